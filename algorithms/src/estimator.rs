@@ -1,0 +1,50 @@
+use crate::{Node, Sounding, Spacing, Window};
+
+/// A gridding method.
+///
+/// A node's result must depend only on the soundings within [`reach`](Self::reach) of it and of
+/// the nodes within [`margin`](Self::margin), never on the window. Tiles then join without seams.
+pub trait Estimator: Send + Sync {
+    /// The farthest, in metres, that a sounding influences nodes beyond its own cell's, if its
+    /// depth is within `depth` of zero and its THU at most `thu`.
+    fn reach(&self, depth: f64, thu: f64, spacing: Spacing) -> f64;
+
+    /// How many nodes away a node may consult other nodes.
+    fn margin(&self, _spacing: Spacing) -> u32 {
+        0
+    }
+
+    /// Whether every sounding must have a TVU.
+    fn needs_tvu(&self) -> bool {
+        false
+    }
+
+    /// The window's nodes, in the order of [`Extent::index`](crate::Extent::index).
+    ///
+    /// `soundings` holds all within reach of the window, in their defined order, and may hold more.
+    fn estimate(&self, window: &Window, soundings: &[Sounding]) -> Vec<Node>;
+
+    /// The same method as a fold, if it can work without keeping soundings.
+    fn as_fold(&self) -> Option<&dyn Fold> {
+        None
+    }
+}
+
+/// A method that sums soundings into a state of fixed size for each node as they pass.
+pub trait Fold: Send + Sync {
+    /// The numbers of state that a node needs. All start at zero.
+    fn words(&self) -> usize;
+
+    /// Adds soundings to the state of the window's nodes.
+    fn fold(&self, window: &Window, state: &mut [f64], soundings: &[Sounding]);
+
+    /// The nodes that a state amounts to.
+    fn finish(&self, state: &[f64]) -> Vec<Node>;
+
+    /// The nodes from all their soundings at once.
+    fn fold_all(&self, window: &Window, soundings: &[Sounding]) -> Vec<Node> {
+        let mut state = vec![0.0; window.extent().len() * self.words()];
+        self.fold(window, &mut state, soundings);
+        self.finish(&state)
+    }
+}

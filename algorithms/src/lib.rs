@@ -1,0 +1,51 @@
+//! The mathematics of Leadline: estimators that turn soundings into depths at nodes.
+//!
+//! Nothing here knows about files or coordinate reference systems. Positions are cells of a
+//! lattice, depths are metres positive down, and every uncertainty is at 95 % confidence.
+//!
+//! | Method | Depth at a node |
+//! |---|---|
+//! | `shoalest` | the least depth |
+//! | `mean` | the mean, weighted by distance |
+//! | `tpu` | the mean, weighted by propagated uncertainty |
+//! | `cube` | the strongest of competing hypotheses (Calder and Mayer, 2003) |
+//!
+//! ```
+//! use leadline_algorithms::{Extent, Method, Settings, Sounding, Spacing, Window};
+//!
+//! let window = Window::new(Extent::new(0, 0, 1, 1), Spacing::square(1.0));
+//! let soundings = [Sounding::at(0.2, 0.7, 12.4), Sounding::at(0.6, 0.1, 11.9)];
+//! let shoalest = "shoalest".parse::<Method>()?.estimator(&Settings::default())?;
+//! assert_eq!(shoalest.estimate(&window, &soundings)[0].depth, 11.9);
+//! # Ok::<(), leadline_algorithms::SettingError>(())
+//! ```
+#![forbid(unsafe_code)]
+#![deny(missing_docs)]
+
+mod cube;
+mod estimator;
+mod extent;
+mod mean;
+mod method;
+mod node;
+mod order;
+mod settings;
+mod shoalest;
+mod sounding;
+mod spread;
+mod tpu;
+mod weighted;
+mod window;
+
+pub use cube::PredictedSurface;
+pub use estimator::{Estimator, Fold};
+pub use extent::Extent;
+pub use method::Method;
+pub use node::{Node, UncertaintyType};
+pub use order::Order;
+pub use settings::{SettingError, Settings, Uncertainty, Weighting};
+pub use sounding::Sounding;
+pub use window::{Spacing, Window};
+
+/// Standard deviations in a one-dimensional 95 % confidence interval.
+pub const SIGMAS_95: f64 = 1.96;

@@ -1,0 +1,48 @@
+/// How an uncertainty was determined. The numbers are those of S-102 Table 10-9.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(u8)]
+#[non_exhaustive]
+pub enum UncertaintyType {
+    /// Not stated.
+    #[default]
+    Unknown = 0,
+    /// From the spread of the soundings at the node.
+    RawStandardDeviation = 1,
+    /// From the soundings of the chosen CUBE hypothesis.
+    CubeStandardDeviation = 2,
+    /// The greater of the soundings' spread and their a priori TVU.
+    Product = 3,
+    /// Estimated from archive data.
+    HistoricalStandardDeviation = 4,
+}
+
+/// What an estimator says of one node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Node {
+    /// Metres, positive down; NaN if the node is empty.
+    pub depth: f64,
+    /// Metres; NaN if undetermined.
+    pub uncertainty: f64,
+    /// How `uncertainty` was determined.
+    pub uncertainty_type: UncertaintyType,
+    /// How many depths competed for the node; 0 for methods without hypotheses.
+    pub hypotheses: u16,
+    /// CUBE's hypothesis strength: 0 is a clear winner, 4 a dead heat.
+    pub strength: f32,
+}
+
+impl Node {
+    /// A node that no sounding supports.
+    pub const EMPTY: Self = Self::new(f64::NAN, f64::NAN, UncertaintyType::Unknown);
+
+    /// A node with a depth.
+    pub const fn new(depth: f64, uncertainty: f64, uncertainty_type: UncertaintyType) -> Self {
+        Self { depth, uncertainty, uncertainty_type, hypotheses: 0, strength: 0.0 }
+    }
+
+    /// Whether the node has no depth.
+    pub fn is_empty(&self) -> bool {
+        self.depth.is_nan()
+    }
+}

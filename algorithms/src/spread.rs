@@ -1,0 +1,39 @@
+use bytemuck::{Pod, Zeroable};
+
+use crate::SIGMAS_95;
+
+/// Running sums for the standard deviation of a node's depths.
+///
+/// They are taken about the first depth, so that millimetres survive in kilometres of water.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Spread {
+    pub count: f64,
+    pub origin: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Spread {
+    /// Adds a depth and returns its offset from the origin.
+    #[inline(always)]
+    pub fn add(&mut self, depth: f64) -> f64 {
+        if self.count == 0.0 {
+            self.origin = depth;
+        }
+        let offset = depth - self.origin;
+        self.count += 1.0;
+        self.sum += offset;
+        self.squares += offset * offset;
+        offset
+    }
+
+    /// 1.96 sample standard deviations; NaN for a lone depth.
+    pub fn at_95(&self) -> f64 {
+        if self.count < 2.0 {
+            return f64::NAN;
+        }
+        let deviations = (self.squares - self.sum * self.sum / self.count).max(0.0);
+        SIGMAS_95 * (deviations / (self.count - 1.0)).sqrt()
+    }
+}

@@ -1,0 +1,96 @@
+use crate::{Extent, Sounding};
+
+/// The size of a cell in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spacing {
+    /// West to east.
+    pub x: f64,
+    /// South to north.
+    pub y: f64,
+}
+
+impl Spacing {
+    /// Square cells of this size.
+    pub fn square(size: f64) -> Self {
+        Self { x: size, y: size }
+    }
+
+    /// The cell size Δ of the formulas: the shorter side.
+    #[inline]
+    pub fn size(&self) -> f64 {
+        if self.x < self.y { self.x } else { self.y }
+    }
+}
+
+/// The nodes that an estimator is asked for, and how far apart they are.
+#[derive(Clone, Debug)]
+pub struct Window {
+    extent: Extent,
+    first_row: i32,
+    spacings: Vec<Spacing>,
+}
+
+impl Window {
+    /// A window on a lattice whose cells all have one size.
+    pub fn new(extent: Extent, spacing: Spacing) -> Self {
+        Self { extent, first_row: 0, spacings: vec![spacing] }
+    }
+
+    /// A window on a lattice whose cells change size from row to row, as in longitude and
+    /// latitude. Soundings may lie up to `halo` rows outside it.
+    pub fn by_row(extent: Extent, halo: i32, spacing: impl Fn(i32) -> Spacing) -> Self {
+        let rows = extent.grown(0, halo.max(0));
+        let spacings = (rows.south..=rows.north.max(rows.south)).map(spacing).collect();
+        Self { extent, first_row: rows.south, spacings }
+    }
+
+    /// The cells whose nodes are wanted.
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    /// The size of the cells in a row.
+    #[inline]
+    pub fn spacing(&self, row: i32) -> Spacing {
+        let index = row.saturating_sub(self.first_row).max(0) as usize;
+        self.spacings[index.min(self.spacings.len() - 1)]
+    }
+
+    /// Calls `visit` with the index and distance in metres of each node in the sounding's area
+    /// of influence: that of its own cell, and all within `radius`.
+    #[inline(always)]
+    pub fn influence(&self, sounding: &Sounding, radius: f64, mut visit: impl FnMut(usize, f64)) {
+        let spacing = self.spacing(sounding.row);
+        let (east, north) = (f64::from(sounding.east), f64::from(sounding.north));
+        if radius <= 0.0 {
+            if let Some(index) = self.extent.index(sounding.column, sounding.row) {
+                let (x, y) = (east * spacing.x, north * spacing.y);
+                visit(index, (x * x + y * y).sqrt());
+            }
+            return;
+        }
+        // Offsets are single precision: the slack keeps a node exactly `radius` away inside.
+        let radius = radius + 1e-7 * spacing.x.max(spacing.y);
+        let (across, up) = (radius / spacing.x, radius / spacing.y);
+        // Truncation toward zero, with the own cell always in, is all the rounding needed.
+        let near = Extent::new(
+            sounding.column.saturating_add(((east - across) as i32).min(0)),
+            sounding.row.saturating_add(((north - up) as i32).min(0)),
+            sounding.column.saturating_add(((east + across + 1.0) as i32).max(1)),
+            sounding.row.saturating_add(((north + up + 1.0) as i32).max(1)),
+        )
+        .intersection(&self.extent);
+        for row in near.south..near.north {
+            let y = (f64::from(sounding.row - row) + north) * spacing.y;
+            let first = (row - self.extent.south) as usize * self.extent.columns();
+            for column in near.west..near.east {
+                let x = (f64::from(sounding.column - column) + east) * spacing.x;
+                let square = x * x + y * y;
+                if square <= radius * radius || (column, row) == (sounding.column, sounding.row) {
+                    visit(first + (column - self.extent.west) as usize, square.sqrt());
+                }
+            }
+        }
+    }
+}
