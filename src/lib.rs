@@ -1,1 +1,49 @@
+//! Grids survey soundings into IHO S-102 3.0.0 bathymetric surfaces.
+//!
+//! Each command of the `leadline` program is one function here, which takes a job and gives a
+//! summary. A job's fields are the command's flags.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let output = folder.path().join("102XX00HARBOUR.H5");
+//! let mut job = leadline::GridJob::new(["sample_surveys/rocks.xyz"], output);
+//! job.target.resolution = Some(leadline::Resolution::Metres(1.0));
+//! job.target.datum = Some("MLLW".parse()?);
+//! job.gridding.method = "cube".parse()?;
+//!
+//! let summary = leadline::grid(&job)?;
+//! assert_eq!(summary.soundings_used, summary.soundings_read);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Depths are metres, positive down, and every uncertainty is at 95 % confidence.
+//!
+//! PROJ's database is built in, but another PROJ's takes its place, and fails, if `PROJ_DATA` or
+//! `PROJ_LIB` names one. The program clears both variables; do the same in yours.
+#![deny(missing_docs, unsafe_code)]
 
+mod compile;
+mod error;
+mod geodesy;
+mod gridder;
+mod h5;
+mod ingest;
+mod model;
+mod pipeline;
+mod s102;
+mod simulate;
+mod system;
+
+pub use error::{Error, Place, Result};
+pub use geodesy::TransformUsed;
+pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
+pub use leadline_algorithms as algorithms;
+pub use model::{
+    Assessment, Bounds, Confidence, Date, ProductCrs, Range, Resolution, Survey, Unit, Vertical, VerticalDatum,
+};
+pub use pipeline::{DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Target, grid, info};
+pub use simulate::{
+    Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,
+};
+pub use system::output::abandon_outputs_and_exit;
+pub use system::resources::{Memory, Progress, Resources};

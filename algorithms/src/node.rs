@@ -16,6 +16,19 @@ pub enum UncertaintyType {
     HistoricalStandardDeviation = 4,
 }
 
+impl UncertaintyType {
+    /// The type with a number of Table 10-9; unknown for any other number.
+    pub fn from_code(code: u8) -> Self {
+        match code {
+            1 => Self::RawStandardDeviation,
+            2 => Self::CubeStandardDeviation,
+            3 => Self::Product,
+            4 => Self::HistoricalStandardDeviation,
+            _ => Self::Unknown,
+        }
+    }
+}
+
 /// What an estimator says of one node.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

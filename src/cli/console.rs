@@ -1,0 +1,88 @@
+//! Where words go: summaries to standard output; progress, warnings and errors to standard error.
+
+use std::io::{self, IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use leadline::{Error, Progress, Result};
+
+pub struct Console {
+    json: bool,
+    quiet: bool,
+    bar: Option<ProgressBar>,
+}
+
+impl Console {
+    pub fn new(json: bool, quiet: bool) -> Self {
+        Self { json, quiet, bar: (!quiet && io::stderr().is_terminal()).then(ProgressBar::no_length) }
+    }
+
+    /// A listener that draws the progress bar, on a terminal only.
+    pub fn progress(&self) -> Progress {
+        let Some(bar) = self.bar.clone() else { return Progress::default() };
+        Progress::new(move |stage, done, total| {
+            if bar.message() != stage {
+                let template = if total.is_some() {
+                    "{msg:>10} {wide_bar} {percent:>3}% {eta:>4}"
+                } else {
+                    "{msg:>10} {spinner} {bytes}"
+                };
+                bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+                bar.reset();
+                bar.set_length(total.unwrap_or(u64::MAX));
+                bar.set_message(stage.to_owned());
+            }
+            bar.set_position(done);
+        })
+    }
+
+    fn clear(&self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+
+    /// Prints a warning or an error.
+    pub fn note(&self, kind: &str, message: &str) {
+        self.clear();
+        // Nothing is left to tell if standard error is closed.
+        let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
+    }
+
+    /// Prints a job's warnings, then its summary as JSON or as labelled lines.
+    pub fn summary(&self, summary: &impl serde::Serialize, warnings: &[String], lines: Lines) -> Result<()> {
+        self.clear();
+        warnings.iter().for_each(|warning| self.note("warning", warning));
+        let text = match () {
+            () if self.json => serde_json::to_string_pretty(summary).map_err(io::Error::other).map(|json| json + "\n"),
+            () if self.quiet => return Ok(()),
+            () => Ok(lines.to_text()),
+        };
+        text.and_then(|text| io::stdout().write_all(text.as_bytes()))
+            .map_err(|source| Error::Io { path: "standard output".into(), source })
+    }
+}
+
+/// A summary for people: values with their labels.
+#[derive(Default)]
+pub struct Lines(Vec<(String, String)>);
+
+impl Lines {
+    pub fn add(&mut self, label: &str, value: impl ToString) {
+        self.0.push((label.into(), value.to_string()));
+    }
+
+    /// Adds a line for each value, if there are any. Only the first shows the label.
+    pub fn add_all(&mut self, label: &str, values: impl IntoIterator<Item = impl ToString>) {
+        for (index, value) in values.into_iter().enumerate() {
+            self.add(if index == 0 { label } else { "" }, value);
+        }
+    }
+
+    fn to_text(&self) -> String {
+        let width = self.0.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+        self.0.iter().map(|(label, value)| format!("{label:width$}  {}\n", printable(value))).collect()
+    }
+}
+
+/// Text from a file must not be able to send commands to the terminal.
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c }).collect()
+}

@@ -1,0 +1,72 @@
+//! The command line. Each command has a file of its own.
+
+mod console;
+mod grid;
+mod info;
+mod simulate;
+mod words;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use leadline::Error;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use self::console::Console;
+
+/// Grids survey soundings into IHO S-102 bathymetric surfaces
+#[derive(Parser)]
+#[command(name = "leadline", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the summary as one JSON object
+    #[arg(long, global = true, help_heading = "Messages")]
+    json: bool,
+    /// Print no progress and no summary; warnings and errors still show
+    #[arg(long, short, global = true, help_heading = "Messages")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Grid soundings into one dataset
+    #[command(
+        after_help = "Example:\n  leadline grid survey/ -o 102US00HARBOUR.H5 --resolution 2 --datum MLLW --method cube"
+    )]
+    Grid(Box<leadline::GridJob>),
+    /// Show how a file is understood and what it holds
+    Info(Box<info::Arguments>),
+    /// Write a survey of a seabed whose truth is known
+    Simulate(Box<leadline::SimulateJob>),
+}
+
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    watch_signals();
+    let console = Console::new(cli.json, cli.quiet);
+    let outcome = match cli.command {
+        Command::Grid(job) => grid::run(*job, &console),
+        Command::Info(arguments) => info::run(&arguments, &console),
+        Command::Simulate(job) => simulate::run(*job, &console),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading has all that they wanted.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            console.note("error", &error.to_string());
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+/// Removes unfinished output when the run is told to stop.
+fn watch_signals() {
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
+        std::thread::spawn(move || {
+            signals.forever().next().map(|signal| leadline::abandon_outputs_and_exit(128 + signal))
+        });
+    }
+}

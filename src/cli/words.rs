@@ -1,0 +1,70 @@
+//! Phrases that the commands' summaries share.
+
+use std::collections::BTreeMap;
+
+use leadline::{Bounds, DatasetSummary, Range, TransformUsed};
+
+use super::console::Lines;
+
+/// A count with commas between its thousands.
+pub fn count(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// A number with at most so many decimals.
+pub fn decimal(value: f64, decimals: usize) -> String {
+    format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').into()
+}
+
+/// A coordinate to the millimetre, whether it is in metres or in degrees.
+pub fn coordinate(value: f64) -> String {
+    decimal(value, if value.abs() <= 360.0 { 8 } else { 3 })
+}
+
+pub fn metres(range: Range) -> String {
+    format!("{} to {} m", decimal(range.min, 3), decimal(range.max, 3))
+}
+
+/// As `--bounds` takes them.
+pub fn bounds(Bounds { west, south, east, north }: Bounds) -> String {
+    [west, south, east, north].map(coordinate).join(",")
+}
+
+pub fn grid_size(columns: usize, rows: usize, [width, height]: [f64; 2]) -> String {
+    format!("{} x {} cells of {} x {}", count(columns), count(rows), decimal(width, 10), decimal(height, 10))
+}
+
+pub fn soundings(lines: &mut Lines, read: u64, used: u64, rejected: &BTreeMap<String, u64>) {
+    lines.add("soundings", format!("{} read, {} used", count(read), count(used)));
+    lines.add_all(
+        "rejected",
+        rejected.iter().map(|(reason, number)| format!("{} {}", count(number), reason.replace('_', " "))),
+    );
+}
+
+pub fn transforms(lines: &mut Lines, transforms: &[TransformUsed]) {
+    let describe = |used: &TransformUsed| {
+        let accuracy = used.accuracy.map_or("unknown".into(), |metres| format!("{metres} m"));
+        format!("{} by {}; accuracy {accuracy}", used.from, used.operation)
+    };
+    lines.add_all("transform", transforms.iter().map(describe));
+}
+
+pub fn dataset(lines: &mut Lines, dataset: &DatasetSummary) {
+    lines.add("wrote", format!("{} ({} bytes)", dataset.output.display(), count(dataset.bytes)));
+    lines.add("CRS", format!("{} ({})", dataset.crs, dataset.crs.name()));
+    lines.add_all("datum", &dataset.datums);
+    lines.add(
+        "grid",
+        format!(
+            "{}; {} have a depth",
+            grid_size(dataset.columns, dataset.rows, dataset.cell_size),
+            count(dataset.nodes)
+        ),
+    );
+    lines.add("bounds", bounds(dataset.bounds));
+    lines.add_all("depth", dataset.depth.map(metres));
+    lines.add("uncertainty", dataset.uncertainty.map_or("undetermined".into(), metres));
+}

@@ -1,0 +1,43 @@
+//! Makes quality records fit to stand in one table.
+
+use leadline_algorithms::UncertaintyType;
+
+use crate::model::{Assessment, FILL, QualityRecord};
+
+/// Gives every record an ID of its own, and a value for each fact that any of them states.
+pub fn reconcile(records: &mut [&mut QualityRecord]) {
+    let mut ids: Vec<u32> = records.iter().map(|record| record.id).collect();
+    ids.sort_unstable();
+    // A source's own IDs are kept unless they clash.
+    if ids.first() == Some(&0) || ids.windows(2).any(|pair| pair[0] == pair[1]) {
+        (1..).zip(records.iter_mut()).for_each(|(id, record)| record.id = id);
+    }
+    fill(records, |record| &mut record.assessment, Assessment::Unassessed as u8);
+    fill(records, |record| &mut record.least_depths_measured, false);
+    fill(records, |record| &mut record.features_detected, false);
+    fill(records, |record| &mut record.full_coverage, false);
+    fill(records, |record| &mut record.uncertainty_type, UncertaintyType::Unknown);
+    fill(records, |record| &mut record.start_date, String::new());
+    fill(records, |record| &mut record.end_date, String::new());
+    fill(records, |record| &mut record.survey_id, String::new());
+    fill(records, |record| &mut record.authority, String::new());
+    // The cautious size is one that claims nothing: the fill value, larger than any real one.
+    fill(records, |record| &mut record.feature_size, FILL);
+    fill(records, |record| &mut record.feature_size_var, FILL);
+    fill(records, |record| &mut record.position_uncertainty, FILL);
+    fill(records, |record| &mut record.position_uncertainty_factor, FILL);
+    let stated = records.iter().any(|record| record.bathy_coverage.or(record.full_coverage).is_some());
+    for record in records.iter_mut().filter(|_| stated) {
+        // Clause 7.1: without full coverage the flag is false even for measured cells.
+        record.bathy_coverage = Some(record.bathy_coverage.unwrap_or(true) && record.full_coverage != Some(false));
+    }
+}
+
+type Fact<T> = fn(&mut QualityRecord) -> &mut Option<T>;
+
+/// Where any record states a fact, gives the others the cautious value.
+fn fill<T: Clone>(records: &mut [&mut QualityRecord], fact: Fact<T>, cautious: T) {
+    if records.iter_mut().any(|record| fact(record).is_some()) {
+        records.iter_mut().for_each(|record| _ = fact(record).get_or_insert_with(|| cautious.clone()));
+    }
+}

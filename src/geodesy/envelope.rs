@@ -1,0 +1,72 @@
+//! Where a grid lies on the Earth.
+
+use super::{Crs, Operation};
+use crate::model::{Bounds, ProductCrs, Range};
+use crate::{Error, Result};
+
+/// Degrees that a grid may run outside its projection's area of use: the limit of the S-158 checks.
+const OVERRUN: f64 = 1.0;
+
+/// The box in degrees round a rectangle. West exceeds east where it crosses 180°.
+pub fn geographic_bounds(crs: ProductCrs, bounds: Bounds) -> Result<Bounds> {
+    if crs.is_geographic() {
+        return Ok(bounds);
+    }
+    let mut proj = Operation::new(&crs.into(), &ProductCrs::WGS84.into())?;
+    let mut locate = |point| proj.apply(point).ok_or_else(|| off_the_map(crs, bounds));
+    // Along an edge, latitude and longitude peak only at the corners and on the projection's axes.
+    let polar = matches!(crs.epsg(), 5041 | 5042);
+    let axes: (f64, f64) = if polar { (2e6, 2e6) } else { (5e5, if crs.epsg() > 32700 { 1e7 } else { 0.0 }) };
+    let nearest = (axes.0.clamp(bounds.west, bounds.east), axes.1.clamp(bounds.south, bounds.north));
+    let middle = locate(bounds.centre())?.0;
+    let (mut longitudes, mut latitudes) = (Range::default(), Range::default());
+    for x in [bounds.west, nearest.0, bounds.east] {
+        for y in [bounds.south, nearest.1, bounds.north] {
+            let (longitude, latitude) = locate((x, y))?;
+            longitudes.add(longitude + 360.0 * ((middle - longitude) / 360.0).round());
+            latitudes.add(latitude);
+        }
+    }
+    let (west, east) = match (longitudes.min, longitudes.max) {
+        _ if polar && nearest == axes => (-180.0, 180.0),
+        (west, east) => {
+            (if west < -180.0 { west + 360.0 } else { west }, if east > 180.0 { east - 360.0 } else { east })
+        }
+    };
+    Ok(Bounds::new(west, latitudes.min, east, latitudes.max))
+}
+
+fn off_the_map(crs: ProductCrs, Bounds { west, south, east, north }: Bounds) -> Error {
+    Error::Data(format!(
+        "the data spans {west},{south} to {east},{north} in {crs}, which is no place on Earth; check --crs and the \
+         order of the columns, or pick out the survey with --bounds"
+    ))
+}
+
+/// Refuses a grid whose box in degrees runs too far from its projection's zone.
+pub fn check_zone(crs: ProductCrs, geographic: Bounds) -> Result<()> {
+    let Bounds { west, south, east, north } = geographic;
+    let area = crs.area();
+    let width = if east < west { east - west + 360.0 } else { east - west };
+    if crs.is_geographic() && width > 180.0 {
+        return Err(Error::Data(format!(
+            "the data spans longitudes {west:.2} to {east:.2}, which no survey does; if it crosses 180°, give a UTM \
+             zone with --output-crs or grid each side with --bounds"
+        )));
+    }
+    let from_edge = (west - area.west + 180.0).rem_euclid(360.0) - 180.0;
+    let in_longitude = area.east - area.west > 6.0 || (from_edge >= -OVERRUN && from_edge + width <= 6.0 + OVERRUN);
+    let slack = if crs.is_geographic() { 1e-9 } else { OVERRUN };
+    if in_longitude && south >= area.south - slack && north <= area.north + slack {
+        return Ok(());
+    }
+    let better = ProductCrs::zone_at(west + width / 2.0, south.midpoint(north));
+    let other_zone = if better == crs { String::new() } else { format!("try --output-crs {better}, ") };
+    Err(Error::Data(format!(
+        "the grid spans longitudes {west:.2} to {east:.2} and latitudes {south:.2} to {north:.2}, which is more than \
+         {OVERRUN}° outside {}; {other_zone}grid one zone at a time with --output-crs and --bounds, or grid in \
+         degrees with a --resolution such as 1arcsec. If the survey is not there, check --crs and the order of the \
+         columns",
+        Crs::from(crs)
+    )))
+}

@@ -1,0 +1,94 @@
+//! The one place that calls PROJ.
+
+use std::sync::Mutex;
+
+use proj::Proj;
+use serde_json::Value;
+
+use super::Crs;
+use crate::system::lock;
+use crate::{Error, Result};
+
+/// Dropping a `Proj` clears caches that all of PROJ shares, so only one thread is in it at a time.
+static PROJ: Mutex<()> = Mutex::new(());
+
+/// A CRS as PROJJSON, if PROJ understands the definition.
+pub(super) fn describe(definition: &str) -> Option<Value> {
+    let _alone = lock(&PROJ);
+    let json = Proj::new(definition).ok()?.to_projjson(Some(false), None, None).ok()?;
+    serde_json::from_str(&json).ok()
+}
+
+/// A horizontal transform that was applied to some of the data.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct TransformUsed {
+    /// The input's CRS.
+    pub from: String,
+    /// PROJ's name for the operation.
+    pub operation: String,
+    /// Its stated accuracy in metres, if it has one.
+    pub accuracy: Option<f64>,
+    /// Whether it ignores a difference of datums, for want of a known shift.
+    pub ballpark: bool,
+}
+
+/// PROJ's way from one CRS to another, which may differ from place to place.
+pub struct Operation {
+    /// `None` only while being dropped.
+    proj: Option<Proj>,
+    from: String,
+    /// Whether PROJ chooses among several operations by the point.
+    regional: bool,
+    met: Vec<TransformUsed>,
+}
+
+impl Operation {
+    pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
+        let _alone = lock(&PROJ);
+        let proj = Proj::new_known_crs(&from.definition, &to.definition, None).ok();
+        let Some((id, proj)) = proj.and_then(|proj| Some((proj.proj_info().id?, proj))) else {
+            return Err(Error::Data(format!("PROJ has no transform from {from} to {to}; check the input's CRS")));
+        };
+        Ok(Self { proj: Some(proj), from: from.to_string(), regional: id == "unknown", met: Vec::new() })
+    }
+
+    /// The transformed point and the number of the operation that gave it.
+    pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<((f64, f64), usize)> {
+        let _alone = lock(&PROJ);
+        let proj = self.proj.as_ref()?;
+        let point = proj.convert(point).ok().filter(|(x, y): &(f64, f64)| x.is_finite() && y.is_finite())?;
+        if !self.regional && !self.met.is_empty() {
+            return Some((point, 0));
+        }
+        let info = proj.proj_info();
+        let description = info.description.unwrap_or_default();
+        let steps = description.split(" + ").filter(|step| !step.starts_with("axis order change"));
+        let operation =
+            steps.collect::<Vec<_>>().join(" + ").replace(" (with axis order normalized for visualization)", "");
+        let known = self.met.iter().position(|met| met.operation == operation);
+        let number = known.unwrap_or_else(|| {
+            let ballpark = operation.to_lowercase().contains("ballpark");
+            let accuracy = Some(info.accuracy).filter(|accuracy| *accuracy >= 0.0);
+            self.met.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark });
+            self.met.len() - 1
+        });
+        Some((point, number))
+    }
+
+    /// The transformed point, if PROJ can reach it.
+    pub fn apply(&mut self, point: (f64, f64)) -> Option<(f64, f64)> {
+        self.apply_and_tell(point).map(|(point, _)| point)
+    }
+
+    pub(super) fn met(&self, number: usize) -> &TransformUsed {
+        &self.met[number]
+    }
+}
+
+impl Drop for Operation {
+    fn drop(&mut self) {
+        let _alone = lock(&PROJ);
+        self.proj = None;
+    }
+}

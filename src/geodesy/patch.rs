@@ -1,0 +1,80 @@
+//! A bicubic stand-in for PROJ over a small square, some forty times as fast.
+
+use super::Operation;
+
+/// The Chebyshev nodes of degree 4 on -1..1.
+const NODES: [f64; 4] =
+    [-0.923_879_532_511_286_7, -0.382_683_432_365_089_8, 0.382_683_432_365_089_8, 0.923_879_532_511_286_7];
+
+/// Where the error of a cubic through those nodes peaks.
+const CHECKS: [f64; 5] = [-1.0, -std::f64::consts::FRAC_1_SQRT_2, 0.0, std::f64::consts::FRAC_1_SQRT_2, 1.0];
+
+pub(super) struct Patch {
+    centre: (f64, f64),
+    /// The reciprocal of half the square's side.
+    scale: f64,
+    /// For each power of v, then of u, the coefficients of x and y.
+    coefficients: [[[f64; 2]; 4]; 4],
+    /// Whether PROJ leaves the square as it is, so that points must keep their exact bits.
+    identity: bool,
+    /// The number of the operation that it stands for.
+    pub operation: usize,
+}
+
+impl Patch {
+    /// The patch for a square, unless it misses PROJ by more than `tolerance` at any check point or
+    /// PROJ changes its operation within the square.
+    pub fn fit(proj: &mut Operation, centre: (f64, f64), side: f64, tolerance: f64) -> Option<Self> {
+        let place = |u: f64, v: f64| (centre.0 + u * side / 2.0, centre.1 + v * side / 2.0);
+        let (middle, operation) = proj.apply_and_tell(centre)?;
+        let mut exact = |point| proj.apply_and_tell(point).filter(|found| found.1 == operation).map(|found| found.0);
+        let mut coefficients = [[[0.0; 2]; 4]; 4];
+        for (j, v) in NODES.into_iter().enumerate() {
+            for (i, u) in NODES.into_iter().enumerate() {
+                let (x, y) = exact(place(u, v))?;
+                for (row, along_v) in coefficients.iter_mut().zip(lagrange(j)) {
+                    for (pair, along_u) in row.iter_mut().zip(lagrange(i)) {
+                        pair[0] += along_u * along_v * (x - middle.0);
+                        pair[1] += along_u * along_v * (y - middle.1);
+                    }
+                }
+            }
+        }
+        coefficients[0][0] = [coefficients[0][0][0] + middle.0, coefficients[0][0][1] + middle.1];
+        let mut patch = Self { centre, scale: 2.0 / side, coefficients, identity: false, operation };
+        let apart = |a: (f64, f64), b: (f64, f64)| (a.0 - b.0).hypot(a.1 - b.1);
+        let mut identity = true;
+        for point in CHECKS.into_iter().flat_map(|u| CHECKS.map(|v| place(u, v))) {
+            let exact = exact(point)?;
+            if apart(exact, patch.evaluate(point)) > tolerance {
+                return None;
+            }
+            identity &= apart(exact, point) < tolerance / 100.0;
+        }
+        patch.identity = identity;
+        Some(patch)
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, (x, y): (f64, f64)) -> (f64, f64) {
+        let (u, v) = ((x - self.centre.0) * self.scale, (y - self.centre.1) * self.scale);
+        let cubic = |c: [f64; 4], t: f64| c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+        let axis = |axis: usize| cubic(self.coefficients.map(|row| cubic(row.map(|pair| pair[axis]), u)), v);
+        (axis(0), axis(1))
+    }
+
+    pub fn apply(&self, xs: &mut [f64], ys: &mut [f64]) {
+        if !self.identity {
+            for (x, y) in xs.iter_mut().zip(ys) {
+                (*x, *y) = self.evaluate((*x, *y));
+            }
+        }
+    }
+}
+
+/// The coefficients, by rising power, of the cubic that is 1 at one node and 0 at the others.
+fn lagrange(node: usize) -> [f64; 4] {
+    let [a, b, c] = [1, 2, 3].map(|step| NODES[(node + step) % 4]);
+    let at_node = (NODES[node] - a) * (NODES[node] - b) * (NODES[node] - c);
+    [-a * b * c, a * b + b * c + a * c, -(a + b + c), 1.0].map(|coefficient| coefficient / at_node)
+}

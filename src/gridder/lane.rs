@@ -1,0 +1,153 @@
+//! A share of the tiles while they fill.
+
+use leadline_algorithms::{Fold, Sounding, Window};
+use rustc_hash::FxHashMap;
+
+use super::backlog::Backlog;
+use super::estimate::{Tally, tally};
+use super::{Gridder, Routed};
+use crate::model::TileKey;
+use crate::system::spill::Slot;
+use crate::{Error, Result};
+
+/// Eight times the tiles of a month's survey at half a metre.
+const MOST_TILES: usize = 1 << 22;
+
+/// The running sums of a tile's nodes, for an estimator that folds.
+pub(super) struct Sums {
+    pub window: Window,
+    pub state: Vec<f64>,
+    pub tallies: Vec<Tally>,
+}
+
+impl Sums {
+    fn add(&mut self, fold: &dyn Fold, soundings: &[Sounding]) {
+        fold.fold(&self.window, &mut self.state, soundings);
+        tally(self.window.extent(), &mut self.tallies, soundings);
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.state[..]) + size_of_val(&self.tallies[..])
+    }
+}
+
+/// A tile's soundings are those in its sums, then those in its backlog.
+///
+/// It has sums in memory only once its backlog makes them worth their size. So a thin track costs
+/// little, and a spilled tile is not fetched back for each stray sounding.
+#[derive(Default)]
+pub(super) struct Tile {
+    sums: Option<Box<Sums>>,
+    /// Where its sums were last spilled.
+    slots: Option<(Slot<f64>, Slot<Tally>)>,
+    pub backlog: Backlog,
+    pub halo: (i32, i32),
+    last_used: u64,
+}
+
+impl Tile {
+    fn bytes(&self) -> usize {
+        self.backlog.bytes + self.sums.as_deref().map_or(0, Sums::bytes)
+    }
+
+    /// The sums of all its soundings, taken out of the tile.
+    pub fn take_sums(&mut self, key: TileKey, gridder: &Gridder, fold: &dyn Fold) -> Result<Box<Sums>> {
+        if let Some(sums) = self.sums.take() {
+            return Ok(sums);
+        }
+        let extent = gridder.tiling.extent(key).intersection(&gridder.limit);
+        let (state, tallies) = match self.slots {
+            Some((state, tallies)) => (gridder.spill.read(state)?, gridder.spill.read(tallies)?),
+            None => (vec![0.0; extent.len() * fold.words()], bytemuck::zeroed_vec(extent.len())),
+        };
+        let mut sums = Box::new(Sums { window: gridder.lattice.window(extent, self.halo.1), state, tallies });
+        std::mem::take(&mut self.backlog).visit(&gridder.spill, |_, soundings| sums.add(fold, soundings))?;
+        Ok(sums)
+    }
+
+    fn spill(&mut self, gridder: &Gridder) -> Result<()> {
+        let spill = &gridder.spill;
+        match (self.sums.take(), self.slots) {
+            (Some(sums), Some((state, tallies))) => {
+                spill.rewrite(state, &sums.state).and(spill.rewrite(tallies, &sums.tallies))?
+            }
+            (Some(sums), None) => self.slots = Some((spill.write(&sums.state)?, spill.write(&sums.tallies)?)),
+            (None, _) => self.backlog.spill(spill)?,
+        }
+        Ok(())
+    }
+}
+
+pub struct Lane<'a> {
+    gridder: &'a Gridder<'a>,
+    index: usize,
+    lanes: usize,
+    tiles: FxHashMap<TileKey, Tile>,
+    bytes: usize,
+    budget: usize,
+    batches: u64,
+}
+
+impl<'a> Lane<'a> {
+    pub(super) fn new(gridder: &'a Gridder, index: usize, lanes: usize, budget: usize) -> Self {
+        Self { gridder, index, lanes, tiles: FxHashMap::default(), bytes: 0, budget, batches: 0 }
+    }
+
+    /// Takes this lane's share of the next batch.
+    pub fn add(&mut self, routed: &Routed) -> Result<()> {
+        let gridder = self.gridder;
+        let fold = gridder.estimator.as_fold();
+        let worth_folding = fold.map_or(0, |fold| (fold.words() << (2 * gridder.tiling.shift)) / 16);
+        self.batches += 1;
+        for (key, run) in &routed.runs {
+            // Diagonal stripes, so that a swath in either direction keeps every lane busy.
+            if key.0.wrapping_add(key.1) as u32 % self.lanes as u32 != self.index as u32 {
+                continue;
+            }
+            let soundings = &routed.soundings[run.start as usize..run.end as usize];
+            let tile = self.tiles.entry(*key).or_default();
+            tile.last_used = self.batches;
+            if let (Some(fold), Some(sums)) = (fold, &mut tile.sums) {
+                sums.add(fold, soundings);
+                continue;
+            }
+            let before = tile.bytes();
+            tile.halo = (tile.halo.0.max(routed.halo.0), tile.halo.1.max(routed.halo.1));
+            tile.backlog.push(routed.source, soundings);
+            // Fetching spilled sums costs a read and a write, so it waits for a longer backlog.
+            let patience = if tile.slots.is_some() { 8 } else { 1 };
+            if let Some(fold) = fold.filter(|_| tile.backlog.len >= patience * worth_folding) {
+                tile.sums = Some(tile.take_sums(*key, gridder, fold)?);
+            }
+            self.bytes = self.bytes + tile.bytes() - before;
+            if self.bytes > self.budget {
+                self.make_room()?;
+            }
+        }
+        if self.tiles.len() > MOST_TILES / self.lanes {
+            return Err(Error::Data(format!(
+                "the soundings are scattered over more than {MOST_TILES} tiles; check --crs and the columns, or use \
+                 larger cells or --bounds"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Spills the tiles that have gone longest without a sounding.
+    fn make_room(&mut self) -> Result<()> {
+        let mut resident: Vec<&mut Tile> = self.tiles.values_mut().filter(|tile| tile.bytes() > 0).collect();
+        resident.sort_unstable_by_key(|tile| tile.last_used);
+        for tile in resident {
+            if self.bytes <= self.budget / 4 * 3 {
+                break;
+            }
+            self.bytes -= tile.bytes();
+            tile.spill(self.gridder)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn into_tiles(self) -> impl Iterator<Item = (TileKey, Tile)> {
+        self.tiles.into_iter()
+    }
+}

@@ -1,0 +1,232 @@
+//! A two-dimensional dataset, read block by block.
+//!
+//! HDF5 has one lock for all its work. So chunks with the usual filters are fetched as they are
+//! stored and unpacked outside it, in parallel; anything else goes through the library.
+
+use hdf5::filters::Filter;
+use hdf5::types::{FloatSize, IntSize, TypeDescriptor};
+use hdf5::{Dataset, Result};
+
+use super::raw::{self, LARGEST_READ};
+use super::read::{is_numeric, member, read_numbers};
+
+/// The cells of a block, where the dataset's own chunks are not used.
+const BLOCK_CELLS: usize = 1 << 18;
+
+/// No real grid has room for more chunks.
+const MOST_CHUNKS: usize = 1 << 28;
+
+/// Deflate cannot shrink anything by more.
+const GREATEST_RATIO: usize = 1032;
+
+/// A rectangle of a dataset.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Block {
+    pub row: usize,
+    pub column: usize,
+    pub rows: usize,
+    pub columns: usize,
+}
+
+/// A numeric member of the dataset's type, or the type itself.
+struct Member {
+    name: Option<String>,
+    offset: usize,
+    ty: TypeDescriptor,
+}
+
+pub struct Grid {
+    dataset: Dataset,
+    pub rows: usize,
+    pub columns: usize,
+    members: Vec<Option<Member>>,
+    element: usize,
+    chunk: Option<(usize, usize)>,
+    /// The filters, if the chunks can be unpacked here.
+    filters: Option<Vec<Filter>>,
+    file_size: usize,
+}
+
+impl Grid {
+    /// Opens a dataset for reading the members with these names. For a dataset that is no compound,
+    /// the first name stands for its values.
+    pub fn open(dataset: Dataset, names: &[&str]) -> Result<Self> {
+        let [rows, columns] = dataset.shape()[..] else {
+            return Err(format!("{} is not two-dimensional", dataset.name()).into());
+        };
+        let mut members = Vec::new();
+        for (index, name) in names.iter().enumerate() {
+            let found = member(&dataset, Some(name))?.or(if index == 0 { member(&dataset, None)? } else { None });
+            members.push(found.filter(|(_, ty)| is_numeric(ty)).map(|(field, ty)| Member {
+                offset: field.as_ref().map_or(0, |field| field.offset),
+                name: field.map(|field| field.name),
+                ty,
+            }));
+        }
+        if members.first().is_none_or(Option::is_none) {
+            return Err(format!("{} has no numbers named {}", dataset.name(), names.join(" or ")).into());
+        }
+        let (datatype, file_size) = (dataset.dtype()?, dataset.file()?.size() as usize);
+        let element = datatype.size();
+        let bytes = |rows: usize, columns: usize| rows.saturating_mul(columns).saturating_mul(element);
+        let chunk = dataset
+            .chunk()
+            .and_then(|chunk| <[usize; 2]>::try_from(chunk).ok())
+            .map(|[rows, columns]| (rows.max(1), columns.max(1)));
+        let possible = match chunk {
+            Some((high, wide)) => {
+                bytes(high, wide) <= LARGEST_READ
+                    && rows.div_ceil(high).saturating_mul(columns.div_ceil(wide)) <= MOST_CHUNKS
+            }
+            None => bytes(rows, columns) <= file_size,
+        };
+        if !possible {
+            return Err(
+                format!("{} claims {rows} by {columns} cells, more than the file can hold", dataset.name()).into()
+            );
+        }
+        let plain = |member: &Member| {
+            matches!(member.ty, TypeDescriptor::Float(FloatSize::U4) | TypeDescriptor::Unsigned(IntSize::U4))
+                && member.offset + 4 <= element
+        };
+        // Equality with the native type rules out foreign byte orders and odd floats.
+        let native = hdf5::Datatype::from_descriptor(&datatype.to_descriptor()?).is_ok_and(|native| native == datatype);
+        let filters = Some(dataset.filters()).filter(|filters| {
+            matches!(filters[..], [] | [Filter::Deflate(_)] | [Filter::Shuffle, Filter::Deflate(_)])
+                && native
+                && members.iter().flatten().all(plain)
+        });
+        Ok(Self { dataset, rows, columns, members, element, chunk, filters, file_size })
+    }
+
+    pub fn has(&self, member: usize) -> bool {
+        self.members[member].is_some()
+    }
+
+    /// The blocks that hold anything, from the first row on. Chunks never written are left out.
+    pub fn blocks(&self) -> Result<Vec<Block>> {
+        let wide = self.columns.clamp(1, BLOCK_CELLS);
+        let (high, wide) = self.chunk.unwrap_or((BLOCK_CELLS / wide, wide));
+        let block = |row: usize, column: usize| Block {
+            row,
+            column,
+            rows: high.min(self.rows - row),
+            columns: wide.min(self.columns - column),
+        };
+        let places = self.rows.div_ceil(high) * self.columns.div_ceil(wide);
+        let stored = self.chunk.and(self.dataset.num_chunks());
+        let mut blocks = Vec::new();
+        // Each look-up by number scans the index, so it pays only in a grid that is nearly all holes.
+        if let Some(stored) = stored.filter(|stored| stored.saturating_mul(*stored) / 100 < places) {
+            for index in 0..stored {
+                let offset = self.dataset.chunk_info(index).ok_or("the index of chunks is damaged")?.offset;
+                let (row, column) = (offset[0] as usize, offset[1] as usize);
+                blocks.extend((row < self.rows && column < self.columns).then(|| block(row, column)));
+            }
+            blocks.sort_by_key(|block| (block.row, block.column));
+            return Ok(blocks);
+        }
+        for row in (0..self.rows).step_by(high) {
+            for column in (0..self.columns).step_by(wide) {
+                if self.chunk.is_none() || raw::chunk_size(&self.dataset, row, column)? > 0 {
+                    blocks.push(block(row, column));
+                }
+            }
+        }
+        Ok(blocks)
+    }
+
+    /// A block's values for each member, row by row; none for a member that the dataset lacks.
+    pub fn read<T>(&self, block: Block, convert: impl Fn(f64) -> T) -> Result<Vec<Vec<T>>> {
+        let unpacked = self.unpack(block)?;
+        let read = |member: &Member| {
+            let Some((bytes, wide)) = &unpacked else {
+                return Ok(self.read_plainly(block, member)?.into_iter().map(&convert).collect());
+            };
+            let mut values = Vec::with_capacity(block.rows * block.columns);
+            for row in bytes.chunks_exact(wide * self.element).take(block.rows) {
+                let words = row
+                    .chunks_exact(self.element)
+                    .take(block.columns)
+                    .map(|cell| crate::system::field(cell, member.offset));
+                match member.ty {
+                    TypeDescriptor::Float(_) => {
+                        values.extend(words.map(|word| convert(f32::from_ne_bytes(word).into())))
+                    }
+                    _ => values.extend(words.map(|word| convert(u32::from_ne_bytes(word).into()))),
+                }
+            }
+            Ok(values)
+        };
+        self.members.iter().map(|member| member.as_ref().map_or(Ok(Vec::new()), read)).collect()
+    }
+
+    fn read_plainly(&self, block: Block, member: &Member) -> Result<Vec<f64>> {
+        let cells = (block.row..block.row + block.rows, block.column..block.column + block.columns);
+        read_numbers(&self.dataset, member.name.as_deref(), Some(&self.dataset.space()?.select(cells)?))
+    }
+
+    /// The bytes and width of the chunk that a block begins and lies within, if it can be unpacked here.
+    fn unpack(&self, block: Block) -> Result<Option<(Vec<u8>, usize)>> {
+        let (Some((high, wide)), Some(filters)) = (self.chunk, &self.filters) else { return Ok(None) };
+        let aligned = block.row.is_multiple_of(high)
+            && block.column.is_multiple_of(wide)
+            && block.rows <= high
+            && block.columns <= wide;
+        if !aligned || !(1..=self.file_size).contains(&raw::chunk_size(&self.dataset, block.row, block.column)?) {
+            return Ok(None);
+        }
+        let (mut bytes, skipped) = raw::read_chunk(&self.dataset, block.row, block.column)?;
+        let size = high * wide * self.element;
+        let broken = || {
+            format!(
+                "the chunk at row {}, column {} of {} cannot be unpacked",
+                block.row,
+                block.column,
+                self.dataset.name()
+            )
+        };
+        for (_, filter) in filters.iter().enumerate().rev().filter(|(index, _)| skipped >> index & 1 == 0) {
+            if size > bytes.len().saturating_mul(GREATEST_RATIO) {
+                return Err(broken().into());
+            }
+            let mut undone = vec![0; size];
+            if *filter == Filter::Shuffle {
+                for (byte, plane) in bytes.chunks_exact(high * wide).take(self.element).enumerate() {
+                    undone[byte..].iter_mut().step_by(self.element).zip(plane).for_each(|(to, from)| *to = *from);
+                }
+            } else if libdeflater::Decompressor::new().zlib_decompress(&bytes, &mut undone) != Ok(size) {
+                return Err(broken().into());
+            }
+            bytes = undone;
+        }
+        if bytes.len() == size { Ok(Some((bytes, wide))) } else { Err(broken().into()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unpacked_chunks_equal_the_librarys() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = hdf5::File::create(folder.path().join("grid.h5")).unwrap();
+        let values = ndarray::Array2::from_shape_fn((37, 29), |(row, column)| (row * 100 + column) as f32 / 7.0);
+        let builder = || file.new_dataset_builder().with_data(&values).chunk((16, 10));
+        for dataset in [
+            builder().create("plain"),
+            builder().deflate(4).create("deflated"),
+            builder().shuffle().deflate(4).create("shuffled"),
+        ] {
+            let grid = Grid::open(dataset.unwrap(), &["value"]).unwrap();
+            let blocks = grid.blocks().unwrap();
+            assert_eq!(blocks.len(), 9);
+            for block in blocks {
+                assert!(grid.unpack(block).unwrap().is_some());
+                let plain = grid.read_plainly(block, grid.members[0].as_ref().unwrap()).unwrap();
+                assert_eq!(grid.read(block, |value| value).unwrap(), [plain]);
+            }
+        }
+    }
+}

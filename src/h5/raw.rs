@@ -1,0 +1,131 @@
+//! Calls that the `hdf5` crate does not wrap. Each holds the library's lock.
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_char};
+
+use hdf5::sync::sync;
+use hdf5::types::TypeDescriptor;
+use hdf5::{Container, Dataset, Dataspace, Datatype, Result, h5check};
+use hdf5_sys::h5::{H5free_memory, herr_t, hsize_t};
+use hdf5_sys::h5a::{H5Aread, H5Awrite};
+use hdf5_sys::h5d::{H5Dread, H5Dread_chunk, H5Dwrite, H5Dwrite_chunk};
+use hdf5_sys::h5i::{H5I_type_t, hid_t};
+use hdf5_sys::h5p::H5P_DEFAULT;
+use hdf5_sys::h5s::H5S_ALL;
+
+unsafe extern "C" {
+    fn H5Dget_chunk_storage_size(dataset: hid_t, offset: *const hsize_t, bytes: *mut hsize_t) -> herr_t;
+}
+
+/// No attribute, table or block of a real file unpacks to more.
+pub const LARGEST_READ: usize = 1 << 30;
+
+fn is_attribute(container: &Container) -> bool {
+    container.id_type() == H5I_type_t::H5I_ATTR
+}
+
+/// Reads all of a container, or a selection of a dataset, converted to a type in memory.
+pub fn read(container: &Container, memory: &TypeDescriptor, selection: Option<&Dataspace>) -> Result<Vec<u8>> {
+    let datatype = Datatype::from_descriptor(memory)?;
+    let count = selection.map_or(Ok(container.size()), |space| Ok::<_, hdf5::Error>(space.selection_size()))?;
+    let size = count.checked_mul(datatype.size()).filter(|size| *size <= LARGEST_READ);
+    let mut bytes = vec![0u8; size.ok_or("its header claims more data than any real file has")?];
+    let (buffer, line) = (bytes.as_mut_ptr().cast(), Dataspace::try_new(count)?);
+    // SAFETY: the buffer holds `count` values of the type, which is as many as are selected.
+    sync(|| {
+        h5check(unsafe {
+            match selection {
+                _ if count == 0 => 0,
+                _ if is_attribute(container) => H5Aread(container.id(), datatype.id(), buffer),
+                Some(space) => H5Dread(container.id(), datatype.id(), line.id(), space.id(), H5P_DEFAULT, buffer),
+                None => H5Dread(container.id(), datatype.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer),
+            }
+        })
+    })?;
+    Ok(bytes)
+}
+
+/// Reads strings of variable length. `wrap` makes the type in memory of that of one string.
+pub fn read_strings(
+    container: &Container,
+    string: TypeDescriptor,
+    wrap: impl Fn(TypeDescriptor) -> TypeDescriptor,
+) -> Result<Vec<Vec<u8>>> {
+    assert!(matches!(string, TypeDescriptor::VarLenAscii | TypeDescriptor::VarLenUnicode));
+    let memory = wrap(string);
+    assert_eq!(memory.size(), size_of::<usize>());
+    let take = |address: &[u8; size_of::<usize>()]| {
+        let pointer = std::ptr::with_exposed_provenance_mut::<c_char>(usize::from_ne_bytes(*address));
+        if pointer.is_null() {
+            return Vec::new();
+        }
+        // SAFETY: HDF5 has just allocated this NUL-terminated string for us to free.
+        sync(|| unsafe {
+            let text = CStr::from_ptr(pointer).to_bytes().to_vec();
+            H5free_memory(pointer.cast());
+            text
+        })
+    };
+    Ok(read(container, &memory, None)?.as_chunks().0.iter().map(take).collect())
+}
+
+/// Writes a whole container from bytes laid out as its own type.
+///
+/// # Safety
+/// Where that type has strings of variable length, the bytes must point at live C strings.
+pub unsafe fn write(container: &Container, layout: &TypeDescriptor, bytes: &[u8]) -> Result<()> {
+    let datatype = Datatype::from_descriptor(layout)?;
+    assert_eq!(bytes.len(), container.size() * datatype.size());
+    // SAFETY: the length is checked above, and the caller answers for any pointers.
+    sync(|| {
+        h5check(unsafe {
+            match is_attribute(container) {
+                true => H5Awrite(container.id(), datatype.id(), bytes.as_ptr().cast()),
+                false => H5Dwrite(container.id(), datatype.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.as_ptr().cast()),
+            }
+        })
+    })
+    .map(drop)
+}
+
+/// Stores a chunk of a two-dimensional dataset that has already been through its filters.
+pub fn write_chunk(dataset: &Dataset, row: usize, column: usize, bytes: &[u8]) -> Result<()> {
+    assert_eq!(dataset.ndim(), 2);
+    let offset = [row as hsize_t, column as hsize_t];
+    // SAFETY: there is an offset for each dimension, and the length is the slice's.
+    sync(|| {
+        h5check(unsafe {
+            H5Dwrite_chunk(dataset.id(), H5P_DEFAULT, 0, offset.as_ptr(), bytes.len(), bytes.as_ptr().cast())
+        })
+    })
+    .map(drop)
+}
+
+/// The stored size of a chunk of a two-dimensional dataset; 0 if it was never written.
+pub fn chunk_size(dataset: &Dataset, row: usize, column: usize) -> Result<usize> {
+    // Room for HDF5's highest rank, whatever the dataset's.
+    let (mut offset, mut size) = ([0; 33], 0);
+    offset[..2].copy_from_slice(&[row as hsize_t, column as hsize_t]);
+    // SAFETY: both pointers are to locals of sufficient size.
+    match sync(|| h5check(unsafe { H5Dget_chunk_storage_size(dataset.id(), offset.as_ptr(), &mut size) })) {
+        Err(error) if error.to_string().contains("not allocated") => Ok(0),
+        other => other.map(|_| size as usize),
+    }
+}
+
+/// A chunk as it is stored, and the mask of the filters that it skipped.
+pub fn read_chunk(dataset: &Dataset, row: usize, column: usize) -> Result<(Vec<u8>, u32)> {
+    assert_eq!(dataset.ndim(), 2);
+    let size = chunk_size(dataset, row, column)?;
+    if size > LARGEST_READ {
+        return Err("a chunk claims more data than any real file has".into());
+    }
+    let (offset, mut bytes, mut mask) = ([row as hsize_t, column as hsize_t], vec![0u8; size], 0);
+    // SAFETY: the buffer has the size that the library has just given for this chunk.
+    sync(|| {
+        h5check(unsafe {
+            H5Dread_chunk(dataset.id(), H5P_DEFAULT, offset.as_ptr(), &mut mask, bytes.as_mut_ptr().cast())
+        })
+    })?;
+    Ok((bytes, mask))
+}

@@ -1,0 +1,81 @@
+//! Attributes and tables, read leniently.
+
+use std::path::Path;
+
+use hdf5::types::{CompoundField, CompoundType, FloatSize, TypeDescriptor};
+use hdf5::{Container, File, Location, Result};
+
+use super::raw;
+
+pub fn open(path: &Path) -> crate::Result<File> {
+    File::with_options().with_fapl(|access| access.file_locking(false)).open(path).map_err(super::damaged(path))
+}
+
+/// A type in memory that picks one member out of a compound, or the type itself for no member.
+pub(super) fn picking(member: Option<&str>, ty: TypeDescriptor) -> TypeDescriptor {
+    let Some(name) = member else { return ty };
+    let size = ty.size();
+    TypeDescriptor::Compound(CompoundType { fields: vec![CompoundField::new(name, ty, 0, 0)], size })
+}
+
+/// A container's member by name in any case, or the container's own type for no member.
+pub(super) fn member(
+    container: &Container,
+    name: Option<&str>,
+) -> Result<Option<(Option<CompoundField>, TypeDescriptor)>> {
+    Ok(match (container.dtype()?.to_descriptor()?, name) {
+        (TypeDescriptor::Compound(compound), Some(name)) => {
+            let field = compound.fields.into_iter().find(|field| field.name.eq_ignore_ascii_case(name));
+            field.map(|field| (Some(field.clone()), field.ty))
+        }
+        (TypeDescriptor::Compound(_), None) | (_, Some(_)) => None,
+        (plain, None) => Some((None, plain)),
+    })
+}
+
+pub(super) fn is_numeric(ty: &TypeDescriptor) -> bool {
+    use TypeDescriptor::{Boolean, Enum, Float, Integer, Unsigned};
+    matches!(ty, Integer(_) | Unsigned(_) | Float(_) | Boolean | Enum(_))
+}
+
+pub(super) fn read_numbers(
+    container: &Container,
+    member: Option<&str>,
+    selection: Option<&hdf5::Dataspace>,
+) -> Result<Vec<f64>> {
+    let bytes = raw::read(container, &picking(member, TypeDescriptor::Float(FloatSize::U8)), selection)?;
+    Ok(bytes.as_chunks().0.iter().map(|value| f64::from_ne_bytes(*value)).collect())
+}
+
+/// A container's values, or one member's, as numbers; `None` if there is no such numeric member.
+pub fn numbers(container: &Container, name: Option<&str>) -> Result<Option<Vec<f64>>> {
+    let found = member(container, name)?.filter(|(_, ty)| is_numeric(ty));
+    found.map(|(field, _)| read_numbers(container, field.as_ref().map(|field| field.name.as_str()), None)).transpose()
+}
+
+/// The same for strings.
+pub fn texts(container: &Container, name: Option<&str>) -> Result<Option<Vec<String>>> {
+    let Some((field, ty)) = member(container, name)? else { return Ok(None) };
+    let wrap = |ty| picking(field.as_ref().map(|field| field.name.as_str()), ty);
+    let strings = match ty {
+        TypeDescriptor::VarLenAscii | TypeDescriptor::VarLenUnicode => raw::read_strings(container, ty, wrap)?,
+        TypeDescriptor::FixedAscii(size @ 1..) | TypeDescriptor::FixedUnicode(size @ 1..) => {
+            raw::read(container, &wrap(ty), None)?.chunks(size).map(Vec::from).collect()
+        }
+        _ => return Ok(None),
+    };
+    let decode =
+        |bytes: Vec<u8>| String::from_utf8_lossy(bytes.split(|byte| *byte == 0).next().unwrap_or_default()).into();
+    Ok(Some(strings.into_iter().map(decode).collect()))
+}
+
+/// An attribute as a number, even if it is stored as text.
+pub fn number(place: &Location, name: &str) -> Option<f64> {
+    let stored = numbers(&*place.attr(name).ok()?, None).ok()?.and_then(|values| values.first().copied());
+    stored.or_else(|| text(place, name)?.trim().parse().ok())
+}
+
+/// An attribute that is a string.
+pub fn text(place: &Location, name: &str) -> Option<String> {
+    texts(&*place.attr(name).ok()?, None).ok()??.into_iter().next()
+}

@@ -1,0 +1,122 @@
+//! LAZ. Its chunks are independent, so they are read in order and decompressed in parallel.
+
+use std::fs::File;
+use std::io::{BufReader, Cursor, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
+
+use laz::laszip::ChunkTable;
+use laz::record::{LayeredPointRecordDecompressor, RecordDecompressor, SequentialPointRecordDecompressor};
+use laz::{DecompressionSelection, LasZipDecompressor, LazItemType, LazVlr};
+
+use super::header::Header;
+use crate::system::field;
+use crate::system::guard::guarded;
+
+/// A chunk that unpacks to more than this is read as a stream instead.
+const LARGEST_CHUNK: u64 = 64 << 20;
+
+#[derive(Clone, Copy)]
+pub struct Chunk {
+    pub offset: u64,
+    pub bytes: usize,
+    pub points: usize,
+}
+
+pub struct Compression {
+    vlr: LazVlr,
+    selection: DecompressionSelection,
+    /// Empty where the file must be read as one stream.
+    pub chunks: Vec<Chunk>,
+}
+
+impl Compression {
+    /// `None` if the description or the table of chunks is damaged or missing.
+    pub fn read(header: &Header, file: &File, with_time: bool, with_extra_bytes: bool) -> Option<Self> {
+        let record = header.record(LazVlr::USER_ID, LazVlr::RECORD_ID)?;
+        let length = u64::from(header.raw.point_data_record_length);
+        let vlr = guarded(|| LazVlr::from_buffer(record).ok().filter(|vlr| vlr.items_size() == length))??;
+        let mut selection =
+            DecompressionSelection::base().decompress_z().decompress_classification().decompress_flags();
+        if with_time {
+            selection = selection.decompress_gps_time();
+        }
+        if with_extra_bytes {
+            selection = selection.decompress_extra_bytes();
+        }
+        // The first LASzip compressor wrote no chunks.
+        let chunked = record[0] > 1 && header.points > 0;
+        let mut chunks = if chunked { read_chunks(header, file, &vlr)? } else { Vec::new() };
+        if chunks.iter().any(|chunk| chunk.points as u64 > LARGEST_CHUNK / length) {
+            chunks.clear();
+        }
+        Some(Self { vlr, selection, chunks })
+    }
+
+    /// A decompressor of all the points in turn.
+    pub fn stream(&self, mut file: File, start: u64) -> Option<LasZipDecompressor<'static, BufReader<File>>> {
+        file.seek(SeekFrom::Start(start)).ok()?;
+        guarded(|| LasZipDecompressor::selective(BufReader::new(file), self.vlr.clone(), self.selection).ok())?
+    }
+
+    /// The records of a chunk's first points, unless it is damaged.
+    pub fn unpack(&self, bytes: &[u8], points: usize) -> Option<Vec<u8>> {
+        let layered = self.vlr.items().first()?.version() >= 3;
+        if layered && !self.layers_fit(bytes) {
+            return None;
+        }
+        guarded(|| {
+            let mut decompressor: Box<dyn RecordDecompressor<_>> = match layered {
+                true => Box::new(LayeredPointRecordDecompressor::new(Cursor::new(bytes))),
+                false => Box::new(SequentialPointRecordDecompressor::new(Cursor::new(bytes))),
+            };
+            decompressor.set_fields_from(self.vlr.items()).ok()?;
+            decompressor.set_selection(self.selection);
+            let mut records = vec![0; points * self.vlr.items_size() as usize];
+            decompressor.decompress_many(&mut records).ok().map(|()| records)
+        })?
+    }
+
+    /// The decompressor allocates whatever sizes a chunk claims for its layers, so they are checked first.
+    fn layers_fit(&self, bytes: &[u8]) -> bool {
+        let layers = self.vlr.items().iter().map(|item| match item.item_type() {
+            LazItemType::Point14 => 9,
+            LazItemType::RGBNIR14 => 2,
+            LazItemType::Byte14(count) => count.into(),
+            _ => 1,
+        });
+        let start = self.vlr.items_size() as usize + 4;
+        bytes.get(start..start + 4 * layers.sum::<usize>()).is_some_and(|sizes| {
+            sizes.as_chunks().0.iter().map(|size| u64::from(u32::from_le_bytes(*size))).sum::<u64>()
+                <= bytes.len() as u64
+        })
+    }
+}
+
+fn read_chunks(header: &Header, file: &File, vlr: &LazVlr) -> Option<Vec<Chunk>> {
+    let (start, size) = (u64::from(header.raw.offset_to_point_data), file.metadata().ok()?.len());
+    let word = |at: u64| {
+        let mut word = [0; 8];
+        file.read_exact_at(&mut word, at).ok().map(|()| word)
+    };
+    // A writer that cannot go back leaves the table's place at the very end instead.
+    let place = |at: u64| word(at).map(i64::from_le_bytes).filter(|place| *place > start as i64);
+    let table = place(start).or_else(|| place(size.checked_sub(8)?))? as u64;
+    let count = u64::from(u32::from_le_bytes(field(&word(table)?, 4)));
+    if count > size / u64::from(header.raw.point_data_record_length) + 1 {
+        return None;
+    }
+    let mut bytes = vec![0; (size - table).min(64 + 16 * count) as usize];
+    file.read_exact_at(&mut bytes, table).ok()?;
+    let entries = guarded(|| ChunkTable::read(&mut Cursor::new(bytes), vlr.uses_variable_size_chunks()).ok())??;
+    let (mut chunks, mut offset, mut left) = (Vec::new(), start + 8, header.points);
+    for entry in &entries {
+        let points =
+            if vlr.uses_variable_size_chunks() { entry.point_count } else { vlr.chunk_size().into() }.min(left);
+        if points > 0 {
+            chunks.push(Chunk { offset, bytes: entry.byte_count as usize, points: points as usize });
+        }
+        offset = offset.checked_add(entry.byte_count).filter(|end| *end <= table)?;
+        left -= points;
+    }
+    (left == 0).then_some(chunks)
+}

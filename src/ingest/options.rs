@@ -1,0 +1,87 @@
+use std::{fmt, path::Path, str::FromStr};
+
+use super::{Columns, DateOrder, DecimalMark};
+use crate::geodesy::Crs;
+use crate::model::{Confidence, Unit, Vertical};
+use crate::{Error, Result};
+
+/// What a user can say of input files that do not say it themselves.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
+    #[arg(long, value_name = "CRS")]
+    pub crs: Option<String>,
+    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, active, rejected, or _ to skip one
+    #[arg(long, value_name = "LIST")]
+    pub columns: Option<Columns>,
+    /// Whether the vertical values are depth (positive down) or elevation (positive up)
+    #[arg(long, value_name = "SIGN")]
+    pub z: Option<Vertical>,
+    /// The vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    #[arg(long, value_name = "UNIT")]
+    pub units: Option<Unit>,
+    /// The LAS classes that are seabed [default: 40,43,44, or all of an unclassified file]
+    #[arg(long, value_name = "LIST")]
+    pub classes: Option<Classes>,
+    /// The confidence level of the input's uncertainties: 95, or 68 for 1 sigma [default: 95]
+    #[arg(long, value_name = "PERCENT")]
+    pub input_confidence: Option<Confidence>,
+    /// The decimal mark in text, where the numbers leave it open: point or comma
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<DecimalMark>,
+    /// The order of dates in text, where they leave it open: dmy, mdy or ymd
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
+    /// Count damaged records and go on, instead of stopping
+    #[arg(long)]
+    pub skip_bad: bool,
+}
+
+impl ReadOptions {
+    pub(crate) fn parsed_crs(&self) -> Result<Option<Crs>> {
+        let Some(text) = &self.crs else { return Ok(None) };
+        if Path::new(text).is_file() {
+            return super::input::read_prj(Path::new(text)).map(Some);
+        }
+        Crs::parse(text).map(Some).ok_or_else(|| {
+            Error::usage(format!(
+                "--crs '{text}' is not a geographic or projected CRS that PROJ knows; give a code such as EPSG:32619"
+            ))
+        })
+    }
+
+    /// The vertical unit of a file that states `own`, in a CRS that may be in feet.
+    pub(super) fn vertical_unit(&self, own: Option<Unit>, crs: Option<&Crs>) -> std::result::Result<Unit, String> {
+        match (self.units, own.or(crs.and_then(|crs| crs.vertical.unit))) {
+            (Some(given), Some(own)) if !given.resembles(own.metres()) => {
+                Err(format!("says that its vertical unit is {own}, but --units says {given}; leave --units out"))
+            }
+            (Some(unit), _) | (None, Some(unit)) => Ok(unit),
+            (None, None) if crs.and_then(|crs| crs.linear_unit).is_some_and(|metres| metres != 1.0) => {
+                Err("has positions that are not in metres and does not state its vertical unit; give --units m, ft or us-ft".into())
+            }
+            (None, None) => Ok(Unit::METRE),
+        }
+    }
+}
+
+/// A set of LAS classes. Parses from a list such as `40,43`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Classes(pub(crate) Vec<u8>);
+
+impl FromStr for Classes {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let classes = text.split(',').map(|class| class.trim().parse()).collect::<std::result::Result<_, _>>();
+        classes.map(Self).map_err(|_| Error::usage("give class numbers from 0 to 255, such as 40,43"))
+    }
+}
+
+impl fmt::Display for Classes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(u8::to_string).collect::<Vec<_>>().join(","))
+    }
+}

@@ -1,0 +1,268 @@
+//! What a column's name says of it.
+
+use crate::model::{Unit, Vertical, VerticalDatum, VerticalReference};
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    X,
+    Y,
+    Longitude,
+    Latitude,
+    /// Depth, elevation or a bare Z.
+    Z(Option<Vertical>),
+    Tvu,
+    Thu,
+    /// A date, a time of day or both.
+    Time,
+    /// A part of a date or time, numbered from 0 for the year to 5 for the second.
+    TimePart(u8),
+    /// EIVA's month, day, hour and minute in one.
+    MonthToMinute,
+    /// True or 1 for a row to use.
+    Active,
+    /// True or 1 for a row to drop.
+    Rejected,
+    /// Words such as accepted and rejected.
+    Status,
+    /// A tide gauge's reading.
+    Level,
+}
+
+const DEPTH: Role = Role::Z(Some(Vertical::Depth));
+const ELEVATION: Role = Role::Z(Some(Vertical::Elevation));
+
+/// How surely a name stands for its role. Of several columns, only a clear best is taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Match {
+    /// The vessel's position, which is the sounding's only if there is no other.
+    #[default]
+    Vessel,
+    Partial,
+    /// A bare Z.
+    Bare,
+    Exact,
+}
+
+/// Whole names, in lower case and without spaces, units or punctuation.
+const NAMES: &[(Role, Match, &str)] = &[
+    (Role::X, Match::Exact, "x e east easting eastings rechtswert ost xcoord xcoordinate coordx"),
+    (Role::Y, Match::Exact, "y n north northing northings hochwert nord ycoord ycoordinate coordy"),
+    (Role::Longitude, Match::Exact, "lon long lng longitude longitud längengrad länge londd longdd"),
+    (Role::Latitude, Match::Exact, "lat latitude latitud breitengrad breite latdd"),
+    (DEPTH, Match::Exact, "depth depths waterdepth tiefe wassertiefe profondeur profundidad diepte dybde djup"),
+    (DEPTH, Match::Partial, "sounding soundings dep dpt"),
+    (ELEVATION, Match::Exact, "elevation elev elevations bedlevel bedelevation seabedlevel"),
+    (ELEVATION, Match::Partial, "height altitude alt h topo topography höhe hoehe"),
+    (Role::Z(None), Match::Bare, "z zcoord zcoordinate coordz zvalue"),
+    (Role::Tvu, Match::Exact, "tvu totaltvu totalverticaluncertainty"),
+    (Role::Thu, Match::Exact, "thu totalthu totalhorizontaluncertainty"),
+    (
+        Role::Time,
+        Match::Exact,
+        "time date datetime timestamp epoch epochtime unixtime unix utc t datum zeit uhrzeit heure",
+    ),
+    (Role::TimePart(0), Match::Exact, "year yyyy yr"),
+    (Role::TimePart(1), Match::Exact, "month mo"),
+    (Role::TimePart(2), Match::Exact, "day dy"),
+    (Role::TimePart(3), Match::Exact, "hour hh hr"),
+    (Role::TimePart(4), Match::Exact, "minute min mn"),
+    (Role::TimePart(5), Match::Exact, "second sec ss ssss sssss"),
+    (Role::MonthToMinute, Match::Exact, "mmddhhmm"),
+    (Role::Active, Match::Exact, "active isactive valid isvalid accepted depthvalid positionvalid"),
+    (Role::Rejected, Match::Exact, "rejected isrejected reject inactive invalid deleted withheld disabled"),
+    (Role::Status, Match::Exact, "status flag flags state soundingstatus beamflag beamstatus"),
+    (
+        Role::Level,
+        Match::Exact,
+        "level waterlevel tide wl sealevel tideheight tidelevel waterlevelheight verified pegel wasserstand",
+    ),
+    (Role::Level, Match::Partial, "observed observation predicted prediction preliminary value stage"),
+];
+
+const UNCERTAINTY: &str = "uncertainty uncert unc tpu tpe error err accuracy sigma std stddev stdev sd";
+const VERTICAL: &str = "vertical vert v z depth dp height";
+const HORIZONTAL: &str = "horizontal horiz horz hor hz h xy position pos";
+
+/// Words that make a name stand for something else than the quantity in it.
+const OTHER_QUANTITY: &str = "offset flag quality correction corrector min max speed velocity count id no number nr index \
+                              rate diff difference source type zone delta nominal";
+const NOT_THE_SEABED: &str = "transducer sensor sonar draft draught wave geoid tide keel vehicle towfish sun";
+const VESSEL: &str = "vessel ship boat antenna gps gnss nav";
+
+/// Words that qualify a name and do not change what it stands for.
+const QUALIFIERS: &str = "in deg degree degrees dd ddm dms decimal wgs84 wgs nad83 etrs89 utm 84 95 68 1 2 positive \
+                          negative pos down up below above ms msec millis milliseconds iso cd chart reduced";
+
+const LOCAL_ZONES: &str = "local lst ldt lt est edt cst cdt mst mdt pst pdt akst akdt hst ast adt cet cest mez mesz bst \
+                           eet eest jst kst ist aest aedt awst nzst nzdt";
+
+fn among(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|known| known == word)
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heading {
+    pub name: String,
+    pub role: Option<Role>,
+    pub fit: Match,
+    pub unit: Option<Unit>,
+    pub reference: VerticalReference,
+    pub one_sigma: bool,
+    /// Whether a longitude counts west, or a latitude south.
+    pub reversed: bool,
+    /// Seconds ahead of UTC; NaN for a local time of unknown offset.
+    pub zone: Option<f64>,
+}
+
+/// A name's words in lower case, each with whether it stood in brackets.
+fn words(name: &str) -> Vec<(String, bool)> {
+    let (mut words, mut depth, mut before) = (Vec::<(String, bool)>::new(), 0, ' ');
+    for c in name.chars() {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        if c.is_alphanumeric() {
+            let joins = before.is_alphanumeric() && !(before.is_lowercase() && c.is_uppercase());
+            match words.last_mut() {
+                Some(word) if joins => word.0.extend(c.to_lowercase()),
+                _ => words.push((c.to_lowercase().collect(), depth > 0)),
+            }
+        }
+        before = c;
+    }
+    // "tvu95" is a name and a level.
+    let split = |(word, bracketed): (String, bool)| match word.strip_suffix("95").or(word.strip_suffix("68")) {
+        Some(stem) if !stem.is_empty() => vec![(stem.into(), bracketed), (word[stem.len()..].into(), bracketed)],
+        _ => vec![(word, bracketed)],
+    };
+    words.into_iter().flat_map(split).collect()
+}
+
+impl Heading {
+    pub fn new(name: &str) -> Self {
+        let all = words(name);
+        let has = |list: &str| all.iter().any(|(word, _)| among(list, word));
+        let mut heading = Self { name: name.into(), ..Self::default() };
+        let mut core = Vec::new();
+        for (index, (word, bracketed)) in all.iter().enumerate() {
+            // "lat" after a vertical name is the datum, and elsewhere the latitude.
+            let may_be_datum = word != "lat" || *bracketed || has("depth z elevation height level tide");
+            if all.len() == 1 {
+                core.push(word.as_str());
+            } else if let Some(unit) = word.parse::<Unit>().ok().filter(|_| index > 0) {
+                let survey_foot = has("us survey") && unit.resembles(0.3048);
+                heading.unit = if survey_foot { "us-ft".parse().ok() } else { Some(unit) };
+            } else if let Some(datum) = VerticalDatum::mentioned_in(word).filter(|_| may_be_datum) {
+                heading.reference = VerticalReference::Datum(datum);
+            } else if word.starts_with("ellips") || among("ell hae", word) {
+                heading.reference = VerticalReference::Ellipsoid;
+            } else if ["navd", "ngvd", "egm", "cgvd"].iter().any(|start| word.starts_with(start))
+                || among("nap odn ahd nhn", word)
+            {
+                heading.reference = VerticalReference::Other(word.to_uppercase());
+            } else if !bracketed
+                && !among(QUALIFIERS, word)
+                && !among("us survey utc gmt", word)
+                && !among(LOCAL_ZONES, word)
+            {
+                core.push(word.as_str());
+            }
+        }
+        if heading.reference == VerticalReference::Unstated {
+            let spelled =
+                VerticalDatum::mentioned_in(&name.to_lowercase().replace("lat", "")).filter(|_| all.len() > 2);
+            heading.reference = spelled.map(VerticalReference::Datum).unwrap_or_default();
+        }
+        (heading.role, heading.fit) = role(&core, &all).map_or((None, Match::Vessel), |(role, fit)| (Some(role), fit));
+        if let Some(Role::Z(direction)) = &mut heading.role {
+            let (down, up) = (has("down below"), has("up above"));
+            if down != up {
+                *direction = Some(if down != has("negative") { Vertical::Depth } else { Vertical::Elevation });
+            } else if heading.reference == VerticalReference::Ellipsoid {
+                *direction = direction.or(Some(Vertical::Elevation));
+            }
+        }
+        heading.one_sigma = has("sigma 1sigma 1σ σ std stddev stdev sd 68") && !has("95 2 2sigma");
+        heading.reversed = match heading.role {
+            Some(Role::Longitude) => has("w west") && !has("e east negative"),
+            Some(Role::Latitude) => has("s south") && !has("n north negative m"),
+            _ => false,
+        };
+        heading.zone = stated_offset(name).or(has(LOCAL_ZONES).then_some(f64::NAN));
+        heading
+    }
+}
+
+fn role(core: &[&str], all: &[(String, bool)]) -> Option<(Role, Match)> {
+    let has = |list: &str| core.iter().any(|word| among(list, word));
+    let find = |name: &str| NAMES.iter().find(|(_, _, names)| among(names, name)).map(|&(role, fit, _)| (role, fit));
+    if let Some(whole) = find(&core.concat()) {
+        return Some(whole);
+    }
+    if has(UNCERTAINTY) || has("tvu thu") {
+        let horizontal = has(HORIZONTAL) || has("thu") || all.iter().any(|(word, _)| word == "pos");
+        let vertical = has(VERTICAL) || has("tvu") || (core.len() == 1 && has("uncertainty uncert unc tpu"));
+        let role = if horizontal { Some(Role::Thu) } else { vertical.then_some(Role::Tvu) };
+        return role.map(|role| (role, Match::Partial));
+    }
+    if has(OTHER_QUANTITY) {
+        return None;
+    }
+    // Within a longer name, only words that can mean nothing else count; the last is the noun.
+    let mut nouns = core.iter().rev().filter(|word| !among("e n h t dep sounding datum value east north", word));
+    let found: Vec<Role> = nouns.by_ref().filter_map(|word| find(word)).map(|found| found.0).collect();
+    let role = *found.iter().find(|role| **role != Role::Z(None)).or(found.first())?;
+    match role {
+        Role::Z(_) if has(NOT_THE_SEABED) || has(VESSEL) => None,
+        Role::X | Role::Y | Role::Longitude | Role::Latitude if has(VESSEL) => Some((role, Match::Vessel)),
+        Role::TimePart(_) | Role::MonthToMinute | Role::Active | Role::Rejected => None,
+        _ => Some((role, Match::Partial)),
+    }
+}
+
+/// The seconds ahead of UTC in a name such as "Time (UTC-05:00)".
+fn stated_offset(name: &str) -> Option<f64> {
+    let upper = name.to_uppercase().replace(' ', "").replace('−', "-");
+    let after = upper.split_once("UTC").or(upper.split_once("GMT"))?.1;
+    let Some(digits) = after.strip_prefix(['+', '-']) else { return Some(0.0) };
+    let digits = digits.trim_end_matches([')', ']']);
+    let (hours, minutes) = match digits.split_once(':') {
+        None if digits.len() == 4 => digits.split_at_checked(2).unwrap_or((digits, "0")),
+        parts => parts.unwrap_or((digits, "0")),
+    };
+    let seconds = hours.parse().unwrap_or(f64::NAN) * 3600.0 + minutes.parse().unwrap_or(f64::NAN) * 60.0;
+    Some(if after.starts_with('-') { -seconds } else { seconds })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names() {
+        let cases = [
+            ("Easting (m)", Some(Role::X)),
+            ("UTM_N", Some(Role::Y)),
+            ("Footprint X", Some(Role::X)),
+            ("PositionY", Some(Role::Y)),
+            ("Long (DMS)", Some(Role::Longitude)),
+            ("GPS_Lat", Some(Role::Latitude)),
+            ("Depth[ft]", Some(DEPTH)),
+            ("depth_m_LAT", Some(DEPTH)),
+            ("Z (positive down)", Some(DEPTH)),
+            ("Footprint Z", Some(Role::Z(None))),
+            ("Ellipsoidal Height", Some(ELEVATION)),
+            ("tvu95", Some(Role::Tvu)),
+            ("Depth Uncertainty", Some(Role::Tvu)),
+            ("Horz TPU (m)", Some(Role::Thu)),
+            ("Date Time", Some(Role::Time)),
+            ("DepthValid", Some(Role::Active)),
+            ("Transducer depth", None),
+            ("Ping No", None),
+            ("quality_code", None),
+            ("Temperature", None),
+        ];
+        for (name, role) in cases {
+            assert_eq!(Heading::new(name).role, role, "{name}");
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Tables of text: XYZ, CSV and their many dialects.
+//!
+//! The layout is worked out once from the first lines. Rows are then read by a fast path that takes
+//! only clean decimals, and whatever it refuses goes to the plain path.
+
+mod clock;
+mod columns;
+mod fast;
+mod heading;
+pub mod hyd93;
+mod layout;
+mod lines;
+mod number;
+mod row;
+mod split;
+mod table;
+mod time;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use self::columns::Columns;
+use self::fast::Plan;
+use self::layout::{Layout, THU, TVU, X, Y, Z, stated_reference};
+pub use self::lines::is_text as recognise;
+use self::lines::{Lines, Position, decode, line_at};
+pub use self::number::DecimalMark;
+use self::row::Line;
+use self::table::Table;
+pub use self::time::DateOrder;
+use super::{Context, Decode, Description, Input, Opened, Source, damaged};
+use crate::geodesy::Crs;
+use crate::model::{Batch, Reason, simplified};
+use crate::{Error, Result};
+
+/// Values that programs write for a missing depth.
+const NO_DATA: [f64; 5] = [9999.0, 9999.9, 9999.99, 99_999.0, 999_999.0];
+
+struct Reader {
+    path: PathBuf,
+    layout: Layout,
+    plan: Option<Plan>,
+    skip_bad: bool,
+}
+
+struct Text {
+    lines: Lines,
+    reader: Arc<Reader>,
+}
+
+pub fn open(input: Input, context: &Context) -> Result<Option<Opened>> {
+    let mut lines = Lines::open(input)?;
+    let Some(table) = Table::find(lines.sample(), 3) else { return Ok(None) };
+    let crs = table.preamble.iter().find_map(|line| stated_crs(line));
+    let mut description = Description::new(&lines.input, "text", crs, context)?;
+    description.details.push(("encoding", lines.encoding.clone()));
+    if let Some(stated) = table.preamble.iter().find_map(|line| stated_reference(line)) {
+        description.reference = stated;
+    }
+    let (path, start) = (description.path.clone(), table.start);
+    let layout = Layout::new(table, context, &mut description).map_err(|doubt| Error::file(&path, doubt))?;
+    lines.skip(start);
+    let reader = Reader { path, plan: Plan::new(&layout), layout, skip_bad: context.options.skip_bad };
+    Ok(Some((description, Box::new(Text { lines, reader: Arc::new(reader) }))))
+}
+
+/// The CRS that a title line states, as in "# CRS: EPSG:32619".
+fn stated_crs(line: &str) -> Option<Crs> {
+    let (key, value) = line.split_once([':', '='])?;
+    let value = value.trim_matches([',', ';', '"', ' ', '\t']);
+    (matches!(simplified(key).as_str(), "crs" | "epsg") && value.ends_with(|c: char| c.is_ascii_digit()))
+        .then(|| Crs::parse(value))?
+}
+
+impl Source for Text {
+    fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
+        let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
+        let reader = Arc::clone(&self.reader);
+        Ok(Some(Box::new(move |bytes, batch| reader.decode(bytes, position, batch))))
+    }
+}
+
+impl Reader {
+    fn decode(&self, bytes: &[u8], position: Position, batch: &mut Batch) -> Result<()> {
+        let layout = &self.layout;
+        let mut at = 0;
+        while at < bytes.len() {
+            if let Some((values, time, next)) = self.plan.as_ref().and_then(|plan| plan.read_row(layout, bytes, at)) {
+                self.push(values, time, batch);
+                at = next;
+                continue;
+            }
+            let (line, next) = line_at(bytes, at);
+            let fault = |cause: &str| Error::at(&self.path, position.place(bytes, at), cause);
+            match layout.read_line(&decode(&bytes[line]), next <= bytes.len()) {
+                Line::Nothing => {}
+                Line::Row(values, time) => self.push(values, time, batch),
+                Line::Rejected => batch.rejected.add(Reason::Flagged, 1),
+                // Only the first is described, since finding a line's number takes a pass over the block.
+                Line::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
+                Line::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
+                Line::NewLayout => {
+                    return Err(fault("the columns, units or CRS change here; split the file at this line"));
+                }
+            }
+            at = next;
+        }
+        self.scale(batch);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push(&self, values: [f64; 5], time: f64, batch: &mut Batch) {
+        batch.x.push(values[X]);
+        batch.y.push(values[Y]);
+        batch.depth.push(values[Z]);
+        for (place, column) in [(TVU, &mut batch.tvu), (THU, &mut batch.thu)] {
+            if let Some(measure) = &self.layout.measures[place] {
+                column.push((values[place] * measure.factor) as f32);
+            }
+        }
+        if self.layout.clock.is_some() {
+            batch.time.push(time);
+        }
+    }
+
+    fn scale(&self, batch: &mut Batch) {
+        if crate::model::Range::of(&batch.depth).magnitude() >= NO_DATA[0] {
+            batch.depth.iter_mut().filter(|z| NO_DATA.contains(&z.abs())).for_each(|z| *z = f64::NAN);
+        }
+        for (place, column) in [(X, &mut batch.x), (Y, &mut batch.y), (Z, &mut batch.depth)] {
+            if let Some(measure) = self.layout.measures[place].filter(|measure| measure.factor != 1.0) {
+                column.iter_mut().for_each(|value| *value *= measure.factor);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn layout(delimiter: char) -> Layout {
+        let sample =
+            "id,x,y,depth,status,tvu\n7,500000.5,4000000.5,12.5,ok,0.25\n".replace(',', &delimiter.to_string());
+        Layout::new(Table::find(sample.as_bytes(), 3).unwrap(), &Context::default(), &mut Description::default())
+            .unwrap()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 3000,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(102),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_fast_path_agrees_with_the_plain_one(
+            delimiter in prop::sample::select(vec![',', ' ', ';', '\t']),
+            numbers in prop::collection::vec("-?[0-9]{1,10}(\\.[0-9]{0,10})?(e-?[0-9])?", 6),
+            slip in prop::option::of((0..60usize, "[ \t,;#/\"'eENSWR.+-]")),
+        ) {
+            let layout = layout(delimiter);
+            let mut line = numbers.join(&delimiter.to_string());
+            if let Some((at, text)) = &slip {
+                line.insert_str(at % line.len(), text);
+            }
+            let fast = Plan::new(&layout).unwrap().read_row(&layout, format!("{line}\n").as_bytes(), 0);
+            prop_assert!(fast.is_some() || slip.is_some(), "{line}");
+            if let Some((fast, _, _)) = fast {
+                let Line::Row(plain, _) = layout.read_line(&line, true) else { panic!("only the fast path takes {line}") };
+                prop_assert_eq!(fast.map(f64::to_bits), plain.map(f64::to_bits), "{}", line);
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The plain way to read a line: slow, and able to take or explain anything.
+
+use super::heading::{Heading, Role};
+use super::layout::{Layout, Measure, X, Y, Z};
+use super::number::{Axis, angle, hemisphere, is_missing, is_number};
+use super::split::{comment, is_blank, split};
+use super::stated_crs;
+use super::table::{filled_width, names};
+
+/// What a line turns out to be.
+#[derive(Debug)]
+pub enum Line {
+    /// Blank, a comment, or a title or header that comes again.
+    Nothing,
+    /// The numbers as written, NaN where missing, and the time.
+    Row([f64; 5], f64),
+    Rejected,
+    Damaged(String),
+    /// A header or a CRS unlike the file's first: what follows cannot be read in the same way.
+    NewLayout,
+}
+
+/// Whether a cell in a column of this role marks its row as rejected; `None` if it is neither true nor false.
+pub fn rejects(role: Role, cell: &str) -> Option<bool> {
+    let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    if is(&["r", "rej", "rejected", "inactive", "invalid", "deleted", "disabled", "filtered", "bad"]) {
+        return Some(true);
+    }
+    if role == Role::Status || is_missing(cell) || is(&["a", "accepted", "active", "valid", "ok", "good"]) {
+        return Some(false);
+    }
+    let truth = match () {
+        () if is(&["t", "true", "y", "yes", "x", "wahr", "vrai"]) => true,
+        () if is(&["f", "false", "n", "no", "falsch", "faux"]) => false,
+        () => cell.parse::<f64>().ok()? != 0.0,
+    };
+    Some(truth == (role == Role::Rejected))
+}
+
+impl Layout {
+    /// Reads a line. `ended` is false for a file's last line if it has no line end.
+    pub fn read_line(&self, line: &str, ended: bool) -> Line {
+        if let Some(text) = comment(line) {
+            return if self.announces_change(line, text) { Line::NewLayout } else { Line::Nothing };
+        }
+        let mut cells = split(line, self.delimiter);
+        if self.delimiter == b'\t' && cells.len() < self.least_width {
+            cells = split(line, b' ');
+        }
+        // A remark after the last value.
+        if let Some(last) =
+            cells.iter().position(|cell| cell.contains(" #") || cell.starts_with('#') && !is_missing(cell))
+            && last + 1 >= self.width
+        {
+            cells[last] = cells[last].split('#').next().unwrap_or_default().trim_end();
+            cells.truncate(last + 1);
+        }
+        if filled_width(&cells) == 0 {
+            return Line::Nothing;
+        }
+        match self.read_cells(&cells, ended) {
+            Ok(row) => row,
+            Err(_) if self.preamble.iter().any(|seen| seen.trim_matches(is_blank) == line.trim_matches(is_blank)) => {
+                Line::Nothing
+            }
+            Err(_) if self.announces_change(line, line) => Line::NewLayout,
+            Err(_) if names(line, self.delimiter, self.width, &self.first_row).is_some() => Line::Nothing,
+            Err(cause) => Line::Damaged(cause),
+        }
+    }
+
+    fn announces_change(&self, line: &str, text: &str) -> bool {
+        if self.preamble.iter().any(|seen| seen == line) {
+            return false;
+        }
+        let differs = |(name, old): (&String, &Heading)| {
+            let (new, named) = (Heading::new(name), Heading::new(&old.name));
+            let role = if old.name.is_empty() {
+                old.role.filter(|role| *role != Role::Z(None)).or(new.role)
+            } else {
+                named.role
+            };
+            (new.role, new.unit, new.reference) != (role, named.unit, named.reference)
+        };
+        let widths = 3..=self.width + 8;
+        let header = widths.into_iter().find_map(|width| names(text, self.delimiter, width, &self.first_row));
+        let has_all = |names: &[String]| {
+            names.iter().filter(|name| Heading::new(name).role.is_some()).count() * 2 > names.len().max(4)
+        };
+        stated_crs(line).is_some()
+            || header.is_some_and(|names| has_all(&names) && names.iter().zip(&self.headings).any(differs))
+    }
+
+    fn read_cells(&self, cells: &[&str], ended: bool) -> Result<Line, String> {
+        let cell = |column: usize| cells.get(column).copied().unwrap_or("");
+        // Words after the last column are a remark or a mark; numbers there mean that cells have shifted.
+        let extra = cells.get(self.width..filled_width(cells)).unwrap_or_default();
+        if cells.len() < self.least_width || extra.first().is_some_and(|first| first.is_empty() || is_number(first)) {
+            return Err(format!("the row has {} columns where the others have {}", filled_width(cells), self.width));
+        }
+        let decimals = cell(self.least_width - 1).rsplit_once(['.', ',']).map_or(0, |parts| parts.1.len());
+        if !ended && cells.len() == self.least_width && self.last_decimals.is_some_and(|usual| decimals < usual) {
+            return Err("the file ends in the middle of a number, so it seems to be cut short".into());
+        }
+        let marks = self.marks.iter().map(|&(column, role)| (role, cell(column)));
+        for (role, cell) in marks.chain(extra.first().map(|cell| (Role::Status, *cell))) {
+            if rejects(role, cell).ok_or_else(|| format!("'{}' is neither true nor false", shown(cell)))? {
+                return Ok(Line::Rejected);
+            }
+        }
+        let mut values = [f64::NAN; 5];
+        for (index, measure) in self.measures.iter().enumerate() {
+            if let Some(measure) = measure.filter(|measure| !is_missing(cell(measure.column))) {
+                let name = ["position", "position", "depth", "TVU", "THU"][index];
+                values[index] = self.read_number(index, measure, &cell).ok_or_else(|| {
+                    format!(
+                        "'{}' in column {} cannot be read as a {name}",
+                        shown(cell(measure.column)),
+                        measure.column + 1
+                    )
+                })?;
+            }
+        }
+        let Some(clock) = &self.clock else { return Ok(Line::Row(values, f64::NAN)) };
+        match clock.read(cell) {
+            None if self.needs_time && !is_missing(cell(clock.columns[0])) && !values[Z].is_nan() => {
+                Err(format!("'{}' cannot be read as a time", shown(cell(clock.columns[0]))))
+            }
+            time => Ok(Line::Row(values, time.unwrap_or(f64::NAN))),
+        }
+    }
+
+    fn read_number<'a>(&self, index: usize, measure: Measure, cell: &impl Fn(usize) -> &'a str) -> Option<f64> {
+        let text = cell(measure.column);
+        if !(self.in_degrees && matches!(index, X | Y)) {
+            return self.notation.length(text, measure.unit);
+        }
+        let (axis, limit) = if index == X { (Axis::Longitude, 360.0) } else { (Axis::Latitude, 90.0) };
+        let (mut degrees, mut stated) =
+            self.notation.number(text).map(|degrees| (degrees, None)).or_else(|| angle(text))?;
+        if let Some(column) = measure.hemisphere {
+            let (axis, sign) = hemisphere(cell(column))?;
+            (degrees, stated) = (degrees.abs() * sign, Some(axis));
+        }
+        Some(degrees).filter(|degrees| degrees.abs() <= limit && stated.is_none_or(|stated| stated == axis))
+    }
+}
+
+/// A cell fit for a message: short, and with no control characters.
+pub fn shown(cell: &str) -> String {
+    cell.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect()
+}

@@ -1,0 +1,148 @@
+use std::collections::BTreeMap;
+
+/// Why a sounding was not used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    Damaged,
+    Flagged,
+    FlaggedPing,
+    Withheld,
+    OtherClass,
+    NotASounding,
+    NoDepth,
+    NoPosition,
+    ZeroPosition,
+    ImpossibleDepth,
+    NoTvu,
+    Stray,
+    OutsideBounds,
+}
+
+impl Reason {
+    /// The name in summaries. These are JSON keys, so they never change.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Damaged => "damaged",
+            Self::Flagged => "flagged",
+            Self::FlaggedPing => "flagged_ping",
+            Self::Withheld => "withheld",
+            Self::OtherClass => "other_class",
+            Self::NotASounding => "not_a_sounding",
+            Self::NoDepth => "no_depth",
+            Self::NoPosition => "no_position",
+            Self::ZeroPosition => "zero_position",
+            Self::ImpossibleDepth => "impossible_depth",
+            Self::NoTvu => "no_tvu",
+            Self::Stray => "stray_fix",
+            Self::OutsideBounds => "outside_bounds",
+        }
+    }
+}
+
+/// Soundings not used, by reason.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rejections(BTreeMap<Reason, u64>);
+
+impl Rejections {
+    pub fn add(&mut self, reason: Reason, count: u64) {
+        if count > 0 {
+            *self.0.entry(reason).or_default() += count;
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        other.0.iter().for_each(|(&reason, &count)| self.add(reason, count));
+    }
+
+    pub fn get(&self, reason: Reason) -> u64 {
+        self.0.get(&reason).copied().unwrap_or(0)
+    }
+
+    pub fn total(&self) -> u64 {
+        self.0.values().sum()
+    }
+
+    pub fn by_name(&self) -> BTreeMap<String, u64> {
+        self.0.iter().map(|(reason, &count)| (reason.name().into(), count)).collect()
+    }
+}
+
+/// Some thousands of soundings from one file, in columns.
+///
+/// A column that the file lacks is empty; the others all have one length.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    /// Easting or longitude.
+    pub x: Vec<f64>,
+    /// Northing or latitude.
+    pub y: Vec<f64>,
+    /// Metres, positive down.
+    pub depth: Vec<f64>,
+    /// Metres at 95 %; 0 where unknown.
+    pub tvu: Vec<f32>,
+    pub thu: Vec<f32>,
+    /// Seconds since 1970 UTC; NaN where unknown.
+    pub time: Vec<f64>,
+    /// Whether the surveyor marked the sounding as a least depth to honour.
+    pub designated: Vec<bool>,
+    /// What the file says of the tide in these depths, if anything.
+    pub tide_applied: Option<bool>,
+    /// The records read for this batch that are not in it.
+    pub rejected: Rejections,
+    /// How many points of each lidar class were read.
+    pub classes: BTreeMap<u8, u64>,
+    /// The first damaged record that was skipped.
+    pub damage: Option<String>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.x.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.x.is_empty()
+    }
+
+    /// Empties the batch and keeps its memory.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+        (self.tide_applied, self.rejected, self.classes, self.damage) = Default::default();
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        for column in [&mut self.x, &mut self.y, &mut self.depth, &mut self.time] {
+            column.truncate(len);
+        }
+        self.tvu.truncate(len);
+        self.thu.truncate(len);
+        self.designated.truncate(len);
+    }
+
+    /// Removes and counts the soundings for which `judge` gives a reason.
+    #[inline]
+    pub fn reject(&mut self, mut judge: impl FnMut(&Self, usize) -> Option<Reason>) {
+        fn shift<T: Copy>(column: &mut [T], from: usize, to: usize) {
+            if let Some(&value) = column.get(from) {
+                column[to] = value;
+            }
+        }
+        let mut kept = 0;
+        for index in 0..self.len() {
+            if let Some(reason) = judge(self, index) {
+                self.rejected.add(reason, 1);
+                continue;
+            }
+            if kept < index {
+                for column in [&mut self.x, &mut self.y, &mut self.depth, &mut self.time] {
+                    shift(column, index, kept);
+                }
+                shift(&mut self.tvu, index, kept);
+                shift(&mut self.thu, index, kept);
+                shift(&mut self.designated, index, kept);
+            }
+            kept += 1;
+        }
+        self.truncate(kept);
+    }
+}

@@ -1,0 +1,274 @@
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use bytemuck::{Pod, Zeroable};
+use leadline_algorithms::Extent;
+
+use super::Range;
+use crate::Result;
+use crate::system::lock;
+use crate::system::spill::{Slot, Spill};
+
+/// The depths that S-102 can hold (Table 10-3).
+pub const DEPTH_RANGE: RangeInclusive<f64> = -14.0..=11050.0;
+
+/// A finished node.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Cell {
+    /// Metres on a whole centimetre; NaN if the node is empty.
+    pub depth: f32,
+    /// NaN if undetermined.
+    pub uncertainty: f32,
+    /// Which quality record applies; 0 for none.
+    pub quality: u32,
+    /// The soundings that lie in the cell itself.
+    pub soundings: u32,
+    pub hypotheses: u8,
+    /// CUBE's hypothesis strength in fiftieths.
+    pub strength: u8,
+    pub flags: u16,
+}
+
+impl Cell {
+    pub const EMPTY: Self =
+        Self { depth: f32::NAN, uncertainty: f32::NAN, quality: 0, soundings: 0, hypotheses: 0, strength: 0, flags: 0 };
+
+    /// Empty because its depth lies outside [`DEPTH_RANGE`].
+    pub const OUT_OF_RANGE: u16 = 1;
+
+    pub fn is_filled(&self) -> bool {
+        !self.depth.is_nan()
+    }
+
+    /// Whether nothing at all is known of the cell.
+    pub fn is_blank(&self) -> bool {
+        !self.is_filled() && self.soundings == 0 && self.flags == 0
+    }
+}
+
+/// A tile's row and column, in that order so that keys sort from south to north.
+pub type TileKey = (i32, i32);
+
+/// Square tiles whose side is a power of two, anchored like the lattice.
+#[derive(Clone, Copy, Debug)]
+pub struct Tiling {
+    pub shift: u32,
+}
+
+impl Tiling {
+    pub fn extent(self, (row, column): TileKey) -> Extent {
+        Extent::new(column << self.shift, row << self.shift, (column + 1) << self.shift, (row + 1) << self.shift)
+    }
+
+    /// The tiles that some cells touch, as an extent of tile columns and rows.
+    #[inline(always)]
+    pub fn covering(self, cells: Extent) -> Extent {
+        let (east, north) = ((cells.east - 1) >> self.shift, (cells.north - 1) >> self.shift);
+        Extent::new(cells.west >> self.shift, cells.south >> self.shift, east + 1, north + 1)
+    }
+
+    /// The keys of the tiles that some cells touch.
+    pub fn keys(self, cells: Extent) -> impl Iterator<Item = TileKey> {
+        let tiles = if cells.is_empty() { Extent::EMPTY } else { self.covering(cells) };
+        tiles.cells().map(|(column, row)| (row, column))
+    }
+}
+
+/// What is known of some cells without reading them.
+#[derive(Clone, Debug)]
+pub struct Totals {
+    /// The smallest extent that holds every cell that is not blank.
+    pub known: Extent,
+    /// The same for the filled cells.
+    pub extent: Extent,
+    pub filled: u64,
+    pub drying: u64,
+    pub out_of_range: u64,
+    pub soundings: u64,
+    pub depth: Range,
+    pub uncertainty: Range,
+    pub qualities: BTreeSet<u32>,
+}
+
+impl Default for Totals {
+    fn default() -> Self {
+        let (depth, uncertainty, qualities) = Default::default();
+        let (known, extent) = (Extent::EMPTY, Extent::EMPTY);
+        Self { known, extent, filled: 0, drying: 0, out_of_range: 0, soundings: 0, depth, uncertainty, qualities }
+    }
+}
+
+impl Totals {
+    pub fn merge(&mut self, other: &Self) {
+        self.known = self.known.union(&other.known);
+        self.extent = self.extent.union(&other.extent);
+        self.filled += other.filled;
+        self.drying += other.drying;
+        self.out_of_range += other.out_of_range;
+        self.soundings += other.soundings;
+        self.depth = self.depth.union(other.depth);
+        self.uncertainty = self.uncertainty.union(other.uncertainty);
+        self.qualities.extend(&other.qualities);
+    }
+}
+
+/// A cell that is not blank, with its place in the tile.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    column: u16,
+    row: u16,
+    cell: Cell,
+}
+
+enum Entries {
+    Resident(Vec<Entry>),
+    Spilled(Slot<Entry>),
+}
+
+struct Tile {
+    totals: Totals,
+    entries: Entries,
+}
+
+/// The memory that some surfaces share, and the file that takes the rest.
+struct Room {
+    budget: usize,
+    used: AtomicUsize,
+    spill: Spill,
+}
+
+/// A sparse grid of finished nodes. Tiles can be added from many threads.
+pub struct Surface {
+    tiling: Tiling,
+    tiles: Mutex<BTreeMap<TileKey, Arc<Tile>>>,
+    room: Arc<Room>,
+}
+
+impl Surface {
+    pub fn new(tiling: Tiling, budget: usize) -> Self {
+        let room = Arc::new(Room { budget, used: AtomicUsize::new(0), spill: Spill::default() });
+        Self { tiling, tiles: Mutex::default(), room }
+    }
+
+    /// An empty surface with the same tiles, within the same budget.
+    pub fn sibling(&self) -> Self {
+        Self { tiling: self.tiling, tiles: Mutex::default(), room: Arc::clone(&self.room) }
+    }
+
+    pub fn tiling(&self) -> Tiling {
+        self.tiling
+    }
+
+    /// Stores a tile from all its cells, row by row from the south-west.
+    pub fn insert(&self, key: TileKey, cells: &[Cell]) -> Result<()> {
+        let extent = self.tiling.extent(key);
+        let mut totals = Totals::default();
+        let mut entries = Vec::with_capacity(cells.iter().filter(|cell| !cell.is_blank()).count());
+        let mut last_quality = 0;
+        for (row, cells) in (0..).zip(cells.chunks_exact(extent.columns())) {
+            for (column, &cell) in (0..).zip(cells).filter(|(_, cell)| !cell.is_blank()) {
+                entries.push(Entry { column, row, cell });
+                let place = Extent::cell(extent.west + i32::from(column), extent.south + i32::from(row));
+                totals.known = totals.known.union(&place);
+                totals.soundings += u64::from(cell.soundings);
+                totals.out_of_range += u64::from(cell.flags & Cell::OUT_OF_RANGE != 0);
+                if cell.is_filled() {
+                    totals.extent = totals.extent.union(&place);
+                    totals.filled += 1;
+                    totals.drying += u64::from(cell.depth < 0.0);
+                    totals.depth.add(cell.depth.into());
+                    totals.uncertainty.add(cell.uncertainty.into());
+                    if cell.quality != std::mem::replace(&mut last_quality, cell.quality) && cell.quality != 0 {
+                        totals.qualities.insert(cell.quality);
+                    }
+                }
+            }
+        }
+        self.remove(key);
+        if entries.is_empty() {
+            return Ok(());
+        }
+        let bytes = size_of_val(&entries[..]);
+        let fits = |used: usize| Some(used + bytes).filter(|used| *used <= self.room.budget);
+        let entries = match self.room.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits) {
+            Ok(_) => Entries::Resident(entries),
+            Err(_) => Entries::Spilled(self.room.spill.write(&entries)?),
+        };
+        lock(&self.tiles).insert(key, Arc::new(Tile { totals, entries }));
+        Ok(())
+    }
+
+    pub fn remove(&self, key: TileKey) {
+        if let Some(Tile { entries: Entries::Resident(entries), .. }) = lock(&self.tiles).remove(&key).as_deref() {
+            self.room.used.fetch_sub(size_of_val(&entries[..]), Ordering::Relaxed);
+        }
+    }
+
+    pub fn keys(&self) -> Vec<TileKey> {
+        lock(&self.tiles).keys().copied().collect()
+    }
+
+    /// Calls `visit` with each tile's totals, from south to north.
+    pub fn each_tile(&self, mut visit: impl FnMut(TileKey, &Totals)) {
+        lock(&self.tiles).iter().for_each(|(key, tile)| visit(*key, &tile.totals));
+    }
+
+    pub fn totals(&self) -> Totals {
+        let mut all = Totals::default();
+        self.each_tile(|_, totals| all.merge(totals));
+        all
+    }
+
+    /// Calls `visit` with the column, row and value of each cell in an extent that is not blank.
+    pub fn visit(&self, extent: Extent, mut visit: impl FnMut(i32, i32, &Cell)) -> Result<()> {
+        if extent.is_empty() {
+            return Ok(());
+        }
+        let span = self.tiling.covering(extent);
+        let tiles: Vec<(TileKey, Arc<Tile>)> = {
+            let all = lock(&self.tiles);
+            let rows = (span.south..span.north).flat_map(|row| all.range((row, span.west)..(row, span.east)));
+            rows.map(|(key, tile)| (*key, Arc::clone(tile))).collect()
+        };
+        for (key, tile) in tiles {
+            let corner = self.tiling.extent(key);
+            let entries = match &tile.entries {
+                Entries::Resident(entries) => Cow::Borrowed(&entries[..]),
+                Entries::Spilled(slot) => Cow::Owned(self.room.spill.read(*slot)?),
+            };
+            let before = |row: i32| entries.partition_point(|entry| corner.south + i32::from(entry.row) < row);
+            for entry in &entries[before(extent.south)..before(extent.north)] {
+                let column = corner.west + i32::from(entry.column);
+                if (extent.west..extent.east).contains(&column) {
+                    visit(column, corner.south + i32::from(entry.row), &entry.cell);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// All the cells of an extent, row by row from the south-west.
+    pub fn read(&self, extent: Extent) -> Result<Vec<Cell>> {
+        let mut cells = vec![Cell::EMPTY; extent.len()];
+        let columns = extent.columns();
+        self.visit(extent, |column, row, cell| {
+            cells[(row - extent.south) as usize * columns + (column - extent.west) as usize] = *cell;
+        })?;
+        Ok(cells)
+    }
+
+    pub fn spilled(&self) -> u64 {
+        self.room.spill.size()
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        self.keys().into_iter().for_each(|key| self.remove(key));
+    }
+}

@@ -1,0 +1,232 @@
+//! How a file is understood, and what it holds.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::ledger::Ledger;
+use super::summary::lossy;
+use crate::geodesy::Crs;
+use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
+use crate::model::{Batch, Bounds, Range, Raster, Reason, VerticalReference};
+use crate::system::ordered;
+use crate::{Error, Result, s102};
+
+/// What [`info`] found in a file of soundings or in a grid.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// The file.
+    #[serde(serialize_with = "lossy")]
+    pub file: PathBuf,
+    /// Its format and version.
+    pub format: String,
+    /// Its horizontal CRS, if known.
+    pub crs: Option<String>,
+    /// What it says its values are measured from.
+    pub datums: Vec<String>,
+    /// How it was understood, as labels and values. These are for people, and may change.
+    pub details: BTreeMap<String, String>,
+    /// The records of a file of soundings.
+    pub soundings_read: Option<u64>,
+    /// Those that gridding would use.
+    pub soundings_used: Option<u64>,
+    /// The others, counted by reason.
+    pub rejected: BTreeMap<String, u64>,
+    /// The points in each lidar class.
+    pub classes: BTreeMap<u8, u64>,
+    /// A grid's columns.
+    pub columns: Option<usize>,
+    /// A grid's rows.
+    pub rows: Option<usize>,
+    /// A grid's cell width and height, in its CRS's units.
+    pub cell_size: Option<[f64; 2]>,
+    /// A grid's nodes that have a depth.
+    pub nodes: Option<u64>,
+    /// The box round the soundings, or round the nodes that have a depth, in the file's CRS.
+    pub bounds: Option<Bounds>,
+    /// The least and greatest depth in metres, positive down.
+    pub depth: Option<Range>,
+    /// The mean depth.
+    pub mean_depth: Option<f64>,
+    /// The least and greatest vertical uncertainty.
+    pub uncertainty: Option<Range>,
+    /// The least and greatest THU.
+    pub thu: Option<Range>,
+    /// The first and last time, in ISO 8601.
+    pub times: Option<[String; 2]>,
+    /// The first soundings.
+    pub first: Vec<InfoSounding>,
+    /// A grid's quality records, with S-102's names for their members.
+    pub quality_records: Vec<serde_json::Value>,
+    /// What a user should look into.
+    pub warnings: Vec<String>,
+}
+
+/// A sounding as it was understood.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InfoSounding {
+    /// Easting or longitude.
+    pub x: f64,
+    /// Northing or latitude.
+    pub y: f64,
+    /// Metres, positive down.
+    pub depth: f64,
+    /// Metres at 95 %.
+    pub tvu: Option<f32>,
+    /// Metres at 95 %.
+    pub thu: Option<f32>,
+    /// In ISO 8601.
+    pub time: Option<String>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Figures {
+    count: u64,
+    sum: f64,
+    x: Range,
+    y: Range,
+    depth: Range,
+    tvu: Range,
+    thu: Range,
+}
+
+impl Figures {
+    fn add(&mut self, x: f64, y: f64, depth: f64, tvu: Option<f32>, thu: Option<f32>) {
+        (self.count, self.sum) = (self.count + 1, self.sum + depth);
+        self.x.add(x);
+        self.y.add(y);
+        self.depth.add(depth);
+        self.tvu.add(tvu.map_or(f64::NAN, f64::from));
+        self.thu.add(thu.map_or(f64::NAN, f64::from));
+    }
+
+    fn merge(&mut self, other: &Self) {
+        (self.count, self.sum) = (self.count + other.count, self.sum + other.sum);
+        (self.x, self.y, self.depth) = (self.x.union(other.x), self.y.union(other.y), self.depth.union(other.depth));
+        (self.tvu, self.thu) = (self.tvu.union(other.tvu), self.thu.union(other.thu));
+    }
+
+    fn info(&self) -> Info {
+        Info {
+            bounds: (self.count > 0).then_some(Bounds::new(self.x.min, self.y.min, self.x.max, self.y.max)),
+            depth: self.depth.as_stored(),
+            mean_depth: (self.count > 0).then_some(self.sum / self.count as f64),
+            uncertainty: self.tvu.as_stored(),
+            thu: self.thu.as_stored(),
+            ..Info::default()
+        }
+    }
+}
+
+/// Reads a whole file, or `-` for standard input, and describes it with its first `head` soundings.
+pub fn info(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
+    if path.is_dir() {
+        return Err(Error::file(path, "is a folder; name one file"));
+    }
+    let context = Context { look_ahead: true, ..Context::new(options)? };
+    match ingest::open_raster(path, options)? {
+        Some(raster) => raster_info(path, &*raster, context.crs),
+        None => soundings_info(&ingest::list(&[path.into()])?, &context, head),
+    }
+}
+
+fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<Info> {
+    let mut stream = Stream::new(files, context);
+    let (mut ledger, mut figures, mut first) = (Ledger::default(), Figures::default(), Vec::new());
+    let decode = |bytes: &mut Vec<u8>, block: ingest::Block| {
+        let mut batch = Batch::default();
+        block.decode(bytes, &mut batch).map(|()| batch)
+    };
+    let enter = |batch: &Batch| {
+        ledger.enter(ledger.read, batch, Range::of(&batch.time));
+        for index in 0..batch.len() {
+            let known = |column: &[f32]| column.get(index).copied().filter(|value| *value > 0.0);
+            let (x, y, depth, tvu, thu) =
+                (batch.x[index], batch.y[index], batch.depth[index], known(&batch.tvu), known(&batch.thu));
+            figures.add(x, y, depth, tvu, thu);
+            if first.len() < head {
+                first.push(InfoSounding {
+                    x,
+                    y,
+                    depth,
+                    tvu,
+                    thu,
+                    time: batch.time.get(index).copied().and_then(iso_time),
+                });
+            }
+        }
+        Ok(())
+    };
+    ordered::run(Vec::new, |bytes| stream.next_block(bytes), decode, &mut [enter], |enter, batch| enter(batch))?;
+    let description = stream.opened.first().map(Arc::as_ref).cloned().unwrap_or_default();
+    let mut warnings = [description.warnings, ledger.warnings()].concat();
+    if ledger.used() == 0 && ledger.rejected.get(Reason::OtherClass) > 0 {
+        warnings.push(format!(
+            "no point is in a seabed class; the classes found are {}; name the seabed with --classes",
+            ledger.classes_found()
+        ));
+    }
+    Ok(Info {
+        file: description.path,
+        format: description.format,
+        crs: description.crs.map(|crs| crs.to_string()),
+        datums: stated(&[description.reference]),
+        details: description.details.into_iter().map(|(label, value)| (label.into(), value)).collect(),
+        soundings_read: Some(ledger.read),
+        soundings_used: Some(ledger.used()),
+        rejected: ledger.rejected.by_name(),
+        times: iso_time(ledger.times.min).zip(iso_time(ledger.times.max)).map(Into::into),
+        classes: ledger.classes,
+        first,
+        warnings,
+        ..figures.info()
+    })
+}
+
+fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<Info> {
+    let mut figures = Figures::default();
+    let measure = |piece| {
+        let mut figures = Figures::default();
+        for patch in raster.read(piece)? {
+            for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
+                let (x, y) = patch
+                    .frame
+                    .position((index % patch.frame.columns) as f64 + 0.5, (index / patch.frame.columns) as f64 + 0.5);
+                figures.add(x, y, depth.into(), patch.uncertainty.get(index).copied(), None);
+            }
+        }
+        Ok(figures)
+    };
+    ordered::map(0..raster.pieces(), measure, |part| {
+        figures.merge(part);
+        Ok(())
+    })?;
+    let description = raster.description().clone();
+    Ok(Info {
+        file: path.into(),
+        format: description.format,
+        crs: description.crs.as_deref().and_then(Crs::parse).or(given).map(|crs| crs.to_string()),
+        datums: stated(&description.references),
+        details: description.details.into_iter().map(|(label, value)| (label.into(), value)).collect(),
+        columns: Some(description.frame.columns),
+        rows: Some(description.frame.rows),
+        cell_size: Some(description.frame.step.into()),
+        nodes: Some(figures.count),
+        quality_records: description.records.iter().map(s102::record_to_json).collect(),
+        warnings: description.warnings,
+        ..figures.info()
+    })
+}
+
+fn stated(references: &[VerticalReference]) -> Vec<String> {
+    references.iter().filter(|reference| **reference != VerticalReference::Unstated).map(ToString::to_string).collect()
+}
+
+fn iso_time(seconds: f64) -> Option<String> {
+    let time = jiff::Timestamp::from_millisecond((seconds * 1e3).round() as i64).ok();
+    time.filter(|_| seconds.is_finite()).map(|time| time.to_string())
+}

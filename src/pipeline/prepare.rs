@@ -1,0 +1,81 @@
+//! Readies a decoded batch for the gridder: its uncertainty, its datum and its CRS.
+
+use super::options::{Gridding, Target};
+use crate::geodesy::{Crs, TransformUsed, Transformers};
+use crate::ingest::Description;
+use crate::model::{Batch, ProductCrs, Reason, VerticalDatum, VerticalReference};
+use crate::{Error, Result};
+
+/// Gives soundings with no uncertainty the one that the user assumes, and counts those whose TVU it sets.
+pub fn assume_uncertainty(batch: &mut Batch, gridding: &Gridding) -> u64 {
+    let fill = |column: &mut Vec<f32>, constant: Option<f64>, limit: fn(leadline_algorithms::Order, f64) -> f64| {
+        if constant.is_none() && gridding.assume_order.is_none() {
+            return 0;
+        }
+        column.resize(batch.depth.len(), 0.0);
+        let unknown = column.iter_mut().zip(&batch.depth).filter(|(value, _)| **value == 0.0);
+        let assumed = |depth| constant.or(gridding.assume_order.map(|order| limit(order, depth))).unwrap_or(0.0);
+        unknown.map(|(value, &depth)| *value = assumed(depth) as f32).count() as u64
+    };
+    fill(&mut batch.thu, gridding.thu, leadline_algorithms::Order::thu);
+    fill(&mut batch.tvu, gridding.tvu, leadline_algorithms::Order::tvu)
+}
+
+/// Rejects the soundings that have no TVU. A file that has none at all is refused.
+pub fn require_tvu(batch: &mut Batch, description: &Description) -> Result<()> {
+    if batch.tvu.is_empty() && !batch.is_empty() {
+        return Err(Error::file(&description.path, "has no TVU, which the method needs; give --tvu or --assume-order"));
+    }
+    if batch.tvu.contains(&0.0) {
+        batch.reject(|batch, index| (batch.tvu[index] == 0.0).then_some(Reason::NoTvu));
+    }
+    Ok(())
+}
+
+/// The product's datum: the user's, or else the one that the first file declares.
+pub fn product_datum(target: &Target, path: &std::path::Path, first: &VerticalReference) -> Result<VerticalDatum> {
+    match (target.datum, first) {
+        (Some(datum), _) | (None, &VerticalReference::Datum(datum)) => Ok(datum),
+        (None, _) => Err(Error::usage(format!(
+            "{} does not name a vertical datum that S-102 allows; say which the depths are on, such as --datum MLLW",
+            path.display()
+        ))),
+    }
+}
+
+/// Refuses a file that declares its depths to be on something else than the product's datum.
+pub fn check_reference(description: &Description, datum: VerticalDatum) -> Result<()> {
+    match &description.reference {
+        VerticalReference::Unstated => Ok(()),
+        VerticalReference::Datum(own) if *own == datum => Ok(()),
+        own => Err(Error::file(&description.path, format!("its values are measured from {own}, not from {datum}"))),
+    }
+}
+
+/// The zone at the median of some positions.
+pub fn zone_of(crs: &Crs, mut xs: Vec<f64>, mut ys: Vec<f64>) -> Result<ProductCrs> {
+    if let Some(own) = crs.as_product().filter(|own| !own.is_geographic()) {
+        return Ok(own);
+    }
+    let median = |values: &mut [f64]| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+    let (x, y) = (median(&mut xs), median(&mut ys));
+    match Transformers::default().between(crs, &ProductCrs::WGS84.into())?.point((x, y)) {
+        Some((longitude, latitude)) if longitude.abs() <= 360.0 && latitude.abs() <= 90.0 => {
+            Ok(ProductCrs::zone_at(longitude, latitude))
+        }
+        _ => Err(Error::Data(format!(
+            "the position {x}, {y} is no place in {crs}; check --crs and the order of the columns"
+        ))),
+    }
+}
+
+/// Refuses a ballpark transform that the user has not accepted.
+pub fn check_consent(used: &[TransformUsed], target: &Target) -> Result<()> {
+    match used.iter().find(|used| used.ballpark && !target.allow_ballpark) {
+        Some(TransformUsed { from, operation, .. }) => Err(Error::Data(format!(
+            "the only transform from {from} to WGS 84 at this place is a ballpark one ({operation}), which can be \
+             hundreds of metres out; check --crs, or accept it with --allow-ballpark"
+        ))),
+        None => Ok(()),
+    }
+}

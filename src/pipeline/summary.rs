@@ -1,0 +1,92 @@
+//! What a job reports. The fields' names are the keys of `--json`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::geodesy::TransformUsed;
+use crate::model::{Bounds, Product, ProductCrs, Range, Totals, VerticalDatum};
+
+/// Writes a path as text even if it is not Unicode.
+pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
+}
+
+/// A dataset that was written.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DatasetSummary {
+    /// Its file.
+    #[serde(serialize_with = "lossy")]
+    pub output: PathBuf,
+    /// The file's size.
+    pub bytes: u64,
+    /// Its horizontal CRS.
+    pub crs: ProductCrs,
+    /// Its vertical datums, the root's first.
+    pub datums: Vec<VerticalDatum>,
+    /// A cell's width and height in the CRS's units.
+    pub cell_size: [f64; 2],
+    /// Cells from west to east.
+    pub columns: usize,
+    /// Cells from south to north.
+    pub rows: usize,
+    /// The outer edges of the cells.
+    pub bounds: Bounds,
+    /// The nodes that have a depth.
+    pub nodes: u64,
+    /// The nodes left empty because S-102 cannot hold their depth.
+    pub nodes_out_of_range: u64,
+    /// The least and greatest depth.
+    pub depth: Option<Range>,
+    /// The least and greatest uncertainty, if any node has one.
+    pub uncertainty: Option<Range>,
+    /// The rows of the featureAttributeTable.
+    pub quality_records: usize,
+}
+
+impl DatasetSummary {
+    pub(crate) fn new(product: &Product, totals: &Totals, output: PathBuf, bytes: u64) -> Self {
+        Self {
+            output,
+            bytes,
+            crs: product.lattice.crs,
+            datums: product.datums(),
+            cell_size: product.lattice.step.into(),
+            columns: product.extent.columns(),
+            rows: product.extent.rows(),
+            bounds: product.lattice.bounds(product.extent),
+            nodes: totals.filled,
+            nodes_out_of_range: totals.out_of_range,
+            depth: totals.depth.as_stored(),
+            uncertainty: totals.uncertainty.as_stored(),
+            quality_records: product.sources.len(),
+        }
+    }
+}
+
+/// What [`grid`](crate::grid) did.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GridSummary {
+    /// The dataset.
+    #[serde(flatten)]
+    pub dataset: DatasetSummary,
+    /// The method's name.
+    pub method: String,
+    /// The files read.
+    pub files: usize,
+    /// Every sounding in them: those used and those rejected.
+    pub soundings_read: u64,
+    /// Those that lie in the grid's cells.
+    pub soundings_used: u64,
+    /// The others, counted by reason.
+    pub rejected: BTreeMap<String, u64>,
+    /// The horizontal transforms applied.
+    pub transforms: Vec<TransformUsed>,
+    /// What went to disk for want of memory.
+    pub spilled_bytes: u64,
+    /// What a user should look into.
+    pub warnings: Vec<String>,
+}

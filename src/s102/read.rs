@@ -1,0 +1,162 @@
+//! Reads S-102 2.1, 2.2 and 3.0 as producers really write them.
+
+use std::path::{Path, PathBuf};
+
+use hdf5::{File, Group};
+
+use super::schema::{BATHYMETRY, DEPTH_DOWN, LIMITS, ORIGIN, POINTS, QUALITY, SPACING, TABLE};
+use super::table;
+use crate::h5::{self, Block, Grid};
+use crate::model::{FILL, Frame, Patch, QualityRecord, Raster, RasterDescription, VerticalReference};
+use crate::{Error, Result};
+
+struct Instance {
+    frame: Frame,
+    values: Grid,
+    /// The uncertainty of every cell, where clause 10.2.7 lets the file leave it out.
+    uniform_uncertainty: Option<f32>,
+}
+
+struct Dataset {
+    path: PathBuf,
+    description: RasterDescription,
+    instances: Vec<Instance>,
+    quality: Option<Grid>,
+    /// The fill values of depth and uncertainty.
+    fills: [f32; 2],
+    pieces: Vec<(usize, Block)>,
+}
+
+/// Opens a file that has a bathymetry coverage.
+pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
+    let specification = h5::text(file, "productSpecification").unwrap_or_default();
+    let edition = specification.split_once("S-102.").map_or("", |(_, edition)| edition.trim());
+    // Edition 2.0 counts upward, so an unknown edition could turn the seabed over.
+    if !["2.1", "2.2", "3."].iter().any(|known| edition.starts_with(known)) {
+        return Err(Error::file(
+            path,
+            format!("its product specification is '{specification}'; S-102 2.1, 2.2 and 3.0 can be read"),
+        ));
+    }
+    if h5::number(file, "verticalCS").is_some_and(|code| code != f64::from(DEPTH_DOWN)) {
+        return Err(Error::file(path, "its verticalCS is not 6498, so the sign and unit of its depths are in doubt"));
+    }
+    Ok(Box::new(Dataset::new(file, path, edition).map_err(h5::damaged(path))?))
+}
+
+impl Dataset {
+    fn new(file: &File, path: &Path, edition: &str) -> hdf5::Result<Self> {
+        let mut groups = file.group(BATHYMETRY)?.groups()?;
+        groups.sort_by_key(|group| group.name());
+        let instances = groups.iter().map(Instance::new).collect::<hdf5::Result<Vec<_>>>()?;
+        let frame = instances.first().ok_or("it has no bathymetry coverage")?.frame;
+        let (mut quality, mut records) = (None, Vec::new());
+        // The second name is Edition 2.2's.
+        if let Some(container) = [QUALITY, "QualityOfSurvey"].iter().find_map(|name| file.group(name).ok())
+            && let Some(instance) = container.groups()?.first()
+        {
+            let grid = Grid::open(values(instance)?.1, &["iD"])?;
+            if instances
+                .iter()
+                .any(|instance| (instance.frame.rows, instance.frame.columns) != (grid.rows, grid.columns))
+            {
+                return Err("its quality grid is not the size of its depths".into());
+            }
+            (quality, records) = (Some(grid), table::read(&container.dataset(TABLE)?)?);
+        }
+        let stated =
+            file.dataset(&format!("Group_F/{BATHYMETRY}")).and_then(|table| h5::texts(&table, Some("fillValue")));
+        let stated = stated.ok().flatten().unwrap_or_default();
+        let fills = [0, 1].map(|row| stated.get(row).and_then(|text| text.trim().parse().ok()).unwrap_or(FILL));
+        let mut pieces = Vec::new();
+        for (index, instance) in instances.iter().enumerate() {
+            pieces.extend(instance.values.blocks()?.into_iter().map(|block| (index, block)));
+        }
+        let code = h5::number(file, "horizontalCRS").or(h5::number(file, "horizontalDatumValue"));
+        let description = RasterDescription {
+            format: format!("S-102 {edition}"),
+            crs: code.filter(|code| *code > 0.0).map(|code| format!("EPSG:{code}")),
+            frame,
+            is_s102: true,
+            references: groups.iter().map(|group| reference(file, group)).collect(),
+            records,
+            general: QualityRecord::default(),
+            details: h5::text(file, "issueDate").map(|date| ("issue date", date)).into_iter().collect(),
+            warnings: Vec::new(),
+        };
+        Ok(Self { path: path.into(), description, instances, quality, fills, pieces })
+    }
+
+    fn patch(&self, reference: usize, block: Block) -> hdf5::Result<Patch> {
+        let instance = &self.instances[reference];
+        let [mut depth, mut uncertainty] =
+            <[_; 2]>::try_from(instance.values.read(block, |value| value as f32)?).map_err(|_| "no depths")?;
+        for (values, fill) in [&mut depth, &mut uncertainty].into_iter().zip(self.fills) {
+            values
+                .iter_mut()
+                .for_each(|value| *value = if *value == fill || value.abs() >= FILL { f32::NAN } else { *value });
+        }
+        if let Some(uniform) = instance.uniform_uncertainty {
+            uncertainty = vec![uniform; depth.len()];
+        }
+        let quality = self
+            .quality
+            .as_ref()
+            .map(|grid| grid.read(block, |id| id as u32))
+            .transpose()?
+            .and_then(|mut members| members.pop());
+        let frame = instance.frame.part(block.column, block.row, block.columns, block.rows);
+        Ok(Patch { frame, depth, uncertainty, quality: quality.unwrap_or_default(), reference })
+    }
+}
+
+impl Instance {
+    /// Placed by origin and spacing: producers disagree on what the bounding box means.
+    fn new(group: &Group) -> hdf5::Result<Self> {
+        let (values_group, dataset) = values(group)?;
+        let values = Grid::open(dataset, &["depth", "uncertainty"])?;
+        let pair = |names: [&str; 2]| h5::number(group, names[0]).zip(h5::number(group, names[1]));
+        if pair(POINTS).is_some_and(|points| points != (values.columns as f64, values.rows as f64)) {
+            return Err(format!("{} states another size than its values have", group.name()).into());
+        }
+        let frame = pair(ORIGIN)
+            .zip(pair(SPACING))
+            .and_then(|(origin, step)| Frame::from_node(origin, step, values.columns, values.rows));
+        let frame = frame.ok_or_else(|| format!("{} has no usable origin and spacing", group.name()))?;
+        let scan = h5::text(&*group.file()?.group(BATHYMETRY)?, "sequencingRule.scanDirection");
+        if scan.is_some_and(|scan| scan.contains('-')) {
+            return Err("its rows or columns run backward, which S-102 does not provide for".into());
+        }
+        let limits = h5::number(&values_group, LIMITS[2]).zip(h5::number(&values_group, LIMITS[3]));
+        let uniform =
+            limits.filter(|(least, most)| least == most && *most > 0.0 && *most < FILL.into() && !values.has(1));
+        Ok(Self { frame, values, uniform_uncertainty: uniform.map(|limits| limits.1 as f32) })
+    }
+}
+
+/// An instance's values group and its dataset.
+fn values(instance: &Group) -> hdf5::Result<(Group, hdf5::Dataset)> {
+    let group = instance.group("Group_001").or_else(|error| instance.group("Group.001").map_err(|_| error))?;
+    let dataset = group.dataset("values")?;
+    Ok((group, dataset))
+}
+
+fn reference(file: &File, instance: &Group) -> VerticalReference {
+    let inherited = |name: &str| h5::number(instance, name).or(h5::number(file, name));
+    crate::geodesy::s100_reference(inherited("verticalDatum"), inherited("verticalDatumReference"))
+}
+
+impl Raster for Dataset {
+    fn description(&self) -> &RasterDescription {
+        &self.description
+    }
+
+    fn pieces(&self) -> usize {
+        self.pieces.len()
+    }
+
+    fn read(&self, piece: usize) -> Result<Vec<Patch>> {
+        let (instance, block) = self.pieces[piece];
+        Ok(vec![self.patch(instance, block).map_err(h5::damaged(&self.path))?])
+    }
+}

@@ -1,0 +1,101 @@
+//! The names and fixed values of S-102 3.0.0 (clause 10.2), and the enumerations of S-100 Part 10c.
+
+pub const SPECIFICATION: &str = "INT.IHO.S-102.3.0.0";
+pub const BATHYMETRY: &str = "BathymetryCoverage";
+pub const QUALITY: &str = "QualityOfBathymetryCoverage";
+pub const TABLE: &str = "featureAttributeTable";
+pub const NO_TIME_POINT: &str = "00010101T000000Z";
+
+/// EPSG's coordinate system for depth in metres, positive down.
+pub const DEPTH_DOWN: i32 = 6498;
+
+pub const BOUNDS: [&str; 4] = ["westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude"];
+pub const ORIGIN: [&str; 2] = ["gridOriginLongitude", "gridOriginLatitude"];
+pub const SPACING: [&str; 2] = ["gridSpacingLongitudinal", "gridSpacingLatitudinal"];
+pub const POINTS: [&str; 2] = ["numPointsLongitudinal", "numPointsLatitudinal"];
+pub const LIMITS: [&str; 4] = ["minimumDepth", "maximumDepth", "minimumUncertainty", "maximumUncertainty"];
+
+/// The members of the tables in Group_F, and their rows (Table 10-3).
+pub const FEATURE_MEMBERS: [&str; 8] =
+    ["code", "name", "uom.name", "fillValue", "datatype", "lower", "upper", "closure"];
+pub const BATHYMETRY_ROWS: [[&str; 8]; 2] = [
+    ["depth", "depth", "metres", "1000000", "H5T_FLOAT", "-14", "11050", "closedInterval"],
+    ["uncertainty", "uncertainty", "metres", "1000000", "H5T_FLOAT", "0", "", "geSemiInterval"],
+];
+pub const QUALITY_ROWS: [[&str; 8]; 1] = [["iD", "ID", "", "0", "H5T_INTEGER", "1", "", "geSemiInterval"]];
+
+pub type Members = &'static [(u8, &'static str)];
+
+/// An attribute that is an enumeration: its name, its members and the value that S-102 fixes.
+pub type Enumeration = (&'static str, Members, u8);
+
+pub const ROOT_ENUMERATIONS: [Enumeration; 2] = [
+    ("verticalCoordinateBase", &[(1, "seaSurface"), (2, "verticalDatum"), (3, "seaBottom")], 2),
+    ("verticalDatumReference", &[(1, "s100VerticalDatum"), (2, "EPSG")], 1),
+];
+
+pub const CONTAINER_ENUMERATIONS: [Enumeration; 4] = [
+    ("commonPointRule", &[(1, "average"), (2, "low"), (3, "high"), (4, "all")], 2),
+    (
+        "sequencingRule.type",
+        &[(1, "linear"), (2, "boustrophedonic"), (3, "CantorDiagonal"), (4, "spiral"), (5, "Morton"), (6, "Hilbert")],
+        1,
+    ),
+    (
+        "interpolationType",
+        &[
+            (1, "nearestneighbor"),
+            (5, "bilinear"),
+            (6, "biquadratic"),
+            (7, "bicubic"),
+            (9, "barycentric"),
+            (10, "discrete"),
+        ],
+        1,
+    ),
+    (
+        "dataOffsetCode",
+        &[
+            (1, "XMin, YMin (\"Lower left\") corner (\"Cell origin\")"),
+            (2, "XMax, YMax (\"Upper right\") corner"),
+            (3, "XMax, YMin (\"Lower right\") corner"),
+            (4, "XMin, YMax (\"Upper left\") corner"),
+            (5, "Barycenter (centroid) of cell"),
+        ],
+        5,
+    ),
+];
+
+/// The `dataCodingFormat` of a feature's container.
+pub fn coding_format(feature: &str) -> Enumeration {
+    const FORMATS: Members = &[
+        (1, "fixedStations"),
+        (2, "regularGrid"),
+        (3, "ungeorectifiedGrid"),
+        (4, "movingPlatform"),
+        (5, "irregularGrid"),
+        (6, "variableCellSize"),
+        (7, "TIN"),
+        (8, "stationwiseFixed"),
+        (9, "featureOrientedRegularGrid"),
+    ];
+    ("dataCodingFormat", FORMATS, if feature == QUALITY { 9 } else { 2 })
+}
+
+pub const UNCERTAINTY_TYPE: &str = "typeOfBathymetricEstimationUncertainty";
+pub const UNCERTAINTY_TYPES: Members = &[
+    (0, "unknown"),
+    (1, "rawStandardDeviation"),
+    (2, "cUBEStandardDeviation"),
+    (3, "productUncertainty"),
+    (4, "historicalStandardDeviation"),
+];
+
+/// The axes in the order of the CRS, then in the order that the values run.
+pub fn axes(geographic: bool) -> ([&'static str; 2], &'static str) {
+    if geographic {
+        (["Latitude", "Longitude"], "Longitude,Latitude")
+    } else {
+        (["Easting", "Northing"], "Easting,Northing")
+    }
+}

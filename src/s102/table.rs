@@ -1,0 +1,115 @@
+//! The featureAttributeTable (Table 10-8).
+
+use hdf5::{Dataset, Group};
+use leadline_algorithms::UncertaintyType;
+
+use super::schema::{TABLE, UNCERTAINTY_TYPE, UNCERTAINTY_TYPES};
+use crate::h5::{self, Column};
+use crate::model::{FILL, QualityRecord, tidy_date};
+
+/// Where a member's value lies in a record.
+pub enum Fact {
+    Code(fn(&mut QualityRecord) -> &mut Option<u8>),
+    Flag(fn(&mut QualityRecord) -> &mut Option<bool>),
+    Size(fn(&mut QualityRecord) -> &mut Option<f32>),
+    Date(fn(&mut QualityRecord) -> &mut Option<String>),
+    Text(fn(&mut QualityRecord) -> &mut Option<String>),
+    UncertaintyType,
+}
+
+/// The members after `id`, in order.
+pub const MEMBERS: [(&str, Fact); 14] = [
+    ("dataAssessment", Fact::Code(|r| &mut r.assessment)),
+    ("featuresDetected.leastDepthOfDetectedFeaturesMeasured", Fact::Flag(|r| &mut r.least_depths_measured)),
+    ("featuresDetected.significantFeaturesDetected", Fact::Flag(|r| &mut r.features_detected)),
+    ("featuresDetected.sizeOfFeaturesDetected", Fact::Size(|r| &mut r.feature_size)),
+    ("featureSizeVar", Fact::Size(|r| &mut r.feature_size_var)),
+    ("fullSeafloorCoverageAchieved", Fact::Flag(|r| &mut r.full_coverage)),
+    ("bathyCoverage", Fact::Flag(|r| &mut r.bathy_coverage)),
+    ("zoneOfConfidence.horizontalPositionUncertainty.uncertaintyFixed", Fact::Size(|r| &mut r.position_uncertainty)),
+    (
+        "zoneOfConfidence.horizontalPositionUncertainty.uncertaintyVariableFactor",
+        Fact::Size(|r| &mut r.position_uncertainty_factor),
+    ),
+    ("surveyDateRange.dateStart", Fact::Date(|r| &mut r.start_date)),
+    ("surveyDateRange.dateEnd", Fact::Date(|r| &mut r.end_date)),
+    ("sourceSurveyID", Fact::Text(|r| &mut r.survey_id)),
+    ("surveyAuthority", Fact::Text(|r| &mut r.authority)),
+    (UNCERTAINTY_TYPE, Fact::UncertaintyType),
+];
+
+/// Writes the members that every record has a value for.
+pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result<()> {
+    records.sort_by_key(|record| record.id);
+    let mut columns = vec![("id", Column::U32(records.iter().map(|record| record.id).collect()))];
+    for (name, fact) in MEMBERS {
+        let all = records.iter_mut();
+        let column = match fact {
+            Fact::Code(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::U8),
+            Fact::Flag(get) => all.map(|r| get(r).map(u8::from)).collect::<Option<_>>().map(Column::U8),
+            Fact::Size(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::F32),
+            Fact::Date(get) | Fact::Text(get) => all.map(|r| get(r).take()).collect::<Option<_>>().map(Column::Text),
+            Fact::UncertaintyType => {
+                let codes = all.map(|r| r.uncertainty_type.map(|kind| kind as u8)).collect::<Option<_>>();
+                codes.map(|codes| Column::Enum(UNCERTAINTY_TYPES, codes))
+            }
+        };
+        columns.extend(column.map(|column| (name, column)));
+    }
+    h5::put_table(container, TABLE, records.len(), &columns)
+}
+
+/// Reads any producer's table. A value that means nothing counts as not stated.
+pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
+    let ids = h5::numbers(table, Some("id"))?.ok_or("the featureAttributeTable has no id")?;
+    let mut records: Vec<_> =
+        ids.into_iter().map(|id| QualityRecord { id: id as u32, ..QualityRecord::default() }).collect();
+    for (name, fact) in MEMBERS {
+        let texts = h5::texts(table, Some(name))?.unwrap_or_default();
+        let mut numbers = h5::numbers(table, Some(name))?;
+        if name == UNCERTAINTY_TYPE && numbers.is_none() {
+            // Edition 2.2's name.
+            numbers = h5::numbers(table, Some("bathymetricUncertaintyType"))?;
+        }
+        for (index, record) in records.iter_mut().enumerate() {
+            let number = numbers.as_ref().and_then(|numbers| numbers.get(index).copied());
+            let text = texts.get(index).filter(|text| !text.trim().is_empty());
+            match fact {
+                Fact::Code(set) => {
+                    *set(record) = number.filter(|code| (1.0..=3.0).contains(code)).map(|code| code as u8)
+                }
+                Fact::Flag(set) => *set(record) = number.map(|flag| flag == 1.0),
+                Fact::Size(set) => {
+                    *set(record) = number.map(|size| size as f32).filter(|size| (0.0..FILL).contains(size))
+                }
+                Fact::Date(set) => {
+                    *set(record) =
+                        text.cloned().or(number.map(|date| date.to_string())).and_then(|date| tidy_date(&date))
+                }
+                Fact::Text(set) => *set(record) = text.cloned(),
+                Fact::UncertaintyType => {
+                    record.uncertainty_type = number.map(|code| UncertaintyType::from_code(code as u8))
+                }
+            }
+        }
+    }
+    Ok(records)
+}
+
+/// A record as JSON, with the standard's names.
+pub fn to_json(record: &QualityRecord) -> serde_json::Value {
+    use serde_json::json;
+    let mut record = record.clone();
+    let mut object = serde_json::Map::from_iter([("id".into(), json!(record.id))]);
+    for (name, fact) in MEMBERS {
+        let value = match fact {
+            Fact::Code(get) => json!(get(&mut record)),
+            Fact::Flag(get) => json!(get(&mut record)),
+            Fact::Size(get) => json!(get(&mut record).and_then(|size| size.to_string().parse::<f64>().ok())),
+            Fact::Date(get) | Fact::Text(get) => json!(get(&mut record)),
+            Fact::UncertaintyType => json!(record.uncertainty_type.map(|kind| UNCERTAINTY_TYPES[kind as usize].1)),
+        };
+        object.extend(Some((name.into(), value)).filter(|(_, value)| !value.is_null()));
+    }
+    object.into()
+}

@@ -1,0 +1,212 @@
+//! Surveys of a seabed whose truth is known, for tests, comparisons and benchmarks.
+
+mod las;
+mod random;
+mod seabed;
+mod survey;
+mod text;
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+pub use self::seabed::{Feature, Scene};
+use self::survey::CORNER;
+pub use self::survey::SimulatedSurvey;
+use crate::geodesy::Transformers;
+use crate::model::{ProductCrs, Range, choose};
+use crate::system::ordered;
+use crate::system::output::Pending;
+use crate::system::resources::Resources;
+use crate::{Error, Result};
+
+const BLOCK: u64 = 8192;
+
+/// The survey to simulate. The same options give the same soundings.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "The simulated survey", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// rocks, channel, sand-waves, wreck, slope, single-beam or tide-offset
+    #[arg(long, value_name = "NAME", default_value = "rocks")]
+    pub scene: Scene,
+    /// How many soundings, such as 20e6 or 20M [default: 1M; 10k for single-beam]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub soundings: Option<u64>,
+    /// Soundings a square metre [default: 30 down to 20 m, fewer below]
+    #[arg(long, value_name = "N")]
+    pub density: Option<f64>,
+    /// The typical depth; below 20 m, rocks, fliers and relief grow with it
+    #[arg(long, value_name = "METRES", default_value_t = 20.0)]
+    pub depth: f64,
+    /// The share of soundings that are 1.5 to 9 m wrong [default: 0.005; 0 for single-beam]
+    #[arg(long, value_name = "SHARE")]
+    pub fliers: Option<f64>,
+    /// How many rocks, 1 to 4 m high and 0.7 to 2.4 m across [default: 30 for rocks and slope, else 0]
+    #[arg(long, value_name = "N")]
+    pub rocks: Option<usize>,
+    /// The seed of the random numbers
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Put the soundings in random order, not ping by ping
+    #[arg(long)]
+    pub shuffle: bool,
+    /// Leave out TVU and THU
+    #[arg(long)]
+    pub no_tpu: bool,
+    /// In text, add each sounding's time in seconds since 1970
+    #[arg(long)]
+    pub times: bool,
+    /// In text, write longitude and latitude instead of UTM
+    #[arg(long)]
+    pub geographic: bool,
+}
+
+impl Default for Simulation {
+    fn default() -> Self {
+        let (scene, soundings, density, fliers, rocks, shuffle, no_tpu, times, geographic) = Default::default();
+        Self { scene, soundings, density, depth: 20.0, fliers, rocks, seed: 1, shuffle, no_tpu, times, geographic }
+    }
+}
+
+fn count(text: &str) -> Result<u64> {
+    let number =
+        text.replace(['_', ','], "").replace('k', "e3").replace('M', "e6").replace('G', "e9").parse::<f64>().ok();
+    number
+        .filter(|count| (1.0..1e15).contains(count))
+        .map(|count| count.round() as u64)
+        .ok_or_else(|| Error::usage("give a count such as 50000, 20e6 or 20M"))
+}
+
+/// How simulated soundings are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SoundingFormat {
+    /// Text with blanks between the columns.
+    Xyz,
+    /// Text with commas.
+    Csv,
+    /// LAS 1.4.
+    Las,
+}
+
+impl FromStr for SoundingFormat {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        choose(text, &[("xyz", Self::Xyz), ("txt", Self::Xyz), ("csv", Self::Csv), ("las", Self::Las)])
+    }
+}
+
+/// Everything that [`simulate`] needs.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct SimulateJob {
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// xyz, csv or las [default: by the file's extension; xyz for standard output]
+    #[arg(long, value_name = "FORMAT")]
+    pub format: Option<SoundingFormat>,
+    /// Replace output that exists
+    #[arg(long)]
+    pub overwrite: bool,
+    /// The survey.
+    #[command(flatten)]
+    pub simulation: Simulation,
+    /// Threads and progress.
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+/// What [`simulate`] made.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct SimulateSummary {
+    /// How many soundings.
+    pub soundings: u64,
+    /// The CRS of `bounds` and `features`.
+    pub crs: ProductCrs,
+    /// The area surveyed.
+    pub bounds: crate::Bounds,
+    /// The true place and least depth of each rock and wreck.
+    pub features: Vec<Feature>,
+}
+
+/// Writes a simulated survey.
+pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
+    let survey = SimulatedSurvey::new(&job.simulation)?;
+    let extension =
+        job.output.extension().map_or(Ok(SoundingFormat::Xyz), |extension| extension.to_string_lossy().parse());
+    let format = job
+        .format
+        .map_or(extension, Ok)
+        .map_err(|_| Error::usage("name the output .xyz, .csv or .las, or give --format"))?;
+    if format == SoundingFormat::Las && job.simulation.geographic {
+        return Err(Error::usage("--geographic is for text only"));
+    }
+    let pending = (job.output != Path::new("-")).then(|| Pending::new(&job.output, job.overwrite)).transpose()?;
+    let file = match &pending {
+        Some(pending) => File::create(pending.path()),
+        // Past the standard library's line buffer, which would search every block for line ends.
+        None => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+    };
+    let file = file.map_err(Error::io(&job.output))?;
+    let limits = job.resources.install(|| write(job, &survey, format, &file))?;
+    if let Some(pending) = pending {
+        if format == SoundingFormat::Las {
+            las::header(survey.soundings, limits, !job.simulation.no_tpu)
+                .and_then(|header| file.write_all_at(&header, 0))
+                .map_err(Error::io(&job.output))?;
+        }
+        pending.publish()?;
+    }
+    let bounds = crate::Bounds::new(CORNER.0, CORNER.1, CORNER.0 + survey.size.0, CORNER.1 + survey.size.1);
+    Ok(SimulateSummary { soundings: survey.soundings, crs: survey.crs(), bounds, features: survey.features() })
+}
+
+/// Writes the soundings, and gives the limits of their x, y and depth.
+fn write(job: &SimulateJob, survey: &SimulatedSurvey, format: SoundingFormat, mut file: &File) -> Result<[Range; 3]> {
+    let (options, failed) = (&job.simulation, Error::io(&job.output));
+    let crs = if options.geographic { ProductCrs::WGS84 } else { survey.crs() };
+    let delimiter = if format == SoundingFormat::Csv { b',' } else { b' ' };
+    // A pipe cannot be rewound, so its header keeps these generous limits.
+    let about = |low: f64, size: f64| Range { min: low - size, max: low + 2.0 * size };
+    let header = match format {
+        SoundingFormat::Las => {
+            let limits = [about(CORNER.0, survey.size.0), about(CORNER.1, survey.size.1), about(0.0, 1e4)];
+            las::header(survey.soundings, limits, !options.no_tpu).map_err(&failed)?
+        }
+        _ => text::header(options, crs, delimiter),
+    };
+    file.write_all(&header).map_err(&failed)?;
+    let mut starts = (0..survey.soundings).step_by(BLOCK as usize);
+    let encode = |transformers: &mut Transformers, start: u64| {
+        let end = survey.soundings.min(start + BLOCK);
+        let mut batch = survey.batch(start..end);
+        transformers.between(&survey.crs().into(), &crs.into())?.apply(&mut batch.x, &mut batch.y);
+        let bytes = if format == SoundingFormat::Las {
+            las::points(&batch, !options.no_tpu)
+        } else {
+            text::rows(&batch, options, delimiter)
+        };
+        Ok((bytes, end, [&batch.x, &batch.y, &batch.depth].map(|column| Range::of(column))))
+    };
+    let mut all = [[Range::default(); 3]];
+    ordered::run(
+        Transformers::default,
+        |_| Ok(starts.next()),
+        encode,
+        &mut all,
+        |all, (bytes, done, limits)| {
+            *all = std::array::from_fn(|axis| all[axis].union(limits[axis]));
+            job.resources.progress.report("simulating", *done, Some(survey.soundings));
+            { file }.write_all(bytes).map_err(&failed)
+        },
+    )?;
+    Ok(all[0])
+}

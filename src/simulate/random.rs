@@ -1,0 +1,41 @@
+//! Random numbers that depend only on a seed and an index, so any thread can make any sounding.
+
+/// SplitMix64's output for a position in its sequence.
+#[inline(always)]
+pub fn bits(seed: u64, index: u64) -> u64 {
+    let mut z = index.wrapping_add(seed.wrapping_mul(0xd134_2543_de82_ef95)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// A number from 0 up to 1.
+pub fn unit(seed: u64, index: u64) -> f64 {
+    (bits(seed, index) >> 11) as f64 / (1u64 << 53) as f64
+}
+
+/// Values of the standard normal distribution, one for each 16 random bits.
+pub fn normal_table() -> Box<[f32; 1 << 16]> {
+    // Box and Muller's transform of evenly spread radii and golden-angle turns.
+    let value = |index: usize| {
+        let radius = (-2.0 * ((index as f64 + 0.5) / 65_536.0).ln()).sqrt();
+        (radius * (index as f64 * 2.399_963_229_728_653).cos()) as f32
+    };
+    Box::new(std::array::from_fn(value))
+}
+
+/// The place of `index` in a shuffle of the numbers below `count`.
+pub fn shuffled(seed: u64, index: u64, count: u64) -> u64 {
+    // A Feistel network over the next even power of two, repeated until it lands in range.
+    let half = count.next_power_of_two().ilog2().div_ceil(2).max(1);
+    let (mask, mut value) = ((1 << half) - 1, index);
+    loop {
+        let (left, right) = (0..4).fold((value >> half, value & mask), |(left, right), round| {
+            (right, left ^ (bits(seed.wrapping_add(round), right) & mask))
+        });
+        value = left << half | right;
+        if value < count {
+            return value;
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Seabeds whose depth is known everywhere.
+
+use std::str::FromStr;
+
+use super::random::unit;
+use crate::model::choose;
+use crate::{Error, Result};
+
+/// The kind of seabed and survey to simulate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scene {
+    /// A gently rolling bed with small rocks.
+    #[default]
+    Rocks,
+    /// A dredged channel with steep banks.
+    Channel,
+    /// A field of sand waves.
+    SandWaves,
+    /// A hull with a deckhouse and a funnel.
+    Wreck,
+    /// A slope of 30 degrees, with rocks.
+    Slope,
+    /// Single-beam lines far apart, over banks and hollows.
+    SingleBeam,
+    /// Two overlapping lines, the second with a tide error of 2.5 % of the depth.
+    TideOffset,
+}
+
+impl FromStr for Scene {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let names = [
+            ("rocks", Self::Rocks),
+            ("channel", Self::Channel),
+            ("sand-waves", Self::SandWaves),
+            ("wreck", Self::Wreck),
+            ("slope", Self::Slope),
+            ("single-beam", Self::SingleBeam),
+            ("tide-offset", Self::TideOffset),
+        ];
+        choose(text, &names)
+    }
+}
+
+/// Something standing on a simulated seabed.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Feature {
+    /// The easting of its top.
+    pub x: f64,
+    /// The northing of its top.
+    pub y: f64,
+    /// The depth there.
+    pub least_depth: f64,
+    /// How far it stands above the bed.
+    pub height: f64,
+    /// How wide it is.
+    pub diameter: f64,
+}
+
+/// Positions here are metres from the survey's south-west corner.
+pub(super) struct Seabed {
+    scene: Scene,
+    depth: f64,
+    /// How much larger everything is than in 20 m of water.
+    scale: f64,
+    size: (f64, f64),
+    /// Rocks lie one to a square of a grid with this many squares a side, so finding one is a look-up.
+    squares: usize,
+    pub rocks: Vec<Feature>,
+}
+
+/// A smooth wave of period 1 and amplitude 1, far cheaper than a sine.
+#[inline(always)]
+fn wave(turns: f64) -> f64 {
+    let phase = 2.0 * (turns - f64::from((turns + 1e6) as i32 - 1_000_000)) - 1.0;
+    4.0 * phase * (phase.abs() - 1.0)
+}
+
+impl Seabed {
+    pub fn new(scene: Scene, depth: f64, scale: f64, size: (f64, f64), rocks: usize, seed: u64) -> Self {
+        let squares = (rocks as f64).sqrt().ceil() as usize;
+        let mut seabed = Self { scene, depth, scale, size, squares, rocks: Vec::new() };
+        let rock = |index: usize| {
+            let draw = |which: u64| unit(seed ^ 0x0072_6f63_6b73, index as u64 * 4 + which);
+            let place =
+                |square: usize, which, side: f64| (square as f64 + 0.25 + 0.5 * draw(which)) * side / squares as f64;
+            let (x, y) = (place(index % squares, 0, size.0), place(index / squares, 1, size.1));
+            let room = size.0.min(size.1) / squares as f64 / 2.0;
+            let (height, diameter) = (scale * (1.0 + 3.0 * draw(2)), room.min(scale * (0.7 + 1.7 * draw(3))));
+            Feature { x, y, least_depth: seabed.bed(x, y) - height, height, diameter }
+        };
+        seabed.rocks = (0..rocks).map(rock).collect();
+        seabed
+    }
+
+    /// The rocks, and the wreck's funnel.
+    pub fn features(&self) -> Vec<Feature> {
+        let (x, y) = (self.size.0 / 2.0, self.size.1 / 2.0);
+        let funnel =
+            Feature { x, y, least_depth: self.bed(x, y), height: 7.5 * self.scale, diameter: 1.5 * self.scale };
+        self.rocks.iter().copied().chain((self.scene == Scene::Wreck).then_some(funnel)).collect()
+    }
+
+    /// The depth without rocks.
+    #[inline(always)]
+    fn bed(&self, x: f64, y: f64) -> f64 {
+        let shrink = self.scale.recip();
+        let (u, v) = ((x - self.size.0 / 2.0) * shrink, (y - self.size.1 / 2.0) * shrink);
+        let rolling = 0.8 * wave(u * (1.0 / 190.0) + v * (1.0 / 610.0)) + 0.3 * wave(v * (1.0 / 83.0));
+        let relief = match self.scene {
+            Scene::Rocks | Scene::TideOffset => rolling,
+            Scene::Channel => {
+                0.2 * rolling + (self.size.0 * shrink / 18.0 - (u + 0.2 * v).abs() / 3.0).clamp(-6.0, 0.0)
+            }
+            Scene::SandWaves => rolling + 0.9 * wave((u + 2.0 * v) * (1.0 / 50.0)),
+            Scene::Slope => 0.3 * rolling + (x * shrink).max(-5.0) * 0.577,
+            Scene::SingleBeam => {
+                3.0 * wave(u * (1.0 / 530.0) + v * (1.0 / 870.0)) + 1.2 * wave(u * (1.0 / 270.0) - v * (1.0 / 210.0))
+            }
+            Scene::Wreck => {
+                let (along, across) = (0.8 * u + 0.6 * v, 0.8 * v - 0.6 * u);
+                let hull = (along / 20.0).powi(4) + (across / 4.0).powi(2) < 1.0;
+                let deckhouse = along.abs() < 4.0 && across.abs() < 2.0;
+                let funnel = along * along + across * across < 0.75 * 0.75;
+                0.3 * rolling - 3.5 * f64::from(hull) - 2.0 * f64::from(deckhouse) - 2.0 * f64::from(funnel)
+            }
+        };
+        self.depth + self.scale * relief
+    }
+
+    #[inline(always)]
+    pub fn depth_at(&self, x: f64, y: f64) -> f64 {
+        let bed = self.bed(x, y);
+        let square = |at: f64, side: f64| (at * (self.squares as f64 / side)) as i32 as usize;
+        let Some(rock) =
+            self.rocks.get(square(y, self.size.1).wrapping_mul(self.squares).wrapping_add(square(x, self.size.0)))
+        else {
+            return bed;
+        };
+        let (distance, radius) = ((x - rock.x).powi(2) + (y - rock.y).powi(2), (rock.diameter / 2.0).powi(2));
+        // A boulder: a rounded top and steep sides.
+        if distance < radius { bed.min(rock.least_depth + rock.height * (distance / radius).powi(2)) } else { bed }
+    }
+}

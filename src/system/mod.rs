@@ -1,0 +1,27 @@
+//! What every stage needs of the machine: threads, memory, temporary files and safe output.
+
+pub mod guard;
+pub mod ordered;
+pub mod output;
+pub mod resources;
+pub mod spill;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Locks a mutex. A panic in another thread is already on its way to the caller.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The value of a mutex that is no longer shared.
+pub fn unshare<T>(mutex: Mutex<T>) -> T {
+    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The fixed-size field at an offset that the caller has checked.
+#[inline(always)]
+pub fn field<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
+    let mut field = [0; N];
+    field.copy_from_slice(&bytes[offset..offset + N]);
+    field
+}
