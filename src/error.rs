@@ -69,6 +69,11 @@ impl Error {
         Self::File { path: path.into(), place: Some(place), cause: cause.to_string() }
     }
 
+    /// Names the input in an error about the data as a whole.
+    pub(crate) fn about(self, input: &str) -> Self {
+        if let Self::Data(cause) = self { Self::Data(format!("{input}: {cause}")) } else { self }
+    }
+
     /// For `map_err`.
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
         move |source| Self::Io { path: path.into(), source }

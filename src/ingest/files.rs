@@ -60,3 +60,12 @@ fn walk(path: &Path, found: bool, folders: &mut BTreeSet<PathBuf>, files: &mut V
     }
     Ok(())
 }
+
+/// Some files, for a message about them all.
+pub fn name(files: &[Listed]) -> String {
+    match files {
+        [] => String::new(),
+        [only] => only.path.display().to_string(),
+        [first, others @ ..] => format!("{} and {} more files", first.path.display(), others.len()),
+    }
+}

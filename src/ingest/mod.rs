@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use self::files::{Listed, list};
+pub use self::files::{Listed, list, name};
 use self::input::Input;
 pub use self::las::ADJUSTED_GPS_EPOCH;
 pub use self::options::{Classes, ReadOptions};

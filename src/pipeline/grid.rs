@@ -62,7 +62,8 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
         let gridded = grid_survey(job, &files, resolution)?;
         let (ledger, mut warnings) = (gridded.ledger, gridded.warnings);
         let product =
-            compile::product(gridded.surface, gridded.lattice, gridded.extent, gridded.sources, sink.issue_date)?;
+            compile::product(gridded.surface, gridded.lattice, gridded.extent, gridded.sources, sink.issue_date)
+                .map_err(|error| error.about(&ingest::name(&files)))?;
         Ok(GridSummary {
             dataset: sink.write(&product, &job.resources.progress, &mut warnings)?,
             method: job.gridding.method.to_string(),

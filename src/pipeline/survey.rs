@@ -73,7 +73,10 @@ fn attempt(job: &GridJob, files: &[Listed], resolution: Resolution, context: &Co
                 ledger.enter(number, batch, Range::default());
             }
         }
-        return Err(ledger.check(&name(files)).err().unwrap_or_else(|| Error::Data("no usable sounding".into())));
+        return Err(ledger
+            .check(&ingest::name(files))
+            .err()
+            .unwrap_or_else(|| Error::Data("no usable sounding".into())));
     };
     let datum = prepare::product_datum(&job.target, &first.path, &first.reference)?;
     let first_crs = first.required_crs()?;
@@ -110,7 +113,7 @@ fn attempt(job: &GridJob, files: &[Listed], resolution: Resolution, context: &Co
         Lane::add,
     )?;
     let mut ledger = unshare(stage.ledger);
-    ledger.check(&name(files))?;
+    ledger.check(&ingest::name(files))?;
 
     let surface = Surface::new(Tiling { shift: job.resources.tile_shift()? }, job.resources.budget(SURFACE_SHARE));
     gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::cells(&estimated)))?;
@@ -285,12 +288,4 @@ pub fn file_warnings(files: &[Arc<Description>]) -> Vec<String> {
         _ => format!("{} (and {others} more): {warning}", file.path.display()),
     };
     drawn.into_iter().map(describe).collect()
-}
-
-/// The input, for a message about all of it.
-fn name(files: &[Listed]) -> String {
-    match files {
-        [only] => only.path.display().to_string(),
-        _ => format!("{} and {} more files", files[0].path.display(), files.len() - 1),
-    }
 }

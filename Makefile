@@ -1,0 +1,72 @@
+# Everything is built in the release profile: each profile compiles PROJ again, which takes minutes.
+CARGO ?= cargo
+LEADLINE = $(or $(CARGO_TARGET_DIR),target)/release/leadline
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
+
+BUILD_PACKAGES = cmake g++ libhdf5-dev libsqlite3-dev pkg-config sqlite3
+TEST_PACKAGES = libxml2-utils openssl python3-venv
+BENCH_PACKAGES = gdal-bin gmt
+
+# GDAL's wheel needs Python 3.12 or later.
+PYTHON ?= $(firstword $(shell command -v python3.12; command -v python3.13) \
+	$(wildcard $(HOME)/.pyenv/versions/3.1[2-9]*/bin/python) python3)
+
+# Installs those of some Debian packages that are missing.
+define install
+	@if command -v dpkg-query >/dev/null; then \
+		missing=$$(for package in $(1); do \
+			dpkg-query -W -f '$${Status}' $$package 2>/dev/null | grep -q 'ok installed' || echo $$package; done); \
+		[ -z "$$missing" ] || { $(SUDO) apt-get update -qq && \
+			$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; }; \
+	else echo "No apt here. If a step fails, install your system's: $(1)"; fi
+endef
+
+.PHONY: build packages install demo test lint bench bench-peers samples
+
+build: packages
+	$(CARGO) build --release --locked
+
+packages:
+	@command -v $(CARGO) >/dev/null || { echo "Rust 1.95 or later is needed: see https://rustup.rs"; exit 1; }
+	$(call install,$(BUILD_PACKAGES))
+
+install: packages
+	$(CARGO) install --locked --path .
+
+demo: build
+	mkdir -p target/demo
+	$(LEADLINE) grid sample_surveys/rocks.xyz -o target/demo/102XX00ROCKS.H5 --resolution 1 --datum MLLW \
+		--method cube --survey-id DEMO-1 --overwrite
+
+# The outside judges and the linters.
+.venv/judges: tests/judges/requirements.txt
+	$(call install,$(TEST_PACKAGES))
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install -q -r $<
+	@# Without the wheel, the validator still runs alone.
+	.venv/bin/python -c 'import osgeo' 2>/dev/null || .venv/bin/pip install -q --no-deps gdal-utils==3.13.3.0
+	touch $@
+
+.venv/peers: benches/requirements.txt .venv/judges
+	$(call install,$(BENCH_PACKAGES))
+	.venv/bin/pip install -q -r $<
+	touch $@
+
+test: packages .venv/judges
+	$(CARGO) test --release --locked --workspace
+
+lint: packages .venv/judges
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy benches tests/judges
+
+bench: packages
+	$(CARGO) bench --locked --bench stages
+
+bench-peers: build .venv/peers
+	.venv/bin/python benches/peers.py --leadline $(LEADLINE) $(ARGS)
+
+samples: build
+	LEADLINE=$(abspath $(LEADLINE)) sh sample_surveys/make.sh

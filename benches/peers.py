@@ -1,0 +1,118 @@
+"""Times whole runs of Leadline beside other tools on the same files, and prints the ratios.
+
+All the commands of a part take turns, so that a busy machine slows them alike. Times are medians.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PYTHON = f"{shlex.quote(sys.executable)} {shlex.quote(str(HERE / 'peer_jobs.py'))}"
+
+
+@dataclass
+class Figure:
+    seconds: float
+    megabytes: float
+
+
+def measure(command: str) -> Figure:
+    """A Python peer prints the time of its own work, so that loading its modules does not count against it."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(shlex.split(command), stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status != 0:
+            sys.exit(f"{command}\n{errors.read().decode()}")
+        return Figure(float(output.read()) if command.startswith(PYTHON) else seconds, usage.ru_maxrss / 1024)
+
+
+def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> None:
+    rounds = [{name: measure(command) for name, command in commands.items()} for _ in range(runs)]
+    seconds = {name: statistics.median(each[name].seconds for each in rounds) for name in commands}
+    for name in commands:
+        print(f"{name:32}{seconds[name]:8.3f} s{max(each[name].megabytes for each in rounds):8.0f} MB")
+    for one, other in ratios:
+        print(f"{one + ' / ' + other:62}{seconds[one] / seconds[other]:6.2f}")
+    print(flush=True)
+
+
+def simulate(leadline: str, flags: str) -> dict[str, float]:
+    """Writes a survey and gives its bounds."""
+    bounds: dict[str, float] = json.loads(subprocess.check_output(shlex.split(f"{leadline} simulate {flags} --json")))[
+        "bounds"
+    ]
+    return {edge: round(value) for edge, value in bounds.items()}
+
+
+def dense(leadline: str, runs: int) -> None:
+    """20 million soundings, 30 a square metre, to 1 m cells."""
+    box = simulate(leadline, "-o plain.xyz --soundings 20M --no-tpu")
+    for flags in ("plain.las --no-tpu", "tpu.xyz", "tpu.las", "degrees.xyz --no-tpu --geographic"):
+        simulate(leadline, f"--soundings 20M -o {flags}")
+    simulate(leadline, "--soundings 20M -o shuffled.xyz --no-tpu --shuffle")
+    measure(f"{PYTHON} compress plain.las plain.laz")
+    os.sync()
+
+    def ours(flags: str) -> str:
+        return f"{leadline} grid {flags} -o 102XX00A.H5 --resolution 1 --datum MLLW --overwrite --quiet"
+
+    region = "{west}/{east}/{south}/{north}".format(**box)
+    commands = {
+        "Polars": f"{PYTHON} polars plain.xyz",
+        "Polars, with TPU": f"{PYTHON} polars tpu.xyz",
+        "GMT": f"gmt xyz2grd plain.xyz -R{region} -I1 -r -Am -Ggmt.nc",
+        "laspy": f"{PYTHON} laspy plain.las",
+        "laspy, LAZ": f"{PYTHON} laspy plain.laz",
+        "shoalest, text": ours("plain.xyz"),
+        "mean, text": ours("plain.xyz --method mean"),
+        "tpu, text with TPU": ours("tpu.xyz --method tpu"),
+        "mean, LAS": ours("plain.las --method mean"),
+        "mean, LAZ": ours("plain.laz --method mean"),
+        "cube, LAS": ours("tpu.las --method cube"),
+        "cube --keep-shoals, LAS": ours("tpu.las --method cube --keep-shoals"),
+        "mean, degrees": ours("degrees.xyz --method mean"),
+        "mean, shuffled": ours("shuffled.xyz --method mean"),
+        "mean, one thread": ours("plain.xyz --method mean --threads 1"),
+    }
+    ratios = [(peer, method) for peer in ("Polars", "GMT") for method in ("shoalest, text", "mean, text")]
+    ratios += [("Polars, with TPU", "tpu, text with TPU"), ("GMT", "tpu, text with TPU")]
+    ratios += [("laspy", "mean, LAS"), ("laspy, LAZ", "mean, LAZ"), ("cube, LAS", "Polars")]
+    ratios += [("cube --keep-shoals, LAS", "cube, LAS")]
+    ratios += [(f"mean, {variant}", "mean, text") for variant in ("degrees", "shuffled", "one thread")]
+    race(commands, ratios, runs)
+
+
+PARTS: dict[str, Callable[[str, int], None]] = {"dense": dense}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--leadline", type=Path, required=True, help="the program to time")
+    parser.add_argument("--runs", type=int, default=5)
+    arguments = parser.parse_args()
+    leadline = shlex.quote(str(arguments.leadline.resolve()))
+    for name in arguments.parts:
+        print(PARTS[name].__doc__, flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            PARTS[name](leadline, arguments.runs)
+            os.chdir(HERE)
+
+
+if __name__ == "__main__":
+    main()
