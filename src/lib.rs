@@ -22,6 +22,7 @@
 //! `PROJ_LIB` names one. The program clears both variables; do the same in yours.
 #![deny(missing_docs, unsafe_code)]
 
+mod archive;
 mod compile;
 mod error;
 mod geodesy;
@@ -30,20 +31,33 @@ mod h5;
 mod ingest;
 mod model;
 mod pipeline;
+mod report;
 mod s102;
 mod simulate;
 mod system;
 
+pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
 pub use geodesy::TransformUsed;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
-pub use leadline_algorithms as algorithms;
 pub use model::{
     Assessment, Bounds, Confidence, Date, ProductCrs, Range, Resolution, Survey, Unit, Vertical, VerticalDatum,
 };
-pub use pipeline::{DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Target, grid, info};
+pub use pipeline::{
+    DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob, RegridSummary,
+    RenderJob, RenderSummary, Review, Safety, Separation, Target, grid, info, regrid, render,
+};
+pub use report::{Layer, Palette, Style};
 pub use simulate::{
     Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,
 };
 pub use system::output::abandon_outputs_and_exit;
 pub use system::resources::{Memory, Progress, Resources};
+
+/// The gridding methods, and what is needed to write another.
+pub mod algorithms {
+    pub use leadline_algorithms::{
+        Estimator, Extent, Fold, Method, Node, Order, PredictedSurface, SIGMAS_95, SettingError, Settings, Sounding,
+        Spacing, Uncertainty, UncertaintyType, Weighting, Window,
+    };
+}

@@ -19,6 +19,11 @@ pub trait Estimator: Send + Sync {
         false
     }
 
+    /// Whether it gives depths to cells that have no sounding, which must then be marked as interpolated.
+    fn interpolates(&self) -> bool {
+        false
+    }
+
     /// The window's nodes, in the order of [`Extent::index`](crate::Extent::index).
     ///
     /// `soundings` holds all within reach of the window, in their defined order, and may hold more.

@@ -43,6 +43,9 @@ pub struct Node {
     pub hypotheses: u16,
     /// CUBE's hypothesis strength: 0 is a clear winner, 4 a dead heat.
     pub strength: f32,
+    /// For a node made from existing grids, the number of its quality record; otherwise 0.
+    #[doc(hidden)]
+    pub record: u32,
 }
 
 impl Node {
@@ -51,7 +54,7 @@ impl Node {
 
     /// A node with a depth.
     pub const fn new(depth: f64, uncertainty: f64, uncertainty_type: UncertaintyType) -> Self {
-        Self { depth, uncertainty, uncertainty_type, hypotheses: 0, strength: 0.0 }
+        Self { depth, uncertainty, uncertainty_type, hypotheses: 0, strength: 0.0, record: 0 }
     }
 
     /// Whether the node has no depth.

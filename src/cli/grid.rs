@@ -10,6 +10,15 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     words::dataset(&mut lines, &summary.dataset);
     lines.add("method", &summary.method);
     words::soundings(&mut lines, summary.soundings_read, summary.soundings_used, &summary.rejected);
+    words::counts(&mut lines, "overrides", &summary.overrides);
+    words::counts(&mut lines, "left out", &summary.left_out);
+    if summary.cells_with_shoaler_sounding > 0 {
+        let advice =
+            if job.safety.keep_shoals { "--audit lists those left out" } else { "--keep-shoals keeps the real ones" };
+        let cells = words::count(summary.cells_with_shoaler_sounding);
+        lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
+    }
+    words::quality_control(&mut lines, summary.quality_control.as_ref());
     words::transforms(&mut lines, &summary.transforms);
     console.summary(&summary, &summary.warnings, lines)
 }

@@ -3,6 +3,8 @@
 mod console;
 mod grid;
 mod info;
+mod regrid;
+mod render;
 mod simulate;
 mod words;
 
@@ -36,6 +38,14 @@ enum Command {
         after_help = "Example:\n  leadline grid survey/ -o 102US00HARBOUR.H5 --resolution 2 --datum MLLW --method cube"
     )]
     Grid(Box<leadline::GridJob>),
+    /// Regrid BAG, GeoTIFF or S-102 grids into one dataset
+    #[command(after_help = "Example:\n  leadline regrid archive/ -o 102US00APPROACH.H5 --scale 22000")]
+    Regrid(Box<leadline::RegridJob>),
+    /// Draw a grid as a map
+    #[command(
+        after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
+    )]
+    Render(Box<leadline::RenderJob>),
     /// Show how a file is understood and what it holds
     Info(Box<info::Arguments>),
     /// Write a survey of a seabed whose truth is known
@@ -48,6 +58,8 @@ pub fn run() -> ExitCode {
     let console = Console::new(cli.json, cli.quiet);
     let outcome = match cli.command {
         Command::Grid(job) => grid::run(*job, &console),
+        Command::Regrid(job) => regrid::run(*job, &console),
+        Command::Render(job) => render::run(*job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
     };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use leadline::{Bounds, DatasetSummary, Range, TransformUsed};
+use leadline::{Bounds, DatasetSummary, QualityControl, Range, TransformUsed};
 
 use super::console::Lines;
 
@@ -38,18 +38,27 @@ pub fn grid_size(columns: usize, rows: usize, [width, height]: [f64; 2]) -> Stri
 
 pub fn soundings(lines: &mut Lines, read: u64, used: u64, rejected: &BTreeMap<String, u64>) {
     lines.add("soundings", format!("{} read, {} used", count(read), count(used)));
+    counts(lines, "rejected", rejected);
+}
+
+/// A line for each reason, with its count.
+pub fn counts(lines: &mut Lines, label: &str, counts: &BTreeMap<String, u64>) {
     lines.add_all(
-        "rejected",
-        rejected.iter().map(|(reason, number)| format!("{} {}", count(number), reason.replace('_', " "))),
+        label,
+        counts.iter().map(|(reason, number)| format!("{} {}", count(number), reason.replace('_', " "))),
     );
 }
 
+pub fn quality_control(lines: &mut Lines, control: Option<&QualityControl>) {
+    let Some(control) = control else { return };
+    let rows = control.rows().into_iter().map(|[check, result, verdict]| {
+        format!("{check}: {result}{}{verdict}", if verdict.is_empty() { "" } else { ": " })
+    });
+    lines.add_all("quality", rows);
+}
+
 pub fn transforms(lines: &mut Lines, transforms: &[TransformUsed]) {
-    let describe = |used: &TransformUsed| {
-        let accuracy = used.accuracy.map_or("unknown".into(), |metres| format!("{metres} m"));
-        format!("{} by {}; accuracy {accuracy}", used.from, used.operation)
-    };
-    lines.add_all("transform", transforms.iter().map(describe));
+    lines.add_all("transform", transforms);
 }
 
 pub fn dataset(lines: &mut Lines, dataset: &DatasetSummary) {
@@ -63,6 +72,10 @@ pub fn dataset(lines: &mut Lines, dataset: &DatasetSummary) {
             grid_size(dataset.columns, dataset.rows, dataset.cell_size),
             count(dataset.nodes)
         ),
+    );
+    lines.add_all(
+        "interpolated",
+        (dataset.nodes_interpolated > 0).then(|| count(dataset.nodes_interpolated) + " nodes"),
     );
     lines.add("bounds", bounds(dataset.bounds));
     lines.add_all("depth", dataset.depth.map(metres));

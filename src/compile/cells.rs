@@ -1,11 +1,12 @@
 //! The rules of the surface for one node.
 
-use std::collections::BTreeMap;
-
-use leadline_algorithms::{Node, UncertaintyType};
+use leadline_algorithms::{Sounding, UncertaintyType, Verdict, is_far_shoaler};
 
 use crate::gridder::Estimated;
-use crate::model::{Cell, DEPTH_RANGE, QualityRecord, VerticalDatum};
+use crate::model::{Cause, Cell, DEPTH_RANGE, Finding, QualityRecord, Sources, VerticalDatum, as_decimal};
+
+/// Ends the `sourceSurveyID` of interpolated cells.
+pub const INTERPOLATED_SUFFIX: &str = ".interpolated";
 
 /// In centimetres: far above floating-point noise and far below any measurement.
 const NOISE: f64 = 1e-6;
@@ -38,27 +39,95 @@ impl Cell {
 }
 
 /// A survey has a quality record for each type of uncertainty that its nodes use.
-fn quality(node: &Node) -> u32 {
-    TYPES.iter().position(|known| *known == node.uncertainty_type).unwrap_or(TYPES.len() - 1) as u32 + 1
+fn quality(kind: UncertaintyType) -> u32 {
+    TYPES.iter().position(|known| *known == kind).unwrap_or(TYPES.len() - 1) as u32 + 1
+}
+
+/// The number of the record for cells interpolated from those of a measured one.
+pub fn interpolated(quality: u32) -> u32 {
+    quality + TYPES.len() as u32
 }
 
 /// Every record that the cells of a survey can refer to.
-pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> BTreeMap<u32, (QualityRecord, VerticalDatum)> {
-    (1..).zip(TYPES.map(|kind| (QualityRecord { uncertainty_type: Some(kind), ..survey.clone() }, datum))).collect()
+pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> Sources {
+    let measured = TYPES.map(|kind| QualityRecord { uncertainty_type: Some(kind), ..survey.clone() });
+    let filled = measured.clone().map(|record| QualityRecord {
+        survey_id: Some(record.survey_id.clone().unwrap_or_default() + INTERPOLATED_SUFFIX),
+        bathy_coverage: Some(false),
+        // Nothing was looked for where nothing was sounded.
+        features_detected: record.features_detected.and(Some(false)),
+        least_depths_measured: record.least_depths_measured.and(Some(false)),
+        full_coverage: record.full_coverage.and(Some(false)),
+        ..record
+    });
+    (1..).zip(measured.into_iter().chain(filled).map(|record| (record, datum))).collect()
 }
 
-/// A tile's finished cells.
-pub fn cells(estimated: &Estimated) -> Vec<Cell> {
-    let finish = |(node, tally): (&Node, &crate::gridder::Tally)| {
-        let mut cell = Cell { soundings: tally.soundings, ..Cell::EMPTY };
-        if !node.is_empty() {
-            cell.set(node.depth, node.uncertainty, quality(node));
+/// Gives a cell a sounding's depth if that is shoaler than its own. Its uncertainty is then the
+/// sounding's TVU, or where that is unknown the cell's, and at least `doubt`.
+pub fn take_sounding(cell: &mut Cell, depth: f64, tvu: f32, doubt: f64) -> bool {
+    let (uncertainty, quality) = match (tvu > 0.0, cell.is_measured()) {
+        (true, _) => (f64::from(tvu).max(doubt), quality(UncertaintyType::Product)),
+        (false, true) if doubt > 0.0 => (as_decimal(cell.uncertainty).max(doubt), cell.quality),
+        (false, true) => (as_decimal(cell.uncertainty), cell.quality),
+        (false, false) => (f64::NAN, quality(UncertaintyType::RawStandardDeviation)),
+    };
+    let mut new = Cell { flags: Cell::OVERRIDDEN, ..*cell };
+    new.set(depth, uncertainty, quality);
+    // A node above S-102's range is shoaler than anything that could replace it.
+    let shoaler = cell.flags & Cell::OUT_OF_RANGE == 0
+        && (!cell.is_filled() || new.depth < cell.depth || depth < *DEPTH_RANGE.start());
+    *cell = if shoaler { new } else { *cell };
+    shoaler
+}
+
+pub fn finding(cause: Cause, sounding: &Sounding, file: u32, before: &Cell, after: &Cell) -> Finding {
+    let &Sounding { column, row, east, north, depth, .. } = sounding;
+    let (before, after) = ((before.depth, before.uncertainty), after.depth);
+    Finding { cause, column, row, offset: (east, north), depth: depth as f32, before, after, file: Some(file) }
+}
+
+/// A tile's finished cells, and what the audit trail must say of them.
+pub fn cells(estimated: &Estimated) -> (Vec<Cell>, Vec<Finding>) {
+    let mut cells = vec![Cell::EMPTY; estimated.nodes.len()];
+    for ((cell, node), tally) in cells.iter_mut().zip(&estimated.nodes).zip(&estimated.tallies) {
+        cell.soundings = tally.soundings;
+        if node.record != 0 {
+            cell.soundings = 0;
+            cell.set(node.depth, node.uncertainty, node.record);
+        } else if estimated.interpolates && tally.soundings == 0 && !node.is_empty() {
+            cell.flags = Cell::INTERPOLATED;
+            cell.set(node.depth, node.uncertainty, interpolated(quality(node.uncertainty_type)));
+        } else if !node.is_empty() {
+            cell.set(node.depth, node.uncertainty, quality(node.uncertainty_type));
             cell.hypotheses = node.hypotheses.min(255) as u8;
             cell.strength = (node.strength * 50.0 + 0.5) as u8;
         }
-        cell
-    };
-    estimated.nodes.iter().zip(&estimated.tallies).map(finish).collect()
+    }
+    let index =
+        |sounding: &Sounding| estimated.extent.index(sounding.column, sounding.row).expect("it lies in its tile");
+    let mut findings = Vec::new();
+    for (shoal, (sounding, file)) in
+        estimated.shoals.iter().filter(|(shoal, _)| shoal.verdict != Verdict::Uncorroborated)
+    {
+        let (before, cell) = (cells[index(sounding)], &mut cells[index(sounding)]);
+        let cause = if shoal.verdict == Verdict::Sparse { Cause::Sparse } else { Cause::Corroborated };
+        if take_sounding(cell, shoal.depth, sounding.tvu, shoal.disagreement) {
+            findings.push(finding(cause, sounding, *file, &before, cell));
+        }
+    }
+    let uncorroborated = estimated.shoals.iter().filter(|(shoal, _)| shoal.verdict == Verdict::Uncorroborated);
+    let left_out = (uncorroborated.map(|(_, sounding)| (Cause::Uncorroborated, sounding)))
+        .chain(estimated.shoal_fliers.iter().map(|sounding| (Cause::RejectedFlier, sounding)));
+    findings.extend(
+        left_out.map(|(cause, (one, file))| finding(cause, one, *file, &cells[index(one)], &cells[index(one)])),
+    );
+    for (cell, tally) in cells.iter_mut().zip(&estimated.tallies).filter(|(cell, _)| cell.soundings > 0) {
+        if is_far_shoaler(tally.least.into(), tally.least_tvu, cell.depth.into()) {
+            cell.flags |= Cell::SHOALER_SOUNDING;
+        }
+    }
+    (cells, findings)
 }
 
 #[cfg(test)]

@@ -1,10 +1,16 @@
-//! From estimated nodes to a product: rounding, strays, quality records.
+//! From estimated nodes to a product: rounding, overrides, gaps, strays, quality records and their control.
 
 mod cells;
+mod control;
+mod designated;
 mod product;
 mod records;
+mod regions;
 mod strays;
 
 pub use cells::{cells, survey_records};
-pub use product::product;
+pub use control::{Check, QualityControl, control};
+pub use designated::designate;
+pub use product::Draft;
+pub use regions::{fill_gaps, trim_islands};
 pub use strays::{most_strays, remove_strays};

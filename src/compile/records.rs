@@ -8,8 +8,8 @@ use crate::model::{Assessment, FILL, QualityRecord};
 pub fn reconcile(records: &mut [&mut QualityRecord]) {
     let mut ids: Vec<u32> = records.iter().map(|record| record.id).collect();
     ids.sort_unstable();
-    // A source's own IDs are kept unless they clash.
-    if ids.first() == Some(&0) || ids.windows(2).any(|pair| pair[0] == pair[1]) {
+    // A source's own IDs are kept unless they clash, or a GeoTIFF's single precision cannot hold them.
+    if ids.first() == Some(&0) || ids.last() > Some(&(1 << 24)) || ids.windows(2).any(|pair| pair[0] == pair[1]) {
         (1..).zip(records.iter_mut()).for_each(|(id, record)| record.id = id);
     }
     fill(records, |record| &mut record.assessment, Assessment::Unassessed as u8);

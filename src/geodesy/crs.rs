@@ -99,6 +99,11 @@ impl Crs {
         })
     }
 
+    /// The horizontal part, as text that [`Crs::parse`] takes.
+    pub fn definition(&self) -> &str {
+        &self.definition
+    }
+
     pub fn is_geographic(&self) -> bool {
         self.linear_unit.is_none()
     }

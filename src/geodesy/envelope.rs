@@ -48,7 +48,7 @@ pub fn check_zone(crs: ProductCrs, geographic: Bounds) -> Result<()> {
     let Bounds { west, south, east, north } = geographic;
     let area = crs.area();
     let width = if east < west { east - west + 360.0 } else { east - west };
-    if crs.is_geographic() && width > 180.0 {
+    if crs.is_geographic() && (width > 180.0 || west < -180.0 - 1e-9 || east > 180.0 + 1e-9) {
         return Err(Error::Data(format!(
             "the data spans longitudes {west:.2} to {east:.2}, which no survey does; if it crosses 180°, give a UTM \
              zone with --output-crs or grid each side with --bounds"

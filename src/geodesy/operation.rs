@@ -33,6 +33,13 @@ pub struct TransformUsed {
     pub ballpark: bool,
 }
 
+impl std::fmt::Display for TransformUsed {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let accuracy = self.accuracy.map_or("unknown".into(), |metres| format!("{metres} m"));
+        write!(f, "{} by {}; accuracy {accuracy}", self.from, self.operation)
+    }
+}
+
 /// PROJ's way from one CRS to another, which may differ from place to place.
 pub struct Operation {
     /// `None` only while being dropped.

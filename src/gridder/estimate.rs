@@ -1,10 +1,11 @@
 //! From a tile's soundings or sums to its nodes.
 
 use bytemuck::{Pod, Zeroable};
-use leadline_algorithms::{Extent, Node, Sounding};
+use leadline_algorithms::{Extent, Node, Shoal, Sounding};
 
 use super::Gridder;
 use super::lane::Tile;
+use super::screen::Gathered;
 use crate::model::TileKey;
 use crate::{Error, Result};
 
@@ -38,6 +39,13 @@ pub struct Estimated {
     pub extent: Extent,
     pub nodes: Vec<Node>,
     pub tallies: Vec<Tally>,
+    /// Whether a node with no sounding in its cell is interpolated.
+    pub interpolates: bool,
+    /// Soundings that bear on their nodes, each with the number of its file.
+    pub shoals: Vec<(Shoal, (Sounding, u32))>,
+    /// The soundings rejected as fliers, and those of them that are on the shoal side.
+    pub fliers: u64,
+    pub shoal_fliers: Vec<(Sounding, u32)>,
 }
 
 impl Estimated {
@@ -64,9 +72,16 @@ impl Gridder<'_> {
     pub(super) fn estimate(&self, key: TileKey, mut tile: Tile, budget: usize) -> Result<Estimated> {
         let extent = self.tiling.extent(key);
         let wanted = extent.intersection(&self.limit);
-        let mut estimated =
-            Estimated { extent, nodes: vec![Node::EMPTY; extent.len()], tallies: vec![Tally::default(); extent.len()] };
-        match self.estimator.as_fold() {
+        let mut estimated = Estimated {
+            extent,
+            nodes: vec![Node::EMPTY; extent.len()],
+            tallies: vec![Tally::default(); extent.len()],
+            interpolates: self.estimator.interpolates(),
+            shoals: Vec::new(),
+            fliers: 0,
+            shoal_fliers: Vec::new(),
+        };
+        match self.fold() {
             Some(fold) => {
                 let sums = tile.take_sums(key, self, fold)?;
                 estimated.take(wanted, wanted, &fold.finish(&sums.state), &sums.tallies)?;
@@ -96,16 +111,23 @@ impl Gridder<'_> {
             }
             return Ok(());
         }
-        let mut soundings = Vec::with_capacity(count);
-        tile.backlog.visit(&self.spill, |_, some| match count == tile.backlog.len {
-            true => soundings.extend_from_slice(some),
-            false => soundings.extend(some.iter().filter(near(part))),
+        let mut gathered = Gathered { soundings: Vec::with_capacity(count), files: Vec::new() };
+        tile.backlog.visit(&self.spill, |file, some| {
+            match count == tile.backlog.len {
+                true => gathered.soundings.extend_from_slice(some),
+                false => gathered.soundings.extend(some.iter().filter(near(part))),
+            }
+            gathered.files.push((gathered.soundings.len(), file));
         })?;
         let margin = [part.south, part.north - 1].map(|row| self.estimator.margin(self.lattice.spacing(row)) as i32);
         let extent = part.grown(margin[0].max(margin[1]), margin[0].max(margin[1])).intersection(&self.limit);
-        let nodes = self.estimator.estimate(&self.lattice.window(extent, tile.halo.1), &soundings);
+        let window = self.lattice.window(extent, tile.halo.1);
+        self.screen.inspect(|screen| screen.reject(&window, part, tile.halo, &mut gathered, into));
+        let nodes = self.estimator.estimate(&window, &gathered.soundings);
         let mut tallies = vec![Tally::default(); extent.len()];
-        tally(extent, &mut tallies, &soundings);
-        into.take(part, extent, &nodes, &tallies)
+        tally(extent, &mut tallies, &gathered.soundings);
+        into.take(part, extent, &nodes, &tallies)?;
+        self.screen.inspect(|screen| into.shoals.extend(screen.shoals(&window, part, tile.halo, &nodes, &gathered)));
+        Ok(())
     }
 }

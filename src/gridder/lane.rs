@@ -96,7 +96,7 @@ impl<'a> Lane<'a> {
     /// Takes this lane's share of the next batch.
     pub fn add(&mut self, routed: &Routed) -> Result<()> {
         let gridder = self.gridder;
-        let fold = gridder.estimator.as_fold();
+        let fold = gridder.fold();
         let worth_folding = fold.map_or(0, |fold| (fold.words() << (2 * gridder.tiling.shift)) / 16);
         self.batches += 1;
         for (key, run) in &routed.runs {

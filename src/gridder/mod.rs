@@ -6,16 +6,22 @@
 mod backlog;
 mod estimate;
 mod lane;
+mod overlap;
 mod route;
+mod screen;
+mod shares;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use leadline_algorithms::{Estimator, Extent};
+use leadline_algorithms::{Estimator, Extent, Fold};
 use rayon::prelude::*;
 
-pub use self::estimate::{Estimated, Tally};
+pub use self::estimate::Estimated;
 pub use self::lane::Lane;
+pub use self::overlap::{Corners, shares};
 pub use self::route::Routed;
+pub use self::screen::Screen;
+pub use self::shares::Blend;
 use crate::Result;
 use crate::model::{Lattice, TileKey, Tiling};
 use crate::system::resources::Resources;
@@ -27,6 +33,7 @@ const ESTIMATING_SHARE: f64 = 0.2;
 
 pub struct Gridder<'a> {
     estimator: &'a dyn Estimator,
+    screen: Option<Screen>,
     lattice: Lattice,
     /// The cells wanted. Soundings outside still count at the nodes that they reach.
     limit: Extent,
@@ -46,12 +53,23 @@ impl<'a> Gridder<'a> {
         let limit = limit.unwrap_or(Extent::new(-edge, -edge, edge, edge));
         Ok(Self {
             estimator,
+            screen: None,
             lattice,
             limit,
             tiling: Tiling { shift: resources.tile_shift()? },
             resources,
             spill: Spill::default(),
         })
+    }
+
+    /// The same gridder with tests for fliers and shoals.
+    pub fn screened(self, screen: Screen) -> Self {
+        Self { screen: Some(screen).filter(|screen| !screen.is_off()), ..self }
+    }
+
+    /// The estimator as a fold, unless it or the screen needs the soundings themselves.
+    fn fold(&self) -> Option<&dyn Fold> {
+        self.estimator.as_fold().filter(|_| self.screen.is_none())
     }
 
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.

@@ -6,6 +6,7 @@ use leadline_algorithms::{Extent, Sounding};
 use rustc_hash::FxHashMap;
 
 use super::Gridder;
+use super::shares::Share;
 use crate::model::{Batch, Lattice, Range, TileKey};
 use crate::{Error, Result};
 
@@ -27,8 +28,15 @@ pub struct Routed {
 impl Gridder<'_> {
     /// Routes a batch in the lattice's CRS. `source` numbers its file.
     pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
-        let halo = self.halo(batch)?;
-        let mut soundings = self.place(batch);
+        Ok(self.route_placed(self.place(batch), self.halo(batch)?, source))
+    }
+
+    /// Routes what an existing grid gives the cells.
+    pub fn route_shares(&self, shares: &[Share]) -> Routed {
+        self.route_placed(bytemuck::pod_collect_to_vec(shares), (0, 0), 0)
+    }
+
+    fn route_placed(&self, mut soundings: Vec<Sounding>, halo: (i32, i32), source: u32) -> Routed {
         let near = self.limit.grown(halo.0, halo.1);
         let outside = soundings.iter().filter(|s| !self.limit.contains(s.column, s.row)).count() as u64;
         if outside > 0 {
@@ -55,10 +63,11 @@ impl Gridder<'_> {
         if routed.runs.len() > routed.soundings.len() / 8 {
             routed.gather();
         }
-        Ok(routed)
+        routed
     }
 
-    fn place(&self, batch: &Batch) -> Vec<Sounding> {
+    /// A batch's soundings on the lattice.
+    pub fn place(&self, batch: &Batch) -> Vec<Sounding> {
         let lattice = self.lattice;
         let split = |cells: f64| {
             // NaN and the far beyond land in a cell that no limit holds.
@@ -83,15 +92,17 @@ impl Gridder<'_> {
         // Cells are narrowest toward the poles and shortest at the equator.
         let mut spacing = self.lattice.spacing(poleward);
         spacing.y = self.lattice.spacing(0).y;
+        let depth = if self.fold().is_some() { 0.0 } else { Range::of(&batch.depth).magnitude() };
         let reach = match self.estimator.as_fold() {
             Some(_) => self.estimator.reach(0.0, 0.0, spacing),
-            None => {
-                self.estimator.reach(Range::of(&batch.depth).magnitude(), Range::of(&batch.thu).magnitude(), spacing)
-            }
+            None => self.estimator.reach(depth, Range::of(&batch.thu).magnitude(), spacing),
         };
         let margin = f64::from(self.estimator.margin(spacing));
-        let slack = if geographic && reach + margin > 0.0 { 1.0 } else { 0.0 };
-        let cells = |size: f64| if reach > 0.0 { (reach / size + 0.501).floor() } else { 0.0 } + margin + slack;
+        let slack = if geographic && (reach + margin > 0.0 || self.screen.is_some()) { 1.0 } else { 0.0 };
+        let cells = |size: f64| {
+            let halo = if reach > 0.0 { (reach / size + 0.501).floor() } else { 0.0 } + margin;
+            self.screen.map_or(halo, |screen| screen.widen(halo, depth, spacing, size)) + slack
+        };
         match (cells(spacing.x), cells(spacing.y)) {
             (columns, rows) if columns.max(rows) <= WIDEST_HALO => Ok((columns as i32, rows as i32)),
             (columns, rows) => Err(Error::Data(format!(

@@ -9,6 +9,7 @@ use hdf5::{Dataset, Result};
 
 use super::raw::{self, LARGEST_READ};
 use super::read::{is_numeric, member, read_numbers};
+use crate::model::Frame;
 
 /// The cells of a block, where the dataset's own chunks are not used.
 const BLOCK_CELLS: usize = 1 << 18;
@@ -26,6 +27,13 @@ pub struct Block {
     pub column: usize,
     pub rows: usize,
     pub columns: usize,
+}
+
+impl Block {
+    /// Its cells among those of a whole grid.
+    pub fn within(self, whole: Frame) -> Frame {
+        whole.part(self.column, self.row, self.columns, self.rows)
+    }
 }
 
 /// A numeric member of the dataset's type, or the type itself.

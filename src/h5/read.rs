@@ -1,9 +1,10 @@
 //! Attributes and tables, read leniently.
 
+use std::ops::Range;
 use std::path::Path;
 
 use hdf5::types::{CompoundField, CompoundType, FloatSize, TypeDescriptor};
-use hdf5::{Container, File, Location, Result};
+use hdf5::{Container, Dataset, File, Location, Result};
 
 use super::raw;
 
@@ -53,7 +54,29 @@ pub fn numbers(container: &Container, name: Option<&str>) -> Result<Option<Vec<f
     found.map(|(field, _)| read_numbers(container, field.as_ref().map(|field| field.name.as_str()), None)).transpose()
 }
 
-/// The same for strings.
+/// A run of one member's numbers, from a dataset that is a list or has a single row.
+pub fn run_of_numbers(dataset: &Dataset, name: &str, run: Range<usize>) -> Result<Vec<f64>> {
+    let field = member(dataset, Some(name))?.and_then(|(field, _)| field).ok_or_else(|| format!("it has no {name}"))?;
+    let space = dataset.space()?;
+    let selection = if dataset.ndim() == 1 { space.select(run)? } else { space.select((0..1, run))? };
+    read_numbers(dataset, Some(&field.name), Some(&selection))
+}
+
+/// A dataset of single characters or bytes, as it is stored.
+pub fn bytes(dataset: &Dataset) -> Result<Vec<u8>> {
+    match dataset.dtype()?.to_descriptor()? {
+        TypeDescriptor::VarLenAscii | TypeDescriptor::VarLenUnicode => {
+            Ok(texts(dataset, None)?.unwrap_or_default().concat().into())
+        }
+        stored @ (TypeDescriptor::FixedAscii(_)
+        | TypeDescriptor::FixedUnicode(_)
+        | TypeDescriptor::Integer(_)
+        | TypeDescriptor::Unsigned(_)) => raw::read(dataset, &stored, None),
+        _ => Err(format!("{} is not text", dataset.name()).into()),
+    }
+}
+
+/// A container's values, or one member's, as strings; `None` if there is no such member.
 pub fn texts(container: &Container, name: Option<&str>) -> Result<Option<Vec<String>>> {
     let Some((field, ty)) = member(container, name)? else { return Ok(None) };
     let wrap = |ty| picking(field.as_ref().map(|field| field.name.as_str()), ty);

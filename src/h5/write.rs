@@ -5,7 +5,9 @@ use std::ffi::CString;
 use std::path::Path;
 
 use hdf5::plist::file_access::LibraryVersion;
-use hdf5::types::{CompoundField, CompoundType, EnumMember, EnumType, IntSize, TypeDescriptor, VarLenUnicode};
+use hdf5::types::{
+    CompoundField, CompoundType, EnumMember, EnumType, FixedAscii, IntSize, TypeDescriptor, VarLenUnicode,
+};
 use hdf5::{Dataset, File, Group, H5Type, Location, Result};
 use libdeflater::{CompressionLvl, Compressor};
 
@@ -51,6 +53,19 @@ pub fn put_text(place: &Location, name: &str, text: &str) -> Result<()> {
 pub fn put_texts(parent: &Group, name: &str, texts: &[&str]) -> Result<()> {
     let texts = texts.iter().map(|text| unicode(text)).collect::<Result<Vec<_>>>()?;
     parent.new_dataset_builder().with_data(&texts).create(name).map(drop)
+}
+
+/// An attribute that is a string of 32 bytes, as BAG has its version.
+pub fn put_fixed_text(place: &Location, name: &str, text: &str) -> Result<()> {
+    put(place, name, FixedAscii::<32>::from_ascii(text).map_err(|_| "text that does not fit")?)
+}
+
+/// Text as a list of single characters, as BAG has its metadata.
+pub fn put_characters(parent: &Group, name: &str, text: &str) -> Result<()> {
+    let layout = TypeDescriptor::FixedAscii(1);
+    let dataset = parent.new_dataset_builder().empty_as(&layout).chunk(1024).shape(text.len()..).create(name)?;
+    // SAFETY: characters hold no pointers.
+    unsafe { raw::write(&dataset, &layout, text.as_bytes()) }
 }
 
 fn enumeration(members: &[(u8, &str)]) -> TypeDescriptor {

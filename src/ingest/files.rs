@@ -69,3 +69,10 @@ pub fn name(files: &[Listed]) -> String {
         [first, others @ ..] => format!("{} and {} more files", first.path.display(), others.len()),
     }
 }
+
+/// Takes files that have another part in the job, such as a gauge's, from among those found in folders.
+pub fn leave_out<'a>(files: &mut Vec<Listed>, others: impl Iterator<Item = &'a Path>) {
+    for other in others.filter_map(|other| other.canonicalize().ok()) {
+        files.retain(|file| !file.found || file.path.canonicalize().is_ok_and(|real| real != other));
+    }
+}

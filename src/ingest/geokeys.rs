@@ -6,6 +6,7 @@ use crate::model::{Unit, VerticalReference};
 const MODEL_TYPE: u16 = 1024;
 const GEOGRAPHIC_CRS: u16 = 2048;
 const PROJECTED_CRS: u16 = 3072;
+const PROJECTED_CITATION: u16 = 3073;
 const PROJECTION: u16 = 3074;
 const LINEAR_UNITS: u16 = 3076;
 const VERTICAL_CRS: u16 = 4096;
@@ -55,7 +56,9 @@ impl GeoKeys {
             let base = by_code(self.code(GEOGRAPHIC_CRS)?)?.name;
             Crs::parse(&format!("{base} / UTM zone {}{}", code % 100, if code < 16100 { 'N' } else { 'S' }))
         };
-        let crs = self.code(PROJECTED_CRS).map_or_else(utm, by_code)?;
+        // ArcGIS spells out any other in a citation.
+        let cited = || Crs::parse(self.text(PROJECTED_CITATION)?.split_once("ESRI PE String = ")?.1);
+        let crs = self.code(PROJECTED_CRS).map_or_else(|| utm().or_else(cited), by_code)?;
         // A unit key that contradicts the code leaves the CRS in doubt.
         let agrees = |unit: Unit| crs.linear_unit.is_some_and(|metres| unit.resembles(metres));
         self.unit(LINEAR_UNITS).is_none_or(agrees).then_some(crs)

@@ -122,19 +122,6 @@ impl Input {
     pub fn count_as_read(&self, bytes: usize) {
         self.meter.fetch_add(bytes as u64, Ordering::Relaxed);
     }
-
-    /// The CRS in a `.prj` beside the file.
-    pub fn sidecar_crs(&self) -> Result<Option<Crs>> {
-        let unzipped = if self.gzipped { self.path.with_extension("") } else { self.path.clone() };
-        let mut names = ["prj", "PRJ"].into_iter().flat_map(|ending| {
-            [
-                self.path.with_added_extension(ending),
-                unzipped.with_added_extension(ending),
-                unzipped.with_extension(ending),
-            ]
-        });
-        names.find(|name| name.is_file()).map(|name| read_prj(&name)).transpose()
-    }
 }
 
 impl Read for Input {
@@ -148,4 +135,13 @@ pub fn read_prj(path: &Path) -> Result<Crs> {
     File::open(path).and_then(|file| file.take(1 << 20).read_to_end(&mut bytes)).map_err(Error::io(path))?;
     Crs::parse(&encoding_rs::UTF_8.decode(&bytes).0)
         .ok_or_else(|| Error::file(path, "is not a CRS that PROJ knows; mend it, or remove it and give --crs"))
+}
+
+/// The CRS in a `.prj` beside a file.
+pub fn sidecar_crs(path: &Path, gzipped: bool) -> Result<Option<Crs>> {
+    let unzipped = if gzipped { path.with_extension("") } else { path.into() };
+    let mut names = ["prj", "PRJ"].into_iter().flat_map(|ending| {
+        [path.with_added_extension(ending), unzipped.with_added_extension(ending), unzipped.with_extension(ending)]
+    });
+    names.find(|name| name.is_file()).map(|name| read_prj(&name)).transpose()
 }

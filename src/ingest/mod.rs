@@ -3,11 +3,12 @@
 
 mod files;
 mod geokeys;
+mod grids;
 mod gsf;
 mod input;
 mod las;
 mod options;
-mod raster;
+mod s104;
 mod stream;
 mod text;
 
@@ -15,13 +16,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use self::files::{Listed, list, name};
+pub use self::files::{Listed, leave_out, list, name};
+pub use self::grids::{AT_95, is_raster, open_raster, open_separation, raster_crs};
 use self::input::Input;
 pub use self::las::ADJUSTED_GPS_EPOCH;
 pub use self::options::{Classes, ReadOptions};
-pub use self::raster::open_raster;
+pub use self::s104::open as open_s104;
 pub use self::stream::{Block, Stream};
-pub use self::text::{Columns, DateOrder, DecimalMark};
+pub use self::text::{Columns, DateOrder, DecimalMark, GaugeOptions, read_gauge};
 use crate::geodesy::Crs;
 use crate::model::{Batch, Reason, VerticalReference};
 use crate::{Error, Result};
@@ -72,6 +74,8 @@ pub struct Context {
     pub crs: Option<Crs>,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
+    /// Whether a header, where a file has one, counts for more than `--columns`.
+    pub prefer_header: bool,
     /// Whether a reader must look through a file first where it would otherwise guess from the start.
     pub look_ahead: bool,
     /// Set by a reader whose guess proved wrong: reading again with `look_ahead` will succeed.
@@ -88,7 +92,7 @@ impl Description {
     /// Starts a description, taking the CRS from the file, else from a `.prj` beside it, else from the user.
     fn new(input: &Input, format: impl Into<String>, own: Option<Crs>, context: &Context) -> Result<Self> {
         let mut description = Self { path: input.path.clone(), format: format.into(), ..Self::default() };
-        let own = if own.is_some() { own } else { input.sidecar_crs()? };
+        let own = if own.is_some() { own } else { input::sidecar_crs(&input.path, input.gzipped)? };
         if let (Some(own), Some(given)) = (&own, &context.crs)
             && !own.same_horizontal(given)
             && own.name != given.name

@@ -79,14 +79,16 @@ impl<'a> Stream<'a> {
     }
 }
 
-fn why_not_a_survey(head: &[u8]) -> &'static str {
-    match head {
+fn why_not_a_survey(head: &[u8]) -> String {
+    let why = match head {
         [] => "is empty",
-        [0x89, b'H', b'D', b'F', ..] | [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-            "is a grid, not soundings"
-        }
+        _ if super::grids::recognise(head) => "is a grid, not soundings; `leadline regrid` reads grids",
         [b'P', b'K', 3, 4, ..] => "is a ZIP archive or a workbook; unpack it, or save it as CSV",
         _ => "is not a survey: neither LAS, LAZ nor GSF, nor text with rows of position and depth",
+    };
+    match super::text::first_row(head) {
+        Some(row) => format!("{why}: '{row}' does not hold three plain numbers"),
+        None => why.into(),
     }
 }
 

@@ -14,6 +14,10 @@ pub enum Reason {
     ZeroPosition,
     ImpossibleDepth,
     NoTvu,
+    NoWaterLevel,
+    NoSeparation,
+    Flier,
+    Trimmed,
     Stray,
     OutsideBounds,
 }
@@ -33,6 +37,10 @@ impl Reason {
             Self::ZeroPosition => "zero_position",
             Self::ImpossibleDepth => "impossible_depth",
             Self::NoTvu => "no_tvu",
+            Self::NoWaterLevel => "no_water_level",
+            Self::NoSeparation => "no_separation",
+            Self::Flier => "flier",
+            Self::Trimmed => "trimmed_island",
             Self::Stray => "stray_fix",
             Self::OutsideBounds => "outside_bounds",
         }
@@ -117,6 +125,17 @@ impl Batch {
         self.tvu.truncate(len);
         self.thu.truncate(len);
         self.designated.truncate(len);
+    }
+
+    /// Adds another batch's positions, depths and uncertainties.
+    pub fn append(&mut self, other: &Self) {
+        for (column, more) in [(&mut self.tvu, &other.tvu), (&mut self.thu, &other.thu)] {
+            column.extend(more);
+            column.resize(self.x.len() + other.len(), 0.0);
+        }
+        self.x.extend(&other.x);
+        self.y.extend(&other.y);
+        self.depth.extend(&other.depth);
     }
 
     /// Removes and counts the soundings for which `judge` gives a reason.

@@ -15,6 +15,11 @@ impl Date {
         Some(Self(Offset::UTC.to_datetime(time).date())).filter(|date| date.0.year() >= 1)
     }
 
+    /// With hyphens, as XML has it.
+    pub(crate) fn iso(self) -> String {
+        self.0.to_string()
+    }
+
     /// Today, or the day of `SOURCE_DATE_EPOCH` if that is set.
     pub(crate) fn today() -> Result<Self> {
         let seconds = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|text| !text.is_empty()) {
@@ -39,6 +44,12 @@ impl fmt::Display for Date {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:04}{:02}{:02}", self.0.year(), self.0.month(), self.0.day())
     }
+}
+
+/// A time in seconds since 1970 as ISO 8601 text.
+pub fn iso_time(seconds: f64) -> Option<String> {
+    let time = Timestamp::from_millisecond((seconds * 1e3).round() as i64).ok();
+    time.filter(|_| seconds.is_finite()).map(|time| time.to_string())
 }
 
 /// A producer's date in S-100's form: `YYYYMMDD`, with hyphens for a month or day that is unknown.

@@ -90,6 +90,17 @@ impl Bounds {
         (self.west.midpoint(self.east), self.south.midpoint(self.north))
     }
 
+    pub(crate) fn union(self, other: Self) -> Self {
+        let (west, south) = (self.west.min(other.west), self.south.min(other.south));
+        Self::new(west, south, self.east.max(other.east), self.north.max(other.north))
+    }
+
+    /// The box round some points, if any is a place.
+    pub(crate) fn round(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
+        let places = points.into_iter().filter(|(x, y)| (x + y).is_finite());
+        places.map(|(x, y)| Self::new(x, y, x, y)).reduce(Self::union)
+    }
+
     /// Points round the edge, anticlockwise from the south-west corner, `steps` to a side.
     pub(crate) fn outline(&self, steps: usize) -> Vec<(f64, f64)> {
         let corners =

@@ -1,5 +1,6 @@
 //! The plain types that the stages hand to each other.
 
+mod audit;
 mod batch;
 mod crs;
 mod date;
@@ -12,12 +13,13 @@ mod raster;
 mod surface;
 mod unit;
 
+pub use audit::{Audit, Cause, Finding};
 pub use batch::{Batch, Reason, Rejections};
 pub use crs::ProductCrs;
-pub use date::{Date, tidy_date};
+pub use date::{Date, iso_time, tidy_date};
 pub use datum::{VerticalDatum, VerticalReference};
 pub use lattice::{Bounds, Lattice, Resolution};
-pub use product::Product;
+pub use product::{Product, Sources};
 pub use quality::{Assessment, QualityRecord, Survey};
 pub use range::Range;
 pub use raster::{Frame, Patch, Raster, RasterDescription};
@@ -33,6 +35,13 @@ pub const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 
 /// WGS 84's first eccentricity, squared.
 pub const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_141_317e-3;
+
+/// The whole centimetre that a single-precision value stands for, if it stands for one: 12.34, not 12.340000153.
+#[inline]
+pub fn as_decimal(value: f32) -> f64 {
+    let centimetres = (f64::from(value) * 100.0 + 0.5f64.copysign(value.into())) as i64 as f64 / 100.0;
+    if centimetres as f32 == value { centimetres } else { value.into() }
+}
 
 /// A name's letters and digits in lower case, for comparing spellings.
 pub fn simplified(name: &str) -> String {

@@ -2,8 +2,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 
-use super::{Bounds, Cell, Date, Lattice, QualityRecord, Surface, VerticalDatum};
+use super::{Audit, Bounds, Cell, Date, Lattice, QualityRecord, Surface, Totals, VerticalDatum};
 use crate::Result;
+
+/// Quality records and their datums, by the number in [`Cell::quality`].
+pub type Sources = BTreeMap<u32, (QualityRecord, VerticalDatum)>;
 
 /// A finished surface with all that a writer must say of it.
 pub struct Product {
@@ -12,10 +15,13 @@ pub struct Product {
     pub extent: Extent,
     /// A box in degrees round the whole grid. West exceeds east where it crosses 180°.
     pub geographic: Bounds,
-    pub surface: Surface,
-    /// The records that cells use, by the number in [`Cell::quality`].
-    pub sources: BTreeMap<u32, (QualityRecord, VerticalDatum)>,
+    /// Mostly one. Where depths on different datums meet in a cell, each lies in a surface of its own,
+    /// and the first gives the cell its quality record.
+    pub surfaces: Vec<Surface>,
+    /// Only those that cells use.
+    pub sources: Sources,
     pub issue_date: Date,
+    pub audit: Audit,
 }
 
 impl Product {
@@ -29,7 +35,7 @@ impl Product {
     /// counted from the cell corner `origin`.
     pub fn blocks(&self, origin: (i32, i32), columns: i32, rows: i32) -> Vec<Extent> {
         let mut blocks = BTreeSet::new();
-        self.surface.each_tile(|_, totals| {
+        let mut add = |_, totals: &Totals| {
             let cells = totals.extent.intersection(&self.extent);
             if !cells.is_empty() {
                 let span = |low: i32, high: i32, size: i32| low.div_euclid(size)..=(high - 1).div_euclid(size);
@@ -39,7 +45,8 @@ impl Product {
                     );
                 }
             }
-        });
+        };
+        self.surfaces.iter().for_each(|surface| surface.each_tile(&mut add));
         let corner = |(row, column): (i32, i32)| (origin.0 + column * columns, origin.1 + row * rows);
         blocks
             .into_iter()
@@ -52,7 +59,7 @@ impl Product {
     /// filled cell.
     pub fn visit(&self, block: Extent, mut visit: impl FnMut(usize, &Cell, u32, VerticalDatum)) -> Result<()> {
         let mut last = None;
-        self.surface.visit(block.intersection(&self.extent), |column, row, cell| {
+        let mut each = |column, row, cell: &Cell| {
             if !cell.is_filled() {
                 return;
             }
@@ -63,6 +70,7 @@ impl Product {
             if let (Some(index), Some((_, id, datum))) = (block.index(column, row), last) {
                 visit(index, cell, id, datum);
             }
-        })
+        };
+        self.surfaces.iter().rev().try_for_each(|surface| surface.visit(block.intersection(&self.extent), &mut each))
     }
 }

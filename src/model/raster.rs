@@ -25,6 +25,30 @@ impl Frame {
         (self.corner.0 + column * self.step.0, self.corner.1 + row * self.step.1)
     }
 
+    pub fn len(&self) -> usize {
+        self.columns * self.rows
+    }
+
+    /// The centre of a cell, counted row by row.
+    #[inline]
+    pub fn node(&self, index: usize) -> (f64, f64) {
+        self.position((index % self.columns) as f64 + 0.5, (index / self.columns) as f64 + 0.5)
+    }
+
+    /// A position in cells from the corner.
+    pub fn to_cells(self, x: f64, y: f64) -> (f64, f64) {
+        ((x - self.corner.0) / self.step.0, (y - self.corner.1) / self.step.1)
+    }
+
+    /// The same, if the position lies within the frame, whichever way round the Earth its longitudes count.
+    pub fn locate(&self, x: f64, y: f64, geographic: bool) -> Option<(f64, f64)> {
+        let x = if geographic { self.corner.0 + (x - self.corner.0).rem_euclid(360.0) } else { x };
+        let inside = |(column, row): &(f64, f64)| {
+            (0.0..self.columns as f64).contains(column) && (0.0..self.rows as f64).contains(row)
+        };
+        Some(self.to_cells(x, y)).filter(inside)
+    }
+
     pub fn bounds(&self) -> Bounds {
         let (east, north) = self.position(self.columns as f64, self.rows as f64);
         Bounds::new(self.corner.0, self.corner.1, east, north)
@@ -58,6 +82,8 @@ pub struct RasterDescription {
     pub crs: Option<String>,
     /// Its cells; for a grid of variable resolution, the coarse ones.
     pub frame: Frame,
+    /// The size of its smallest cells.
+    pub finest: (f64, f64),
     /// Whether a product may take over its lattice as it is.
     pub is_s102: bool,
     /// One for each of its coverages.
@@ -69,11 +95,23 @@ pub struct RasterDescription {
     pub warnings: Vec<String>,
 }
 
+impl RasterDescription {
+    /// A grid with one coverage, that says nothing more of itself.
+    pub fn new(format: impl Into<String>, frame: Frame) -> Self {
+        let (crs, is_s102, records, general, details, warnings) = Default::default();
+        let (format, references) = (format.into(), vec![VerticalReference::Unstated]);
+        Self { format, crs, frame, finest: frame.step, is_s102, references, records, general, details, warnings }
+    }
+}
+
 /// An existing grid, which can be read piece by piece from many threads.
 pub trait Raster: Send + Sync {
     fn description(&self) -> &RasterDescription;
 
     fn pieces(&self) -> usize;
+
+    /// Cells that hold all of a piece.
+    fn frame(&self, piece: usize) -> Frame;
 
     fn read(&self, piece: usize) -> Result<Vec<Patch>>;
 }

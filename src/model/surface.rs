@@ -40,6 +40,19 @@ impl Cell {
     /// Empty because its depth lies outside [`DEPTH_RANGE`].
     pub const OUT_OF_RANGE: u16 = 1;
 
+    /// Its depth comes from its neighbours.
+    pub const INTERPOLATED: u16 = 2;
+
+    /// Its depth is that of a kept shoal or a designated sounding.
+    pub const OVERRIDDEN: u16 = 4;
+
+    /// It holds a sounding that is far shoaler than its depth.
+    pub const SHOALER_SOUNDING: u16 = 8;
+
+    pub fn is_measured(&self) -> bool {
+        self.is_filled() && self.flags & Self::INTERPOLATED == 0
+    }
+
     pub fn is_filled(&self) -> bool {
         !self.depth.is_nan()
     }
@@ -62,6 +75,10 @@ pub struct Tiling {
 impl Tiling {
     pub fn extent(self, (row, column): TileKey) -> Extent {
         Extent::new(column << self.shift, row << self.shift, (column + 1) << self.shift, (row + 1) << self.shift)
+    }
+
+    pub fn key(self, column: i32, row: i32) -> TileKey {
+        (row >> self.shift, column >> self.shift)
     }
 
     /// The tiles that some cells touch, as an extent of tile columns and rows.
@@ -88,6 +105,8 @@ pub struct Totals {
     pub filled: u64,
     pub drying: u64,
     pub out_of_range: u64,
+    pub interpolated: u64,
+    pub with_shoaler_sounding: u64,
     pub soundings: u64,
     pub depth: Range,
     pub uncertainty: Range,
@@ -97,18 +116,39 @@ pub struct Totals {
 impl Default for Totals {
     fn default() -> Self {
         let (depth, uncertainty, qualities) = Default::default();
+        let [filled, drying, out_of_range, interpolated, with_shoaler_sounding, soundings] = [0; 6];
         let (known, extent) = (Extent::EMPTY, Extent::EMPTY);
-        Self { known, extent, filled: 0, drying: 0, out_of_range: 0, soundings: 0, depth, uncertainty, qualities }
+        Self {
+            known,
+            extent,
+            filled,
+            drying,
+            out_of_range,
+            interpolated,
+            with_shoaler_sounding,
+            soundings,
+            depth,
+            uncertainty,
+            qualities,
+        }
     }
 }
 
 impl Totals {
+    pub fn of(surfaces: &[Surface]) -> Self {
+        let mut all = Self::default();
+        surfaces.iter().for_each(|surface| all.merge(&surface.totals()));
+        all
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.known = self.known.union(&other.known);
         self.extent = self.extent.union(&other.extent);
         self.filled += other.filled;
         self.drying += other.drying;
         self.out_of_range += other.out_of_range;
+        self.interpolated += other.interpolated;
+        self.with_shoaler_sounding += other.with_shoaler_sounding;
         self.soundings += other.soundings;
         self.depth = self.depth.union(other.depth);
         self.uncertainty = self.uncertainty.union(other.uncertainty);
@@ -180,6 +220,8 @@ impl Surface {
                 if cell.is_filled() {
                     totals.extent = totals.extent.union(&place);
                     totals.filled += 1;
+                    totals.interpolated += u64::from(cell.flags & Cell::INTERPOLATED != 0);
+                    totals.with_shoaler_sounding += u64::from(cell.flags & Cell::SHOALER_SOUNDING != 0);
                     totals.drying += u64::from(cell.depth < 0.0);
                     totals.depth.add(cell.depth.into());
                     totals.uncertainty.add(cell.uncertainty.into());
@@ -189,8 +231,8 @@ impl Surface {
                 }
             }
         }
-        self.remove(key);
         if entries.is_empty() {
+            self.remove(key);
             return Ok(());
         }
         let bytes = size_of_val(&entries[..]);
@@ -199,12 +241,27 @@ impl Surface {
             Ok(_) => Entries::Resident(entries),
             Err(_) => Entries::Spilled(self.room.spill.write(&entries)?),
         };
-        lock(&self.tiles).insert(key, Arc::new(Tile { totals, entries }));
+        // In one step, since other threads may be reading it.
+        let old = lock(&self.tiles).insert(key, Arc::new(Tile { totals, entries }));
+        self.release(old);
         Ok(())
     }
 
+    /// Changes a tile's cells.
+    pub fn edit(&self, key: TileKey, change: impl FnOnce(Extent, &mut [Cell])) -> Result<()> {
+        let extent = self.tiling.extent(key);
+        let mut cells = self.read(extent)?;
+        change(extent, &mut cells);
+        self.insert(key, &cells)
+    }
+
     pub fn remove(&self, key: TileKey) {
-        if let Some(Tile { entries: Entries::Resident(entries), .. }) = lock(&self.tiles).remove(&key).as_deref() {
+        let old = lock(&self.tiles).remove(&key);
+        self.release(old);
+    }
+
+    fn release(&self, tile: Option<Arc<Tile>>) {
+        if let Some(Tile { entries: Entries::Resident(entries), .. }) = tile.as_deref() {
             self.room.used.fetch_sub(size_of_val(&entries[..]), Ordering::Relaxed);
         }
     }

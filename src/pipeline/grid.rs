@@ -1,12 +1,17 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::options::{Gridding, Output, Target};
+use leadline_algorithms::UncertaintyType;
+
+use super::estimator::check_method;
+use super::options::{Gridding, Output, Review, Safety, Target};
+use super::reduction::Reduction;
+use super::settings;
 use super::sink::Sink;
 use super::summary::GridSummary;
-use super::survey::{check_method, grid_survey};
+use super::survey::{Gridded, grid_survey};
 use crate::ingest::{self, ReadOptions};
-use crate::model::{Lattice, Survey};
-use crate::system::output::check_distinct;
+use crate::model::{Lattice, QualityRecord, Resolution, Survey, Totals, non_negative};
+use crate::report::Account;
 use crate::system::resources::Resources;
 use crate::{Error, Result, compile};
 
@@ -27,9 +32,18 @@ pub struct GridJob {
     /// How soundings become depths.
     #[command(flatten)]
     pub gridding: Gridding,
+    /// Shoals, fliers and gaps.
+    #[command(flatten)]
+    pub safety: Safety,
+    /// Quality control, the report and the audit trail.
+    #[command(flatten)]
+    pub review: Review,
     /// How to read the input.
     #[command(flatten)]
     pub read: ReadOptions,
+    /// How raw depths come to chart datum.
+    #[command(flatten)]
+    pub reduction: Reduction,
     /// The quality record.
     #[command(flatten)]
     pub survey: Survey,
@@ -46,34 +60,72 @@ impl GridJob {
     }
 }
 
+impl GridJob {
+    /// Refuses options that are wrong whatever the data, and gives the cell size.
+    pub(crate) fn check(&self) -> Result<Resolution> {
+        let resolution =
+            self.target.cell_size()?.ok_or_else(|| Error::usage("give the cell size with --resolution or --scale"))?;
+        self.target.stated_crs().map(|crs| Lattice::new(crs, resolution)).transpose()?;
+        self.survey.check()?;
+        self.reduction.check()?;
+        self.read.parsed_crs()?;
+        non_negative(&[("--fill-gaps", self.safety.fill_gaps)])?;
+        check_method(&self.gridding)?;
+        Ok(resolution)
+    }
+
+    /// The files that it reads besides its inputs.
+    pub(crate) fn other_files(&self) -> impl Iterator<Item = &Path> {
+        self.reduction.files().chain(self.gridding.predicted.as_deref()).chain(self.safety.designated.as_deref())
+    }
+}
+
 /// Grids soundings into one dataset. If it fails, nothing is written or replaced.
 pub fn grid(job: &GridJob) -> Result<GridSummary> {
-    let resolution =
-        job.target.cell_size()?.ok_or_else(|| Error::usage("give the cell size with --resolution or --scale"))?;
-    job.target.stated_crs().map(|crs| Lattice::new(crs, resolution)).transpose()?;
-    job.survey.check()?;
-    check_method(job)?;
-    let files = ingest::list(&job.inputs)?;
-    // An earlier output in an input folder is passed over as a grid, so only named files can clash.
+    let resolution = job.check()?;
+    let mut files = ingest::list(&job.inputs)?;
+    ingest::leave_out(&mut files, job.other_files());
+    // An earlier output in an input folder is passed over as no survey, so only named files can clash.
     let named = files.iter().filter(|file| !file.found).map(|file| file.path.as_path());
-    check_distinct(&[&job.output.path], named.chain(job.gridding.predicted.as_deref()))?;
-    let sink = Sink::new(&job.output)?;
+    let sink = Sink::new(&job.output, &job.review, named.chain(job.other_files()))?;
     job.resources.install(|| {
-        let gridded = grid_survey(job, &files, resolution)?;
-        let (ledger, mut warnings) = (gridded.ledger, gridded.warnings);
-        let product =
-            compile::product(gridded.surface, gridded.lattice, gridded.extent, gridded.sources, sink.issue_date)
-                .map_err(|error| error.about(&ingest::name(&files)))?;
-        Ok(GridSummary {
+        let Gridded { draft, ledger, spilled, mut warnings } = grid_survey(job, &files, resolution, false)?;
+        let product = draft.finish(sink.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
+        let is_product = |record: &QualityRecord| record.uncertainty_type == Some(UncertaintyType::Product);
+        let doubt = match () {
+            () if ledger.assumed > 0 => Some("the TVU is assumed, not measured"),
+            () if !product.sources.values().any(|(record, _)| is_product(record)) => {
+                Some("the uncertainty holds no TVU")
+            }
+            () => None,
+        };
+        let summary = GridSummary {
+            quality_control: job
+                .review
+                .order
+                .map(|order| compile::control(&product.surfaces, order, [doubt, None]))
+                .transpose()?,
             dataset: sink.write(&product, &job.resources.progress, &mut warnings)?,
-            method: job.gridding.method.to_string(),
-            files: gridded.files.len(),
+            method: job.gridding.method_name().into(),
+            files: product.audit.files.len() - usize::from(job.safety.designated.is_some()),
             soundings_read: ledger.read,
             soundings_used: ledger.used(),
             rejected: ledger.rejected.by_name(),
+            overrides: product.audit.by_name(true),
+            left_out: product.audit.by_name(false),
+            cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
             transforms: ledger.transforms,
-            spilled_bytes: gridded.spilled,
+            spilled_bytes: spilled,
             warnings,
-        })
+        };
+        let account = Account {
+            settings: settings::of_grid(job),
+            soundings: Some((summary.soundings_read, &summary.rejected)),
+            control: summary.quality_control.as_ref(),
+            transforms: &summary.transforms,
+            warnings: &summary.warnings,
+        };
+        sink.publish(&product, &account)?;
+        Ok(summary)
     })
 }

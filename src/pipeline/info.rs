@@ -10,7 +10,7 @@ use super::ledger::Ledger;
 use super::summary::lossy;
 use crate::geodesy::Crs;
 use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
-use crate::model::{Batch, Bounds, Range, Raster, Reason, VerticalReference};
+use crate::model::{Batch, Bounds, Range, Raster, Reason, VerticalReference, iso_time};
 use crate::system::ordered;
 use crate::{Error, Result, s102};
 
@@ -193,9 +193,7 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         let mut figures = Figures::default();
         for patch in raster.read(piece)? {
             for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
-                let (x, y) = patch
-                    .frame
-                    .position((index % patch.frame.columns) as f64 + 0.5, (index / patch.frame.columns) as f64 + 0.5);
+                let (x, y) = patch.frame.node(index);
                 figures.add(x, y, depth.into(), patch.uncertainty.get(index).copied(), None);
             }
         }
@@ -224,9 +222,4 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
 
 fn stated(references: &[VerticalReference]) -> Vec<String> {
     references.iter().filter(|reference| **reference != VerticalReference::Unstated).map(ToString::to_string).collect()
-}
-
-fn iso_time(seconds: f64) -> Option<String> {
-    let time = jiff::Timestamp::from_millisecond((seconds * 1e3).round() as i64).ok();
-    time.filter(|_| seconds.is_finite()).map(|time| time.to_string())
 }

@@ -17,6 +17,10 @@ pub struct Ledger {
     pub transforms: Vec<TransformUsed>,
     /// The soundings whose TVU is assumed, not measured.
     pub assumed: u64,
+    /// Whether any soundings lack a tide, in water so deep that this is allowed.
+    pub untided: bool,
+    /// Where the water level or separation has values.
+    pub correction_span: String,
     /// The first damaged record that was skipped, with the number of its batch.
     damage: Option<(u64, String)>,
 }
@@ -39,8 +43,21 @@ impl Ledger {
         self.read - self.rejected.total()
     }
 
+    fn uncorrected(&self) -> u64 {
+        self.rejected.get(Reason::NoWaterLevel) + self.rejected.get(Reason::NoSeparation)
+    }
+
     pub fn classes_found(&self) -> String {
         self.classes.iter().map(|(class, count)| format!("{class} ({count} points)")).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn add_transforms(&mut self, transforms: Vec<TransformUsed>) {
+        for transform in transforms {
+            if !self.transforms.contains(&transform) {
+                self.transforms.push(transform);
+                self.transforms.sort_by(|a, b| (&a.from, &a.operation).cmp(&(&b.from, &b.operation)));
+            }
+        }
     }
 
     /// Refuses input that has nothing usable, or whose rejections show that it was misread.
@@ -54,6 +71,8 @@ impl Ledger {
             return Ok(());
         } else if count(Reason::OutsideBounds) > 0 {
             "no sounding lies within --bounds, which are in the output CRS".into()
+        } else if self.uncorrected() > 0 {
+            format!("no sounding has a correction: {}; check the times, their zone and the CRS", self.correction_span)
         } else if count(Reason::NoTvu) > 0 {
             "the method needs each sounding's TVU and none has one; give --tvu or --assume-order".into()
         } else if count(Reason::OtherClass) > 0 {
@@ -79,6 +98,14 @@ impl Ledger {
                 "{} damaged soundings were skipped; the first: {first}",
                 self.rejected.get(Reason::Damaged)
             ));
+        }
+        if self.uncorrected() > 0 {
+            let (count, span) = (self.uncorrected(), &self.correction_span);
+            warnings.push(format!("{count} soundings have no correction and were left out: {span}"));
+        }
+        if self.untided {
+            warnings
+                .push("no tide is applied to some soundings, all deeper than 200 m; --water-level applies one".into());
         }
         let notable = [
             (Reason::NoTvu, "soundings have no TVU and were left out; --tvu or --assume-order keeps them"),

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use leadline_algorithms::{Method, Order, Settings, Uncertainty, Weighting};
+use leadline_algorithms::{Corroboration, Method, Order, Settings, Uncertainty, Weighting};
 
+use crate::gridder::Screen;
 use crate::model::{Bounds, Date, ProductCrs, Resolution, VerticalDatum, non_negative};
 use crate::{Error, Result};
 
@@ -87,6 +88,10 @@ pub struct Gridding {
 }
 
 impl Gridding {
+    pub(crate) fn method_name(&self) -> &str {
+        self.method.name()
+    }
+
     pub(crate) fn settings(&self) -> Result<Settings> {
         non_negative(&[("--tvu", self.tvu), ("--thu", self.thu), ("--radius", self.radius)])?;
         if self.tvu.is_some_and(|tvu| !(0.001..=1000.0).contains(&tvu)) {
@@ -109,7 +114,7 @@ impl Gridding {
 #[command(next_help_heading = "Output", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Output {
-    /// The dataset to write, such as 102US00HARBOUR.H5
+    /// The dataset to write, such as 102US00HARBOUR.H5; a name ending in .bag or .tif gives that format
     #[arg(short = 'o', long = "output", value_name = "FILE")]
     pub path: PathBuf,
     /// Replace output that exists
@@ -118,4 +123,52 @@ pub struct Output {
     /// The dataset's issue date [default: today, or SOURCE_DATE_EPOCH]
     #[arg(long, value_name = "YYYYMMDD")]
     pub issue_date: Option<Date>,
+}
+
+/// What keeps dangers in a surface and blunders out of it.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Safety", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct Safety {
+    /// Give a node the least depth that several soundings agree on, where that is shoaler
+    #[arg(long)]
+    pub keep_shoals: bool,
+    /// Drop the soundings that dense neighbours contradict
+    #[arg(long)]
+    pub reject_fliers: bool,
+    /// How many other soundings must agree with a shoal; raise it for very dirty data [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub shoal_support: Option<u8>,
+    /// Soundings, on the product's datum, that set their nodes wherever they are shoaler
+    #[arg(long, value_name = "FILE")]
+    pub designated: Option<PathBuf>,
+    /// Interpolate across enclosed holes up to this width
+    #[arg(long, value_name = "METRES")]
+    pub fill_gaps: Option<f64>,
+    /// Remove detached groups of up to so many nodes
+    #[arg(long, value_name = "NODES")]
+    pub trim_islands: Option<u32>,
+}
+
+impl Safety {
+    pub(crate) fn screen(&self) -> Screen {
+        let corroboration = Corroboration { least_support: self.shoal_support.unwrap_or(2).max(1).into() };
+        Screen { corroboration, keep_shoals: self.keep_shoals, reject_fliers: self.reject_fliers }
+    }
+}
+
+/// How a surface is checked and shown.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Review", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct Review {
+    /// Check the surface against an S-44 order: exclusive, special, 1a, 1b or 2
+    #[arg(long, value_name = "ORDER")]
+    pub order: Option<Order>,
+    /// Write a page with maps, checks, overrides and settings
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write each override, and each shoal left out, as GeoJSON
+    #[arg(long, value_name = "FILE.geojson")]
+    pub audit: Option<PathBuf>,
 }

@@ -1,7 +1,7 @@
 //! Readies a decoded batch for the gridder: its uncertainty, its datum and its CRS.
 
 use super::options::{Gridding, Target};
-use crate::geodesy::{Crs, TransformUsed, Transformers};
+use crate::geodesy::{Crs, Level, TransformUsed, Transformers};
 use crate::ingest::Description;
 use crate::model::{Batch, ProductCrs, Reason, VerticalDatum, VerticalReference};
 use crate::{Error, Result};
@@ -19,6 +19,13 @@ pub fn assume_uncertainty(batch: &mut Batch, gridding: &Gridding) -> u64 {
     };
     fill(&mut batch.thu, gridding.thu, leadline_algorithms::Order::thu);
     fill(&mut batch.tvu, gridding.tvu, leadline_algorithms::Order::tvu)
+}
+
+/// Adds each correction's uncertainty to the TVU in quadrature. A TVU that is unknown stays so.
+pub fn add_uncertainty(batch: &mut Batch, offsets: &[Level]) {
+    for (tvu, offset) in batch.tvu.iter_mut().zip(offsets).filter(|(tvu, _)| **tvu > 0.0) {
+        *tvu = (f64::from(*tvu).powi(2) + offset.uncertainty.powi(2)).sqrt() as f32;
+    }
 }
 
 /// Rejects the soundings that have no TVU. A file that has none at all is refused.
@@ -40,15 +47,6 @@ pub fn product_datum(target: &Target, path: &std::path::Path, first: &VerticalRe
             "{} does not name a vertical datum that S-102 allows; say which the depths are on, such as --datum MLLW",
             path.display()
         ))),
-    }
-}
-
-/// Refuses a file that declares its depths to be on something else than the product's datum.
-pub fn check_reference(description: &Description, datum: VerticalDatum) -> Result<()> {
-    match &description.reference {
-        VerticalReference::Unstated => Ok(()),
-        VerticalReference::Datum(own) if *own == datum => Ok(()),
-        own => Err(Error::file(&description.path, format!("its values are measured from {own}, not from {datum}"))),
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
 use crate::model::{Bounds, Product, ProductCrs, Range, Totals, VerticalDatum};
 
@@ -38,6 +39,8 @@ pub struct DatasetSummary {
     pub nodes: u64,
     /// The nodes left empty because S-102 cannot hold their depth.
     pub nodes_out_of_range: u64,
+    /// The nodes whose depth is interpolated.
+    pub nodes_interpolated: u64,
     /// The least and greatest depth.
     pub depth: Option<Range>,
     /// The least and greatest uncertainty, if any node has one.
@@ -59,6 +62,7 @@ impl DatasetSummary {
             bounds: product.lattice.bounds(product.extent),
             nodes: totals.filled,
             nodes_out_of_range: totals.out_of_range,
+            nodes_interpolated: totals.interpolated,
             depth: totals.depth.as_stored(),
             uncertainty: totals.uncertainty.as_stored(),
             quality_records: product.sources.len(),
@@ -83,6 +87,35 @@ pub struct GridSummary {
     pub soundings_used: u64,
     /// The others, counted by reason.
     pub rejected: BTreeMap<String, u64>,
+    /// The nodes set by a kept shoal or a designated sounding, counted by reason.
+    pub overrides: BTreeMap<String, u64>,
+    /// The shoal soundings that were looked at and left out, counted by reason.
+    pub left_out: BTreeMap<String, u64>,
+    /// The cells that hold a sounding shoaler than their depth by more than twice its TVU.
+    pub cells_with_shoaler_sounding: u64,
+    /// How the surface meets the order asked for.
+    pub quality_control: Option<QualityControl>,
+    /// The horizontal transforms applied.
+    pub transforms: Vec<TransformUsed>,
+    /// What went to disk for want of memory.
+    pub spilled_bytes: u64,
+    /// What a user should look into.
+    pub warnings: Vec<String>,
+}
+
+/// What [`regrid`](crate::regrid) did.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RegridSummary {
+    /// The dataset.
+    #[serde(flatten)]
+    pub dataset: DatasetSummary,
+    /// The method's name.
+    pub method: String,
+    /// The files read.
+    pub files: usize,
+    /// How the surface meets the order asked for.
+    pub quality_control: Option<QualityControl>,
     /// The horizontal transforms applied.
     pub transforms: Vec<TransformUsed>,
     /// What went to disk for want of memory.

@@ -1,267 +1,156 @@
 //! From a survey's files to its surface.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::path::Path;
+use std::sync::Mutex;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex};
 
-use leadline_algorithms::{Estimator, Extent, Method, PredictedSurface, Settings, Weighting};
-
+use super::designated;
+use super::estimator::estimator;
 use super::grid::GridJob;
 use super::ledger::Ledger;
 use super::prepare;
-use crate::compile;
-use crate::geodesy::{Crs, Transformers};
-use crate::gridder::{Gridder, Lane, Routed};
-use crate::ingest::{self, Block, Context, Description, Listed, Stream};
-use crate::model::{Batch, Date, Lattice, QualityRecord, Range, Reason, Resolution, Surface, Tiling, VerticalDatum};
-use crate::system::{lock, ordered, unshare};
-use crate::{Error, Result};
+use super::reduction::Reducer;
+use super::stage::{Blocks, Stage};
+use crate::Result;
+use crate::compile::{self, Draft};
+use crate::gridder::{Gridder, Lane};
+use crate::ingest::{self, Context, Listed};
+use crate::model::{Audit, Cause, Date, Lattice, QualityRecord, Range, Reason, Resolution, Surface, Tiling, Totals};
+use crate::system::resources::Resources;
+use crate::system::{lock, unshare};
 
 /// The share of the memory budget for finished tiles.
-pub const SURFACE_SHARE: f64 = 0.15;
+const SURFACE_SHARE: f64 = 0.15;
 
-/// The soundings that choose the zone: enough that a few bad fixes do not.
-const ZONE_SAMPLE: usize = 1000;
-
-/// A survey on a lattice.
+/// Some input on a lattice.
 pub struct Gridded {
-    pub lattice: Lattice,
-    /// The cells asked for, if any were.
-    pub extent: Option<Extent>,
-    pub surface: Surface,
-    pub datum: VerticalDatum,
-    pub sources: BTreeMap<u32, (QualityRecord, VerticalDatum)>,
+    pub draft: Draft,
     pub ledger: Ledger,
-    pub files: Vec<Arc<Description>>,
     pub spilled: u64,
     pub warnings: Vec<String>,
 }
 
-/// A block on its way to the gridder. The first few are decoded early, to find the zone.
-enum Work {
-    Decoded(u32, Arc<Description>, Box<Batch>),
-    Read(Block),
+pub fn empty_surface(resources: &Resources) -> Result<Surface> {
+    Ok(Surface::new(Tiling { shift: resources.tile_shift()? }, resources.budget(SURFACE_SHARE)))
 }
 
-/// What a thread keeps from block to block.
-#[derive(Default)]
-struct Scratch {
-    bytes: Vec<u8>,
-    batch: Batch,
-    transformers: Transformers,
-}
-
-/// Grids the files as one survey.
-pub fn grid_survey(job: &GridJob, files: &[Listed], resolution: Resolution) -> Result<Gridded> {
+/// Runs `read` on some files, and again if a reader that guessed from a file's start finds itself wrong.
+pub fn with_context<T>(job: &GridJob, files: &[Listed], mut read: impl FnMut(&Context) -> Result<T>) -> Result<T> {
     let mut context = Context::new(&job.read)?;
     context.look_ahead = files.iter().any(|file| file.size.is_none());
-    let first = attempt(job, files, resolution, &context);
+    context.needs_time = job.reduction.water_level.is_some();
+    let first = read(&context);
     if first.is_err() && context.guessed_wrong.load(Ordering::Relaxed) && !context.look_ahead {
         context.look_ahead = true;
-        return attempt(job, files, resolution, &context);
+        return read(&context);
     }
     first
 }
 
-fn attempt(job: &GridJob, files: &[Listed], resolution: Resolution, context: &Context) -> Result<Gridded> {
-    let mut stream = Stream::new(files, context);
-    let (mut early, mut ledger) = (VecDeque::new(), Ledger::default());
-    let sample = read_ahead(&mut stream, &mut early)?;
-    let Some((first, xs, ys)) = sample else {
-        for (number, work) in (0..).zip(&early) {
-            if let Work::Decoded(_, _, batch) = work {
-                ledger.enter(number, batch, Range::default());
-            }
-        }
-        return Err(ledger
-            .check(&ingest::name(files))
-            .err()
-            .unwrap_or_else(|| Error::Data("no usable sounding".into())));
-    };
+/// Grids the files as one survey. With `may_miss`, it is no error if they have nothing within the bounds.
+pub fn grid_survey(job: &GridJob, files: &[Listed], resolution: Resolution, may_miss: bool) -> Result<Gridded> {
+    with_context(job, files, |context| attempt(job, files, resolution, may_miss, context))
+}
+
+fn attempt(
+    job: &GridJob,
+    files: &[Listed],
+    resolution: Resolution,
+    may_miss: bool,
+    context: &Context,
+) -> Result<Gridded> {
+    let (mut blocks, (first, xs, ys)) = Blocks::open(files, context)?;
     let datum = prepare::product_datum(&job.target, &first.path, &first.reference)?;
     let first_crs = first.required_crs()?;
     let crs = job.target.stated_crs().map_or_else(|| prepare::zone_of(first_crs, xs, ys), Ok)?;
     let lattice = Lattice::new(crs, resolution)?;
     let extent = job.target.bounds.map(|bounds| lattice.cover(bounds));
+    let reducer = Reducer::new(&job.reduction, &job.read, datum)?;
     let estimator = estimator(job, lattice, resolution, datum)?;
-    let gridder = Gridder::new(&*estimator, lattice, extent, &job.resources)?;
+    let gridder = Gridder::new(&*estimator, lattice, extent, &job.resources)?.screened(job.safety.screen());
+    let listed =
+        job.safety.designated.as_ref().map(|path| designated::read(path, job, first_crs, datum, crs)).transpose()?;
 
-    let stage = Stage {
-        job,
-        gridder: &gridder,
-        crs: crs.into(),
-        datum,
-        needs_tvu: estimator.needs_tvu(),
-        ledger: Mutex::new(ledger),
+    let stage = Stage::new(job, &reducer, crs, estimator.needs_tvu());
+    let (mut lanes, marked) = (gridder.lanes(), Mutex::new(Vec::new()));
+    let route = |file: u32, batch: &mut _| {
+        let routed = gridder.route(batch, file)?;
+        stage.reject(if extent.is_some() { Reason::OutsideBounds } else { Reason::Stray }, routed.outside);
+        lock(&marked).extend(designated::marked(batch, &gridder).into_iter().map(|sounding| (sounding, file)));
+        Ok(routed)
     };
-    let total = files.iter().map(|file| file.size).sum();
-    let mut numbers = 0..;
-    let take = |scratch: &mut Scratch| {
-        job.resources.progress.report("reading", stream.bytes_read(), total);
-        let work = match early.pop_front() {
-            None => stream.next_block(&mut scratch.bytes)?.map(Work::Read),
-            decoded => decoded,
-        };
-        Ok(numbers.next().zip(work))
-    };
-    let mut lanes = gridder.lanes();
-    ordered::run(
-        Scratch::default,
-        take,
-        |scratch, (number, work)| stage.route(scratch, number, work),
-        &mut lanes,
-        Lane::add,
-    )?;
-    let mut ledger = unshare(stage.ledger);
-    ledger.check(&ingest::name(files))?;
+    stage.run(&mut blocks, route, &mut lanes, Lane::add)?;
+    let (mut ledger, stream) = (stage.into_ledger(), blocks.stream);
+    if !(may_miss && ledger.rejected.get(Reason::OutsideBounds) > 0) {
+        ledger.check(&ingest::name(files))?;
+    }
 
-    let surface = Surface::new(Tiling { shift: job.resources.tile_shift()? }, job.resources.budget(SURFACE_SHARE));
-    gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::cells(&estimated)))?;
+    let (surface, mut audit) = (empty_surface(&job.resources)?, Audit::default());
+    audit.files = stream.opened.iter().map(|file| file.path.clone()).chain(job.safety.designated.clone()).collect();
+    audit.brief = job.review.audit.is_none() && job.review.report.is_none();
+    let accounts = Mutex::new((&mut audit, &mut ledger));
+    gridder.finish(lanes, |key, estimated| {
+        let (cells, findings) = compile::cells(&estimated);
+        surface.insert(key, &cells)?;
+        let (audit, ledger) = &mut *lock(&accounts);
+        findings.into_iter().for_each(|finding| audit.add(finding));
+        ledger.rejected.add(Reason::Flier, estimated.fliers);
+        Ok(())
+    })?;
     let mut warnings = stream.skipped;
-    warnings.extend(file_warnings(&stream.opened));
+    warnings.extend(file_warnings(stream.opened.iter().flat_map(|file| {
+        file.warnings.iter().cloned().chain(reducer.lidar_warning(file)).map(|warning| (file.path.as_path(), warning))
+    })));
     warnings.extend(ledger.warnings());
     if extent.is_none() {
-        warnings.extend(remove_strays(&surface, &lattice, &mut ledger));
+        warnings.extend(remove_strays(&surface, &lattice, &mut ledger, &mut audit));
     }
-    ledger.transforms.sort_by(|a, b| (&a.from, &a.operation).cmp(&(&b.from, &b.operation)));
-    let day = |time: f64| Date::from_time(time).map(|date| date.to_string());
-    let dated = QualityRecord {
-        start_date: day(ledger.times.min),
-        end_date: day(ledger.times.max),
-        ..QualityRecord::default()
-    };
-    let sources = compile::survey_records(&job.survey.stated_over(dated), datum);
+    if let Some(largest) = job.safety.trim_islands {
+        ledger.rejected.add(Reason::Trimmed, compile::trim_islands(&surface, largest.into(), &mut audit)?);
+    }
+    let mut marked = unshare(marked);
+    if let Some((batch, notes)) = listed {
+        marked.extend(gridder.place(&batch).into_iter().map(|sounding| (sounding, stream.opened.len() as u32)));
+        warnings.extend(notes);
+    }
+    compile::designate(
+        &surface,
+        extent.unwrap_or_else(|| designated::vicinity(&surface, &lattice)),
+        marked,
+        &mut audit,
+    )?;
+    if let Some(width) = job.safety.fill_gaps {
+        compile::fill_gaps(&surface, &lattice, width)?;
+    }
+    warnings.extend(audit_warnings(&audit, may_miss));
+    let sources = compile::survey_records(&job.survey.stated_over(dated(ledger.times)), datum);
     let spilled = gridder.spilled() + surface.spilled();
-    Ok(Gridded { lattice, extent, surface, datum, sources, ledger, files: stream.opened, spilled, warnings })
+    Ok(Gridded { draft: Draft { lattice, extent, surfaces: vec![surface], sources, audit }, ledger, spilled, warnings })
 }
 
-type Sample = (Arc<Description>, Vec<f64>, Vec<f64>);
-
-/// Decodes the first blocks into `early`, and gives the positions in the first file that has any.
-fn read_ahead(stream: &mut Stream, early: &mut VecDeque<Work>) -> Result<Option<Sample>> {
-    let (mut sample, mut scratch): (Option<Sample>, _) = (None, Scratch::default());
-    while sample.as_ref().is_none_or(|(_, xs, _)| xs.len() < ZONE_SAMPLE)
-        && let Some(block) = stream.next_block(&mut scratch.bytes)?
-    {
-        let (source, description) = (block.source, Arc::clone(&block.description));
-        block.decode(&scratch.bytes, &mut scratch.batch)?;
-        if !scratch.batch.is_empty() {
-            let (first, xs, ys) = sample.get_or_insert_with(|| (Arc::clone(&description), Vec::new(), Vec::new()));
-            if first.crs == description.crs {
-                xs.extend(&scratch.batch.x);
-                ys.extend(&scratch.batch.y);
-            }
-        }
-        let other_crs = sample.as_ref().is_some_and(|(first, _, _)| first.crs != description.crs);
-        early.push_back(Work::Decoded(source, description, Box::new(scratch.batch.clone())));
-        if other_crs {
-            break;
-        }
-    }
-    match stream.skipped.first() {
-        Some(why) if stream.opened.is_empty() => Err(Error::Data(format!("no survey file was found; {why}"))),
-        _ => Ok(sample),
-    }
+/// A record with the days of the first and last of some times.
+pub fn dated(times: Range) -> QualityRecord {
+    let day = |time: f64| Date::from_time(time).map(|date| date.to_string());
+    QualityRecord { start_date: day(times.min), end_date: day(times.max), ..QualityRecord::default() }
 }
 
-/// The work on each block between reading and gridding.
-struct Stage<'a> {
-    job: &'a GridJob,
-    gridder: &'a Gridder<'a>,
-    crs: Crs,
-    datum: VerticalDatum,
-    needs_tvu: bool,
-    ledger: Mutex<Ledger>,
+fn audit_warnings(audit: &Audit, may_miss: bool) -> Vec<String> {
+    let notable = [
+        (Cause::Sparse, "shoal soundings lie in data too sparse to corroborate them, and were kept"),
+        (Cause::DesignatedOutside, "designated soundings lie outside the grid, and were left out"),
+        (Cause::Trimmed, "islands were trimmed, and may have held shoals"),
+    ];
+    let met = notable
+        .into_iter()
+        .filter(|(cause, _)| audit.count(*cause) > 0 && !(may_miss && *cause == Cause::DesignatedOutside));
+    met.map(|(cause, text)| format!("{} {text}; --audit lists them", audit.count(cause))).collect()
 }
 
-impl Stage<'_> {
-    fn route(&self, scratch: &mut Scratch, number: u64, work: Work) -> Result<Routed> {
-        let (job, batch) = (self.job, &mut scratch.batch);
-        let (source, description) = match work {
-            Work::Decoded(source, description, decoded) => {
-                *batch = *decoded;
-                (source, description)
-            }
-            Work::Read(block) => {
-                let origin = (block.source, Arc::clone(&block.description));
-                block.decode(&scratch.bytes, batch)?;
-                origin
-            }
-        };
-        let assumed = prepare::assume_uncertainty(batch, &job.gridding);
-        if self.needs_tvu {
-            prepare::require_tvu(batch, &description)?;
-        }
-        prepare::check_reference(&description, self.datum)?;
-        let transformer = scratch.transformers.between(description.required_crs()?, &self.crs)?;
-        transformer.apply(&mut batch.x, &mut batch.y);
-        let transforms = transformer.take_used();
-        let (routed, times) = (self.gridder.route(batch, source)?, Range::of(&batch.time));
-        prepare::check_consent(&transforms, &job.target)?;
-
-        let mut ledger = lock(&self.ledger);
-        ledger.enter(number, batch, times);
-        ledger.assumed += assumed;
-        ledger
-            .rejected
-            .add(if job.target.bounds.is_some() { Reason::OutsideBounds } else { Reason::Stray }, routed.outside);
-        for transform in transforms {
-            if !ledger.transforms.contains(&transform) {
-                ledger.transforms.push(transform);
-            }
-        }
-        Ok(routed)
-    }
-}
-
-fn estimator(
-    job: &GridJob,
-    lattice: Lattice,
-    resolution: Resolution,
-    datum: VerticalDatum,
-) -> Result<Arc<dyn Estimator>> {
-    let mut settings = job.gridding.settings()?;
-    let Some(path) = &job.gridding.predicted else { return Ok(job.gridding.method.estimator(&settings)?.into()) };
-    let mut earlier = GridJob {
-        read: job.read.clone(),
-        resources: job.resources.clone(),
-        target: job.target.clone(),
-        ..GridJob::default()
-    };
-    (earlier.target.output_crs, earlier.target.datum, earlier.target.bounds) = (Some(lattice.crs), Some(datum), None);
-    (earlier.gridding.method, earlier.gridding.weighting) = ("mean".parse::<Method>()?, Some(Weighting::Uniform));
-    (earlier.gridding.tvu, earlier.gridding.assume_order) = (job.gridding.tvu, job.gridding.assume_order);
-    let surface = grid_survey(&earlier, &ingest::list(std::slice::from_ref(path))?, resolution)?.surface;
-    let mut predicted = PredictedSurface::default();
-    for key in surface.keys() {
-        surface.visit(surface.tiling().extent(key), |column, row, cell| {
-            if cell.is_filled() {
-                // Where the earlier survey does not know its uncertainty, that of the poorest order is taken.
-                let fallback = leadline_algorithms::Order::Two.tvu(cell.depth.into());
-                predicted.insert(
-                    column,
-                    row,
-                    cell.depth.into(),
-                    Some(cell.uncertainty.into()).filter(|u| *u > 0.0).unwrap_or(fallback),
-                );
-            }
-        })?;
-    }
-    settings.predicted = Some(Arc::new(predicted));
-    Ok(job.gridding.method.estimator(&settings)?.into())
-}
-
-/// Refuses settings that the method cannot take, before any file is read.
-pub fn check_method(job: &GridJob) -> Result<()> {
-    let mut settings: Settings = job.gridding.settings()?;
-    settings.predicted = job.gridding.predicted.as_ref().map(|_| Arc::default());
-    Ok(job.gridding.method.estimator(&settings).map(drop)?)
-}
-
-fn remove_strays(surface: &Surface, lattice: &Lattice, ledger: &mut Ledger) -> Option<String> {
+fn remove_strays(surface: &Surface, lattice: &Lattice, ledger: &mut Ledger, audit: &mut Audit) -> Option<String> {
     let strays = compile::remove_strays(surface, lattice);
     ledger.rejected.add(Reason::Stray, strays.iter().map(|stray| stray.soundings).sum());
-    let describe = |stray: &crate::model::Totals| {
+    audit.findings.retain(|found| !strays.iter().any(|stray| stray.known.contains(found.column, found.row)));
+    let describe = |stray: &Totals| {
         let (x, y) = lattice.bounds(stray.known).centre();
         let decimals = if lattice.crs.is_geographic() { 5 } else { 0 };
         let depth = stray.depth.as_stored().map(|depth| format!(", least depth {} m", depth.min)).unwrap_or_default();
@@ -275,17 +164,17 @@ fn remove_strays(surface: &Surface, lattice: &Lattice, ledger: &mut Ledger) -> O
 }
 
 /// Each warning once, with the first file that drew it.
-pub fn file_warnings(files: &[Arc<Description>]) -> Vec<String> {
-    let mut drawn: Vec<(&String, &Description, usize)> = Vec::new();
-    for (warning, file) in files.iter().flat_map(|file| file.warnings.iter().map(move |warning| (warning, file))) {
+pub fn file_warnings<'a>(all: impl Iterator<Item = (&'a Path, String)>) -> Vec<String> {
+    let mut drawn: Vec<(String, &Path, usize)> = Vec::new();
+    for (path, warning) in all {
         match drawn.iter_mut().find(|(known, _, _)| *known == warning) {
             Some((_, _, others)) => *others += 1,
-            None => drawn.push((warning, file, 0)),
+            None => drawn.push((warning, path, 0)),
         }
     }
-    let describe = |(warning, file, others): (&String, &Description, usize)| match others {
-        0 => format!("{}: {warning}", file.path.display()),
-        _ => format!("{} (and {others} more): {warning}", file.path.display()),
+    let describe = |(warning, path, others): (String, &Path, usize)| match others {
+        0 => format!("{}: {warning}", path.display()),
+        _ => format!("{} (and {others} more): {warning}", path.display()),
     };
     drawn.into_iter().map(describe).collect()
 }

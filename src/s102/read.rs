@@ -7,7 +7,7 @@ use hdf5::{File, Group};
 use super::schema::{BATHYMETRY, DEPTH_DOWN, LIMITS, ORIGIN, POINTS, QUALITY, SPACING, TABLE};
 use super::table;
 use crate::h5::{self, Block, Grid};
-use crate::model::{FILL, Frame, Patch, QualityRecord, Raster, RasterDescription, VerticalReference};
+use crate::model::{FILL, Frame, Patch, Raster, RasterDescription, VerticalReference};
 use crate::{Error, Result};
 
 struct Instance {
@@ -30,6 +30,9 @@ struct Dataset {
 /// Opens a file that has a bathymetry coverage.
 pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
     let specification = h5::text(file, "productSpecification").unwrap_or_default();
+    if file.link_exists("WaterLevel") {
+        return Err(Error::file(path, "holds S-104 water levels, not depths; give it to `grid` as --water-level"));
+    }
     let edition = specification.split_once("S-102.").map_or("", |(_, edition)| edition.trim());
     // Edition 2.0 counts upward, so an unknown edition could turn the seabed over.
     if !["2.1", "2.2", "3."].iter().any(|known| edition.starts_with(known)) {
@@ -74,15 +77,13 @@ impl Dataset {
         }
         let code = h5::number(file, "horizontalCRS").or(h5::number(file, "horizontalDatumValue"));
         let description = RasterDescription {
-            format: format!("S-102 {edition}"),
             crs: code.filter(|code| *code > 0.0).map(|code| format!("EPSG:{code}")),
-            frame,
             is_s102: true,
             references: groups.iter().map(|group| reference(file, group)).collect(),
             records,
-            general: QualityRecord::default(),
+
             details: h5::text(file, "issueDate").map(|date| ("issue date", date)).into_iter().collect(),
-            warnings: Vec::new(),
+            ..RasterDescription::new(format!("S-102 {edition}"), frame)
         };
         Ok(Self { path: path.into(), description, instances, quality, fills, pieces })
     }
@@ -105,7 +106,7 @@ impl Dataset {
             .map(|grid| grid.read(block, |id| id as u32))
             .transpose()?
             .and_then(|mut members| members.pop());
-        let frame = instance.frame.part(block.column, block.row, block.columns, block.rows);
+        let frame = block.within(instance.frame);
         Ok(Patch { frame, depth, uncertainty, quality: quality.unwrap_or_default(), reference })
     }
 }
@@ -153,6 +154,11 @@ impl Raster for Dataset {
 
     fn pieces(&self) -> usize {
         self.pieces.len()
+    }
+
+    fn frame(&self, piece: usize) -> Frame {
+        let (instance, block) = self.pieces[piece];
+        block.within(self.instances[instance].frame)
     }
 
     fn read(&self, piece: usize) -> Result<Vec<Patch>> {

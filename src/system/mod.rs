@@ -1,6 +1,7 @@
 //! What every stage needs of the machine: threads, memory, temporary files and safe output.
 
 pub mod guard;
+pub mod markup;
 pub mod ordered;
 pub mod output;
 pub mod resources;

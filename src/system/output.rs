@@ -85,15 +85,19 @@ impl Pending {
         write().map_err(Error::io(&self.destination))
     }
 
-    /// Puts the finished output in place, durably, and gives its size.
-    pub fn publish(self) -> Result<u64> {
+    /// The size of what has been written.
+    pub fn size(&self) -> Result<u64> {
+        self.path().metadata().map(|found| found.len()).map_err(Error::io(&self.destination))
+    }
+
+    /// Puts the finished output in place, durably.
+    pub fn publish(self) -> Result<()> {
         let publish = || {
-            let file = File::open(self.path())?;
-            file.sync_all()?;
+            File::open(self.path())?.sync_all()?;
             let _no_interrupt = lock(&UNFINISHED);
             let part = tempfile::TempPath::try_from_path(self.path())?;
             if self.overwrite { part.persist(&self.destination) } else { part.persist_noclobber(&self.destination) }?;
-            Ok(file.metadata()?.len())
+            Ok(())
         };
         publish().map_err(|error: io::Error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&self.destination),

@@ -30,12 +30,6 @@ pub struct Slot<T> {
     values: PhantomData<T>,
 }
 
-impl<T> Slot<T> {
-    pub fn len(&self) -> usize {
-        self.len
-    }
-}
-
 impl Spill {
     /// Bytes spilled so far.
     pub fn size(&self) -> u64 {

@@ -36,7 +36,7 @@ fn real_files_grid_by_every_dense_method_and_flagged_beams_never_show() {
     for (file, resolution) in REAL.into_iter().zip([50, 50, 20, 10]).chain([("xyz/em2040c_swath.csv", 1)]) {
         let listed = Listed::new(&desk, file);
         for method in ["shoalest", "mean", "tpu", "cube"] {
-            let flags = "--crs 4326 --datum MSL --assume-order 1a";
+            let flags = "--crs 4326 --datum MSL --assume-order 1a --assume-reduced";
             let (summary, _) = desk.grid(&format!("data/{file} --resolution {resolution} --method {method} {flags}"));
             assert_eq!(number(&summary["soundings_read"]), listed.figure("soundings_total"));
             assert_eq!(number(&summary["soundings_used"]), listed.figure("soundings_accepted"));

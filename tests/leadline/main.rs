@@ -6,5 +6,7 @@ mod encoding;
 mod gsf;
 mod las;
 mod lattice;
+mod reduction;
 mod support;
 mod surface;
+mod text;

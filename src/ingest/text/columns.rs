@@ -65,6 +65,12 @@ impl FromStr for Columns {
     }
 }
 
+impl std::fmt::Display for Columns {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0.iter().map(|role| role_name(*role)).collect::<Vec<_>>().join(","))
+    }
+}
+
 impl Columns {
     /// The table's headings with these roles. Units and datums still come from its header.
     pub(super) fn headings(

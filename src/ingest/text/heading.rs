@@ -192,6 +192,14 @@ impl Heading {
     }
 }
 
+/// What a raster band's name says of its values: their direction, unit and reference.
+pub fn band_meaning(name: &str) -> (Option<Vertical>, Option<Unit>, VerticalReference) {
+    match Heading::new(name) {
+        Heading { role: Some(Role::Z(direction)), unit, reference, .. } => (direction, unit, reference),
+        _ => Default::default(),
+    }
+}
+
 fn role(core: &[&str], all: &[(String, bool)]) -> Option<(Role, Match)> {
     let has = |list: &str| core.iter().any(|word| among(list, word));
     let find = |name: &str| NAMES.iter().find(|(_, _, names)| among(names, name)).map(|&(role, fit, _)| (role, fit));

@@ -157,7 +157,10 @@ impl Layout {
         let options = &context.options;
         let rows: Vec<Vec<String>> = table.rows().take(EVIDENCE_ROWS).collect();
         let first_row = rows.first().cloned().unwrap_or_default();
-        let headings = match (&options.columns, &table.unclear_header) {
+        let headings = match (
+            options.columns.as_ref().filter(|_| !context.prefer_header || table.headings.is_empty()),
+            &table.unclear_header,
+        ) {
             (Some(columns), _) => columns.headings(&table, &first_row, &mut description.warnings)?,
             (None, Some(line)) => {
                 let width = table.width;

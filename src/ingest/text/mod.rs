@@ -6,6 +6,7 @@
 mod clock;
 mod columns;
 mod fast;
+mod gauge;
 mod heading;
 pub mod hyd93;
 mod layout;
@@ -21,13 +22,16 @@ use std::sync::Arc;
 
 pub use self::columns::Columns;
 use self::fast::Plan;
+pub use self::gauge::{GaugeOptions, read_gauge};
+pub use self::heading::band_meaning;
 use self::layout::{Layout, THU, TVU, X, Y, Z, stated_reference};
+pub use self::lines::decode as decode_text;
 pub use self::lines::is_text as recognise;
 use self::lines::{Lines, Position, decode, line_at};
 pub use self::number::DecimalMark;
 use self::row::Line;
 use self::table::Table;
-pub use self::time::DateOrder;
+pub use self::time::{DateOrder, iso_seconds};
 use super::{Context, Decode, Description, Input, Opened, Source, damaged};
 use crate::geodesy::Crs;
 use crate::model::{Batch, Reason, simplified};
@@ -62,6 +66,14 @@ pub fn open(input: Input, context: &Context) -> Result<Option<Opened>> {
     lines.skip(start);
     let reader = Reader { path, plan: Plan::new(&layout), layout, skip_bad: context.options.skip_bad };
     Ok(Some((description, Box::new(Text { lines, reader: Arc::new(reader) }))))
+}
+
+/// The first line of a text that begins as a row does, for a message.
+pub fn first_row(head: &[u8]) -> Option<String> {
+    let mut lines = lines::each_line(head).map(|(_, line)| line).filter(|_| recognise(head));
+    lines
+        .find(|line| line.starts_with(|c: char| c.is_ascii_digit() || "-(\"".contains(c)))
+        .map(|line| row::shown(&line))
 }
 
 /// The CRS that a title line states, as in "# CRS: EPSG:32619".

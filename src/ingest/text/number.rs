@@ -170,6 +170,10 @@ pub fn hemisphere(letter: &str) -> Option<(Axis, f64)> {
 /// Degrees from decimal degrees, or degrees and minutes with or without seconds; and the axis if a
 /// hemisphere's letter tells it.
 pub fn angle(cell: &str) -> Option<(f64, Option<Axis>)> {
+    // The E of an exponent is no hemisphere.
+    if let Some(degrees) = cell.parse::<f64>().ok().filter(|degrees| degrees.is_finite()) {
+        return Some((degrees, None));
+    }
     // A small s after minutes marked with m is seconds; otherwise it is south.
     let side =
         |letter: &str| hemisphere(letter).or((letter == "s" && !cell.contains('m')).then_some((Axis::Latitude, -1.0)));

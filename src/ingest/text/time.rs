@@ -209,6 +209,11 @@ pub fn is_clock(text: &str) -> bool {
     text.get(1..3).is_some_and(|start| start.contains(':')) && stamp(&format!("2000-01-01 {text}"), None).is_some()
 }
 
+/// The seconds since 1970 of a date and time in ISO 8601.
+pub fn iso_seconds(text: &str) -> Option<f64> {
+    stamp(text.trim(), Some(DateOrder::Ymd)).filter(|stamp| stamp.has_clock).map(|stamp| stamp.seconds)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

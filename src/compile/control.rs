@@ -1,0 +1,140 @@
+//! Quality control of a surface against an order of S-44, by NOAA's pass rules.
+
+use leadline_algorithms::{Order, holes, islands};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::regions::filled_runs;
+use crate::Result;
+use crate::model::{Cell, Surface, TileKey, as_decimal};
+
+/// The share of nodes that must pass a check.
+const PASS_SHARE: f64 = 0.95;
+
+/// The soundings that a node should have.
+const ENOUGH_SOUNDINGS: u32 = 5;
+
+/// The largest detached group of nodes that counts as an island.
+const ISLAND_NODES: u64 = 3;
+
+/// How a surface meets an order of survey. Interpolated nodes are not assessed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct QualityControl {
+    /// The order of S-44.
+    pub order: String,
+    /// Whether every check passed; `None` if none failed but one was not assessable.
+    pub pass: Option<bool>,
+    /// The nodes whose uncertainty is within the order's TVU.
+    pub tvu: Check,
+    /// The nodes with five soundings or more in their cell.
+    pub density: Check,
+    /// Enclosed holes of any size.
+    pub holes: u64,
+    /// Those that hold a block of 3 by 3 cells. Any fails the surface.
+    pub holidays: u64,
+    /// Detached groups of up to three nodes.
+    pub islands: u64,
+    /// Nodes that differ from nearly all their neighbours by metres, overrides aside.
+    pub suspected_fliers: u64,
+}
+
+/// A check that 95 % of nodes must pass.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The share of nodes that pass, from 0 to 1.
+    pub share: Option<f64>,
+    /// Whether that is enough.
+    pub pass: Option<bool>,
+    /// Why there is no verdict, if there is none.
+    pub not_assessable: Option<String>,
+}
+
+impl Check {
+    fn new(passing: u64, nodes: u64, not_assessable: Option<&str>) -> Self {
+        let share = Some(passing as f64 / nodes.max(1) as f64).filter(|_| not_assessable.is_none());
+        Self { share, pass: share.map(|share| share >= PASS_SHARE), not_assessable: not_assessable.map(Into::into) }
+    }
+}
+
+impl QualityControl {
+    /// For people: each check's name, result and verdict, the overall one first.
+    pub fn rows(&self) -> Vec<[String; 3]> {
+        let verdict = |pass: Option<bool>| pass.map_or("not assessable", |pass| if pass { "pass" } else { "FAIL" });
+        let share = |check: &Check| match check.share {
+            // Rounded down, so that a failure never reads as 95 %.
+            Some(share) => format!("{:.1} % of nodes", (share * 1000.0).floor() / 10.0),
+            None => check.not_assessable.clone().unwrap_or_default(),
+        };
+        let rows = [
+            ("S-44 order", self.order.clone(), verdict(self.pass)),
+            ("within the allowed TVU", share(&self.tvu), verdict(self.tvu.pass)),
+            ("5 soundings or more", share(&self.density), verdict(self.density.pass)),
+            ("holidays", format!("{} among {} holes", self.holidays, self.holes), verdict(Some(self.holidays == 0))),
+            ("suspected fliers", self.suspected_fliers.to_string(), ""),
+            ("islands of up to 3 nodes", self.islands.to_string(), ""),
+        ];
+        rows.into_iter().map(|(check, result, verdict)| [check.into(), result, verdict.into()]).collect()
+    }
+}
+
+/// The height that makes a node a suspect, by its depth.
+fn flier_height(depth: f32) -> f32 {
+    [(20.0, 1.0), (40.0, 2.0), (80.0, 4.0), (160.0, 6.0)]
+        .into_iter()
+        .find(|band| depth < band.0)
+        .map_or((depth * 0.02).max(8.0), |band| band.1)
+}
+
+/// A tile's measured nodes, those within the TVU, those dense enough and the suspects.
+fn count(surface: &Surface, key: TileKey, order: Order) -> Result<[u64; 4]> {
+    let tile = surface.tiling().extent(key);
+    let (around, mut counts) = (tile.grown(1, 1), [0; 4]);
+    let cells = surface.read(around)?;
+    let at =
+        |column: i32, row: i32| around.index(column, row).map(|index| &cells[index]).filter(|cell| cell.is_measured());
+    for (column, row, cell) in tile.cells().filter_map(|(column, row)| Some((column, row, at(column, row)?))) {
+        let (mut neighbours, mut differing, height) = (0, 0, flier_height(cell.depth));
+        for (east, north) in [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)] {
+            if let Some(other) = at(column + east, row + north) {
+                (neighbours, differing) =
+                    (neighbours + 1, differing + u32::from((other.depth - cell.depth).abs() > height));
+            }
+        }
+        let suspect = neighbours >= 3 && differing * 5 >= neighbours * 4 && cell.flags & Cell::OVERRIDDEN == 0;
+        let within = as_decimal(cell.uncertainty) <= order.tvu(cell.depth.into());
+        let passes = [true, within, cell.soundings >= ENOUGH_SOUNDINGS, suspect];
+        counts = std::array::from_fn(|check| counts[check] + u64::from(passes[check]));
+    }
+    Ok(counts)
+}
+
+/// Checks the surfaces of a product. `doubts` say why its TVU or its density cannot be assessed.
+pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) -> Result<QualityControl> {
+    let (mut counts, mut hole_count, mut holidays, mut island_count) = ([0; 4], 0, 0, 0);
+    for surface in surfaces {
+        for tile in surface.keys().into_par_iter().map(|key| count(surface, key, order)).collect::<Result<Vec<_>>>()? {
+            counts = std::array::from_fn(|check| counts[check] + tile[check]);
+        }
+        let runs = filled_runs(surface)?;
+        let holes = holes(&runs);
+        holidays += holes.iter().filter(|hole| hole.holds_block(3, 3)).count() as u64;
+        hole_count += holes.len() as u64;
+        island_count += islands(&runs, ISLAND_NODES).len() as u64;
+    }
+    let [nodes, within, dense, suspected_fliers] = counts;
+    let (tvu, density) = (Check::new(within, nodes, doubts[0]), Check::new(dense, nodes, doubts[1]));
+    let verdicts = [tvu.pass, density.pass, Some(holidays == 0)];
+    let pass = if verdicts.contains(&Some(false)) { Some(false) } else { (!verdicts.contains(&None)).then_some(true) };
+    Ok(QualityControl {
+        order: order.to_string(),
+        pass,
+        tvu,
+        density,
+        holes: hole_count,
+        holidays,
+        islands: island_count,
+        suspected_fliers,
+    })
+}

@@ -1,0 +1,145 @@
+//! What the cells of existing grids give a node, and the fold that sums it.
+//!
+//! A share is the size of a sounding and begins with the same cell, so it goes through the same
+//! tiles, lanes and spilling.
+
+use bytemuck::{Pod, Zeroable};
+use leadline_algorithms::{Estimator, Fold, Node, SIGMAS_95, Sounding, Spacing, UncertaintyType, Window};
+
+use crate::model::as_decimal;
+
+/// How the source cells that overlap a cell give it a depth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Blend {
+    Shoalest,
+    /// Weighted by area.
+    Mean,
+    /// Weighted by area over variance.
+    Tpu,
+}
+
+/// A source cell's depth, uncertainty (infinite if unknown) and record.
+type Source = (f32, f32, u32);
+
+/// The part that one patch has in one cell.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Share {
+    pub column: i32,
+    pub row: i32,
+    /// The shoalest source cell's depth and record.
+    pub least: f32,
+    pub record: u32,
+    /// That cell's for [`Blend::Shoalest`], else the mean.
+    pub uncertainty: f32,
+    weight: f32,
+    /// How far the mean lies below `least`.
+    below: f32,
+    variance: f32,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Sum {
+    least: f32,
+    least_uncertainty: f32,
+    record: u32,
+    /// Whether the uncertainty is the shoalest cell's: 1 or 0.
+    shoalest: u32,
+    weight: f64,
+    depths: f64,
+    squares: f64,
+    uncertainties: f64,
+}
+
+impl Sum {
+    /// The shoaler, then the less certain, then the later record: an order that no tiling can change.
+    #[inline(always)]
+    pub fn prefers(one: Source, other: Source) -> bool {
+        (one.0 < other.0) | ((one.0 == other.0) & ((one.1 > other.1) | ((one.1 == other.1) & (one.2 > other.2))))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, blend: Blend, weight: f64, source: Source, depth: f64, variance: f64) {
+        // A mean's record is that of its shoalest cell, whose own uncertainty is not kept.
+        let ranked = (source.0, if blend == Blend::Shoalest { source.1 } else { 0.0 }, source.2);
+        if self.weight == 0.0 || Self::prefers(ranked, (self.least, self.least_uncertainty, self.record)) {
+            (self.least, self.least_uncertainty, self.record) = ranked;
+        }
+        self.shoalest = (blend == Blend::Shoalest).into();
+        self.weight += weight;
+        self.depths += weight * depth;
+        self.squares += weight * (depth * depth + variance);
+        self.uncertainties += weight * f64::from(source.1);
+    }
+
+    #[inline(always)]
+    pub fn add_cell(&mut self, blend: Blend, area: f64, source: Source) {
+        let weight = if blend == Blend::Tpu { area / f64::from(source.1).powi(2) } else { area };
+        self.add(blend, weight, source, as_decimal(source.0), 0.0);
+    }
+
+    /// The mean depth, its variance and the uncertainty.
+    fn moments(&self) -> (f64, f64, f64) {
+        if self.shoalest == 1 {
+            return (as_decimal(self.least), 0.0, self.least_uncertainty.into());
+        }
+        let mean = self.depths / self.weight;
+        (mean, (self.squares / self.weight - mean * mean).max(0.0), self.uncertainties / self.weight)
+    }
+
+    pub fn share(&self, column: i32, row: i32) -> Option<Share> {
+        let (mean, variance, uncertainty) = (self.weight > 0.0).then(|| self.moments())?;
+        let (below, weight) = ((mean - as_decimal(self.least)) as f32, (self.weight as f32).max(f32::MIN_POSITIVE));
+        let (least, record, uncertainty, variance) = (self.least, self.record, uncertainty as f32, variance as f32);
+        Some(Share { column, row, least, record, uncertainty, weight, below, variance })
+    }
+}
+
+impl Estimator for Blend {
+    fn reach(&self, _depth: f64, _thu: f64, _spacing: Spacing) -> f64 {
+        0.0
+    }
+
+    fn estimate(&self, window: &Window, shares: &[Sounding]) -> Vec<Node> {
+        self.fold_all(window, shares)
+    }
+
+    fn as_fold(&self) -> Option<&dyn Fold> {
+        Some(self)
+    }
+}
+
+impl Fold for Blend {
+    fn words(&self) -> usize {
+        size_of::<Sum>() / size_of::<f64>()
+    }
+
+    fn fold(&self, window: &Window, state: &mut [f64], shares: &[Sounding]) {
+        let sums: &mut [Sum] = bytemuck::cast_slice_mut(state);
+        for share in bytemuck::cast_slice::<_, Share>(shares) {
+            if let Some(index) = window.extent().index(share.column, share.row) {
+                let (source, depth) =
+                    ((share.least, share.uncertainty, share.record), as_decimal(share.least) + f64::from(share.below));
+                sums[index].add(*self, share.weight.into(), source, depth, share.variance.into());
+            }
+        }
+    }
+
+    fn finish(&self, state: &[f64]) -> Vec<Node> {
+        let finish = |sum: &Sum| {
+            if sum.weight == 0.0 {
+                return Node::EMPTY;
+            }
+            let (depth, variance, uncertainty) = sum.moments();
+            // Shares travel in single precision, whose noise must not round a whole centimetre down.
+            let depth = depth + (depth - f64::from(sum.least)).abs() * 2e-7;
+            let uncertainty =
+                if uncertainty.is_finite() { uncertainty.max(SIGMAS_95 * variance.sqrt()) } else { f64::NAN };
+            let mut node = Node::new(depth, uncertainty, UncertaintyType::Unknown);
+            node.record = sum.record;
+            node
+        };
+        bytemuck::cast_slice(state).iter().map(finish).collect()
+    }
+}

@@ -1,0 +1,51 @@
+//! The parts of a page that needs no other file.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::map::Map;
+use crate::system::markup::Markup;
+
+pub fn page(title: &str, sections: impl IntoIterator<Item = Markup>) -> String {
+    let head = [
+        Markup::fixed(r#"<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">"#),
+        Markup::leaf("title", title),
+        Markup::nest("style", [Markup::fixed(include_str!("page.css"))]),
+    ];
+    let footer = Markup::leaf("p/small", concat!("Made by Leadline ", env!("CARGO_PKG_VERSION")));
+    let body = [Markup::leaf("h1", title)].into_iter().chain(sections).chain([footer]);
+    format!(
+        "<!DOCTYPE html>\n{}\n",
+        Markup::element("html", &[("lang", "en")], [Markup::nest("head", head), Markup::nest("body", body)])
+    )
+}
+
+pub fn section(heading: &str, parts: impl IntoIterator<Item = Markup>) -> Markup {
+    Markup::nest("section", [Markup::leaf("h2", heading)].into_iter().chain(parts))
+}
+
+/// A table, with no row of headings if there are none.
+pub fn table<R: IntoIterator<Item = String>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> Markup {
+    let cell = |text: String| match text.as_str() {
+        "pass" | "FAIL" => Markup::element("td", &[("class", &text)], [Markup::text(&text)]),
+        _ => Markup::leaf("td", text),
+    };
+    let head =
+        (!headings.is_empty()).then(|| Markup::nest("tr", headings.iter().map(|heading| Markup::leaf("th", heading))));
+    Markup::nest(
+        "table",
+        head.into_iter().chain(rows.into_iter().map(|row| Markup::nest("tr", row.into_iter().map(cell)))),
+    )
+}
+
+pub fn list(items: impl IntoIterator<Item = impl std::fmt::Display>) -> Markup {
+    Markup::nest("ul", items.into_iter().map(|item| Markup::leaf("li", item)))
+}
+
+pub fn figure(map: &Map) -> Markup {
+    let source = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(map.draw().png()));
+    Markup::nest("figure", [Markup::void("img", &[("alt", &map.title), ("src", &source)])])
+}
+
+pub fn group(class: &str, figures: impl IntoIterator<Item = Markup>) -> Markup {
+    Markup::element("div", &[("class", class)], figures)
+}

@@ -1,0 +1,17 @@
+//! Pictures, pages and GeoJSON.
+
+mod canvas;
+mod colours;
+mod geojson;
+mod histogram;
+mod html;
+mod map;
+mod picture;
+mod style;
+mod survey_page;
+
+pub use canvas::Canvas;
+pub use colours::Palette;
+pub use geojson::{audit_features, write_features};
+pub use style::{Layer, Style};
+pub use survey_page::{Account, survey_page};
