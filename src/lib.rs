@@ -31,6 +31,7 @@ mod h5;
 mod ingest;
 mod model;
 mod pipeline;
+mod project;
 mod report;
 mod s102;
 mod simulate;
@@ -41,12 +42,14 @@ pub use error::{Error, Place, Result};
 pub use geodesy::TransformUsed;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
-    Assessment, Bounds, Confidence, Date, ProductCrs, Range, Resolution, Survey, Unit, Vertical, VerticalDatum,
+    Assessment, Bounds, Confidence, Date, NavigationPurpose, Producer, ProductCrs, Range, Resolution, Survey, Unit,
+    Vertical, VerticalDatum,
 };
 pub use pipeline::{
     DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob, RegridSummary,
     RenderJob, RenderSummary, Review, Safety, Separation, Target, grid, info, regrid, render,
 };
+pub use project::{BuildJob, BuildSummary, Failure, Shard, build, slurm_script};
 pub use report::{Layer, Palette, Style};
 pub use simulate::{
     Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,

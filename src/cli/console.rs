@@ -50,13 +50,24 @@ impl Console {
     pub fn summary(&self, summary: &impl serde::Serialize, warnings: &[String], lines: Lines) -> Result<()> {
         self.clear();
         warnings.iter().for_each(|warning| self.note("warning", warning));
-        let text = match () {
-            () if self.json => serde_json::to_string_pretty(summary).map_err(io::Error::other).map(|json| json + "\n"),
-            () if self.quiet => return Ok(()),
-            () => Ok(lines.to_text()),
-        };
-        text.and_then(|text| io::stdout().write_all(text.as_bytes()))
-            .map_err(|source| Error::Io { path: "standard output".into(), source })
+        match () {
+            () if self.json => {
+                let json = serde_json::to_string_pretty(summary).map_err(|error| Error::Data(error.to_string()))?;
+                self.print((json + "\n").as_bytes())
+            }
+            () if self.quiet => Ok(()),
+            () => self.print(lines.to_text().as_bytes()),
+        }
+    }
+
+    /// Writes to standard output. A reader that has gone had all that it wanted.
+    pub fn print(&self, bytes: &[u8]) -> Result<()> {
+        match io::stdout().write_all(bytes) {
+            Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::Io { path: "standard output".into(), source })
+            }
+            _ => Ok(()),
+        }
     }
 }
 

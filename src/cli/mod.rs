@@ -1,5 +1,6 @@
 //! The command line. Each command has a file of its own.
 
+mod build;
 mod console;
 mod grid;
 mod info;
@@ -41,6 +42,9 @@ enum Command {
     /// Regrid BAG, GeoTIFF or S-102 grids into one dataset
     #[command(after_help = "Example:\n  leadline regrid archive/ -o 102US00APPROACH.H5 --scale 22000")]
     Regrid(Box<leadline::RegridJob>),
+    /// Build the datasets of a project, redoing only what has changed
+    #[command(after_help = "Example:\n  leadline build sample_surveys/project.toml -o portfolio")]
+    Build(Box<build::Arguments>),
     /// Draw a grid as a map
     #[command(
         after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
@@ -60,6 +64,7 @@ pub fn run() -> ExitCode {
         Command::Grid(job) => grid::run(*job, &console),
         Command::Regrid(job) => regrid::run(*job, &console),
         Command::Render(job) => render::run(*job, &console),
+        Command::Build(arguments) => build::run(*arguments, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
     };

@@ -50,7 +50,8 @@ pub fn interpolated(quality: u32) -> u32 {
 
 /// Every record that the cells of a survey can refer to.
 pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> Sources {
-    let measured = TYPES.map(|kind| QualityRecord { uncertainty_type: Some(kind), ..survey.clone() });
+    let measured =
+        TYPES.map(|kind| QualityRecord { uncertainty_type: survey.uncertainty_type.or(Some(kind)), ..survey.clone() });
     let filled = measured.clone().map(|record| QualityRecord {
         survey_id: Some(record.survey_id.clone().unwrap_or_default() + INTERPOLATED_SUFFIX),
         bathy_coverage: Some(false),

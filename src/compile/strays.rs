@@ -27,11 +27,21 @@ pub fn remove_strays(surface: &Surface, lattice: &Lattice) -> Vec<Totals> {
         all.merge(totals);
         tiles.push(key);
     });
-    let allowed = most_strays(blocks.values().map(|(totals, _)| totals.soundings).sum());
+    let groups: Vec<(Extent, u64)> = blocks.values().map(|(totals, _)| (totals.known, totals.soundings)).collect();
+    let strays = blocks.into_values().zip(find_strays(&groups, lattice)).filter(|(_, stray)| *stray);
+    let remove = |((totals, tiles), _): ((Totals, Vec<TileKey>), bool)| {
+        tiles.into_iter().for_each(|key| surface.remove(key));
+        totals
+    };
+    strays.map(remove).collect()
+}
+
+/// Whether each group of soundings, given by its cells and their number, is a stray.
+pub fn find_strays(groups: &[(Extent, u64)], lattice: &Lattice) -> Vec<bool> {
+    let allowed = most_strays(groups.iter().map(|group| group.1).sum());
     // The survey is what remains once that many soundings are peeled from each side.
     let peeled = |edge: fn(&Extent) -> i32| {
-        let mut edges: Vec<(i32, u64)> =
-            blocks.values().map(|(totals, _)| (edge(&totals.known), totals.soundings)).collect();
+        let mut edges: Vec<(i32, u64)> = groups.iter().map(|(cells, soundings)| (edge(cells), *soundings)).collect();
         edges.sort_unstable();
         let mut passed = 0;
         let beyond_strays = |(_, soundings): &(i32, u64)| {
@@ -41,15 +51,10 @@ pub fn remove_strays(surface: &Surface, lattice: &Lattice) -> Vec<Totals> {
         edges.into_iter().find(beyond_strays).map(|(edge, _)| edge)
     };
     let sides = (peeled(|e| e.west), peeled(|e| e.south), peeled(|e| -e.east), peeled(|e| -e.north));
-    let (Some(west), Some(south), Some(east), Some(north)) = sides else { return Vec::new() };
+    let (Some(west), Some(south), Some(east), Some(north)) = sides else { return vec![false; groups.len()] };
     let core = Extent::new(west, south, -east, -north);
     let spacing = lattice.spacing(core.south);
     let gap = LEAST_GAP.max(DIAGONALS * (core.columns() as f64 * spacing.x).hypot(core.rows() as f64 * spacing.y));
     let near = core.grown((gap / spacing.x) as i32, (gap / spacing.y) as i32);
-    let strays = blocks.into_values().filter(|(totals, _)| totals.known.intersection(&near).is_empty());
-    let remove = |(totals, tiles): (Totals, Vec<TileKey>)| {
-        tiles.into_iter().for_each(|key| surface.remove(key));
-        totals
-    };
-    strays.map(remove).collect()
+    groups.iter().map(|(cells, _)| cells.intersection(&near).is_empty()).collect()
 }

@@ -25,7 +25,7 @@ impl Gathered {
 }
 
 impl Screen {
-    pub(super) fn is_off(&self) -> bool {
+    pub fn is_off(&self) -> bool {
         !self.keep_shoals && !self.reject_fliers
     }
 

@@ -49,8 +49,7 @@ fn walk(path: &Path, found: bool, folders: &mut BTreeSet<PathBuf>, files: &mut V
         if folders.insert(real) {
             for entry in fs::read_dir(path).map_err(Error::io(path))? {
                 let entry = entry.map_err(Error::io(path))?;
-                let name = entry.file_name().to_string_lossy().to_lowercase();
-                if !name.starts_with('.') && !SIDECARS.iter().any(|ending| name.ends_with(ending)) {
+                if !entry.file_name().as_encoded_bytes().starts_with(b".") && !is_sidecar(&entry.path()) {
                     walk(&entry.path(), true, folders, files)?;
                 }
             }
@@ -75,4 +74,14 @@ pub fn leave_out<'a>(files: &mut Vec<Listed>, others: impl Iterator<Item = &'a P
     for other in others.filter_map(|other| other.canonicalize().ok()) {
         files.retain(|file| !file.found || file.path.canonicalize().is_ok_and(|real| real != other));
     }
+}
+
+pub fn is_sidecar(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    SIDECARS.iter().any(|ending| name.ends_with(ending))
+}
+
+/// The files beside one that can change how it is read.
+pub fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
+    super::input::prj_names(path, true).chain([path.with_added_extension("aux.xml")]).filter(|name| name.is_file())
 }

@@ -137,11 +137,15 @@ pub fn read_prj(path: &Path) -> Result<Crs> {
         .ok_or_else(|| Error::file(path, "is not a CRS that PROJ knows; mend it, or remove it and give --crs"))
 }
 
+/// The names that a `.prj` beside a file can have.
+pub fn prj_names(path: &Path, gzipped: bool) -> impl Iterator<Item = PathBuf> {
+    let unzipped = if gzipped { path.with_extension("") } else { path.into() };
+    ["prj", "PRJ"].into_iter().flat_map(move |ending| {
+        [path.with_added_extension(ending), unzipped.with_added_extension(ending), unzipped.with_extension(ending)]
+    })
+}
+
 /// The CRS in a `.prj` beside a file.
 pub fn sidecar_crs(path: &Path, gzipped: bool) -> Result<Option<Crs>> {
-    let unzipped = if gzipped { path.with_extension("") } else { path.into() };
-    let mut names = ["prj", "PRJ"].into_iter().flat_map(|ending| {
-        [path.with_added_extension(ending), unzipped.with_added_extension(ending), unzipped.with_extension(ending)]
-    });
-    names.find(|name| name.is_file()).map(|name| read_prj(&name)).transpose()
+    prj_names(path, gzipped).find(|name| name.is_file()).map(|name| read_prj(&name)).transpose()
 }

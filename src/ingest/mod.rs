@@ -16,13 +16,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use self::files::{Listed, leave_out, list, name};
+pub use self::files::{Listed, is_sidecar, leave_out, list, name, sidecars};
 pub use self::grids::{AT_95, is_raster, open_raster, open_separation, raster_crs};
 use self::input::Input;
 pub use self::las::ADJUSTED_GPS_EPOCH;
 pub use self::options::{Classes, ReadOptions};
 pub use self::s104::open as open_s104;
-pub use self::stream::{Block, Stream};
+pub use self::stream::{Block, Stream, is_no_survey};
 pub use self::text::{Columns, DateOrder, DecimalMark, GaugeOptions, read_gauge};
 use crate::geodesy::Crs;
 use crate::model::{Batch, Reason, VerticalReference};

@@ -79,6 +79,14 @@ impl<'a> Stream<'a> {
     }
 }
 
+/// Whether a file found in a folder would be passed over.
+pub fn is_no_survey(file: &Listed, options: &super::ReadOptions) -> bool {
+    Context::new(options).is_ok_and(|context| {
+        let mut stream = Stream::new(std::slice::from_ref(file), &context);
+        stream.next_block(&mut Vec::new()).is_ok() && !stream.skipped.is_empty()
+    })
+}
+
 fn why_not_a_survey(head: &[u8]) -> String {
     let why = match head {
         [] => "is empty",

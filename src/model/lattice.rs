@@ -95,6 +95,10 @@ impl Bounds {
         Self::new(west, south, self.east.max(other.east), self.north.max(other.north))
     }
 
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.west <= other.east && other.west <= self.east && self.south <= other.north && other.south <= self.north
+    }
+
     /// The box round some points, if any is a place.
     pub(crate) fn round(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
         let places = points.into_iter().filter(|(x, y)| (x + y).is_finite());

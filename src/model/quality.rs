@@ -48,6 +48,12 @@ pub struct Survey {
     /// Whether the whole seafloor was covered
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     pub full_coverage: Option<bool>,
+    /// false if its depths are all interpolated
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    pub bathy_coverage: Option<bool>,
+    /// How its uncertainty was found: product, raw, cube, historical or unknown [default: as computed or read]
+    #[arg(long, value_name = "TYPE", value_parser = uncertainty_type)]
+    pub uncertainty_type: Option<UncertaintyType>,
     /// Whether the survey could detect significant features
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     pub features_detected: Option<bool>,
@@ -66,6 +72,11 @@ pub struct Survey {
     /// The part that grows with depth, as a factor such as 0.05
     #[arg(long, value_name = "FACTOR")]
     pub position_uncertainty_factor: Option<f32>,
+}
+
+fn uncertainty_type(text: &str) -> Result<UncertaintyType> {
+    choose(text, &[("unknown", 0), ("raw", 1), ("cube", 2), ("product", 3), ("historical", 4)])
+        .map(UncertaintyType::from_code)
 }
 
 impl Survey {
@@ -97,7 +108,9 @@ impl Survey {
             feature_size_var: self.feature_size_var.or(record.feature_size_var),
             position_uncertainty: self.position_uncertainty.or(record.position_uncertainty),
             position_uncertainty_factor: self.position_uncertainty_factor.or(record.position_uncertainty_factor),
-            ..record
+            bathy_coverage: self.bathy_coverage.or(record.bathy_coverage),
+            uncertainty_type: self.uncertainty_type.or(record.uncertainty_type),
+            id: record.id,
         }
     }
 }

@@ -3,19 +3,24 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use leadline_algorithms::{Estimator, Order, PredictedSurface, Weighting};
+use leadline_algorithms::{Estimator, Order, PredictedSurface, Spacing, Weighting};
 
 use super::grid::GridJob;
-use super::options::Gridding;
 use super::survey::grid_survey;
 use crate::model::{Lattice, Resolution, VerticalDatum};
 use crate::{Result, ingest};
 
-/// Refuses settings that the method cannot take, before any file is read.
-pub fn check_method(gridding: &Gridding) -> Result<()> {
-    let mut settings = gridding.settings()?;
-    settings.predicted = gridding.predicted.as_ref().map(|_| Arc::default());
-    Ok(gridding.method.estimator(&settings).map(drop)?)
+/// How many nodes away a job's method consults other nodes.
+pub fn margin(job: &GridJob, spacing: Spacing) -> Result<i32> {
+    Ok(job.gridding.unplaced()?.margin(spacing) as i32)
+}
+
+/// How many metres from itself a sounding of this depth and THU can change the surface.
+pub fn reach(job: &GridJob, depth: f64, thu: f64, spacing: Spacing) -> Result<f64> {
+    let (estimator, screen) = (job.gridding.unplaced()?, job.safety.screen());
+    let screened = if screen.is_off() { 0.0 } else { 2.0 * (screen.corroboration.reach(depth, spacing) + spacing.x) };
+    let own = estimator.reach(depth, thu, spacing) + f64::from(estimator.margin(spacing)) * spacing.x;
+    Ok(own + screened + job.safety.fill_gaps.unwrap_or(0.0))
 }
 
 pub fn estimator(
@@ -44,7 +49,7 @@ fn predicted(
     (earlier.gridding.method, earlier.gridding.weighting) = ("mean".parse()?, Some(Weighting::Uniform));
     (earlier.gridding.tvu, earlier.gridding.assume_order) = (job.gridding.tvu, job.gridding.assume_order);
     let mut predicted = PredictedSurface::default();
-    for surface in grid_survey(&earlier, &ingest::list(&[path.into()])?, resolution, false)?.draft.surfaces {
+    for surface in grid_survey(&earlier, &ingest::list(&[path.into()])?, resolution, None)?.draft.surfaces {
         surface.visit(surface.totals().extent, |column, row, cell| {
             if cell.is_filled() {
                 // Where the earlier survey does not know its uncertainty, that of the poorest order is taken.

@@ -2,7 +2,6 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::UncertaintyType;
 
-use super::estimator::check_method;
 use super::options::{Gridding, Output, Review, Safety, Target};
 use super::reduction::Reduction;
 use super::settings;
@@ -70,7 +69,7 @@ impl GridJob {
         self.reduction.check()?;
         self.read.parsed_crs()?;
         non_negative(&[("--fill-gaps", self.safety.fill_gaps)])?;
-        check_method(&self.gridding)?;
+        self.gridding.unplaced()?;
         Ok(resolution)
     }
 
@@ -89,7 +88,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
     let named = files.iter().filter(|file| !file.found).map(|file| file.path.as_path());
     let sink = Sink::new(&job.output, &job.review, named.chain(job.other_files()))?;
     job.resources.install(|| {
-        let Gridded { draft, ledger, spilled, mut warnings } = grid_survey(job, &files, resolution, false)?;
+        let Gridded { draft, ledger, spilled, mut warnings } = grid_survey(job, &files, resolution, None)?;
         let product = draft.finish(sink.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         let is_product = |record: &QualityRecord| record.uncertainty_type == Some(UncertaintyType::Product);
         let doubt = match () {

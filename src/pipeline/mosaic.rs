@@ -9,12 +9,14 @@ use super::prepare;
 use super::reduction::Reducer;
 use super::regrid::RegridJob;
 use super::sources::{self, Coverage, SourceGrid, SourceGrids};
-use super::survey::{Gridded, empty_surface};
+use super::survey::{Gridded, surface_within};
 use crate::compile::{self, Draft};
 use crate::geodesy::{Crs, Transformers};
 use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, shares};
 use crate::ingest::Listed;
-use crate::model::{Audit, Batch, Bounds, Frame, Lattice, Patch, Raster, Reason, Tiling, VerticalDatum, as_decimal};
+use crate::model::{
+    Audit, Batch, Bounds, Frame, Lattice, Patch, Raster, Reason, Surface, Tiling, VerticalDatum, as_decimal,
+};
 use crate::system::{lock, ordered, unshare};
 use crate::{Error, Result};
 
@@ -24,8 +26,8 @@ const WINDOWS: Tiling = Tiling { shift: 9 };
 /// The most windows of one piece: ten billion cells from some thousands.
 const MOST_WINDOWS: usize = 40_000;
 
-/// Regrids the files.
-pub fn regrid_sources(job: &RegridJob, files: &[Listed]) -> Result<Gridded> {
+/// Regrids the files. As part of a larger job it takes its memory from `room`.
+pub fn regrid_sources(job: &RegridJob, files: &[Listed], room: Option<&Surface>) -> Result<Gridded> {
     let reduction = job.reduction();
     if job.separation.is_some() && job.target.datum.is_none() {
         return Err(Error::usage("--separation needs --datum, the datum that it leads to"));
@@ -37,7 +39,7 @@ pub fn regrid_sources(job: &RegridJob, files: &[Listed]) -> Result<Gridded> {
     let mut ledger = Ledger::default();
     ledger.correction_span = reducer.as_ref().map(Reducer::span).unwrap_or_default();
     let (blend, ledger) = (job.blend()?, Mutex::new(ledger));
-    let (room, mut surfaces, mut spilled) = (empty_surface(&job.resources)?, Vec::new(), 0);
+    let (room, mut surfaces, mut spilled) = (surface_within(room, &job.resources)?, Vec::new(), 0);
     for datum in sources.datums() {
         let gridder = Gridder::new(&blend, lattice, extent, &job.resources)?;
         let reducer = reducer.as_ref().filter(|_| job.separation.is_some());

@@ -1,8 +1,9 @@
 //! The groups of options that jobs share. Their documentation is also the program's help.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use leadline_algorithms::{Corroboration, Method, Order, Settings, Uncertainty, Weighting};
+use leadline_algorithms::{Corroboration, Estimator, Method, Order, Settings, Uncertainty, Weighting};
 
 use crate::gridder::Screen;
 use crate::model::{Bounds, Date, ProductCrs, Resolution, VerticalDatum, non_negative};
@@ -17,7 +18,7 @@ pub struct Target {
     #[arg(long, value_name = "M")]
     pub resolution: Option<Resolution>,
     /// The chart scale that sets the cell size by S-102 Table 11-1, such as 22000
-    #[arg(long, value_name = "N", conflicts_with = "resolution", value_parser = scale)]
+    #[arg(long, value_name = "N", conflicts_with = "resolution", value_parser = parse_scale)]
     pub scale: Option<u32>,
     /// The vertical datum that the depths are on, such as MLLW, LAT or 23; it converts nothing
     #[arg(long, value_name = "DATUM")]
@@ -33,7 +34,7 @@ pub struct Target {
     pub allow_ballpark: bool,
 }
 
-fn scale(text: &str) -> Result<u32> {
+pub fn parse_scale(text: &str) -> Result<u32> {
     let denominator = text.trim().trim_start_matches("1:").replace([',', ' ', '_'], "").parse().ok();
     denominator.filter(|scale| *scale > 0).ok_or_else(|| Error::usage("give a scale such as 22000 or 1:22,000"))
 }
@@ -88,6 +89,18 @@ pub struct Gridding {
 }
 
 impl Gridding {
+    /// Whether the method's radius is left to be found from the data.
+    pub(crate) fn finds_radius(&self) -> bool {
+        self.radius.is_none() && self.unplaced().is_ok_and(|estimator| estimator.interpolates())
+    }
+
+    /// The estimator as far as it is known before any file is read.
+    pub(crate) fn unplaced(&self) -> Result<Arc<dyn Estimator>> {
+        let mut settings = self.settings()?;
+        settings.predicted = self.predicted.as_ref().map(|_| Arc::default());
+        Ok(self.method.estimator(&settings)?.into())
+    }
+
     pub(crate) fn method_name(&self) -> &str {
         self.method.name()
     }

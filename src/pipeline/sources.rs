@@ -89,6 +89,7 @@ impl SourceGrids {
         if all.grids.is_empty() {
             return Err(Error::Data(format!("{}: no BAG, GeoTIFF or S-102 grid was found", ingest::name(files))));
         }
+        all.sort_records();
         all.warnings = file_warnings(notes.into_iter());
         Ok(all)
     }
@@ -103,6 +104,24 @@ impl SourceGrids {
         let number = *self.known.entry(format!("{record:?}{datum}")).or_insert(next);
         self.records.entry(number).or_insert((record, datum));
         number
+    }
+
+    /// Numbers each datum's records by what they say. Ties between cells go by these numbers, and must
+    /// come out the same whichever other files are read.
+    fn sort_records(&mut self) {
+        let (datums, mut records) = (self.datums(), Vec::from_iter(std::mem::take(&mut self.records)));
+        records.sort_by_cached_key(|(_, (record, datum))| {
+            (datums.iter().position(|known| known == datum), record.id, format!("{record:?}"))
+        });
+        let renumbered: FxHashMap<u32, u32> = records.iter().map(|(old, _)| *old).zip(1..).collect();
+        for coverage in self.grids.iter_mut().flat_map(|grid| &mut grid.coverages) {
+            coverage
+                .numbers
+                .values_mut()
+                .chain([&mut coverage.general])
+                .for_each(|number| *number = renumbered[number]);
+        }
+        self.records = (1..).zip(records.into_iter().map(|(_, source)| source)).collect();
     }
 
     /// The datums in use, in the order of their first coverages.

@@ -34,6 +34,11 @@ pub fn empty_surface(resources: &Resources) -> Result<Surface> {
     Ok(Surface::new(Tiling { shift: resources.tile_shift()? }, resources.budget(SURFACE_SHARE)))
 }
 
+/// An empty surface that shares the memory of `room`, if there is one.
+pub fn surface_within(room: Option<&Surface>, resources: &Resources) -> Result<Surface> {
+    room.map_or_else(|| empty_surface(resources), |room| Ok(room.sibling()))
+}
+
 /// Runs `read` on some files, and again if a reader that guessed from a file's start finds itself wrong.
 pub fn with_context<T>(job: &GridJob, files: &[Listed], mut read: impl FnMut(&Context) -> Result<T>) -> Result<T> {
     let mut context = Context::new(&job.read)?;
@@ -47,16 +52,17 @@ pub fn with_context<T>(job: &GridJob, files: &[Listed], mut read: impl FnMut(&Co
     first
 }
 
-/// Grids the files as one survey. With `may_miss`, it is no error if they have nothing within the bounds.
-pub fn grid_survey(job: &GridJob, files: &[Listed], resolution: Resolution, may_miss: bool) -> Result<Gridded> {
-    with_context(job, files, |context| attempt(job, files, resolution, may_miss, context))
+/// Grids the files as one survey. As part of a larger job it takes its memory from `room`, and may
+/// have nothing within the bounds.
+pub fn grid_survey(job: &GridJob, files: &[Listed], resolution: Resolution, room: Option<&Surface>) -> Result<Gridded> {
+    with_context(job, files, |context| attempt(job, files, resolution, room, context))
 }
 
 fn attempt(
     job: &GridJob,
     files: &[Listed],
     resolution: Resolution,
-    may_miss: bool,
+    room: Option<&Surface>,
     context: &Context,
 ) -> Result<Gridded> {
     let (mut blocks, (first, xs, ys)) = Blocks::open(files, context)?;
@@ -81,11 +87,11 @@ fn attempt(
     };
     stage.run(&mut blocks, route, &mut lanes, Lane::add)?;
     let (mut ledger, stream) = (stage.into_ledger(), blocks.stream);
-    if !(may_miss && ledger.rejected.get(Reason::OutsideBounds) > 0) {
+    if !(room.is_some() && ledger.rejected.get(Reason::OutsideBounds) > 0) {
         ledger.check(&ingest::name(files))?;
     }
 
-    let (surface, mut audit) = (empty_surface(&job.resources)?, Audit::default());
+    let (surface, mut audit) = (surface_within(room, &job.resources)?, Audit::default());
     audit.files = stream.opened.iter().map(|file| file.path.clone()).chain(job.safety.designated.clone()).collect();
     audit.brief = job.review.audit.is_none() && job.review.report.is_none();
     let accounts = Mutex::new((&mut audit, &mut ledger));
@@ -122,7 +128,7 @@ fn attempt(
     if let Some(width) = job.safety.fill_gaps {
         compile::fill_gaps(&surface, &lattice, width)?;
     }
-    warnings.extend(audit_warnings(&audit, may_miss));
+    warnings.extend(audit_warnings(&audit, room.is_some()));
     let sources = compile::survey_records(&job.survey.stated_over(dated(ledger.times)), datum);
     let spilled = gridder.spilled() + surface.spilled();
     Ok(Gridded { draft: Draft { lattice, extent, surfaces: vec![surface], sources, audit }, ledger, spilled, warnings })

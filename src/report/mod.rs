@@ -12,6 +12,6 @@ mod survey_page;
 
 pub use canvas::Canvas;
 pub use colours::Palette;
-pub use geojson::{audit_features, write_features};
+pub use geojson::{audit_features, rounded, write_features};
 pub use style::{Layer, Style};
 pub use survey_page::{Account, survey_page};

@@ -3,10 +3,12 @@
 //! It is written inside a hidden folder beside its destination and renamed when complete. The
 //! folder holds a lock for as long as its run lives, so a later run can tell that it is abandoned.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::Instant;
 
 use super::lock;
 use crate::{Error, Result};
@@ -141,6 +143,12 @@ fn exists(path: &Path) -> Error {
 
 /// Removes the hidden folders of runs that were killed.
 fn sweep(parent: &Path) {
+    // Once a minute at most, since a build writes thousands of files into one folder.
+    static SWEPT: Mutex<BTreeMap<PathBuf, Instant>> = Mutex::new(BTreeMap::new());
+    if lock(&SWEPT).get(parent).is_some_and(|last| last.elapsed().as_secs() < 60) {
+        return;
+    }
+    lock(&SWEPT).insert(parent.into(), Instant::now());
     for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
         let abandoned = || {
             let file = File::options().write(true).open(entry.path().join("lock"));

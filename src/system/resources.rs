@@ -28,6 +28,11 @@ impl Resources {
         pool.map_err(|error| Error::usage(format!("cannot start threads: {error}; lower --threads")))?.install(job)
     }
 
+    /// The same for a part of a job, whose own progress is of no interest.
+    pub(crate) fn quiet(&self) -> Self {
+        Self { progress: Progress::default(), ..self.clone() }
+    }
+
     /// A share of the memory budget, in bytes.
     pub(crate) fn budget(&self, share: f64) -> usize {
         (self.memory.map_or(2 << 30, |memory| memory.0) as f64 * share) as usize

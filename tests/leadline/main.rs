@@ -1,12 +1,17 @@
 //! The program as its users run it. One test binary, since each takes long to link.
 
 mod bad_input;
+mod build;
 mod determinism;
 mod encoding;
+mod grids;
 mod gsf;
 mod las;
 mod lattice;
 mod reduction;
+mod regrid;
+mod review;
+mod shoals;
 mod support;
 mod surface;
 mod text;

@@ -1,0 +1,111 @@
+//! Puts a cell's dataset in place, as a new edition only if its content has changed.
+//!
+//! The state is written before the dataset and marked finished after it, so a run that is killed at
+//! any point gives the same edition when it is run again.
+
+use std::fs;
+
+use sha2::{Digest, Sha256};
+
+use super::make::Made;
+use super::plan::Planned;
+use super::state::{CellState, Edition, State, digest, stamp};
+use crate::geodesy::Transformers;
+use crate::model::{Date, Product, ProductCrs, Totals};
+use crate::system::output::Pending;
+use crate::system::resources::Progress;
+use crate::{Error, Result, s102};
+
+/// What became of a cell.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outcome {
+    Written,
+    Unchanged,
+    Empty,
+}
+
+/// A digest of what a mariner would see, whatever the file's encoding and date.
+fn content(product: &Product) -> Result<String> {
+    let (mut hash, extent, bounds) = (Sha256::new(), product.extent, product.lattice.bounds(product.extent));
+    let records: Vec<_> =
+        product.sources.values().map(|(record, datum)| (s102::record_to_json(record), datum.code())).collect();
+    hash.update(serde_json::json!([product.lattice.crs, bounds, extent.columns(), extent.rows(), records]).to_string());
+    for block in product.blocks((extent.west, extent.south), extent.columns() as i32, 64) {
+        let mut cells = Vec::new();
+        product.visit(block, |index, cell, id, _| {
+            let index = index as u32 + (block.south - extent.south) as u32 * extent.columns() as u32;
+            cells.push(
+                [index, cell.depth.to_bits(), cell.uncertainty.min(crate::model::FILL).to_bits(), id].map(u32::to_le),
+            );
+        })?;
+        cells.sort_unstable();
+        hash.update(bytemuck::cast_slice::<_, u8>(&cells));
+    }
+    Ok(hex::encode(hash.finalize()))
+}
+
+/// Moves a cell's dataset, if it has one, among the cancelled.
+pub fn cancel(state: &State, name: &str, known: CellState, inputs: &str) -> Result<()> {
+    let (dataset, withdrawn) = (state.dataset(name), state.withdrawn(name));
+    if known.edition.is_some() && dataset.exists() {
+        fs::create_dir_all(state.output.join("cancelled"))
+            .and_then(|()| fs::rename(&dataset, withdrawn))
+            .map_err(Error::io(&dataset))?;
+    }
+    let (cancelled, inputs) = (known.edition.is_some(), inputs.into());
+    state.keep_cell(name, &CellState { inputs, cancelled, stamp: String::new(), deeper: Vec::new(), ..known })
+}
+
+pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> Result<Outcome> {
+    let (name, lattice, path) = (&planned.cell.name, planned.cell.lattice, state.dataset(&planned.cell.name));
+    let _alone = state.commit_lock()?;
+    let (known, totals) = (state.cell(name)?, Totals::of(&made.draft.surfaces));
+    if totals.filled == 0 && totals.out_of_range == 0 {
+        return cancel(state, name, known, &planned.inputs).map(|()| Outcome::Empty);
+    }
+    if known.edition.is_none() && path.exists() {
+        return Err(Error::file(&path, "was not made by this build, whose state has no edition of it; move it away"));
+    }
+    // Clause 11.2.1: a new edition covers at least the area of the last.
+    if let Some(last) = known.edition.as_ref() {
+        let earlier = lattice.cover(last.bounds);
+        if last.epsg != lattice.crs.epsg() || earlier.intersection(&planned.cell.extent).is_empty() {
+            return Err(Error::file(&path, "would move to another place or CRS; give the product a new name"));
+        }
+        made.draft.extent = Some(planned.cell.extent.union(&earlier));
+    }
+    let mut product = made.draft.finish(today)?;
+    let content = content(&product)?;
+    let same = known.edition.as_ref().filter(|last| last.content == content && !known.cancelled);
+    let mut cell = CellState {
+        surveys: made.surveys,
+        deeper: made.deeper,
+        navigation_purpose: planned.series.navigation_purpose.clone(),
+        ..CellState::default()
+    };
+    let in_place = same.is_some_and(|last| fs::read(&path).is_ok_and(|bytes| digest(bytes) == last.sha256));
+    cell.edition = same.cloned();
+    if !in_place {
+        product.issue_date = same.and_then(|last| last.issue_date.parse().ok()).unwrap_or(today);
+        let (pending, bounds, mut transformers) =
+            (Pending::new(&path, true)?, lattice.bounds(product.extent), Transformers::default());
+        s102::write(&product, &pending, &Progress::default())?;
+        let transformer = transformers.between(&lattice.crs.into(), &ProductCrs::WGS84.into())?;
+        cell.edition = Some(Edition {
+            number: same.map_or(known.edition.as_ref().map_or(1, |last| last.number + 1), |last| last.number),
+            issue_date: product.issue_date.to_string(),
+            content,
+            sha256: digest(fs::read(pending.path()).map_err(Error::io(&path))?),
+            epsg: lattice.crs.epsg(),
+            bounds,
+            outline: bounds.outline(4).into_iter().filter_map(|point| transformer.point(point)).collect(),
+            nodes: totals.filled,
+        });
+        state.keep_cell(name, &cell)?;
+        pending.publish()?;
+    }
+    // A cancelled edition of it is now out of date, if there is one.
+    let _ = fs::remove_file(state.withdrawn(name));
+    state.keep_cell(name, &CellState { inputs: planned.inputs.clone(), stamp: stamp(&path), ..cell })?;
+    Ok(if in_place { Outcome::Unchanged } else { Outcome::Written })
+}

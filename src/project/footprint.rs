@@ -1,0 +1,100 @@
+//! Where a source file has data, so that a build need not read it to know which cells it touches.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::geodesy::Transformers;
+use crate::ingest::{self, Listed};
+use crate::model::{Batch, Bounds, ProductCrs, Range};
+use crate::pipeline::{GridJob, scan_soundings};
+
+/// Boxes are gathered in squares of which this many span a degree: about 100 m.
+const FINEST: f64 = 1024.0;
+
+/// Beyond this many boxes, the squares are doubled.
+const MOST_BOXES: usize = 4096;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Footprint {
+    /// Boxes in degrees, each with its soundings or source cells.
+    pub boxes: Vec<(Bounds, u64)>,
+    /// The first and last time, in seconds since 1970.
+    pub times: Option<(f64, f64)>,
+    /// The greatest depth and THU, on which a sounding's reach depends.
+    pub depth: f64,
+    pub thu: f64,
+    /// The code of the datum that its soundings end on.
+    pub datum: Option<u16>,
+}
+
+#[derive(Default)]
+struct Squares {
+    doublings: u32,
+    boxes: BTreeMap<(i32, i32), (Bounds, u64)>,
+}
+
+fn square(x: f64, y: f64) -> (i32, i32) {
+    (((x + 360.0) * FINEST) as i32, ((y + 90.0) * FINEST) as i32)
+}
+
+impl Squares {
+    fn add(&mut self, bounds: Bounds, count: u64) {
+        let (column, row) = square(bounds.west, bounds.south);
+        let all = self.boxes.entry((column >> self.doublings, row >> self.doublings)).or_insert((bounds, 0));
+        *all = (all.0.union(bounds), all.1 + count);
+        while self.boxes.len() > MOST_BOXES {
+            self.doublings += 1;
+            std::mem::take(&mut self.boxes).into_values().for_each(|(bounds, count)| self.add(bounds, count));
+        }
+    }
+
+    fn of(batch: &Batch) -> Self {
+        let (mut squares, mut run) = (Self::default(), None::<(Bounds, u64)>);
+        for (&x, &y) in batch.x.iter().zip(&batch.y).filter(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0) {
+            let point = Bounds::new(x, y, x, y);
+            match &mut run {
+                Some((bounds, count)) if square(bounds.west, bounds.south) == square(x, y) => {
+                    (*bounds, *count) = (bounds.union(point), *count + 1)
+                }
+                _ => run.replace((point, 1)).into_iter().for_each(|(bounds, count)| squares.add(bounds, count)),
+            }
+        }
+        run.into_iter().for_each(|(bounds, count)| squares.add(bounds, count));
+        squares
+    }
+}
+
+impl Footprint {
+    pub fn of_soundings(job: &GridJob, file: &Listed) -> Result<Self> {
+        let measure = |batch: &Batch| {
+            (Squares::of(batch), Range::of(&batch.depth).magnitude(), Range::of(&batch.thu).magnitude())
+        };
+        let gather = |(all, depth, thu): &mut (Squares, f64, f64), part: &(Squares, f64, f64)| {
+            part.0.boxes.values().for_each(|(bounds, count)| all.add(*bounds, *count));
+            (*depth, *thu) = (depth.max(part.1), thu.max(part.2));
+        };
+        let ((squares, depth, thu), times, datum) = scan_soundings(job, file, measure, gather)?;
+        let times = times.known().map(|times| (times.min, times.max));
+        Ok(Self { boxes: squares.boxes.into_values().collect(), times, depth, thu, datum: Some(datum.code()) })
+    }
+
+    /// From the places of its stored pieces; no depth is read.
+    pub fn of_grid(job: &GridJob, file: &Listed) -> Result<Self> {
+        let not_a_grid = || crate::Error::file(&file.path, "is not a BAG, GeoTIFF or S-102 grid");
+        let raster = ingest::open_raster(&file.path, &job.read)?.ok_or_else(not_a_grid)?;
+        let (crs, mut transformers, mut squares) =
+            (ingest::raster_crs(&file.path, &*raster, &job.read)?, Transformers::default(), Squares::default());
+        let transformer = transformers.between(&crs, &ProductCrs::WGS84.into())?;
+        for frame in (0..raster.pieces()).map(|piece| raster.frame(piece)) {
+            let outline: Vec<(f64, f64)> =
+                frame.bounds().outline(8).into_iter().filter_map(|point| transformer.point(point)).collect();
+            let Some(&(first, _)) = outline.first() else { continue };
+            // A piece across 180 degrees stays one box, which then ends beyond it.
+            let joined = outline.iter().map(|&(x, y)| (x + 360.0 * ((first - x) / 360.0).round(), y));
+            Bounds::round(joined).into_iter().for_each(|bounds| squares.add(bounds, frame.len() as u64));
+        }
+        Ok(Self { boxes: squares.boxes.into_values().collect(), ..Self::default() })
+    }
+}

@@ -1,0 +1,74 @@
+//! What a build's folder holds: as GeoJSON for people, and as a list for packaging.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::state::{Access, CellState, State, write_if_changed};
+use crate::model::Producer;
+use crate::report::{rounded, write_features};
+use crate::{Error, Result};
+
+const PRODUCER: &str = ".leadline/producer.json";
+
+pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Producer) -> Result<()> {
+    let feature = |(name, cell): (&String, &CellState)| {
+        let edition = cell.edition.as_ref().filter(|_| !cell.cancelled)?;
+        let ring: Vec<_> = edition
+            .outline
+            .iter()
+            .chain(edition.outline.first())
+            .map(|(x, y)| [rounded(*x, 8), rounded(*y, 8)])
+            .collect();
+        Some(json!({
+            "type": "Feature",
+            "geometry": {"type": "Polygon", "coordinates": [ring]},
+            "properties": {
+                "dataset": format!("{name}.H5"),
+                "edition": edition.number,
+                "issue_date": edition.issue_date,
+                "crs": format!("EPSG:{}", edition.epsg),
+                "nodes": edition.nodes,
+                "surveys": cell.surveys,
+                "sha256": edition.sha256,
+            },
+        }))
+    };
+    let collection = |name: &str, features: &mut dyn Iterator<Item = serde_json::Value>| {
+        let (path, mut bytes) = (state.output.join(name), Vec::new());
+        write_features(&mut bytes, features).map_err(Error::io(&path))?;
+        write_if_changed(&path, &bytes)
+    };
+    collection("index.geojson", &mut cells.iter().filter_map(feature))?;
+    collection("deeper.geojson", &mut cells.values().flat_map(|cell| cell.deeper.clone()))?;
+    write_if_changed(&state.output.join(PRODUCER), json!(producer).to_string().as_bytes())
+}
+
+/// A dataset of a build.
+pub struct Built {
+    pub path: PathBuf,
+    pub edition: u32,
+    pub sha256: String,
+    pub cancelled: bool,
+    pub producer: Producer,
+}
+
+/// The datasets in a folder, if it is a build's.
+pub fn built(folder: &Path) -> Result<Option<Vec<Built>>> {
+    if !State::is_build(folder) {
+        return Ok(None);
+    }
+    let state = State::open(folder, Access::ReadOnly)?;
+    let producer =
+        std::fs::read(folder.join(PRODUCER)).ok().and_then(|bytes| serde_json::from_slice::<Producer>(&bytes).ok());
+    let producer = producer
+        .ok_or_else(|| Error::file(folder, "its build has not finished; run `leadline build` without --shard"))?;
+    let dataset = |(name, cell): (String, CellState)| {
+        let (edition, path) =
+            (cell.edition?, if cell.cancelled { state.withdrawn(&name) } else { state.dataset(&name) });
+        let producer = Producer { navigation_purpose: cell.navigation_purpose, ..Producer::default() }.or(&producer);
+        Some(Built { path, edition: edition.number, sha256: edition.sha256, cancelled: cell.cancelled, producer })
+    };
+    Ok(Some(state.cells()?.into_iter().filter_map(dataset).collect()))
+}

@@ -1,0 +1,217 @@
+//! Rocks stay and fliers go, measured against the truth of simulated surveys.
+
+use leadline::{Scene, SimulateJob, SimulatedSurvey};
+
+use crate::determinism::{assert_same_bytes, two_files};
+use crate::support::*;
+
+/// A rock's position, least depth and radius.
+type Rock = [f64; 4];
+
+/// Checks a surface against the truth. Lengths are in units of `scale` metres.
+fn assert_safe(case: &str, dataset: &Dataset, rocks: &[Rock], truth: impl Fn(f64, f64) -> Option<f64>, scale: f64) {
+    let cell = dataset.spacing.0;
+    let is_kept = |&&[x, y, least, radius]: &&Rock| {
+        let top = squares(-1..1, -1..1).filter_map(|(east, north)| dataset.at(x + east * radius, y + north * radius));
+        top.chain(dataset.at(x, y)).any(|node| f64::from(node.depth) <= least + 0.5 * scale)
+    };
+    let (mut open, mut false_shoals, mut covered) = (0.0, 0, 0.0);
+    for (x, y, node) in dataset.filled() {
+        let by_rock = |rock: &Rock| (x - rock[0]).abs().max((y - rock[1]).abs()) < rock[3] + cell + 0.5 * scale;
+        if let Some(error) =
+            truth(x, y).filter(|_| !rocks.iter().any(by_rock)).map(|depth| f64::from(node.depth) - depth)
+        {
+            open += 1.0;
+            false_shoals += usize::from(error < -scale);
+            covered += f64::from(error.abs() <= node.uncertainty.into());
+        }
+    }
+    let (kept, covered) = (rocks.iter().filter(is_kept).count(), covered / open);
+    println!("{case}, {cell} m: {kept} of {} kept, {false_shoals} false shoals, {covered:.4} covered", rocks.len());
+    assert!(
+        kept + 1 >= rocks.len() && false_shoals <= 2 && (covered >= 0.95 || cell > 2.0 * scale),
+        "{case}, {cell} m"
+    );
+}
+
+fn simulate(desk: &Desk, scene: Scene, depth: f64, seed: u64) -> (SimulatedSurvey, Vec<Rock>) {
+    let mut job = SimulateJob::default();
+    (job.output, job.overwrite) = (desk.path("a.las"), true);
+    (job.simulation.scene, job.simulation.depth, job.simulation.seed) = (scene, depth, seed);
+    let features = leadline::simulate(&job).unwrap().features;
+    let rocks = features.iter().map(|rock| [rock.x, rock.y, rock.least_depth, rock.diameter / 2.0]).collect();
+    (SimulatedSurvey::new(&job.simulation).unwrap(), rocks)
+}
+
+#[test]
+fn cube_keeps_the_rocks_at_every_depth_and_cell_size() {
+    let desk = Desk::new();
+    for (depth, seed) in [(20.0, 1), (20.0, 2), (20.0, 3), (20.0, 4), (5.0, 5), (2000.0, 6)] {
+        let ((survey, rocks), scale) = (simulate(&desk, Scene::Rocks, depth, seed), f64::max(depth / 20.0, 1.0));
+        for cell in [1.0, 2.0, 6.0] {
+            let (_, dataset) =
+                desk.grid(&format!("a.las --datum MLLW --method cube --keep-shoals --resolution {}", cell * scale));
+            assert_safe(&format!("{depth} m deep"), &dataset, &rocks, |x, y| Some(survey.depth_at(x, y)), scale);
+        }
+    }
+}
+
+#[test]
+fn a_steep_slope_is_no_shoal_and_its_rocks_are() {
+    let desk = Desk::new();
+    let (survey, rocks) = simulate(&desk, Scene::Slope, 20.0, 7);
+    for cell in [1.0, 2.0, 6.0] {
+        let flags = format!("a.las --datum MLLW --method cube --resolution {cell}");
+        let ((_, plain), (_, kept)) = (desk.grid(&flags), desk.grid(&format!("{flags} --keep-shoals")));
+        // CUBE's own choice among the depths of a wide, steep cell is not the flag's doing.
+        let truth = |x, y| {
+            let depth = survey.depth_at(x, y);
+            plain.at(x, y).is_some_and(|node| f64::from(node.depth) > depth - 1.0).then_some(depth)
+        };
+        assert_safe("slope", &kept, &rocks, truth, 1.0);
+        assert!(plain.filled().all(|(x, y, node)| kept.at(x, y).unwrap().depth <= node.depth));
+    }
+}
+
+#[test]
+fn rocks_on_a_real_seabed_are_kept() {
+    let Some(desk) = Desk::with_data() else { return };
+    let stored: Vec<f32> = hdf5::File::open(desk.path("data/bag/sh2007.bag"))
+        .unwrap()
+        .dataset("BAG_root/elevation")
+        .unwrap()
+        .read_raw()
+        .unwrap();
+    let (west, south) = (361_002.0, 4_769_382.0);
+    let corner = &desk.run("info data/bag/sh2007.bag")["bounds"];
+    let first = stored.iter().position(|value| *value < 1e6).unwrap() / 841;
+    let column = (0..841).find(|column| stored.iter().skip(*column).step_by(841).any(|value| *value < 1e6)).unwrap();
+    let origin = (number(&corner["west"]) - column as f64 / 2.0, number(&corner["south"]) - first as f64 / 2.0);
+    let bed = |x: f64, y: f64| {
+        let (u, v) = ((x - origin.0) * 2.0, (y - origin.1) * 2.0);
+        let node = |east: usize, north: usize| -f64::from(stored[(v as usize + north) * 841 + u as usize + east]);
+        let along = |north| node(0, north) * (1.0 - u.fract()) + node(1, north) * u.fract();
+        Some(along(0) * (1.0 - v.fract()) + along(1) * v.fract()).filter(|depth| *depth > 0.0)
+    };
+    let mut state = 2007u64;
+    let mut random = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 11) as f64 / (1u64 << 53) as f64
+    };
+    let (mut rocks, mut heights) = (Vec::new(), Vec::new());
+    for (east, north) in squares(0..6, 0..5) {
+        let (x, y, height) =
+            (west + 110.0 + east * 24.0 + random(), south + 230.0 + north * 30.0 + random(), 1.0 + 3.0 * random());
+        rocks.push([x, y, bed(x, y).unwrap() - height, 0.35 + 0.85 * random()]);
+        heights.push(height);
+    }
+    let mut sounding = || {
+        let (x, y) = (west + 110.0 + 150.0 * random(), south + 230.0 + 150.0 * random());
+        let on_rock = |(rock, height): (&Rock, &f64)| {
+            rock[2] + height * (((x - rock[0]).powi(2) + (y - rock[1]).powi(2)) / rock[3].powi(2)).powi(2)
+        };
+        let depth = rocks.iter().zip(&heights).map(on_rock).fold(bed(x, y)?, f64::min);
+        let noise = 0.08 * (-2.0 * (1.0 - random()).ln()).sqrt() * (std::f64::consts::TAU * random()).cos();
+        let error = if random() < 0.005 { (1.5 + 7.5 * random()).copysign(random() - 0.5) } else { noise };
+        Some(format!("{x:.2},{y:.2},{:.3},0.16,0.25\n", depth + error))
+    };
+    desk.write(
+        "a.csv",
+        "x,y,depth,tvu,thu\n".to_owned() + &(0..675_000).filter_map(|_| sounding()).collect::<String>(),
+    );
+    for cell in [1.0, 2.0, 6.0] {
+        let (_, dataset) = desk.grid(&format!("a.csv {UTM} --method cube --keep-shoals --resolution {cell}"));
+        // A real seabed has rocks of its own, so a node may rightly be as shoal as any part of its cell.
+        let truth = |x: f64, y: f64| {
+            let least = squares(-6..6, -6..6)
+                .filter_map(|(east, north)| bed(x + east * cell / 11.0, y + north * cell / 11.0))
+                .fold(f64::MAX, f64::min);
+            Some(f64::from(dataset.at(x, y)?.depth).max(least).min(bed(x, y)?))
+        };
+        assert_safe("sh2007", &dataset, &rocks, truth, 1.0);
+    }
+}
+
+#[test]
+fn rejecting_fliers_lets_shoalest_serve_on_uncleaned_data() {
+    let desk = Desk::new();
+    let (survey, rocks) = simulate(&desk, Scene::Rocks, 20.0, 8);
+    let (summary, dataset) = desk.grid("a.las --datum MLLW --resolution 6 --reject-fliers");
+    assert_safe("shoalest", &dataset, &rocks, |x, y| Some(survey.depth_at(x, y)), 1.0);
+    // One in two hundred is a flier, and noise passes four standard deviations once in 16,000.
+    near(number(&summary["rejected"]["flier"]), 5060.0, 300.0);
+    assert_eq!(number(&summary["soundings_used"]) + number(&summary["rejected"]["flier"]), 1e6);
+}
+
+/// A flat bed of 25 soundings a square metre, with a pinnacle of three and a lone flier.
+fn pinnacle_and_flier() -> String {
+    let bed = squares(0..40, 0..40).map(|(x, y)| (x / 5.0, y / 5.0, 20.0));
+    xyz(bed.chain([(3.0, 3.0, 16.0), (3.05, 3.0, 16.1), (3.0, 3.06, 16.2), (7.0, 5.0, 14.0)]))
+}
+
+#[test]
+fn the_audit_trail_has_each_override_and_each_shoal_left_out() {
+    let desk = Desk::new();
+    desk.write("a.csv", pinnacle_and_flier());
+    let flags = format!("a.csv --resolution 2 --method cube --tvu 0.25 {UTM}");
+    assert_eq!(desk.grid(&flags).0["cells_with_shoaler_sounding"], 2);
+    let (summary, dataset) = desk.grid(&format!("{flags} --keep-shoals --audit a.geojson"));
+    assert_eq!((dataset.depth(3.0, 3.0), dataset.depth(7.0, 5.0)), (Some(16.0), Some(20.0)));
+    assert_eq!(
+        (&summary["overrides"], &summary["left_out"]),
+        (&json!({"corroborated_shoal": 1}), &json!({"uncorroborated_shoal": 1}))
+    );
+    let trail: Value = serde_json::from_slice(&desk.read("a.geojson")).unwrap();
+    let expected = json!({
+        "reason": "corroborated_shoal", "override": true, "depth": 16.0, "depth_before": 20.0, "depth_after": 16.0,
+        "x": 400_003.0, "y": 4_750_003.0, "source": "a.csv",
+    });
+    assert_eq!(
+        (&trail["features"][0]["properties"], &trail["features"][1]["properties"]["depth"]),
+        (&expected, &json!(14.0))
+    );
+    let Some(place) = desk.gdal(&["transform", "EPSG:32619", "EPSG:4326", "[[400003,4750003]]"]) else { return };
+    [0, 1].map(|axis| {
+        near(number(&trail["features"][0]["geometry"]["coordinates"][axis]), number(&place[0][axis]), 1e-7)
+    });
+    desk.assert_valid("102XX00A.H5");
+}
+
+#[test]
+fn a_shoal_in_sparse_data_is_kept_and_told_of() {
+    let desk = Desk::new();
+    desk.write("a.csv", xyz([(1.0, 1.0, 20.0), (5.0, 8.0, 20.0), (8.0, 3.0, 15.0)]));
+    let (summary, dataset) =
+        desk.grid(&format!("a.csv --resolution 10 --method mean --keep-shoals --reject-fliers {UTM}"));
+    assert_eq!((dataset.nodes[0].depth, &summary["overrides"]), (15.0, &json!({"shoal_in_sparse_data": 1})));
+    assert!(mentions(&summary["warnings"], "too sparse"));
+}
+
+#[test]
+fn the_shoalest_designated_sounding_sets_its_node_and_the_others_are_reported() {
+    let desk = Desk::new();
+    desk.write("a.csv", pinnacle_and_flier());
+    desk.write("marked.csv", xyz([(7.1, 5.1, 14.5), (7.0, 5.0, 14.0), (1.0, 1.0, 21.0), (9000.0, 1.0, 3.0)]));
+    let (summary, dataset) =
+        desk.grid(&format!("a.csv --resolution 2 --method cube --tvu 0.25 --designated marked.csv {UTM}"));
+    assert_eq!((dataset.depth(7.0, 5.0), dataset.depth(1.0, 1.0), dataset.columns), (Some(14.0), Some(20.0), 6));
+    assert_eq!(summary["overrides"], json!({"designated": 1}));
+    assert_eq!(summary["left_out"], json!({"designated_not_shoalest": 2, "designated_outside": 1}));
+
+    let beams = [(20.0, 0.1, 0), (20.0, 0.2, 0), (17.0, 0.3, 0x82), (20.0, 0.4, 0)];
+    desk.write("a.gsf", [gsf::start(&["GEOID=WGS-84"]), gsf::ping(0, &beams)].concat());
+    assert_eq!(desk.grid("a.gsf --resolution 50 --method mean --datum MLLW").1.nodes[0].depth, 17.0);
+}
+
+#[test]
+fn screened_surfaces_are_the_same_bytes() {
+    let desk = two_files("--scene slope --soundings 30000 --fliers 0.02");
+    for flags in [
+        "--method cube --keep-shoals --resolution 1",
+        "--reject-fliers --resolution 0.5",
+        "--method mean --reject-fliers --keep-shoals --resolution 2",
+    ] {
+        assert_same_bytes(&desk, flags);
+    }
+    assert_same_bytes(&desk, "--resolution 0.15 --fill-gaps 0.6 --trim-islands 3");
+}
