@@ -69,6 +69,11 @@ impl Error {
         Self::File { path: path.into(), place: Some(place), cause: cause.to_string() }
     }
 
+    /// The message without the file's name.
+    pub(crate) fn cause(&self) -> String {
+        if let Self::File { cause, .. } = self { cause.clone() } else { self.to_string() }
+    }
+
     /// Names the input in an error about the data as a whole.
     pub(crate) fn about(self, input: &str) -> Self {
         if let Self::Data(cause) = self { Self::Data(format!("{input}: {cause}")) } else { self }

@@ -25,6 +25,7 @@
 mod archive;
 mod compile;
 mod error;
+mod exchange;
 mod geodesy;
 mod gridder;
 mod h5;
@@ -34,16 +35,20 @@ mod pipeline;
 mod project;
 mod report;
 mod s102;
+#[cfg(test)]
+#[path = "../tests/common/shared.rs"]
+mod shared;
 mod simulate;
 mod system;
 
 pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
+pub use exchange::{PackageJob, PackageSummary, Packaged, ValidateJob, Validation, package, validate};
 pub use geodesy::TransformUsed;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
-    Assessment, Bounds, Confidence, Date, NavigationPurpose, Producer, ProductCrs, Range, Resolution, Survey, Unit,
-    Vertical, VerticalDatum,
+    Assessment, Bounds, Confidence, Date, Defect, NavigationPurpose, Producer, ProductCrs, Range, Resolution, Severity,
+    Survey, Unit, Vertical, VerticalDatum,
 };
 pub use pipeline::{
     DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob, RegridSummary,

@@ -4,9 +4,11 @@ mod build;
 mod console;
 mod grid;
 mod info;
+mod package;
 mod regrid;
 mod render;
 mod simulate;
+mod validate;
 mod words;
 
 use std::io::ErrorKind;
@@ -45,6 +47,12 @@ enum Command {
     /// Build the datasets of a project, redoing only what has changed
     #[command(after_help = "Example:\n  leadline build sample_surveys/project.toml -o portfolio")]
     Build(Box<build::Arguments>),
+    /// Make a signed exchange set of datasets
+    #[command(after_help = "Example:\n  leadline package portfolio -o set --key key.pem --cert cert.pem")]
+    Package(Box<leadline::PackageJob>),
+    /// Check a dataset or an exchange set against the standard
+    #[command(after_help = "Example:\n  leadline validate set --trust root.pem")]
+    Validate(Box<leadline::ValidateJob>),
     /// Draw a grid as a map
     #[command(
         after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
@@ -65,6 +73,8 @@ pub fn run() -> ExitCode {
         Command::Regrid(job) => regrid::run(*job, &console),
         Command::Render(job) => render::run(*job, &console),
         Command::Build(arguments) => build::run(*arguments, &console),
+        Command::Package(job) => package::run(&job, &console),
+        Command::Validate(job) => validate::run(&job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
     };

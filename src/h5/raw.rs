@@ -10,7 +10,7 @@ use hdf5_sys::h5::{H5free_memory, herr_t, hsize_t};
 use hdf5_sys::h5a::{H5Aread, H5Awrite};
 use hdf5_sys::h5d::{H5Dread, H5Dread_chunk, H5Dwrite, H5Dwrite_chunk};
 use hdf5_sys::h5i::{H5I_type_t, hid_t};
-use hdf5_sys::h5p::H5P_DEFAULT;
+use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_fill_value};
 use hdf5_sys::h5s::H5S_ALL;
 
 unsafe extern "C" {
@@ -43,6 +43,15 @@ pub fn read(container: &Container, memory: &TypeDescriptor, selection: Option<&D
         })
     })?;
     Ok(bytes)
+}
+
+/// A dataset's fill value, converted to a type of eight bytes.
+pub fn fill_value(dataset: &Dataset, memory: &TypeDescriptor) -> Result<[u8; 8]> {
+    let (datatype, creation, mut value) = (Datatype::from_descriptor(memory)?, dataset.dcpl()?, [0; 8]);
+    assert_eq!(datatype.size(), value.len());
+    // SAFETY: the buffer has the size of the type.
+    sync(|| h5check(unsafe { H5Pget_fill_value(creation.id(), datatype.id(), value.as_mut_ptr().cast()) }))?;
+    Ok(value)
 }
 
 /// Reads strings of variable length. `wrap` makes the type in memory of that of one string.

@@ -62,6 +62,11 @@ pub fn run_of_numbers(dataset: &Dataset, name: &str, run: Range<usize>) -> Resul
     read_numbers(dataset, Some(&field.name), Some(&selection))
 }
 
+/// What a member of a dataset reads as where nothing was ever written.
+pub fn unwritten_value(dataset: &Dataset, member: &str) -> Option<f64> {
+    raw::fill_value(dataset, &picking(Some(member), TypeDescriptor::Float(FloatSize::U8))).ok().map(f64::from_ne_bytes)
+}
+
 /// A dataset of single characters or bytes, as it is stored.
 pub fn bytes(dataset: &Dataset) -> Result<Vec<u8>> {
     match dataset.dtype()?.to_descriptor()? {

@@ -95,6 +95,19 @@ impl Bounds {
         Self::new(west, south, self.east.max(other.east), self.north.max(other.north))
     }
 
+    /// Degrees from west to east, across 180 if need be.
+    fn width_in_degrees(self) -> f64 {
+        self.east - self.west + if self.east < self.west { 360.0 } else { 0.0 }
+    }
+
+    /// Whether one box in degrees holds another, give or take `slack`.
+    pub(crate) fn covers(self, inner: Self, slack: f64) -> bool {
+        let (start, width) = ((inner.west - self.west + slack).rem_euclid(360.0) - slack, self.width_in_degrees());
+        inner.south >= self.south - slack
+            && inner.north <= self.north + slack
+            && (start + inner.width_in_degrees() <= width + slack || width >= 360.0)
+    }
+
     pub(crate) fn meets(self, other: Self) -> bool {
         self.west <= other.east && other.west <= self.east && self.south <= other.north && other.south <= self.north
     }

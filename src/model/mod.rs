@@ -13,6 +13,7 @@ mod range;
 mod raster;
 mod surface;
 mod unit;
+mod verdict;
 
 pub use audit::{Audit, Cause, Finding};
 pub use batch::{Batch, Reason, Rejections};
@@ -29,6 +30,7 @@ pub use raster::{Frame, Patch, Raster, RasterDescription};
 pub use surface::{Cell, DEPTH_RANGE, Surface, TileKey, Tiling, Totals};
 pub use unit::{Confidence, Unit, Vertical};
 pub(crate) use unit::{choose, non_negative};
+pub use verdict::{Defect, Defects, Rule, Severity};
 
 /// What S-102 and BAG store for no value.
 pub const FILL: f32 = 1_000_000.0;

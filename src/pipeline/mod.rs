@@ -29,5 +29,6 @@ pub use reduction::{Reduction, Separation};
 pub use regrid::{RegridJob, regrid};
 pub use render::{RenderJob, RenderSummary, render};
 pub(crate) use scan::scan_soundings;
+pub(crate) use summary::lossy;
 pub use summary::{DatasetSummary, GridSummary, RegridSummary};
 pub(crate) use survey::{dated, empty_surface, grid_survey};

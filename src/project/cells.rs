@@ -144,20 +144,15 @@ impl Series {
             code @ (5041 | 5042) => format!("00{}", if code == 5041 { 'N' } else { 'S' }),
             code => format!("{:02}{}", code % 100, if code < 32700 { 'N' } else { 'S' }),
         };
-        // Counted round, so that a few columns and rows before zero have names too.
+        // Counted round, so that any column and row has a name. The plan sees to it that no two share one.
         let digits = |number: i32, digits: u32| {
-            let all = 36i64.pow(digits);
-            Some(i64::from(number))
-                .filter(|number| (-all / 2..all / 2).contains(number))
-                .and_then(|number| base36(number.rem_euclid(all), digits))
+            base36(i64::from(number).rem_euclid(36i64.pow(digits)), digits).unwrap_or_default()
         };
-        let place = match crs.is_geographic() {
-            true => digits(column, 5).zip(digits(row, 5)).map(|(column, row)| column + &row),
-            false => digits(column, 3).zip(digits(row, 4)).map(|(column, row)| zone + &column + &row),
+        let place = if crs.is_geographic() {
+            digits(column, 5) + &digits(row, 5)
+        } else {
+            zone + &digits(column, 3) + &digits(row, 4)
         };
-        let place = place.ok_or_else(|| {
-            Error::Data(format!("the cells of {} are too small to be named; raise cell-size", self.prefix))
-        })?;
         let mut cell = Cell { name: format!("{}{place}", self.prefix), lattice, extent, rings: Vec::new() };
         let (degrees, area) = (geographic_bounds(crs, lattice.bounds(extent))?, own_area(crs));
         if self.crs.is_some() || (degrees.west <= degrees.east && area.union(degrees) == area) {

@@ -134,6 +134,10 @@ impl<'a> Plan<'a> {
             }
         }
         cells.retain(|planned| !planned.cell.extent.is_empty());
+        let mut names = BTreeSet::new();
+        if let Some(twin) = cells.iter().find(|planned| !names.insert(&planned.cell.name)) {
+            return Err(crate::Error::Data(format!("two cells would be named {}; raise cell-size", twin.cell.name)));
+        }
         Ok(Self { cells, jobs, warnings })
     }
 }

@@ -1,12 +1,17 @@
 //! The HDF5 encoding of IHO S-102.
 
+mod facts;
 mod name;
 mod read;
 mod schema;
 mod table;
+mod validate;
 mod write;
 
+pub use facts::Facts;
 pub use name::name_fault;
 pub use read::open;
+pub use schema::BOUNDS;
 pub use table::to_json as record_to_json;
+pub use validate::validate;
 pub use write::write;

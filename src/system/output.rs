@@ -10,6 +10,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
+use rustix::fs::{CWD, RenameFlags};
+
 use super::lock;
 use crate::{Error, Result};
 
@@ -46,6 +48,29 @@ impl Pending {
         if !overwrite && destination.symlink_metadata().is_ok() {
             return Err(exists(destination));
         }
+        Self::begin(destination, overwrite)
+    }
+
+    /// The same for a folder. One that exists is replaced only if `is_ours` holds for every name in it,
+    /// and none of the files that the job uses lies within it.
+    pub fn folder<'a>(
+        destination: &Path,
+        overwrite: bool,
+        is_ours: fn(&str) -> bool,
+        mut used: impl Iterator<Item = &'a Path>,
+    ) -> Result<Self> {
+        let Ok(real) = destination.canonicalize() else { return Self::begin(destination, false) };
+        let names: Vec<_> =
+            fs::read_dir(&real).map_err(Error::io(destination))?.flatten().map(|entry| entry.file_name()).collect();
+        if !names.iter().all(|name| is_ours(&name.to_string_lossy()))
+            || used.any(|path| path.canonicalize().is_ok_and(|path| path.starts_with(&real)))
+        {
+            return Err(Error::file(destination, "holds other files, or some of the input; name a new folder"));
+        }
+        if !overwrite && !names.is_empty() { Err(exists(destination)) } else { Self::begin(&real, overwrite) }
+    }
+
+    fn begin(destination: &Path, overwrite: bool) -> Result<Self> {
         let parent = parent(destination);
         sweep(parent);
         let mut unfinished = lock(&UNFINISHED);
@@ -95,8 +120,13 @@ impl Pending {
     /// Puts the finished output in place, durably.
     pub fn publish(self) -> Result<()> {
         let publish = || {
-            File::open(self.path())?.sync_all()?;
+            sync(&self.path())?;
             let _no_interrupt = lock(&UNFINISHED);
+            if self.path().is_dir() {
+                // In one step, so that there is never half a set or none. The old one goes with the hidden folder.
+                let flags = if self.overwrite { RenameFlags::EXCHANGE } else { RenameFlags::empty() };
+                return Ok(rustix::fs::renameat_with(CWD, self.path(), CWD, &self.destination, flags)?);
+            }
             let part = tempfile::TempPath::try_from_path(self.path())?;
             if self.overwrite { part.persist(&self.destination) } else { part.persist_noclobber(&self.destination) }?;
             Ok(())
@@ -131,6 +161,14 @@ pub fn check_distinct<'a>(outputs: &[&Path], inputs: impl IntoIterator<Item = &'
         taken.push(resolved);
     }
     Ok(())
+}
+
+/// Waits until a file, or all of a folder, is on the disk.
+fn sync(path: &Path) -> io::Result<()> {
+    if path.is_dir() {
+        fs::read_dir(path)?.try_for_each(|entry| sync(&entry?.path()))?;
+    }
+    File::open(path)?.sync_all()
 }
 
 fn parent(path: &Path) -> &Path {

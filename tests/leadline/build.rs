@@ -31,6 +31,7 @@ fn mosaic(desk: &Desk, folder: &str) -> BTreeMap<(i32, i32), (f32, String, Strin
     let mut nodes = BTreeMap::new();
     for name in index(desk, folder).iter().map(|dataset| format!("{folder}/{}", dataset["dataset"].as_str().unwrap())) {
         let info = desk.run(&format!("info {name}"));
+        assert_eq!(desk.validate(&name)["findings"], json!([]));
         for (number, datum) in (1..).zip(info["datums"].as_array().unwrap()) {
             let dataset = Dataset::read_instance(&desk.path(&name), number);
             for (x, y, node) in dataset.filled() {

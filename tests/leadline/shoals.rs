@@ -38,6 +38,8 @@ fn simulate(desk: &Desk, scene: Scene, depth: f64, seed: u64) -> (SimulatedSurve
     let mut job = SimulateJob::default();
     (job.output, job.overwrite) = (desk.path("a.las"), true);
     (job.simulation.scene, job.simulation.depth, job.simulation.seed) = (scene, depth, seed);
+    // A larger slope would reach water in which a rock of a metre is lost in the noise.
+    job.simulation.soundings = (scene == Scene::Slope).then_some(120_000);
     let features = leadline::simulate(&job).unwrap().features;
     let rocks = features.iter().map(|rock| [rock.x, rock.y, rock.least_depth, rock.diameter / 2.0]).collect();
     (SimulatedSurvey::new(&job.simulation).unwrap(), rocks)

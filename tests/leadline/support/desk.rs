@@ -14,10 +14,11 @@ impl Desk {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// A desk where `data` is the public files, if they are there.
+    /// A desk where `data` and `schemas` are the public files, if they are there.
     pub fn with_data() -> Option<Self> {
         let desk = Self::new();
         std::os::unix::fs::symlink(shared_data()?, desk.path("data")).unwrap();
+        std::os::unix::fs::symlink(shared_data()?.with_file_name("schemas"), desk.path("schemas")).unwrap();
         Some(desk)
     }
 
@@ -73,6 +74,16 @@ impl Desk {
     #[track_caller]
     pub fn run(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.succeed(&format!("leadline {arguments} --json"))).unwrap()
+    }
+
+    /// What `validate` says, which must agree with its exit status.
+    #[track_caller]
+    pub fn validate(&self, arguments: &str) -> Value {
+        let output = self.shell(&format!("leadline validate {arguments} --json"));
+        let verdict: Value =
+            serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{arguments}: {output:?}"));
+        assert_eq!(output.status.code(), Some(if verdict["valid"] == true { 0 } else { 1 }));
+        verdict
     }
 
     /// Grids into `102XX00A.H5`.

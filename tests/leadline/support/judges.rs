@@ -31,9 +31,10 @@ impl Desk {
         self.judge("gdal_judge.py", arguments)
     }
 
-    /// Checks that GDAL's validator finds no error.
+    /// Checks that our validator finds nothing and GDAL's no error.
     #[track_caller]
     pub fn assert_valid(&self, name: &str) {
+        assert_eq!(self.validate(name)["findings"], serde_json::json!([]), "{name}");
         if let Some(verdict) = self.gdal(&["validate", name]) {
             assert_eq!(verdict["errors"], serde_json::json!([]), "{name}");
         }

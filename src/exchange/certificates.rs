@@ -1,0 +1,166 @@
+//! Keys and X.509 certificates on the curve P-384.
+
+use std::path::Path;
+use std::time::SystemTime;
+
+use p384::ecdsa::signature::hazmat::PrehashVerifier;
+use p384::ecdsa::signature::{Signer as _, Verifier};
+use p384::ecdsa::{DerSignature, Signature, SigningKey, VerifyingKey};
+use p384::pkcs8::{DecodePrivateKey, DecodePublicKey};
+use sha2::{Digest, Sha256, Sha384, Sha512};
+use x509_cert::der::{Decode, Encode};
+use x509_cert::ext::pkix::BasicConstraints;
+use x509_cert::name::Name;
+
+use crate::{Error, Result};
+
+/// No real chain is half as long.
+const LONGEST_CHAIN: usize = 8;
+
+#[derive(Clone)]
+pub struct Certificate {
+    pub der: Vec<u8>,
+    parsed: x509_cert::Certificate,
+}
+
+/// The common name, or else all of it.
+fn shown(name: &Name) -> String {
+    name.common_name().ok().flatten().map_or_else(|| name.to_string(), |common| common.value().into())
+}
+
+/// The blocks of a PEM file whose labels end in `kind`.
+fn pem_blocks<'a>(text: &'a str, kind: &'a str) -> impl Iterator<Item = &'a str> {
+    let block = move |(start, _): (usize, &str)| {
+        let end = start + text[start..].find("-----END ")? + 9;
+        Some(&text[start..end + text[end..].find("-----")? + 5])
+            .filter(|block| block.trim_end_matches('-').ends_with(kind))
+    };
+    text.match_indices("-----BEGIN ").filter_map(block)
+}
+
+impl Certificate {
+    pub fn from_der(der: Vec<u8>) -> Option<Self> {
+        Some(Self { parsed: x509_cert::Certificate::from_der(&der).ok()?, der })
+    }
+
+    /// The certificates in a file, in PEM or DER. Anything else in it, such as a key, is passed over.
+    pub fn read_all(path: &Path) -> Result<Vec<Self>> {
+        let bytes = std::fs::read(path).map_err(Error::io(path))?;
+        let text = String::from_utf8_lossy(&bytes);
+        let decode = |block: &str| {
+            let body: String = block.lines().filter(|line| !line.contains("-----")).map(str::trim).collect();
+            Self::from_der(base64::Engine::decode(&base64::prelude::BASE64_STANDARD, body).ok()?)
+        };
+        let all: Option<Vec<Self>> = pem_blocks(&text, "CERTIFICATE").map(decode).collect();
+        let all = all.filter(|all| !all.is_empty()).or_else(|| Some(vec![Self::from_der(bytes.clone())?]));
+        all.ok_or_else(|| Error::file(path, "is not an X.509 certificate in PEM"))
+    }
+
+    pub fn subject(&self) -> String {
+        shown(self.parsed.tbs_certificate().subject())
+    }
+
+    pub fn issuer(&self) -> String {
+        shown(self.parsed.tbs_certificate().issuer())
+    }
+
+    pub fn is_own_issuer(&self) -> bool {
+        self.parsed.tbs_certificate().subject() == self.parsed.tbs_certificate().issuer()
+    }
+
+    /// `None` for a key of another kind.
+    fn key(&self) -> Option<VerifyingKey> {
+        VerifyingKey::from_public_key_der(&self.parsed.tbs_certificate().subject_public_key_info().to_der().ok()?).ok()
+    }
+
+    /// Whether this certificate's key made a signature; `None` if it is not a P-384 key.
+    pub fn verifies(&self, bytes: &[u8], signature: &[u8]) -> Option<bool> {
+        let key = self.key()?;
+        Some(Signature::from_der(signature).is_ok_and(|signature| key.verify(bytes, &signature).is_ok()))
+    }
+
+    /// Its dates, if today is not between them.
+    pub fn out_of_date(&self) -> Option<String> {
+        let validity = self.parsed.tbs_certificate().validity();
+        let current =
+            (validity.not_before.to_system_time()..=validity.not_after.to_system_time()).contains(&SystemTime::now());
+        (!current)
+            .then(|| format!("{} is valid from {} to {}", self.subject(), validity.not_before, validity.not_after))
+    }
+
+    fn has_issued(&self, other: &Self) -> bool {
+        let verified = || {
+            let signed = other.parsed.tbs_certificate().to_der().ok()?;
+            let hash = match other.parsed.signature_algorithm().oid.to_string().as_str() {
+                "1.2.840.10045.4.3.2" => Sha256::digest(signed).to_vec(),
+                "1.2.840.10045.4.3.3" => Sha384::digest(signed).to_vec(),
+                "1.2.840.10045.4.3.4" => Sha512::digest(signed).to_vec(),
+                _ => return None,
+            };
+            self.key()?.verify_prehash(&hash, &Signature::from_der(other.parsed.signature().as_bytes()?).ok()?).ok()
+        };
+        self.parsed.tbs_certificate().subject() == other.parsed.tbs_certificate().issuer() && verified().is_some()
+    }
+
+    /// Whether it may issue certificates that have so many other authorities below them.
+    fn may_issue(&self, below: usize) -> bool {
+        let constraints = self.parsed.tbs_certificate().get_extension::<BasicConstraints>().ok().flatten();
+        constraints.is_some_and(|(_, own)| own.ca && own.path_len_constraint.is_none_or(|most| below <= most.into()))
+    }
+
+    /// The certificates from this one up to one of `roots`, by way of `others`, if there is such a chain.
+    pub fn chain<'a>(&'a self, others: &[&'a Self], roots: &'a [Self]) -> Option<Vec<&'a Self>> {
+        let mut chain = vec![self];
+        while let Some(last) = chain.last().copied().filter(|_| chain.len() < LONGEST_CHAIN) {
+            if roots.iter().any(|root| root.der == last.der) {
+                return Some(chain);
+            }
+            let between =
+                others.iter().copied().filter(|other| other.der != last.der && other.may_issue(chain.len() - 1));
+            let issuer = roots.iter().chain(between).find(|issuer| issuer.has_issued(last))?;
+            chain.push(issuer);
+        }
+        None
+    }
+}
+
+/// A private key with its certificate, which comes first, and any that issued it.
+pub struct Signer {
+    key: SigningKey,
+    pub certificates: Vec<Certificate>,
+}
+
+impl Signer {
+    /// No message ever holds any of the key's file.
+    pub fn read(key_path: &Path, certificate_path: &Path) -> Result<Self> {
+        let text = String::from_utf8_lossy(&std::fs::read(key_path).map_err(Error::io(key_path))?).into_owned();
+        let parse = |block: &str| {
+            p384::SecretKey::from_pkcs8_pem(block).ok().or_else(|| p384::SecretKey::from_sec1_pem(block).ok())
+        };
+        let key = pem_blocks(&text, "PRIVATE KEY").find_map(parse).map(SigningKey::from).ok_or_else(|| {
+            match text.contains("ENCRYPTED") {
+                true => Error::file(
+                    key_path,
+                    "is protected by a passphrase; give it through a pipe: --key <(openssl pkey -in KEY.pem)",
+                ),
+                false => Error::file(key_path, "is not a private key on the curve P-384 in PEM"),
+            }
+        })?;
+        let mut certificates = Certificate::read_all(certificate_path)?;
+        let own = certificates.iter().position(|certificate| certificate.key().as_ref() == Some(key.verifying_key()));
+        let own = own.ok_or_else(|| {
+            Error::file(key_path, format!("does not match the certificate in {}", certificate_path.display()))
+        })?;
+        certificates[..=own].rotate_right(1);
+        match certificates[0].out_of_date() {
+            Some(dates) => Err(Error::file(certificate_path, format!("is out of date: {dates}"))),
+            None => Ok(Self { key, certificates }),
+        }
+    }
+
+    /// The same bytes always get the same signature (RFC 6979).
+    pub fn sign(&self, bytes: &[u8]) -> Vec<u8> {
+        let signature: DerSignature = self.key.sign(bytes);
+        signature.as_bytes().into()
+    }
+}
