@@ -23,6 +23,7 @@
 #![deny(missing_docs, unsafe_code)]
 
 mod archive;
+mod compare;
 mod compile;
 mod error;
 mod exchange;
@@ -41,6 +42,7 @@ mod shared;
 mod simulate;
 mod system;
 
+pub use compare::{Candidate, CompareJob, Comparison, Score, compare};
 pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
 pub use exchange::{PackageJob, PackageSummary, Packaged, ValidateJob, Validation, package, validate};
@@ -51,8 +53,8 @@ pub use model::{
     Survey, Unit, Vertical, VerticalDatum,
 };
 pub use pipeline::{
-    DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob, RegridSummary,
-    RenderJob, RenderSummary, Review, Safety, Separation, Target, grid, info, regrid, render,
+    CustomMethod, DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob,
+    RegridSummary, RenderJob, RenderSummary, Review, Safety, Separation, Target, grid, info, regrid, render,
 };
 pub use project::{BuildJob, BuildSummary, Failure, Shard, build, slurm_script};
 pub use report::{Layer, Palette, Style};

@@ -9,6 +9,11 @@
 //! | `mean` | the mean, weighted by distance |
 //! | `tpu` | the mean, weighted by propagated uncertainty |
 //! | `cube` | the strongest of competing hypotheses (Calder and Mayer, 2003) |
+//! | `nearest` | that of the nearest sounding |
+//! | `natural` | Sibson's natural neighbour |
+//! | `polynomial` | a local least-squares trend |
+//! | `spline` | a thin plate through the soundings |
+//! | `kriging` | ordinary kriging |
 //!
 //! ```
 //! use leadline_algorithms::{Extent, Method, Settings, Sounding, Spacing, Window};
@@ -26,15 +31,21 @@ mod cube;
 mod estimator;
 mod extent;
 mod gaps;
+mod kriging;
 mod mean;
 mod method;
+mod natural;
+mod nearest;
 mod node;
 mod order;
+mod polynomial;
 mod regions;
 mod settings;
 mod shoalest;
 mod shoals;
 mod sounding;
+mod sparse;
+mod spline;
 mod spread;
 mod tpu;
 mod weighted;
@@ -51,6 +62,7 @@ pub use regions::{Region, Run, holes, islands};
 pub use settings::{SettingError, Settings, Uncertainty, Weighting};
 pub use shoals::{Corroboration, Flier, Shoal, Verdict, is_far_shoaler};
 pub use sounding::Sounding;
+pub use sparse::Occupancy;
 pub use window::{Spacing, Window};
 
 /// Standard deviations in a one-dimensional 95 % confidence interval.

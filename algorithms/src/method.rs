@@ -1,12 +1,24 @@
 use std::{fmt, str::FromStr};
 
-use crate::{Estimator, SettingError, Settings, cube, mean, settings::choose, shoalest, tpu};
+use crate::{
+    Estimator, SettingError, Settings, cube, kriging, mean, natural, nearest, polynomial, settings::choose, shoalest,
+    spline, tpu,
+};
 
 type Build = fn(&Settings) -> Result<Box<dyn Estimator>, SettingError>;
 
 /// Every method by name. The first is the default.
-const METHODS: &[(&str, Build)] =
-    &[("shoalest", shoalest::build), ("mean", mean::build), ("tpu", tpu::build), ("cube", cube::build)];
+const METHODS: &[(&str, Build)] = &[
+    ("shoalest", shoalest::build),
+    ("mean", mean::build),
+    ("tpu", tpu::build),
+    ("cube", cube::build),
+    ("nearest", nearest::build),
+    ("natural", natural::build),
+    ("polynomial", polynomial::build),
+    ("spline", spline::build),
+    ("kriging", kriging::build),
+];
 
 /// One of the built-in gridding methods. Parse it from its name; the default is `shoalest`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -22,32 +22,47 @@ impl Spacing {
     }
 }
 
+/// Every tile lies within one square of this many cells a side.
+const BLOCK: i32 = 256;
+
 /// The nodes that an estimator is asked for, and how far apart they are.
 #[derive(Clone, Debug)]
 pub struct Window {
     extent: Extent,
     first_row: i32,
     spacings: Vec<Spacing>,
+    typical: Spacing,
 }
 
 impl Window {
     /// A window on a lattice whose cells all have one size.
     pub fn new(extent: Extent, spacing: Spacing) -> Self {
-        Self { extent, first_row: 0, spacings: vec![spacing] }
+        Self { extent, first_row: 0, spacings: vec![spacing], typical: spacing }
     }
 
     /// A window on a lattice whose cells change size from row to row, as in longitude and
     /// latitude. Soundings may lie up to `halo` rows outside it.
     pub fn by_row(extent: Extent, halo: i32, spacing: impl Fn(i32) -> Spacing) -> Self {
         let rows = extent.grown(0, halo.max(0));
+        let typical = spacing((extent.south & -BLOCK) + BLOCK / 2);
         let spacings = (rows.south..=rows.north.max(rows.south)).map(spacing).collect();
-        Self { extent, first_row: rows.south, spacings }
+        Self { extent, first_row: rows.south, spacings, typical }
     }
 
     /// The cells whose nodes are wanted.
     #[inline]
     pub fn extent(&self) -> Extent {
         self.extent
+    }
+
+    /// A cell near the window that is the same for any tiling, to measure positions from.
+    pub(crate) fn anchor(&self) -> (i32, i32) {
+        (self.extent.west & -BLOCK, self.extent.south & -BLOCK)
+    }
+
+    /// One size for all its cells, likewise the same for any tiling.
+    pub(crate) fn typical_spacing(&self) -> Spacing {
+        self.typical
     }
 
     /// The size of the cells in a row.

@@ -8,7 +8,8 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     let summary = leadline::grid(&job)?;
     let mut lines = Lines::default();
     words::dataset(&mut lines, &summary.dataset);
-    lines.add("method", &summary.method);
+    let radius = summary.radius.map(|radius| format!(", within {} m", words::decimal(radius, 2)));
+    lines.add("method", format!("{}{}", summary.method, radius.unwrap_or_default()));
     words::soundings(&mut lines, summary.soundings_read, summary.soundings_used, &summary.rejected);
     words::counts(&mut lines, "overrides", &summary.overrides);
     words::counts(&mut lines, "left out", &summary.left_out);

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file of its own.
 
 mod build;
+mod compare;
 mod console;
 mod grid;
 mod info;
@@ -58,6 +59,11 @@ enum Command {
         after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
     )]
     Render(Box<leadline::RenderJob>),
+    /// Score several methods on one survey
+    #[command(
+        after_help = "Example:\n  leadline compare survey.xyz --methods mean,cube,cube:keep-shoals --resolution 1,2"
+    )]
+    Compare(Box<leadline::CompareJob>),
     /// Show how a file is understood and what it holds
     Info(Box<info::Arguments>),
     /// Write a survey of a seabed whose truth is known
@@ -75,6 +81,7 @@ pub fn run() -> ExitCode {
         Command::Build(arguments) => build::run(*arguments, &console),
         Command::Package(job) => package::run(&job, &console),
         Command::Validate(job) => validate::run(&job, &console),
+        Command::Compare(job) => compare::run(*job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
     };

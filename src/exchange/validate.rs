@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roxmltree::{Document, Node};
 use serde::Serialize;
@@ -15,6 +15,7 @@ use super::signatures::Signatures;
 use super::store::{CATALOGUE, ROOT, Store, name_within};
 use super::xml::{self, children, descendants, is_true, text};
 use crate::model::{Defect, Defects, Rule, Severity};
+use crate::system::output::Pending;
 use crate::{Error, Result, s102};
 
 const MISSING: Rule = Rule::error("missing-file", "11.3");
@@ -328,16 +329,17 @@ impl Set<'_> {
     }
 
     fn check_dataset(&mut self, entry: Node, name: &str, bytes: &[u8]) -> Result<()> {
-        // HDF5 needs a file. This one has no name, so that no decrypted copy can be left behind.
+        // HDF5 needs a named file. This one is private, and goes as unfinished output does.
         let temporary = std::env::temp_dir();
-        let mut file = tempfile::tempfile().map_err(Error::io(&temporary))?;
+        let folder = Pending::new(&temporary.join("dataset"), true)?;
+        let mut file =
+            tempfile::NamedTempFile::new_in(folder.path().with_file_name("")).map_err(Error::io(&temporary))?;
         file.write_all(bytes).map_err(Error::io(&temporary))?;
-        let named = Path::new("/dev/fd").join(std::os::fd::AsRawFd::as_raw_fd(&file).to_string());
-        if let Ok(facts) = s102::Facts::read(&named) {
+        if let Ok(facts) = s102::Facts::read(file.path()) {
             metadata::check_against(entry, &facts, self.defects);
         }
         self.defects.file = name.into();
-        s102::validate(&named, name.rsplit('/').next().unwrap_or(name), self.defects);
+        s102::validate(file.path(), name.rsplit('/').next().unwrap_or(name), self.defects);
         self.datasets += 1;
         Ok(())
     }

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 pub use self::estimate::Estimated;
 pub use self::lane::Lane;
 pub use self::overlap::{Corners, shares};
-pub use self::route::Routed;
+pub use self::route::{Routed, place};
 pub use self::screen::Screen;
 pub use self::shares::Blend;
 use crate::Result;

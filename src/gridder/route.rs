@@ -28,7 +28,7 @@ pub struct Routed {
 impl Gridder<'_> {
     /// Routes a batch in the lattice's CRS. `source` numbers its file.
     pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
-        Ok(self.route_placed(self.place(batch), self.halo(batch)?, source))
+        Ok(self.route_placed(place(self.lattice, batch), self.halo(batch)?, source))
     }
 
     /// Routes what an existing grid gives the cells.
@@ -66,24 +66,6 @@ impl Gridder<'_> {
         routed
     }
 
-    /// A batch's soundings on the lattice.
-    pub fn place(&self, batch: &Batch) -> Vec<Sounding> {
-        let lattice = self.lattice;
-        let split = |cells: f64| {
-            // NaN and the far beyond land in a cell that no limit holds.
-            let cells = if cells.abs() < Lattice::LIMIT { cells } else { f64::from(i32::MAX) };
-            let cell = cells as i32 - i32::from(cells < f64::from(cells as i32));
-            (cell, (cells - f64::from(cell) - 0.5) as f32)
-        };
-        let place = |(index, ((&x, &y), &depth)): (usize, _)| {
-            let (x, y) = lattice.to_cells(x, y);
-            let ((column, east), (row, north)) = (split(x), split(y));
-            let known = |column: &[f32]| column.get(index).copied().unwrap_or(0.0);
-            Sounding { column, row, east, north, depth, tvu: known(&batch.tvu), thu: known(&batch.thu) }
-        };
-        batch.x.iter().zip(&batch.y).zip(&batch.depth).enumerate().map(place).collect()
-    }
-
     /// A halo wide enough for every sounding of the batch. Estimators ignore any excess.
     fn halo(&self, batch: &Batch) -> Result<(i32, i32)> {
         let geographic = self.lattice.crs.is_geographic();
@@ -111,6 +93,23 @@ impl Gridder<'_> {
             ))),
         }
     }
+}
+
+/// A batch's soundings on the lattice.
+pub fn place(lattice: Lattice, batch: &Batch) -> Vec<Sounding> {
+    let split = |cells: f64| {
+        // NaN and the far beyond land in a cell that no limit holds.
+        let cells = if cells.abs() < Lattice::LIMIT { cells } else { f64::from(i32::MAX) };
+        let cell = cells as i32 - i32::from(cells < f64::from(cells as i32));
+        (cell, (cells - f64::from(cell) - 0.5) as f32)
+    };
+    let place = |(index, ((&x, &y), &depth)): (usize, _)| {
+        let (x, y) = lattice.to_cells(x, y);
+        let ((column, east), (row, north)) = (split(x), split(y));
+        let known = |column: &[f32]| column.get(index).copied().unwrap_or(0.0);
+        Sounding { column, row, east, north, depth, tvu: known(&batch.tvu), thu: known(&batch.thu) }
+    };
+    batch.x.iter().zip(&batch.y).zip(&batch.depth).enumerate().map(place).collect()
 }
 
 impl Routed {

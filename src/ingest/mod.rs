@@ -22,7 +22,7 @@ use self::input::Input;
 pub use self::las::ADJUSTED_GPS_EPOCH;
 pub use self::options::{Classes, ReadOptions};
 pub use self::s104::open as open_s104;
-pub use self::stream::{Block, Stream, is_no_survey};
+pub use self::stream::{Block, Stream, first_datum, is_no_survey};
 pub use self::text::{Columns, DateOrder, DecimalMark, GaugeOptions, read_gauge};
 use crate::geodesy::Crs;
 use crate::model::{Batch, Reason, VerticalReference};

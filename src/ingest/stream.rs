@@ -79,6 +79,11 @@ impl<'a> Stream<'a> {
     }
 }
 
+/// The datum that the first of some files names, if it does.
+pub fn first_datum(files: &[Listed], options: &super::ReadOptions) -> Option<crate::model::VerticalDatum> {
+    Stream::new(files, &Context::new(options).ok()?).next_block(&mut Vec::new()).ok()??.description.reference.datum()
+}
+
 /// Whether a file found in a folder would be passed over.
 pub fn is_no_survey(file: &Listed, options: &super::ReadOptions) -> bool {
     Context::new(options).is_ok_and(|context| {

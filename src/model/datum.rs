@@ -133,6 +133,10 @@ impl VerticalReference {
         }
     }
 
+    pub fn datum(&self) -> Option<VerticalDatum> {
+        if let Self::Datum(datum) = self { Some(*datum) } else { None }
+    }
+
     /// This reference, or another where it is unstated.
     pub fn or(self, other: Self) -> Self {
         if self == Self::Unstated { other } else { self }

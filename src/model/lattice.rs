@@ -36,6 +36,14 @@ impl Resolution {
         Self::Metres(SCALES.iter().find(|row| row.0 <= scale).map_or(1.0, |row| row.1))
     }
 
+    /// The size in metres; for an angle, the most that it can be.
+    pub(crate) fn metres(self) -> f64 {
+        match self {
+            Self::Metres(metres) => metres,
+            Self::ArcSeconds(seconds) => seconds * 31.1,
+        }
+    }
+
     /// The limits keep every cell on Earth within 31 bits.
     pub(crate) fn checked(self) -> Result<Self> {
         match self {

@@ -9,7 +9,7 @@ use super::reduction::{Reducer, Reduction};
 use super::stage::{Blocks, Stage};
 use crate::Result;
 use crate::geodesy::Crs;
-use crate::gridder::Gridder;
+use crate::gridder::place;
 use crate::ingest::{self, Context};
 use crate::model::{Batch, Lattice, ProductCrs, Surface, VerticalDatum};
 
@@ -58,12 +58,11 @@ pub fn read(
 }
 
 /// The soundings of a batch that its file marks as designated.
-pub fn marked(batch: &Batch, gridder: &Gridder) -> Vec<Sounding> {
+pub fn marked(batch: &Batch, lattice: Lattice) -> Vec<Sounding> {
     if !batch.designated.contains(&true) {
         return Vec::new();
     }
-    gridder
-        .place(batch)
+    place(lattice, batch)
         .into_iter()
         .zip(&batch.designated)
         .filter(|(_, marked)| **marked)

@@ -23,16 +23,19 @@ pub fn reach(job: &GridJob, depth: f64, thu: f64, spacing: Spacing) -> Result<f6
     Ok(own + screened + job.safety.fill_gaps.unwrap_or(0.0))
 }
 
+/// `found` is the radius that suits the data, where the job leaves it open.
 pub fn estimator(
     job: &GridJob,
     lattice: Lattice,
     resolution: Resolution,
     datum: VerticalDatum,
+    found: Option<f64>,
 ) -> Result<Arc<dyn Estimator>> {
     let mut settings = job.gridding.settings()?;
+    settings.radius = settings.radius.or(found);
     let predicted = job.gridding.predicted.as_ref().map(|path| predicted(job, path, lattice, resolution, datum));
     settings.predicted = predicted.transpose()?.map(Arc::new);
-    Ok(job.gridding.method.estimator(&settings)?.into())
+    job.gridding.estimator(&settings)
 }
 
 /// The mean surface of an earlier survey.

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::UncertaintyType;
 
+use super::holdout::Holdout;
 use super::options::{Gridding, Output, Review, Safety, Target};
 use super::reduction::Reduction;
 use super::settings;
@@ -13,6 +14,7 @@ use crate::model::{Lattice, QualityRecord, Resolution, Survey, Totals, non_negat
 use crate::report::Account;
 use crate::system::resources::Resources;
 use crate::{Error, Result, compile};
+use std::sync::Arc;
 
 /// Everything that [`grid`] needs. Start from [`GridJob::new`] and set what you want.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -49,6 +51,8 @@ pub struct GridJob {
     /// Threads, memory and progress.
     #[command(flatten)]
     pub resources: Resources,
+    #[arg(skip)]
+    pub(crate) holdout: Option<Arc<Holdout>>,
 }
 
 impl GridJob {
@@ -88,7 +92,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
     let named = files.iter().filter(|file| !file.found).map(|file| file.path.as_path());
     let sink = Sink::new(&job.output, &job.review, named.chain(job.other_files()))?;
     job.resources.install(|| {
-        let Gridded { draft, ledger, spilled, mut warnings } = grid_survey(job, &files, resolution, None)?;
+        let Gridded { draft, ledger, spilled, radius, mut warnings } = grid_survey(job, &files, resolution, None)?;
         let product = draft.finish(sink.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         let is_product = |record: &QualityRecord| record.uncertainty_type == Some(UncertaintyType::Product);
         let doubt = match () {
@@ -106,6 +110,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
                 .transpose()?,
             dataset: sink.write(&product, &job.resources.progress, &mut warnings)?,
             method: job.gridding.method_name().into(),
+            radius,
             files: product.audit.files.len() - usize::from(job.safety.designated.is_some()),
             soundings_read: ledger.read,
             soundings_used: ledger.used(),

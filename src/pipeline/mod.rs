@@ -3,6 +3,7 @@
 mod designated;
 mod estimator;
 mod grid;
+mod holdout;
 mod info;
 mod ledger;
 mod mosaic;
@@ -15,16 +16,18 @@ mod scan;
 mod settings;
 mod sink;
 mod sources;
+mod spool;
 mod stage;
 mod summary;
 mod survey;
 
 pub(crate) use estimator::{margin, reach};
 pub use grid::{GridJob, grid};
+pub(crate) use holdout::{Holdout, Withheld};
 pub use info::{Info, InfoSounding, info};
 pub(crate) use mosaic::regrid_sources;
 pub(crate) use options::parse_scale;
-pub use options::{Gridding, Output, Review, Safety, Target};
+pub use options::{CustomMethod, Gridding, Output, Review, Safety, Target};
 pub use reduction::{Reduction, Separation};
 pub use regrid::{RegridJob, regrid};
 pub use render::{RenderJob, RenderSummary, render};

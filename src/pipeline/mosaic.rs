@@ -54,7 +54,7 @@ pub fn regrid_sources(job: &RegridJob, files: &[Listed], room: Option<&Surface>)
     warnings.extend(ledger.warnings().iter().map(|warning| warning.replace("soundings", "source cells")));
     audit.files = sources.grids.into_iter().map(|grid| grid.path).collect();
     let draft = Draft { lattice, extent, surfaces, sources: sources.records, audit };
-    Ok(Gridded { draft, ledger, spilled: spilled + room.spilled(), warnings })
+    Ok(Gridded { draft, ledger, spilled: spilled + room.spilled(), radius: None, warnings })
 }
 
 /// The product's lattice and, where it is the sources' own, their cells.

@@ -54,15 +54,38 @@ impl Target {
     }
 }
 
+/// An estimator from outside this crate, with the name that summaries give it.
+#[derive(Clone)]
+pub struct CustomMethod {
+    name: String,
+    estimator: Arc<dyn Estimator>,
+}
+
+impl CustomMethod {
+    /// Names an estimator.
+    pub fn new(name: impl Into<String>, estimator: impl Estimator + 'static) -> Self {
+        Self { name: name.into(), estimator: Arc::new(estimator) }
+    }
+}
+
+impl std::fmt::Debug for CustomMethod {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
 /// How soundings become depths at nodes.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Method", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Gridding {
-    /// shoalest, mean, tpu or cube
+    /// shoalest, mean, tpu or cube; for sparse data nearest, natural, polynomial, spline or kriging
     #[arg(long, value_name = "NAME", default_value_t)]
     pub method: Method,
-    /// Also use the soundings within this distance of a node
+    /// An estimator of your own, which takes the place of `method` and its settings.
+    #[arg(skip)]
+    pub custom: Option<CustomMethod>,
+    /// Also use the soundings within this distance of a node [default: 0; for sparse data, about the line spacing]
     #[arg(long, value_name = "METRES")]
     pub radius: Option<f64>,
     /// How mean and tpu weight soundings: distance or uniform [default: distance]
@@ -91,18 +114,27 @@ pub struct Gridding {
 impl Gridding {
     /// Whether the method's radius is left to be found from the data.
     pub(crate) fn finds_radius(&self) -> bool {
-        self.radius.is_none() && self.unplaced().is_ok_and(|estimator| estimator.interpolates())
+        self.radius.is_none()
+            && self.custom.is_none()
+            && self.unplaced().is_ok_and(|estimator| estimator.interpolates())
     }
 
     /// The estimator as far as it is known before any file is read.
     pub(crate) fn unplaced(&self) -> Result<Arc<dyn Estimator>> {
         let mut settings = self.settings()?;
         settings.predicted = self.predicted.as_ref().map(|_| Arc::default());
-        Ok(self.method.estimator(&settings)?.into())
+        self.estimator(&settings)
+    }
+
+    pub(crate) fn estimator(&self, settings: &Settings) -> Result<Arc<dyn Estimator>> {
+        match &self.custom {
+            Some(custom) => Ok(Arc::clone(&custom.estimator)),
+            None => Ok(self.method.estimator(settings)?.into()),
+        }
     }
 
     pub(crate) fn method_name(&self) -> &str {
-        self.method.name()
+        self.custom.as_ref().map_or(self.method.name(), |custom| &custom.name)
     }
 
     pub(crate) fn settings(&self) -> Result<Settings> {

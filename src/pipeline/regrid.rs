@@ -105,7 +105,7 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
     let sink =
         Sink::new(&job.output, &job.review, files.iter().map(|file| file.path.as_path()).chain(reduction.files()))?;
     job.resources.install(|| {
-        let Gridded { draft, ledger, spilled, mut warnings } = regrid_sources(job, &files, None)?;
+        let Gridded { draft, ledger, spilled, mut warnings, .. } = regrid_sources(job, &files, None)?;
         let product = draft.finish(sink.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         let doubts =
             [(ledger.assumed > 0).then_some("the TVU is assumed, not measured"), Some("grids hold no soundings")];

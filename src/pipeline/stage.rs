@@ -140,6 +140,7 @@ impl<'a> Stage<'a> {
         let (transforms, times) = (transformer.take_used(), Range::of(&batch.time));
         prepare::check_consent(&transforms, &job.target)?;
 
+        job.holdout.iter().for_each(|holdout| holdout.take(source, batch, self.crs.is_geographic()));
         let mut ledger = lock(&self.ledger);
         ledger.enter(number, batch, times);
         ledger.assumed += assumed;

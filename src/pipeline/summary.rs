@@ -79,6 +79,8 @@ pub struct GridSummary {
     pub dataset: DatasetSummary,
     /// The method's name.
     pub method: String,
+    /// Its radius in metres, if it has one: as given, or as found from the data.
+    pub radius: Option<f64>,
     /// The files read.
     pub files: usize,
     /// Every sounding in them: those used and those rejected.

@@ -10,10 +10,11 @@ use super::grid::GridJob;
 use super::ledger::Ledger;
 use super::prepare;
 use super::reduction::Reducer;
+use super::spool::Spool;
 use super::stage::{Blocks, Stage};
 use crate::Result;
 use crate::compile::{self, Draft};
-use crate::gridder::{Gridder, Lane};
+use crate::gridder::{Gridder, Lane, place};
 use crate::ingest::{self, Context, Listed};
 use crate::model::{Audit, Cause, Date, Lattice, QualityRecord, Range, Reason, Resolution, Surface, Tiling, Totals};
 use crate::system::resources::Resources;
@@ -27,6 +28,8 @@ pub struct Gridded {
     pub draft: Draft,
     pub ledger: Ledger,
     pub spilled: u64,
+    /// The radius of influence, whether given or found.
+    pub radius: Option<f64>,
     pub warnings: Vec<String>,
 }
 
@@ -72,20 +75,25 @@ fn attempt(
     let lattice = Lattice::new(crs, resolution)?;
     let extent = job.target.bounds.map(|bounds| lattice.cover(bounds));
     let reducer = Reducer::new(&job.reduction, &job.read, datum)?;
-    let estimator = estimator(job, lattice, resolution, datum)?;
+    let stage = Stage::new(job, &reducer, crs, job.gridding.unplaced()?.needs_tvu());
+    let (spool, radius) =
+        job.gridding.finds_radius().then(|| Spool::fill(&stage, &mut blocks, lattice)).transpose()?.unzip();
+    let estimator = estimator(job, lattice, resolution, datum, radius)?;
     let gridder = Gridder::new(&*estimator, lattice, extent, &job.resources)?.screened(job.safety.screen());
     let listed =
         job.safety.designated.as_ref().map(|path| designated::read(path, job, first_crs, datum, crs)).transpose()?;
 
-    let stage = Stage::new(job, &reducer, crs, estimator.needs_tvu());
     let (mut lanes, marked) = (gridder.lanes(), Mutex::new(Vec::new()));
     let route = |file: u32, batch: &mut _| {
         let routed = gridder.route(batch, file)?;
         stage.reject(if extent.is_some() { Reason::OutsideBounds } else { Reason::Stray }, routed.outside);
-        lock(&marked).extend(designated::marked(batch, &gridder).into_iter().map(|sounding| (sounding, file)));
+        lock(&marked).extend(designated::marked(batch, lattice).into_iter().map(|sounding| (sounding, file)));
         Ok(routed)
     };
-    stage.run(&mut blocks, route, &mut lanes, Lane::add)?;
+    match spool {
+        Some(spool) => spool.run(route, &mut lanes, Lane::add)?,
+        None => stage.run(&mut blocks, route, &mut lanes, Lane::add)?,
+    }
     let (mut ledger, stream) = (stage.into_ledger(), blocks.stream);
     if !(room.is_some() && ledger.rejected.get(Reason::OutsideBounds) > 0) {
         ledger.check(&ingest::name(files))?;
@@ -116,7 +124,7 @@ fn attempt(
     }
     let mut marked = unshare(marked);
     if let Some((batch, notes)) = listed {
-        marked.extend(gridder.place(&batch).into_iter().map(|sounding| (sounding, stream.opened.len() as u32)));
+        marked.extend(place(lattice, &batch).into_iter().map(|sounding| (sounding, stream.opened.len() as u32)));
         warnings.extend(notes);
     }
     compile::designate(
@@ -131,7 +139,13 @@ fn attempt(
     warnings.extend(audit_warnings(&audit, room.is_some()));
     let sources = compile::survey_records(&job.survey.stated_over(dated(ledger.times)), datum);
     let spilled = gridder.spilled() + surface.spilled();
-    Ok(Gridded { draft: Draft { lattice, extent, surfaces: vec![surface], sources, audit }, ledger, spilled, warnings })
+    Ok(Gridded {
+        draft: Draft { lattice, extent, surfaces: vec![surface], sources, audit },
+        ledger,
+        spilled,
+        radius: radius.or(job.gridding.radius),
+        warnings,
+    })
 }
 
 /// A record with the days of the first and last of some times.

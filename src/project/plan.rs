@@ -15,9 +15,6 @@ use crate::geodesy::Transformers;
 use crate::model::{Lattice, ProductCrs, Range, Resolution, VerticalDatum};
 use crate::pipeline::{GridJob, dated, reach};
 
-/// Metres in an arc second of latitude, at most.
-const ARC_SECOND: f64 = 31.1;
-
 pub struct Planned<'a> {
     pub series: &'a Series,
     pub cell: Cell,
@@ -96,10 +93,7 @@ impl<'a> Plan<'a> {
             surveys().map(|(survey, files)| strays(survey, files, &mut warnings)).collect::<Result<Vec<_>>>()?;
         for series in &project.series {
             let mut claims = BTreeMap::<Key, BTreeMap<usize, Claim>>::new();
-            let size = match series.resolution {
-                Resolution::Metres(metres) => metres,
-                Resolution::ArcSeconds(seconds) => seconds * ARC_SECOND,
-            };
+            let size = series.resolution.metres();
             for (number, (survey, files)) in surveys().enumerate() {
                 let mut strays = strays[number].iter();
                 for (file, Scanned { footprint, .. }) in files.iter().enumerate() {

@@ -38,6 +38,16 @@ impl Canvas {
         Self::new(lattice.bounds(product.extent), lattice.step, (!lattice.crs.is_geographic()).then_some(1.0), side)
     }
 
+    pub fn of_depths(product: &Product, side: usize) -> crate::Result<Self> {
+        let (mut canvas, lattice) = (Self::of(product, side), product.lattice);
+        for surface in &product.surfaces {
+            surface.visit(product.extent, |column, row, cell| {
+                canvas.paint(lattice.node(column, row), lattice.step, cell.depth, cell.depth)
+            })?;
+        }
+        Ok(canvas)
+    }
+
     /// Paints the cell of some size round a node.
     #[inline]
     pub fn paint(&mut self, node: (f64, f64), size: (f64, f64), rank: f32, value: f32) {

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod colours;
+mod comparison_page;
 mod geojson;
 mod histogram;
 mod html;
@@ -12,6 +13,7 @@ mod survey_page;
 
 pub use canvas::Canvas;
 pub use colours::Palette;
+pub use comparison_page::comparison_page;
 pub use geojson::{audit_features, rounded, write_features};
 pub use style::{Layer, Style};
 pub use survey_page::{Account, survey_page};

@@ -19,14 +19,18 @@ pub use self::survey::SimulatedSurvey;
 use crate::geodesy::Transformers;
 use crate::model::{ProductCrs, Range, choose};
 use crate::system::ordered;
-use crate::system::output::Pending;
+use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
 
 const BLOCK: u64 = 8192;
 
+/// The version of the file that `--truth` writes.
+const TRUTH_FORMAT: u32 = 1;
+
 /// The survey to simulate. The same options give the same soundings.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 #[command(next_help_heading = "The simulated survey", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Simulation {
@@ -112,6 +116,9 @@ pub struct SimulateJob {
     /// xyz, csv or las [default: by the file's extension; xyz for standard output]
     #[arg(long, value_name = "FORMAT")]
     pub format: Option<SoundingFormat>,
+    /// Also write what `compare --truth` needs to know the seabed
+    #[arg(long, value_name = "FILE.json")]
+    pub truth: Option<PathBuf>,
     /// Replace output that exists
     #[arg(long)]
     pub overwrite: bool,
@@ -150,6 +157,11 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
         return Err(Error::usage("--geographic is for text only"));
     }
     let pending = (job.output != Path::new("-")).then(|| Pending::new(&job.output, job.overwrite)).transpose()?;
+    check_distinct(&job.truth.iter().chain([&job.output]).map(PathBuf::as_path).collect::<Vec<_>>(), [])?;
+    let truth = job.truth.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose()?;
+    let described =
+        serde_json::json!({"format": TRUTH_FORMAT, "simulation": job.simulation, "features": survey.features()});
+    truth.iter().try_for_each(|truth| truth.write(|out| writeln!(out, "{described:#}")))?;
     let file = match &pending {
         Some(pending) => File::create(pending.path()),
         // Past the standard library's line buffer, which would search every block for line ends.
@@ -165,8 +177,13 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
         }
         pending.publish()?;
     }
-    let bounds = crate::Bounds::new(CORNER.0, CORNER.1, CORNER.0 + survey.size.0, CORNER.1 + survey.size.1);
-    Ok(SimulateSummary { soundings: survey.soundings, crs: survey.crs(), bounds, features: survey.features() })
+    truth.map(Pending::publish).transpose()?;
+    Ok(SimulateSummary {
+        soundings: survey.soundings,
+        crs: survey.crs(),
+        bounds: survey.bounds(),
+        features: survey.features(),
+    })
 }
 
 /// Writes the soundings, and gives the limits of their x, y and depth.

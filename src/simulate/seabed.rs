@@ -7,7 +7,8 @@ use crate::model::choose;
 use crate::{Error, Result};
 
 /// The kind of seabed and survey to simulate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Scene {
     /// A gently rolling bed with small rocks.

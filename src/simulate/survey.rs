@@ -88,6 +88,21 @@ impl SimulatedSurvey {
         })
     }
 
+    /// The survey that a file from `--truth` describes.
+    pub(crate) fn from_truth(path: &std::path::Path) -> Result<Self> {
+        let file: Option<serde_json::Value> =
+            serde_json::from_slice(&std::fs::read(path).map_err(Error::io(path))?).ok();
+        let options = file
+            .filter(|file| file["format"] == super::TRUTH_FORMAT)
+            .and_then(|mut file| serde_json::from_value(file["simulation"].take()).ok());
+        Self::new(&options.ok_or_else(|| Error::file(path, "is neither a grid nor a file from `simulate --truth`"))?)
+    }
+
+    /// The area surveyed.
+    pub fn bounds(&self) -> crate::Bounds {
+        crate::Bounds::new(CORNER.0, CORNER.1, CORNER.0 + self.size.0, CORNER.1 + self.size.1)
+    }
+
     /// The CRS of its positions.
     pub fn crs(&self) -> ProductCrs {
         ProductCrs::from_epsg(ZONE).unwrap_or(ProductCrs::WGS84)

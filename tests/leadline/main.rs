@@ -13,6 +13,7 @@ mod reduction;
 mod regrid;
 mod review;
 mod shoals;
+mod sparse;
 mod support;
 mod surface;
 mod text;

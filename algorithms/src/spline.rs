@@ -1,0 +1,49 @@
+//! The thin-plate spline: the surface of least curvature through a node's neighbourhood.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::polynomial::{is_steady, offsets, trend_weights};
+use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, weighted_node};
+use crate::{Estimator, Node, SettingError, Settings};
+
+struct Spline;
+
+pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingError> {
+    settings.allow("spline", &["--radius", "neighbours"])?;
+    Sparse::build(Spline, settings)
+}
+
+/// r² ln r, but for a constant factor.
+fn bending(from: [f64; 2], to: [f64; 2]) -> f64 {
+    let square = (from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2);
+    if square > 0.0 { square * square.ln() } else { 0.0 }
+}
+
+fn spline_weights(offsets: &[[f64; 2]]) -> Option<Vec<f64>> {
+    let count = offsets.len();
+    let term = |point: [f64; 2], index: usize| match offsets.get(index) {
+        Some(site) => bending(point, *site),
+        None => [1.0, point[0], point[1]][index - count],
+    };
+    let mut system = DMatrix::zeros(count + 3, count + 3);
+    for (row, site) in offsets.iter().enumerate() {
+        for column in row..count + 3 {
+            system[(row, column)] = term(*site, column);
+            system[(column, row)] = system[(row, column)];
+        }
+    }
+    let solved = system.lu().solve(&DVector::from_fn(count + 3, |index, _| term([0.0, 0.0], index)))?;
+    Some(solved.as_slice()[..count].to_vec()).filter(|weights| is_steady(weights))
+}
+
+impl Interpolator for Spline {
+    type Workspace = ();
+
+    fn node(&self, sites: &Sites, (): &mut (), at: [f64; 2], nearest: &Site, roughness: Roughness) -> Node {
+        let near = sites.neighbourhood(at);
+        let offsets = offsets(&near, at);
+        let on_site = nearest.square_from(at) == 0.0;
+        let weights = spline_weights(&offsets).unwrap_or_else(|| trend_weights(&offsets, usize::from(!on_site)));
+        weighted_node(&near, &weights, at, nearest, roughness)
+    }
+}
