@@ -47,6 +47,7 @@ pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
 pub use exchange::{PackageJob, PackageSummary, Packaged, ValidateJob, Validation, package, validate};
 pub use geodesy::TransformUsed;
+pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
     Assessment, Bounds, Confidence, Date, Defect, NavigationPurpose, Producer, ProductCrs, Range, Resolution, Severity,

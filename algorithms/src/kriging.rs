@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::polynomial::{is_steady, offsets, trend_weights};
 use crate::settings::invalid;
-use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, power, weighted_node};
+use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, centre, power, weighted_node};
 use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, UncertaintyType};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,11 +85,10 @@ impl Interpolator for Kriging {
             Some(solved) => {
                 let offset: f64 =
                     near.iter().zip(&solved).map(|(site, weight)| weight * (site.depth - nearest.depth)).sum();
-                Node::new(
-                    nearest.depth + offset,
-                    SIGMAS_95 * (sill * solved.dot(&to_node)).max(0.0).sqrt(),
-                    UncertaintyType::Unknown,
-                )
+                // A fitted variogram leaves the slope out.
+                let of_slope = if self.sill.is_some() { 0.0 } else { roughness.misplaced(centre(&near, solved.as_slice(), at)) };
+                let variance = (sill * solved.dot(&to_node)).max(0.0) + of_slope;
+                Node::new(nearest.depth + offset, SIGMAS_95 * variance.sqrt(), UncertaintyType::Unknown)
             }
             None => weighted_node(&near, &trend_weights(&offsets(&near, at), 0), at, nearest, roughness),
         }

@@ -60,7 +60,7 @@ impl Interpolator for Natural {
             // A sounding on the hull still has its own cell, though the node may lie just outside.
             let own = sites.holds(at, nearest);
             return if own {
-                node_between(nearest.depth, 2.0 * roughness.scale * power(nearest.square_from(at)), nearest, roughness)
+                node_between(nearest.depth, roughness.apart(nearest, at), nearest, roughness)
             } else {
                 Node::EMPTY
             };

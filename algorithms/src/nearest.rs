@@ -1,6 +1,6 @@
 //! The depth of the nearest sounding; of equally near ones, the shoalest.
 
-use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, node_between, power};
+use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, node_between};
 use crate::{Estimator, Node, SettingError, Settings};
 
 struct Nearest;
@@ -15,6 +15,6 @@ impl Interpolator for Nearest {
     type Workspace = ();
 
     fn node(&self, _: &Sites, (): &mut (), at: [f64; 2], nearest: &Site, roughness: Roughness) -> Node {
-        node_between(nearest.depth, 2.0 * roughness.scale * power(nearest.square_from(at)), nearest, roughness)
+        node_between(nearest.depth, roughness.apart(nearest, at), nearest, roughness)
     }
 }

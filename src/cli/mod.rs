@@ -73,6 +73,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
     watch_signals();
+    leadline::report_hdf5_crashes();
     let console = Console::new(cli.json, cli.quiet);
     let outcome = match cli.command {
         Command::Grid(job) => grid::run(*job, &console),

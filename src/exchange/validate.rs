@@ -257,6 +257,7 @@ impl Set<'_> {
         let (zipped, plain) =
             stored.as_ref().map(|stored| self.unpack(entry, name, stored, &signatures)).unwrap_or_default();
         self.defects.file = CATALOGUE.into();
+        let verified = self.signatures.verified;
         for &signature in &signatures {
             let countersigned = signature
                 .attribute("signatureRef")
@@ -285,7 +286,8 @@ impl Set<'_> {
                 format!("that of {name}, {hash}"),
             );
         }
-        if is_dataset { self.check_dataset(entry, name, &plain) } else { Ok(()) }
+        // Bytes that nobody has signed are not given to the HDF5 library, which damage can crash.
+        if is_dataset && self.signatures.verified > verified { self.check_dataset(entry, name, &plain) } else { Ok(()) }
     }
 
     /// A file decrypted, and then also unzipped, as far as that can be done.

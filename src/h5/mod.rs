@@ -1,6 +1,7 @@
 //! The HDF5 binding that S-102, S-104 and BAG share. Reading is lenient: any numeric width, either
 //! kind of string, enumerations by number and members by name.
 
+mod crash;
 mod grid;
 mod raw;
 mod read;
@@ -8,6 +9,7 @@ mod write;
 
 use std::path::Path;
 
+pub use crash::report_hdf5_crashes;
 pub use grid::{Block, Grid};
 pub use read::{bytes, number, numbers, open, run_of_numbers, text, texts, unwritten_value};
 pub use write::{

@@ -9,6 +9,7 @@ use hdf5::{Container, Dataset, File, Location, Result};
 use super::raw;
 
 pub fn open(path: &Path) -> crate::Result<File> {
+    super::crash::now_reading(path);
     File::with_options().with_fapl(|access| access.file_locking(false)).open(path).map_err(super::damaged(path))
 }
 

@@ -12,6 +12,9 @@ use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, Sounding, Spacin
 /// Soundings up to this many radii away take part, so that a node between two lines sees both.
 pub(crate) const SUPPORT: f64 = 2.0;
 
+/// The share of its neighbourhood's range of depths by which a node may lie beyond that range.
+const OVERSHOOT: f64 = 0.2;
+
 /// The radius in cells where none is given or found.
 const DEFAULT_RADIUS: f64 = 2.0;
 
@@ -89,6 +92,11 @@ pub(crate) fn node_between(depth: f64, variance: f64, nearest: &Site, roughness:
     Node::new(depth, SIGMAS_95 * (roughness.noise_of(nearest) + variance.max(0.0)).sqrt(), kind)
 }
 
+/// Where the weighted mean of some sites lies, from a node.
+pub(crate) fn centre(near: &[&Site], weights: &[f64], at: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|axis| near.iter().zip(weights).map(|(site, weight)| weight * (site.at[axis] - at[axis])).sum())
+}
+
 /// The node that some weights give, with the error that such weights make on a bed of this roughness.
 pub(crate) fn weighted_node(
     near: &[&Site],
@@ -107,5 +115,9 @@ pub(crate) fn weighted_node(
     }
     // Weights that reach beyond the soundings magnify their noise.
     let magnified = (noise - roughness.noise_of(nearest)).max(0.0);
-    node_between(nearest.depth + offset, roughness.scale * misfit + magnified, nearest, roughness)
+    let (least, most) = near.iter().fold((nearest.depth, nearest.depth), |(least, most), site| (least.min(site.depth), most.max(site.depth)));
+    let (free, room) = (nearest.depth + offset, OVERSHOOT * (most - least));
+    let depth = free.max(least - room).min(most + room);
+    let variance = roughness.scale * misfit + magnified + roughness.misplaced(centre(near, weights, at)) + (depth - free).powi(2);
+    node_between(depth, variance, nearest, roughness)
 }
