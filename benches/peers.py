@@ -96,7 +96,59 @@ def dense(leadline: str, runs: int) -> None:
     race(commands, ratios, runs)
 
 
-PARTS: dict[str, Callable[[str, int], None]] = {"dense": dense}
+def regrid(leadline: str, runs: int) -> None:
+    """A compressed grid of 100 million nodes at 0.5 m, to 6 m."""
+    survey = f"{leadline} simulate -o - --format las --soundings 125M --density 5 --fliers 0"
+    flags = "-o a.bag --resolution 0.5 --radius 0.5 --datum MLLW --assume-reduced --quiet"
+    subprocess.run(f"{survey} | {leadline} grid - {flags}", shell=True, check=True)
+    measure("gdal_translate -b 1 -co TILED=YES -co COMPRESS=DEFLATE -co ZLEVEL=1 a.bag a.tif")
+    warp = "gdalwarp -overwrite -multi -wo NUM_THREADS=ALL_CPUS -r max -tr 6 6 -tap -co COMPRESS=DEFLATE"
+    ours = f"{leadline} regrid -o 102XX00A.H5 --resolution 6 --datum MLLW --z elevation --overwrite"
+    kinds = {"GeoTIFF": "a.tif", "BAG": "a.bag"}
+    commands = {f"gdalwarp, {kind}": f"{warp} {name} b.tif" for kind, name in kinds.items()}
+    commands |= {f"regrid, {kind}": f"{ours} {name}" for kind, name in kinds.items()}
+    race(commands, [(f"gdalwarp, {kind}", f"regrid, {kind}") for kind in kinds], runs)
+
+
+def sparse(leadline: str, runs: int) -> None:
+    """250,000 single-beam soundings on lines 40 m apart, to 5 m cells; and a tenth of them."""
+    simulate(leadline, "-o tenth.csv --scene single-beam --soundings 25k")
+    box = simulate(leadline, "-o a.csv --scene single-beam --soundings 250k")
+    Path("b.csv").write_text(Path("a.csv").read_text().split("\n", 1)[1])
+    Path("b.vrt").write_text(
+        '<OGRVRTDataSource><OGRVRTLayer name="b"><SrcDataSource>b.csv</SrcDataSource>'
+        '<GeometryField encoding="PointFromColumns" x="x" y="y" z="depth"/></OGRVRTLayer></OGRVRTDataSource>'
+    )
+    peer = "gdal_grid -txe {west} {east} -tye {south} {north} -tr 5 5 -ot Float32 b.vrt b.tif -a".format(**box)
+    commands = {"gdal_grid nearest": f"{peer} nearest:radius1=40:radius2=40", "gdal_grid linear": f"{peer} linear:radius=0"}
+    methods = ("nearest", "natural", "polynomial", "spline", "kriging")
+    for method in methods:
+        ours = f"{leadline} grid -o 102XX00A.H5 --resolution 5 --datum MLLW --overwrite --method {method}"
+        commands |= {method: f"{ours} a.csv", f"{method}, a tenth": f"{ours} tenth.csv"}
+    ratios = [("gdal_grid nearest", "nearest"), ("gdal_grid linear", "natural")]
+    race(commands, ratios + [(method, f"{method}, a tenth") for method in methods], runs)
+
+
+def build(leadline: str, runs: int) -> None:
+    """A project of 100 cells of 600 nodes a side, built and built again; and projects of 100 and 1,000 files."""
+    simulate(leadline, "-o survey.las --soundings 20M --density 0.6")
+    lines = subprocess.check_output(shlex.split(f"{leadline} simulate -o - --soundings 2M")).splitlines(keepends=True)
+    for count in (100, 1000):
+        Path(str(count)).mkdir()
+        for file in range(count):
+            Path(f"{count}/{file}.xyz").write_bytes(b"".join(lines[:2] + lines[2 + 2000 * file :][:2000]))
+    commands = {}
+    for name, inputs in {"100 cells": "survey.las", "100 files": "100", "1000 files": "1000"}.items():
+        Path(f"{inputs}.toml").write_text(
+            f"format = 1\nproducer.producer-code = 'XX00'\nproduct.resolution = 1\n"
+            f"survey = {{ inputs = '{inputs}', datum = 'MLLW' }}"
+        )
+        commands[name] = f"sh -c {shlex.quote(f'rm -rf out; {leadline} build {inputs}.toml -o out')}"
+        commands[f"{name}, again"] = f"{leadline} build {inputs}.toml -o out"
+    race(commands, [("100 cells", "100 cells, again"), ("1000 files", "100 files")], runs)
+
+
+PARTS: dict[str, Callable[[str, int], None]] = {part.__name__: part for part in (dense, regrid, sparse, build)}
 
 
 def main() -> None:

@@ -11,5 +11,13 @@ fn main() -> std::process::ExitCode {
         // PROJ's own messages would only repeat ours, less clearly.
         std::env::set_var("PROJ_DEBUG", "0");
     }
+    // Batches come and go by the thousand. Without this, glibc hands their pages back and faults them in again.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: as above.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
+    }
     cli::run()
 }

@@ -16,11 +16,13 @@ impl Extent {
     pub const EMPTY: Self = Self::new(i32::MAX, i32::MAX, i32::MIN, i32::MIN);
 
     /// The cells within these limits.
+    #[inline]
     pub const fn new(west: i32, south: i32, east: i32, north: i32) -> Self {
         Self { west, south, east, north }
     }
 
     /// One cell.
+    #[inline]
     pub const fn cell(column: i32, row: i32) -> Self {
         Self::new(column, row, column + 1, row + 1)
     }
@@ -38,11 +40,13 @@ impl Extent {
     }
 
     /// The number of cells.
+    #[inline]
     pub fn len(&self) -> usize {
         self.columns() * self.rows()
     }
 
     /// Whether there are no cells.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.east <= self.west || self.north <= self.south
     }
@@ -56,15 +60,20 @@ impl Extent {
     /// The cell's place in row-major order from the south-west, if it lies inside.
     #[inline]
     pub fn index(&self, column: i32, row: i32) -> Option<usize> {
-        self.contains(column, row).then(|| (row - self.south) as usize * self.columns() + (column - self.west) as usize)
+        // Cells to the west or south wrap round to large numbers, so one comparison serves for each axis.
+        let (east, north) =
+            (column.wrapping_sub(self.west) as u32 as usize, row.wrapping_sub(self.south) as u32 as usize);
+        (east < self.columns() && north < self.rows()).then(|| north * self.columns() + east)
     }
 
     /// Every (column, row), in the order of [`Extent::index`].
+    #[inline]
     pub fn cells(self) -> impl Iterator<Item = (i32, i32)> {
         (self.south..self.north).flat_map(move |row| (self.west..self.east).map(move |column| (column, row)))
     }
 
     /// This extent with more columns and rows on every side.
+    #[inline]
     pub fn grown(&self, columns: i32, rows: i32) -> Self {
         Self::new(
             self.west.saturating_sub(columns),
@@ -75,6 +84,7 @@ impl Extent {
     }
 
     /// The cells that both hold.
+    #[inline]
     pub fn intersection(&self, other: &Self) -> Self {
         Self::new(
             self.west.max(other.west),
@@ -85,6 +95,7 @@ impl Extent {
     }
 
     /// The smallest extent that holds both.
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self::new(
             self.west.min(other.west),

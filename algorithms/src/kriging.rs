@@ -86,7 +86,8 @@ impl Interpolator for Kriging {
                 let offset: f64 =
                     near.iter().zip(&solved).map(|(site, weight)| weight * (site.depth - nearest.depth)).sum();
                 // A fitted variogram leaves the slope out.
-                let of_slope = if self.sill.is_some() { 0.0 } else { roughness.misplaced(centre(&near, solved.as_slice(), at)) };
+                let of_slope =
+                    if self.sill.is_some() { 0.0 } else { roughness.misplaced(centre(&near, solved.as_slice(), at)) };
                 let variance = (sill * solved.dot(&to_node)).max(0.0) + of_slope;
                 Node::new(nearest.depth + offset, SIGMAS_95 * variance.sqrt(), UncertaintyType::Unknown)
             }

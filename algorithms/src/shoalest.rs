@@ -44,17 +44,23 @@ impl Fold for Shoalest {
 
     fn fold(&self, window: &Window, state: &mut [f64], soundings: &[Sounding]) {
         let nodes: &mut [State] = bytemuck::cast_slice_mut(state);
-        for sounding in soundings {
-            let (depth, tvu) = (sounding.depth, f64::from(sounding.tvu));
-            window.influence(sounding, self.radius, |index, _| {
-                let node = &mut nodes[index];
+        window.each_influence(
+            soundings,
+            self.radius,
+            #[inline(always)]
+            |sounding, index, _, _| {
+                let (node, depth, tvu) = (&mut nodes[index], sounding.depth, f64::from(sounding.tvu));
                 // Of equal depths the less certain wins, which also makes order irrelevant.
-                if node.spread.count == 0.0 || depth < node.depth || (depth == node.depth && tvu > node.tvu) {
-                    (node.depth, node.tvu) = (depth, tvu);
-                }
+                let wins =
+                    (node.spread.count == 0.0) | (depth < node.depth) | ((depth == node.depth) & (tvu > node.tvu));
+                // Chosen as integers, for which the compiler makes no branch.
+                let choose = |new: f64, old: f64| {
+                    f64::from_bits(std::hint::select_unpredictable(wins, new.to_bits(), old.to_bits()))
+                };
+                (node.depth, node.tvu) = (choose(depth, node.depth), choose(tvu, node.tvu));
                 node.spread.add(depth);
-            });
-        }
+            },
+        );
     }
 
     fn finish(&self, state: &[f64]) -> Vec<Node> {

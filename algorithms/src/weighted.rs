@@ -74,10 +74,16 @@ impl<W: Weight> Fold for WeightedMean<W> {
 
     fn fold(&self, window: &Window, state: &mut [f64], soundings: &[Sounding]) {
         let nodes: &mut [State] = bytemuck::cast_slice_mut(state);
-        for sounding in soundings.iter().filter(|sounding| !W::NEEDS_TVU || sounding.tvu > 0.0) {
-            let size = window.spacing(sounding.row).size();
-            window.influence(sounding, self.radius, |index, distance| {
-                let weight = match self.weighting {
+        let weighting = self.weighting;
+        window.each_influence(
+            soundings,
+            self.radius,
+            #[inline(always)]
+            |sounding, index, distance, size| {
+                if W::NEEDS_TVU && sounding.tvu <= 0.0 {
+                    return;
+                }
+                let weight = match weighting {
                     Weighting::Distance => W::by_distance(sounding, distance, size),
                     Weighting::Uniform => W::uniform(sounding),
                 };
@@ -88,8 +94,8 @@ impl<W: Weight> Fold for WeightedMean<W> {
                     node.tvu_weight += weight;
                     node.weighted_tvu += weight * f64::from(sounding.tvu);
                 }
-            });
-        }
+            },
+        );
     }
 
     fn finish(&self, state: &[f64]) -> Vec<Node> {

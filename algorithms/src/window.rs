@@ -72,6 +72,34 @@ impl Window {
         self.spacings[index.min(self.spacings.len() - 1)]
     }
 
+    /// [`influence`](Self::influence) for many soundings, which `visit` also gets with the cell size Δ.
+    #[inline(always)]
+    pub(crate) fn each_influence(
+        &self,
+        soundings: &[Sounding],
+        radius: f64,
+        mut visit: impl FnMut(&Sounding, usize, f64, f64),
+    ) {
+        if let ([spacing], 0.0) = (&self.spacings[..], radius) {
+            let (extent, spacing) = (self.extent, *spacing);
+            for sounding in soundings {
+                if let Some(index) = extent.index(sounding.column, sounding.row) {
+                    let (x, y) = (f64::from(sounding.east) * spacing.x, f64::from(sounding.north) * spacing.y);
+                    visit(sounding, index, (x * x + y * y).sqrt(), spacing.size());
+                }
+            }
+            return;
+        }
+        for sounding in soundings {
+            self.influence(
+                sounding,
+                radius,
+                #[inline(always)]
+                |index, distance| visit(sounding, index, distance, self.spacing(sounding.row).size()),
+            );
+        }
+    }
+
     /// Calls `visit` with the index and distance in metres of each node in the sounding's area
     /// of influence: that of its own cell, and all within `radius`.
     #[inline(always)]

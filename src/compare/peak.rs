@@ -4,11 +4,9 @@
 #[allow(unsafe_code)]
 pub fn reset() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        unsafe extern "C" {
-            safe fn malloc_trim(pad: usize) -> i32;
-        }
-        malloc_trim(0);
+    // SAFETY: it takes no pointer, and is safe to call from any thread.
+    unsafe {
+        libc::malloc_trim(0);
     }
     // Elsewhere there is no measure either.
     let _ = std::fs::write("/proc/self/clear_refs", "5");

@@ -124,7 +124,7 @@ pub fn cells(estimated: &Estimated) -> (Vec<Cell>, Vec<Finding>) {
         left_out.map(|(cause, (one, file))| finding(cause, one, *file, &cells[index(one)], &cells[index(one)])),
     );
     for (cell, tally) in cells.iter_mut().zip(&estimated.tallies).filter(|(cell, _)| cell.soundings > 0) {
-        if is_far_shoaler(tally.least.into(), tally.least_tvu, cell.depth.into()) {
+        if is_far_shoaler(tally.least().0.into(), tally.least().1, cell.depth.into()) {
             cell.flags |= Cell::SHOALER_SOUNDING;
         }
     }

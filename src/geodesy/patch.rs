@@ -1,6 +1,7 @@
 //! A bicubic stand-in for PROJ over a small square, some forty times as fast.
 
 use super::Operation;
+use crate::system::vector::vectorised;
 
 /// The Chebyshev nodes of degree 4 on -1..1.
 const NODES: [f64; 4] =
@@ -59,15 +60,23 @@ impl Patch {
     fn evaluate(&self, (x, y): (f64, f64)) -> (f64, f64) {
         let (u, v) = ((x - self.centre.0) * self.scale, (y - self.centre.1) * self.scale);
         let cubic = |c: [f64; 4], t: f64| c[0] + t * (c[1] + t * (c[2] + t * c[3]));
-        let axis = |axis: usize| cubic(self.coefficients.map(|row| cubic(row.map(|pair| pair[axis]), u)), v);
-        (axis(0), axis(1))
+        let mut rows = [[0.0; 4]; 2];
+        for (power, [a, b, c, d]) in self.coefficients.iter().enumerate() {
+            (rows[0][power], rows[1][power]) = (cubic([a[0], b[0], c[0], d[0]], u), cubic([a[1], b[1], c[1], d[1]], u));
+        }
+        (cubic(rows[0], v), cubic(rows[1], v))
     }
 
     pub fn apply(&self, xs: &mut [f64], ys: &mut [f64]) {
         if !self.identity {
-            for (x, y) in xs.iter_mut().zip(ys) {
-                (*x, *y) = self.evaluate((*x, *y));
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (x, y) in xs.iter_mut().zip(ys) {
+                        (*x, *y) = self.evaluate((*x, *y));
+                    }
+                },
+            );
         }
     }
 }

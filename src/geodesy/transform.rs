@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::patch::Patch;
 use super::{Crs, Operation, TransformUsed};
 use crate::Result;
+use crate::model::Range;
 
 /// The most that a patch may differ from PROJ, in metres.
 const TOLERANCE: f64 = 1e-4;
@@ -44,7 +45,7 @@ impl Transformer {
         if self.patches.len() > CACHED_PATCHES {
             self.patches.clear();
         }
-        let (mut start, mut level) = (0, 0);
+        let (mut start, mut level, across, up) = (0, 0, Range::of(xs), Range::of(ys));
         while start < xs.len() {
             // Sides are powers of two, so these products and limits are exact.
             let side = widest / f64::from(1u32 << (3 * level));
@@ -57,7 +58,12 @@ impl Transformer {
                 Some(patch) => {
                     let inside =
                         |(x, y): &(&f64, &f64)| (west..west + side).contains(*x) && (south..south + side).contains(*y);
-                    let end = start + 1 + xs[start + 1..].iter().zip(&ys[start + 1..]).take_while(inside).count();
+                    let whole = start == 0 && inside(&(&across.min, &up.min)) && inside(&(&across.max, &up.max));
+                    let end = if whole {
+                        xs.len()
+                    } else {
+                        start + 1 + xs[start + 1..].iter().zip(&ys[start + 1..]).take_while(inside).count()
+                    };
                     patch.apply(&mut xs[start..end], &mut ys[start..end]);
                     self.used.insert(patch.operation);
                     (start, level) = (end, 0);

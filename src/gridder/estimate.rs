@@ -14,22 +14,31 @@ const BYTES_A_SOUNDING: usize = 2 * size_of::<Sounding>();
 
 /// What lies in a cell itself, whatever the estimator makes of it.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
+#[repr(C, packed(4))]
 pub struct Tally {
     pub soundings: u32,
+    /// The least depth and its TVU as one number that is greater the shoaler they are, so that no branch is needed.
+    shoalest: u64,
+}
+
+/// Orders the bits of depths from deep to shoal, and back.
+#[inline(always)]
+fn reversed(bits: u32) -> u32 {
+    bits ^ (!(bits as i32 >> 31) as u32 >> 1)
+}
+
+impl Tally {
     /// The least depth and its TVU.
-    pub least: f32,
-    pub least_tvu: f32,
+    pub fn least(&self) -> (f32, f32) {
+        (f32::from_bits(reversed((self.shoalest >> 32) as u32)), f32::from_bits(self.shoalest as u32))
+    }
 }
 
 pub(super) fn tally(extent: Extent, tallies: &mut [Tally], soundings: &[Sounding]) {
     for sounding in soundings {
-        if let Some(index) = extent.index(sounding.column, sounding.row) {
-            let tally = &mut tallies[index];
-            if tally.soundings == 0 || (sounding.depth as f32) < tally.least {
-                (tally.least, tally.least_tvu) = (sounding.depth as f32, sounding.tvu);
-            }
-            tally.soundings = tally.soundings.saturating_add(1);
+        if let Some(tally) = extent.index(sounding.column, sounding.row).and_then(|index| tallies.get_mut(index)) {
+            let rank = u64::from(reversed((sounding.depth as f32).to_bits())) << 32 | u64::from(sounding.tvu.to_bits());
+            *tally = Tally { soundings: tally.soundings.saturating_add(1), shoalest: rank.max(tally.shoalest) };
         }
     }
 }

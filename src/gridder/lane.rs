@@ -26,6 +26,19 @@ impl Sums {
         tally(self.window.extent(), &mut self.tallies, soundings);
     }
 
+    /// Reads the nodes of some soundings, so that the waits for memory overlap instead of following each other.
+    fn fetch(&self, soundings: &[Sounding]) {
+        let (extent, words) = (self.window.extent(), self.state.len() / self.tallies.len().max(1));
+        let nodes =
+            soundings.iter().filter_map(|sounding| extent.index(sounding.column, sounding.row)).filter(|_| words > 0);
+        let touch = |node: usize| {
+            self.state[node * words].to_bits()
+                ^ self.state[node * words + words - 1].to_bits()
+                ^ u64::from(self.tallies[node].soundings)
+        };
+        std::hint::black_box(nodes.map(touch).fold(0, |all, one| all ^ one));
+    }
+
     fn bytes(&self) -> usize {
         size_of_val(&self.state[..]) + size_of_val(&self.tallies[..])
     }
@@ -108,6 +121,9 @@ impl<'a> Lane<'a> {
             let tile = self.tiles.entry(*key).or_default();
             tile.last_used = self.batches;
             if let (Some(fold), Some(sums)) = (fold, &mut tile.sums) {
+                if routed.scattered {
+                    sums.fetch(soundings);
+                }
                 sums.add(fold, soundings);
                 continue;
             }

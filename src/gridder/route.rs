@@ -3,21 +3,25 @@
 use std::ops;
 
 use leadline_algorithms::{Extent, Sounding};
-use rustc_hash::FxHashMap;
 
 use super::Gridder;
 use super::shares::Share;
 use crate::model::{Batch, Lattice, Range, TileKey};
+use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// The most cells that a sounding may reach. Beyond it, the work for each is unreasonable.
 const WIDEST_HALO: f64 = 1024.0;
 
+type Run = (TileKey, ops::Range<u32>);
+
 /// A batch on the lattice, as runs of soundings that go to one tile.
 pub struct Routed {
     pub(super) soundings: Vec<Sounding>,
     /// A run near a tile's edge is listed for its neighbours too.
-    pub(super) runs: Vec<(TileKey, ops::Range<u32>)>,
+    pub(super) runs: Vec<Run>,
+    /// Whether the soundings jump about, so that their nodes will not be in the cache.
+    pub(super) scattered: bool,
     pub(super) source: u32,
     /// How many columns and rows away these soundings can matter.
     pub(super) halo: (i32, i32),
@@ -37,33 +41,54 @@ impl Gridder<'_> {
     }
 
     fn route_placed(&self, mut soundings: Vec<Sounding>, halo: (i32, i32), source: u32) -> Routed {
-        let near = self.limit.grown(halo.0, halo.1);
-        let outside = soundings.iter().filter(|s| !self.limit.contains(s.column, s.row)).count() as u64;
-        if outside > 0 {
-            soundings.retain(|sounding| near.contains(sounding.column, sounding.row));
+        let cells = vectorised(
+            #[inline(always)]
+            || {
+                soundings
+                    .iter()
+                    .fold(Extent::EMPTY, |all, one| all.union(&Extent::new(one.column, one.row, one.column, one.row)))
+            },
+        );
+        let (mut cells, mut outside) =
+            (Extent { east: cells.east.saturating_add(1), north: cells.north.saturating_add(1), ..cells }, 0);
+        if self.limit.union(&cells) != self.limit {
+            let near = self.limit.grown(halo.0, halo.1);
+            outside = soundings.iter().filter(|one| !self.limit.contains(one.column, one.row)).count() as u64;
+            soundings.retain(|one| near.contains(one.column, one.row));
+            cells = cells.intersection(&near);
         }
-        let wanted = self.tiling.covering(self.limit);
-        let tiles_of = |s: &Sounding| {
-            self.tiling.covering(Extent::new(
-                s.column - halo.0,
-                s.row - halo.1,
-                s.column + halo.0 + 1,
-                s.row + halo.1 + 1,
-            ))
+        let (wanted, shift) = (self.tiling.covering(self.limit), self.tiling.shift);
+        let tiles_of = |one: &Sounding| self.tiling.covering(Extent::cell(one.column, one.row).grown(halo.0, halo.1));
+        let touched = if soundings.is_empty() {
+            Extent::EMPTY
+        } else {
+            self.tiling.covering(cells.grown(halo.0, halo.1)).intersection(&wanted)
         };
+        // A wide halo would multiply the soundings, and scattered tiles the table.
+        let may_gather = touched.len() <= 1 << 16 && halo.0.max(halo.1) < 1 << shift.saturating_sub(1);
         let (mut runs, mut start) = (Vec::new(), 0);
         while let Some(tiles) = soundings.get(start).map(tiles_of) {
-            let end = start + 1 + soundings[start + 1..].iter().take_while(|next| tiles_of(next) == tiles).count();
+            // The first of the columns or rows whose soundings go to the same tiles, and their number.
+            let alike = |first: i32, end: i32, halo: i32| {
+                let low = ((first << shift) + halo).max(((end - 1) << shift) - halo);
+                (low, (((first + 1) << shift) + halo).min((end << shift) - halo).abs_diff(low))
+            };
+            let ((west, columns), (south, rows)) =
+                (alike(tiles.west, tiles.east, halo.0), alike(tiles.south, tiles.north, halo.1));
+            let is_alike = |one: &&Sounding| {
+                ((one.column.wrapping_sub(west) as u32) < columns) & ((one.row.wrapping_sub(south) as u32) < rows)
+            };
+            let end = start + 1 + soundings[start + 1..].iter().take_while(is_alike).count();
             runs.extend(
                 tiles.intersection(&wanted).cells().map(|(column, row)| ((row, column), start as u32..end as u32)),
             );
             start = end;
+            if may_gather && runs.len() > 64 + start / 3 {
+                let (soundings, runs) = gather(&soundings, touched, halo == (0, 0), tiles_of);
+                return Routed { soundings, runs, source, halo, outside, scattered: true };
+            }
         }
-        let mut routed = Routed { soundings, runs, source, halo, outside };
-        if routed.runs.len() > routed.soundings.len() / 8 {
-            routed.gather();
-        }
-        routed
+        Routed { soundings, runs, source, halo, outside, scattered: false }
     }
 
     /// A halo wide enough for every sounding of the batch. Estimators ignore any excess.
@@ -97,50 +122,72 @@ impl Gridder<'_> {
 
 /// A batch's soundings on the lattice.
 pub fn place(lattice: Lattice, batch: &Batch) -> Vec<Sounding> {
-    let split = |cells: f64| {
-        // NaN and the far beyond land in a cell that no limit holds.
-        let cells = if cells.abs() < Lattice::LIMIT { cells } else { f64::from(i32::MAX) };
-        let cell = cells as i32 - i32::from(cells < f64::from(cells as i32));
-        (cell, (cells - f64::from(cell) - 0.5) as f32)
-    };
-    let place = |(index, ((&x, &y), &depth)): (usize, _)| {
-        let (x, y) = lattice.to_cells(x, y);
-        let ((column, east), (row, north)) = (split(x), split(y));
-        let known = |column: &[f32]| column.get(index).copied().unwrap_or(0.0);
-        Sounding { column, row, east, north, depth, tvu: known(&batch.tvu), thu: known(&batch.thu) }
-    };
-    batch.x.iter().zip(&batch.y).zip(&batch.depth).enumerate().map(place).collect()
+    const GROUP: usize = 64;
+    /// Added to a whole number, this leaves it in the low bits, which vector instructions can take.
+    const TO_BITS: f64 = 6_755_399_441_055_744.0;
+    let mut soundings = Vec::with_capacity(batch.len());
+    vectorised(
+        #[inline(always)]
+        || {
+            let (mut cells, mut offsets) = ([[0; GROUP]; 2], [[0.0; GROUP]; 2]);
+            for (group, ((xs, ys), depths)) in
+                batch.x.chunks(GROUP).zip(batch.y.chunks(GROUP)).zip(batch.depth.chunks(GROUP)).enumerate()
+            {
+                for (index, (&x, &y)) in (0..GROUP).zip(xs.iter().zip(ys)) {
+                    let (column, row) = lattice.to_cells(x, y);
+                    for (axis, along) in [(0, column), (1, row)] {
+                        // NaN and the far beyond land in a cell that no limit holds.
+                        let along = if along.abs() < Lattice::LIMIT { along } else { f64::from(i32::MAX) };
+                        (cells[axis][index], offsets[axis][index]) =
+                            ((along.floor() + TO_BITS).to_bits() as i32, (along - along.floor() - 0.5) as f32);
+                    }
+                }
+                let [tvus, thus] = [&batch.tvu, &batch.thu]
+                    .map(|column| column.get(group * GROUP..).filter(|rest| !rest.is_empty()).unwrap_or(&[0.0; GROUP]));
+                soundings.extend((0..GROUP).zip(depths.iter().zip(tvus.iter().zip(thus))).map(
+                    |(index, (&depth, (&tvu, &thu)))| Sounding {
+                        column: cells[0][index],
+                        row: cells[1][index],
+                        east: offsets[0][index],
+                        north: offsets[1][index],
+                        depth,
+                        tvu,
+                        thu,
+                    },
+                ));
+            }
+        },
+    );
+    soundings
 }
 
-impl Routed {
-    /// Brings each tile's soundings together, in order: input that jumps about makes runs too short.
-    fn gather(&mut self) {
-        let mut slots = FxHashMap::default();
-        let mut tiles: Vec<(TileKey, ops::Range<u32>)> = Vec::new();
-        let mut slot_of = |(key, run): &(TileKey, ops::Range<u32>)| {
-            let slot = *slots.entry(*key).or_insert(tiles.len());
-            if slot == tiles.len() {
-                tiles.push((*key, 0..0));
-            }
-            tiles[slot].1.end += run.end - run.start;
-            slot
-        };
-        let slots: Vec<usize> = self.runs.iter().map(&mut slot_of).collect();
-        let mut total = 0;
-        for (_, range) in &mut tiles {
-            (*range, total) = (total..total, total + range.end);
-        }
-        // A wide halo would multiply the soundings; as runs they are only referred to.
-        if total as usize > 4 * self.soundings.len() {
-            return;
-        }
-        let mut gathered = bytemuck::zeroed_vec(total as usize);
-        for ((_, run), slot) in self.runs.iter().zip(slots) {
-            for index in run.clone() {
-                gathered[tiles[slot].1.end as usize] = self.soundings[index as usize];
-                tiles[slot].1.end += 1;
-            }
-        }
-        (self.soundings, self.runs) = (gathered, tiles);
+/// Brings each tile's soundings together, in order: input that jumps about makes runs too short.
+fn gather(
+    soundings: &[Sounding],
+    touched: Extent,
+    single: bool,
+    tiles_of: impl Fn(&Sounding) -> Extent,
+) -> (Vec<Sounding>, Vec<Run>) {
+    let mut claims: Vec<(u32, u32)> = Vec::with_capacity(soundings.len());
+    let slot = |(column, row): (i32, i32)| {
+        (row - touched.south) as u32 * touched.columns() as u32 + (column - touched.west) as u32
+    };
+    match single {
+        true => claims
+            .extend((0..).zip(soundings).map(|(index, one)| (slot((tiles_of(one).west, tiles_of(one).south)), index))),
+        false => (0..).zip(soundings).for_each(|(index, one)| {
+            tiles_of(one).intersection(&touched).cells().for_each(|tile| claims.push((slot(tile), index)))
+        }),
     }
+    let (mut next, mut runs, mut total, mut order) = (vec![0; touched.len()], Vec::new(), 0, vec![0; claims.len()]);
+    claims.iter().for_each(|(slot, _)| next[*slot as usize] += 1);
+    for ((column, row), next) in touched.cells().zip(&mut next).filter(|(_, count)| **count > 0) {
+        runs.push(((row, column), total..total + *next));
+        (*next, total) = (total, total + *next);
+    }
+    for (slot, index) in claims {
+        order[next[slot as usize] as usize] = index;
+        next[slot as usize] += 1;
+    }
+    (order.into_iter().map(|index| soundings[index as usize]).collect(), runs)
 }

@@ -14,7 +14,8 @@ const PATIENCE: Duration = Duration::from_secs(30);
 static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
 
 pub(super) fn now_reading(path: &Path) {
-    *lock(&LAST_WORDS) = format!("error: {}: is damaged in a way that stops the HDF5 library; copy it again\n", path.display());
+    *lock(&LAST_WORDS) =
+        format!("error: {}: is damaged in a way that stops the HDF5 library; copy it again\n", path.display());
 }
 
 /// Only what is safe in a signal handler. The next run removes any unfinished output.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Context, Decode, Description, FORMATS, Input, Listed, Source};
 use crate::model::{Batch, Range, Reason};
+use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// No seabed and no summit lies this many metres from sea level: such a value is a marker or a slip.
@@ -114,7 +115,11 @@ impl Block {
             !(x + y).is_finite() | ((x == 0.0) & (y == 0.0)) | depth.is_nan() | (depth.abs() > IMPOSSIBLE_DEPTH)
         };
         let columns = batch.x.iter().zip(&batch.y).zip(&batch.depth);
-        if columns.fold(false, |any, ((&x, &y), &depth)| any | unusable(x, y, depth)) {
+        if vectorised(
+            #[inline(always)]
+            || columns.fold(0, |any, ((&x, &y), &depth)| any | u64::from(unusable(x, y, depth))),
+        ) != 0
+        {
             batch.reject(|batch, index| match (batch.x[index], batch.y[index], batch.depth[index]) {
                 (x, y, depth) if !unusable(x, y, depth) => None,
                 (x, y, _) if !(x + y).is_finite() => Some(Reason::NoPosition),
@@ -128,9 +133,10 @@ impl Block {
             batch.x.iter_mut().filter(|x| (180.0..=360.0).contains(*x)).for_each(|x| *x -= 360.0);
             batch.x.iter_mut().filter(|x| (-360.0..-180.0).contains(*x)).for_each(|x| *x += 360.0);
         }
-        for uncertainty in batch.tvu.iter_mut().chain(&mut batch.thu) {
-            let known = (1e-6..IMPOSSIBLE_DEPTH as f32).contains(uncertainty);
-            *uncertainty = if known { *uncertainty } else { 0.0 };
+        for column in [&mut batch.tvu, &mut batch.thu] {
+            column.iter_mut().for_each(|value| {
+                *value = if (*value >= 1e-6) & (*value < IMPOSSIBLE_DEPTH as f32) { *value } else { 0.0 }
+            });
         }
         Ok(())
     }

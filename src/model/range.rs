@@ -1,3 +1,5 @@
+use crate::system::vector::vectorised;
+
 /// The least and greatest of some values.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
@@ -18,13 +20,25 @@ impl Range {
     /// The range of the values that are not NaN.
     pub(crate) fn of<T: Copy + Into<f64>>(values: &[T]) -> Self {
         // Independent lanes let the compiler use vector instructions.
-        let mut lanes = [Self::default(); 4];
-        let (groups, rest) = values.as_chunks::<4>();
-        for group in groups {
-            lanes.iter_mut().zip(group).for_each(|(lane, &value)| lane.add(value.into()));
-        }
-        rest.iter().for_each(|&value| lanes[0].add(value.into()));
-        lanes.into_iter().fold(Self::default(), Self::union)
+        let (groups, rest) = values.as_chunks::<16>();
+        let (mins, maxes) = vectorised(
+            #[inline(always)]
+            || {
+                let (mut mins, mut maxes) = ([f64::INFINITY; 16], [f64::NEG_INFINITY; 16]);
+                for group in groups {
+                    for lane in 0..16 {
+                        let value: f64 = group[lane].into();
+                        mins[lane] = if value < mins[lane] { value } else { mins[lane] };
+                        maxes[lane] = if value > maxes[lane] { value } else { maxes[lane] };
+                    }
+                }
+                (mins, maxes)
+            },
+        );
+        let mut all =
+            mins.into_iter().zip(maxes).map(|(min, max)| Self { min, max }).fold(Self::default(), Self::union);
+        rest.iter().for_each(|&value| all.add(value.into()));
+        all
     }
 
     #[inline(always)]

@@ -33,7 +33,7 @@ pub fn require_tvu(batch: &mut Batch, description: &Description) -> Result<()> {
     if batch.tvu.is_empty() && !batch.is_empty() {
         return Err(Error::file(&description.path, "has no TVU, which the method needs; give --tvu or --assume-order"));
     }
-    if batch.tvu.contains(&0.0) {
+    if batch.tvu.iter().fold(false, |any, tvu| any | (*tvu == 0.0)) {
         batch.reject(|batch, index| (batch.tvu[index] == 0.0).then_some(Reason::NoTvu));
     }
     Ok(())

@@ -6,6 +6,7 @@ pub mod ordered;
 pub mod output;
 pub mod resources;
 pub mod spill;
+pub mod vector;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

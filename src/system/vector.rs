@@ -5,7 +5,8 @@
 #[cfg(target_arch = "x86_64")]
 pub fn has_avx2() -> bool {
     static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        let present = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+        let present =
+            is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
         present && std::env::var_os("LEADLINE_PORTABLE").is_none()
     });
     *FOUND

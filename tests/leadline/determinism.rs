@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// Checks that threads, tiles, memory and the order of the arguments change nothing.
+/// Checks that threads, instructions, tiles, memory and the order of the arguments change nothing.
 pub fn assert_same_bytes(desk: &Desk, settings: &str) {
     let bytes = |inputs: &str, resources: &str| {
         let summary = desk.run(&format!("grid {inputs} {settings} {resources} -o a.h5 --overwrite --datum MLLW"));
@@ -12,6 +12,8 @@ pub fn assert_same_bytes(desk: &Desk, settings: &str) {
     assert_eq!(spilled, 0.0);
     assert!(bytes("survey/b.las survey/a.xyz", "--threads 2").0 == expected, "{settings}: order");
     assert!(bytes("survey", "--threads 3 --tile-size 8").0 == expected, "{settings}: small tiles");
+    desk.succeed(&format!("LEADLINE_PORTABLE=1 leadline grid survey {settings} -o a.h5 --overwrite --datum MLLW"));
+    assert!(desk.read("a.h5") == expected, "{settings}: without vector instructions");
     let (found, spilled) = bytes("survey", "--threads 2 --tile-size 16 --memory 40K");
     assert!(found == expected && spilled > 0.0, "{settings}: spilling");
 }

@@ -9,6 +9,7 @@ mod hypothesis;
 mod parameters;
 mod predicted;
 mod queue;
+mod ranked;
 
 use std::{f64::consts::FRAC_1_SQRT_2, sync::Arc};
 
@@ -17,6 +18,7 @@ use self::parameters::{Parameters, Rule, Variance};
 pub use self::predicted::PredictedSurface;
 use self::predicted::Prediction;
 use self::queue::{Queue, Sample};
+use self::ranked::Ranked;
 use crate::{
     Estimator, Node, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType, Window,
 };
@@ -89,25 +91,86 @@ impl Cube {
         let horizontal = p.horizontal_error_scale * (1.0 / SIGMAS_95) * f64::from(sounding.thu);
         let under = self.predicted.as_ref().and_then(|surface| surface.under(sounding));
         let search = if predictions.is_empty() { radius.min(capture) } else { radius };
-        window.influence(sounding, search, |index, distance| {
-            let mut depth = sounding.depth;
-            if let Some(&Some(predicted)) = predictions.get(index) {
-                if self.is_blunder(depth, predicted) || distance > self.capture_distance(predicted.depth, spacing) {
+        window.influence(
+            sounding,
+            search,
+            #[inline(always)]
+            |index, distance| {
+                let mut depth = sounding.depth;
+                if let Some(&Some(predicted)) = predictions.get(index) {
+                    if self.is_blunder(depth, predicted) || distance > self.capture_distance(predicted.depth, spacing) {
+                        return;
+                    }
+                    if let Some(under) = under {
+                        // To the micrometre, so that rounding noise never decides the order of equal depths.
+                        depth = ((depth + predicted.depth - under) * 1e6).round() / 1e6;
+                    }
+                } else if distance > capture {
                     return;
                 }
-                if let Some(under) = under {
-                    // To the micrometre, so that rounding noise never decides the order of equal depths.
-                    depth = ((depth + predicted.depth - under) * 1e6).round() / 1e6;
+                if distance < radius {
+                    let cells = (distance + horizontal) / size;
+                    let growth =
+                        if p.distance_exponent == 2.0 { cells * cells } else { cells.powf(p.distance_exponent) };
+                    offer(index, Sample { depth, variance: (variance * (1.0 + growth)) as f32, tvu: sounding.tvu });
                 }
-            } else if distance > capture {
-                return;
+            },
+        );
+    }
+
+    /// Passes the soundings through queues of any length into the nodes.
+    fn assimilate_plainly(
+        &self,
+        window: &Window,
+        predictions: &[Option<Prediction>],
+        soundings: &[Sounding],
+        nodes: &mut [Hypotheses],
+    ) {
+        let p = &self.parameters;
+        let (mut slots, mut lengths) = (vec![Sample::default(); nodes.len() * p.queue_length], vec![0; nodes.len()]);
+        for sounding in soundings.iter().filter(|sounding| sounding.tvu > 0.0) {
+            self.propagate(window, predictions, sounding, |index, sample| {
+                let slots = &mut slots[index * p.queue_length..][..p.queue_length];
+                if let Some(released) = (Queue { slots, len: &mut lengths[index] }).push(sample, p.outlier_quotient) {
+                    nodes[index].assimilate(released, p);
+                }
+            });
+        }
+        for ((slots, len), node) in slots.chunks_exact_mut(p.queue_length).zip(&mut lengths).zip(nodes) {
+            Queue { slots, len }.flush(p.outlier_quotient, |sample| node.assimilate(sample, p));
+        }
+    }
+
+    /// The same for the usual length. Each step is done for many samples in turn, which lets them overlap in the processor.
+    fn assimilate(
+        &self,
+        window: &Window,
+        predictions: &[Option<Prediction>],
+        soundings: &[Sounding],
+        nodes: &mut [Hypotheses],
+    ) {
+        let p = &self.parameters;
+        let (mut queues, mut offers, mut released) = (vec![Ranked::EMPTY; nodes.len()], Vec::new(), Vec::new());
+        for some in soundings.chunks(128) {
+            for sounding in some.iter().filter(|sounding| sounding.tvu > 0.0) {
+                self.propagate(
+                    window,
+                    predictions,
+                    sounding,
+                    #[inline(always)]
+                    |index, sample| offers.push((index, sample)),
+                );
             }
-            if distance < radius {
-                let cells = (distance + horizontal) / size;
-                let growth = if p.distance_exponent == 2.0 { cells * cells } else { cells.powf(p.distance_exponent) };
-                offer(index, Sample { depth, variance: (variance * (1.0 + growth)) as f32, tvu: sounding.tvu });
+            for (index, sample) in offers.drain(..) {
+                if let Some(sample) = queues[index].push(sample, p.outlier_quotient) {
+                    released.push((index, sample));
+                }
             }
-        });
+            released.drain(..).for_each(|(index, sample)| nodes[index].assimilate(sample, p));
+        }
+        for (queue, node) in queues.iter_mut().zip(nodes) {
+            queue.plainly(|queue| queue.flush(p.outlier_quotient, |sample| node.assimilate(sample, p)));
+        }
     }
 
     fn report(&self, chosen: &Hypothesis) -> Node {
@@ -153,18 +216,9 @@ impl Estimator for Cube {
                 node.start(Hypothesis::seed(predicted.depth, predicted.variance));
             }
         }
-        let mut slots = vec![Sample::default(); extent.len() * p.queue_length];
-        let mut lengths = vec![0; extent.len()];
-        for sounding in soundings.iter().filter(|sounding| sounding.tvu > 0.0) {
-            self.propagate(window, &predictions, sounding, |index, sample| {
-                let slots = &mut slots[index * p.queue_length..][..p.queue_length];
-                if let Some(released) = (Queue { slots, len: &mut lengths[index] }).push(sample, p.outlier_quotient) {
-                    nodes[index].assimilate(released, p);
-                }
-            });
-        }
-        for ((slots, len), node) in slots.chunks_exact_mut(p.queue_length).zip(&mut lengths).zip(&mut nodes) {
-            Queue { slots, len }.flush(p.outlier_quotient, |sample| node.assimilate(sample, p));
+        match p.queue_length {
+            ranked::LENGTH => self.assimilate(window, &predictions, soundings, &mut nodes),
+            _ => self.assimilate_plainly(window, &predictions, soundings, &mut nodes),
         }
         let finish = |(index, cell): (usize, _)| {
             let predicted = predictions.get(index).copied().flatten().map(|p: Prediction| p.depth);

@@ -65,7 +65,7 @@ impl Queue<'_> {
     }
 
     /// Deletes each sample whose squared leave-one-out t statistic reaches the limit.
-    fn delete_outliers(&mut self, quotient_limit: f64) {
+    pub fn delete_outliers(&mut self, quotient_limit: f64) {
         let samples = &mut self.slots[..usize::from(*self.len)];
         if samples.len() < 3 {
             return;
@@ -92,7 +92,7 @@ impl Queue<'_> {
 }
 
 #[inline(always)]
-fn apart(shoal: &Sample, deep: &Sample) -> bool {
+pub(super) fn apart(shoal: &Sample, deep: &Sample) -> bool {
     let (gap, shoal, deep) = (deep.depth - shoal.depth, f64::from(shoal.variance), f64::from(deep.variance));
     // The first test follows from the second, and usually spares its square roots.
     gap * gap >= OVERLAP * OVERLAP * (shoal + deep) && gap >= OVERLAP * (shoal.sqrt() + deep.sqrt())

@@ -86,7 +86,11 @@ mod tests {
         for step in 0..20_000u32 {
             let dice = step.wrapping_mul(2_654_435_761) >> 20;
             // Few depths, so that many are equal, and now and then an outlier. The TVU tells equals apart.
-            let sample = Sample { depth: f64::from(dice % 7) / 50.0 + if dice % 41 == 0 { 5.0 } else { 0.0 }, variance: 0.01, tvu: step as f32 };
+            let sample = Sample {
+                depth: f64::from(dice % 7) / 50.0 + if dice % 41 == 0 { 5.0 } else { 0.0 },
+                variance: 0.01,
+                tvu: step as f32,
+            };
             let plain = Queue { slots: &mut slots, len: &mut len }.push(sample, 30.0);
             assert_eq!(ranked.push(sample, 30.0).map(|sample| sample.tvu), plain.map(|sample| sample.tvu), "{step}");
         }

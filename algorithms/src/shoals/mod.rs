@@ -154,7 +154,11 @@ impl Corroboration {
             let on_bed = own.depth - (bed.depth - height) <= PROUD * sigma;
             let sloping = own.slope.0.hypot(own.slope.1) * bins.window.spacing(sounding.row).size() > 2.0 * sigma;
             let stands_out = || !on_bed && self.support(bins, &own, index, 1.0, near) != Support::None;
-            let depth = if support != Support::None && sloping && !stands_out() { sounding.depth.max(own.depth) } else { sounding.depth };
+            let depth = if support != Support::None && sloping && !stands_out() {
+                sounding.depth.max(own.depth)
+            } else {
+                sounding.depth
+            };
             let shoal = |verdict, depth, disagreement| Shoal { sounding: index, verdict, depth, disagreement };
             let believed = match support {
                 Support::Within(gap) => shoal(Verdict::Corroborated, depth, gap),

@@ -115,9 +115,12 @@ pub(crate) fn weighted_node(
     }
     // Weights that reach beyond the soundings magnify their noise.
     let magnified = (noise - roughness.noise_of(nearest)).max(0.0);
-    let (least, most) = near.iter().fold((nearest.depth, nearest.depth), |(least, most), site| (least.min(site.depth), most.max(site.depth)));
+    let (least, most) = near
+        .iter()
+        .fold((nearest.depth, nearest.depth), |(least, most), site| (least.min(site.depth), most.max(site.depth)));
     let (free, room) = (nearest.depth + offset, OVERSHOOT * (most - least));
     let depth = free.max(least - room).min(most + room);
-    let variance = roughness.scale * misfit + magnified + roughness.misplaced(centre(near, weights, at)) + (depth - free).powi(2);
+    let variance =
+        roughness.scale * misfit + magnified + roughness.misplaced(centre(near, weights, at)) + (depth - free).powi(2);
     node_between(depth, variance, nearest, roughness)
 }

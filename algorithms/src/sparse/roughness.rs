@@ -31,7 +31,8 @@ fn slope(near: &[&Site]) -> [f64; 2] {
     }
     let mean = |value: &dyn Fn(&Site) -> f64| near.iter().map(|site| value(site)).sum::<f64>() / near.len() as f64;
     let (x, y, depth) = (mean(&|site| site.at[0]), mean(&|site| site.at[1]), mean(&|site| site.depth));
-    let [xx, xy, yy] = [(0, 0), (0, 1), (1, 1)].map(|(a, b)| mean(&|site| (site.at[a] - [x, y][a]) * (site.at[b] - [x, y][b])));
+    let [xx, xy, yy] =
+        [(0, 0), (0, 1), (1, 1)].map(|(a, b)| mean(&|site| (site.at[a] - [x, y][a]) * (site.at[b] - [x, y][b])));
     let [xz, yz] = [0, 1].map(|axis| mean(&|site| (site.at[axis] - [x, y][axis]) * (site.depth - depth)));
     let (xx, yy) = (xx + 1e-3 * (xx + yy), yy + 1e-3 * (xx + yy));
     [yy * xz - xy * yz, xx * yz - xy * xz].map(|part| part / (xx * yy - xy * xy))

@@ -7,9 +7,9 @@ use super::layout::{Layout, X, Y};
 use super::row::rejects;
 
 /// More digits than this may not be exact in a double.
-const MOST_DIGITS: usize = 15;
+pub const MOST_DIGITS: usize = 15;
 
-const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+pub const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Step {
@@ -55,9 +55,16 @@ impl Plan {
         (mark != layout.delimiter).then_some(Self { steps, delimiter: layout.delimiter, mark, stops })
     }
 
-    /// The values and time of the row that begins at `at`, and where the next line begins.
+    /// The values and time of the row that begins at `at`, and where the next line begins. `found` is
+    /// told where each value lies.
     #[inline(always)]
-    pub fn read_row(&self, layout: &Layout, bytes: &[u8], mut at: usize) -> Option<([f64; 5], f64, usize)> {
+    pub fn read_row(
+        &self,
+        layout: &Layout,
+        bytes: &[u8],
+        mut at: usize,
+        mut found: impl FnMut(usize, std::ops::Range<usize>),
+    ) -> Option<([f64; 5], f64, usize)> {
         let (mut values, mut times) = ([f64::NAN; 5], [(0, 0); 6]);
         let blanks = self.delimiter == b' ';
         let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && self.delimiter != b'\t');
@@ -77,7 +84,9 @@ impl Plan {
             }
             at = skip_padding(at)?;
             if let Step::Number(place) = step {
+                let start = at;
                 (values[place], at) = decimal(bytes, at, self.mark)?;
+                found(place, start..at);
                 continue;
             }
             let start = at;

@@ -48,7 +48,7 @@ pub fn each_line(bytes: &[u8]) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
 }
 
 /// Where a block lies in its file.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Position {
     first_line: u64,
     line_end: u8,

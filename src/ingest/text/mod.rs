@@ -13,6 +13,8 @@ mod layout;
 mod lines;
 mod number;
 mod row;
+#[cfg(target_arch = "x86_64")]
+mod shapes;
 mod split;
 mod table;
 mod time;
@@ -96,10 +98,19 @@ impl Reader {
     fn decode(&self, bytes: &[u8], position: Position, batch: &mut Batch) -> Result<()> {
         let layout = &self.layout;
         let mut at = 0;
+        #[cfg(target_arch = "x86_64")]
+        let mut shapes = shapes::Shapes::new(layout);
         while at < bytes.len() {
-            if let Some((values, time, next)) = self.plan.as_ref().and_then(|plan| plan.read_row(layout, bytes, at)) {
+            if let Some(plan) = &self.plan
+                && let Some((values, time, next)) = plan.read_row(layout, bytes, at, |_, _| ())
+            {
                 self.push(values, time, batch);
-                at = next;
+                let _line = &bytes[std::mem::replace(&mut at, next)..next];
+                #[cfg(target_arch = "x86_64")]
+                if let Some(shapes) = &mut shapes {
+                    shapes.learn(plan, layout, _line);
+                    at = shapes.read(layout, bytes, at, batch);
+                }
                 continue;
             }
             let (line, next) = line_at(bytes, at);
@@ -170,6 +181,28 @@ mod tests {
         })]
 
         #[test]
+        fn lines_of_known_shapes_read_as_they_do_plainly(
+            shapes in prop::collection::vec(prop::collection::vec("-?0{1,9}(\\.0{0,8})?(e0)?", 4), 1..4),
+            end in "\r?\n",
+            seed in 1..u32::MAX,
+        ) {
+            let mut state = seed;
+            let mut digit = |c: char| {
+                state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                if c == '0' { char::from(b'0' + (state >> 24) as u8 % 10) } else { c }
+            };
+            let text: String = shapes.iter().cycle().take(20).flat_map(|cells| (cells.join(",") + &end).chars().collect::<Vec<_>>()).map(&mut digit).collect();
+            let [fast, plain] = [true, false].map(|fast| {
+                let table = Table::find(b"tvu,x,y,depth\n0.5,500000.5,4000000.5,12.5\n", 3).unwrap();
+                let (layout, mut batch) = (Layout::new(table, &Context::default(), &mut Description::default()).unwrap(), Batch::default());
+                let reader = Reader { path: PathBuf::new(), plan: Plan::new(&layout).filter(|_| fast), layout, skip_bad: false };
+                reader.decode(text.as_bytes(), Position::default(), &mut batch).unwrap();
+                format!("{batch:?}")
+            });
+            prop_assert_eq!(fast, plain);
+        }
+
+        #[test]
         fn the_fast_path_agrees_with_the_plain_one(
             delimiter in prop::sample::select(vec![',', ' ', ';', '\t']),
             numbers in prop::collection::vec("-?[0-9]{1,10}(\\.[0-9]{0,10})?(e-?[0-9])?", 6),
@@ -180,7 +213,7 @@ mod tests {
             if let Some((at, text)) = &slip {
                 line.insert_str(at % line.len(), text);
             }
-            let fast = Plan::new(&layout).unwrap().read_row(&layout, format!("{line}\n").as_bytes(), 0);
+            let fast = Plan::new(&layout).unwrap().read_row(&layout, format!("{line}\n").as_bytes(), 0, |_, _| ());
             prop_assert!(fast.is_some() || slip.is_some(), "{line}");
             if let Some((fast, _, _)) = fast {
                 let Line::Row(plain, _) = layout.read_line(&line, true) else { panic!("only the fast path takes {line}") };
