@@ -21,7 +21,7 @@ define install
 	else echo "No apt here. If a step fails, install your system's: $(1)"; fi
 endef
 
-.PHONY: build packages install demo test lint bench bench-peers samples
+.PHONY: build packages install demo test test-slurm fuzz lint bench bench-peers bench-scale samples
 
 build: packages
 	$(CARGO) build --release --locked
@@ -36,7 +36,7 @@ install: packages
 demo: build
 	mkdir -p target/demo
 	$(LEADLINE) grid sample_surveys/rocks.xyz -o target/demo/102XX00ROCKS.H5 --resolution 1 --datum MLLW \
-		--method cube --survey-id DEMO-1 --overwrite
+		--method cube --keep-shoals --order special --survey-id DEMO-1 --report target/demo/report.html --overwrite
 
 # The outside judges and the linters.
 .venv/judges: tests/judges/requirements.txt
@@ -55,6 +55,13 @@ demo: build
 test: packages .venv/judges
 	$(CARGO) test --release --locked --workspace
 
+test-slurm: build
+	$(call install,iproute2 munge slurm-wlm)
+	bash tests/slurm.sh $(LEADLINE)
+
+fuzz: packages .venv/judges
+	FUZZ_CASES=$(or $(CASES),5000) $(CARGO) test --release --locked --workspace --test leadline fuzz::
+
 lint: packages .venv/judges
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
@@ -67,6 +74,9 @@ bench: packages
 
 bench-peers: build .venv/peers
 	.venv/bin/python benches/peers.py --leadline $(LEADLINE) $(ARGS)
+
+bench-scale: build
+	python3 benches/scale.py --leadline $(LEADLINE) $(ARGS)
 
 samples: build
 	LEADLINE=$(abspath $(LEADLINE)) sh sample_surveys/make.sh

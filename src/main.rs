@@ -10,6 +10,8 @@ fn main() -> std::process::ExitCode {
         std::env::remove_var("PROJ_LIB");
         // PROJ's own messages would only repeat ours, less clearly.
         std::env::set_var("PROJ_DEBUG", "0");
+        // A limit on the size of files then fails a write, as a full disk does, instead of ending the process.
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
     // Batches come and go by the thousand. Without this, glibc hands their pages back and faults them in again.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -5,6 +5,7 @@ mod compare;
 mod console;
 mod grid;
 mod info;
+mod manual;
 mod package;
 mod regrid;
 mod render;
@@ -68,6 +69,10 @@ enum Command {
     Info(Box<info::Arguments>),
     /// Write a survey of a seabed whose truth is known
     Simulate(Box<leadline::SimulateJob>),
+    /// Print a shell's completion script
+    Completions(manual::Completions),
+    /// Write the manual pages
+    Man(manual::Pages),
 }
 
 pub fn run() -> ExitCode {
@@ -85,6 +90,8 @@ pub fn run() -> ExitCode {
         Command::Compare(job) => compare::run(*job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
+        Command::Completions(arguments) => manual::completions(&arguments, &console),
+        Command::Man(arguments) => manual::pages(&arguments, &console),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -13,7 +13,7 @@ const HARDWARE_ID: &str = "40384B45B54596201114FE9904220101";
 const USER: &str = "AD1DAD797C966EC9F6A55B66ED98281599B3C7B1859868 4D5A79677065774A7343705272664F72";
 
 /// Makes a root, an authority below it, a producer below that, a stranger, and two datasets.
-fn furnish(desk: &Desk) {
+pub fn furnish(desk: &Desk) {
     desk.succeed(
         "new() { openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-384 -sha384 -nodes -keyout $1.key -out $1.pem -subj /CN=$1 ${@:2} 2>/dev/null; }
          new root; new stranger; new middle -CA root.pem -CAkey root.key

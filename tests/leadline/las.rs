@@ -4,7 +4,7 @@ use ::las::{Builder, Point, Transform, Vector, Vlr, Writer};
 use crate::support::*;
 
 /// Writes points a metre apart, each a class and a height, with the `las` crate. Class 255 is withheld seabed.
-fn write(desk: &Desk, name: &str, minor: u8, vlrs: Vec<Vlr>, points: &[(u8, f64)]) {
+pub fn write(desk: &Desk, name: &str, minor: u8, vlrs: Vec<Vlr>, points: &[(u8, f64)]) {
     let mut builder = Builder::from((1, minor));
     builder.point_format = Format::new(if minor == 4 { 6 } else { 1 }).unwrap();
     builder.point_format.is_compressed = name.ends_with("laz");
@@ -22,7 +22,7 @@ fn write(desk: &Desk, name: &str, minor: u8, vlrs: Vec<Vlr>, points: &[(u8, f64)
     writer.close().unwrap();
 }
 
-fn geokeys(keys: &[(u16, u16)]) -> Vec<Vlr> {
+pub fn geokeys(keys: &[(u16, u16)]) -> Vec<Vlr> {
     let entries = keys.iter().flat_map(|&(key, value)| [key, 0, 1, value]);
     let data = [1, 1, 0, keys.len() as u16].into_iter().chain(entries).flat_map(u16::to_le_bytes).collect();
     vec![Vlr { user_id: "LASF_Projection".into(), record_id: 34735, description: String::new(), data }]
