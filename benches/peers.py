@@ -120,7 +120,10 @@ def sparse(leadline: str, runs: int) -> None:
         '<GeometryField encoding="PointFromColumns" x="x" y="y" z="depth"/></OGRVRTLayer></OGRVRTDataSource>'
     )
     peer = "gdal_grid -txe {west} {east} -tye {south} {north} -tr 5 5 -ot Float32 b.vrt b.tif -a".format(**box)
-    commands = {"gdal_grid nearest": f"{peer} nearest:radius1=40:radius2=40", "gdal_grid linear": f"{peer} linear:radius=0"}
+    commands = {
+        "gdal_grid nearest": f"{peer} nearest:radius1=40:radius2=40",
+        "gdal_grid linear": f"{peer} linear:radius=0",
+    }
     methods = ("nearest", "natural", "polynomial", "spline", "kriging")
     for method in methods:
         ours = f"{leadline} grid -o 102XX00A.H5 --resolution 5 --datum MLLW --overwrite --method {method}"

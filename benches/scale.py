@@ -22,7 +22,7 @@ def run(leadline: Path, soundings: float, flags: str) -> None:
         start = time.perf_counter()
         simulate = f"simulate -o - --format las --soundings {soundings} --density {DENSITY}"
         source = subprocess.Popen([leadline, *simulate.split()], stdout=subprocess.PIPE)
-        grid = [leadline, "grid", "-", "-o", f"{folder}/102XX00A.H5", "--datum=MLLW", "--assume-reduced", "--json"]
+        grid = [str(leadline), "grid", "-", "-o", f"{folder}/102XX00A.H5", "--datum=MLLW", "--assume-reduced", "--json"]
         gridder = subprocess.Popen([*grid, *flags.split()], stdin=source.stdout, stdout=subprocess.PIPE)
         assert source.stdout and gridder.stdout
         source.stdout.close()

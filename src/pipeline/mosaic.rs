@@ -101,7 +101,7 @@ impl<'a> Mosaic<'a> {
         let mut grids =
             (0..).zip(grids).filter(|(_, grid)| grid.coverages.iter().any(|own| own.datum == self.datum)).peekable();
         let total = grids.clone().count() as u64 * 1000;
-        let (mut open, mut windows): (Option<(Arc<dyn Raster>, usize)>, Vec<Task>) = (None, Vec::new());
+        let (mut open, mut windows) = (None::<(Arc<dyn Raster>, usize)>, Vec::<Task>::new());
         let take = |transformers: &mut Transformers| {
             while let (true, Some(&(number, grid))) = (windows.is_empty(), grids.peek()) {
                 let (raster, piece) = match open.take() {

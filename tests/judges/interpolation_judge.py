@@ -13,7 +13,9 @@ Array = NDArray[np.float64]
 
 def polynomial(points: Array, depths: Array, nodes: Array, degree: int) -> Array:
     def terms(at: Array) -> Array:
-        return np.column_stack([at[:, 0] ** i * at[:, 1] ** j for i in range(degree + 1) for j in range(degree + 1 - i)])
+        return np.column_stack(
+            [at[:, 0] ** i * at[:, 1] ** j for i in range(degree + 1) for j in range(degree + 1 - i)]
+        )
 
     return terms(nodes) @ np.linalg.lstsq(terms(points), depths, rcond=None)[0]
 

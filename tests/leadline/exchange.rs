@@ -61,7 +61,8 @@ fn xmllint_and_openssl_accept_all_that_we_write() {
         desk.succeed(&format!("openssl dgst -sha384 -verify <(openssl x509 -in producer.pem -pubkey -noout) -signature <(base64 -d <<< {signature}) {file}"));
     };
     for (file, ending) in [("set/S100_ROOT/CATALOG", "XML"), ("set/PERMIT", "XML"), ("set/128XX0020260101", "GML")] {
-        [ending, "SIGN"].map(|ending| assert_schema(&desk, &format!("{file}.{ending}")));
+        assert_schema(&desk, &format!("{file}.{ending}"));
+        assert_schema(&desk, &format!("{file}.SIGN"));
         verify(&texts(&desk, &format!("{file}.SIGN"), "digitalSignature")[0], &format!("{file}.{ending}"));
     }
     let of_catalogue = |element: &str| texts(&desk, "set/S100_ROOT/CATALOG.XML", element);

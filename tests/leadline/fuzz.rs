@@ -111,7 +111,7 @@ fn las_laz_and_gsf() {
         fuzz(
             &desk,
             "a.gsf",
-            whole[..whole.len().min(12_000)].into(),
+            whole[..whole.len().min(30_000)].into(),
             &format!("grid a.gsf {GRID} --crs 4326 --assume-reduced --skip-bad"),
         );
     }

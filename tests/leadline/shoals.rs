@@ -67,8 +67,10 @@ fn a_steep_slope_is_no_shoal_and_its_rocks_are() {
         let ((_, plain), (_, kept)) = (desk.grid(&flags), desk.grid(&format!("{flags} --keep-shoals")));
         // CUBE's own choice among the depths of a wide, steep cell is not the flag's doing.
         let truth = |x, y| {
-            let depth = survey.depth_at(x, y);
-            plain.at(x, y).is_some_and(|node| f64::from(node.depth) > depth - 1.0).then_some(depth)
+            let (depth, bounds) = (survey.depth_at(x, y), survey.bounds());
+            // A node in the rim of half-sounded cells lies beyond all soundings, where no method knows the slope.
+            let surveyed = (bounds.west..bounds.east).contains(&x) && (bounds.south..bounds.north).contains(&y);
+            plain.at(x, y).is_some_and(|node| surveyed && f64::from(node.depth) > depth - 1.0).then_some(depth)
         };
         assert_safe("slope", &kept, &rocks, truth, 1.0);
         assert!(plain.filled().all(|(x, y, node)| kept.at(x, y).unwrap().depth <= node.depth));
@@ -173,9 +175,9 @@ fn the_audit_trail_has_each_override_and_each_shoal_left_out() {
         (&expected, &json!(14.0))
     );
     let Some(place) = desk.gdal(&["transform", "EPSG:32619", "EPSG:4326", "[[400003,4750003]]"]) else { return };
-    [0, 1].map(|axis| {
-        near(number(&trail["features"][0]["geometry"]["coordinates"][axis]), number(&place[0][axis]), 1e-7)
-    });
+    for axis in [0, 1] {
+        near(number(&trail["features"][0]["geometry"]["coordinates"][axis]), number(&place[0][axis]), 1e-7);
+    }
     desk.assert_valid("102XX00A.H5");
 }
 

@@ -37,9 +37,9 @@ impl Refinements {
         let most = stored.min(root.file()?.size() as usize * 130);
         for block in index.blocks()? {
             let members = index.read(block, |value| value)?;
+            let values = |cell: usize| std::array::from_fn(|member| members[member][cell]);
             for cell in 0..block.rows * block.columns {
-                let [first, columns, rows, width, height, east, north] =
-                    std::array::from_fn(|member| members[member][cell]);
+                let [first, columns, rows, width, height, east, north] = values(cell);
                 if first == f64::from(u32::MAX) || columns * rows == 0.0 {
                     continue;
                 }

@@ -36,6 +36,7 @@ pub fn recognise(head: &[u8]) -> bool {
     [8, 12].iter().any(|&at| head.get(at..).is_some_and(|text| text.starts_with(b"GSF-v"))) && head[..3] == [0; 3]
 }
 
+#[allow(clippy::large_enum_variant, reason = "nearly every record is a swath")]
 enum Content {
     Swath(Ping),
     SingleBeam,

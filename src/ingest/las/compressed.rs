@@ -45,11 +45,19 @@ impl Compression {
         }
         // The first LASzip compressor wrote no chunks.
         let chunked = record[0] > 1 && header.points > 0;
-        let mut chunks = if chunked { read_chunks(header, file, &vlr)? } else { Vec::new() };
-        if chunks.iter().any(|chunk| chunk.points as u64 > LARGEST_CHUNK / length) {
-            chunks.clear();
+        let chunks = if chunked { read_chunks(header, file, &vlr)? } else { Vec::new() };
+        let mut laz = Self { vlr, selection, chunks: Vec::new() };
+        if !chunks.iter().any(|chunk| chunk.points as u64 > LARGEST_CHUNK / length) {
+            laz.chunks = chunks;
+        } else if laz.is_layered() {
+            // A stream finds each chunk at the end of the last, so the layers must fill theirs exactly.
+            let mut head = vec![0; laz.head_size()];
+            for chunk in chunks {
+                file.read_exact_at(&mut head, chunk.offset).ok()?;
+                laz.claimed_size(&head).filter(|size| *size == chunk.bytes as u64)?;
+            }
         }
-        Some(Self { vlr, selection, chunks })
+        (chunked || header.points == 0 || !laz.is_layered()).then_some(laz)
     }
 
     /// A decompressor of all the points in turn.
@@ -60,12 +68,11 @@ impl Compression {
 
     /// The records of a chunk's first points, unless it is damaged.
     pub fn unpack(&self, bytes: &[u8], points: usize) -> Option<Vec<u8>> {
-        let layered = self.vlr.items().first()?.version() >= 3;
-        if layered && !self.layers_fit(bytes) {
+        if self.is_layered() && self.claimed_size(bytes)? > bytes.len() as u64 {
             return None;
         }
         guarded(|| {
-            let mut decompressor: Box<dyn RecordDecompressor<_>> = match layered {
+            let mut decompressor: Box<dyn RecordDecompressor<_>> = match self.is_layered() {
                 true => Box::new(LayeredPointRecordDecompressor::new(Cursor::new(bytes))),
                 false => Box::new(SequentialPointRecordDecompressor::new(Cursor::new(bytes))),
             };
@@ -76,19 +83,25 @@ impl Compression {
         })?
     }
 
-    /// The decompressor allocates whatever sizes a chunk claims for its layers, so they are checked first.
-    fn layers_fit(&self, bytes: &[u8]) -> bool {
+    fn is_layered(&self) -> bool {
+        self.vlr.items().first().is_some_and(|item| item.version() >= 3)
+    }
+
+    /// A layered chunk begins with its first point, its count of points and the size of each layer.
+    fn head_size(&self) -> usize {
         let layers = self.vlr.items().iter().map(|item| match item.item_type() {
             LazItemType::Point14 => 9,
             LazItemType::RGBNIR14 => 2,
             LazItemType::Byte14(count) => count.into(),
             _ => 1,
         });
-        let start = self.vlr.items_size() as usize + 4;
-        bytes.get(start..start + 4 * layers.sum::<usize>()).is_some_and(|sizes| {
-            sizes.as_chunks().0.iter().map(|size| u64::from(u32::from_le_bytes(*size))).sum::<u64>()
-                <= bytes.len() as u64
-        })
+        self.vlr.items_size() as usize + 4 + 4 * layers.sum::<usize>()
+    }
+
+    /// The decompressor allocates whatever sizes a chunk claims for its layers, so they are checked first.
+    fn claimed_size(&self, chunk: &[u8]) -> Option<u64> {
+        let sizes = chunk.get(self.vlr.items_size() as usize + 4..self.head_size())?.as_chunks().0;
+        Some(self.head_size() as u64 + sizes.iter().map(|size| u64::from(u32::from_le_bytes(*size))).sum::<u64>())
     }
 }
 

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use self::compressed::Compression;
+use self::compressed::{Chunk, Compression};
 use self::extra_bytes::Uncertainties;
 use self::header::Header;
 pub use self::points::ADJUSTED_GPS_EPOCH;
@@ -165,6 +165,15 @@ fn is_classified(
         input.fill(held, 0, points * layout.length)?;
         return Ok(classified(held));
     };
+    if let Some(laz) = compression.filter(|laz| !laz.chunks.is_empty()) {
+        let unpack = |chunk: &Chunk| {
+            let mut bytes = vec![0; chunk.bytes];
+            file.read_exact_at(&mut bytes, chunk.offset).ok()?;
+            laz.unpack(&bytes, if look_ahead { chunk.points } else { chunk.points.min(step as usize) })
+        };
+        let chunks = laz.chunks.iter().take(if look_ahead { usize::MAX } else { 1 });
+        return Ok(chunks.map_while(unpack).any(|records| classified(&records)));
+    }
     let mut stream = compression.and_then(|laz| open_stream(laz, header));
     let end = if look_ahead { header.points } else { header.points.min(step) };
     for first in (0..end).step_by(step as usize) {

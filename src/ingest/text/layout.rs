@@ -321,12 +321,11 @@ fn marks(evidence: &Evidence, description: &mut Description) -> Vec<(usize, Role
     for (column, heading) in evidence.headings.iter().enumerate() {
         match heading.role {
             Some(Role::Status) if evidence.mostly(column, is_number) => {
-                if evidence.cells(column).any(|cell| Some(cell) != evidence.cells(column).next()) {
-                    description.warnings.push(format!(
+                let varies = evidence.cells(column).any(|cell| Some(cell) != evidence.cells(column).next());
+                description.warnings.extend(varies.then(|| format!(
                         "the numbers in '{}' are not used; if they mark bad rows, name the column active or rejected in --columns",
                         heading.name
-                    ));
-                }
+                    )));
             }
             Some(role @ (Role::Status | Role::Active | Role::Rejected)) => marks.push((column, role)),
             // An unnamed column of words may hold "rejected" too.

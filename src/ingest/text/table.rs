@@ -74,7 +74,7 @@ impl<'a> Table<'a> {
             // A title can hold a few numbers, but has more words than a row has.
             let wordy =
                 cells.len() != width && cells.iter().filter(|cell| cell.starts_with(char::is_alphabetic)).count() > 1;
-            if comment(&line).is_none() && is_row(&cells) && !(wordy && !is_value(cells[0])) {
+            if comment(&line).is_none() && is_row(&cells) && (!wordy || is_value(cells[0])) {
                 start = offset;
                 break;
             }
