@@ -8,8 +8,8 @@ TEST_PACKAGES = libxml2-utils openssl python3-venv
 BENCH_PACKAGES = gdal-bin gmt
 
 # GDAL's wheel needs Python 3.12 or later.
-PYTHON ?= $(firstword $(shell command -v python3.12; command -v python3.13) \
-	$(wildcard $(HOME)/.pyenv/versions/3.1[2-9]*/bin/python) python3)
+PYTHON ?= $(shell for python in python3.12 python3.13 $(HOME)/.pyenv/versions/3.1[2-9]*/bin/python python3; do \
+	$$python -c '' 2>/dev/null && { echo $$python; break; }; done)
 
 # Installs those of some Debian packages that are missing.
 define install

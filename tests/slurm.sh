@@ -8,7 +8,8 @@ samples=$(realpath "$(dirname "$0")/../sample_surveys")
 if [ -z "${ISOLATED:-}" ] && unshare --net true 2>/dev/null; then
     ISOLATED=1 exec unshare --net bash "$0" "$@"
 fi
-[ -z "${ISOLATED:-}" ] || ip link set lo up
+# The resolver takes a machine with no address but 127.0.0.1 to have no IPv4, and then refuses even that one.
+[ -z "${ISOLATED:-}" ] || { ip link set lo up; ip address add 127.0.0.2/8 dev lo; }
 
 work=$(mktemp -d)
 trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
