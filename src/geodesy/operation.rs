@@ -1,4 +1,5 @@
 //! The one place that calls PROJ.
+#![allow(unsafe_code)]
 
 use std::sync::Mutex;
 
@@ -10,7 +11,20 @@ use crate::system::lock;
 use crate::{Error, Result};
 
 /// Dropping a `Proj` clears caches that all of PROJ shares, so only one thread is in it at a time.
-static PROJ: Mutex<()> = Mutex::new(());
+/// It holds the operations last finished with, since making one reads PROJ's database for ten milliseconds.
+static PROJ: Mutex<Vec<Made>> = Mutex::new(Vec::new());
+
+const MOST_SPARES: usize = 16;
+
+struct Made {
+    definitions: [String; 2],
+    proj: Proj,
+    /// Whether PROJ chooses among several operations by the point.
+    regional: bool,
+}
+
+// SAFETY: a `Proj` has a context of its own, which PROJ lets any one thread use, and is used only under the lock.
+unsafe impl Send for Made {}
 
 /// A CRS as PROJJSON, if PROJ understands the definition.
 pub(super) fn describe(definition: &str) -> Option<Value> {
@@ -43,29 +57,31 @@ impl std::fmt::Display for TransformUsed {
 /// PROJ's way from one CRS to another, which may differ from place to place.
 pub struct Operation {
     /// `None` only while being dropped.
-    proj: Option<Proj>,
+    made: Option<Made>,
     from: String,
-    /// Whether PROJ chooses among several operations by the point.
-    regional: bool,
     met: Vec<TransformUsed>,
 }
 
 impl Operation {
     pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
-        let _alone = lock(&PROJ);
+        let (mut spares, definitions) = (lock(&PROJ), [from, to].map(|crs| crs.definition.clone()));
+        let of = |made: Made| Self { made: Some(made), from: from.to_string(), met: Vec::new() };
+        if let Some(spare) = spares.iter().position(|spare| spare.definitions == definitions) {
+            return Ok(of(spares.remove(spare)));
+        }
         let proj = Proj::new_known_crs(&from.definition, &to.definition, None).ok();
         let Some((id, proj)) = proj.and_then(|proj| Some((proj.proj_info().id?, proj))) else {
             return Err(Error::Data(format!("PROJ has no transform from {from} to {to}; check the input's CRS")));
         };
-        Ok(Self { proj: Some(proj), from: from.to_string(), regional: id == "unknown", met: Vec::new() })
+        Ok(of(Made { definitions, proj, regional: id == "unknown" }))
     }
 
     /// The transformed point and the number of the operation that gave it.
     pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<((f64, f64), usize)> {
         let _alone = lock(&PROJ);
-        let proj = self.proj.as_ref()?;
+        let Made { proj, regional, .. } = self.made.as_ref()?;
         let point = proj.convert(point).ok().filter(|(x, y): &(f64, f64)| x.is_finite() && y.is_finite())?;
-        if !self.regional && !self.met.is_empty() {
+        if !regional && !self.met.is_empty() {
             return Some((point, 0));
         }
         let info = proj.proj_info();
@@ -95,7 +111,10 @@ impl Operation {
 
 impl Drop for Operation {
     fn drop(&mut self) {
-        let _alone = lock(&PROJ);
-        self.proj = None;
+        let mut spares = lock(&PROJ);
+        spares.extend(self.made.take());
+        if spares.len() > MOST_SPARES {
+            spares.remove(0);
+        }
     }
 }

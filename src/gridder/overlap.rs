@@ -4,6 +4,7 @@ use leadline_algorithms::Extent;
 
 use super::shares::{Blend, Share, Sum};
 use crate::model::{Frame, Lattice, Patch};
+use crate::system::vector::vectorised;
 
 /// In cells: edges that differ by less are the same edge.
 const SLACK: f64 = 1e-6;
@@ -117,6 +118,21 @@ fn area_in_unit_square(quad: [[f64; 2]; 4]) -> f64 {
     area(&polygon[..count])
 }
 
+#[inline(always)]
+fn keep_shoaler(depths: &mut [f32], uncertainties: &mut [f32], records: &mut [u32], others: (&[f32], &[f32], &[u32])) {
+    let others = others.0.iter().zip(others.1).zip(others.2);
+    for (((depth, uncertainty), record), ((&d, &u), &r)) in
+        depths.iter_mut().zip(uncertainties).zip(records).zip(others)
+    {
+        // As a mask, since the compiler turns a choice here into a branch.
+        let wins = u32::from(Sum::prefers((d, u, r), (*depth, *uncertainty, *record))).wrapping_neg();
+        let pick = |new: u32, old: u32| old ^ (new ^ old) & wins;
+        *depth = f32::from_bits(pick(d.to_bits(), depth.to_bits()));
+        *uncertainty = f32::from_bits(pick(u.to_bits(), uncertainty.to_bits()));
+        *record = pick(r, *record);
+    }
+}
+
 /// The shoalest first down each column, where whole rows are compared at once, and then across.
 fn shoalest_by_rows(patch: &Patch, xs: &[f64], ys: &[f64], window: Extent) -> Vec<Share> {
     // The source cells that overlap a cell of the window, along an axis.
@@ -130,18 +146,12 @@ fn shoalest_by_rows(patch: &Patch, xs: &[f64], ys: &[f64], window: Extent) -> Ve
     let mut shares = Vec::new();
     for (row, rows) in sources(ys, window.south..window.north) {
         depths.fill(f32::INFINITY);
-        for start in rows.map(|row| row * columns) {
-            let line = start..start + columns;
-            let others =
-                patch.depth[line.clone()].iter().zip(&patch.uncertainty[line.clone()]).zip(&patch.quality[line]);
-            for (((depth, uncertainty), record), ((d, u), r)) in
-                depths.iter_mut().zip(&mut uncertainties).zip(&mut records).zip(others)
-            {
-                let wins = Sum::prefers((*d, *u, *r), (*depth, *uncertainty, *record));
-                *depth = if wins { *d } else { *depth };
-                *uncertainty = if wins { *u } else { *uncertainty };
-                *record = if wins { *r } else { *record };
-            }
+        for line in rows.map(|row| row * columns..(row + 1) * columns) {
+            let others = (&patch.depth[line.clone()], &patch.uncertainty[line.clone()], &patch.quality[line]);
+            vectorised(
+                #[inline(always)]
+                || keep_shoaler(&mut depths, &mut uncertainties, &mut records, others),
+            );
         }
         for (column, columns) in &across {
             let cells = columns.clone().map(|column| (depths[column], uncertainties[column], records[column]));

@@ -198,10 +198,11 @@ impl<'a> Mosaic<'a> {
         transformers: &mut Transformers,
     ) -> Result<()> {
         let job = self.job;
-        patch.uncertainty.resize(patch.depth.len(), f32::NAN);
+
         // Only S-102 means a zero as it stands.
         let least = if grid.is_s102 && self.blend != Blend::Tpu { 0.0 } else { f32::MIN_POSITIVE };
         patch.uncertainty.iter_mut().for_each(|value| *value = if *value >= least { *value } else { f32::INFINITY });
+        patch.uncertainty.resize(patch.depth.len(), f32::INFINITY);
         if job.tvu.is_some() || job.assume_order.is_some() || self.blend == Blend::Tpu {
             for (value, depth) in patch
                 .uncertainty
@@ -220,11 +221,12 @@ impl<'a> Mosaic<'a> {
                 (*value, ledger.assumed) = (assumed.ok_or_else(missing)? as f32, ledger.assumed + 1);
             }
         }
-        patch.quality.resize(patch.depth.len(), 0);
+
         for run in patch.quality.chunk_by_mut(|a, b| a == b) {
             let number = coverage.numbers.get(&run[0]).copied().filter(|_| run[0] != 0);
             run.fill(number.unwrap_or(coverage.general));
         }
+        patch.quality.resize(patch.depth.len(), coverage.general);
         let Some(reducer) = self.reducer else { return Ok(()) };
         let (x, y) = (0..patch.depth.len()).map(|index| patch.frame.node(index)).unzip();
         let offsets =

@@ -56,7 +56,10 @@ impl<'a> Batch<'a> {
                 true => regrid_sources(&regrid_job(&job), &files, Some(&batch.room))?,
                 false => grid_survey(&job, &files, resolution, Some(&batch.room))?,
             };
-            batch.warnings.extend(gridded.warnings.into_iter().map(|warning| format!("{}: {warning}", survey.name)));
+            let name = format!("{}: ", survey.name);
+            batch
+                .warnings
+                .extend(gridded.warnings.iter().map(|warning| name.clone() + warning.trim_start_matches(&name)));
             batch.drafts.insert(number, gridded.draft);
         }
         Ok(batch)

@@ -2,10 +2,12 @@
 
 mod radius;
 mod roughness;
+mod sibson;
 mod sites;
 
 pub use self::radius::Occupancy;
 pub(crate) use self::roughness::{Roughness, power};
+pub(crate) use self::sibson::{Mesh, Weights};
 pub(crate) use self::sites::{Site, Sites};
 use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, Sounding, Spacing, UncertaintyType, Window};
 
@@ -73,10 +75,11 @@ impl<I: Interpolator> Estimator for Sparse<I> {
             .iter()
             .filter_map(|sounding| extent.index(sounding.column, sounding.row))
             .for_each(|cell| sounded[cell] = true);
+        let mut nearest = sites.nearests();
         let node = |((column, row), sounded): ((i32, i32), bool)| {
             let at = sites.node(column, row);
-            match sites.nearest(at) {
-                nearest if sounded || nearest.square_from(at) <= radius * radius => {
+            match nearest(column, row) {
+                Some(nearest) if sounded || nearest.square_from(at) <= radius * radius => {
                     self.method.node(&sites, &mut workspace, at, nearest, roughnesses(column, row))
                 }
                 _ => Node::EMPTY,

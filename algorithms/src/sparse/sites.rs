@@ -7,6 +7,9 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use super::{Roughness, SUPPORT};
 use crate::{Extent, Sounding, Spacing, Window};
 
+/// The side in cells of the squares of nodes that share a search for their nearest sites.
+const PATCH: i32 = 4;
+
 /// A sounding, or the mean of some that lie close together.
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -150,8 +153,51 @@ impl Sites {
         }
     }
 
-    pub fn nearest(&self, at: [f64; 2]) -> &Site {
-        &self.all[self.nearest_numbers(at, 1)[0] as usize]
+    /// The numbers of the sites that can be the nearest to some node of a patch.
+    fn contenders(&self, patch: (i32, i32), into: &mut Vec<u32>) {
+        let (first, half) = (
+            self.node(patch.0, patch.1),
+            [self.spacing.x, self.spacing.y].map(|metres| metres * f64::from(PATCH - 1) / 2.0),
+        );
+        let (middle, corner) = ([first[0] + half[0], first[1] + half[1]], half[0].hypot(half[1]));
+        let closest =
+            &self.all[self.tree.query(&middle).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize];
+        let (square, slack) = (closest.square_from(middle), 1.0 + 1e-9);
+        into.clear();
+        if square.sqrt() > self.support() + corner {
+            return;
+        }
+        // Nearer than the closest at the patch's most favourable corner.
+        let contends = |number: &u32| {
+            let site = &self.all[*number as usize];
+            let gain = half[0] * (site.at[0] - closest.at[0]).abs() + half[1] * (site.at[1] - closest.at[1]).abs();
+            site.square_from(middle) <= (square + 2.0 * gain) * slack
+        };
+        let reach = (square.sqrt() + 2.0 * corner).powi(2) * slack;
+        let found = self.tree.query(&middle).within::<SquaredEuclidean<f64>>(reach).unsorted().execute();
+        into.extend(found.iter().map(|found| found.item).filter(contends));
+    }
+
+    /// The site nearest to a cell's node, if it may be within the support; of equally near ones, the shoalest.
+    /// The tree is asked once for each patch of nodes, which is quickest if cells come row by row.
+    pub fn nearests<'a>(&'a self) -> impl FnMut(i32, i32) -> Option<&'a Site> {
+        let mut known: Vec<(Option<(i32, i32)>, Vec<u32>)> = vec![(None, Vec::new()); 128];
+        move |column, row| {
+            let (patch, at) = ((column & -PATCH, row & -PATCH), self.node(column, row));
+            let (held, numbers) = &mut known[(patch.0 / PATCH & 127) as usize];
+            if held.replace(patch) != Some(patch) {
+                self.contenders(patch, numbers);
+            }
+            let mut best = (f64::INFINITY, 0.0, u32::MAX);
+            for &number in numbers.iter() {
+                let site = &self.all[number as usize];
+                let key = (site.square_from(at), site.depth, number);
+                if key.0 <= best.0 && key < best {
+                    best = key;
+                }
+            }
+            self.all.get(best.2 as usize)
+        }
     }
 
     /// How far from a node its sites may lie. The sites of its own cell always may.
@@ -204,6 +250,30 @@ impl Sites {
             let block = ((column - self.origin.0) >> self.shift, (row - self.origin.1) >> self.shift);
             let fit = || Roughness::fit(&self.neighbourhood(self.middle(block)), self.support());
             self.blocks.index(block.0, block.1).map_or_else(fit, |index| *known[index].get_or_insert_with(fit))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patches_find_what_a_search_from_each_node_does() {
+        // On half cells, so that many are equally near.
+        let sounding = |n: i32| {
+            Sounding::at(f64::from(n * n % 83 - 40) / 2.0, f64::from(n * 29 % 71 - 30) / 2.0, f64::from(n % 5))
+        };
+        let window = Window::new(Extent::new(-30, -30, 30, 30), Spacing { x: 2.0, y: 3.0 });
+        let sites = Sites::new(&window, &(0..90).map(sounding).collect::<Vec<_>>(), 9.0, 1, false).unwrap();
+        let mut nearest = sites.nearests();
+        for (column, row) in window.extent().cells() {
+            let at = sites.node(column, row);
+            let plain = &sites.all[sites.nearest_numbers(at, 1)[0] as usize];
+            match nearest(column, row) {
+                Some(site) => assert!(std::ptr::eq(site, plain)),
+                None => assert!(plain.square_from(at) > 18.0 * 18.0),
+            }
         }
     }
 }

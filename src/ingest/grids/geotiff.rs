@@ -15,6 +15,7 @@ use crate::ingest::text::band_meaning;
 use crate::model::{
     Confidence, Frame, Patch, QualityRecord, Raster, RasterDescription, Unit, Vertical, VerticalReference,
 };
+use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
@@ -194,11 +195,17 @@ impl Raster for GeoTiff {
                 return;
             };
             let unstated = self.no_data.is_nan() && scale == 1.0;
-            for (to, &value) in measure[start..].iter_mut().zip(values) {
-                let marker = NO_DATA.iter().fold(false, |any, marker| any | (value.abs() == *marker));
-                let empty = (value as f32 == no_data) | (unstated & marker);
-                *to = if empty { f32::NAN } else { scaled(value * scale + offset, factor) };
-            }
+            let cells = measure[start..].iter_mut().zip(values);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (to, &value) in cells {
+                        let marker = NO_DATA.iter().fold(false, |any, marker| any | (value.abs() == *marker));
+                        let empty = (value as f32 == no_data) | (unstated & marker);
+                        *to = if empty { f32::NAN } else { scaled(value * scale + offset, factor) };
+                    }
+                },
+            );
         })?;
         let [depth, uncertainty] = measures;
         Ok(vec![Patch { frame, depth, uncertainty, quality, reference: 0 }])
