@@ -26,10 +26,20 @@ struct Made {
 // SAFETY: a `Proj` has a context of its own, which PROJ lets any one thread use, and is used only under the lock.
 unsafe impl Send for Made {}
 
+fn keep(spares: &mut Vec<Made>, made: Made) {
+    spares.push(made);
+    if spares.len() > MOST_SPARES {
+        spares.remove(0);
+    }
+}
+
 /// A CRS as PROJJSON, if PROJ understands the definition.
 pub(super) fn describe(definition: &str) -> Option<Value> {
-    let _alone = lock(&PROJ);
-    let json = Proj::new(definition).ok()?.to_projjson(Some(false), None, None).ok()?;
+    let mut spares = lock(&PROJ);
+    let proj = Proj::new(definition).ok()?;
+    let json = proj.to_projjson(Some(false), None, None).ok()?;
+    // Kept only so that the database stays open.
+    keep(&mut spares, Made { definitions: Default::default(), proj, regional: false });
     serde_json::from_str(&json).ok()
 }
 
@@ -111,10 +121,6 @@ impl Operation {
 
 impl Drop for Operation {
     fn drop(&mut self) {
-        let mut spares = lock(&PROJ);
-        spares.extend(self.made.take());
-        if spares.len() > MOST_SPARES {
-            spares.remove(0);
-        }
+        if let Some(made) = self.made.take() { keep(&mut lock(&PROJ), made); }
     }
 }

@@ -29,6 +29,9 @@ const RADIUS_SIGMAS: f64 = 2.95;
 /// Offsets are single precision: this keeps a sounding that is exactly on a limit on its right side.
 const SLACK: f64 = 1e-7;
 
+/// A node's index, and a sample for it.
+type Offer = (usize, Sample);
+
 struct Cube {
     parameters: Parameters,
     predicted: Option<Arc<PredictedSurface>>,
@@ -73,6 +76,41 @@ impl Cube {
         depth > predicted.depth + allowed.max(p.blunder_scale * predicted.variance.sqrt())
     }
 
+    /// A sounding's vertical variance, and the distance that its horizontal error adds.
+    #[inline(always)]
+    fn errors(&self, sounding: &Sounding) -> (f64, f64) {
+        let horizontal = self.parameters.horizontal_error_scale * (1.0 / SIGMAS_95) * f64::from(sounding.thu);
+        ((f64::from(sounding.tvu) * (1.0 / SIGMAS_95)).powi(2), horizontal)
+    }
+
+    /// As [`propagate`](Self::propagate) with no prediction and the usual exponent, where only the four nodes round the
+    /// sounding can capture it, and so all lie within its radius. It has no branch to mispredict, and gives how
+    /// many of `offers` it has filled.
+    #[inline(always)]
+    fn propagate_to_four(&self, window: &Window, sounding: &Sounding, offers: &mut [Offer]) -> Option<usize> {
+        let spacing = window.spacing(sounding.row);
+        let (size, capture) = (spacing.size(), self.capture_distance(sounding.depth, spacing));
+        let offers = offers.first_chunk_mut::<4>().filter(|_| capture < 0.99 * size)?;
+        let (variance, horizontal) = self.errors(sounding);
+        let either_side = |cell: i32, offset: f32, metres: f64| {
+            let before = i32::from(offset < 0.0);
+            (cell - before, [before, before - 1].map(|cells| ((f64::from(cells) + f64::from(offset)) * metres).powi(2)))
+        };
+        let ((west, xs), (south, ys)) =
+            (either_side(sounding.column, sounding.east, spacing.x), either_side(sounding.row, sounding.north, spacing.y));
+        let distances = [xs[0] + ys[0], xs[1] + ys[0], xs[0] + ys[1], xs[1] + ys[1]].map(f64::sqrt);
+        let variances = distances.map(|distance| (variance * (1.0 + ((distance + horizontal) / size).powi(2))) as f32);
+        let (extent, mut count) = (window.extent(), 0);
+        let (columns, rows) = (extent.columns() as u32, extent.rows() as u32);
+        for corner in 0..4 {
+            let (column, row) = ((west + corner % 2).wrapping_sub(extent.west) as u32, (south + corner / 2).wrapping_sub(extent.south) as u32);
+            let sample = Sample { depth: sounding.depth, variance: variances[corner as usize], tvu: sounding.tvu };
+            offers[count & 3] = (row.wrapping_mul(columns).wrapping_add(column) as usize, sample);
+            count += usize::from((distances[corner as usize] <= capture) & (column < columns) & (row < rows));
+        }
+        Some(count)
+    }
+
     /// Calls `offer` with each node that takes the sounding, and the sample that it gets.
     #[inline(always)]
     fn propagate(
@@ -87,8 +125,7 @@ impl Cube {
         let size = spacing.size();
         let radius = self.radius(sounding, size) - SLACK * size;
         let capture = self.capture_distance(sounding.depth, spacing);
-        let variance = (f64::from(sounding.tvu) * (1.0 / SIGMAS_95)).powi(2);
-        let horizontal = p.horizontal_error_scale * (1.0 / SIGMAS_95) * f64::from(sounding.thu);
+        let (variance, horizontal) = self.errors(sounding);
         let under = self.predicted.as_ref().and_then(|surface| surface.under(sounding));
         let search = if predictions.is_empty() { radius.min(capture) } else { radius };
         window.influence(
@@ -150,23 +187,31 @@ impl Cube {
         nodes: &mut [Hypotheses],
     ) {
         let p = &self.parameters;
-        let (mut queues, mut offers, mut released) = (vec![Ranked::EMPTY; nodes.len()], Vec::new(), Vec::new());
+        let (mut queues, mut offers) = (vec![Ranked::EMPTY; nodes.len()], vec![Offer::default(); 4 * 128]);
+        let usual = predictions.is_empty() && self.predicted.is_none() && p.distance_exponent == 2.0;
         for some in soundings.chunks(128) {
+            let (mut offered, mut released) = (0, 0);
             for sounding in some.iter().filter(|sounding| sounding.tvu > 0.0) {
-                self.propagate(
-                    window,
-                    predictions,
-                    sounding,
-                    #[inline(always)]
-                    |index, sample| offers.push((index, sample)),
-                );
+                if usual && let Some(count) = self.propagate_to_four(window, sounding, &mut offers[offered..]) {
+                    offered += count;
+                    continue;
+                }
+                self.propagate(window, predictions, sounding, #[inline(always)] |index, sample| {
+                    if offered == offers.len() {
+                        offers.resize(2 * offered, Offer::default());
+                    }
+                    offers[offered] = (index, sample);
+                    offered += 1;
+                });
             }
-            for (index, sample) in offers.drain(..) {
+            for offer in 0..offered {
+                let (index, sample) = offers[offer];
                 if let Some(sample) = queues[index].push(sample, p.outlier_quotient) {
-                    released.push((index, sample));
+                    offers[released] = (index, sample);
+                    released += 1;
                 }
             }
-            released.drain(..).for_each(|(index, sample)| nodes[index].assimilate(sample, p));
+            offers[..released].iter().for_each(|&(index, sample)| nodes[index].assimilate(sample, p));
         }
         for (queue, node) in queues.iter_mut().zip(nodes) {
             queue.plainly(|queue| queue.flush(p.outlier_quotient, |sample| node.assimilate(sample, p)));
@@ -229,5 +274,32 @@ impl Estimator for Cube {
             })
         };
         extent.cells().enumerate().map(finish).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Extent;
+
+    #[test]
+    fn the_quick_assimilation_gives_the_bits_of_the_plain_one() {
+        let cube = Cube { parameters: Parameters::new(&Settings::default()).unwrap(), predicted: None, uncertainty: Uncertainty::Product };
+        let sounding = |n: i32| {
+            // Some are on nodes and edges, and the deep ones are captured from beyond the four nodes round them.
+            let (wave, depth) = (f64::from(n).sin(), if n % 50 < 5 { 400.0 } else { 20.0 });
+            Sounding::at(f64::from(n * 7 % 80) / 8.0 - 3.0, 2.0 + 5.0 * f64::from(3 * n).cos(), depth + wave / 3.0).with_tpu(0.3, 1.0 + wave as f32)
+        };
+        let soundings: Vec<Sounding> = (0..5000).map(sounding).collect();
+        for spacing in [Spacing::square(1.0), Spacing { x: 2.0, y: 2.6 }] {
+            let window = Window::new(Extent::new(-2, -1, 5, 6), spacing);
+            let [quick, plain] = [Cube::assimilate, Cube::assimilate_plainly].map(|assimilate| {
+                let mut nodes = vec![Hypotheses::default(); 49];
+                assimilate(&cube, &window, &[], &soundings, &mut nodes);
+                let all = nodes.iter().flat_map(Hypotheses::supported);
+                all.map(|one| (one.depth, one.posterior_variance, one.samples)).collect::<Vec<_>>()
+            });
+            assert!(quick == plain && quick.len() > 49);
+        }
     }
 }

@@ -35,11 +35,26 @@ pub struct Attribute {
 }
 
 impl Attribute {
+    /// Adds each record's value, times a factor, to a column.
+    pub fn read_all<'a>(&self, records: impl Iterator<Item = &'a [u8]>, factor: f64, column: &mut Vec<f32>) {
+        let value = |record: &[u8], kind: u8| (self.read_as(kind, record) * factor) as f32;
+        // The usual kinds get a loop of their own, with no choice in it.
+        match self.kind {
+            3 => column.extend(records.map(|record| value(record, 3))),
+            9 => column.extend(records.map(|record| value(record, 9))),
+            kind => column.extend(records.map(|record| value(record, kind))),
+        }
+    }
+
     /// The value in a point's record; 0 for no data.
     #[inline(always)]
     pub fn read(&self, record: &[u8]) -> f64 {
+self.read_as(self.kind, record) }
+
+#[inline(always)]
+fn read_as(&self, kind: u8, record: &[u8]) -> f64 {
         let at = self.offset;
-        let stored = match self.kind {
+        let stored = match kind {
             1 => f64::from(record[at]),
             2 => f64::from(record[at] as i8),
             3 => f64::from(u16::from_le_bytes(field(record, at))),

@@ -1,9 +1,12 @@
 //! From point records to soundings.
 
+use std::mem::take;
+
 use super::extra_bytes::Uncertainties;
 use super::header::Header;
-use crate::model::{Batch, Reason};
+use crate::model::{Batch, Range, Reason};
 use crate::system::field;
+use crate::system::vector::vectorised;
 
 /// Adjusted standard GPS time counts from this many seconds after 1970, leap seconds aside.
 pub const ADJUSTED_GPS_EPOCH: f64 = 1_315_964_800.0;
@@ -60,14 +63,13 @@ impl Layout {
     pub fn decode(&self, bytes: &[u8], batch: &mut Batch) {
         let mut tally = [0; 256];
         let records = || bytes.chunks_exact(self.length);
-        // Runs of one class are the rule, and counting them spares a store for each point.
-        let (mut run_class, mut run) = (None, 0);
-        for class in records().map(|record| self.class(record)).chain([None]) {
-            if class != run_class {
-                run_class.inspect(|&class: &u8| tally[usize::from(class)] += run);
-                (run_class, run) = (class, 0);
-            }
-            run += 1;
+        let Some(first) = records().next() else { return };
+        // A block of one class is the rule, and is told by the bits of class and withholding alone.
+        let (bits, mask) = (|record: &[u8]| u16::from_le_bytes(field(record, 15)), if self.extended { 0xff04 } else { 0x009f });
+        if records().fold(0, |differing, record| differing | bits(record) ^ bits(first)) & mask == 0 {
+            self.class(first).inspect(|&class| tally[usize::from(class)] = records().len() as u64);
+        } else {
+            records().filter_map(|record| self.class(record)).for_each(|class| tally[usize::from(class)] += 1);
         }
         batch.classes.extend((0..=255).zip(tally).filter(|(_, count)| *count > 0));
         let (all, classed) = (records().len() as u64, tally.iter().sum::<u64>());
@@ -83,36 +85,45 @@ impl Layout {
     }
 
     fn columns<'a>(&self, records: impl Iterator<Item = &'a [u8]> + Clone, batch: &mut Batch) {
-        let coordinate = |record: &[u8], axis: usize| {
-            f64::from(i32::from_le_bytes(field(record, 4 * axis))) * self.scale[axis] + self.offset[axis]
+        let (scale, offset, to_depth) = (self.scale, self.offset, self.to_depth);
+        let position = move |record: &[u8]| {
+            let stored: [u8; 12] = field(record, 0);
+            let coordinate = |axis: usize| f64::from(i32::from_le_bytes(field(&stored, 4 * axis))) * scale[axis] + offset[axis];
+            (coordinate(0), coordinate(1), coordinate(2) * to_depth)
         };
-        batch.x.extend(records.clone().map(|record| coordinate(record, 0)));
-        batch.y.extend(records.clone().map(|record| coordinate(record, 1)));
-        batch.depth.extend(records.clone().map(|record| coordinate(record, 2) * self.to_depth));
+        let mut columns = (take(&mut batch.x), take(&mut batch.y), take(&mut batch.depth));
+        vectorised(#[inline(always)] || columns.extend(records.clone().map(position)));
+        (batch.x, batch.y, batch.depth) = columns;
         if let Some(tvu) = &self.uncertainties.tvu {
-            batch.tvu.extend(records.clone().map(|record| (tvu.read(record) * self.to_tvu) as f32));
+            tvu.read_all(records.clone(), self.to_tvu, &mut batch.tvu);
         }
         match &self.uncertainties.thu[..] {
             [] => {}
-            [thu] => batch.thu.extend(records.clone().map(|record| (thu.read(record) * self.to_thu) as f32)),
+            [thu] => thu.read_all(records.clone(), self.to_thu, &mut batch.thu),
             [x, y, ..] => batch.thu.extend(records.clone().map(|r| (x.read(r).hypot(y.read(r)) * self.to_thu) as f32)),
         }
         if let Some(offset) = self.time_offset {
-            batch.time.extend(records.map(|record| utc(f64::from_le_bytes(field(record, offset)))));
+            let start = batch.time.len();
+batch.time.extend(records.map(move |record| f64::from_le_bytes(field(record, offset))));
+to_utc(&mut batch.time[start..]);
         }
     }
 }
 
-#[inline(always)]
+fn to_utc(times: &mut [f64]) {
+    let Range { min, .. } = Range::of(times);
+    if min + ADJUSTED_GPS_EPOCH >= LEAP_SECONDS[4] {
+        vectorised(#[inline(always)] || times.iter_mut().for_each(|time| *time = *time + ADJUSTED_GPS_EPOCH - 18.0));
+    } else {
+        times.iter_mut().for_each(|time| *time = utc(*time));
+    }
+}
+
 fn utc(adjusted_gps: f64) -> f64 {
     // Some writers set the header's bit and still store seconds of the week, or zero.
     if (0.0..=SECONDS_IN_A_WEEK).contains(&adjusted_gps) {
         return f64::NAN;
     }
     let time = adjusted_gps + ADJUSTED_GPS_EPOCH;
-    if time >= LEAP_SECONDS[4] {
-        time - 18.0
-    } else {
-        time - 13.0 - LEAP_SECONDS.partition_point(|leap| *leap <= time) as f64
-    }
+    time - (13 + LEAP_SECONDS.partition_point(|leap| *leap <= time)) as f64
 }
