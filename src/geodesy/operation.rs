@@ -121,6 +121,8 @@ impl Operation {
 
 impl Drop for Operation {
     fn drop(&mut self) {
-        if let Some(made) = self.made.take() { keep(&mut lock(&PROJ), made); }
+        if let Some(made) = self.made.take() {
+            keep(&mut lock(&PROJ), made);
+        }
     }
 }

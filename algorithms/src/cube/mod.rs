@@ -96,14 +96,19 @@ impl Cube {
             let before = i32::from(offset < 0.0);
             (cell - before, [before, before - 1].map(|cells| ((f64::from(cells) + f64::from(offset)) * metres).powi(2)))
         };
-        let ((west, xs), (south, ys)) =
-            (either_side(sounding.column, sounding.east, spacing.x), either_side(sounding.row, sounding.north, spacing.y));
+        let ((west, xs), (south, ys)) = (
+            either_side(sounding.column, sounding.east, spacing.x),
+            either_side(sounding.row, sounding.north, spacing.y),
+        );
         let distances = [xs[0] + ys[0], xs[1] + ys[0], xs[0] + ys[1], xs[1] + ys[1]].map(f64::sqrt);
         let variances = distances.map(|distance| (variance * (1.0 + ((distance + horizontal) / size).powi(2))) as f32);
         let (extent, mut count) = (window.extent(), 0);
         let (columns, rows) = (extent.columns() as u32, extent.rows() as u32);
         for corner in 0..4 {
-            let (column, row) = ((west + corner % 2).wrapping_sub(extent.west) as u32, (south + corner / 2).wrapping_sub(extent.south) as u32);
+            let (column, row) = (
+                (west + corner % 2).wrapping_sub(extent.west) as u32,
+                (south + corner / 2).wrapping_sub(extent.south) as u32,
+            );
             let sample = Sample { depth: sounding.depth, variance: variances[corner as usize], tvu: sounding.tvu };
             offers[count & 3] = (row.wrapping_mul(columns).wrapping_add(column) as usize, sample);
             count += usize::from((distances[corner as usize] <= capture) & (column < columns) & (row < rows));
@@ -196,13 +201,19 @@ impl Cube {
                     offered += count;
                     continue;
                 }
-                self.propagate(window, predictions, sounding, #[inline(always)] |index, sample| {
-                    if offered == offers.len() {
-                        offers.resize(2 * offered, Offer::default());
-                    }
-                    offers[offered] = (index, sample);
-                    offered += 1;
-                });
+                self.propagate(
+                    window,
+                    predictions,
+                    sounding,
+                    #[inline(always)]
+                    |index, sample| {
+                        if offered == offers.len() {
+                            offers.resize(2 * offered, Offer::default());
+                        }
+                        offers[offered] = (index, sample);
+                        offered += 1;
+                    },
+                );
             }
             for offer in 0..offered {
                 let (index, sample) = offers[offer];
@@ -284,11 +295,16 @@ mod tests {
 
     #[test]
     fn the_quick_assimilation_gives_the_bits_of_the_plain_one() {
-        let cube = Cube { parameters: Parameters::new(&Settings::default()).unwrap(), predicted: None, uncertainty: Uncertainty::Product };
+        let cube = Cube {
+            parameters: Parameters::new(&Settings::default()).unwrap(),
+            predicted: None,
+            uncertainty: Uncertainty::Product,
+        };
         let sounding = |n: i32| {
             // Some are on nodes and edges, and the deep ones are captured from beyond the four nodes round them.
             let (wave, depth) = (f64::from(n).sin(), if n % 50 < 5 { 400.0 } else { 20.0 });
-            Sounding::at(f64::from(n * 7 % 80) / 8.0 - 3.0, 2.0 + 5.0 * f64::from(3 * n).cos(), depth + wave / 3.0).with_tpu(0.3, 1.0 + wave as f32)
+            Sounding::at(f64::from(n * 7 % 80) / 8.0 - 3.0, 2.0 + 5.0 * f64::from(3 * n).cos(), depth + wave / 3.0)
+                .with_tpu(0.3, 1.0 + wave as f32)
         };
         let soundings: Vec<Sounding> = (0..5000).map(sounding).collect();
         for spacing in [Spacing::square(1.0), Spacing { x: 2.0, y: 2.6 }] {

@@ -49,10 +49,11 @@ impl Attribute {
     /// The value in a point's record; 0 for no data.
     #[inline(always)]
     pub fn read(&self, record: &[u8]) -> f64 {
-self.read_as(self.kind, record) }
+        self.read_as(self.kind, record)
+    }
 
-#[inline(always)]
-fn read_as(&self, kind: u8, record: &[u8]) -> f64 {
+    #[inline(always)]
+    fn read_as(&self, kind: u8, record: &[u8]) -> f64 {
         let at = self.offset;
         let stored = match kind {
             1 => f64::from(record[at]),

@@ -65,7 +65,8 @@ impl Layout {
         let records = || bytes.chunks_exact(self.length);
         let Some(first) = records().next() else { return };
         // A block of one class is the rule, and is told by the bits of class and withholding alone.
-        let (bits, mask) = (|record: &[u8]| u16::from_le_bytes(field(record, 15)), if self.extended { 0xff04 } else { 0x009f });
+        let (bits, mask) =
+            (|record: &[u8]| u16::from_le_bytes(field(record, 15)), if self.extended { 0xff04 } else { 0x009f });
         if records().fold(0, |differing, record| differing | bits(record) ^ bits(first)) & mask == 0 {
             self.class(first).inspect(|&class| tally[usize::from(class)] = records().len() as u64);
         } else {
@@ -88,11 +89,15 @@ impl Layout {
         let (scale, offset, to_depth) = (self.scale, self.offset, self.to_depth);
         let position = move |record: &[u8]| {
             let stored: [u8; 12] = field(record, 0);
-            let coordinate = |axis: usize| f64::from(i32::from_le_bytes(field(&stored, 4 * axis))) * scale[axis] + offset[axis];
+            let coordinate =
+                |axis: usize| f64::from(i32::from_le_bytes(field(&stored, 4 * axis))) * scale[axis] + offset[axis];
             (coordinate(0), coordinate(1), coordinate(2) * to_depth)
         };
         let mut columns = (take(&mut batch.x), take(&mut batch.y), take(&mut batch.depth));
-        vectorised(#[inline(always)] || columns.extend(records.clone().map(position)));
+        vectorised(
+            #[inline(always)]
+            || columns.extend(records.clone().map(position)),
+        );
         (batch.x, batch.y, batch.depth) = columns;
         if let Some(tvu) = &self.uncertainties.tvu {
             tvu.read_all(records.clone(), self.to_tvu, &mut batch.tvu);
@@ -104,8 +109,8 @@ impl Layout {
         }
         if let Some(offset) = self.time_offset {
             let start = batch.time.len();
-batch.time.extend(records.map(move |record| f64::from_le_bytes(field(record, offset))));
-to_utc(&mut batch.time[start..]);
+            batch.time.extend(records.map(move |record| f64::from_le_bytes(field(record, offset))));
+            to_utc(&mut batch.time[start..]);
         }
     }
 }
@@ -113,7 +118,10 @@ to_utc(&mut batch.time[start..]);
 fn to_utc(times: &mut [f64]) {
     let Range { min, .. } = Range::of(times);
     if min + ADJUSTED_GPS_EPOCH >= LEAP_SECONDS[4] {
-        vectorised(#[inline(always)] || times.iter_mut().for_each(|time| *time = *time + ADJUSTED_GPS_EPOCH - 18.0));
+        vectorised(
+            #[inline(always)]
+            || times.iter_mut().for_each(|time| *time = *time + ADJUSTED_GPS_EPOCH - 18.0),
+        );
     } else {
         times.iter_mut().for_each(|time| *time = utc(*time));
     }
