@@ -1,6 +1,6 @@
-//! A temporary file for what does not fit in memory.
+//! Temporary files for what does not fit in memory.
 //!
-//! The file has no name, so the system removes it however the run ends.
+//! They have no name, so the system removes them however the run ends.
 
 use std::fs::File;
 use std::io;
@@ -16,15 +16,19 @@ use crate::{Error, Result};
 /// Free space is checked once for each step of this many bytes, and twice as many are left.
 const CHECK_STEP: u64 = 32 << 20;
 
+/// Threads write to different files, since the system lets only one at a time into each.
+const FILES: usize = 8;
+
 #[derive(Default)]
 pub struct Spill {
-    file: OnceLock<File>,
-    end: AtomicU64,
+    files: [OnceLock<File>; FILES],
+    ends: [AtomicU64; FILES],
 }
 
-/// Where some values lie in the file.
+/// Where some values lie.
 #[derive(Clone, Copy)]
 pub struct Slot<T> {
+    file: usize,
     offset: u64,
     len: usize,
     values: PhantomData<T>,
@@ -33,19 +37,20 @@ pub struct Slot<T> {
 impl Spill {
     /// Bytes spilled so far.
     pub fn size(&self) -> u64 {
-        self.end.load(Ordering::Relaxed)
+        self.ends.iter().map(|end| end.load(Ordering::Relaxed)).sum()
     }
 
     pub fn write<T: Pod>(&self, values: &[T]) -> Result<Slot<T>> {
         let bytes = size_of_val(values) as u64;
-        let offset = self.end.fetch_add(bytes, Ordering::Relaxed);
+        let file = rayon::current_thread_index().unwrap_or(0) % FILES;
+        let offset = self.ends[file].fetch_add(bytes, Ordering::Relaxed);
         if offset == 0 || offset / CHECK_STEP != (offset + bytes) / CHECK_STEP {
-            let disk = rustix::fs::fstatvfs(self.file()?).map_err(|error| failure(error.into()))?;
+            let disk = rustix::fs::fstatvfs(self.file(file)?).map_err(|error| failure(error.into()))?;
             if disk.f_bavail.saturating_mul(disk.f_frsize) < bytes + 2 * CHECK_STEP {
                 return Err(failure(io::ErrorKind::StorageFull.into()));
             }
         }
-        let slot = Slot { offset, len: values.len(), values: PhantomData };
+        let slot = Slot { file, offset, len: values.len(), values: PhantomData };
         self.rewrite(slot, values)?;
         Ok(slot)
     }
@@ -53,21 +58,21 @@ impl Spill {
     /// Replaces a slot's values with as many new ones.
     pub fn rewrite<T: Pod>(&self, slot: Slot<T>, values: &[T]) -> Result<()> {
         assert_eq!(slot.len, values.len());
-        self.file()?.write_all_at(bytemuck::cast_slice(values), slot.offset).map_err(failure)
+        self.file(slot.file)?.write_all_at(bytemuck::cast_slice(values), slot.offset).map_err(failure)
     }
 
     pub fn read<T: Pod>(&self, slot: Slot<T>) -> Result<Vec<T>> {
         let mut values = bytemuck::zeroed_vec(slot.len);
-        self.file()?.read_exact_at(bytemuck::cast_slice_mut(&mut values), slot.offset).map_err(failure)?;
+        self.file(slot.file)?.read_exact_at(bytemuck::cast_slice_mut(&mut values), slot.offset).map_err(failure)?;
         Ok(values)
     }
 
-    fn file(&self) -> Result<&File> {
-        if let Some(file) = self.file.get() {
+    fn file(&self, number: usize) -> Result<&File> {
+        if let Some(file) = self.files[number].get() {
             return Ok(file);
         }
         let file = tempfile::tempfile().map_err(failure)?;
-        Ok(self.file.get_or_init(|| file))
+        Ok(self.files[number].get_or_init(|| file))
     }
 }
 
