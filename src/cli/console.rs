@@ -35,6 +35,11 @@ impl Console {
         })
     }
 
+    /// Whether a summary goes unprinted.
+    pub fn is_silent(&self) -> bool {
+        self.quiet && !self.json
+    }
+
     fn clear(&self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }

@@ -25,7 +25,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     lines.add("file", info.file.display());
     lines.add("format", &info.format);
     info.details.iter().for_each(|(label, value)| lines.add(label, value));
-    lines.add("CRS", info.crs.as_deref().unwrap_or("not stated: give --crs"));
+    let named = |(code, name): (&String, &String)| if code == name { name.clone() } else { format!("{code} ({name})") };
+    lines.add("CRS", info.crs.as_ref().zip(info.crs_name.as_ref()).map_or("not stated: give --crs".into(), named));
     lines.add("datum", if info.datums.is_empty() { "not stated: give --datum".into() } else { info.datums.join(", ") });
     if let (Some(read), Some(used)) = (info.soundings_read, info.soundings_used) {
         words::soundings(&mut lines, read, used, &info.rejected);
@@ -45,14 +46,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     lines.add_all("times", info.times.as_ref().map(|times| times.join(" to ")));
     lines.add_all("first soundings", info.first.iter().map(describe));
     let more = info
-        .quality_records
+        .quality_table
         .len()
         .checked_sub(RECORDS_SHOWN + 1)
         .map(|more| format!("and {} more: see --json", more + 1));
-    lines.add_all(
-        "quality records",
-        info.quality_records.iter().take(RECORDS_SHOWN).map(ToString::to_string).chain(more),
-    );
+    lines
+        .add_all("quality records", info.quality_table.iter().take(RECORDS_SHOWN).map(ToString::to_string).chain(more));
     console.summary(&info, &info.warnings, lines)
 }
 

@@ -31,5 +31,10 @@ pub fn run(job: &ValidateJob, console: &Console) -> Result<()> {
     let verdict = if validation.valid { "valid" } else { "NOT valid" };
     lines.add("result", format!("{verdict}: {errors} errors, {} warnings", validation.findings.len() - errors));
     console.summary(&validation, &[], lines)?;
+    if console.is_silent() {
+        validation.findings.iter().enumerate().for_each(|(index, finding)| {
+            console.note(if index < errors { "error" } else { "warning" }, &finding.to_string())
+        });
+    }
     if validation.valid { Ok(()) } else { Err(Error::Data(format!("{} is not valid", job.path.display()))) }
 }

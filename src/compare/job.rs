@@ -12,7 +12,7 @@ use super::peak;
 use super::score::Score;
 use super::truth::Truth;
 use crate::ingest::{self, Listed, ReadOptions};
-use crate::model::{Date, ProductCrs, Resolution, VerticalDatum};
+use crate::model::{Date, ProductCrs, Resolution, Vertical, VerticalDatum};
 use crate::pipeline::{GridJob, Gridding, Holdout, Reduction, Target, Withheld, grid_survey};
 use crate::report::{self, Canvas};
 use crate::system::lock;
@@ -40,6 +40,9 @@ pub struct CompareJob {
     /// A reference grid, or the file that `simulate --truth` wrote [default: hold out a fifth of the survey]
     #[arg(long, value_name = "FILE")]
     pub truth: Option<PathBuf>,
+    /// Whether a reference GeoTIFF that does not say holds depth or elevation
+    #[arg(long, value_name = "SIGN", requires = "truth")]
+    pub truth_z: Option<Vertical>,
     /// Hold out squares of this size [default: every fifth file of several, else squares of 1.5 cells]
     #[arg(long, value_name = "METRES", conflicts_with = "truth")]
     pub holdout_block: Option<f64>,
@@ -96,9 +99,13 @@ pub struct Comparison {
 impl CompareJob {
     /// No dataset is written, so where nothing names a datum none need be known.
     fn any_datum(&self, files: &[Listed]) -> Result<VerticalDatum> {
+        if self.datum.is_none() && (self.reduction.water_level.is_some() || self.reduction.separation.is_some()) {
+            return Err(Error::usage("give --datum, the datum that the correction leads to"));
+        }
+        let options = ReadOptions { z: self.truth_z, ..ReadOptions::default() };
         let of_survey = || ingest::first_datum(files, &self.read);
         let of_truth =
-            || ingest::open_raster(self.truth.as_ref()?, &self.read).ok()??.description().references.first()?.datum();
+            || ingest::open_raster(self.truth.as_ref()?, &options).ok()??.description().references.first()?.datum();
         self.datum.or_else(of_survey).or_else(of_truth).map_or_else(|| "localDatum".parse(), Ok)
     }
 
@@ -163,7 +170,7 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
         let score = match (&job.truth, truths.entry(size)) {
             (Some(path), Entry::Vacant(place)) => Score::against_truth(
                 &product,
-                place.insert(Truth::read(path, &run, resolution, &product)?),
+                place.insert(Truth::read(path, job.truth_z, &run, resolution, &product)?),
                 &mut errors,
             )?,
             (Some(_), Entry::Occupied(truth)) => Score::against_truth(&product, truth.get(), &mut errors)?,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use leadline_algorithms::Extent;
 
-use crate::model::{Cell, Lattice, Product, Resolution, Surface};
+use crate::model::{Cell, Lattice, Product, Resolution, Surface, Vertical};
 use crate::pipeline::{GridJob, RegridJob, empty_surface, regrid_sources};
 use crate::simulate::SimulatedSurvey;
 use crate::{Error, Result, ingest};
@@ -23,22 +23,34 @@ pub struct Truth {
 }
 
 impl Truth {
-    pub fn read(path: &Path, job: &GridJob, resolution: Resolution, product: &Product) -> Result<Self> {
+    pub fn read(
+        path: &Path,
+        z: Option<Vertical>,
+        job: &GridJob,
+        resolution: Resolution,
+        product: &Product,
+    ) -> Result<Self> {
         if !ingest::is_raster(path) {
             return Self::simulated(&SimulatedSurvey::from_truth(path)?, job, product.lattice);
         }
-        let mut regrid = RegridJob {
-            target: job.target.clone(),
-            z: job.read.z,
-            resources: job.resources.quiet(),
-            ..RegridJob::default()
-        };
+        let mut regrid =
+            RegridJob { target: job.target.clone(), z, resources: job.resources.quiet(), ..RegridJob::default() };
         (regrid.target.resolution, regrid.target.output_crs) = (Some(resolution), Some(product.lattice.crs));
         (regrid.target.datum, regrid.target.bounds) =
             (product.datums().pop(), Some(product.lattice.bounds(product.extent)));
         let mut surface = |method: &str| {
             regrid.method = method.parse()?;
-            let surface = regrid_sources(&regrid, &ingest::list(&[path.into()])?, None)?.draft.surfaces.pop();
+            let gridded = regrid_sources(&regrid, &ingest::list(&[path.into()])?, None);
+            let surface = gridded
+                .map_err(|error| match error {
+                    Error::File { .. } if error.to_string().contains("--z") => {
+                        Error::Data(error.to_string().replace("--z", "--truth-z"))
+                    }
+                    other => other,
+                })?
+                .draft
+                .surfaces
+                .pop();
             surface
                 .filter(|surface| surface.totals().filled > 0)
                 .ok_or_else(|| Error::file(path, "has no depth where the survey is"))

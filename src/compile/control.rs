@@ -4,7 +4,7 @@ use leadline_algorithms::{Order, holes, islands};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::regions::filled_runs;
+use super::regions::runs_of;
 use crate::Result;
 use crate::model::{Cell, Surface, TileKey, as_decimal};
 
@@ -17,7 +17,7 @@ const ENOUGH_SOUNDINGS: u32 = 5;
 /// The largest detached group of nodes that counts as an island.
 const ISLAND_NODES: u64 = 3;
 
-/// How a surface meets an order of survey. Interpolated nodes are not assessed.
+/// How a surface meets an order of survey. Interpolated nodes count as empty.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct QualityControl {
@@ -117,7 +117,7 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
         for tile in surface.keys().into_par_iter().map(|key| count(surface, key, order)).collect::<Result<Vec<_>>>()? {
             counts = std::array::from_fn(|check| counts[check] + tile[check]);
         }
-        let runs = filled_runs(surface)?;
+        let runs = runs_of(surface, Cell::is_measured)?;
         let holes = holes(&runs);
         holidays += holes.iter().filter(|hole| hole.holds_block(3, 3)).count() as u64;
         hole_count += holes.len() as u64;

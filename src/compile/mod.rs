@@ -12,7 +12,7 @@ mod supersession;
 pub use cells::{cells, survey_records};
 pub use control::{Check, QualityControl, control};
 pub use designated::designate;
-pub use product::Draft;
+pub use product::{Draft, MOSTLY_DRY, check_sign};
 pub use regions::{fill_gaps, trim_islands};
 pub use strays::{find_strays, most_strays, remove_strays};
 pub use supersession::{Deeper, Rival, Supersession, supersede};

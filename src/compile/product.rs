@@ -19,21 +19,35 @@ pub struct Draft {
     pub audit: Audit,
 }
 
+/// The warning for depths that are mostly above the datum.
+pub const MOSTLY_DRY: &str =
+    "most nodes are above the datum; if this is not a drying area, the sign is wrong: check --z";
+
+/// Refuses depths of which most are outside S-102's range.
+pub fn check_sign(outside: u64, all: u64, noun: &str) -> std::result::Result<(), String> {
+    if outside * 2 <= all {
+        return Ok(());
+    }
+    Err(format!(
+        "{outside} of {all} {noun} lie outside S-102's range of {} to {} m, so the sign, unit or datum is wrong; check \
+         --z, --units and whether the values are heights on the ellipsoid",
+        DEPTH_RANGE.start(),
+        DEPTH_RANGE.end()
+    ))
+}
+
 impl Draft {
     /// Makes the product, or refuses one that cannot be right.
     pub fn finish(self, issue_date: Date) -> Result<Product> {
+        let totals = Totals::of(&self.surfaces);
+        check_sign(totals.out_of_range, totals.out_of_range + totals.filled, "nodes").map_err(Error::Data)?;
+        self.finish_part(issue_date)
+    }
+
+    /// The same for one part of some surveys, which may well be mostly land.
+    pub fn finish_part(self, issue_date: Date) -> Result<Product> {
         let Self { lattice, extent, surfaces, mut sources, mut audit } = self;
         let totals = Totals::of(&surfaces);
-        if totals.out_of_range > totals.filled {
-            return Err(Error::Data(format!(
-                "{} of {} nodes lie outside S-102's range of {} to {} m, so the sign, unit or datum is wrong; check --z, \
-             --units and whether the values are heights on the ellipsoid",
-                totals.out_of_range,
-                totals.out_of_range + totals.filled,
-                DEPTH_RANGE.start(),
-                DEPTH_RANGE.end()
-            )));
-        }
         if totals.filled == 0 {
             return Err(Error::Data(
                 "no node has a depth; check --bounds and the method's radius or capture distance".into(),

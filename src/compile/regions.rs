@@ -12,13 +12,13 @@ use crate::{Error, Result};
 /// The widest gap that can be filled, in cells.
 const WIDEST_GAP: f64 = 256.0;
 
-/// The runs of filled cells, sorted.
-pub fn filled_runs(surface: &Surface) -> Result<Vec<Run>> {
+/// The runs of cells that pass a test, sorted.
+pub fn runs_of(surface: &Surface, test: fn(&Cell) -> bool) -> Result<Vec<Run>> {
     let band = |keys: &[TileKey]| {
         let mut runs: Vec<Run> = Vec::new();
         for key in keys {
             surface.visit(surface.tiling().extent(*key), |column, row, cell| match runs.last_mut() {
-                _ if !cell.is_filled() => {}
+                _ if !test(cell) => {}
                 Some(run) if (run.row, run.east) == (row, column) => run.east += 1,
                 _ => runs.push(Run { row, west: column, east: column + 1 }),
             })?;
@@ -50,7 +50,7 @@ fn by_tile(regions: &[Region], tiling: Tiling) -> BTreeMap<TileKey, Vec<(usize, 
 
 /// Empties the detached groups of at most `largest` nodes, and gives the number of soundings in them.
 pub fn trim_islands(surface: &Surface, largest: u64, audit: &mut Audit) -> Result<u64> {
-    let islands = islands(&filled_runs(surface)?, largest);
+    let islands = islands(&runs_of(surface, Cell::is_filled)?, largest);
     let (mut soundings, mut shoalest) = (0, vec![None::<Finding>; islands.len()]);
     for (key, runs) in by_tile(&islands, surface.tiling()) {
         surface.edit(key, |extent, cells| {
@@ -79,7 +79,7 @@ pub fn fill_gaps(surface: &Surface, lattice: &Lattice, width: f64) -> Result<()>
         return Err(Error::usage(format!("--fill-gaps is limited to {WIDEST_GAP} cells; use larger cells")));
     }
     let cells = |size: f64| (width / size + 1e-9) as i32;
-    let mut holes = holes(&filled_runs(surface)?);
+    let mut holes = holes(&runs_of(surface, Cell::is_filled)?);
     holes.retain(|hole| !hole.holds_block(cells(spacing.x) + 1, cells(spacing.y) + 1));
     let (tiles, steps) = (by_tile(&holes, surface.tiling()), 2 * cells(spacing.size()) + 1);
     // The cells for a tile's holes; `None` where the hole is too wide after all, or holds land or soundings.

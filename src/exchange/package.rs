@@ -135,6 +135,13 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
                 "covers less than its last edition, against clause 11.2.1; grid it with that edition's --bounds",
             ));
         }
+        if let Some(earlier) = earlier.filter(|earlier| entry.issue_date < earlier.issue_date) {
+            let cause = format!(
+                "is dated {}, before its last edition of {}; check --issue-date",
+                entry.issue_date, earlier.issue_date
+            );
+            return Err(Error::file(&dataset.path, cause));
+        }
         if !dataset.cancelled {
             let (bytes, key) = protect(job, name, bytes).map_err(Error::io(&dataset.path))?;
             write(&format!("{ROOT}/{DATASET_FOLDER}/{name}"), &bytes)?;
@@ -168,7 +175,15 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     }
     pending.publish()?;
     let uncontactable = entries.iter().any(|entry| entry.email.is_none() && entry.phone.is_none());
-    let warnings = uncontactable.then(|| "S-158 asks for a way to reach the agency; give --email or --phone".into());
+    let fault = offered.values().find_map(|dataset| dataset.built.as_ref()?.fault.as_ref());
+    let warnings = [
+        uncontactable.then(|| "S-158 asks for a way to reach the agency; give --email or --phone".into()),
+        fault.map(|fault| format!("the last build was incomplete, so some datasets may be out of date: {fault}")),
+        entries
+            .iter()
+            .find(|entry| entry.issue_date > today)
+            .map(|entry| format!("{} is dated after the set", entry.name)),
+    ];
     let packaged = |entry: Entry| Packaged {
         dataset: entry.name,
         purpose: entry.purpose.name(),
@@ -181,7 +196,7 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
         datasets: entries.into_iter().map(packaged).collect(),
         unchanged,
         signer,
-        warnings: warnings.into_iter().collect(),
+        warnings: warnings.into_iter().flatten().collect(),
     })
 }
 
@@ -220,6 +235,17 @@ fn describe(job: &PackageJob, name: &str, dataset: &Offered, bytes: &[u8], signe
     let path = &dataset.path;
     check(path, name)?;
     let producer = dataset.built.as_ref().map_or(job.producer.clone(), |built| job.producer.or(&built.producer));
+    if let Some(survey) = dataset
+        .built
+        .as_ref()
+        .and_then(|built| built.unconverted.first())
+        .filter(|_| producer.for_navigation && !dataset.cancelled)
+    {
+        return Err(Error::file(
+            path,
+            format!("cannot be for navigation: {survey} is on a land datum and has no separation"),
+        ));
+    }
     let facts = s102::Facts::read(path)?;
     let (mut navigation_purpose, stated) =
         (producer.navigation_purpose, |text: Option<String>| text.filter(|text| !text.trim().is_empty()));

@@ -21,7 +21,7 @@ pub struct Offered {
 /// The datasets of the inputs and of `--cancel`, by name.
 pub fn offered(job: &PackageJob) -> Result<BTreeMap<String, Offered>> {
     let plain = |path: PathBuf, cancelled: bool| Offered { path, cancelled, built: None };
-    let mut all = Vec::new();
+    let (mut all, mut builds) = (Vec::new(), BTreeMap::new());
     for input in &job.inputs {
         match built(input)? {
             Some(datasets) => all.extend(datasets.into_iter().map(|own| Offered {
@@ -37,8 +37,19 @@ pub fn offered(job: &PackageJob) -> Result<BTreeMap<String, Offered>> {
                         .map(|path| plain(path, false)),
                 );
             }
-            None => all.push(plain(input.clone(), false)),
+            None => {
+                // One dataset of a build still has the build's edition.
+                let folder = input.parent().unwrap_or(input);
+                if !builds.contains_key(folder) {
+                    builds.insert(folder, built(folder)?.unwrap_or_default());
+                }
+                let own = builds[folder].iter().find(|own| !own.cancelled && own.path.file_name() == input.file_name());
+                all.push(Offered { built: own.cloned(), ..plain(input.clone(), false) });
+            }
         }
+    }
+    if job.edition.is_some() && job.cancel.is_empty() && !all.is_empty() && all.iter().all(|one| one.built.is_some()) {
+        return Err(Error::usage("a build numbers its own editions; leave --edition out"));
     }
     let mut named = BTreeMap::new();
     for one in all.into_iter().chain(job.cancel.iter().map(|path| plain(path.clone(), true))) {

@@ -113,6 +113,14 @@ impl Crs {
         self.epsg.and_then(ProductCrs::from_epsg).or_else(|| ProductCrs::from_name(&self.name))
     }
 
+    /// This CRS with the vertical part of another that agrees with it, if it has none of its own.
+    pub fn completed_by(self, other: Option<&Self>) -> Self {
+        match other.filter(|other| self.vertical == VerticalCrs::default() && self.same_horizontal(other)) {
+            Some(other) => Self { vertical: other.vertical.clone(), ..self },
+            None => self,
+        }
+    }
+
     /// Whether positions in the two mean the same without any transform.
     pub fn same_horizontal(&self, other: &Self) -> bool {
         self.definition == other.definition

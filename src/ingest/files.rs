@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::{Error, Result};
 
 /// Files that describe another file and are read with it.
-const SIDECARS: [&str; 5] = [".prj", ".aux.xml", ".ovr", ".lax", ".h93"];
+const SIDECARS: [&str; 6] = [".prj", ".msk", ".aux.xml", ".ovr", ".lax", ".h93"];
 
 #[derive(Clone, Debug)]
 pub struct Listed {
@@ -49,7 +49,9 @@ fn walk(path: &Path, found: bool, folders: &mut BTreeSet<PathBuf>, files: &mut V
         if folders.insert(real) {
             for entry in fs::read_dir(path).map_err(Error::io(path))? {
                 let entry = entry.map_err(Error::io(path))?;
-                if !entry.file_name().as_encoded_bytes().starts_with(b".") && !is_sidecar(&entry.path()) {
+                // A build keeps its withdrawn datasets beside the others.
+                let withdrawn = entry.file_name() == "cancelled" && path.join(".leadline").is_dir();
+                if !entry.file_name().as_encoded_bytes().starts_with(b".") && !is_sidecar(&entry.path()) && !withdrawn {
                     walk(&entry.path(), true, folders, files)?;
                 }
             }

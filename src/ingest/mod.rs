@@ -74,7 +74,7 @@ pub struct Context {
     pub crs: Option<Crs>,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
-    /// Whether a header, where a file has one, counts for more than `--columns`.
+    /// Whether a header, where a file has one, counts for more than the flags, which are meant for another file.
     pub prefer_header: bool,
     /// Whether a reader must look through a file first where it would otherwise guess from the start.
     pub look_ahead: bool,
@@ -99,7 +99,7 @@ impl Description {
         {
             description.warnings.push(format!("the file's own CRS, {own}, is used and not --crs {given}"));
         }
-        description.crs = own.or_else(|| context.crs.clone());
+        description.crs = own.map(|own| own.completed_by(context.crs.as_ref())).or_else(|| context.crs.clone());
         description.reference = description.crs.as_ref().map(|crs| crs.vertical.reference.clone()).unwrap_or_default();
         Ok(description)
     }

@@ -10,8 +10,12 @@ pub struct Unit(usize);
 /// Each unit's name, length in metres and other spellings.
 const UNITS: &[(&str, f64, &[&str])] = &[
     ("m", 1.0, &["metre", "metres", "meter", "meters", "mètre", "mètres", "metros", "mtr"]),
-    ("ft", 0.3048, &["foot", "feet", "ift", "intlft", "internationalfeet", "pieds"]),
-    ("us-ft", 1200.0 / 3937.0, &["ftus", "usfeet", "usfoot", "ussurveyfoot", "ussurveyfeet", "surveyfeet", "sft"]),
+    ("ft", 0.3048, &["foot", "feet", "ift", "intlft", "internationalfeet", "internationalfoot", "pieds"]),
+    (
+        "us-ft",
+        1200.0 / 3937.0,
+        &["ftus", "footus", "feetus", "usfeet", "usfoot", "ussurveyfoot", "ussurveyfeet", "surveyfeet", "sft"],
+    ),
     ("fathom", 1.8288, &["fathoms", "fm", "fms", "ftm", "fath"]),
     ("dm", 0.1, &["decimetres", "decimeters"]),
     ("cm", 0.01, &["centimetre", "centimetres", "centimeter", "centimeters"]),

@@ -10,7 +10,7 @@ use super::stage::{Blocks, Stage};
 use crate::Result;
 use crate::geodesy::Crs;
 use crate::gridder::place;
-use crate::ingest::{self, Context};
+use crate::ingest::{self, Context, Listed};
 use crate::model::{Batch, Lattice, ProductCrs, Surface, VerticalDatum};
 
 /// A designated sounding farther than this many metres from the survey is a slip of the pen.
@@ -30,7 +30,13 @@ pub fn read(
     context.crs.get_or_insert_with(|| survey_crs.clone());
     let unreduced = Reduction::default();
     let reducer = Reducer::new(&unreduced, &job.read, datum)?;
-    let (stage, (mut blocks, _)) = (Stage::new(job, &reducer, crs, false), Blocks::open(&files, &context)?);
+    // Lists of features are often in degrees, whatever the survey is in.
+    let in_degrees = Context { crs: survey_crs.as_product().map(|_| ProductCrs::WGS84.into()), ..context.clone() };
+    let (mut blocks, _) = Blocks::open(&files, &context).or_else(|error| match in_degrees.crs {
+        Some(_) => Blocks::open(&files, &in_degrees).map_err(|_| error),
+        None => Err(error),
+    })?;
+    let stage = Stage::new(job, &reducer, crs, false);
     let mut all = [Batch::default()];
     stage.run(
         &mut blocks,
@@ -55,6 +61,15 @@ pub fn read(
     }
     let [all] = all;
     Ok((all, notes.into_iter().map(|note| format!("{}: {note}", path.display())).collect()))
+}
+
+/// The longitudes and latitudes in a job's file of designated soundings, for a survey that begins with these files.
+pub fn positions(job: &GridJob, files: &[Listed]) -> Result<Vec<(f64, f64)>> {
+    let Some(path) = &job.safety.designated else { return Ok(Vec::new()) };
+    let first = Blocks::open(files, &Context::new(&job.read)?)?.1.0;
+    let datum = super::prepare::product_datum(&job.target, &first.path, &first.reference)?;
+    let (batch, _) = read(path, job, first.required_crs()?, datum, ProductCrs::WGS84)?;
+    Ok(batch.x.into_iter().zip(batch.y).collect())
 }
 
 /// The soundings of a batch that its file marks as designated.

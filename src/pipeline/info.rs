@@ -23,9 +23,11 @@ pub struct Info {
     pub file: PathBuf,
     /// Its format and version.
     pub format: String,
-    /// Its horizontal CRS, if known.
+    /// Its horizontal CRS, if known: an EPSG code, or else a name.
     pub crs: Option<String>,
-    /// What it says its values are measured from.
+    /// The CRS's name.
+    pub crs_name: Option<String>,
+    /// What it says its values are measured from, by S-100's name where there is one.
     pub datums: Vec<String>,
     /// How it was understood, as labels and values. These are for people, and may change.
     pub details: BTreeMap<String, String>,
@@ -60,7 +62,7 @@ pub struct Info {
     /// The first soundings.
     pub first: Vec<InfoSounding>,
     /// A grid's quality records, with S-102's names for their members.
-    pub quality_records: Vec<serde_json::Value>,
+    pub quality_table: Vec<serde_json::Value>,
     /// What a user should look into.
     pub warnings: Vec<String>,
 }
@@ -173,7 +175,8 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
     Ok(Info {
         file: description.path,
         format: description.format,
-        crs: description.crs.map(|crs| crs.to_string()),
+        crs: description.crs.as_ref().map(code),
+        crs_name: description.crs.map(|crs| crs.name),
         datums: stated(&[description.reference]),
         details: description.details.into_iter().map(|(label, value)| (label.into(), value)).collect(),
         soundings_read: Some(ledger.read),
@@ -204,22 +207,31 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         Ok(())
     })?;
     let description = raster.description().clone();
+    let crs = description.crs.as_deref().and_then(Crs::parse).or(given);
     Ok(Info {
         file: path.into(),
         format: description.format,
-        crs: description.crs.as_deref().and_then(Crs::parse).or(given).map(|crs| crs.to_string()),
+        crs: crs.as_ref().map(code),
+        crs_name: crs.map(|crs| crs.name),
         datums: stated(&description.references),
         details: description.details.into_iter().map(|(label, value)| (label.into(), value)).collect(),
         columns: Some(description.frame.columns),
         rows: Some(description.frame.rows),
         cell_size: Some(description.frame.step.into()),
         nodes: Some(figures.count),
-        quality_records: description.records.iter().map(s102::record_to_json).collect(),
+        quality_table: description.records.iter().map(s102::record_to_json).collect(),
         warnings: description.warnings,
         ..figures.info()
     })
 }
 
+fn code(crs: &Crs) -> String {
+    crs.epsg.map_or_else(|| crs.name.clone(), |code| format!("EPSG:{code}"))
+}
+
 fn stated(references: &[VerticalReference]) -> Vec<String> {
-    references.iter().filter(|reference| **reference != VerticalReference::Unstated).map(ToString::to_string).collect()
+    let name = |reference: &VerticalReference| {
+        reference.datum().map_or_else(|| reference.to_string(), |datum| datum.name().into())
+    };
+    references.iter().filter(|reference| **reference != VerticalReference::Unstated).map(name).collect()
 }

@@ -21,6 +21,7 @@ mod stage;
 mod summary;
 mod survey;
 
+pub(crate) use designated::positions as designated_positions;
 pub(crate) use estimator::{margin, reach};
 pub use grid::{GridJob, grid};
 pub(crate) use holdout::{Holdout, Withheld};
@@ -32,6 +33,7 @@ pub use reduction::{Reduction, Separation};
 pub use regrid::{RegridJob, regrid};
 pub use render::{RenderJob, RenderSummary, render};
 pub(crate) use scan::scan_soundings;
+pub(crate) use sources::UNFIT;
 pub(crate) use summary::lossy;
 pub use summary::{DatasetSummary, GridSummary, RegridSummary};
 pub(crate) use survey::{dated, empty_surface, grid_survey};

@@ -193,6 +193,9 @@ pub struct Safety {
     /// Remove detached groups of up to so many nodes
     #[arg(long, value_name = "NODES")]
     pub trim_islands: Option<u32>,
+    /// Keep the few soundings that lie far from all the rest, instead of taking them for bad fixes
+    #[arg(long)]
+    pub keep_strays: bool,
 }
 
 impl Safety {

@@ -76,6 +76,7 @@ pub fn of_grid(job: &GridJob) -> Vec<(&'static str, String)> {
         ("--designated", file(&safety.designated)),
         ("--fill-gaps", text(&safety.fill_gaps)),
         ("--trim-islands", text(&safety.trim_islands)),
+        ("--keep-strays", switch(safety.keep_strays)),
         ("--water-level", file(&reduction.water_level)),
         ("--water-level-uncertainty", text(&reduction.water_level_uncertainty)),
         ("--max-gap", text(&reduction.max_gap)),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::options::{Output, Review};
 use super::summary::DatasetSummary;
+use crate::compile::MOSTLY_DRY;
 use crate::model::{Date, Product, Totals};
 use crate::report::{self, Account};
 use crate::system::output::{Pending, check_distinct};
@@ -70,9 +71,7 @@ impl Sink {
                 .push(format!("{} nodes lie outside S-102's range of depths and are left empty", totals.out_of_range));
         }
         if totals.drying * 2 > totals.filled {
-            warnings.push(
-                "most nodes are above the datum; if this is not a drying area, the sign is wrong: check --z".into(),
-            );
+            warnings.push(MOSTLY_DRY.into());
         }
         Ok(DatasetSummary::new(product, &totals, path.into(), self.dataset.size()?))
     }

@@ -16,6 +16,9 @@ use crate::ingest::{self, Listed};
 use crate::model::{Frame, QualityRecord, Raster, Sources, VerticalDatum, VerticalReference};
 use crate::{Error, Result};
 
+/// The words by which a build knows the warning of an unconverted datum.
+pub const UNFIT: &str = "NOT fit for navigation";
+
 /// One coverage of a grid.
 pub struct Coverage {
     pub datum: VerticalDatum,
@@ -72,7 +75,7 @@ impl SourceGrids {
                 match (reference, reducer) {
                     // Compilations are often on a land datum, and users must be able to look at them as they are.
                     (VerticalReference::Other(own), _) if job.separation.is_none() => own_notes.push(format!(
-                        "its depths are on {own} and are written unchanged as {datum}, which is NOT fit for navigation; \
+                        "its depths are on {own} and are written unchanged as {datum}, which is {UNFIT}; \
                          --separation converts them"
                     )),
                     (_, Some(reducer)) => reducer.check_reference(&file.path, reference)?,

@@ -116,7 +116,7 @@ fn attempt(
         file.warnings.iter().cloned().chain(reducer.lidar_warning(file)).map(|warning| (file.path.as_path(), warning))
     })));
     warnings.extend(ledger.warnings());
-    if extent.is_none() {
+    if extent.is_none() && !job.safety.keep_strays {
         warnings.extend(remove_strays(&surface, &lattice, &mut ledger, &mut audit));
     }
     if let Some(largest) = job.safety.trim_islands {
@@ -179,7 +179,7 @@ fn remove_strays(surface: &Surface, lattice: &Lattice, ledger: &mut Ledger, audi
     let places: String = strays.iter().filter(|stray| stray.soundings > 0).take(5).map(describe).collect();
     let count = Some(ledger.rejected.get(Reason::Stray)).filter(|count| *count > 0)?;
     Some(format!(
-        "{count} stray soundings far from the survey were left out{places}. If they are real, give --bounds that hold them"
+        "{count} stray soundings far from the survey were left out{places}. If they are real, give --keep-strays or --bounds"
     ))
 }
 

@@ -12,7 +12,8 @@ use super::scan::scan;
 use super::shard::Shard;
 use super::state::{Access, State, stamp};
 use crate::Result;
-use crate::model::Date;
+use crate::model::{Date, Totals};
+use crate::pipeline::UNFIT;
 use crate::system::resources::Resources;
 
 /// The most cells gridded together. Fewer would read a large file more often; more would lose more to a kill.
@@ -103,7 +104,7 @@ pub fn build(job: &BuildJob) -> Result<BuildSummary> {
     let state = State::open(&job.output, access)?;
     job.resources.install(|| {
         let scanned = scan(&project, &state, job)?;
-        let (plan, known) = (Plan::new(&project, &scanned)?, state.cells()?);
+        let (plan, known) = (Plan::new(&project, &scanned, today)?, state.cells()?);
         let mut summary =
             BuildSummary { warnings: [&project.warnings[..], &plan.warnings].concat(), ..BuildSummary::default() };
         scanned.iter().flatten().filter_map(|file| file.fault.clone()).for_each(|fault| summary.fail(fault, None));
@@ -154,7 +155,16 @@ impl Run<'_> {
             (Err(_), _) => return cells.chunks(cells.len().div_ceil(2)).for_each(|half| self.make(half, summary)),
         };
         for planned in cells {
-            match batch.compose(planned).and_then(|made| commit(self.state, planned, made, self.today)) {
+            let made = batch.compose(planned);
+            let emptied =
+                made.iter().map(|made| Totals::of(&made.draft.surfaces).out_of_range).find(|count| *count > 0);
+            summary.warnings.extend(emptied.map(|count| {
+                format!(
+                    "{}: {count} nodes lie outside S-102's range of depths and are left empty",
+                    file_name(&planned.cell.name)
+                )
+            }));
+            match made.and_then(|made| commit(self.state, planned, made, self.today)) {
                 Ok(Outcome::Written) => summary.written.push(file_name(&planned.cell.name)),
                 Ok(Outcome::Unchanged) => summary.unchanged += 1,
                 Ok(Outcome::Empty) => {}
@@ -181,6 +191,11 @@ impl Run<'_> {
         }
         summary.cancelled = cells.iter().filter(|(_, cell)| cell.cancelled).map(|(name, _)| file_name(name)).collect();
         summary.deeper_places = cells.values().map(|cell| cell.deeper.len()).sum();
-        if self.job.dry_run { Ok(()) } else { index::write(self.state, &cells, &self.project.producer) }
+        let unconverted = cells.values().filter(|cell| !cell.cancelled).flat_map(|cell| &cell.unconverted);
+        summary
+            .warnings
+            .extend(unconverted.map(|name| format!("{name}: its datasets are {UNFIT}, since it has no separation")));
+        let faults: Vec<&str> = summary.failed.iter().map(|failure| failure.error.as_str()).collect();
+        if self.job.dry_run { Ok(()) } else { index::write(self.state, &cells, &self.project.producer, &faults) }
     }
 }

@@ -60,7 +60,7 @@ pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> 
     let (name, lattice, path) = (&planned.cell.name, planned.cell.lattice, state.dataset(&planned.cell.name));
     let _alone = state.commit_lock()?;
     let (known, totals) = (state.cell(name)?, Totals::of(&made.draft.surfaces));
-    if totals.filled == 0 && totals.out_of_range == 0 {
+    if totals.filled == 0 {
         return cancel(state, name, known, &planned.inputs).map(|()| Outcome::Empty);
     }
     if known.edition.is_none() && path.exists() {
@@ -74,12 +74,13 @@ pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> 
         }
         made.draft.extent = Some(planned.cell.extent.union(&earlier));
     }
-    let mut product = made.draft.finish(today)?;
+    let mut product = made.draft.finish_part(today)?;
     let content = content(&product)?;
     let same = known.edition.as_ref().filter(|last| last.content == content && !known.cancelled);
     let mut cell = CellState {
         surveys: made.surveys,
         deeper: made.deeper,
+        unconverted: made.unconverted,
         navigation_purpose: planned.series.navigation_purpose.clone(),
         ..CellState::default()
     };

@@ -7,11 +7,14 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::geodesy::Transformers;
 use crate::ingest::{self, Listed};
-use crate::model::{Batch, Bounds, ProductCrs, Range};
+use crate::model::{Batch, Bounds, DEPTH_RANGE, ProductCrs, Range};
 use crate::pipeline::{GridJob, scan_soundings};
 
 /// Boxes are gathered in squares of which this many span a degree: about 100 m.
 const FINEST: f64 = 1024.0;
+
+/// About so many pieces of a grid are read for the signs of its depths.
+const SAMPLED_PIECES: usize = 64;
 
 /// Beyond this many boxes, the squares are doubled.
 const MOST_BOXES: usize = 4096;
@@ -27,6 +30,34 @@ pub struct Footprint {
     pub thu: f64,
     /// The code of the datum that its soundings end on.
     pub datum: Option<u16>,
+    pub signs: Signs,
+}
+
+/// Counts of depths that show a wrong sign, which only a whole survey can.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Signs {
+    pub all: u64,
+    pub drying: u64,
+    pub out_of_range: u64,
+}
+
+impl Signs {
+    fn of(depths: impl Iterator<Item = f64>) -> Self {
+        let one = |depth: f64| Self {
+            all: 1,
+            drying: (depth < 0.0).into(),
+            out_of_range: (!DEPTH_RANGE.contains(&depth)).into(),
+        };
+        depths.filter(|depth| !depth.is_nan()).map(one).fold(Self::default(), Self::plus)
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            all: self.all + other.all,
+            drying: self.drying + other.drying,
+            out_of_range: self.out_of_range + other.out_of_range,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -69,18 +100,23 @@ impl Squares {
 impl Footprint {
     pub fn of_soundings(job: &GridJob, file: &Listed) -> Result<Self> {
         let measure = |batch: &Batch| {
-            (Squares::of(batch), Range::of(&batch.depth).magnitude(), Range::of(&batch.thu).magnitude())
+            (
+                Squares::of(batch),
+                Range::of(&batch.depth).magnitude(),
+                Range::of(&batch.thu).magnitude(),
+                Signs::of(batch.depth.iter().copied()),
+            )
         };
-        let gather = |(all, depth, thu): &mut (Squares, f64, f64), part: &(Squares, f64, f64)| {
+        let gather = |(all, depth, thu, signs): &mut (Squares, f64, f64, Signs), part: &(Squares, f64, f64, Signs)| {
             part.0.boxes.values().for_each(|(bounds, count)| all.add(*bounds, *count));
-            (*depth, *thu) = (depth.max(part.1), thu.max(part.2));
+            (*depth, *thu, *signs) = (depth.max(part.1), thu.max(part.2), signs.plus(part.3));
         };
-        let ((squares, depth, thu), times, datum) = scan_soundings(job, file, measure, gather)?;
+        let ((squares, depth, thu, signs), times, datum) = scan_soundings(job, file, measure, gather)?;
         let times = times.known().map(|times| (times.min, times.max));
-        Ok(Self { boxes: squares.boxes.into_values().collect(), times, depth, thu, datum: Some(datum.code()) })
+        Ok(Self { boxes: squares.boxes.into_values().collect(), times, depth, thu, datum: Some(datum.code()), signs })
     }
 
-    /// From the places of its stored pieces; no depth is read.
+    /// From the places of its stored pieces; few depths are read.
     pub fn of_grid(job: &GridJob, file: &Listed) -> Result<Self> {
         let not_a_grid = || crate::Error::file(&file.path, "is not a BAG, GeoTIFF or S-102 grid");
         let raster = ingest::open_raster(&file.path, &job.read)?.ok_or_else(not_a_grid)?;
@@ -95,6 +131,16 @@ impl Footprint {
             let joined = outline.iter().map(|&(x, y)| (x + 360.0 * ((first - x) / 360.0).round(), y));
             Bounds::round(joined).into_iter().for_each(|bounds| squares.add(bounds, frame.len() as u64));
         }
-        Ok(Self { boxes: squares.boxes.into_values().collect(), ..Self::default() })
+        // Heights that await a separation say nothing, and a damaged piece fails only the cells that need it.
+        let step = raster.pieces().div_ceil(SAMPLED_PIECES).max(1);
+        let sampled = (0..raster.pieces()).step_by(step).filter(|_| job.reduction.separation.is_none());
+        let patches = sampled.flat_map(|piece| raster.read(piece).unwrap_or_default());
+        let Signs { all, drying, out_of_range } = Signs::of(patches.flat_map(|patch| patch.depth).map(f64::from));
+        let [all, drying, out_of_range] = [all, drying, out_of_range].map(|count| count * step as u64);
+        Ok(Self {
+            boxes: squares.boxes.into_values().collect(),
+            signs: Signs { all, drying, out_of_range },
+            ..Self::default()
+        })
     }
 }

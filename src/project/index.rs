@@ -10,9 +10,10 @@ use crate::model::Producer;
 use crate::report::{rounded, write_features};
 use crate::{Error, Result};
 
+const FAULTS: &str = ".leadline/faults.json";
 const PRODUCER: &str = ".leadline/producer.json";
 
-pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Producer) -> Result<()> {
+pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Producer, faults: &[&str]) -> Result<()> {
     let feature = |(name, cell): (&String, &CellState)| {
         let edition = cell.edition.as_ref().filter(|_| !cell.cancelled)?;
         let ring: Vec<_> = edition
@@ -42,16 +43,22 @@ pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Prod
     };
     collection("index.geojson", &mut cells.iter().filter_map(feature))?;
     collection("deeper.geojson", &mut cells.values().flat_map(|cell| cell.deeper.clone()))?;
+    write_if_changed(&state.output.join(FAULTS), json!(faults).to_string().as_bytes())?;
     write_if_changed(&state.output.join(PRODUCER), json!(producer).to_string().as_bytes())
 }
 
 /// A dataset of a build.
+#[derive(Clone)]
 pub struct Built {
     pub path: PathBuf,
     pub edition: u32,
     pub sha256: String,
     pub cancelled: bool,
     pub producer: Producer,
+    /// Its surveys whose depths are on another datum than it says.
+    pub unconverted: Vec<String>,
+    /// The first fault of the last build, if that was incomplete.
+    pub fault: Option<String>,
 }
 
 /// The datasets in a folder, if it is a build's.
@@ -64,11 +71,22 @@ pub fn built(folder: &Path) -> Result<Option<Vec<Built>>> {
         std::fs::read(folder.join(PRODUCER)).ok().and_then(|bytes| serde_json::from_slice::<Producer>(&bytes).ok());
     let producer = producer
         .ok_or_else(|| Error::file(folder, "its build has not finished; run `leadline build` without --shard"))?;
+    let faults =
+        std::fs::read(folder.join(FAULTS)).ok().and_then(|bytes| serde_json::from_slice::<Vec<String>>(&bytes).ok());
+    let fault = faults.and_then(|faults| faults.into_iter().next());
     let dataset = |(name, cell): (String, CellState)| {
         let (edition, path) =
             (cell.edition?, if cell.cancelled { state.withdrawn(&name) } else { state.dataset(&name) });
         let producer = Producer { navigation_purpose: cell.navigation_purpose, ..Producer::default() }.or(&producer);
-        Some(Built { path, edition: edition.number, sha256: edition.sha256, cancelled: cell.cancelled, producer })
+        Some(Built {
+            path,
+            edition: edition.number,
+            sha256: edition.sha256,
+            cancelled: cell.cancelled,
+            producer,
+            unconverted: cell.unconverted,
+            fault: fault.clone(),
+        })
     };
     Ok(Some(state.cells()?.into_iter().filter_map(dataset).collect()))
 }

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::compile::{Deeper, Draft, Rival, supersede};
 use crate::geodesy::Transformers;
 use crate::model::{Audit, ProductCrs, Surface};
-use crate::pipeline::{GridJob, empty_surface, grid_survey, regrid_sources};
+use crate::pipeline::{GridJob, UNFIT, empty_surface, grid_survey, regrid_sources};
 use crate::report::rounded;
 use crate::system::resources::Resources;
 
@@ -20,6 +20,7 @@ use crate::system::resources::Resources;
 pub struct Batch<'a> {
     project: &'a Project,
     drafts: BTreeMap<usize, Draft>,
+    unconverted: BTreeSet<usize>,
     room: Surface,
     pub warnings: Vec<String>,
 }
@@ -29,6 +30,7 @@ pub struct Made {
     pub draft: Draft,
     pub surveys: Vec<String>,
     pub deeper: Vec<Value>,
+    pub unconverted: Vec<String>,
 }
 
 impl<'a> Batch<'a> {
@@ -42,8 +44,13 @@ impl<'a> Batch<'a> {
             all.1.extend(files);
         }
         let (lattice, resolution) = (cells[0].cell.lattice, cells[0].series.resolution);
-        let mut batch =
-            Self { project, drafts: BTreeMap::new(), room: empty_surface(resources)?, warnings: Vec::new() };
+        let mut batch = Self {
+            project,
+            drafts: BTreeMap::new(),
+            unconverted: BTreeSet::new(),
+            room: empty_surface(resources)?,
+            warnings: Vec::new(),
+        };
         for (number, (extent, files)) in wanted {
             let (survey, mut job) =
                 (&project.surveys[number], GridJob { resources: resources.quiet(), ..plan.jobs[number].clone() });
@@ -60,6 +67,7 @@ impl<'a> Batch<'a> {
             batch
                 .warnings
                 .extend(gridded.warnings.iter().map(|warning| name.clone() + warning.trim_start_matches(&name)));
+            batch.unconverted.extend(gridded.warnings.iter().any(|warning| warning.contains(UNFIT)).then_some(number));
             batch.drafts.insert(number, gridded.draft);
         }
         Ok(batch)
@@ -92,7 +100,9 @@ impl<'a> Batch<'a> {
                 },
             }))
         };
+        let unconverted = planned.sources.keys().filter(|number| self.unconverted.contains(number));
         Ok(Made {
+            unconverted: unconverted.map(|number| self.project.surveys[*number].name.clone()).collect(),
             deeper: deeper.iter().map(feature).collect::<Result<_>>()?,
             surveys: sources
                 .values()

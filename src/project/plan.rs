@@ -6,14 +6,14 @@ use leadline_algorithms::{Extent, Spacing};
 
 use super::cells::{Cell, Key};
 use super::file::{Project, Series};
-use super::scan::Scanned;
+use super::scan::{Scanned, signs};
 use super::state::digest;
 use super::survey::Survey;
 use crate::Result;
-use crate::compile::find_strays;
+use crate::compile::{MOSTLY_DRY, find_strays};
 use crate::geodesy::Transformers;
-use crate::model::{Lattice, ProductCrs, Range, Resolution, VerticalDatum};
-use crate::pipeline::{GridJob, dated, reach};
+use crate::model::{Bounds, Date, Lattice, ProductCrs, Range, Resolution, VerticalDatum};
+use crate::pipeline::{GridJob, dated, designated_positions, reach};
 
 pub struct Planned<'a> {
     pub series: &'a Series,
@@ -67,16 +67,29 @@ fn strays(survey: &Survey, files: &[Scanned], warnings: &mut Vec<String>) -> Res
     let boxes: Vec<_> = files.iter().flat_map(|file| &file.footprint.boxes).collect();
     let groups: Vec<(Extent, u64)> =
         boxes.iter().map(|(bounds, count)| (lattice.cover(*bounds).grown(1, 1), *count)).collect();
-    let strays = if survey.is_grid { vec![false; groups.len()] } else { find_strays(&groups, &lattice) };
+    let strays = if survey.is_grid || survey.job.safety.keep_strays {
+        vec![false; groups.len()]
+    } else {
+        find_strays(&groups, &lattice)
+    };
     let far: Vec<_> = boxes.iter().zip(&strays).filter(|(_, stray)| **stray).map(|(group, _)| group).collect();
     warnings.extend(far.first().map(|(first, _)| {
         let (count, name) = (far.iter().map(|group| group.1).sum::<u64>(), &survey.name);
         format!(
-            "{name}: {count} stray soundings far from the survey were left out, the first at {:.5}, {:.5}",
+            "{name}: {count} stray soundings far from the survey were left out, the first at {:.5}, {:.5}; if they are real, set keep-strays = true",
             first.west, first.south
         )
     }));
     Ok(strays)
+}
+
+/// What is odd about a survey as a whole.
+fn doubts(job: &GridJob, files: &[Scanned], today: Date) -> Vec<String> {
+    let (signs, last) = (signs(files), job.survey.end_date.or(job.survey.start_date));
+    let future = last
+        .filter(|last| *last > today)
+        .map(|last| format!("its date, {last}, is after the issue date, yet counts in supersession"));
+    future.into_iter().chain((signs.drying * 2 > signs.all).then(|| MOSTLY_DRY.into())).collect()
 }
 
 /// Interleaves the bits of a column and a row, so that neighbours sort together.
@@ -85,12 +98,15 @@ fn z_order(column: i32, row: i32) -> u64 {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(project: &'a Project, scanned: &[Vec<Scanned>]) -> Result<Self> {
+    pub fn new(project: &'a Project, scanned: &[Vec<Scanned>], today: Date) -> Result<Self> {
         let surveys = || project.surveys.iter().zip(scanned);
         let (mut warnings, mut cells, mut transformers) = (Vec::new(), Vec::new(), Transformers::default());
         let jobs: Vec<GridJob> = surveys().map(|(survey, files)| completed(survey, files)).collect();
         let strays =
             surveys().map(|(survey, files)| strays(survey, files, &mut warnings)).collect::<Result<Vec<_>>>()?;
+        for ((survey, files), job) in surveys().zip(&jobs) {
+            warnings.extend(doubts(job, files, today).into_iter().map(|doubt| format!("{}: {doubt}", survey.name)));
+        }
         for series in &project.series {
             let mut claims = BTreeMap::<Key, BTreeMap<usize, Claim>>::new();
             let size = series.resolution.metres();
@@ -106,6 +122,15 @@ impl<'a> Plan<'a> {
                             (claim.weight, claim.real) =
                                 (claim.weight + count / keys.len() as u64, claim.real || !stray);
                         }
+                    }
+                }
+                // A fault in these files is told when the cells are made.
+                let listed: Vec<_> = survey.files.iter().map(|(file, _)| file.clone()).collect();
+                for (x, y) in designated_positions(&jobs[number], &listed).unwrap_or_default() {
+                    let is_claimed =
+                        |key: &Key| claims.get(key).and_then(|all| all.get(&number)).is_some_and(|claim| claim.real);
+                    if !series.touched(Bounds::new(x, y, x, y), 0.0, &mut transformers)?.iter().any(is_claimed) {
+                        warnings.push(format!("{}: the designated sounding at {x:.5}, {y:.5} is in no cell of the survey, and was left out", survey.name));
                     }
                 }
             }

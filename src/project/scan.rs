@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::build::BuildJob;
 use super::file::Project;
-use super::footprint::Footprint;
+use super::footprint::{Footprint, Signs};
 use super::state::{State, digest, stamp};
 use super::survey::Survey;
 use crate::Result;
+use crate::compile::check_sign;
 use crate::ingest::{self, Listed};
 use crate::pipeline::GridJob;
 
@@ -48,7 +49,17 @@ pub fn scan(project: &Project, state: &State, job: &BuildJob) -> Result<Vec<Vec<
             job.resources.progress.report("scanning", done, Some(total as u64));
         }
     }
+    for (survey, files) in project.surveys.iter().zip(&mut all) {
+        let signs = signs(files);
+        if let Err(cause) = check_sign(signs.out_of_range, signs.all, "depths") {
+            files.iter_mut().for_each(|file| file.fault = Some(format!("{}: {cause}", survey.name)));
+        }
+    }
     Ok(all)
+}
+
+pub fn signs(files: &[Scanned]) -> Signs {
+    files.iter().map(|file| file.footprint.signs).fold(Signs::default(), Signs::plus)
 }
 
 fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State, build: &BuildJob) -> Result<Scanned> {

@@ -31,6 +31,8 @@ pub struct CellState {
     pub navigation_purpose: Vec<NavigationPurpose>,
     /// GeoJSON features for the places where the winner is notably deeper.
     pub deeper: Vec<serde_json::Value>,
+    /// The surveys in it whose depths are on another datum than it says.
+    pub unconverted: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

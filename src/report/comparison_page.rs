@@ -22,9 +22,9 @@ pub fn comparison_page(
         let depth =
             Map { shaded: true, ..Map::new(surface, "Depth in metres", Scale::Ramp(DEPTHS, depths.0, depths.1)) };
         // One scale lets maps be compared, but it would show nothing of a far worse method.
-let ((low, high), (least, most)) = (error.range(0.25), error.range(0.01));
-let limit = if high.max(-low) > limit { most.max(-least) } else { limit };
-let error = Map::new(error, "Error in metres: blue is too deep", Scale::Ramp(DIFFERENCES, -limit, limit));
+        let ((low, high), (least, most)) = (error.range(0.25), error.range(0.01));
+        let limit = if high.max(-low) > limit { most.max(-least) } else { limit };
+        let error = Map::new(error, "Error in metres: blue is too deep", Scale::Ramp(DIFFERENCES, -limit, limit));
         section(title, [group("figures", [figure(&depth), figure(&error)])])
     };
     page(

@@ -44,6 +44,13 @@ pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
     if h5::number(file, "verticalCS").is_some_and(|code| code != f64::from(DEPTH_DOWN)) {
         return Err(Error::file(path, "its verticalCS is not 6498, so the sign and unit of its depths are in doubt"));
     }
+    let scan = file.group(BATHYMETRY).ok().and_then(|group| h5::text(&group, "sequencingRule.scanDirection"));
+    if scan.is_some_and(|scan| scan.contains('-')) {
+        return Err(crate::Error::file(
+            path,
+            "has a reversed scanDirection, which is not read: it leaves the origin's corner in doubt",
+        ));
+    }
     Ok(Box::new(Dataset::new(file, path, edition).map_err(h5::damaged(path))?))
 }
 
@@ -124,10 +131,7 @@ impl Instance {
             .zip(pair(SPACING))
             .and_then(|(origin, step)| Frame::from_node(origin, step, values.columns, values.rows));
         let frame = frame.ok_or_else(|| format!("{} has no usable origin and spacing", group.name()))?;
-        let scan = h5::text(&*group.file()?.group(BATHYMETRY)?, "sequencingRule.scanDirection");
-        if scan.is_some_and(|scan| scan.contains('-')) {
-            return Err("its rows or columns run backward, which S-102 does not provide for".into());
-        }
+
         let limits = h5::number(&values_group, LIMITS[2]).zip(h5::number(&values_group, LIMITS[3]));
         let uniform =
             limits.filter(|(least, most)| least == most && *most > 0.0 && *most < FILL.into() && !values.has(1));

@@ -168,6 +168,8 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
         None => io::stdout().as_fd().try_clone_to_owned().map(File::from),
     };
     let file = file.map_err(Error::io(&job.output))?;
+    // A wider pipe spares both ends most of their waking and sleeping. On a file it fails, harmlessly.
+    let _ = rustix::pipe::fcntl_setpipe_size(&file, 1 << 20);
     let limits = job.resources.install(|| write(job, &survey, format, &file))?;
     if let Some(pending) = pending {
         if format == SoundingFormat::Las {

@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 use super::random::unit;
-use crate::model::choose;
+use crate::model::{Range, choose};
+use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// The kind of seabed and survey to simulate.
@@ -76,7 +77,7 @@ pub(super) struct Seabed {
 /// A smooth wave of period 1 and amplitude 1, far cheaper than a sine.
 #[inline(always)]
 fn wave(turns: f64) -> f64 {
-    let phase = 2.0 * (turns - f64::from((turns + 1e6) as i32 - 1_000_000)) - 1.0;
+    let phase = 2.0 * (turns - turns.floor()) - 1.0;
     4.0 * phase * (phase.abs() - 1.0)
 }
 
@@ -108,10 +109,15 @@ impl Seabed {
     /// The depth without rocks.
     #[inline(always)]
     fn bed(&self, x: f64, y: f64) -> f64 {
+        self.bed_of(self.scene, x, y)
+    }
+
+    #[inline(always)]
+    fn bed_of(&self, scene: Scene, x: f64, y: f64) -> f64 {
         let shrink = self.scale.recip();
         let (u, v) = ((x - self.size.0 / 2.0) * shrink, (y - self.size.1 / 2.0) * shrink);
         let rolling = 0.8 * wave(u * (1.0 / 190.0) + v * (1.0 / 610.0)) + 0.3 * wave(v * (1.0 / 83.0));
-        let relief = match self.scene {
+        let relief = match scene {
             Scene::Rocks | Scene::TideOffset => rolling,
             Scene::Channel => {
                 0.2 * rolling + (self.size.0 * shrink / 18.0 - (u + 0.2 * v).abs() / 3.0).clamp(-6.0, 0.0)
@@ -132,9 +138,50 @@ impl Seabed {
         self.depth + self.scale * relief
     }
 
-    #[inline(always)]
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
-        let bed = self.bed(x, y);
+        self.with_rocks(self.bed(x, y), x, y)
+    }
+
+    /// The same for many. The usual scene has a loop of its own, with no choice in it.
+    pub fn depths_at(&self, xs: &[f64], ys: &[f64], depths: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let all = depths.iter_mut().zip(xs.iter().zip(ys));
+                match self.scene {
+                    Scene::Rocks => {
+                        for (depth, (x, y)) in all {
+                            *depth = self.bed_of(Scene::Rocks, *x, *y);
+                        }
+                    }
+                    scene => {
+                        for (depth, (x, y)) in all {
+                            *depth = self.bed_of(scene, *x, *y);
+                        }
+                    }
+                }
+            },
+        );
+        // Most swaths pass no rock's row.
+        let Range { min, max } = Range::of(ys);
+        let row = |y: f64| ((y * (self.squares as f64 / self.size.1)) as usize).min(self.squares);
+        let near = self
+            .rocks
+            .iter()
+            .skip(row(min).saturating_sub(1) * self.squares)
+            .take((row(max) - row(min) + 3) * self.squares);
+        if xs.len() < 4 * self.squares
+            || near.into_iter().any(|rock| (min - rock.diameter..max + rock.diameter).contains(&rock.y))
+        {
+            depths
+                .iter_mut()
+                .zip(xs.iter().zip(ys))
+                .for_each(|(depth, (x, y))| *depth = self.with_rocks(*depth, *x, *y));
+        }
+    }
+
+    #[inline(always)]
+    fn with_rocks(&self, bed: f64, x: f64, y: f64) -> f64 {
         let square = |at: f64, side: f64| (at * (self.squares as f64 / side)) as i32 as usize;
         let Some(rock) =
             self.rocks.get(square(y, self.size.1).wrapping_mul(self.squares).wrapping_add(square(x, self.size.0)))

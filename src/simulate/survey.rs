@@ -150,14 +150,28 @@ impl SimulatedSurvey {
         let x = self.swath / 2.0 + line as f64 * self.line_spacing + wander;
         let (bias, step) = (self.tide_error * (line % 2) as f64, 2.0 / self.beams as f64);
         let yaw = 0.004 * (along / 23.0).sin() * self.swath;
-        for beam in beams.clone() {
-            // From -1 at the port edge of the swath to 1 at the starboard.
-            let across = (beam as i64 as f64 + 0.5) * step - 1.0;
-            let (x, y) = (x + across * self.swath / 2.0, y + across * yaw);
-            let depth = self.seabed.depth_at(x, y);
+        let (first, count) = (batch.len(), (beams.end - beams.start) as usize);
+        let [xs, ys, depths] = [&mut batch.x, &mut batch.y, &mut batch.depth].map(|column| {
+            column.resize(first + count, 0.0);
+            &mut column[first..]
+        });
+        let [tvus, thus] = [&mut batch.tvu, &mut batch.thu].map(|column| {
+            column.resize(first + count, 0.0);
+            &mut column[first..]
+        });
+        // From -1 at the port edge of the swath to 1 at the starboard.
+        let across = |index: usize| (f64::from((beams.start as usize + index) as i32) + 0.5) * step - 1.0;
+        let errors = |across: f64, depth: f64| {
             let tvu = (0.01 + (0.006 * depth).powi(2)).sqrt() * (1.0 + 0.8 * across * across);
-            let thu = 0.1 + 0.008 * depth.abs() * (1.0 + across * across);
-            let number = ping * self.beams + beam;
+            (tvu, 0.1 + 0.008 * depth.abs() * (1.0 + across * across))
+        };
+        for (index, (east, north)) in xs.iter_mut().zip(&mut *ys).enumerate() {
+            (*east, *north) = (x + across(index) * self.swath / 2.0, y + across(index) * yaw);
+        }
+        self.seabed.depths_at(xs, ys, depths);
+        for index in 0..count {
+            let (number, (tvu, thu)) =
+                (ping * self.beams + beams.start + index as u64, errors(across(index), depths[index]));
             let dice = bits(self.seed, number);
             let normal = |shift: u32| f64::from(self.normal[usize::from((dice >> shift) as u16)]);
             let mut error = bias + normal(0) * tvu * (1.0 / 1.96);
@@ -165,11 +179,9 @@ impl SimulatedSurvey {
                 let draw = 2.0 * unit(!self.seed, number) - 1.0;
                 error = self.scale * (1.5f64.copysign(draw) + 7.5 * draw);
             }
-            batch.x.push(CORNER.0 + x + normal(16) * thu * (1.0 / 2.45));
-            batch.y.push(CORNER.1 + y + normal(32) * thu * (1.0 / 2.45));
-            batch.depth.push(depth + error);
-            batch.tvu.push(tvu as f32);
-            batch.thu.push(thu as f32);
+            xs[index] = CORNER.0 + xs[index] + normal(16) * thu * (1.0 / 2.45);
+            ys[index] = CORNER.1 + ys[index] + normal(32) * thu * (1.0 / 2.45);
+            (depths[index], tvus[index], thus[index]) = (depths[index] + error, tvu as f32, thu as f32);
         }
         batch.time.extend(beams.map(|_| START + ping as f64 / PINGS_A_SECOND));
     }

@@ -80,7 +80,14 @@ def write(path: str, description: str) -> None:
     source.SetMetadata(given.get("metadata", {}))
     for index, values in enumerate(bands):
         band = source.GetRasterBand(index + 1)
-        band.SetNoDataValue(given.get("nodata", float("nan")))
+        if "mask" in given:
+            source.CreateMaskBand(gdal().GMF_PER_DATASET)
+            band.GetMaskBand().WriteArray(np.array(given["mask"]))
+        else:
+            band.SetNoDataValue(given.get("nodata", float("nan")))
+        if "names_and_units" in given:
+            band.SetDescription(given["names_and_units"][index][0])
+            band.SetUnitType(given["names_and_units"][index][1])
         if "scale" in given:
             band.SetScale(given["scale"])
         band.WriteArray(np.nan_to_num(values, nan=given.get("nodata", float("nan"))))

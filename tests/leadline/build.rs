@@ -35,7 +35,7 @@ fn mosaic(desk: &Desk, folder: &str) -> BTreeMap<(i32, i32), (f32, String, Strin
         for (number, datum) in (1..).zip(info["datums"].as_array().unwrap()) {
             let dataset = Dataset::read_instance(&desk.path(&name), number);
             for (x, y, node) in dataset.filled() {
-                let record = &info["quality_records"][dataset.quality[dataset.index(x, y).unwrap()] as usize - 1];
+                let record = &info["quality_table"][dataset.quality[dataset.index(x, y).unwrap()] as usize - 1];
                 let facts =
                     (node.depth, record["sourceSurveyID"].as_str().unwrap().into(), datum.as_str().unwrap().into());
                 assert!(
@@ -80,7 +80,10 @@ fn each_rule_picks_the_winner_worked_out_by_hand() {
         let summary = desk.run(&format!("build p.toml -o {rule}"));
         let nodes = mosaic(&desk, rule);
         assert_eq!([25, 35, 5].map(|x| nodes[&(x, 5)].1.as_str()), winners, "{rule}");
-        assert_eq!((&nodes[&(50, 5)], &nodes[&(5, 20)].2), (&(12.0, "NEW".into(), "MLLW".into()), &"LAT".into()));
+        assert_eq!(
+            (&nodes[&(50, 5)], &nodes[&(5, 20)].2),
+            (&(12.0, "NEW".into(), "meanLowerLowWater".into()), &"lowestAstronomicalTide".into())
+        );
         assert!(
             nodes
                 .values()

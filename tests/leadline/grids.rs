@@ -28,7 +28,7 @@ fn real_bags_and_bluetopo_read_to_their_figures() {
         desk.run(&format!("render data/{file} -o a.png --overwrite --size 300"));
     }
     assert_eq!(desk.run("info data/bag/bdb_02.bag")["cell_size"], json!([4.0, 4.0]));
-    assert_eq!(desk.run("info data/bag/sh2007.bag")["datums"], json!(["MLLW"]));
+    assert_eq!(desk.run("info data/bag/sh2007.bag")["datums"], json!(["meanLowerLowWater"]));
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn every_edition_and_producer_of_s102_reads_to_its_figures() {
     ];
     for (file, nodes, [least, most], records) in real {
         let info = desk.run(&format!("info data/{file}"));
-        assert_eq!((&info["nodes"], info["quality_records"].as_array().unwrap().len()), (&json!(nodes), records));
+        assert_eq!((&info["nodes"], info["quality_table"].as_array().unwrap().len()), (&json!(nodes), records));
         near(number(&info["depth"]["min"]), least, 0.0051);
         near(number(&info["depth"]["max"]), most, 0.0051);
         assert_placed_as_by_gdal(&desk, &info, &format!("data/{file}"));
@@ -82,6 +82,34 @@ fn a_marked_cell_stays_put_in_every_kind_of_geotiff() {
         assert_eq!((dataset.origin, depths), ((400_001.0, 4_750_001.0), vec![9.0, 9.0, 9.0, 9.0, 3.0, 1e6]), "{kind}");
     }
     desk.refuse("regrid a.tif -o b.h5 --resolution 2 --datum LAT", 1, &["a.tif", "--z"]);
+}
+
+#[test]
+fn a_geotiffs_units_and_mask_are_honoured_or_refused() {
+    let desk = Desk::new();
+    let write = |more: Value| {
+        let mut tiff = json!({"crs": "EPSG:32619", "transform": [400_000, 2, 0, 4_750_002, 0, -2], "bands": [[[10]]]});
+        tiff.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        desk.gdal(&["write", "a.tif", &tiff.to_string()])
+    };
+    let regrid = "regrid a.tif -o a.h5 --overwrite --resolution 2 --z depth --datum MSL";
+    let Some(_) =
+        write(json!({"bands": [[[10]], [[1]]], "names_and_units": [["Depth", "Foot_US"], ["Uncertainty", "m"]]}))
+    else {
+        return;
+    };
+    let summary = desk.run(regrid);
+    assert_eq!(json!([summary["depth"]["min"], summary["uncertainty"]["min"]]), json!([3.04, 1.0]));
+    write(json!({}));
+    // EPSG:8051 is depth below MSL in feet.
+    assert_eq!(desk.run(&format!("{regrid} --crs EPSG:32619+8051"))["depth"]["min"], 3.04);
+    desk.refuse(&format!("{} --crs EPSG:32619+8051", regrid.replace("MSL", "LAT")), 1, &["--separation"]);
+    for (more, words) in
+        [(json!({"names_and_units": [["Depth", "yard"]]}), "--units"), (json!({"mask": [[0]]}), "mask")]
+    {
+        write(more);
+        desk.refuse(regrid, 1, &[words]);
+    }
 }
 
 #[test]
@@ -152,7 +180,7 @@ fn gdal_reads_our_bag_and_geotiff() {
             // The archive gives the dataset back.
             let again = desk.run(&format!("regrid {name} -o 102XX00B.H5 --overwrite --resolution {cells}"));
             assert!(Dataset::read(&desk.path("102XX00B.H5")) == dataset && again["warnings"] == json!([]), "{name}");
-            assert_eq!(desk.run("info 102XX00B.H5")["quality_records"][0]["sourceSurveyID"], "Å <&>");
+            assert_eq!(desk.run("info 102XX00B.H5")["quality_table"][0]["sourceSurveyID"], "Å <&>");
         }
         let tracked = desk.gdal(&["h5", "a.bag", "result = len(f['BAG_root/tracking_list'])", "r"]).unwrap();
         assert_eq!(number(&tracked), summary["overrides"].as_object().unwrap().values().map(number).sum::<f64>());

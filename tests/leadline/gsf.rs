@@ -61,7 +61,7 @@ fn two_wide_swaths_with_one_time_keep_their_own_flags() {
     let (summary, _) = desk.grid("a.gsf --resolution 0.5 --datum MLLW");
     assert_eq!(summary["rejected"], json!({"flagged": 512, "flagged_ping": 1}));
     assert_eq!((&summary["soundings_used"], &summary["depth"]), (&json!(1536), &json!({"min": 20.0, "max": 21.0})));
-    let record = &desk.run("info 102XX00A.H5")["quality_records"][0];
+    let record = &desk.run("info 102XX00A.H5")["quality_table"][0];
     assert_eq!(record["surveyDateRange.dateStart"], "20210101");
 }
 

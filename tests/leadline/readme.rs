@@ -22,7 +22,7 @@ fn the_readmes_commands_go_from_soundings_to_a_valid_signed_set() {
 #[test]
 fn the_sample_project_builds_valid_datasets() {
     let desk = in_checkout();
-    let summary = desk.run("build sample_surveys/project.toml -o out");
+    let summary = desk.run("build sample_surveys/project.toml -o out --issue-date 20260701");
     assert!(
         summary["warnings"] == json!([])
             && mentions(&summary["written"], "102XX0001")

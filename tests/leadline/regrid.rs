@@ -136,7 +136,7 @@ fn bluetopos_table_is_carried_over_and_its_datum_is_told_of() {
     let call = "regrid data/geotiff -o 102XX00A.H5 --scale 3500000";
     desk.refuse(call, 2, &["--datum"]);
     assert!(mentions(&desk.run(&format!("{call} --datum MSL"))["warnings"], "NOT fit for navigation"));
-    let records = desk.run("info 102XX00A.H5")["quality_records"].clone();
+    let records = desk.run("info 102XX00A.H5")["quality_table"].clone();
     let record = records.as_array().unwrap().iter().find(|record| record["id"] == 20908).unwrap();
     let facts = [
         "sourceSurveyID",

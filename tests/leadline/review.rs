@@ -29,6 +29,7 @@ fn holes_and_islands_are_reported_and_changed_only_on_request() {
 
     let (summary, filled) = desk.grid(&format!("{flags} --fill-gaps 3 --trim-islands 1"));
     assert_eq!((&summary["nodes_interpolated"], &summary["rejected"]), (&json!(10), &json!({"trimmed_island": 5})));
+    assert_eq!(summary["quality_control"]["holidays"], 2);
     assert_eq!(
         [(9.5, 4.5), (15.5, 3.5), (25.5, 3.5), (35.5, 5.5)].map(|(x, y)| filled.depth(x, y)),
         [Some(11.9), None, None, None]
@@ -36,7 +37,7 @@ fn holes_and_islands_are_reported_and_changed_only_on_request() {
     assert!(plain.filled().filter(|node| node.0 < 400_030.0).all(|(x, y, node)| filled.at(x, y) == Some(node)));
     let [edge, middle] = [400_008.5, 400_009.5].map(|x| filled.at(x, 4_750_004.5).unwrap().uncertainty);
     assert!(0.2 < edge && edge < middle);
-    let records = desk.run("info 102XX00A.H5")["quality_records"].clone();
+    let records = desk.run("info 102XX00A.H5")["quality_table"].clone();
     let facts = |record: &Value| json!([record["sourceSurveyID"], record["bathyCoverage"]]);
     assert_eq!(
         json!(records.as_array().unwrap().iter().map(facts).collect::<Vec<_>>()),

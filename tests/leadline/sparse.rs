@@ -114,7 +114,7 @@ fn all_nine_are_valid_on_real_single_beam_and_multibeam() {
                 "{method}: {}",
                 summary["depth"]
             );
-            let records = desk.run("info 102XX00A.H5")["quality_records"].clone();
+            let records = desk.run("info 102XX00A.H5")["quality_table"].clone();
             assert_eq!(mentions(&records, ".interpolated"), FIVE.contains(&method.name()), "{method}");
         }
     }
@@ -186,4 +186,15 @@ fn a_held_out_line_shows_its_tide_error() {
         .run("compare lines/1.csv --crs 32619 --methods nearest:radius=9 --resolution 1 --holdout-block 3")["scores"]
         [0];
     assert_eq!(json!([blocks["coverage"], blocks["rmse"]]), json!([1.0, 0.0]));
+}
+
+#[test]
+fn a_reference_grid_has_a_sign_of_its_own() {
+    let desk = Desk::new();
+    desk.write("a.csv", xyz([(0.5, 0.5, 10.0)]));
+    let tiff = json!({"crs": "EPSG:32619", "transform": [400_000, 1, 0, 4_750_001, 0, -1], "bands": [[[-9.5]]]});
+    let Some(_) = desk.gdal(&["write", "a.tif", &tiff.to_string()]) else { return };
+    let compare = "compare a.csv --crs 32619 --methods mean --resolution 1 --truth a.tif";
+    desk.refuse(compare, 1, &["--truth-z"]);
+    assert_eq!(desk.run(&format!("{compare} --truth-z elevation"))["scores"][0]["bias"], 0.5);
 }

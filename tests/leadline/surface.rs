@@ -65,7 +65,7 @@ fn nothing_is_invented() {
     desk.refuse(&format!("grid a.csv -o a.h5 --resolution 1 --method cube {UTM}"), 1, &["--tvu", "--assume-order"]);
     assert_eq!(desk.grid(&format!("a.csv --resolution 1 {UTM}")).1.nodes[0].uncertainty, 1e6);
     let expected = json!([{"id": 1, "typeOfBathymetricEstimationUncertainty": "rawStandardDeviation"}]);
-    assert_eq!(desk.run("info 102XX00A.H5")["quality_records"], expected);
+    assert_eq!(desk.run("info 102XX00A.H5")["quality_table"], expected);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::Path;
 use roxmltree::Document;
 use tiff::tags::Tag;
 
-use super::tiff_image::{Image, Reader, decoding, reader};
+use super::tiff_image::{Image, Reader, decoding, has_mask, reader};
 use super::{attribute_table, scaled, text_of, xml_text};
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::ingest::ReadOptions;
@@ -34,6 +34,19 @@ struct Band {
     offset: f64,
 }
 
+impl Band {
+    /// A unit that is not understood must not pass for metres, unless the user has given one.
+    fn unit(&self, given: Option<Unit>) -> std::result::Result<Option<Unit>, String> {
+        match self.unit.parse() {
+            Ok(unit) => Ok(Some(unit)),
+            Err(_) if given.is_some() || ["", "unknown", "none"].contains(&self.unit.to_lowercase().as_str()) => {
+                Ok(None)
+            }
+            Err(_) => Err(format!("its unit '{}' is not known; give --units m, ft, us-ft or fathom", self.unit)),
+        }
+    }
+}
+
 struct GeoTiff {
     image: Image,
     description: RasterDescription,
@@ -52,7 +65,12 @@ pub fn open(path: &Path, options: Option<&ReadOptions>) -> Result<Box<dyn Raster
     let directory = decoding(path, || reader.get_tag_u16_vec(Tag::GeoKeyDirectoryTag)).unwrap_or_default();
     let keys = GeoKeys { directory, ascii: text(&mut reader, Tag::GeoAsciiParamsTag).into() };
     let placed = frame(path, &mut reader, &image, keys.code(RASTER_TYPE) == Some(PIXEL_IS_POINT));
-    let (frame, north_up) = placed.ok_or_else(|| Error::file(path, "is not georeferenced, or is rotated"))?;
+    let (frame, north_up) = placed.ok_or_else(|| {
+        Error::file(
+            path,
+            "is rotated, or has no georeferencing within it (a world file is not read); rewrite it with `gdalwarp`",
+        )
+    })?;
     let mut description = RasterDescription::new("GeoTIFF", frame);
     let mut bands = vec![Band::default(); image.bands.max(1)];
     let (mut crs, mut vertical) = (keys.horizontal(), keys.vertical());
@@ -67,19 +85,27 @@ pub fn open(path: &Path, options: Option<&ReadOptions>) -> Result<Box<dyn Raster
         }
     }
     let crs = if crs.is_some() { crs } else { sidecar_crs(path, false)? };
+    let given = options.map(ReadOptions::parsed_crs).transpose()?.flatten();
+    let in_force = crs.clone().map(|own| own.completed_by(given.as_ref())).or(given);
+    if let Some(of_crs) = in_force.as_ref().map(|crs| crs.vertical.clone()) {
+        let (unit, direction) = (vertical.unit.or(of_crs.unit), vertical.direction.or(of_crs.direction));
+        vertical = VerticalCrs { reference: vertical.reference.or(of_crs.reference), unit, direction };
+    }
     let named =
         |words: &[&str]| bands.iter().position(|band| words.iter().any(|word| band.name.to_lowercase().contains(word)));
     let (uncertainty, contributor) = (named(&["uncert", "tvu"]), named(&["contributor"]));
     let is_depth = |index: &usize| Some(*index) != uncertainty && band_meaning(&bands[*index].name).0.is_some();
     let depth = (0..bands.len()).find(is_depth).unwrap_or(0);
     let (direction, unit, reference) = band_meaning(&bands[depth].name);
-    let unit = bands[depth].unit.replace("US survey foot", "us-ft").parse::<Unit>().ok().or(unit).or(vertical.unit);
+    let unit_of =
+        |band: usize| bands[band].unit(options.and_then(|options| options.units)).map_err(|why| Error::file(path, why));
+    let unit = unit_of(depth)?.or(unit).or(vertical.unit);
     let (sign, unit, to_95) = match options {
         None => (1.0, unit.unwrap_or(Unit::METRE), 1.0),
         Some(options) => {
             let direction = settle_direction(direction.or(vertical.direction), options, &mut description);
             let direction = direction.map_err(|why| Error::file(path, why))?;
-            let unit = options.vertical_unit(unit, crs.as_ref()).map_err(|why| Error::file(path, why))?;
+            let unit = options.vertical_unit(unit, in_force.as_ref()).map_err(|why| Error::file(path, why))?;
             description.details.push(("vertical values", format!("band {}: {direction}, in {unit}", depth + 1)));
             (direction.sign(), unit, options.input_confidence.map_or(1.0, Confidence::factor))
         }
@@ -95,9 +121,20 @@ pub fn open(path: &Path, options: Option<&ReadOptions>) -> Result<Box<dyn Raster
     let layer = |band: Option<usize>, factor| {
         band.map(|band| (band, bands[band].scale.unwrap_or(1.0), bands[band].offset, factor))
     };
-    let layers =
-        [layer(Some(depth), sign * unit.metres()), layer(uncertainty, to_95 * unit.metres()), layer(contributor, 1.0)];
-    let no_data = text(&mut reader, Tag::GdalNodata).trim().parse().unwrap_or(f64::NAN);
+    let own_unit = uncertainty.map(unit_of).transpose()?.flatten().unwrap_or(unit);
+    let layers = [
+        layer(Some(depth), sign * unit.metres()),
+        layer(uncertainty, to_95 * own_unit.metres()),
+        layer(contributor, 1.0),
+    ];
+    let no_data: Option<f64> = text(&mut reader, Tag::GdalNodata).trim().parse().ok();
+    if has_mask(path, &mut reader) {
+        let cause =
+            "has a mask or an alpha band, which is not read; turn it into no-data with `gdalwarp -dstnodata nan`";
+        no_data.ok_or_else(|| Error::file(path, cause))?;
+        description.warnings.push(cause.into());
+    }
+    let no_data = no_data.unwrap_or(f64::NAN);
     Ok(Box::new(GeoTiff { image, description, north_up, no_data, layers }))
 }
 

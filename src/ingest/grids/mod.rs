@@ -53,7 +53,12 @@ pub fn open_raster(path: &Path, options: &ReadOptions) -> Result<Option<Box<dyn 
 /// A grid's own CRS, else the user's.
 pub fn raster_crs(path: &Path, raster: &dyn Raster, options: &ReadOptions) -> Result<Crs> {
     let crs = raster.description().crs.as_deref().and_then(Crs::parse).or(options.parsed_crs()?);
-    crs.ok_or_else(|| Error::file(path, "does not say which CRS it is in; give it, such as --crs EPSG:32619"))
+    crs.ok_or_else(|| {
+        Error::file(
+            path,
+            "names no CRS, or only spells out a projection of its own; give --crs, as an EPSG code, WKT or a .prj file",
+        )
+    })
 }
 
 pub fn open_separation(path: &Path) -> Result<SeparationGrid> {

@@ -60,6 +60,20 @@ pub fn reader(path: &Path) -> Result<Reader> {
     decoding(path, || Ok(Decoder::new(BufReader::with_capacity(64 << 10, file))?.with_limits(limits)))
 }
 
+/// Whether cells are marked as empty by a mask or an alpha band. It leaves the reader at another image.
+pub fn has_mask(path: &Path, reader: &mut Reader) -> bool {
+    const MASK: u32 = 4;
+    let alpha = decoding(path, || reader.get_tag_u16_vec(Tag::ExtraSamples))
+        .is_ok_and(|extra| extra.iter().any(|kind| *kind > 0));
+    // Overviews come between, and there are never many.
+    let next_is_mask = |_| match reader.more_images().then(|| decoding(path, || reader.next_image()))? {
+        Ok(()) => Some(decoding(path, || reader.get_tag_u32(Tag::NewSubfileType)).is_ok_and(|kind| kind & MASK != 0)),
+        // The decoder refuses a mask's photometric kind.
+        Err(error) => error.to_string().contains("Mask").then_some(true),
+    };
+    alpha || path.with_added_extension("msk").is_file() || (0..32).map_while(next_is_mask).any(|mask| mask)
+}
+
 impl Image {
     pub fn new(path: &Path, reader: &mut Reader) -> Result<Self> {
         let length = path.metadata().map_err(Error::io(path))?.len();

@@ -25,6 +25,7 @@ impl Clock {
         headings: &[Heading],
         rows: &[Vec<String>],
         order: Option<DateOrder>,
+        stated_zone: Option<f64>,
     ) -> Result<Option<Self>, Doubt> {
         let with = |role: Role| (0..headings.len()).filter(move |&index| headings[index].role == Some(role));
         let example = |index: usize| {
@@ -59,7 +60,7 @@ impl Clock {
                 None => Ok(None),
             };
         };
-        let zone = columns.iter().find_map(|&index| headings.get(index)?.zone).unwrap_or(0.0);
+        let zone = columns.iter().find_map(|&index| headings.get(index)?.zone).or(stated_zone).unwrap_or(0.0);
         let mut clock = Self { columns, eiva, order, zone, precise: false };
         let first = clock.text(example);
         if stamp(&first, order).is_none() && order.is_none() {

@@ -100,6 +100,10 @@ impl Columns {
                 (Some(Role::X | Role::Longitude), Some(Role::Y | Role::Latitude)) => true,
                 (Some(Role::Y | Role::Latitude), Some(Role::X | Role::Longitude)) => true,
                 (Some(Role::Z(Some(one))), Some(Role::Z(Some(other)))) => one != other,
+                (None, Some(Role::Z(_))) => table
+                    .headings
+                    .iter()
+                    .any(|other| other.fit == Match::Exact && matches!(other.role, Some(Role::Z(_)))),
                 _ => false,
             };
             if contradicted {

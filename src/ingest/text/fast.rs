@@ -18,6 +18,8 @@ enum Step {
     /// A cell of the time, and its place among the clock's columns.
     Time(usize),
     Mark(Role),
+    /// Its place among the layout's labels.
+    Label(usize),
     Skip,
 }
 
@@ -35,7 +37,8 @@ impl Plan {
         let mut steps = vec![Step::Skip; layout.width];
         let times = layout.clock.iter().flat_map(|clock| clock.columns.iter().enumerate());
         let marks = layout.marks.iter().map(|&(column, role)| (column, Step::Mark(role)));
-        for (column, step) in marks.chain(times.map(|(place, &column)| (column, Step::Time(place)))) {
+        let labels = layout.labels.iter().enumerate().map(|(place, label)| (label.column, Step::Label(place)));
+        for (column, step) in marks.chain(labels).chain(times.map(|(place, &column)| (column, Step::Time(place)))) {
             *steps.get_mut(column)? = step;
         }
         for (place, measure) in layout.measures.iter().enumerate() {
@@ -96,6 +99,7 @@ impl Plan {
             match step {
                 _ if (blanks && at == start) || (index == 0 && bytes[start] == b'/') => return None,
                 Step::Time(place) => times[place] = (start, at),
+                Step::Label(place) if bytes[start..at] != *layout.labels[place].value.as_bytes() => return None,
                 Step::Mark(role)
                     if rejects(role, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end()) != Some(false) =>
                 {

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::clock::Clock;
 use super::columns::{Columns, Doubt, best};
 use super::heading::{Heading, Match, Role};
-use super::layout::stated_reference;
 use super::lines::{Lines, each_line, is_text};
 use super::number::{Notation, is_missing, without_unit};
 use super::row::{rejects, shown};
 use super::split::{Delimiter, comment, is_blank, split};
+use super::statements::{Label, Statements};
 use super::table::{Table, filled_width};
 use super::time::{is_clock, is_date};
 use crate::geodesy::{Gauge, Level};
@@ -20,6 +20,10 @@ use crate::{Error, Result};
 
 /// The largest tides on Earth span 16 m.
 const WIDEST_RANGE: f64 = 20.0;
+
+/// No level changes by more than a bore's height in metres, and then so many a second.
+const BORE: f64 = 2.5;
+const STEEPEST: f64 = 5.0 / 3600.0;
 
 /// What gauges write for a missing reading, with either sign.
 const NO_DATA: [f64; 10] = [99.0, 99.9, 99.99, 99.999, 999.0, 999.9, 999.99, 9999.0, 99_999.0, 32_767.0];
@@ -42,6 +46,7 @@ struct Layout {
     /// The column, its unit and the factor to 95 %.
     uncertainty: Option<(usize, Unit, f64)>,
     marks: Vec<(usize, Role)>,
+    labels: Vec<Label>,
     preamble: Vec<String>,
 }
 
@@ -67,11 +72,23 @@ pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Gauge> {
         return Err(Error::file(path, format!("has two different levels for {time}; keep one station's, in UTC")));
     }
     let (times, readings): (Vec<f64>, Vec<Level>) = readings.into_iter().unzip();
+    let leaps = |at: usize| {
+        (readings[at].height - readings[at - 1].height).abs() > BORE + STEEPEST * (times[at] - times[at - 1])
+    };
     match Range::of(&readings.iter().map(|level| level.height).collect::<Vec<_>>()).known() {
         None => Err(Error::file(path, "has no reading in its column of levels; choose another with --gauge-columns")),
         Some(Range { min, max }) if max - min > WIDEST_RANGE => Err(Error::file(
             path,
             format!("its levels run from {min} to {max} m, which no tide does; check --gauge-units and those readings"),
+        )),
+        Some(_) if let Some(at) = (1..times.len()).find(|&at| leaps(at)) => Err(Error::file(
+            path,
+            format!(
+                "its level leaps from {} to {} m at {}, which no tide does; remove the bad reading",
+                readings[at - 1].height,
+                readings[at].height,
+                iso_time(times[at]).unwrap_or_default()
+            ),
         )),
         Some(_) => Ok(Gauge { times, readings, longest_gap: options.longest_gap }),
     }
@@ -98,8 +115,8 @@ impl Layout {
             named => named,
         };
         let level = level.ok_or_else(|| ask("has no column named as a water level"))?;
-        let stated = table.preamble.iter().find_map(|line| stated_reference(line).or_else(|| stated_datum(line)));
-        match headings[level].reference.clone().or(stated.unwrap_or_default()) {
+        let statements = Statements::of(&table, true);
+        match headings[level].reference.clone().or(statements.reference(true)) {
             VerticalReference::Unstated => {}
             VerticalReference::Datum(own) if own == options.datum => {}
             own => {
@@ -111,9 +128,14 @@ impl Layout {
         }
         let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column)).map(String::as_str);
         let own = headings[level].unit.or_else(|| cells(level).find_map(|cell| without_unit(cell).1));
-        let unit = match (options.unit, own.or_else(|| table.preamble.iter().find_map(|line| stated_unit(line)))) {
+        let unit = match (options.unit, own.or(statements.unit(true))) {
             (Some(given), Some(own)) if !given.resembles(own.metres()) => {
                 return Err(format!("says that its unit is {own}, but --gauge-units says {given}"));
+            }
+            (None, None) if let Some(line) = statements.hint_of_unit() => {
+                return Err(format!(
+                    "the line '{line}' suggests that its levels are not in metres; give --gauge-units"
+                ));
             }
             (given, own) => given.or(own).unwrap_or(Unit::METRE),
         };
@@ -124,7 +146,8 @@ impl Layout {
         let notation = Notation::of(cells(level), options.read.decimal).map_err(|cell| {
             format!("the comma in '{cell}' could mark decimals or thousands; give --decimal comma or --decimal point")
         })?;
-        let clock = Clock::find(&table, &headings, &rows, options.read.date_order)?.filter(|clock| clock.precise);
+        let clock = Clock::find(&table, &headings, &rows, options.read.date_order, statements.time_zone())?
+            .filter(|clock| clock.precise);
         let is_mark = |(_, role): &(usize, Role)| matches!(role, Role::Active | Role::Rejected | Role::Status);
         Ok(Self {
             delimiter: table.delimiter,
@@ -138,6 +161,7 @@ impl Layout {
                 .filter_map(|(column, named)| Some((column, named.role?)))
                 .filter(is_mark)
                 .collect(),
+            labels: statements.labels,
             preamble: table.preamble,
         })
     }
@@ -154,6 +178,7 @@ impl Layout {
         if filled_width(&cells) > self.width {
             return Err(format!("the row has {} columns where the others have {}", filled_width(&cells), self.width));
         }
+        self.labels.iter().try_for_each(|label| label.check(cell(label.column)))?;
         let number = |column: usize, unit: Unit| {
             self.notation.length(cell(column), unit).ok_or_else(|| format!("'{}' is not a number", shown(cell(column))))
         };
@@ -168,19 +193,4 @@ impl Layout {
         let is_marker = NO_DATA.contains(&height.abs()) && (height * self.level.1.metres()).abs() > WIDEST_RANGE;
         Ok((!is_marker).then_some((time, Level { height: height * self.level.1.metres(), uncertainty })))
     }
-}
-
-/// The value of a title line such as "# Datum: MLLW".
-fn stated<'a>(line: &'a str, keys: &[&str]) -> Option<&'a str> {
-    let (key, value) = line.split_once([':', '='])?;
-    keys.contains(&crate::model::simplified(key).as_str()).then(|| value.trim_matches([',', ';', '"', ' ', '\t']))
-}
-
-fn stated_datum(line: &str) -> Option<VerticalReference> {
-    // In German a "Datum" is a date.
-    stated(line, &["datum"]).filter(|value| value.starts_with(char::is_alphabetic)).map(VerticalReference::named)
-}
-
-fn stated_unit(line: &str) -> Option<Unit> {
-    stated(line, &["unit", "units"])?.parse().ok()
 }

@@ -92,7 +92,8 @@ const VESSEL: &str = "vessel ship boat antenna gps gnss nav";
 
 /// Words that qualify a name and do not change what it stands for.
 const QUALIFIERS: &str = "in deg degree degrees dd ddm dms decimal wgs84 wgs nad83 etrs89 utm 84 95 68 1 2 positive \
-                          negative pos down up below above ms msec millis milliseconds iso cd chart reduced";
+                          negative pos down up below above ms msec millis milliseconds iso cd chart reduced \
+                          corrected corr charted final adjusted";
 
 const LOCAL_ZONES: &str = "local lst ldt lt est edt cst cdt mst mdt pst pdt akst akdt hst ast adt cet cest mez mesz bst \
                            eet eest jst kst ist aest aedt awst nzst nzdt";
@@ -109,6 +110,8 @@ pub struct Heading {
     pub unit: Option<Unit>,
     pub reference: VerticalReference,
     pub one_sigma: bool,
+    /// Whether an angle's minutes are run together with its degrees, as in DDMM.MM.
+    pub packed: bool,
     /// Whether a longitude counts west, or a latitude south.
     pub reversed: bool,
     /// Seconds ahead of UTC; NaN for a local time of unknown offset.
@@ -156,7 +159,7 @@ impl Heading {
             } else if word.starts_with("ellips") || among("ell hae", word) {
                 heading.reference = VerticalReference::Ellipsoid;
             } else if ["navd", "ngvd", "egm", "cgvd"].iter().any(|start| word.starts_with(start))
-                || among("nap odn ahd nhn", word)
+                || among("nap odn od aod maod ahd nhn ngf dvr90 nn2000 rh2000", word)
             {
                 heading.reference = VerticalReference::Other(word.to_uppercase());
             } else if !bracketed
@@ -182,12 +185,13 @@ impl Heading {
             }
         }
         heading.one_sigma = has("sigma 1sigma 1σ σ std stddev stdev sd 68") && !has("95 2 2sigma");
+        heading.packed = has("ddmm dddmm ddmmss dddmmss mmss mmsss mmssss");
         heading.reversed = match heading.role {
             Some(Role::Longitude) => has("w west") && !has("e east negative"),
             Some(Role::Latitude) => has("s south") && !has("n north negative m"),
             _ => false,
         };
-        heading.zone = stated_offset(name).or(has(LOCAL_ZONES).then_some(f64::NAN));
+        heading.zone = zone_in(name);
         heading
     }
 }
@@ -225,6 +229,11 @@ fn role(core: &[&str], all: &[(String, bool)]) -> Option<(Role, Match)> {
         Role::TimePart(_) | Role::MonthToMinute | Role::Active | Role::Rejected => None,
         _ => Some((role, Match::Partial)),
     }
+}
+
+/// The seconds ahead of UTC that some words state; NaN if they only name a local time.
+pub fn zone_in(text: &str) -> Option<f64> {
+    stated_offset(text).or(words(text).iter().any(|(word, _)| among(LOCAL_ZONES, word)).then_some(f64::NAN))
 }
 
 /// The seconds ahead of UTC in a name such as "Time (UTC-05:00)".

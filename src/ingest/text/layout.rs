@@ -3,11 +3,12 @@
 use super::clock::Clock;
 use super::columns::{Doubt, best, guess, role_name};
 use super::heading::{Heading, Role};
-use super::number::{Notation, angle, hemisphere, is_angle, is_missing, is_number, without_unit};
+use super::number::{Axis, Notation, angle, hemisphere, is_angle, is_missing, is_number, without_unit};
 use super::split::{Delimiter, delimiter_name};
+use super::statements::{Label, Statements};
 use super::table::Table;
 use crate::ingest::{Context, Description};
-use crate::model::{Confidence, Unit, Vertical, VerticalReference};
+use crate::model::{Confidence, Unit, Vertical};
 
 /// The rows whose values are looked at.
 const EVIDENCE_ROWS: usize = 256;
@@ -43,6 +44,7 @@ pub struct Layout {
     pub needs_time: bool,
     /// The columns that may mark a row as rejected.
     pub marks: Vec<(usize, Role)>,
+    pub labels: Vec<Label>,
     /// The decimals of the last column, where every row has as many: a last line with fewer is cut short.
     pub last_decimals: Option<usize>,
     /// The lines before the first row, which may come again where files were joined.
@@ -122,6 +124,17 @@ impl Evidence<'_> {
         }
     }
 
+    /// The column with the letters of an angle's hemisphere: beside it, or anywhere if both angles have one.
+    fn hemisphere_of(&self, column: usize, (x, y): (usize, usize)) -> Option<usize> {
+        let holds =
+            |other: usize, axis: Axis| self.mostly(other, |cell| hemisphere(cell).is_some_and(|side| side.0 == axis));
+        let (own, other) =
+            if column == x { (Axis::Longitude, Axis::Latitude) } else { (Axis::Latitude, Axis::Longitude) };
+        let anywhere = |axis: Axis| (x.min(y).saturating_sub(1)..self.headings.len()).find(|&other| holds(other, axis));
+        let beside = [column + 1, column.wrapping_sub(1)].into_iter().find(|&next| holds(next, own));
+        beside.or_else(|| anywhere(other).and(anywhere(own)))
+    }
+
     /// Which way the vertical values count. A bare Z does not say, and neither does its sign.
     fn direction(&self, z: usize, context: &Context, description: &mut Description) -> Result<Vertical, Doubt> {
         let Some(Role::Z(named)) = self.headings[z].role else { return Err(self.ask("has no depth")) };
@@ -130,11 +143,23 @@ impl Evidence<'_> {
             return Err("--z and --columns contradict each other".into());
         }
         let from_crs = description.crs.as_ref().and_then(|crs| crs.vertical.direction);
+        let negative = self.cells(z).filter(|cell| cell.starts_with(['-', '−', '–'])).count();
+        if let Some((given, named)) = options.z.zip(named).filter(|(given, named)| given != named) {
+            // Programs do write negative numbers under "Depth". But --z may be meant for another file.
+            if (negative * 2 > self.cells(z).count()) == (given == Vertical::Elevation) {
+                description.warnings.push(format!("'{name}' is read as {given}, as --z says"));
+            } else if context.prefer_header {
+                return Ok(named);
+            } else {
+                return Err(format!(
+                    "--z contradicts both its heading '{name}' and its values; leave --z out, or insist with --columns"
+                ));
+            }
+        }
         if let Some(direction) = options.z.or(named).or(from_crs) {
             return Ok(direction);
         }
         let advice = "give --z depth (positive down) or --z elevation (positive up)";
-        let negative = self.cells(z).filter(|cell| cell.starts_with(['-', '−', '–'])).count();
         if !name.is_empty() || options.columns.is_some() {
             Err(format!(
                 "'{}' does not say whether it holds depths or elevations; {advice}",
@@ -173,6 +198,14 @@ impl Layout {
         };
         let evidence = Evidence { rows: &rows, headings: &headings };
         let (x, y, in_degrees) = evidence.position(description)?;
+        if let Some(packed) =
+            [x, y].into_iter().find(|&column| headings[column].packed && evidence.mostly(column, is_number))
+        {
+            let name = &headings[packed].name;
+            return Err(format!("'{name}' runs degrees and minutes together; part them, or save decimal degrees"));
+        }
+        let statements = Statements::of(&table, false);
+        description.crs.iter().try_for_each(|crs| statements.check_zone(crs))?;
         let is_z = |role| matches!(role, Role::Z(_));
         let z = evidence.best(is_z)?.ok_or_else(|| evidence.ask("has no column named as a depth or an elevation"))?;
         let rivals = (0..headings.len()).filter(|&other| other != z && headings[other].role.is_some_and(is_z));
@@ -182,13 +215,10 @@ impl Layout {
             }),
         );
         let direction = evidence.direction(z, context, description)?;
-        let unit = vertical_unit(&table, evidence.unit(z), context, description)?;
+        let unit = vertical_unit(&statements, evidence.unit(z), context, description)?;
 
         let position = |column: usize| {
-            let is_side = |other: &usize| evidence.mostly(*other, |cell| hemisphere(cell).is_some());
-            let first = x.min(y).checked_sub(1).filter(is_side).is_some() && !is_side(&(x.max(y) + 1));
-            let hemisphere = if first { column.checked_sub(1) } else { Some(column + 1) }
-                .filter(|other| in_degrees && is_side(other));
+            let hemisphere = evidence.hemisphere_of(column, (x, y)).filter(|_| in_degrees);
             let factor = if headings[column].reversed
                 && hemisphere.is_none()
                 && !evidence.mostly(column, |cell| angle(cell).is_some_and(|a| a.0 < 0.0))
@@ -225,7 +255,7 @@ impl Layout {
             format!("the comma in '{cell}' could mark decimals or thousands; give --decimal comma or --decimal point")
         })?;
 
-        let clock = match Clock::find(&table, &headings, &rows, options.date_order) {
+        let clock = match Clock::find(&table, &headings, &rows, options.date_order, statements.time_zone()) {
             Ok(clock) if context.needs_time && !clock.as_ref().is_some_and(|clock| clock.precise) => {
                 return Err("has no times of day, which a water level needs; name the column with --columns, such as x,y,depth,time".into());
             }
@@ -236,8 +266,9 @@ impl Layout {
             found => found?,
         };
         let marks = marks(&evidence, description);
-        let numeric = (0..headings.len())
-            .filter(|&column| evidence.mostly(column, is_number) && evidence.cells(column).count() == rows.len());
+        // Between blanks nothing shows which number a short row lacks.
+        let is_needed = |column: usize| table.delimiter == b' ' || evidence.cells(column).count() == rows.len();
+        let numeric = (0..headings.len()).filter(|&column| evidence.mostly(column, is_number) && is_needed(column));
         let least_width = numeric.chain([x, y, z]).max().map_or(0, |last| last + 1);
         let decimals = |cell: &str| cell.rsplit_once(['.', ',']).map(|parts| parts.1.len());
         let mut last_decimals =
@@ -248,7 +279,11 @@ impl Layout {
             .filter(|first| rows.len() > 20 && last_decimals.all(|other| other == Some(*first)));
 
         description.in_degrees = in_degrees;
-        description.reference = headings[z].reference.clone().or(std::mem::take(&mut description.reference));
+        description.reference = headings[z]
+            .reference
+            .clone()
+            .or(statements.reference(false))
+            .or(std::mem::take(&mut description.reference));
         let (delimiter, width, needs_time) = (table.delimiter, headings.len(), context.needs_time);
         let layout = Self {
             delimiter,
@@ -260,6 +295,7 @@ impl Layout {
             clock,
             needs_time,
             marks,
+            labels: statements.labels,
             last_decimals,
             preamble: table.preamble,
             headings,
@@ -293,23 +329,19 @@ impl Layout {
 }
 
 fn vertical_unit(
-    table: &Table,
+    statements: &Statements,
     own: Option<Unit>,
     context: &Context,
     description: &Description,
 ) -> Result<Unit, Doubt> {
+    let own = own.or(statements.unit(false));
+    if let Some(own) = own.filter(|_| context.prefer_header) {
+        return Ok(own);
+    }
     let unit = context.options.vertical_unit(own, description.crs.as_ref())?;
-    let is_imperial = |word: &str| {
-        word.len() > 1 && word.parse::<Unit>().is_ok_and(|unit| unit.resembles(0.3048) || unit.resembles(1.8288))
-    };
-    let hint = table
-        .preamble
-        .iter()
-        .find(|line| !line.contains('[') && line.split(|c: char| !c.is_alphabetic()).any(is_imperial));
-    match hint.filter(|_| own.or(context.options.units).is_none() && unit == Unit::METRE) {
+    match statements.hint_of_unit().filter(|_| own.or(context.options.units).is_none() && unit == Unit::METRE) {
         Some(line) => Err(format!(
-            "the line '{}' suggests that its depths are not in metres; give --units m, ft, us-ft or fathom",
-            line.trim()
+            "the line '{line}' suggests that its depths are not in metres; give --units m, cm, ft, us-ft or fathom"
         )),
         None => Ok(unit),
     }
@@ -336,13 +368,4 @@ fn marks(evidence: &Evidence, description: &mut Description) -> Vec<(usize, Role
         }
     }
     marks
-}
-
-/// The vertical reference that a title line states, as in "Vertical datum: MLLW".
-pub fn stated_reference(line: &str) -> Option<VerticalReference> {
-    let (key, value) = line.split_once([':', '='])?;
-    let known = ["verticaldatum", "verticalreference", "tidaldatum", "chartdatum", "soundingdatum"];
-    known
-        .contains(&crate::model::simplified(key).as_str())
-        .then(|| VerticalReference::named(value.trim_matches([',', ';', '"', ' '])))
 }

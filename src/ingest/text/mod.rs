@@ -16,6 +16,7 @@ mod row;
 #[cfg(target_arch = "x86_64")]
 mod shapes;
 mod split;
+mod statements;
 mod table;
 mod time;
 
@@ -26,17 +27,17 @@ pub use self::columns::Columns;
 use self::fast::Plan;
 pub use self::gauge::{GaugeOptions, read_gauge};
 pub use self::heading::band_meaning;
-use self::layout::{Layout, THU, TVU, X, Y, Z, stated_reference};
+use self::layout::{Layout, THU, TVU, X, Y, Z};
 pub use self::lines::decode as decode_text;
 pub use self::lines::is_text as recognise;
 use self::lines::{Lines, Position, decode, line_at};
 pub use self::number::DecimalMark;
 use self::row::Line;
+use self::statements::Statements;
 use self::table::Table;
 pub use self::time::{DateOrder, iso_seconds};
 use super::{Context, Decode, Description, Input, Opened, Source, damaged};
-use crate::geodesy::Crs;
-use crate::model::{Batch, Reason, simplified};
+use crate::model::{Batch, Reason};
 use crate::{Error, Result};
 
 /// Values that programs write for a missing depth.
@@ -57,12 +58,9 @@ struct Text {
 pub fn open(input: Input, context: &Context) -> Result<Option<Opened>> {
     let mut lines = Lines::open(input)?;
     let Some(table) = Table::find(lines.sample(), 3) else { return Ok(None) };
-    let crs = table.preamble.iter().find_map(|line| stated_crs(line));
-    let mut description = Description::new(&lines.input, "text", crs, context)?;
+    let mut description = Description::new(&lines.input, "text", Statements::of(&table, false).crs(), context)?;
     description.details.push(("encoding", lines.encoding.clone()));
-    if let Some(stated) = table.preamble.iter().find_map(|line| stated_reference(line)) {
-        description.reference = stated;
-    }
+
     let (path, start) = (description.path.clone(), table.start);
     let layout = Layout::new(table, context, &mut description).map_err(|doubt| Error::file(&path, doubt))?;
     lines.skip(start);
@@ -78,14 +76,6 @@ pub fn first_row(head: &[u8]) -> Option<String> {
         .map(|line| row::shown(&line))
 }
 
-/// The CRS that a title line states, as in "# CRS: EPSG:32619".
-fn stated_crs(line: &str) -> Option<Crs> {
-    let (key, value) = line.split_once([':', '='])?;
-    let value = value.trim_matches([',', ';', '"', ' ', '\t']);
-    (matches!(simplified(key).as_str(), "crs" | "epsg") && value.ends_with(|c: char| c.is_ascii_digit()))
-        .then(|| Crs::parse(value))?
-}
-
 impl Source for Text {
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
         let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
@@ -99,7 +89,7 @@ impl Reader {
         let layout = &self.layout;
         let mut at = 0;
         #[cfg(target_arch = "x86_64")]
-        let mut shapes = shapes::Shapes::new(layout);
+        let mut shapes = shapes::Shapes::new(layout).filter(|_| layout.labels.is_empty());
         while at < bytes.len() {
             if let Some(plan) = &self.plan
                 && let Some((values, time, next)) = plan.read_row(layout, bytes, at, |_, _| ())
@@ -122,6 +112,7 @@ impl Reader {
                 // Only the first is described, since finding a line's number takes a pass over the block.
                 Line::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
                 Line::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
+                Line::NewLabel(cause) => return Err(fault(&cause)),
                 Line::NewLayout => {
                     return Err(fault("the columns, units or CRS change here; split the file at this line"));
                 }

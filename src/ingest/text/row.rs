@@ -4,7 +4,7 @@ use super::heading::{Heading, Role};
 use super::layout::{Layout, Measure, X, Y, Z};
 use super::number::{Axis, angle, hemisphere, is_missing, is_number};
 use super::split::{comment, is_blank, split};
-use super::stated_crs;
+use super::statements::stated_crs;
 use super::table::{filled_width, names};
 
 /// What a line turns out to be.
@@ -18,6 +18,8 @@ pub enum Line {
     Damaged(String),
     /// A header or a CRS unlike the file's first: what follows cannot be read in the same way.
     NewLayout,
+    /// A unit, datum or zone unlike that of the rows before.
+    NewLabel(String),
 }
 
 /// Whether a cell in a column of this role marks its row as rejected; `None` if it is neither true nor false.
@@ -107,6 +109,14 @@ impl Layout {
             if rejects(role, cell).ok_or_else(|| format!("'{}' is neither true nor false", shown(cell)))? {
                 return Ok(Line::Rejected);
             }
+        }
+        if let Err(cause) = self.labels.iter().try_for_each(|label| label.check(cell(label.column))) {
+            // A header that comes again is no row, and is told by failing as one.
+            return if is_number(cell(self.measures[Z].map_or(0, |depth| depth.column))) {
+                Ok(Line::NewLabel(cause))
+            } else {
+                Err(cause)
+            };
         }
         let mut values = [f64::NAN; 5];
         for (index, measure) in self.measures.iter().enumerate() {

@@ -18,6 +18,8 @@ pub struct Table<'a> {
     pub start: usize,
     /// The lines before it.
     pub preamble: Vec<String>,
+    /// The place among them of the header.
+    header: Option<usize>,
     /// Empty without a header.
     pub headings: Vec<Heading>,
     /// A line that seems to be a header, but whose names are unknown or do not match the columns.
@@ -80,8 +82,16 @@ impl<'a> Table<'a> {
             }
             preamble.push((offset, line.into_owned()));
         }
-        let mut table =
-            Self { sample, delimiter, width, start, preamble: Vec::new(), headings: Vec::new(), unclear_header: None };
+        let mut table = Self {
+            sample,
+            delimiter,
+            width,
+            start,
+            preamble: Vec::new(),
+            header: None,
+            headings: Vec::new(),
+            unclear_header: None,
+        };
         let header = table.find_header(&preamble);
         // A damaged first row is no title: it must be read, and refused.
         let begins_like_a_row = |line: &str| {
@@ -114,18 +124,25 @@ impl<'a> Table<'a> {
                     *name = format!("{name} ({unit})");
                 }
                 self.headings = names.iter().map(|name| Heading::new(name)).collect();
-                self.unclear_header = None;
+                (self.header, self.unclear_header) = (Some(index), None);
                 return Some(index);
             }
             let fits = filled_width(&cells) == self.width && values(&cells) == 0;
             if (fits || self.delimiter != b' ') && cells.iter().any(|cell| cell.parse::<crate::model::Unit>().is_ok()) {
-                units = Some(cells);
+                units = Some(cells.clone());
             }
-            if nearness == 0 && (known_names(&tokens(text)) >= 2 || (fits && comment(line).is_none())) {
+            let owned: Vec<String> = cells.iter().map(|cell| cell.to_string()).collect();
+            let names_columns = known_names(&tokens(text)).max(known_names(&owned)) >= 2;
+            if nearness == 0 && (names_columns || (fits && comment(line).is_none())) {
                 self.unclear_header = Some(line.trim_matches(is_blank).into());
             }
         }
         None
+    }
+
+    /// The lines before the first row, but for the header.
+    pub fn titles(&self) -> impl Iterator<Item = &String> {
+        self.preamble.iter().enumerate().filter(|(index, _)| Some(*index) != self.header).map(|(_, line)| line)
     }
 
     /// The name of each column, if a line is a header with known names that match the columns.
@@ -186,6 +203,10 @@ pub fn names(line: &str, delimiter: Delimiter, width: usize, row: &[String]) -> 
             clock.filter(|index| delimiter == b' ' && names.len() + 1 == width && *index <= names.len())
         {
             names.insert(index, names[index - 1].clone());
+        }
+        // Words at the end of each row, such as a remark, need no name.
+        if attempt == 0 && row.get(names.len()..width).is_some_and(|rest| !rest.iter().any(|cell| is_value(cell))) {
+            names.resize(width, String::new());
         }
         let fits = names.len() == width || (attempt == 0 && delimiter != b' ' && names.len() > width);
         (fits && known_names(&names) >= 2).then_some(names)
