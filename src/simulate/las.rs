@@ -85,19 +85,27 @@ fn length(with_tpu: bool) -> usize {
 }
 
 pub fn points(batch: &Batch, with_tpu: bool) -> Vec<u8> {
-    let mut bytes = vec![0; batch.len() * length(with_tpu)];
-    for (index, point) in bytes.chunks_exact_mut(length(with_tpu)).enumerate() {
-        let steps = |value: f64, step: f64| nearest(value * step.recip());
-        point[..4].copy_from_slice(&(steps(batch.x[index] - CORNER.0, STEPS.0) as i32).to_le_bytes());
-        point[4..8].copy_from_slice(&(steps(batch.y[index] - CORNER.1, STEPS.0) as i32).to_le_bytes());
-        point[8..12].copy_from_slice(&(steps(-batch.depth[index], STEPS.1) as i32).to_le_bytes());
+    if with_tpu { records::<{ BASE_LENGTH + 4 }>(batch) } else { records::<BASE_LENGTH>(batch) }
+}
+
+fn records<const LENGTH: usize>(batch: &Batch) -> Vec<u8> {
+    // Adding 1.5 x 2^52 rounds a number and leaves it in the low bits, far sooner than a cast does.
+    let steps =
+        |value: f64, step: f64| ((value * step.recip() + 6_755_399_441_055_744.0).to_bits() as u32).to_le_bytes();
+    let mut records = vec![[0; LENGTH]; batch.len()];
+    let (places, rest) =
+        (batch.x.iter().zip(&batch.y).zip(&batch.depth), batch.time.iter().zip(&batch.tvu).zip(&batch.thu));
+    for (point, (((x, y), depth), ((time, &tvu), &thu))) in records.iter_mut().zip(places.zip(rest)) {
+        point[..4].copy_from_slice(&steps(x - CORNER.0, STEPS.0));
+        point[4..8].copy_from_slice(&steps(y - CORNER.1, STEPS.0));
+        point[8..12].copy_from_slice(&steps(-depth, STEPS.1));
         // The first of one return.
         (point[14], point[16]) = (0x11, SEABED_CLASS);
-        point[22..30].copy_from_slice(&(batch.time[index] - ADJUSTED_GPS_EPOCH + LEAP_SECONDS).to_le_bytes());
-        if with_tpu {
-            point[30..32].copy_from_slice(&(steps(batch.tvu[index].into(), STEPS.2) as u16).to_le_bytes());
-            point[32..34].copy_from_slice(&(steps(batch.thu[index].into(), STEPS.2) as u16).to_le_bytes());
+        point[22..30].copy_from_slice(&(time - ADJUSTED_GPS_EPOCH + LEAP_SECONDS).to_le_bytes());
+        if LENGTH > BASE_LENGTH {
+            point[30..32].copy_from_slice(&steps(tvu.into(), STEPS.2)[..2]);
+            point[32..34].copy_from_slice(&steps(thu.into(), STEPS.2)[..2]);
         }
     }
-    bytes
+    records.into_flattened()
 }

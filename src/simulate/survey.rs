@@ -6,6 +6,7 @@ use super::Simulation;
 use super::random::{bits, normal_table, shuffled, unit};
 use super::seabed::{Feature, Scene, Seabed};
 use crate::model::{Batch, ProductCrs, non_negative};
+use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// The survey's south-west corner in UTM zone 19N: open water in the Gulf of Maine.
@@ -161,27 +162,39 @@ impl SimulatedSurvey {
         });
         // From -1 at the port edge of the swath to 1 at the starboard.
         let across = |index: usize| (f64::from((beams.start as usize + index) as i32) + 0.5) * step - 1.0;
-        let errors = |across: f64, depth: f64| {
-            let tvu = (0.01 + (0.006 * depth).powi(2)).sqrt() * (1.0 + 0.8 * across * across);
-            (tvu, 0.1 + 0.008 * depth.abs() * (1.0 + across * across))
-        };
-        for (index, (east, north)) in xs.iter_mut().zip(&mut *ys).enumerate() {
-            (*east, *north) = (x + across(index) * self.swath / 2.0, y + across(index) * yaw);
-        }
+        let swath = self.swath;
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, (east, north)) in xs.iter_mut().zip(&mut *ys).enumerate() {
+                    (*east, *north) = (x + across(index) * swath / 2.0, y + across(index) * yaw);
+                }
+            },
+        );
         self.seabed.depths_at(xs, ys, depths);
-        for index in 0..count {
-            let (number, (tvu, thu)) =
-                (ping * self.beams + beams.start + index as u64, errors(across(index), depths[index]));
-            let dice = bits(self.seed, number);
-            let normal = |shift: u32| f64::from(self.normal[usize::from((dice >> shift) as u16)]);
-            let mut error = bias + normal(0) * tvu * (1.0 / 1.96);
-            if dice >> 48 < self.fliers {
-                let draw = 2.0 * unit(!self.seed, number) - 1.0;
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, ((tvu, thu), depth)) in tvus.iter_mut().zip(&mut *thus).zip(&*depths).enumerate() {
+                    let square = across(index) * across(index);
+                    *tvu = ((0.01 + (0.006 * depth).powi(2)).sqrt() * (1.0 + 0.8 * square)) as f32;
+                    *thu = (0.1 + 0.008 * depth.abs() * (1.0 + square)) as f32;
+                }
+            },
+        );
+        let (seed, fliers, table) = (self.seed, self.fliers, &*self.normal);
+        let (places, errors) = (xs.iter_mut().zip(ys).zip(depths), tvus.iter().zip(&*thus));
+        for (number, (((x, y), depth), (tvu, thu))) in (ping * self.beams + beams.start..).zip(places.zip(errors)) {
+            let dice = bits(seed, number);
+            let noise = |shift: u32, sigma: f32| f64::from(table[usize::from((dice >> shift) as u16)] * sigma);
+            let mut error = bias + noise(0, tvu * (1.0 / 1.96));
+            if dice >> 48 < fliers {
+                let draw = 2.0 * unit(!seed, number) - 1.0;
                 error = self.scale * (1.5f64.copysign(draw) + 7.5 * draw);
             }
-            xs[index] = CORNER.0 + xs[index] + normal(16) * thu * (1.0 / 2.45);
-            ys[index] = CORNER.1 + ys[index] + normal(32) * thu * (1.0 / 2.45);
-            (depths[index], tvus[index], thus[index]) = (depths[index] + error, tvu as f32, thu as f32);
+            *x += CORNER.0 + noise(16, thu * (1.0 / 2.45));
+            *y += CORNER.1 + noise(32, thu * (1.0 / 2.45));
+            *depth += error;
         }
         batch.time.extend(beams.map(|_| START + ping as f64 / PINGS_A_SECOND));
     }

@@ -181,10 +181,10 @@ impl Sites {
     /// The site nearest to a cell's node, if it may be within the support; of equally near ones, the shoalest.
     /// The tree is asked once for each patch of nodes, which is quickest if cells come row by row.
     pub fn nearests<'a>(&'a self) -> impl FnMut(i32, i32) -> Option<&'a Site> {
-        let mut known: Vec<(Option<(i32, i32)>, Vec<u32>)> = vec![(None, Vec::new()); 128];
+        let mut known = vec![(None, Vec::new()); 128];
         move |column, row| {
             let (patch, at) = ((column & -PATCH, row & -PATCH), self.node(column, row));
-            let (held, numbers) = &mut known[(patch.0 / PATCH & 127) as usize];
+            let (held, numbers) = &mut known[((patch.0 / PATCH) & 127) as usize];
             if held.replace(patch) != Some(patch) {
                 self.contenders(patch, numbers);
             }
