@@ -18,9 +18,9 @@ impl Spread {
     /// Adds a depth and returns its offset from the origin.
     #[inline(always)]
     pub fn add(&mut self, depth: f64) -> f64 {
-        if self.count == 0.0 {
-            self.origin = depth;
-        }
+        // Chosen as integers, for which the compiler makes no branch.
+        let origin = std::hint::select_unpredictable(self.count.to_bits() == 0, depth.to_bits(), self.origin.to_bits());
+        self.origin = f64::from_bits(origin);
         let offset = depth - self.origin;
         self.count += 1.0;
         self.sum += offset;

@@ -44,6 +44,11 @@ impl Sums {
     }
 }
 
+/// The system's own zeroed pages would fault twice, on the first read and the first write, and stall every core.
+fn written_zeros<T: Default + Clone>(len: usize) -> Vec<T> {
+    std::iter::repeat_n(std::hint::black_box(T::default()), len).collect()
+}
+
 /// A tile's soundings are those in its sums, then those in its backlog.
 ///
 /// It has sums in memory only once its backlog makes them worth their size. So a thin track costs
@@ -71,7 +76,7 @@ impl Tile {
         let extent = gridder.tiling.extent(key).intersection(&gridder.limit);
         let (state, tallies) = match self.slots {
             Some((state, tallies)) => (gridder.spill.read(state)?, gridder.spill.read(tallies)?),
-            None => (vec![0.0; extent.len() * fold.words()], bytemuck::zeroed_vec(extent.len())),
+            None => (written_zeros(extent.len() * fold.words()), written_zeros(extent.len())),
         };
         let mut sums = Box::new(Sums { window: gridder.lattice.window(extent, self.halo.1), state, tallies });
         std::mem::take(&mut self.backlog).visit(&gridder.spill, |_, soundings| sums.add(fold, soundings))?;

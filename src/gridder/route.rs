@@ -125,36 +125,33 @@ pub fn place(lattice: Lattice, batch: &Batch) -> Vec<Sounding> {
     const GROUP: usize = 64;
     /// Added to a whole number, this leaves it in the low bits, which vector instructions can take.
     const TO_BITS: f64 = 6_755_399_441_055_744.0;
+    let on_axis = |along: f64| {
+        // NaN and the far beyond land in a cell that no limit holds.
+        let along = if along.abs() < Lattice::LIMIT { along } else { f64::from(i32::MAX) };
+        ((along.floor() + TO_BITS).to_bits() as u32, ((along - along.floor() - 0.5) as f32).to_bits())
+    };
+    let pair = |first: u32, second: u32| match cfg!(target_endian = "little") {
+        true => u64::from(first) | u64::from(second) << 32,
+        false => u64::from(second) | u64::from(first) << 32,
+    };
     let mut soundings = Vec::with_capacity(batch.len());
     vectorised(
         #[inline(always)]
         || {
-            let (mut cells, mut offsets) = ([[0; GROUP]; 2], [[0.0; GROUP]; 2]);
-            for (group, ((xs, ys), depths)) in
-                batch.x.chunks(GROUP).zip(batch.y.chunks(GROUP)).zip(batch.depth.chunks(GROUP)).enumerate()
-            {
-                for (index, (&x, &y)) in (0..GROUP).zip(xs.iter().zip(ys)) {
-                    let (column, row) = lattice.to_cells(x, y);
-                    for (axis, along) in [(0, column), (1, row)] {
-                        // NaN and the far beyond land in a cell that no limit holds.
-                        let along = if along.abs() < Lattice::LIMIT { along } else { f64::from(i32::MAX) };
-                        (cells[axis][index], offsets[axis][index]) =
-                            ((along.floor() + TO_BITS).to_bits() as i32, (along - along.floor() - 0.5) as f32);
-                    }
-                }
+            // A sounding is built as four words, since the compiler can interleave only columns of one type.
+            let mut words = [[0u64; 4]; GROUP];
+            for start in (0..batch.len()).step_by(GROUP) {
+                let count = GROUP.min(batch.len() - start);
+                let [xs, ys, depths] = [&batch.x, &batch.y, &batch.depth].map(|column| &column[start..][..count]);
                 let [tvus, thus] = [&batch.tvu, &batch.thu]
-                    .map(|column| column.get(group * GROUP..).filter(|rest| !rest.is_empty()).unwrap_or(&[0.0; GROUP]));
-                soundings.extend((0..GROUP).zip(depths.iter().zip(tvus.iter().zip(thus))).map(
-                    |(index, (&depth, (&tvu, &thu)))| Sounding {
-                        column: cells[0][index],
-                        row: cells[1][index],
-                        east: offsets[0][index],
-                        north: offsets[1][index],
-                        depth,
-                        tvu,
-                        thu,
-                    },
-                ));
+                    .map(|column| &column.get(start..start + count).unwrap_or(&[0.0; GROUP])[..count]);
+                for index in 0..count {
+                    let (x, y) = lattice.to_cells(xs[index], ys[index]);
+                    let ((column, east), (row, north)) = (on_axis(x), on_axis(y));
+                    let tpu = pair(tvus[index].to_bits(), thus[index].to_bits());
+                    words[index] = [pair(column, row), pair(east, north), depths[index].to_bits(), tpu];
+                }
+                soundings.extend_from_slice(bytemuck::cast_slice(&words[..count]));
             }
         },
     );

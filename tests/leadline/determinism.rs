@@ -12,8 +12,11 @@ pub fn assert_same_bytes(desk: &Desk, settings: &str) {
     assert_eq!(spilled, 0.0);
     assert!(bytes("survey/b.las survey/a.xyz", "--threads 2").0 == expected, "{settings}: order");
     assert!(bytes("survey", "--threads 3 --tile-size 8").0 == expected, "{settings}: small tiles");
-    desk.succeed(&format!("LEADLINE_PORTABLE=1 leadline grid survey {settings} -o a.h5 --overwrite --datum MLLW"));
-    assert!(desk.read("a.h5") == expected, "{settings}: without vector instructions");
+    for limit in ["1", "avx2"] {
+        let command = format!("leadline grid survey {settings} -o a.h5 --overwrite --datum MLLW");
+        desk.succeed(&format!("LEADLINE_PORTABLE={limit} {command}"));
+        assert!(desk.read("a.h5") == expected, "{settings}: with narrower instructions ({limit})");
+    }
     let (found, spilled) = bytes("survey", "--threads 2 --tile-size 16 --memory 40K");
     assert!(found == expected && spilled > 0.0, "{settings}: spilling");
 }
