@@ -26,17 +26,11 @@ impl Sums {
         tally(self.window.extent(), &mut self.tallies, soundings);
     }
 
-    /// Reads the nodes of some soundings, so that the waits for memory overlap instead of following each other.
-    fn fetch(&self, soundings: &[Sounding]) {
-        let (extent, words) = (self.window.extent(), self.state.len() / self.tallies.len().max(1));
-        let nodes =
-            soundings.iter().filter_map(|sounding| extent.index(sounding.column, sounding.row)).filter(|_| words > 0);
-        let touch = |node: usize| {
-            self.state[node * words].to_bits()
-                ^ self.state[node * words + words - 1].to_bits()
-                ^ u64::from(self.tallies[node].soundings)
-        };
-        std::hint::black_box(nodes.map(touch).fold(0, |all, one| all ^ one));
+    /// Reads every cache line in turn, which takes far less time than meeting them at random.
+    fn fetch(&self) {
+        let states = self.state.iter().step_by(8).map(|word| word.to_bits());
+        let tallies = self.tallies.iter().step_by(4).map(|tally| u64::from(tally.soundings));
+        std::hint::black_box(states.chain(tallies).fold(0, |all, one| all ^ one));
     }
 
     fn bytes(&self) -> usize {
@@ -52,7 +46,7 @@ fn written_zeros<T: Default + Clone>(len: usize) -> Vec<T> {
 /// A tile's soundings are those in its sums, then those in its backlog.
 ///
 /// It has sums in memory only once its backlog makes them worth their size. So a thin track costs
-/// little, and a spilled tile is not fetched back for each stray sounding.
+/// little, and a tile is not fetched back from disk or main memory for each stray sounding.
 #[derive(Default)]
 pub(super) struct Tile {
     sums: Option<Box<Sums>>,
@@ -70,17 +64,25 @@ impl Tile {
 
     /// The sums of all its soundings, taken out of the tile.
     pub fn take_sums(&mut self, key: TileKey, gridder: &Gridder, fold: &dyn Fold) -> Result<Box<Sums>> {
-        if let Some(sums) = self.sums.take() {
-            return Ok(sums);
+        let mut sums = match self.sums.take() {
+            Some(sums) => sums,
+            None => self.load_sums(key, gridder, fold)?,
+        };
+        if self.backlog.len >= sums.tallies.len() {
+            sums.fetch();
         }
+        std::mem::take(&mut self.backlog).visit(&gridder.spill, |_, soundings| sums.add(fold, soundings))?;
+        Ok(sums)
+    }
+
+    /// The sums that were spilled, or else empty ones.
+    fn load_sums(&self, key: TileKey, gridder: &Gridder, fold: &dyn Fold) -> Result<Box<Sums>> {
         let extent = gridder.tiling.extent(key).intersection(&gridder.limit);
         let (state, tallies) = match self.slots {
             Some((state, tallies)) => (gridder.spill.read(state)?, gridder.spill.read(tallies)?),
             None => (written_zeros(extent.len() * fold.words()), written_zeros(extent.len())),
         };
-        let mut sums = Box::new(Sums { window: gridder.lattice.window(extent, self.halo.1), state, tallies });
-        std::mem::take(&mut self.backlog).visit(&gridder.spill, |_, soundings| sums.add(fold, soundings))?;
-        Ok(sums)
+        Ok(Box::new(Sums { window: gridder.lattice.window(extent, self.halo.1), state, tallies }))
     }
 
     fn spill(&mut self, gridder: &Gridder) -> Result<()> {
@@ -90,9 +92,9 @@ impl Tile {
                 spill.rewrite(state, &sums.state).and(spill.rewrite(tallies, &sums.tallies))?
             }
             (Some(sums), None) => self.slots = Some((spill.write(&sums.state)?, spill.write(&sums.tallies)?)),
-            (None, _) => self.backlog.spill(spill)?,
+            (None, _) => {}
         }
-        Ok(())
+        self.backlog.spill(spill)
     }
 }
 
@@ -125,18 +127,20 @@ impl<'a> Lane<'a> {
             let soundings = &routed.soundings[run.start as usize..run.end as usize];
             let tile = self.tiles.entry(*key).or_default();
             tile.last_used = self.batches;
-            if let (Some(fold), Some(sums)) = (fold, &mut tile.sums) {
-                if routed.scattered {
-                    sums.fetch(soundings);
-                }
+            if let (Some(fold), Some(sums), false, 0) = (fold, &mut tile.sums, routed.scattered, tile.backlog.len) {
                 sums.add(fold, soundings);
                 continue;
             }
             let before = tile.bytes();
             tile.halo = (tile.halo.0.max(routed.halo.0), tile.halo.1.max(routed.halo.1));
             tile.backlog.push(routed.source, soundings);
-            // Fetching spilled sums costs a read and a write, so it waits for a longer backlog.
-            let patience = if tile.slots.is_some() { 8 } else { 1 };
+            // Sums that are on disk, or out of the cache, are worth fetching only for a longer backlog.
+            let patience = match (&tile.sums, tile.slots) {
+                (Some(_), _) if routed.scattered => 4,
+                (Some(_), _) => 0,
+                (None, Some(_)) => 8,
+                (None, None) => 1,
+            };
             if let Some(fold) = fold.filter(|_| tile.backlog.len >= patience * worth_folding) {
                 tile.sums = Some(tile.take_sums(*key, gridder, fold)?);
             }

@@ -173,22 +173,35 @@ mod tests {
 
         #[test]
         fn lines_of_known_shapes_read_as_they_do_plainly(
-            shapes in prop::collection::vec(prop::collection::vec("-?0{1,9}(\\.0{0,8})?(e0)?", 4), 1..4),
+            (header, shapes) in prop::sample::select(vec!["x,y,depth", "tvu,x,y,depth", "x,y,thu,depth", "x,y,depth,tvu,thu", "lon,lat,depth"])
+                .prop_flat_map(|header| {
+                    // Now and then these are too large for degrees.
+                    let cell = if header.starts_with("lon") { "-?0{1,2}\\.0{1,8}" } else { "-?0{1,9}(\\.0{0,8})?(e0)?" };
+                    (Just(header), prop::collection::vec(prop::collection::vec(cell, header.split(',').count()), 1..4))
+                }),
+            (lines, streak) in (1..150usize, 1..9usize),
             end in "\r?\n",
+            slip in prop::option::of((0..5000usize, "[ ,/:.e\r\n-]")),
             seed in 1..u32::MAX,
         ) {
             let mut state = seed;
-            let mut digit = |c: char| {
+            let digit = |c: char| {
                 state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 if c == '0' { char::from(b'0' + (state >> 24) as u8 % 10) } else { c }
             };
-            let text: String = shapes.iter().cycle().take(20).flat_map(|cells| (cells.join(",") + &end).chars().collect::<Vec<_>>()).map(&mut digit).collect();
+            let text: String = (0..lines).map(|line| shapes[line / streak % shapes.len()].join(",") + &end).collect();
+            let mut text: String = text.chars().map(digit).collect();
+            if let Some((at, byte)) = slip {
+                let at = at % text.len();
+                text.replace_range(at..=at, &byte);
+            }
             let [fast, plain] = [true, false].map(|fast| {
-                let table = Table::find(b"tvu,x,y,depth\n0.5,500000.5,4000000.5,12.5\n", 3).unwrap();
+                let head = format!("{header}\n{}\n", vec!["12.5"; header.split(',').count()].join(","));
+                let table = Table::find(head.as_bytes(), 3).unwrap();
                 let (layout, mut batch) = (Layout::new(table, &Context::default(), &mut Description::default()).unwrap(), Batch::default());
-                let reader = Reader { path: PathBuf::new(), plan: Plan::new(&layout).filter(|_| fast), layout, skip_bad: false };
-                reader.decode(text.as_bytes(), Position::default(), &mut batch).unwrap();
-                format!("{batch:?}")
+                let reader = Reader { path: PathBuf::new(), plan: Plan::new(&layout).filter(|_| fast), layout, skip_bad: true };
+                let outcome = reader.decode(text.as_bytes(), Position::default(), &mut batch);
+                format!("{outcome:?} {batch:?}")
             });
             prop_assert_eq!(fast, plain);
         }

@@ -1,14 +1,17 @@
 //! The fastest way to read a line: by its shape.
 //!
 //! Lines that differ only in their digits have the same cells in the same places. Once the fast way
-//! has read one, the others need only their digits gathered, sixteen at a time. This takes a sixth of the time.
+//! has read one, the others need only their digits gathered, sixteen at a time.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
+use bytemuck::Zeroable;
+
 use super::fast::{MOST_DIGITS, POWERS, Plan};
-use super::layout::{Layout, X, Y};
+use super::layout::Layout;
 use crate::model::Batch;
+use crate::system::field;
 use crate::system::vector::has_avx2;
 
 /// The longest line, with its end.
@@ -16,6 +19,9 @@ const WIDTH: usize = 64;
 
 /// A number is loaded as sixteen bytes from its start.
 const READ_AHEAD: usize = WIDTH + 16;
+
+/// The lines that are converted together.
+const GROUP: usize = 64;
 
 const KEPT: usize = 256;
 
@@ -33,17 +39,35 @@ struct Number {
 
 #[derive(Clone, Copy)]
 struct Shape {
-    /// A bit for each byte of the line that is no digit, and the line that they are from.
-    marks: u64,
-    line: [u8; WIDTH],
+    /// Each byte of such a line is from its `least` to `span` more: a digit, a fixed byte, or past the end anything.
+    least: [u8; WIDTH],
+    span: [u8; WIDTH],
+    length: usize,
     numbers: [Number; 5],
+}
+
+/// One number from each line of a group.
+#[derive(Clone, Copy, Zeroable)]
+struct Column {
+    digits: [__m128i; GROUP],
+    /// Each number's divisor, until it is converted.
+    values: [f64; GROUP],
+}
+
+#[derive(Zeroable)]
+struct Group {
+    columns: [Column; 5],
+    /// Where each line begins, and the one after the last.
+    starts: [usize; GROUP + 1],
 }
 
 pub struct Shapes {
     known: Vec<Option<Shape>>,
+    group: Box<Group>,
     lessons: usize,
 }
 
+/// Where a shape is kept, from a bit for each byte of its lines that is no digit.
 fn slot(marks: u64) -> usize {
     (marks.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize % KEPT
 }
@@ -51,8 +75,11 @@ fn slot(marks: u64) -> usize {
 impl Shapes {
     /// `None` where digits mean more than numbers, as in times and flags, or the processor lacks AVX2.
     pub fn new(layout: &Layout) -> Option<Self> {
-        (has_avx2() && layout.clock.is_none() && layout.marks.is_empty())
-            .then(|| Self { known: vec![None; KEPT], lessons: 0 })
+        (has_avx2() && layout.clock.is_none() && layout.marks.is_empty()).then(|| Self {
+            known: vec![None; KEPT],
+            group: bytemuck::zeroed_box(),
+            lessons: 0,
+        })
     }
 
     /// Learns the shape of a line that the fast way has read.
@@ -62,11 +89,12 @@ impl Shapes {
         }
         self.lessons += 1;
         let marks = line.iter().rev().fold(0, |marks, byte| marks << 1 | u64::from(!byte.is_ascii_digit()));
-        let (mut shape, mut plain) = (
-            Shape { marks, line: [0; WIDTH], numbers: [Number { gather: [0x80; 16], divisor: 1.0, start: 0 }; 5] },
-            true,
-        );
-        shape.line[..line.len()].copy_from_slice(line);
+        let numbers = [Number { gather: [0x80; 16], divisor: 1.0, start: 0 }; 5];
+        let mut shape = Shape { least: [0; WIDTH], span: [u8::MAX; WIDTH], length: line.len(), numbers };
+        for (at, &byte) in line.iter().enumerate() {
+            (shape.least[at], shape.span[at]) = if byte.is_ascii_digit() { (b'0', 9) } else { (byte, 0) };
+        }
+        let mut plain = true;
         plan.read_row(layout, line, 0, |place, span| {
             let negative = line[span.start] == b'-';
             let text = &line[span.start + usize::from(negative)..span.end];
@@ -84,80 +112,104 @@ impl Shapes {
     }
 
     /// Reads lines from `at` for as long as their shapes are known, and gives where it stopped.
-    pub fn read(&self, layout: &Layout, bytes: &[u8], at: usize, batch: &mut Batch) -> usize {
+    pub fn read(&mut self, layout: &Layout, bytes: &[u8], at: usize, batch: &mut Batch) -> usize {
         // SAFETY: `new` gives a value only if the processor has these instructions.
         unsafe { self.read_with_avx2(layout, bytes, at, batch) }
     }
 
+    /// Gathering and converting take turns, since together they make a chain too long for lines to overlap.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn read_with_avx2(&self, layout: &Layout, bytes: &[u8], mut at: usize, batch: &mut Batch) -> usize {
+    fn read_with_avx2(&mut self, layout: &Layout, bytes: &[u8], mut at: usize, batch: &mut Batch) -> usize {
         let [.., tvu, thu] = layout.measures.map(|measure| measure.map(|measure| measure.factor));
+        loop {
+            let mut count = match (tvu, thu) {
+                (None, None) => self.gather::<3>(bytes, at),
+                _ => self.gather::<5>(bytes, at),
+            };
+            let Group { columns: [x, y, depth, tvus, thus], starts } = &mut *self.group;
+            let (xs, ys) = (x.values(count), y.values(count));
+            if layout.in_degrees {
+                let is_wild = |(x, y): (&f64, &f64)| (x.abs() > 360.0) | (y.abs() > 90.0);
+                if xs.iter().zip(ys).fold(false, |any, position| any | is_wild(position)) {
+                    count = xs.iter().zip(ys).position(is_wild).unwrap_or(count);
+                }
+            }
+            batch.x.extend_from_slice(&xs[..count]);
+            batch.y.extend_from_slice(&ys[..count]);
+            batch.depth.extend_from_slice(depth.values(count));
+            for (column, factor, gathered) in [(&mut batch.tvu, tvu, tvus), (&mut batch.thu, thu, thus)] {
+                if let Some(factor) = factor {
+                    column.extend(gathered.values(count).iter().map(|value| (value * factor) as f32));
+                }
+            }
+            at = starts[count];
+            if count < GROUP {
+                return at;
+            }
+        }
+    }
+
+    /// Fills the group with the first `NUMBERS` numbers of lines from `at`, and counts the lines.
+    #[target_feature(enable = "avx2,bmi1,bmi2")]
+    fn gather<const NUMBERS: usize>(&mut self, bytes: &[u8], mut at: usize) -> usize {
         let halves = |line: &[u8; WIDTH]| bytemuck::cast::<_, [__m256i; 2]>(*line);
         let bits = |[low, high]: [__m256i; 2]| {
             u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
         };
         // Digits, and only they, become the ten least of signed bytes.
         let is_no_digit = |half| _mm256_cmpgt_epi8(_mm256_add_epi8(half, _mm256_set1_epi8(80)), _mm256_set1_epi8(-119));
-        let (line_feed, mut rows, mut count) = (_mm256_set1_epi8(b'\n' as i8), [[0.0; 64]; 5], 0);
-        let mut flush = |rows: &[[f64; 64]; 5], count: usize| {
-            [&mut batch.x, &mut batch.y, &mut batch.depth]
-                .into_iter()
-                .zip(rows)
-                .for_each(|(column, values)| column.extend_from_slice(&values[..count]));
-            for ((column, factor), values) in [(&mut batch.tvu, tvu), (&mut batch.thu, thu)].into_iter().zip(&rows[3..])
-            {
-                factor.inspect(|factor| column.extend(values[..count].iter().map(|value| (value * factor) as f32)));
-            }
+        let fits = |shape: &Shape, line: [__m256i; 2]| {
+            let (least, span) = (halves(&shape.least), halves(&shape.span));
+            let beyond = |half: usize| _mm256_subs_epu8(_mm256_sub_epi8(line[half], least[half]), span[half]);
+            let beyond = _mm256_or_si256(beyond(0), beyond(1));
+            _mm256_testz_si256(beyond, beyond) == 1
         };
-        while let Some(ahead) = bytes.get(at..).and_then(<[u8]>::first_chunk::<READ_AHEAD>) {
-            let [low, high] = halves(&crate::system::field(ahead, 0));
-            let ends = bits([_mm256_cmpeq_epi8(low, line_feed), _mm256_cmpeq_epi8(high, line_feed)]);
-            let marks = bits([is_no_digit(low), is_no_digit(high)]) & (ends ^ ends.wrapping_sub(1));
-            let Some(shape) = &self.known[slot(marks)] else { break };
-            let known = halves(&shape.line);
-            if shape.marks != marks
-                || marks & !bits([_mm256_cmpeq_epi8(low, known[0]), _mm256_cmpeq_epi8(high, known[1])]) != 0
-            {
-                break;
+        let find = |line: [__m256i; 2]| {
+            let ends = bits(line.map(|half| _mm256_cmpeq_epi8(half, _mm256_set1_epi8(b'\n' as i8))));
+            let marks = bits(line.map(is_no_digit)) & (ends ^ ends.wrapping_sub(1));
+            self.known[slot(marks)].as_ref().filter(|shape| fits(shape, line))
+        };
+        let (group, mut count, mut last) = (&mut *self.group, 0, None);
+        while count < GROUP
+            && let Some(ahead) = bytes.get(at..).and_then(<[u8]>::first_chunk::<READ_AHEAD>)
+        {
+            // A line is most often like the last, and then the next need not wait for its end to be found.
+            let line = halves(&field(ahead, 0));
+            if !last.is_some_and(|shape| fits(shape, line)) {
+                last = find(line);
             }
-            let two = |first: usize, second: usize| {
-                let (one, other) = (&shape.numbers[first], &shape.numbers[second]);
-                let text = |number: &Number| {
-                    bytemuck::cast::<[u8; 16], __m128i>(crate::system::field(ahead, number.start % WIDTH))
-                };
-                let digits = _mm256_and_si256(_mm256_set_m128i(text(other), text(one)), _mm256_set1_epi8(15));
-                let digits = _mm256_shuffle_epi8(
-                    digits,
-                    _mm256_set_m128i(bytemuck::cast(other.gather), bytemuck::cast(one.gather)),
-                );
-                // Digits join in twos, fours and eights.
-                let fours = _mm256_madd_epi16(
-                    _mm256_maddubs_epi16(digits, _mm256_set1_epi16(0x010a)),
-                    _mm256_set1_epi32(0x0001_0064),
-                );
-                let eights = _mm256_madd_epi16(_mm256_packus_epi32(fours, fours), _mm256_set1_epi32(0x0001_2710));
-                let paired = _mm_unpacklo_epi32(_mm256_castsi256_si128(eights), _mm256_extracti128_si256::<1>(eights));
-                let whole = _mm_add_pd(
-                    _mm_mul_pd(_mm_cvtepi32_pd(paired), _mm_set1_pd(1e8)),
-                    _mm_cvtepi32_pd(_mm_srli_si128::<8>(paired)),
-                );
-                bytemuck::cast::<_, [f64; 2]>(_mm_div_pd(whole, _mm_set_pd(other.divisor, one.divisor)))
-            };
-            let ([x, y], row) = (two(X, Y), count % 64);
-            if layout.in_degrees && (x.abs() > 360.0 || y.abs() > 90.0) {
-                break;
+            let Some(shape) = last else { break };
+            for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(NUMBERS) {
+                let text = bytemuck::cast::<[u8; 16], __m128i>(field(ahead, number.start % WIDTH));
+                column.digits[count] = _mm_shuffle_epi8(text, bytemuck::cast(number.gather));
+                column.values[count] = number.divisor;
             }
-            [rows[0][row], rows[1][row]] = [x, y];
-            [rows[2][row], rows[3][row]] = two(2, 3);
-            if thu.is_some() {
-                [rows[4][row], _] = two(4, 4);
-            }
-            (at, count) = (at + ends.trailing_zeros() as usize + 1, row + 1);
-            if count == 64 {
-                flush(&rows, std::mem::take(&mut count));
-            }
+            group.starts[count] = at;
+            (at, count) = (at + shape.length, count + 1);
         }
-        flush(&rows, count);
-        at
+        group.starts[count] = at;
+        count
+    }
+}
+
+impl Column {
+    /// Converts the first `count` numbers, four at a time.
+    #[target_feature(enable = "avx2")]
+    fn values(&mut self, count: usize) -> &[f64] {
+        // Digits join in twos, fours and eights.
+        let fours = |low, high| {
+            let digits = _mm256_and_si256(_mm256_set_m128i(high, low), _mm256_set1_epi8(15));
+            _mm256_madd_epi16(_mm256_maddubs_epi16(digits, _mm256_set1_epi16(0x010a)), _mm256_set1_epi32(0x0001_0064))
+        };
+        let (digits, values) = (self.digits.as_chunks().0, self.values.as_chunks_mut::<4>().0);
+        for (&[a, b, c, d], values) in digits.iter().zip(values).take(count.div_ceil(4)) {
+            let eights =
+                _mm256_madd_epi16(_mm256_packus_epi32(fours(a, c), fours(b, d)), _mm256_set1_epi32(0x0001_2710));
+            let sorted = _mm256_permutevar8x32_epi32(eights, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
+            let [high, low] = bytemuck::cast::<_, [__m128i; 2]>(sorted).map(|half| _mm256_cvtepi32_pd(half));
+            let whole = _mm256_add_pd(_mm256_mul_pd(high, _mm256_set1_pd(1e8)), low);
+            *values = bytemuck::cast(_mm256_div_pd(whole, bytemuck::cast(*values)));
+        }
+        &self.values[..count]
     }
 }
