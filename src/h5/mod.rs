@@ -11,7 +11,7 @@ use std::path::Path;
 
 pub use crash::report_hdf5_crashes;
 pub use grid::{Block, Grid};
-pub use read::{bytes, number, numbers, open, run_of_numbers, text, texts, unwritten_value};
+pub use read::{bytes, number, numbers, open, run_of_numbers, stored_type, text, texts, unwritten_value};
 pub use write::{
     CHUNK, Column, create, deflate, finish, group, put, put_characters, put_enum, put_fixed_text, put_table, put_text,
     put_texts, raster, write_chunk,

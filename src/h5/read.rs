@@ -13,6 +13,25 @@ pub fn open(path: &Path) -> crate::Result<File> {
     File::with_options().with_fapl(|access| access.file_locking(false)).open(path).map_err(super::damaged(path))
 }
 
+/// A container's type. The `hdf5` crate takes the names in it for UTF-8 unchecked, so they are mended here.
+pub fn stored_type(container: &Container) -> Result<TypeDescriptor> {
+    fn mend_names(ty: &mut TypeDescriptor) {
+        let mend = |name: &mut String| *name = String::from_utf8_lossy(name.as_bytes()).into_owned();
+        match ty {
+            TypeDescriptor::Enum(stored) => stored.members.iter_mut().for_each(|member| mend(&mut member.name)),
+            TypeDescriptor::Compound(stored) => stored.fields.iter_mut().for_each(|field| {
+                mend(&mut field.name);
+                mend_names(&mut field.ty);
+            }),
+            TypeDescriptor::FixedArray(inner, _) | TypeDescriptor::VarLenArray(inner) => mend_names(inner),
+            _ => {}
+        }
+    }
+    let mut ty = container.dtype()?.to_descriptor()?;
+    mend_names(&mut ty);
+    Ok(ty)
+}
+
 /// A type in memory that picks one member out of a compound, or the type itself for no member.
 pub(super) fn picking(member: Option<&str>, ty: TypeDescriptor) -> TypeDescriptor {
     let Some(name) = member else { return ty };
@@ -25,7 +44,7 @@ pub(super) fn member(
     container: &Container,
     name: Option<&str>,
 ) -> Result<Option<(Option<CompoundField>, TypeDescriptor)>> {
-    Ok(match (container.dtype()?.to_descriptor()?, name) {
+    Ok(match (stored_type(container)?, name) {
         (TypeDescriptor::Compound(compound), Some(name)) => {
             let field = compound.fields.into_iter().find(|field| field.name.eq_ignore_ascii_case(name));
             field.map(|field| (Some(field.clone()), field.ty))
@@ -70,7 +89,7 @@ pub fn unwritten_value(dataset: &Dataset, member: &str) -> Option<f64> {
 
 /// A dataset of single characters or bytes, as it is stored.
 pub fn bytes(dataset: &Dataset) -> Result<Vec<u8>> {
-    match dataset.dtype()?.to_descriptor()? {
+    match stored_type(dataset)? {
         TypeDescriptor::VarLenAscii | TypeDescriptor::VarLenUnicode => {
             Ok(texts(dataset, None)?.unwrap_or_default().concat().into())
         }

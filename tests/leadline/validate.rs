@@ -106,6 +106,29 @@ const FAULTS: &[(&str, &str)] = &[
 ];
 
 #[test]
+fn names_that_are_not_utf8_are_reported_as_text() {
+    let desk = Desk::new();
+    desk.write("a.csv", xyz(squares(0..3, 0..3).map(|(x, y)| (x, y, 9.0))));
+    desk.grid(&format!("a.csv --resolution 1 --survey-id A {UTM}"));
+    let good = desk.read("102XX00A.H5");
+    // Members of compounds and of an enumeration, an attribute and a group.
+    for name in ["upper", "uncertainty", "sourceSurveyID", "regularGrid", "timePoint", "Group_001"] {
+        let mut bytes = good.clone();
+        for at in (0..good.len()).filter(|at| good[*at..].starts_with(name.as_bytes())) {
+            bytes[at + name.len() - 1] = 0xf0;
+        }
+        desk.write("102XX00B.H5", bytes);
+        let outputs =
+            ["validate --json", "validate", "info"].map(|call| desk.shell(&format!("leadline {call} 102XX00B.H5")));
+        assert!(!checks(&serde_json::from_slice(&outputs[0].stdout).unwrap(), "").is_empty(), "{name}");
+        for output in outputs {
+            assert!(matches!(output.status.code(), Some(0 | 1)), "{name}: {output:?}");
+            assert!(String::from_utf8([output.stdout, output.stderr].concat()).is_ok(), "{name}");
+        }
+    }
+}
+
+#[test]
 fn each_check_of_a_dataset_fires() {
     let desk = Desk::new();
     // These depths are beyond 256 m, where whole centimetres draw a false alarm from GDAL's validator.

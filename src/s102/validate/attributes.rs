@@ -144,7 +144,7 @@ pub fn check(place: &Location, defined: &[Defined], clause: &'static str, defect
             );
             continue;
         };
-        let stored = attribute.dtype().and_then(|stored| stored.to_descriptor());
+        let stored = h5::stored_type(&attribute);
         let shown = stored.as_ref().map_or("an unknown type".into(), ToString::to_string);
         defects.require(
             stored.as_ref().is_ok_and(|stored| kind.admits(stored)),

@@ -42,7 +42,7 @@ pub fn check(file: &File, defects: &mut Defects) -> Option<bool> {
 
 /// Gives the number of rows. Those after the first are optional.
 fn check_table(table: &Dataset, expected: &[[&str; 8]], defects: &mut Defects) -> Option<usize> {
-    let fields = match table.dtype().and_then(|stored| stored.to_descriptor()) {
+    let fields = match h5::stored_type(table) {
         Ok(Compound(compound)) => compound.fields,
         _ => Vec::new(),
     };

@@ -40,7 +40,7 @@ pub fn check(group: &Group, root: &Root, first: Option<(&Group, Frame)>, defects
     attributes::check(&holder, &[], "10.2.10", defects);
     only(&holder, |name| name == "values", defects);
     let Some(values) = dataset(&holder, "values", defects) else { return Ok(()) };
-    let (path, stored) = (values.name(), values.dtype()?.to_descriptor()?);
+    let (path, stored) = (values.name(), h5::stored_type(&values)?);
     defects.require(Kind::U32.admits(&stored), Rule::error("values-type", "10.2.11"), &path, &stored, "plain uint32");
     if let Some(ids) = ids.filter(|_| values::check_shape(&values, first.map(|first| first.1), defects)) {
         let (grid, mut unknown) = (Grid::open(values, &["iD"])?, BTreeSet::new());
@@ -56,7 +56,7 @@ pub fn check(group: &Group, root: &Root, first: Option<(&Group, Frame)>, defects
 
 /// Gives the table's IDs.
 fn check_table(table: &Dataset, defects: &mut Defects) -> hdf5::Result<BTreeSet<u32>> {
-    let (path, stored) = (table.name(), table.dtype()?.to_descriptor()?);
+    let (path, stored) = (table.name(), h5::stored_type(table)?);
     let fields = if let TypeDescriptor::Compound(compound) = &stored { &compound.fields[..] } else { &[] };
     defects.require(
         table.ndim() == 1 && fields.iter().any(|field| field.name == "id"),

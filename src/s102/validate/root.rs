@@ -5,6 +5,7 @@ use hdf5::types::TypeDescriptor;
 
 use super::attributes::{self, Defined, Kind};
 use super::only;
+use crate::h5;
 use crate::model::{Bounds, Date, Defects, ProductCrs, Rule, VerticalDatum};
 use crate::s102::schema::{BATHYMETRY, BOUNDS, DEPTH_DOWN, QUALITY, ROOT_ENUMERATIONS, SPECIFICATION};
 
@@ -60,7 +61,7 @@ pub fn check(file: &File, name: &str, defects: &mut Defects) -> Root {
         defects,
     );
     if let Ok(TypeDescriptor::FixedAscii(size) | TypeDescriptor::FixedUnicode(size)) =
-        file.attr("issueDate").and_then(|date| date.dtype()?.to_descriptor())
+        file.attr("issueDate").and_then(|date| h5::stored_type(&date))
     {
         defects.require(
             size == 8,

@@ -5,7 +5,7 @@ use hdf5::{Dataset, Group};
 
 use super::attributes::{self, Defined, Kind};
 use super::{dataset, only};
-use crate::h5::Grid;
+use crate::h5::{self, Grid};
 use crate::model::{DEPTH_RANGE, Defects, FILL, Frame, Range, Rule};
 use crate::s102::schema::{LIMITS, NO_TIME_POINT};
 
@@ -59,7 +59,7 @@ pub fn check(
     );
     only(group, |name| name == "values", defects);
     let Some(values) = dataset(group, "values", defects) else { return Ok(()) };
-    let (path, stored) = (values.name(), values.dtype()?.to_descriptor()?);
+    let (path, stored) = (values.name(), h5::stored_type(&values)?);
     let fields = if let TypeDescriptor::Compound(compound) = &stored { &compound.fields[..] } else { &[] };
     let names = &["depth", "uncertainty"][..if has_uncertainty.unwrap_or(fields.len() > 1) { 2 } else { 1 }];
     let typed =
