@@ -191,6 +191,7 @@ mod tests {
             };
             let text: String = (0..lines).map(|line| shapes[line / streak % shapes.len()].join(",") + &end).collect();
             let mut text: String = text.chars().map(digit).collect();
+            let may_be_bad = slip.is_some() || header.starts_with("lon");
             if let Some((at, byte)) = slip {
                 let at = at % text.len();
                 text.replace_range(at..=at, &byte);
@@ -199,8 +200,9 @@ mod tests {
                 let head = format!("{header}\n{}\n", vec!["12.5"; header.split(',').count()].join(","));
                 let table = Table::find(head.as_bytes(), 3).unwrap();
                 let (layout, mut batch) = (Layout::new(table, &Context::default(), &mut Description::default()).unwrap(), Batch::default());
-                let reader = Reader { path: PathBuf::new(), plan: Plan::new(&layout).filter(|_| fast), layout, skip_bad: true };
+                let reader = Reader { path: PathBuf::new(), plan: Plan::new(&layout).filter(|_| fast), layout, skip_bad: may_be_bad };
                 let outcome = reader.decode(text.as_bytes(), Position::default(), &mut batch);
+                assert!(may_be_bad || (outcome.is_ok() && batch.len() == lines), "{outcome:?}");
                 format!("{outcome:?} {batch:?}")
             });
             prop_assert_eq!(fast, plain);
