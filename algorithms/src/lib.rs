@@ -27,6 +27,7 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
 
+mod branchless;
 mod cube;
 mod estimator;
 mod extent;

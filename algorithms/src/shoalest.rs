@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::branchless::choose;
 use crate::spread::Spread;
 use crate::{Estimator, Fold, Node, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType, Window};
 
@@ -53,11 +54,7 @@ impl Fold for Shoalest {
                 // Of equal depths the less certain wins, which also makes order irrelevant.
                 let wins =
                     (node.spread.count == 0.0) | (depth < node.depth) | ((depth == node.depth) & (tvu > node.tvu));
-                // Chosen as integers, for which the compiler makes no branch.
-                let choose = |new: f64, old: f64| {
-                    f64::from_bits(std::hint::select_unpredictable(wins, new.to_bits(), old.to_bits()))
-                };
-                (node.depth, node.tvu) = (choose(depth, node.depth), choose(tvu, node.tvu));
+                (node.depth, node.tvu) = (choose(wins, depth, node.depth), choose(wins, tvu, node.tvu));
                 node.spread.add(depth);
             },
         );

@@ -1,6 +1,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::SIGMAS_95;
+use crate::branchless::choose;
 
 /// Running sums for the standard deviation of a node's depths.
 ///
@@ -18,9 +19,7 @@ impl Spread {
     /// Adds a depth and returns its offset from the origin.
     #[inline(always)]
     pub fn add(&mut self, depth: f64) -> f64 {
-        // Chosen as integers, for which the compiler makes no branch.
-        let origin = std::hint::select_unpredictable(self.count.to_bits() == 0, depth.to_bits(), self.origin.to_bits());
-        self.origin = f64::from_bits(origin);
+        self.origin = choose(self.count.to_bits() == 0, depth, self.origin);
         let offset = depth - self.origin;
         self.count += 1.0;
         self.sum += offset;

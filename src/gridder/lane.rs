@@ -65,12 +65,14 @@ impl Tile {
     /// The sums of all its soundings, taken out of the tile.
     pub fn take_sums(&mut self, key: TileKey, gridder: &Gridder, fold: &dyn Fold) -> Result<Box<Sums>> {
         let mut sums = match self.sums.take() {
-            Some(sums) => sums,
+            Some(sums) => {
+                if self.backlog.len >= sums.tallies.len() {
+                    sums.fetch();
+                }
+                sums
+            }
             None => self.load_sums(key, gridder, fold)?,
         };
-        if self.backlog.len >= sums.tallies.len() {
-            sums.fetch();
-        }
         std::mem::take(&mut self.backlog).visit(&gridder.spill, |_, soundings| sums.add(fold, soundings))?;
         Ok(sums)
     }

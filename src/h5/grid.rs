@@ -98,7 +98,8 @@ impl Grid {
                 && member.offset + 4 <= element
         };
         // Equality with the native type rules out foreign byte orders and odd floats.
-        let native = hdf5::Datatype::from_descriptor(&datatype.to_descriptor()?).is_ok_and(|native| native == datatype);
+        let native =
+            hdf5::Datatype::from_descriptor(&super::stored_type(&dataset)?).is_ok_and(|native| native == datatype);
         let filters = Some(dataset.filters()).filter(|filters| {
             matches!(filters[..], [] | [Filter::Deflate(_)] | [Filter::Shuffle, Filter::Deflate(_)])
                 && native

@@ -1,35 +1,40 @@
 //! Wider vector instructions, chosen at run time. No operation is fused or reordered, so the bits never differ.
 #![allow(unsafe_code)]
 
-/// Whether AVX2 and the bit instructions that come with it may be used. `LEADLINE_PORTABLE` turns them off,
-/// unless it is `avx2`, which turns off only AVX-512.
 #[cfg(target_arch = "x86_64")]
-pub fn has_avx2() -> bool {
-    static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        let present =
-            is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
-        present && std::env::var_os("LEADLINE_PORTABLE").is_none_or(|limit| limit == "avx2")
-    });
-    *FOUND
+#[derive(Clone, Copy, PartialEq)]
+enum Width {
+    Portable,
+    /// With the bit instructions that come with it.
+    Avx2,
+    Avx512,
 }
 
+/// The widest instructions that may be used. `LEADLINE_PORTABLE` turns off all, or as `avx2` only AVX-512.
 #[cfg(target_arch = "x86_64")]
-fn has_avx512() -> bool {
-    static FOUND: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        let present = is_x86_feature_detected!("avx512f")
-            && is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512dq")
-            && is_x86_feature_detected!("avx512vl");
-        present && has_avx2() && std::env::var_os("LEADLINE_PORTABLE").is_none()
-    });
-    *FOUND
+static WIDTH: std::sync::LazyLock<Width> = std::sync::LazyLock::new(|| {
+    let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+    let avx512 = is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl");
+    match std::env::var_os("LEADLINE_PORTABLE") {
+        None if avx2 && avx512 => Width::Avx512,
+        limit if avx2 && limit.as_ref().is_none_or(|limit| limit == "avx2") => Width::Avx2,
+        _ => Width::Portable,
+    }
+});
+
+#[cfg(target_arch = "x86_64")]
+pub fn has_avx2() -> bool {
+    *WIDTH != Width::Portable
 }
 
 /// Runs a closure as compiled for the widest instructions here. It must be `#[inline(always)]`, as must what it calls.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if has_avx512() {
+    if *WIDTH == Width::Avx512 {
         #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2")]
         fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
             work()
