@@ -50,8 +50,8 @@ pub use geodesy::TransformUsed;
 pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
-    Assessment, Bounds, Confidence, Date, Defect, NavigationPurpose, Producer, ProductCrs, Range, Resolution, Severity,
-    Survey, Unit, Vertical, VerticalDatum,
+    Assessment, Bounds, Code, Confidence, Date, Defect, NavigationPurpose, Notice, NoticeSeverity, Producer,
+    ProductCrs, Range, Resolution, Severity, Strictness, Survey, Unit, Vertical, VerticalDatum,
 };
 pub use pipeline::{
     CustomMethod, DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob,

@@ -25,7 +25,7 @@ pub use self::s104::open as open_s104;
 pub use self::stream::{Block, Stream, first_datum, is_no_survey};
 pub use self::text::{Columns, DateOrder, DecimalMark, GaugeOptions, read_gauge};
 use crate::geodesy::Crs;
-use crate::model::{Batch, Reason, VerticalReference};
+use crate::model::{Batch, Code, Notice, Reason, VerticalReference};
 use crate::{Error, Result};
 
 /// A format: whether a file's first bytes are of it, and how to open such a file.
@@ -63,7 +63,7 @@ pub struct Description {
     pub is_lidar: bool,
     /// Facts for `info`, as labels and values.
     pub details: Vec<(&'static str, String)>,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 /// What a reader is told.
@@ -97,7 +97,10 @@ impl Description {
             && !own.same_horizontal(given)
             && own.name != given.name
         {
-            description.warnings.push(format!("the file's own CRS, {own}, is used and not --crs {given}"));
+            description.notices.push(Notice::new(
+                Code::CRS_FLAG_UNUSED,
+                format!("the file's own CRS, {own}, is used and not --crs {given}"),
+            ));
         }
         description.crs = own.map(|own| own.completed_by(context.crs.as_ref())).or_else(|| context.crs.clone());
         description.reference = description.crs.as_ref().map(|crs| crs.vertical.reference.clone()).unwrap_or_default();

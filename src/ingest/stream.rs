@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Context, Decode, Description, FORMATS, Input, Listed, Source};
-use crate::model::{Batch, Range, Reason};
+use crate::model::{Batch, Code, Notice, Range, Reason};
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ pub struct Stream<'a> {
     /// The files opened so far.
     pub opened: Vec<Arc<Description>>,
     /// Why files found in folders were passed over.
-    pub skipped: Vec<String>,
+    pub skipped: Vec<Notice>,
 }
 
 /// A block that is read but not yet decoded.
@@ -73,7 +73,10 @@ impl<'a> Stream<'a> {
                 self.opened.push(Arc::new(description));
                 self.source = Some(source);
             }
-            None if file.found => self.skipped.push(format!("{} was passed over: it {why_not}", path.display())),
+            None if file.found => {
+                let message = format!("{} was passed over: it {why_not}", path.display());
+                self.skipped.push(Notice::new(Code::FILE_PASSED_OVER, message).with_file(&path));
+            }
             None => return Err(Error::file(&path, why_not)),
         }
         Ok(())

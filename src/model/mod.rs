@@ -2,10 +2,12 @@
 
 mod audit;
 mod batch;
+mod code;
 mod crs;
 mod date;
 mod datum;
 mod lattice;
+mod notice;
 mod producer;
 mod product;
 mod quality;
@@ -17,10 +19,12 @@ mod verdict;
 
 pub use audit::{Audit, Cause, Finding};
 pub use batch::{Batch, Reason, Rejections};
+pub use code::{Code, NoticeSeverity};
 pub use crs::ProductCrs;
 pub use date::{Date, iso_time, tidy_date};
 pub use datum::{VerticalDatum, VerticalReference};
 pub use lattice::{Bounds, Lattice, Resolution};
+pub use notice::{Notice, Strictness, once_for_all_files, warnings};
 pub(crate) use producer::classification;
 pub use producer::{NavigationPurpose, Producer};
 pub use product::{Product, Sources};

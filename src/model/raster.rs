@@ -1,4 +1,4 @@
-use super::{Bounds, QualityRecord, VerticalReference};
+use super::{Bounds, Notice, QualityRecord, VerticalReference};
 use crate::Result;
 
 /// Where a rectangle of equal cells lies in its CRS.
@@ -92,15 +92,15 @@ pub struct RasterDescription {
     /// What it says of cells that have no record.
     pub general: QualityRecord,
     pub details: Vec<(&'static str, String)>,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 impl RasterDescription {
     /// A grid with one coverage, that says nothing more of itself.
     pub fn new(format: impl Into<String>, frame: Frame) -> Self {
-        let (crs, is_s102, records, general, details, warnings) = Default::default();
+        let (crs, is_s102, records, general, details, notices) = Default::default();
         let (format, references) = (format.into(), vec![VerticalReference::Unstated]);
-        Self { format, crs, frame, finest: frame.step, is_s102, references, records, general, details, warnings }
+        Self { format, crs, frame, finest: frame.step, is_s102, references, records, general, details, notices }
     }
 }
 

@@ -47,7 +47,8 @@ pub fn read(
             Ok(())
         },
     )?;
-    let mut notes: Vec<String> = blocks.stream.opened.iter().flat_map(|file| file.warnings.clone()).collect();
+    let mut notes: Vec<String> =
+        blocks.stream.opened.iter().flat_map(|file| crate::model::warnings(&file.notices)).collect();
     notes.extend(
         stage
             .into_ledger()

@@ -165,7 +165,7 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
     };
     ordered::run(Vec::new, |bytes| stream.next_block(bytes), decode, &mut [enter], |enter, batch| enter(batch))?;
     let description = stream.opened.first().map(Arc::as_ref).cloned().unwrap_or_default();
-    let mut warnings = [description.warnings, ledger.warnings()].concat();
+    let mut warnings = [crate::model::warnings(&description.notices), ledger.warnings()].concat();
     if ledger.used() == 0 && ledger.rejected.get(Reason::OtherClass) > 0 {
         warnings.push(format!(
             "no point is in a seabed class; the classes found are {}; name the seabed with --classes",
@@ -220,7 +220,7 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         cell_size: Some(description.frame.step.into()),
         nodes: Some(figures.count),
         quality_table: description.records.iter().map(s102::record_to_json).collect(),
-        warnings: description.warnings,
+        warnings: crate::model::warnings(&description.notices),
         ..figures.info()
     })
 }

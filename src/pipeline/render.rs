@@ -98,7 +98,11 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let picture = job.style.draw(&canvas, &title, &description.references, &description.records);
     pending.write(|out| out.write_all(&picture.png()))?;
     pending.publish()?;
-    let warnings =
-        description.warnings.iter().filter(|_| layer != Layer::Depth && layer != Layer::Zones).cloned().collect();
+    let warnings = description
+        .notices
+        .iter()
+        .filter(|_| layer != Layer::Depth && layer != Layer::Zones)
+        .map(ToString::to_string)
+        .collect();
     Ok(RenderSummary { output: job.output.clone(), width: picture.width, height: picture.height, warnings })
 }

@@ -61,7 +61,7 @@ impl SourceGrids {
             let raster = open(&file.path, job)?;
             let (description, crs) =
                 (raster.description(), ingest::raster_crs(&file.path, &*raster, &job.read_options())?);
-            let mut own_notes = description.warnings.clone();
+            let mut own_notes = crate::model::warnings(&description.notices);
             if job
                 .read_options()
                 .parsed_crs()?

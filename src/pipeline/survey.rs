@@ -111,9 +111,13 @@ fn attempt(
         ledger.rejected.add(Reason::Flier, estimated.fliers);
         Ok(())
     })?;
-    let mut warnings = stream.skipped;
+    let mut warnings = crate::model::warnings(&stream.skipped);
     warnings.extend(file_warnings(stream.opened.iter().flat_map(|file| {
-        file.warnings.iter().cloned().chain(reducer.lidar_warning(file)).map(|warning| (file.path.as_path(), warning))
+        file.notices
+            .iter()
+            .map(ToString::to_string)
+            .chain(reducer.lidar_warning(file))
+            .map(|warning| (file.path.as_path(), warning))
     })));
     warnings.extend(ledger.warnings());
     if extent.is_none() && !job.safety.keep_strays {

@@ -9,7 +9,7 @@ use super::refinements::Refinements;
 use super::{bag_metadata, scaled, xml_text};
 use crate::h5::{self, Block, Grid};
 use crate::ingest::ReadOptions;
-use crate::model::{Confidence, Frame, Patch, Raster, RasterDescription};
+use crate::model::{Code, Confidence, Frame, Notice, Patch, Raster, RasterDescription};
 use crate::{Error, Result};
 
 enum Layers {
@@ -76,10 +76,10 @@ fn confidence(known: Option<Confidence>, description: &mut RasterDescription) ->
     known.unwrap_or_else(|| {
         let kind = description.general.uncertainty_type.unwrap_or_default();
         let sigma = !matches!(kind, UncertaintyType::Unknown | UncertaintyType::Product);
-        description.warnings.push(format!(
+        description.notices.push(Notice::new(Code::CONFIDENCE_ASSUMED, format!(
             "its uncertainty has no stated confidence level and is taken as {}; settle it with --input-confidence 68 or 95",
             if sigma { "1 sigma" } else { "95 %" }
-        ));
+        )));
         if sigma { Confidence::OneSigma } else { Confidence::NinetyFive }
     })
 }

@@ -13,7 +13,7 @@ use crate::ingest::geokeys::GeoKeys;
 use crate::ingest::input::sidecar_crs;
 use crate::ingest::text::band_meaning;
 use crate::model::{
-    Confidence, Frame, Patch, QualityRecord, Raster, RasterDescription, Unit, Vertical, VerticalReference,
+    Code, Confidence, Frame, Notice, Patch, QualityRecord, Raster, RasterDescription, Unit, Vertical, VerticalReference,
 };
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
@@ -111,10 +111,16 @@ pub fn open(path: &Path, options: Option<&ReadOptions>) -> Result<Box<dyn Raster
         }
     };
     if bands.len() > 1 && uncertainty.is_none() {
-        description.warnings.push(format!("only band {} is read, since no other is named Uncertainty", depth + 1));
+        description.notices.push(Notice::new(
+            Code::BANDS_UNREAD,
+            format!("only band {} is read, since no other is named Uncertainty", depth + 1),
+        ));
     }
     if contributor.is_some() && description.records.is_empty() {
-        description.warnings.push("its contributors have no attribute table; put its .aux.xml beside it".into());
+        description.notices.push(Notice::new(
+            Code::NO_ATTRIBUTE_TABLE,
+            "its contributors have no attribute table; put its .aux.xml beside it",
+        ));
     }
     description.references = vec![vertical.reference.or(reference)];
     description.crs = crs.map(|crs| crs.definition().into());
@@ -132,7 +138,7 @@ pub fn open(path: &Path, options: Option<&ReadOptions>) -> Result<Box<dyn Raster
         let cause =
             "has a mask or an alpha band, which is not read; turn it into no-data with `gdalwarp -dstnodata nan`";
         no_data.ok_or_else(|| Error::file(path, cause))?;
-        description.warnings.push(cause.into());
+        description.notices.push(Notice::new(Code::MASK_UNREAD, cause));
     }
     let no_data = no_data.unwrap_or(f64::NAN);
     Ok(Box::new(GeoTiff { image, description, north_up, no_data, layers }))
@@ -147,7 +153,7 @@ fn settle_direction(
     match (own, options.z) {
         (Some(Vertical::Elevation), Some(Vertical::Depth)) => Err("says that it holds elevations, but --z says depth"),
         (Some(Vertical::Depth), Some(Vertical::Elevation)) => {
-            description.warnings.push("says that it holds depths, and is read as elevations, as --z says".into());
+            description.notices.push(Notice::new(Code::SIGN_OVERRIDDEN, "says that it holds depths, and is read as elevations, as --z says"));
             Ok(Vertical::Elevation)
         }
         _ => own.or(options.z).ok_or(

@@ -15,7 +15,7 @@ use self::parameters::Parameters;
 use self::ping::{Ping, Scales};
 use super::{Context, Decode, Description, Input, Opened, Source, damaged};
 use crate::geodesy::Crs;
-use crate::model::{Batch, Confidence};
+use crate::model::{Batch, Code, Confidence, Notice};
 use crate::system::field;
 use crate::{Error, Place, Result};
 
@@ -90,7 +90,10 @@ pub fn open(input: Input, context: &Context) -> Result<Option<Opened>> {
     }
     let options = &context.options;
     if options.units.is_some_and(|unit| unit.metres() != 1.0) || options.z.is_some_and(|z| z.sign() < 0.0) {
-        description.warnings.push("GSF always holds depths in metres, so --units and --z do not apply to it".into());
+        description.notices.push(Notice::new(
+            Code::FLAG_UNUSED,
+            "GSF always holds depths in metres, so --units and --z do not apply to it",
+        ));
     }
     (description.in_degrees, description.draft_applied) = (true, true);
     description.reference = parameters.reference().or(description.reference);

@@ -18,7 +18,7 @@ use self::header::Header;
 pub use self::points::ADJUSTED_GPS_EPOCH;
 use self::points::Layout;
 use super::{Classes, Context, Decode, Description, Input, Opened, Source, damaged};
-use crate::model::{Confidence, Vertical};
+use crate::model::{Code, Confidence, Notice, Vertical};
 use crate::system::guard::guarded;
 use crate::{Error, Place, Result};
 
@@ -110,10 +110,13 @@ fn describe(input: &Input, header: &Header, layout: &mut Layout, context: &Conte
         let sigma = label.to_lowercase().contains("sigma");
         let guessed = if sigma { Confidence::OneSigma } else { Confidence::NinetyFive };
         if options.input_confidence.or(stated).is_none() {
-            description.warnings.push(format!(
-                "the uncertainty in '{label}' has no stated confidence level and is taken as {}; settle it with \
+            description.notices.push(Notice::new(
+                Code::CONFIDENCE_ASSUMED,
+                format!(
+                    "the uncertainty in '{label}' has no stated confidence level and is taken as {}; settle it with \
                  --input-confidence 68 or 95",
-                if sigma { "1 sigma" } else { "95 %" }
+                    if sigma { "1 sigma" } else { "95 %" }
+                ),
             ));
         }
         description.details.push(("uncertainty", format!("extra bytes '{label}'")));

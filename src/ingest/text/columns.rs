@@ -7,7 +7,7 @@ use super::number::{Axis, angle, is_missing, is_number};
 use super::table::Table;
 use super::time::{is_clock, is_date, stamp};
 use crate::geodesy::Crs;
-use crate::model::{Vertical, choose};
+use crate::model::{Code, Notice, Vertical, choose};
 use crate::{Error, Result};
 
 pub type Doubt = String;
@@ -77,7 +77,7 @@ impl Columns {
         &self,
         table: &Table,
         first_row: &[String],
-        warnings: &mut Vec<String>,
+        notices: &mut Vec<Notice>,
     ) -> std::result::Result<Vec<Heading>, Doubt> {
         let mut roles = self.0.clone();
         // One `time` covers a date and a time of day that blanks have parted.
@@ -107,10 +107,9 @@ impl Columns {
                 _ => false,
             };
             if contradicted {
-                warnings.push(format!(
-                    "the column headed '{}' is read as {}, as --columns says",
-                    own.name,
-                    role_name(role)
+                notices.push(Notice::new(
+                    Code::HEADING_OVERRIDDEN,
+                    format!("the column headed '{}' is read as {}, as --columns says", own.name, role_name(role)),
                 ));
             }
             // The file's own mark of a rejected row holds even in a column that the user passes over.

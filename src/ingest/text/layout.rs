@@ -8,7 +8,7 @@ use super::split::{Delimiter, delimiter_name};
 use super::statements::{Label, Statements};
 use super::table::Table;
 use crate::ingest::{Context, Description};
-use crate::model::{Confidence, Unit, Vertical};
+use crate::model::{Code, Confidence, Notice, Unit, Vertical};
 
 /// The rows whose values are looked at.
 const EVIDENCE_ROWS: usize = 256;
@@ -147,7 +147,9 @@ impl Evidence<'_> {
         if let Some((given, named)) = options.z.zip(named).filter(|(given, named)| given != named) {
             // Programs do write negative numbers under "Depth". But --z may be meant for another file.
             if (negative * 2 > self.cells(z).count()) == (given == Vertical::Elevation) {
-                description.warnings.push(format!("'{name}' is read as {given}, as --z says"));
+                description
+                    .notices
+                    .push(Notice::new(Code::SIGN_OVERRIDDEN, format!("'{name}' is read as {given}, as --z says")));
             } else if context.prefer_header {
                 return Ok(named);
             } else {
@@ -168,9 +170,10 @@ impl Evidence<'_> {
         } else if negative * 10 > self.cells(z).count() {
             Err(format!("has no header, and its third column could hold depths or elevations; {advice}"))
         } else {
-            description
-                .warnings
-                .push(format!("has no header, so its third column is taken as depth; to settle it, {advice}"));
+            description.notices.push(Notice::new(
+                Code::SIGN_ASSUMED,
+                format!("has no header, so its third column is taken as depth; to settle it, {advice}"),
+            ));
             Ok(Vertical::Depth)
         }
     }
@@ -186,7 +189,7 @@ impl Layout {
             options.columns.as_ref().filter(|_| !context.prefer_header || table.headings.is_empty()),
             &table.unclear_header,
         ) {
-            (Some(columns), _) => columns.headings(&table, &first_row, &mut description.warnings)?,
+            (Some(columns), _) => columns.headings(&table, &first_row, &mut description.notices)?,
             (None, Some(line)) => {
                 let width = table.width;
                 return Err(format!(
@@ -209,11 +212,12 @@ impl Layout {
         let is_z = |role| matches!(role, Role::Z(_));
         let z = evidence.best(is_z)?.ok_or_else(|| evidence.ask("has no column named as a depth or an elevation"))?;
         let rivals = (0..headings.len()).filter(|&other| other != z && headings[other].role.is_some_and(is_z));
-        description.warnings.extend(
-            rivals.map(|other| {
-                format!("'{}' is read, not '{}'; --columns chooses", headings[z].name, headings[other].name)
-            }),
-        );
+        description.notices.extend(rivals.map(|other| {
+            Notice::new(
+                Code::SEVERAL_DEPTH_COLUMNS,
+                format!("'{}' is read, not '{}'; --columns chooses", headings[z].name, headings[other].name),
+            )
+        }));
         let direction = evidence.direction(z, context, description)?;
         let unit = vertical_unit(&statements, evidence.unit(z), context, description)?;
 
@@ -260,7 +264,9 @@ impl Layout {
                 return Err("has no times of day, which a water level needs; name the column with --columns, such as x,y,depth,time".into());
             }
             Err(why) if !context.needs_time => {
-                description.warnings.push(format!("the survey's dates are not taken from it: {why}"));
+                description
+                    .notices
+                    .push(Notice::new(Code::TIMES_UNREAD, format!("the survey's dates are not taken from it: {why}")));
                 None
             }
             found => found?,
@@ -354,10 +360,10 @@ fn marks(evidence: &Evidence, description: &mut Description) -> Vec<(usize, Role
         match heading.role {
             Some(Role::Status) if evidence.mostly(column, is_number) => {
                 let varies = evidence.cells(column).any(|cell| Some(cell) != evidence.cells(column).next());
-                description.warnings.extend(varies.then(|| format!(
+                description.notices.extend(varies.then(|| Notice::new(Code::STATUS_COLUMN_UNUSED, format!(
                         "the numbers in '{}' are not used; if they mark bad rows, name the column active or rejected in --columns",
                         heading.name
-                    )));
+                    ))));
             }
             Some(role @ (Role::Status | Role::Active | Role::Rejected)) => marks.push((column, role)),
             // An unnamed column of words may hold "rejected" too.

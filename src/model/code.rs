@@ -1,0 +1,130 @@
+//! The kinds of notice. docs/notices.md says what each means, and a test holds it to this list.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// How much a notice matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum NoticeSeverity {
+    /// Worth knowing, but the depths and positions do not hang on it.
+    Warning,
+    /// A depth or a position may be wrong or missing.
+    Doubt,
+}
+
+/// The kind of a notice. Parses from its name, such as `stray_fixes`, which never changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(into = "&'static str")]
+pub struct Code {
+    name: &'static str,
+    severity: NoticeSeverity,
+}
+
+macro_rules! codes {
+    ($($constant:ident = $name:literal, $severity:ident;)*) => {
+        impl Code {
+            $(pub(crate) const $constant: Self = Self { name: $name, severity: NoticeSeverity::$severity };)*
+
+            /// Every code.
+            pub const ALL: &[Self] = &[$(Self::$constant),*];
+        }
+    };
+}
+
+codes! {
+    // Finding and reading files.
+    FILE_PASSED_OVER = "file_passed_over", Doubt;
+    CRS_FLAG_UNUSED = "crs_flag_unused", Doubt;
+    FLAG_UNUSED = "flag_unused", Warning;
+    HEADING_OVERRIDDEN = "heading_overridden", Warning;
+    SIGN_OVERRIDDEN = "sign_overridden", Warning;
+    SIGN_ASSUMED = "sign_assumed", Doubt;
+    SEVERAL_DEPTH_COLUMNS = "several_depth_columns", Doubt;
+    STATUS_COLUMN_UNUSED = "status_column_unused", Doubt;
+    TIMES_UNREAD = "times_unread", Warning;
+    CONFIDENCE_ASSUMED = "confidence_assumed", Warning;
+    BANDS_UNREAD = "bands_unread", Doubt;
+    MASK_UNREAD = "mask_unread", Doubt;
+    NO_ATTRIBUTE_TABLE = "no_attribute_table", Warning;
+
+    // Soundings that were left out.
+    DAMAGED_RECORDS = "damaged_records", Doubt;
+    IMPOSSIBLE_DEPTHS = "impossible_depths", Doubt;
+    FEATURE_RECORDS = "feature_records", Doubt;
+    NO_SEABED_CLASS = "no_seabed_class", Doubt;
+    NO_TVU = "no_tvu", Doubt;
+    STRAY_FIXES = "stray_fixes", Doubt;
+
+    // Vertical reduction.
+    NO_CORRECTION = "no_correction", Doubt;
+    NO_TIDE_IN_DEEP_WATER = "no_tide_in_deep_water", Warning;
+    LIDAR_DATUM_UNSTATED = "lidar_datum_unstated", Doubt;
+    DATUM_UNCONVERTED = "datum_unconverted", Doubt;
+
+    // The surface.
+    SHOALS_IN_SPARSE_DATA = "shoals_in_sparse_data", Warning;
+    ISLANDS_TRIMMED = "islands_trimmed", Doubt;
+    DESIGNATED_OUTSIDE = "designated_outside", Doubt;
+    DESIGNATED_REJECTED = "designated_rejected", Doubt;
+    DESIGNATED_UNREDUCED = "designated_unreduced", Doubt;
+    DEPTHS_OUT_OF_RANGE = "depths_out_of_range", Doubt;
+    MOSTLY_DRY = "mostly_dry", Doubt;
+    DATASET_NAME = "dataset_name", Warning;
+
+    // Portfolios.
+    PRIORITY_UNUSED = "priority_unused", Warning;
+    SURVEY_AFTER_ISSUE = "survey_after_issue", Doubt;
+
+    // Exchange sets.
+    NO_CONTACT = "no_contact", Warning;
+    BUILD_INCOMPLETE = "build_incomplete", Doubt;
+    DATASET_AFTER_SET = "dataset_after_set", Warning;
+}
+
+impl Code {
+    /// Its name in summaries and for `--accept`.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// The severity of its notices.
+    pub fn severity(self) -> NoticeSeverity {
+        self.severity
+    }
+}
+
+impl From<Code> for &'static str {
+    fn from(code: Code) -> Self {
+        code.name
+    }
+}
+
+impl Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl FromStr for Code {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        // Flags are spelled with hyphens, so people will type those too.
+        let name = text.trim().to_lowercase().replace('-', "_");
+        Self::ALL.iter().copied().find(|code| code.name == name).ok_or_else(|| {
+            Error::usage(format!("no notice has the code '{text}'; each warning ends with its own, in brackets"))
+        })
+    }
+}
+
+impl<'de> Deserialize<'de> for Code {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
