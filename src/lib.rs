@@ -32,7 +32,9 @@ mod gridder;
 mod h5;
 mod ingest;
 mod model;
+mod options;
 mod pipeline;
+mod plan;
 mod project;
 mod report;
 mod s102;
@@ -42,7 +44,7 @@ mod shared;
 mod simulate;
 mod system;
 
-pub use compare::{Candidate, CompareJob, Comparison, Score, compare};
+pub use compare::{Comparison, Score, compare};
 pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
 pub use exchange::{PackageJob, PackageSummary, Packaged, ValidateJob, Validation, package, validate};
@@ -53,11 +55,15 @@ pub use model::{
     Assessment, Bounds, Code, Confidence, Date, Defect, NavigationPurpose, Notice, NoticeSeverity, Producer,
     ProductCrs, Range, Resolution, Severity, Strictness, Survey, Unit, Vertical, VerticalDatum,
 };
-pub use pipeline::{
-    CustomMethod, DatasetSummary, GridJob, GridSummary, Gridding, Info, InfoSounding, Output, Reduction, RegridJob,
-    RegridSummary, RenderJob, RenderSummary, Review, Safety, Separation, Target, grid, info, regrid, render,
+pub use options::{
+    BuildJob, Candidate, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob, RenderJob, Review,
+    Safety, Separation, Target,
 };
-pub use project::{BuildJob, BuildSummary, Failure, Shard, build, slurm_script};
+pub use pipeline::{
+    DatasetSummary, GridSummary, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, regrid, render,
+};
+pub use plan::Shard;
+pub use project::{BuildSummary, Failure, build, slurm_script};
 pub use report::{Layer, Palette, Style};
 pub use simulate::{
     Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,

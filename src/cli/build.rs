@@ -41,7 +41,7 @@ pub fn run(Arguments { slurm, mut job }: Arguments, console: &Console) -> Result
         count(summary.deeper_places)
     );
     lines.add_all("deeper", (summary.deeper_places > 0).then_some(deeper));
-    console.summary(&summary, &summary.warnings, lines)?;
+    console.summary(&summary, &summary.notices, lines)?;
     for failure in &summary.failed {
         let cells: String = listed(&failure.datasets).map(|name| format!("\n  not made: {name}")).collect();
         console.note("error", &format!("{}{cells}", failure.error));

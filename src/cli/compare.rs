@@ -14,5 +14,5 @@ pub fn run(mut job: CompareJob, console: &Console) -> Result<()> {
         lines.add(&row[0], (1..row.len()).map(padded).collect::<Vec<_>>().join("  "));
     }
     lines.add("truth", &comparison.truth);
-    console.summary(&comparison, &comparison.warnings, lines)
+    console.summary(&comparison, &comparison.notices, lines)
 }

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use leadline::{Error, Progress, Result};
+use leadline::{Error, Notice, NoticeSeverity, Progress, Result};
 
 pub struct Console {
     json: bool,
@@ -51,17 +51,21 @@ impl Console {
         let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
     }
 
-    /// Prints a job's warnings, then its summary as JSON or as labelled lines.
-    pub fn summary(&self, summary: &impl serde::Serialize, warnings: &[String], lines: Lines) -> Result<()> {
+    /// Prints a job's notices that are not accepted, then its summary as JSON or as labelled lines.
+    pub fn summary(&self, summary: &impl serde::Serialize, notices: &[Notice], lines: Lines) -> Result<()> {
         self.clear();
-        warnings.iter().for_each(|warning| self.note("warning", warning));
-        match () {
-            () if self.json => {
-                let json = serde_json::to_string_pretty(summary).map_err(|error| Error::Data(error.to_string()))?;
-                self.print((json + "\n").as_bytes())
-            }
-            () if self.quiet => Ok(()),
-            () => self.print(lines.to_text().as_bytes()),
+        for notice in notices.iter().filter(|notice| !notice.accepted) {
+            let kind = if notice.severity == NoticeSeverity::Doubt { "doubt: " } else { "" };
+            self.note("warning", &format!("{notice} [{kind}{}]", notice.code));
+        }
+
+        if self.json {
+            let json = serde_json::to_string_pretty(summary).map_err(|error| Error::Data(error.to_string()))?;
+            self.print((json + "\n").as_bytes())
+        } else if self.quiet {
+            Ok(())
+        } else {
+            self.print(lines.to_text().as_bytes())
         }
     }
 

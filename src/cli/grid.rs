@@ -21,5 +21,5 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     }
     words::quality_control(&mut lines, summary.quality_control.as_ref());
     words::transforms(&mut lines, &summary.transforms);
-    console.summary(&summary, &summary.warnings, lines)
+    console.summary(&summary, &summary.notices, lines)
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use leadline::{InfoSounding, ReadOptions, Result};
+use leadline::{InfoSounding, ReadOptions, Result, Strictness};
 
 use super::console::{Console, Lines};
 use super::words::{self, coordinate, count, decimal, metres};
@@ -17,10 +17,14 @@ pub struct Arguments {
     head: usize,
     #[command(flatten)]
     read: ReadOptions,
+    #[command(flatten)]
+    strictness: Strictness,
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let info = leadline::info(&arguments.file, &arguments.read, arguments.head)?;
+    let mut info = leadline::info(&arguments.file, &arguments.read, arguments.head)?;
+    info.settle(&arguments.strictness)?;
+
     let mut lines = Lines::default();
     lines.add("file", info.file.display());
     lines.add("format", &info.format);
@@ -52,7 +56,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         .map(|more| format!("and {} more: see --json", more + 1));
     lines
         .add_all("quality records", info.quality_table.iter().take(RECORDS_SHOWN).map(ToString::to_string).chain(more));
-    console.summary(&info, &info.warnings, lines)
+    console.summary(&info, &info.notices, lines)
 }
 
 fn describe(sounding: &InfoSounding) -> String {

@@ -7,5 +7,5 @@ pub fn run(mut job: RenderJob, console: &Console) -> Result<()> {
     let summary = leadline::render(&job)?;
     let mut lines = Lines::default();
     lines.add("wrote", format!("{} ({} x {} pixels)", summary.output.display(), summary.width, summary.height));
-    console.summary(&summary, &summary.warnings, lines)
+    console.summary(&summary, &summary.notices, lines)
 }

@@ -1,11 +1,9 @@
 //! Runs several methods on one survey, and scores each against a truth.
 
-mod candidate;
 mod job;
 mod peak;
 mod score;
 mod truth;
 
-pub use candidate::Candidate;
-pub use job::{CompareJob, Comparison, compare};
+pub use job::{Comparison, compare};
 pub use score::Score;

@@ -3,6 +3,7 @@ use serde::Serialize;
 use super::truth::{Truth, significant};
 use crate::Result;
 use crate::model::{Cell, Product};
+use crate::pipeline::HeldSounding;
 use crate::report::Canvas;
 
 /// How one method did at one cell size. Errors are the surface less the truth, so deeper is positive.
@@ -53,7 +54,8 @@ struct Errors {
 impl Errors {
     /// `allowed` is the truth's own uncertainty.
     fn add(&mut self, cell: &Cell, truth: f64, allowed: f64) {
-        let (error, uncertainty) = (f64::from(cell.depth) - truth, f64::from(cell.uncertainty));
+        let error = f64::from(cell.depth) - truth;
+        let uncertainty = f64::from(cell.uncertainty);
         (self.count, self.sum, self.squares, self.worst) =
             (self.count + 1.0, self.sum + error, self.squares + error * error, self.worst.max(error));
         if !uncertainty.is_nan() {
@@ -118,9 +120,13 @@ impl Score {
 
     /// Also paints the errors, the largest winning.
     pub(super) fn against_truth(product: &Product, truth: &Truth, map: &mut Canvas) -> Result<Self> {
-        let (surface, mut errors, mut false_shoals, mut kept) = (&product.surfaces[0], Errors::default(), 0, 0);
+        let surface = &product.surfaces[0];
+        let mut errors = Errors::default();
+        let mut false_shoals = 0;
+        let mut kept = 0;
         for tile in surface.keys().into_iter().map(|key| surface.tiling().extent(key)) {
-            let (around, at_nodes) = (tile.grown(1, 1), truth.at_nodes.read(tile)?);
+            let around = tile.grown(1, 1);
+            let at_nodes = truth.at_nodes.read(tile)?;
             let least = truth.least.read(around)?;
             for (((column, row), cell), true_node) in tile
                 .cells()
@@ -132,8 +138,8 @@ impl Score {
                     .grown(1, 1)
                     .cells()
                     .filter_map(|(column, row)| around.index(column, row));
-                let (shoalest, error) =
-                    (near.map(|index| least[index].depth).fold(f32::MAX, f32::min), cell.depth - true_node.depth);
+                let shoalest = near.map(|index| least[index].depth).fold(f32::MAX, f32::min);
+                let error = cell.depth - true_node.depth;
                 errors.add(&cell, true_node.depth.into(), 0.0);
                 false_shoals += u64::from(cell.depth < shoalest - significant(shoalest));
                 map.paint(product.lattice.node(column, row), product.lattice.step, -error.abs(), error);
@@ -152,18 +158,22 @@ impl Score {
     }
 
     /// The same against held-out soundings, each a position, a depth and a TVU.
-    pub(super) fn against_soundings(product: &Product, mut held: Vec<[f64; 4]>, map: &mut Canvas) -> Result<Self> {
-        let (surface, lattice, mut errors) = (&product.surfaces[0], product.lattice, Errors::default());
-        let cell = |sounding: &[f64; 4]| {
-            <[f64; 2]>::from(lattice.to_cells(sounding[0], sounding[1])).map(|cells| cells.floor() as i32)
+    pub(super) fn against_soundings(product: &Product, mut held: Vec<HeldSounding>, map: &mut Canvas) -> Result<Self> {
+        let surface = &product.surfaces[0];
+        let lattice = product.lattice;
+        let mut errors = Errors::default();
+        let cell = |sounding: &HeldSounding| {
+            <[f64; 2]>::from(lattice.to_cells(sounding.x, sounding.y)).map(|cells| cells.floor() as i32)
         };
-        let key = |sounding: &[f64; 4]| surface.tiling().key(cell(sounding)[0], cell(sounding)[1]);
+        let key = |sounding: &HeldSounding| surface.tiling().key(cell(sounding)[0], cell(sounding)[1]);
         held.retain(|sounding| product.extent.grown(1024, 1024).contains(cell(sounding)[0], cell(sounding)[1]));
-        held.sort_by_cached_key(|sounding| (key(sounding), sounding.map(f64::to_bits)));
+        held.sort_by_cached_key(|sounding| {
+            (key(sounding), [sounding.x, sounding.y, sounding.depth, sounding.tvu].map(f64::to_bits))
+        });
         for soundings in held.chunk_by(|a, b| key(a) == key(b)) {
             let tile = surface.tiling().extent(key(&soundings[0]));
             let cells = surface.read(tile)?;
-            for sounding @ &[x, y, depth, tvu] in soundings {
+            for sounding @ &HeldSounding { x, y, depth, tvu } in soundings {
                 if let Some(node) = tile
                     .index(cell(sounding)[0], cell(sounding)[1])
                     .map(|index| &cells[index])

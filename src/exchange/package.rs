@@ -73,7 +73,7 @@ pub struct PackageJob {
 #[non_exhaustive]
 pub struct PackageSummary {
     /// The set's folder.
-    #[serde(serialize_with = "crate::pipeline::lossy")]
+    #[serde(serialize_with = "crate::system::lossy")]
     pub output: PathBuf,
     /// The entries of its catalogue.
     pub datasets: Vec<Packaged>,

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::ledger::Ledger;
-use super::summary::lossy;
 use crate::geodesy::Crs;
 use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
-use crate::model::{Batch, Bounds, Range, Raster, Reason, VerticalReference, iso_time};
-use crate::system::ordered;
+use crate::model::{
+    Batch, Bounds, Code, Notice, Range, Raster, Reason, Strictness, VerticalReference, iso_time, warnings,
+};
+use crate::system::{lossy, ordered};
 use crate::{Error, Result, s102};
 
 /// What [`info`] found in a file of soundings or in a grid.
@@ -63,8 +64,19 @@ pub struct Info {
     pub first: Vec<InfoSounding>,
     /// A grid's quality records, with S-102's names for their members.
     pub quality_table: Vec<serde_json::Value>,
-    /// What a user should look into.
+    /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
+    /// The same as values, with those that are accepted.
+    pub notices: Vec<Notice>,
+}
+
+impl Info {
+    /// Accepts the notices that `strictness` names. If it is strict, any other doubt is an error.
+    pub fn settle(&mut self, strictness: &Strictness) -> Result<()> {
+        strictness.settle(&mut self.notices)?;
+        self.warnings = warnings(&self.notices);
+        Ok(())
+    }
 }
 
 /// A sounding as it was understood.
@@ -85,6 +97,20 @@ pub struct InfoSounding {
     pub time: Option<String>,
 }
 
+impl InfoSounding {
+    fn untimed(batch: &Batch, index: usize) -> Self {
+        let known = |column: &[f32]| column.get(index).copied().filter(|value| *value > 0.0);
+        Self {
+            x: batch.x[index],
+            y: batch.y[index],
+            depth: batch.depth[index],
+            tvu: known(&batch.tvu),
+            thu: known(&batch.thu),
+            time: None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Figures {
     count: u64,
@@ -98,7 +124,8 @@ struct Figures {
 
 impl Figures {
     fn add(&mut self, x: f64, y: f64, depth: f64, tvu: Option<f32>, thu: Option<f32>) {
-        (self.count, self.sum) = (self.count + 1, self.sum + depth);
+        self.count += 1;
+        self.sum += depth;
         self.x.add(x);
         self.y.add(y);
         self.depth.add(depth);
@@ -107,9 +134,13 @@ impl Figures {
     }
 
     fn merge(&mut self, other: &Self) {
-        (self.count, self.sum) = (self.count + other.count, self.sum + other.sum);
-        (self.x, self.y, self.depth) = (self.x.union(other.x), self.y.union(other.y), self.depth.union(other.depth));
-        (self.tvu, self.thu) = (self.tvu.union(other.tvu), self.thu.union(other.thu));
+        self.count += other.count;
+        self.sum += other.sum;
+        self.x = self.x.union(other.x);
+        self.y = self.y.union(other.y);
+        self.depth = self.depth.union(other.depth);
+        self.tvu = self.tvu.union(other.tvu);
+        self.thu = self.thu.union(other.thu);
     }
 
     fn info(&self) -> Info {
@@ -138,7 +169,9 @@ pub fn info(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
 
 fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<Info> {
     let mut stream = Stream::new(files, context);
-    let (mut ledger, mut figures, mut first) = (Ledger::default(), Figures::default(), Vec::new());
+    let mut ledger = Ledger::default();
+    let mut figures = Figures::default();
+    let mut first = Vec::new();
     let decode = |bytes: &mut Vec<u8>, block: ingest::Block| {
         let mut batch = Batch::default();
         block.decode(bytes, &mut batch).map(|()| batch)
@@ -146,32 +179,22 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
     let enter = |batch: &Batch| {
         ledger.enter(ledger.read, batch, Range::of(&batch.time));
         for index in 0..batch.len() {
-            let known = |column: &[f32]| column.get(index).copied().filter(|value| *value > 0.0);
-            let (x, y, depth, tvu, thu) =
-                (batch.x[index], batch.y[index], batch.depth[index], known(&batch.tvu), known(&batch.thu));
-            figures.add(x, y, depth, tvu, thu);
+            let sounding = InfoSounding::untimed(batch, index);
+            figures.add(sounding.x, sounding.y, sounding.depth, sounding.tvu, sounding.thu);
             if first.len() < head {
-                first.push(InfoSounding {
-                    x,
-                    y,
-                    depth,
-                    tvu,
-                    thu,
-                    time: batch.time.get(index).copied().and_then(iso_time),
-                });
+                first.push(InfoSounding { time: batch.time.get(index).copied().and_then(iso_time), ..sounding });
             }
         }
         Ok(())
     };
     ordered::run(Vec::new, |bytes| stream.next_block(bytes), decode, &mut [enter], |enter, batch| enter(batch))?;
+
     let description = stream.opened.first().map(Arc::as_ref).cloned().unwrap_or_default();
-    let mut warnings = [crate::model::warnings(&description.notices), ledger.warnings()].concat();
+    let mut notices = [description.notices, ledger.notices("soundings")].concat();
     if ledger.used() == 0 && ledger.rejected.get(Reason::OtherClass) > 0 {
-        warnings.push(format!(
-            "no point is in a seabed class; the classes found are {}; name the seabed with --classes",
-            ledger.classes_found()
-        ));
+        notices.push(Notice::new(Code::NO_SEABED_CLASS, ledger.class_advice()));
     }
+    let notices: Vec<Notice> = notices.into_iter().map(|notice| notice.with_file(&description.path)).collect();
     Ok(Info {
         file: description.path,
         format: description.format,
@@ -185,7 +208,8 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
         times: iso_time(ledger.times.min).zip(iso_time(ledger.times.max)).map(Into::into),
         classes: ledger.classes,
         first,
-        warnings,
+        warnings: warnings(&notices),
+        notices,
         ..figures.info()
     })
 }
@@ -208,6 +232,7 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
     })?;
     let description = raster.description().clone();
     let crs = description.crs.as_deref().and_then(Crs::parse).or(given);
+    let notices: Vec<Notice> = description.notices.into_iter().map(|notice| notice.with_file(path)).collect();
     Ok(Info {
         file: path.into(),
         format: description.format,
@@ -220,7 +245,8 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         cell_size: Some(description.frame.step.into()),
         nodes: Some(figures.count),
         quality_table: description.records.iter().map(s102::record_to_json).collect(),
-        warnings: crate::model::warnings(&description.notices),
+        warnings: warnings(&notices),
+        notices,
         ..figures.info()
     })
 }

@@ -4,8 +4,18 @@ use std::collections::BTreeMap;
 
 use crate::compile::most_strays;
 use crate::geodesy::TransformUsed;
-use crate::model::{Batch, Range, Reason, Rejections};
+use crate::model::{Batch, Code, Notice, Range, Reason, Rejections};
 use crate::{Error, Result};
+
+/// Why an uncertainty that rests on `--tvu` or `--assume-order` cannot be held against an order.
+pub const ASSUMED_TVU: &str = "the TVU is assumed, not measured";
+
+/// A damaged record that was skipped.
+struct Damage {
+    /// The number of its batch.
+    batch: u64,
+    description: String,
+}
 
 /// Sums that do not depend on the order of the batches.
 #[derive(Default)]
@@ -20,22 +30,27 @@ pub struct Ledger {
     /// Whether any soundings lack a tide, in water so deep that this is allowed.
     pub untided: bool,
     /// Where the water level or separation has values.
-    pub correction_span: String,
-    /// The first damaged record that was skipped, with the number of its batch.
-    damage: Option<(u64, String)>,
+    correction_span: String,
+    first_damage: Option<Damage>,
 }
 
 impl Ledger {
+    pub fn with_correction_span(correction_span: String) -> Self {
+        Self { correction_span, ..Self::default() }
+    }
+
     /// Enters a batch once nothing more will be rejected from it. Batches are numbered as read.
     pub fn enter(&mut self, number: u64, batch: &Batch, times: Range) {
         self.read += batch.len() as u64 + batch.rejected.total();
         self.rejected.merge(&batch.rejected);
         self.times = self.times.union(times);
-        batch.classes.iter().for_each(|(&class, &count)| *self.classes.entry(class).or_default() += count);
+        for (&class, &count) in &batch.classes {
+            *self.classes.entry(class).or_default() += count;
+        }
         if let Some(damage) = &batch.damage
-            && self.damage.as_ref().is_none_or(|(first, _)| number < *first)
+            && self.first_damage.as_ref().is_none_or(|first| number < first.batch)
         {
-            self.damage = Some((number, damage.clone()));
+            self.first_damage = Some(Damage { batch: number, description: damage.clone() });
         }
     }
 
@@ -47,8 +62,14 @@ impl Ledger {
         self.rejected.get(Reason::NoWaterLevel) + self.rejected.get(Reason::NoSeparation)
     }
 
-    pub fn classes_found(&self) -> String {
-        self.classes.iter().map(|(class, count)| format!("{class} ({count} points)")).collect::<Vec<_>>().join(", ")
+    /// What to tell a user whose lidar has no point in a seabed class.
+    pub fn class_advice(&self) -> String {
+        let found: Vec<String> =
+            self.classes.iter().map(|(class, count)| format!("{class} ({count} points)")).collect();
+        format!(
+            "no point is in a seabed class; the classes found are {}; name the seabed with --classes",
+            found.join(", ")
+        )
     }
 
     pub fn add_transforms(&mut self, transforms: Vec<TransformUsed>) {
@@ -76,47 +97,54 @@ impl Ledger {
         } else if count(Reason::NoTvu) > 0 {
             "the method needs each sounding's TVU and none has one; give --tvu or --assume-order".into()
         } else if count(Reason::OtherClass) > 0 {
-            format!(
-                "no point is in a seabed class; the classes found are {}; name the seabed with --classes",
-                self.classes_found()
-            )
+            self.class_advice()
         } else {
             "no usable sounding".to_owned()
         };
         let reasons: String =
             self.rejected.by_name().iter().map(|(reason, count)| format!(", {count} {reason}")).collect();
-        let damage =
-            self.damage.as_ref().map(|(_, damage)| format!("; the first damage: {damage}")).unwrap_or_default();
+        let damage = self
+            .first_damage
+            .as_ref()
+            .map(|first| format!("; the first damage: {}", first.description))
+            .unwrap_or_default();
         Err(Error::Data(format!("{inputs}: {advice} ({} read{reasons}){damage}", self.read)))
     }
 
-    /// The rejections that a user would not expect.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if let Some((_, first)) = &self.damage {
-            warnings.push(format!(
-                "{} damaged soundings were skipped; the first: {first}",
-                self.rejected.get(Reason::Damaged)
-            ));
+    /// The rejections that a user would not expect. `noun` is what was counted: soundings, or a grid's cells.
+    pub fn notices(&self, noun: &str) -> Vec<Notice> {
+        let mut notices = Vec::new();
+        if let Some(first) = &self.first_damage {
+            let count = self.rejected.get(Reason::Damaged);
+            let message = format!("{count} damaged {noun} were skipped; the first: {}", first.description);
+            notices.push(Notice::new(Code::DAMAGED_RECORDS, message));
         }
         if self.uncorrected() > 0 {
-            let (count, span) = (self.uncorrected(), &self.correction_span);
-            warnings.push(format!("{count} soundings have no correction and were left out: {span}"));
+            let count = self.uncorrected();
+            let message = format!("{count} {noun} have no correction and were left out: {}", self.correction_span);
+            notices.push(Notice::new(Code::NO_CORRECTION, message));
         }
         if self.untided {
-            warnings
-                .push("no tide is applied to some soundings, all deeper than 200 m; --water-level applies one".into());
+            let message = "no tide is applied to some soundings, all deeper than 200 m; --water-level applies one";
+            notices.push(Notice::new(Code::NO_TIDE_IN_DEEP_WATER, message));
         }
-        let notable = [
-            (Reason::NoTvu, "soundings have no TVU and were left out; --tvu or --assume-order keeps them"),
-            (Reason::ImpossibleDepth, "soundings are more than 20 km from sea level and were left out"),
-            (
-                Reason::NotASounding,
-                "records are features or lines, not plain soundings, and were left out: check them for rocks and wrecks",
-            ),
-        ];
-        let met = notable.into_iter().filter(|(reason, _)| self.rejected.get(*reason) > 0);
-        warnings.extend(met.map(|(reason, text)| format!("{} {text}", self.rejected.get(reason))));
-        warnings
+
+        let mut tell = |reason: Reason, code: Code, what: &str| {
+            let count = self.rejected.get(reason);
+            if count > 0 {
+                notices.push(Notice::new(code, format!("{count} {what}")));
+            }
+        };
+        tell(
+            Reason::NoTvu,
+            Code::NO_TVU,
+            "soundings have no TVU and were left out; --tvu or --assume-order keeps them",
+        );
+        let impossible = "soundings are more than 20 km from sea level and were left out";
+        tell(Reason::ImpossibleDepth, Code::IMPOSSIBLE_DEPTHS, impossible);
+        let features =
+            "records are features or lines, not plain soundings, and were left out: check them for rocks and wrecks";
+        tell(Reason::NotASounding, Code::FEATURE_RECORDS, features);
+        notices
     }
 }

@@ -1,90 +1,108 @@
 //! From existing grids to one surface for each of their datums.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use leadline_algorithms::Extent;
 
+use super::finishing::Gridded;
 use super::ledger::Ledger;
+use super::pieces::{Pieces, Task};
 use super::prepare;
 use super::reduction::Reducer;
-use super::regrid::RegridJob;
-use super::sources::{self, Coverage, SourceGrid, SourceGrids};
-use super::survey::{Gridded, surface_within};
+use super::sources::{Coverage, SourceGrid, SourceGrids};
+use super::workspace::Workspace;
 use crate::compile::{self, Draft};
 use crate::geodesy::{Crs, Transformers};
 use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, shares};
 use crate::ingest::Listed;
-use crate::model::{
-    Audit, Batch, Bounds, Frame, Lattice, Patch, Raster, Reason, Surface, Tiling, VerticalDatum, as_decimal,
-};
+use crate::model::{Audit, Batch, Lattice, Patch, ProductCrs, Reason, VerticalDatum, as_decimal};
+use crate::plan::{MosaicLayout, MosaicPlan};
 use crate::system::{lock, ordered, unshare};
 use crate::{Error, Result};
 
-/// A piece that covers more cells than these is worked on a window at a time.
-const WINDOWS: Tiling = Tiling { shift: 9 };
+/// Regrids some files as one.
+pub fn regrid_sources(
+    plan: &MosaicPlan,
+    layout: MosaicLayout,
+    files: &[Listed],
+    workspace: Workspace,
+) -> Result<Gridded> {
+    let reducer = plan.intake.datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
+    let sources = SourceGrids::survey(plan, files, reducer.as_ref())?;
+    let (lattice, own_extent) = lattice(layout, &sources.grids)?;
+    let extent = layout.bounds().map(|bounds| lattice.cover(bounds)).or(own_extent);
 
-/// The most windows of one piece: ten billion cells from some thousands.
-const MOST_WINDOWS: usize = 40_000;
-
-/// Regrids the files. As part of a larger job it takes its memory from `room`.
-pub fn regrid_sources(job: &RegridJob, files: &[Listed], room: Option<&Surface>) -> Result<Gridded> {
-    let reduction = job.reduction();
-    if job.separation.is_some() && job.target.datum.is_none() {
-        return Err(Error::usage("--separation needs --datum, the datum that it leads to"));
-    }
-    let reducer = job.target.datum.map(|datum| Reducer::new(&reduction, &job.read_options(), datum)).transpose()?;
-    let sources = SourceGrids::survey(job, files, reducer.as_ref())?;
-    let (lattice, own) = lattice(job, &sources.grids)?;
-    let extent = job.target.bounds.map(|bounds| lattice.cover(bounds)).or(own);
-    let mut ledger = Ledger::default();
-    ledger.correction_span = reducer.as_ref().map(Reducer::span).unwrap_or_default();
-    let (blend, ledger) = (job.blend()?, Mutex::new(ledger));
-    let (room, mut surfaces, mut spilled) = (surface_within(room, &job.resources)?, Vec::new(), 0);
+    let ledger = Mutex::new(Ledger::with_correction_span(reducer.as_ref().map(Reducer::span).unwrap_or_default()));
+    let reducer = reducer.as_ref().filter(|_| plan.intake.corrections.has_separation());
+    let room = workspace.surface()?;
+    let mut surfaces = Vec::new();
+    let mut spilled = 0;
     for datum in sources.datums() {
-        let gridder = Gridder::new(&blend, lattice, extent, &job.resources)?;
-        let reducer = reducer.as_ref().filter(|_| job.separation.is_some());
+        let gridder = Gridder::new(&plan.blend, lattice, extent, workspace.resources)?;
         let mosaic =
-            Mosaic { job, blend, lattice, crs: lattice.crs.into(), datum, reducer, gridder: &gridder, ledger: &ledger };
-        let (lanes, surface) = (mosaic.pour(&sources.grids, extent)?, room.sibling());
+            Mosaic { plan, lattice, crs: lattice.crs.into(), datum, reducer, gridder: &gridder, ledger: &ledger };
+        let on_datum = sources.grids.iter().filter(|grid| grid.coverages.iter().any(|own| own.datum == datum));
+        let mut pieces = Pieces::new(on_datum.collect(), &plan.intake.reading, lattice, extent);
+
+        let mut lanes = gridder.lanes();
+        let take = |transformers: &mut Transformers| pieces.next(transformers, &workspace.resources.progress);
+        let work = |transformers: &mut Transformers, task| mosaic.route(task, transformers);
+        ordered::run(Transformers::default, take, work, &mut lanes, Lane::add)?;
+
+        let surface = room.sibling();
         gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::cells(&estimated).0))?;
         surfaces.push(surface);
         spilled += gridder.spilled();
     }
-    let (ledger, mut warnings, mut audit) = (unshare(ledger), sources.warnings, Audit::default());
-    warnings.extend(ledger.warnings().iter().map(|warning| warning.replace("soundings", "source cells")));
+
+    let ledger = unshare(ledger);
+    let notices = [sources.notices, ledger.notices("source cells")].concat();
+    let files = sources.grids.len();
+    let mut audit = Audit::default();
     audit.files = sources.grids.into_iter().map(|grid| grid.path).collect();
     let draft = Draft { lattice, extent, surfaces, sources: sources.records, audit };
-    Ok(Gridded { draft, ledger, spilled: spilled + room.spilled(), radius: None, warnings })
+    Ok(Gridded { draft, ledger, files, spilled: spilled + room.spilled(), radius: None, notices })
 }
 
 /// The product's lattice and, where it is the sources' own, their cells.
-fn lattice(job: &RegridJob, grids: &[SourceGrid]) -> Result<(Lattice, Option<Extent>)> {
-    let first = &grids[0];
-    if let Some(resolution) = job.target.cell_size()? {
-        let (x, y) = first.frame.bounds().centre();
-        let crs = job.target.stated_crs().map_or_else(|| prepare::zone_of(&first.crs, vec![x], vec![y]), Ok)?;
-        return Ok((Lattice::new(crs, resolution)?, None));
+fn lattice(layout: MosaicLayout, grids: &[SourceGrid]) -> Result<(Lattice, Option<Extent>)> {
+    match layout {
+        MosaicLayout::Given(layout) => {
+            let (x, y) = grids[0].frame.bounds().centre();
+            let crs = layout.crs.map_or_else(|| prepare::zone_of(&grids[0].crs, vec![x], vec![y]), Ok)?;
+            Ok((Lattice::new(crs, layout.resolution)?, None))
+        }
+        MosaicLayout::OfSources { crs, .. } => match shared_lattice(grids, crs) {
+            Some((lattice, cells)) => Ok((lattice, Some(cells))),
+            None => Err(Error::usage(
+                "give the cell size with --resolution or --scale; only S-102 datasets on one lattice can keep their own",
+            )),
+        },
     }
-    let crs = first.crs.as_product().filter(|own| job.target.output_crs.is_none_or(|asked| asked == *own));
-    let own = crs.map(|crs| Lattice { crs, anchor: first.frame.corner, step: first.frame.step });
-    let cells = |lattice: Lattice, grid: &SourceGrid| {
+}
+
+/// The lattice that some S-102 datasets share, in the CRS asked for, and the cells that hold them all.
+fn shared_lattice(grids: &[SourceGrid], asked: Option<ProductCrs>) -> Option<(Lattice, Extent)> {
+    let first = &grids[0];
+    let crs = first.crs.as_product().filter(|own| asked.is_none_or(|asked| asked == *own))?;
+    let lattice = Lattice { crs, anchor: first.frame.corner, step: first.frame.step };
+
+    let mut all = Extent::EMPTY;
+    for grid in grids {
         let cells = lattice.cover(grid.frame.bounds());
-        let same =
-            (cells.columns(), cells.rows(), lattice.step) == (grid.frame.columns, grid.frame.rows, grid.frame.step);
-        (same && grid.is_s102 && grid.crs.same_horizontal(&first.crs)).then_some(cells)
-    };
-    let all = |lattice| grids.iter().try_fold(Extent::EMPTY, |all, grid| Some(all.union(&cells(lattice, grid)?)));
-    own.and_then(|lattice| Some((lattice, Some(all(lattice)?)))).ok_or_else(|| {
-        Error::usage(
-            "give the cell size with --resolution or --scale; only S-102 datasets on one lattice can keep their own",
-        )
-    })
+        let is_aligned =
+            cells.columns() == grid.frame.columns && cells.rows() == grid.frame.rows && lattice.step == grid.frame.step;
+        if !(is_aligned && grid.is_s102 && grid.crs.same_horizontal(&first.crs)) {
+            return None;
+        }
+        all = all.union(&cells);
+    }
+    Some((lattice, all))
 }
 
 /// The work for one datum.
 struct Mosaic<'a> {
-    job: &'a RegridJob,
-    blend: Blend,
+    plan: &'a MosaicPlan,
     lattice: Lattice,
     crs: Crs,
     datum: VerticalDatum,
@@ -93,159 +111,94 @@ struct Mosaic<'a> {
     ledger: &'a Mutex<Ledger>,
 }
 
-/// A piece of a grid, some cells that it may touch, and whether these are the first of its windows.
-type Task<'a> = (&'a SourceGrid, Arc<dyn Raster>, usize, Extent, bool);
-
-impl<'a> Mosaic<'a> {
-    fn pour(&self, grids: &[SourceGrid], limit: Option<Extent>) -> Result<Vec<Lane<'a>>> {
-        let mut grids =
-            (0..).zip(grids).filter(|(_, grid)| grid.coverages.iter().any(|own| own.datum == self.datum)).peekable();
-        let total = grids.clone().count() as u64 * 1000;
-        let (mut open, mut windows) = (None::<(Arc<dyn Raster>, usize)>, Vec::<Task>::new());
-        let take = |transformers: &mut Transformers| {
-            while let (true, Some(&(number, grid))) = (windows.is_empty(), grids.peek()) {
-                let (raster, piece) = match open.take() {
-                    Some(open) => open,
-                    None => (sources::open(&grid.path, self.job)?.into(), 0),
-                };
-                if piece == raster.pieces() {
-                    grids.next();
-                    continue;
-                }
-                self.job.resources.progress.report(
-                    "reading",
-                    number * 1000 + (piece * 1000 / raster.pieces()) as u64,
-                    Some(total),
-                );
-                let cells = self.cover(grid, raster.frame(piece), transformers)?;
-                let cells = limit.map_or(cells, |limit| cells.intersection(&limit));
-                let parts = split(cells)
-                    .ok_or_else(|| Error::file(&grid.path, "its cells are far too large for this cell size"))?;
-                windows.extend(
-                    parts
-                        .into_iter()
-                        .enumerate()
-                        .map(|(index, window)| (grid, Arc::clone(&raster), piece, window, index == 0)),
-                );
-                open = Some((raster, piece + 1));
-            }
-            Ok(windows.pop())
-        };
-        let mut lanes = self.gridder.lanes();
-        ordered::run(
-            Transformers::default,
-            take,
-            |transformers, task| self.work(task, transformers),
-            &mut lanes,
-            Lane::add,
-        )?;
-        Ok(lanes)
-    }
-
-    /// The frame with its longitudes within 180 degrees of zero.
-    fn wrapped(grid: &SourceGrid, frame: Frame) -> Frame {
-        let turn = if grid.crs.is_geographic() && frame.corner.0 >= 180.0 { 360.0 } else { 0.0 };
-        Frame { corner: (frame.corner.0 - turn, frame.corner.1), ..frame }
-    }
-
-    /// Cells that hold all of a frame.
-    fn cover(&self, grid: &SourceGrid, frame: Frame, transformers: &mut Transformers) -> Result<Extent> {
-        let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
-            Self::wrapped(grid, frame).bounds().outline(16).into_iter().unzip();
-        transformers.between(&grid.crs, &self.crs)?.apply(&mut xs, &mut ys);
-        let elsewhere =
-            || Error::file(&grid.path, format!("lies in no place that {} can show; check its CRS", self.lattice.crs));
-        let cells = self.lattice.cover(Bounds::round(xs.into_iter().zip(ys)).ok_or_else(elsewhere)?);
-        // Its edges may bulge between the points.
-        Ok(cells.grown(1 + (cells.rows() / 256) as i32, 1 + (cells.columns() / 256) as i32))
-    }
-
-    fn work(&self, (grid, raster, piece, window, first): Task, transformers: &mut Transformers) -> Result<Routed> {
-        let (mut all, mut ledger) = (Vec::new(), Ledger::default());
-        for mut patch in raster.read(piece)? {
+impl Mosaic<'_> {
+    /// Reads a piece, and sorts out what it gives the cells of its window.
+    fn route(&self, task: Task, transformers: &mut Transformers) -> Result<Routed> {
+        let grid = task.grid;
+        let mut all = Vec::new();
+        let mut ledger = Ledger::default();
+        for mut patch in task.raster.read(task.piece)? {
             let coverage = &grid.coverages[patch.reference];
             if coverage.datum != self.datum || patch.depth.iter().all(|depth| depth.is_nan()) {
                 continue;
             }
-            let frame = Self::wrapped(grid, patch.frame);
-            self.ready(grid, coverage, &mut patch, &mut ledger, transformers)?;
+            ledger.assumed += self.complete_uncertainty(grid, &mut patch)?;
+            renumber_records(coverage, &mut patch);
+            if let Some(reducer) = self.reducer {
+                ledger.rejected.add(Reason::NoSeparation, reduce(reducer, &grid.crs, &mut patch, transformers)?);
+            }
+
+            let frame = grid.wrapped(patch.frame);
             let transformer = transformers.between(&grid.crs, &self.crs)?;
             transformer.take_used();
-            let corners =
-                match frame.bounds().outline(1).into_iter().all(|corner| transformer.point(corner) == Some(corner)) {
-                    true => Corners::aligned(frame, self.lattice),
-                    false => Corners::warped(frame, self.lattice, |xs, ys| transformer.apply(xs, ys)),
-                };
+            let stays_put =
+                frame.bounds().outline(1).into_iter().all(|corner| transformer.point(corner) == Some(corner));
+            let corners = if stays_put {
+                Corners::aligned(frame, self.lattice)
+            } else {
+                Corners::warped(frame, self.lattice, |xs, ys| transformer.apply(xs, ys))
+            };
             ledger.add_transforms(transformer.take_used());
-            all.extend(shares(&patch, &corners, window, self.blend));
+            all.extend(shares(&patch, &corners, task.window, self.plan.blend));
         }
-        prepare::check_consent(&ledger.transforms, &self.job.target)?;
+        prepare::check_consent(&ledger.transforms, self.plan.intake.allow_ballpark)?;
+
         let mut whole = lock(self.ledger);
         whole.assumed += ledger.assumed;
-        first.then(|| whole.rejected.merge(&ledger.rejected));
+        if task.keeps_count {
+            whole.rejected.merge(&ledger.rejected);
+        }
         whole.add_transforms(ledger.transforms);
         drop(whole);
         Ok(self.gridder.route_shares(&all))
     }
 
-    /// Brings a patch to the product's datum, uncertainties and record numbers.
-    fn ready(
-        &self,
-        grid: &SourceGrid,
-        coverage: &Coverage,
-        patch: &mut Patch,
-        ledger: &mut Ledger,
-        transformers: &mut Transformers,
-    ) -> Result<()> {
-        let job = self.job;
-
+    /// Gives every cell an uncertainty, infinite if it stays unknown, and counts those that are assumed.
+    fn complete_uncertainty(&self, grid: &SourceGrid, patch: &mut Patch) -> Result<u64> {
+        let needs_uncertainty = self.plan.blend == Blend::Tpu;
         // Only S-102 means a zero as it stands.
-        let least = if grid.is_s102 && self.blend != Blend::Tpu { 0.0 } else { f32::MIN_POSITIVE };
-        patch.uncertainty.iter_mut().for_each(|value| *value = if *value >= least { *value } else { f32::INFINITY });
+        let least = if grid.is_s102 && !needs_uncertainty { 0.0 } else { f32::MIN_POSITIVE };
+        for value in &mut patch.uncertainty {
+            *value = if *value >= least { *value } else { f32::INFINITY };
+        }
         patch.uncertainty.resize(patch.depth.len(), f32::INFINITY);
-        if job.tvu.is_some() || job.assume_order.is_some() || self.blend == Blend::Tpu {
-            for (value, depth) in patch
-                .uncertainty
-                .iter_mut()
-                .zip(&patch.depth)
-                .filter(|(value, depth)| value.is_infinite() && !depth.is_nan())
-            {
-                let assumed =
-                    job.tvu.filter(|tvu| *tvu > 0.0).or(job.assume_order.map(|order| order.tvu((*depth).into())));
-                let missing = || {
-                    Error::file(
-                        &grid.path,
-                        "has cells with no uncertainty, which tpu needs; give --tvu or --assume-order",
-                    )
-                };
-                (*value, ledger.assumed) = (assumed.ok_or_else(missing)? as f32, ledger.assumed + 1);
+
+        let assumed = self.plan.intake.assumed;
+        if assumed.tvu.is_none() && assumed.order.is_none() && !needs_uncertainty {
+            return Ok(0);
+        }
+        let mut count = 0;
+        for (value, &depth) in patch.uncertainty.iter_mut().zip(&patch.depth) {
+            if value.is_infinite() && !depth.is_nan() {
+                let tvu = assumed.tvu.filter(|tvu| *tvu > 0.0).or(assumed.order.map(|order| order.tvu(depth.into())));
+                let missing = "has cells with no uncertainty, which tpu needs; give --tvu or --assume-order";
+                *value = tvu.ok_or_else(|| Error::file(&grid.path, missing))? as f32;
+                count += 1;
             }
         }
-
-        for run in patch.quality.chunk_by_mut(|a, b| a == b) {
-            let number = coverage.numbers.get(&run[0]).copied().filter(|_| run[0] != 0);
-            run.fill(number.unwrap_or(coverage.general));
-        }
-        patch.quality.resize(patch.depth.len(), coverage.general);
-        let Some(reducer) = self.reducer else { return Ok(()) };
-        let (x, y) = (0..patch.depth.len()).map(|index| patch.frame.node(index)).unzip();
-        let offsets =
-            reducer.offsets(&grid.crs, &Batch { x, y, ..Batch::default() }, transformers)?.unwrap_or_default();
-        for ((depth, uncertainty), offset) in patch.depth.iter_mut().zip(&mut patch.uncertainty).zip(offsets) {
-            ledger.rejected.add(Reason::NoSeparation, u64::from(!depth.is_nan() && offset.height.is_nan()));
-            *depth = (as_decimal(*depth) + offset.height) as f32;
-            *uncertainty = f64::from(*uncertainty).hypot(offset.uncertainty) as f32;
-        }
-        Ok(())
+        Ok(count)
     }
 }
 
-/// Some cells as windows of a workable size; `None` if they are beyond reason.
-fn split(cells: Extent) -> Option<Vec<Extent>> {
-    match cells.len() {
-        0 => Some(Vec::new()),
-        count if count <= 2 << (2 * WINDOWS.shift) => Some(vec![cells]),
-        _ if WINDOWS.covering(cells).len() > MOST_WINDOWS => None,
-        _ => Some(WINDOWS.keys(cells).map(|key| WINDOWS.extent(key).intersection(&cells)).collect()),
+/// Gives every cell the product's number for its record.
+fn renumber_records(coverage: &Coverage, patch: &mut Patch) {
+    for run in patch.quality.chunk_by_mut(|a, b| a == b) {
+        let number = coverage.numbers.get(&run[0]).copied().filter(|_| run[0] != 0);
+        run.fill(number.unwrap_or(coverage.general));
     }
+    patch.quality.resize(patch.depth.len(), coverage.general);
+}
+
+/// Brings a patch to the product's datum, and counts the cells that are lost for want of a separation.
+fn reduce(reducer: &Reducer, crs: &Crs, patch: &mut Patch, transformers: &mut Transformers) -> Result<u64> {
+    let (x, y) = (0..patch.depth.len()).map(|index| patch.frame.node(index)).unzip();
+    let offsets = reducer.offsets(crs, &Batch { x, y, ..Batch::default() }, transformers)?.unwrap_or_default();
+
+    let mut lost = 0;
+    for ((depth, uncertainty), offset) in patch.depth.iter_mut().zip(&mut patch.uncertainty).zip(offsets) {
+        lost += u64::from(!depth.is_nan() && offset.height.is_nan());
+        *depth = (as_decimal(*depth) + offset.height) as f32;
+        *uncertainty = f64::from(*uncertainty).hypot(offset.uncertainty) as f32;
+    }
+    Ok(lost)
 }

@@ -1,24 +1,31 @@
 //! Readies a decoded batch for the gridder: its uncertainty, its datum and its CRS.
 
-use super::options::{Gridding, Target};
+use std::path::Path;
+
+use leadline_algorithms::Order;
+
 use crate::geodesy::{Crs, Level, TransformUsed, Transformers};
 use crate::ingest::Description;
 use crate::model::{Batch, ProductCrs, Reason, VerticalDatum, VerticalReference};
+use crate::plan::Assumed;
 use crate::{Error, Result};
 
 /// Gives soundings with no uncertainty the one that the user assumes, and counts those whose TVU it sets.
-pub fn assume_uncertainty(batch: &mut Batch, gridding: &Gridding) -> u64 {
-    let fill = |column: &mut Vec<f32>, constant: Option<f64>, limit: fn(leadline_algorithms::Order, f64) -> f64| {
-        if constant.is_none() && gridding.assume_order.is_none() {
+pub fn assume_uncertainty(batch: &mut Batch, assumed: Assumed) -> u64 {
+    let fill = |column: &mut Vec<f32>, constant: Option<f64>, limit: fn(Order, f64) -> f64| {
+        if constant.is_none() && assumed.order.is_none() {
             return 0;
         }
         column.resize(batch.depth.len(), 0.0);
-        let unknown = column.iter_mut().zip(&batch.depth).filter(|(value, _)| **value == 0.0);
-        let assumed = |depth| constant.or(gridding.assume_order.map(|order| limit(order, depth))).unwrap_or(0.0);
-        unknown.map(|(value, &depth)| *value = assumed(depth) as f32).count() as u64
+        let mut filled = 0;
+        for (value, &depth) in column.iter_mut().zip(&batch.depth).filter(|(value, _)| **value == 0.0) {
+            *value = constant.or(assumed.order.map(|order| limit(order, depth))).unwrap_or(0.0) as f32;
+            filled += 1;
+        }
+        filled
     };
-    fill(&mut batch.thu, gridding.thu, leadline_algorithms::Order::thu);
-    fill(&mut batch.tvu, gridding.tvu, leadline_algorithms::Order::tvu)
+    fill(&mut batch.thu, assumed.thu, Order::thu);
+    fill(&mut batch.tvu, assumed.tvu, Order::tvu)
 }
 
 /// Adds each correction's uncertainty to the TVU in quadrature. A TVU that is unknown stays so.
@@ -40,8 +47,8 @@ pub fn require_tvu(batch: &mut Batch, description: &Description) -> Result<()> {
 }
 
 /// The product's datum: the user's, or else the one that the first file declares.
-pub fn product_datum(target: &Target, path: &std::path::Path, first: &VerticalReference) -> Result<VerticalDatum> {
-    match (target.datum, first) {
+pub fn product_datum(given: Option<VerticalDatum>, path: &Path, first: &VerticalReference) -> Result<VerticalDatum> {
+    match (given, first) {
         (Some(datum), _) | (None, &VerticalReference::Datum(datum)) => Ok(datum),
         (None, _) => Err(Error::usage(format!(
             "{} does not name a vertical datum that S-102 allows; say which the depths are on, such as --datum MLLW",
@@ -56,7 +63,8 @@ pub fn zone_of(crs: &Crs, mut xs: Vec<f64>, mut ys: Vec<f64>) -> Result<ProductC
         return Ok(own);
     }
     let median = |values: &mut [f64]| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
-    let (x, y) = (median(&mut xs), median(&mut ys));
+    let x = median(&mut xs);
+    let y = median(&mut ys);
     match Transformers::default().between(crs, &ProductCrs::WGS84.into())?.point((x, y)) {
         Some((longitude, latitude)) if longitude.abs() <= 360.0 && latitude.abs() <= 90.0 => {
             Ok(ProductCrs::zone_at(longitude, latitude))
@@ -68,8 +76,8 @@ pub fn zone_of(crs: &Crs, mut xs: Vec<f64>, mut ys: Vec<f64>) -> Result<ProductC
 }
 
 /// Refuses a ballpark transform that the user has not accepted.
-pub fn check_consent(used: &[TransformUsed], target: &Target) -> Result<()> {
-    match used.iter().find(|used| used.ballpark && !target.allow_ballpark) {
+pub fn check_consent(used: &[TransformUsed], allow_ballpark: bool) -> Result<()> {
+    match used.iter().find(|used| used.ballpark && !allow_ballpark) {
         Some(TransformUsed { from, operation, .. }) => Err(Error::Data(format!(
             "the only transform from {from} to WGS 84 at this place is a ballpark one ({operation}), which can be \
              hundreds of metres out; check --crs, or accept it with --allow-ballpark"

@@ -1,79 +1,86 @@
 //! From a product to its files. None appears until all are whole.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::options::{Output, Review};
 use super::summary::DatasetSummary;
-use crate::compile::MOSTLY_DRY;
-use crate::model::{Date, Product, Totals};
+use crate::compile::{self, MOSTLY_DRY, QualityControl};
+use crate::model::{Code, Notice, Product, Totals};
+use crate::plan::{Delivery, OutputFormat};
 use crate::report::{self, Account};
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
 use crate::{Error, Result, archive, s102};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    S102,
-    Bag,
-    GeoTiff,
-}
-
 /// Outputs that are known to be writable.
-pub struct Sink {
-    format: Format,
+pub struct Sink<'a> {
+    delivery: &'a Delivery,
     dataset: Pending,
     report: Option<Pending>,
     audit: Option<Pending>,
-    pub issue_date: Date,
 }
 
-impl Sink {
-    pub fn new<'a>(output: &Output, review: &Review, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Self> {
-        let extension = output.path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format = match extension.as_str() {
-            "h5" | "hdf5" | "" if output.path != Path::new("-") => Format::S102,
-            "bag" => Format::Bag,
-            "tif" | "tiff" => Format::GeoTiff,
-            _ => return Err(Error::usage("name the output .H5 for S-102, .bag for BAG or .tif for GeoTIFF")),
-        };
-        let paths = [Some(output.path.as_path()), review.report.as_deref(), review.audit.as_deref()];
-        check_distinct(&paths.into_iter().flatten().collect::<Vec<_>>(), inputs)?;
-        let pending = |path: Option<&Path>| path.map(|path| Pending::new(path, output.overwrite)).transpose();
+/// A dataset that is whole but not yet in place, and all that a user should know of it.
+pub struct Written {
+    pub dataset: DatasetSummary,
+    pub notices: Vec<Notice>,
+}
+
+impl<'a> Sink<'a> {
+    pub fn new<'p>(delivery: &'a Delivery, inputs: impl IntoIterator<Item = &'p Path>) -> Result<Self> {
+        let outputs = [Some(delivery.dataset.as_path()), delivery.report.as_deref(), delivery.audit.as_deref()];
+        check_distinct(&outputs.into_iter().flatten().collect::<Vec<_>>(), inputs)?;
+
+        let pending =
+            |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, delivery.overwrite)).transpose();
         Ok(Self {
-            format,
-            issue_date: output.issue_date.map_or_else(Date::today, Ok)?,
-            dataset: Pending::new(&output.path, output.overwrite)?,
-            report: pending(paths[1])?,
-            audit: pending(paths[2])?,
+            delivery,
+            dataset: Pending::new(&delivery.dataset, delivery.overwrite)?,
+            report: pending(&delivery.report)?,
+            audit: pending(&delivery.audit)?,
         })
     }
 
-    /// Writes the dataset, adding what a user should know of it to `warnings`.
-    pub fn write(&self, product: &Product, progress: &Progress, warnings: &mut Vec<String>) -> Result<DatasetSummary> {
+    /// Checks the product against the order asked for, given why its TVU or its density cannot be assessed.
+    pub fn control(
+        &self,
+        product: &Product,
+        why_no_tvu: Option<&str>,
+        why_no_density: Option<&str>,
+    ) -> Result<Option<QualityControl>> {
+        let check = |order| compile::control(&product.surfaces, order, [why_no_tvu, why_no_density]);
+        self.delivery.order.map(check).transpose()
+    }
+
+    /// Writes the dataset, unless the job is strict and has a doubt.
+    pub fn write(&self, product: &Product, mut notices: Vec<Notice>, progress: &Progress) -> Result<Written> {
         let path = self.dataset.destination();
-        if self.format != Format::S102 && product.datums().len() > 1 {
-            return Err(Error::file(
-                path,
-                "cannot hold depths on several vertical datums; write S-102, or one datum at a time",
-            ));
+        if self.delivery.format != OutputFormat::S102 && product.datums().len() > 1 {
+            let cause = "cannot hold depths on several vertical datums; write S-102, or one datum at a time";
+            return Err(Error::file(path, cause));
         }
-        match self.format {
-            Format::S102 => s102::write(product, &self.dataset, progress)?,
-            Format::Bag => archive::write_bag(product, &self.dataset, progress)?,
-            Format::GeoTiff => archive::write_geotiff(product, &self.dataset, progress)?,
-        }
-        let name = path.file_name().filter(|_| self.format == Format::S102);
-        warnings.extend(name.and_then(|name| s102::name_fault(&name.to_string_lossy())));
+
         let totals = Totals::of(&product.surfaces);
-        if totals.out_of_range > 0 {
-            warnings
-                .push(format!("{} nodes lie outside S-102's range of depths and are left empty", totals.out_of_range));
-        }
+        notices.extend(self.name_notice());
+        notices.extend(out_of_range_notice(&totals));
         if totals.drying * 2 > totals.filled {
-            warnings.push(MOSTLY_DRY.into());
+            notices.push(Notice::new(Code::MOSTLY_DRY, MOSTLY_DRY));
         }
-        Ok(DatasetSummary::new(product, &totals, path.into(), self.dataset.size()?))
+        self.delivery.strictness.settle(&mut notices)?;
+
+        match self.delivery.format {
+            OutputFormat::S102 => s102::write(product, &self.dataset, progress)?,
+            OutputFormat::Bag => archive::write_bag(product, &self.dataset, progress)?,
+            OutputFormat::GeoTiff => archive::write_geotiff(product, &self.dataset, progress)?,
+        }
+        Ok(Written { dataset: DatasetSummary::new(product, &totals, path.into(), self.dataset.size()?), notices })
+    }
+
+    fn name_notice(&self) -> Option<Notice> {
+        let path = self.dataset.destination();
+        let name = path.file_name().filter(|_| self.delivery.format == OutputFormat::S102)?;
+        let fault = s102::name_fault(&name.to_string_lossy())?;
+        Some(Notice::new(Code::DATASET_NAME, fault).with_file(path))
     }
 
     /// Writes the report and the audit trail, and puts everything in place, the dataset last.
@@ -88,4 +95,10 @@ impl Sink {
         }
         [self.audit, self.report, Some(self.dataset)].into_iter().flatten().try_for_each(Pending::publish)
     }
+}
+
+pub fn out_of_range_notice(totals: &Totals) -> Option<Notice> {
+    let count = totals.out_of_range;
+    let message = format!("{count} nodes lie outside S-102's range of depths and are left empty");
+    (count > 0).then(|| Notice::new(Code::DEPTHS_OUT_OF_RANGE, message))
 }

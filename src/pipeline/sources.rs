@@ -8,16 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::prepare;
 use super::reduction::Reducer;
-use super::regrid::RegridJob;
-use super::survey::file_warnings;
 use crate::geodesy::Crs;
 use crate::gridder::Blend;
-use crate::ingest::{self, Listed};
-use crate::model::{Frame, QualityRecord, Raster, Sources, VerticalDatum, VerticalReference};
+use crate::ingest::{self, Listed, ReadOptions};
+use crate::model::{
+    Code, Frame, Notice, QualityRecord, Raster, Sources, VerticalDatum, VerticalReference, once_for_all_files,
+};
+use crate::plan::MosaicPlan;
 use crate::{Error, Result};
-
-/// The words by which a build knows the warning of an unconverted datum.
-pub const UNFIT: &str = "NOT fit for navigation";
 
 /// One coverage of a grid.
 pub struct Coverage {
@@ -35,71 +33,93 @@ pub struct SourceGrid {
     pub coverages: Vec<Coverage>,
 }
 
+impl SourceGrid {
+    /// One of its frames, with its longitudes within 180 degrees of zero.
+    pub fn wrapped(&self, frame: Frame) -> Frame {
+        let (west, south) = frame.corner;
+        let turn = if self.crs.is_geographic() && west >= 180.0 { 360.0 } else { 0.0 };
+        Frame { corner: (west - turn, south), ..frame }
+    }
+}
+
 #[derive(Default)]
 pub struct SourceGrids {
     pub grids: Vec<SourceGrid>,
     pub records: Sources,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
     /// Neighbouring tiles repeat each other's records.
     known: HashMap<String, u32>,
 }
 
-pub fn open(path: &Path, job: &RegridJob) -> Result<Box<dyn Raster>> {
+pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Raster>> {
     let not_a_grid = || Error::file(path, "is not a BAG, GeoTIFF or S-102 grid; `leadline grid` reads soundings");
-    ingest::open_raster(path, &job.read_options())?.ok_or_else(not_a_grid)
+    ingest::open_raster(path, reading)?.ok_or_else(not_a_grid)
 }
 
 impl SourceGrids {
     /// Opens each file in turn and closes it again, since there may be thousands.
-    pub fn survey(job: &RegridJob, files: &[Listed], reducer: Option<&Reducer>) -> Result<Self> {
-        let (mut all, mut notes) = (Self::default(), Vec::new());
+    pub fn survey(plan: &MosaicPlan, files: &[Listed], reducer: Option<&Reducer>) -> Result<Self> {
+        let mut all = Self::default();
+        let mut drawn = Vec::new();
         for file in files {
-            if file.found && !ingest::is_raster(&file.path) {
-                notes.push((file.path.as_path(), "was passed over: it is not a grid".into()));
-                continue;
-            }
-            let raster = open(&file.path, job)?;
-            let (description, crs) =
-                (raster.description(), ingest::raster_crs(&file.path, &*raster, &job.read_options())?);
-            let mut own_notes = crate::model::warnings(&description.notices);
-            if job
-                .read_options()
-                .parsed_crs()?
-                .is_some_and(|given| !given.same_horizontal(&crs) && given.name != crs.name)
-            {
-                own_notes.push(format!("the file's own CRS, {crs}, is used and not --crs"));
-            }
-            let mut coverages = Vec::new();
-            for reference in &description.references {
-                let datum = prepare::product_datum(&job.target, &file.path, reference)?;
-                match (reference, reducer) {
-                    // Compilations are often on a land datum, and users must be able to look at them as they are.
-                    (VerticalReference::Other(own), _) if job.separation.is_none() => own_notes.push(format!(
-                        "its depths are on {own} and are written unchanged as {datum}, which is {UNFIT}; \
-                         --separation converts them"
-                    )),
-                    (_, Some(reducer)) => reducer.check_reference(&file.path, reference)?,
-                    (_, None) => {}
-                }
-                let mut number = |record: &QualityRecord| all.number(job, record, datum);
-                let numbers = description.records.iter().map(|record| (record.id, number(record))).collect();
-                coverages.push(Coverage { datum, numbers, general: number(&description.general) });
-            }
-            notes.extend(own_notes.into_iter().map(|note| (file.path.as_path(), note)));
-            let (path, frame, is_s102) = (file.path.clone(), description.frame, description.is_s102);
-            all.grids.push(SourceGrid { path, crs, frame, is_s102, coverages });
+            let notices = if file.found && !ingest::is_raster(&file.path) {
+                vec![Notice::new(Code::FILE_PASSED_OVER, "was passed over: it is not a grid")]
+            } else {
+                all.add(&file.path, plan, reducer)?
+            };
+            drawn.extend(notices.into_iter().map(|notice| (file.path.as_path(), notice)));
         }
         if all.grids.is_empty() {
             return Err(Error::Data(format!("{}: no BAG, GeoTIFF or S-102 grid was found", ingest::name(files))));
         }
+
         all.sort_records();
-        all.warnings = file_warnings(notes.into_iter());
+        all.notices = once_for_all_files(drawn);
         Ok(all)
     }
 
-    fn number(&mut self, job: &RegridJob, record: &QualityRecord, datum: VerticalDatum) -> u32 {
-        let mut record = job.survey.stated_over(record.clone());
-        if job.blend().is_ok_and(|blend| blend != Blend::Shoalest) {
+    /// Enters a grid, and gives what a user should know of it.
+    fn add(&mut self, path: &Path, plan: &MosaicPlan, reducer: Option<&Reducer>) -> Result<Vec<Notice>> {
+        let reading = &plan.intake.reading;
+        let raster = open(path, reading)?;
+        let description = raster.description();
+        let mut notices = description.notices.clone();
+
+        let crs = ingest::raster_crs(path, &*raster, reading)?;
+        if reading.parsed_crs()?.is_some_and(|given| !given.same_horizontal(&crs) && given.name != crs.name) {
+            notices
+                .push(Notice::new(Code::CRS_FLAG_UNUSED, format!("the file's own CRS, {crs}, is used and not --crs")));
+        }
+
+        let mut coverages = Vec::new();
+        for reference in &description.references {
+            let datum = prepare::product_datum(plan.intake.datum, path, reference)?;
+            // Compilations are often on a land datum, and users must be able to look at them as they are.
+            if let VerticalReference::Other(own) = reference
+                && !plan.intake.corrections.has_separation()
+            {
+                let message = format!(
+                    "its depths are on {own} and are written unchanged as {datum}, which is NOT fit for navigation; \
+                     --separation converts them"
+                );
+                notices.push(Notice::new(Code::DATUM_UNCONVERTED, message));
+            } else if let Some(reducer) = reducer {
+                reducer.check_reference(path, reference)?;
+            }
+
+            let mut number = |record: &QualityRecord| self.number(plan, record, datum);
+            let numbers = description.records.iter().map(|record| (record.id, number(record))).collect();
+            coverages.push(Coverage { datum, numbers, general: number(&description.general) });
+        }
+
+        let frame = description.frame;
+        self.grids.push(SourceGrid { path: path.into(), crs, frame, is_s102: description.is_s102, coverages });
+        Ok(notices)
+    }
+
+    fn number(&mut self, plan: &MosaicPlan, record: &QualityRecord, datum: VerticalDatum) -> u32 {
+        let mut record = plan.record.stated_over(record.clone());
+        if plan.blend != Blend::Shoalest {
             let stated = record.uncertainty_type.filter(|kind| *kind != UncertaintyType::Unknown);
             record.uncertainty_type = stated.map(|_| UncertaintyType::Product).or(record.uncertainty_type);
         }
@@ -112,17 +132,16 @@ impl SourceGrids {
     /// Numbers each datum's records by what they say. Ties between cells go by these numbers, and must
     /// come out the same whichever other files are read.
     fn sort_records(&mut self) {
-        let (datums, mut records) = (self.datums(), Vec::from_iter(std::mem::take(&mut self.records)));
+        let datums = self.datums();
+        let mut records = Vec::from_iter(std::mem::take(&mut self.records));
         records.sort_by_cached_key(|(_, (record, datum))| {
             (datums.iter().position(|known| known == datum), record.id, format!("{record:?}"))
         });
         let renumbered: FxHashMap<u32, u32> = records.iter().map(|(old, _)| *old).zip(1..).collect();
         for coverage in self.grids.iter_mut().flat_map(|grid| &mut grid.coverages) {
-            coverage
-                .numbers
-                .values_mut()
-                .chain([&mut coverage.general])
-                .for_each(|number| *number = renumbered[number]);
+            for number in coverage.numbers.values_mut().chain([&mut coverage.general]) {
+                *number = renumbered[number];
+            }
         }
         self.records = (1..).zip(records.into_iter().map(|(_, source)| source)).collect();
     }

@@ -1,44 +1,87 @@
 //! Holds a survey on disk while its radius is found, so that its input is still read only once.
 
-use leadline_algorithms::Occupancy;
+use leadline_algorithms::{Occupancy, Sounding};
 
-use super::stage::{Blocks, Stage};
+use super::blocks::Blocks;
+use super::stage::Stage;
 use crate::Result;
 use crate::gridder::place;
 use crate::model::{Batch, Lattice};
 use crate::system::ordered;
 use crate::system::spill::{Slot, Spill};
 
-/// A batch's file, its positions and depths, its uncertainties, and which of it is designated.
-type Held = (u32, [Slot<f64>; 3], [Slot<f32>; 2], Vec<bool>);
+/// A batch on disk.
+#[derive(Clone)]
+struct Held {
+    file: u32,
+    x: Slot<f64>,
+    y: Slot<f64>,
+    depth: Slot<f64>,
+    tvu: Slot<f32>,
+    thu: Slot<f32>,
+    /// Empty, as it nearly always is, if none is designated.
+    designated: Vec<bool>,
+}
 
+impl Held {
+    fn write(file: u32, batch: &Batch, spill: &Spill) -> Result<Self> {
+        Ok(Self {
+            file,
+            x: spill.write(&batch.x)?,
+            y: spill.write(&batch.y)?,
+            depth: spill.write(&batch.depth)?,
+            tvu: spill.write(&batch.tvu)?,
+            thu: spill.write(&batch.thu)?,
+            designated: if batch.designated.contains(&true) { batch.designated.clone() } else { Vec::new() },
+        })
+    }
+
+    fn read(&self, spill: &Spill) -> Result<Batch> {
+        Ok(Batch {
+            x: spill.read(self.x)?,
+            y: spill.read(self.y)?,
+            depth: spill.read(self.depth)?,
+            tvu: spill.read(self.tvu)?,
+            thu: spill.read(self.thu)?,
+            designated: self.designated.clone(),
+            ..Batch::default()
+        })
+    }
+}
+
+/// What is gathered while the spool fills.
 #[derive(Default)]
+struct Filling {
+    batches: Vec<Held>,
+    occupancy: Occupancy,
+    /// That of the first sounding, which gives the size of a cell in degrees.
+    row: Option<i32>,
+}
+
 pub struct Spool {
     spill: Spill,
     batches: Vec<Held>,
+    /// The radius in metres that suits the soundings.
+    pub radius: f64,
 }
 
 impl Spool {
-    /// Reads all the blocks, and gives the radius in metres that suits them.
-    pub fn fill(stage: &Stage, blocks: &mut Blocks, lattice: Lattice) -> Result<(Self, f64)> {
-        let (spill, mut all) = (Spill::default(), [(Vec::new(), Occupancy::default(), None)]);
-        let hold = |file: u32, batch: &mut Batch| {
-            let numbers = [spill.write(&batch.x)?, spill.write(&batch.y)?, spill.write(&batch.depth)?];
-            let designated = if batch.designated.contains(&true) { batch.designated.clone() } else { Vec::new() };
-            Ok((
-                (file, numbers, [spill.write(&batch.tvu)?, spill.write(&batch.thu)?], designated),
-                place(lattice, batch),
-            ))
-        };
-        stage.run(blocks, hold, &mut all, |(batches, occupancy, row), (held, soundings)| {
-            batches.push(held.clone());
-            occupancy.add(soundings);
-            *row = row.or(soundings.first().map(|first| first.row));
+    /// Reads all the blocks.
+    pub fn fill(stage: &Stage, blocks: &mut Blocks, lattice: Lattice) -> Result<Self> {
+        let spill = Spill::default();
+        let hold = |file: u32, batch: &mut Batch| Ok((Held::write(file, batch, &spill)?, place(lattice, batch)));
+        let gather = |filling: &mut Filling, (held, soundings): &(Held, Vec<Sounding>)| {
+            filling.batches.push(held.clone());
+            filling.occupancy.add(soundings);
+            filling.row = filling.row.or(soundings.first().map(|first| first.row));
             Ok(())
-        })?;
-        let [(batches, occupancy, row)] = all;
-        let spacing = lattice.spacing(row.unwrap_or(0));
-        Ok((Self { spill, batches }, occupancy.radius() * (spacing.x * spacing.y).sqrt()))
+        };
+        let mut filling = Filling::default();
+        stage.run(blocks, hold, std::slice::from_mut(&mut filling), gather)?;
+
+        let spacing = lattice.spacing(filling.row.unwrap_or(0));
+        let radius = filling.occupancy.radius() * (spacing.x * spacing.y).sqrt();
+        Ok(Self { spill, batches: filling.batches, radius })
     }
 
     /// Gives the batches again, as [`Stage::run`] does.
@@ -48,22 +91,8 @@ impl Spool {
         lanes: &mut [L],
         consume: impl Fn(&mut L, &T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (mut batches, spill) = (self.batches.iter(), &self.spill);
-        let read = |(): &mut (), (file, [x, y, depth], [tvu, thu], designated): &Held| {
-            let (x, y, depth, designated) = (spill.read(*x)?, spill.read(*y)?, spill.read(*depth)?, designated.clone());
-            work(
-                *file,
-                &mut Batch {
-                    x,
-                    y,
-                    depth,
-                    tvu: spill.read(*tvu)?,
-                    thu: spill.read(*thu)?,
-                    designated,
-                    ..Batch::default()
-                },
-            )
-        };
-        ordered::run(|| (), |()| Ok(batches.next()), read, lanes, consume)
+        let mut batches = self.batches.iter();
+        let read_and_work = |(): &mut (), held: &Held| work(held.file, &mut held.read(&self.spill)?);
+        ordered::run(|| (), |()| Ok(batches.next()), read_and_work, lanes, consume)
     }
 }

@@ -1,25 +1,62 @@
 //! The work on each block of a survey between reading and gridding.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use super::grid::GridJob;
+use super::blocks::{Blocks, Pending};
 use super::ledger::Ledger;
 use super::prepare;
 use super::reduction::Reducer;
+use super::workspace::Workspace;
+use crate::Result;
 use crate::geodesy::{Crs, Transformers};
-use crate::ingest::{self, Block, Context, Description, Listed, Stream};
-use crate::model::{Batch, ProductCrs, Range, Reason};
+use crate::ingest::{Context, Listed};
+use crate::model::{Batch, Notice, ProductCrs, Range, Reason, VerticalDatum, once_for_all_files};
+use crate::plan::Intake;
 use crate::system::{lock, ordered, unshare};
-use crate::{Error, Result};
 
-/// The soundings that choose the zone: enough that a few bad fixes do not.
-const ZONE_SAMPLE: usize = 1000;
+/// A survey that has been read as far as its first soundings, which settle its datum.
+pub struct OpenSurvey<'a> {
+    pub blocks: Blocks<'a>,
+    pub datum: VerticalDatum,
+    pub preparer: Preparer<'a>,
+}
 
-/// The first few blocks are decoded early, to find the zone.
-enum Work {
-    Decoded(u32, Arc<Description>, Box<Batch>),
-    Read(Block),
+impl<'a> OpenSurvey<'a> {
+    pub fn new(intake: &'a Intake, files: &'a [Listed], context: &'a Context) -> Result<Self> {
+        let blocks = Blocks::open(files, context)?;
+        let first = &blocks.sample.first;
+        let datum = prepare::product_datum(intake.datum, &first.path, &first.reference)?;
+        Ok(Self { blocks, datum, preparer: Preparer { intake, reducer: Reducer::new(intake, datum)? } })
+    }
+
+    /// The CRS of its first file.
+    pub fn crs(&self) -> Result<&Crs> {
+        self.blocks.sample.first.required_crs()
+    }
+
+    /// What a user should know of the files that have been met so far.
+    pub fn notices(&self) -> Vec<Notice> {
+        let mut drawn = Vec::new();
+        for file in &self.blocks.stream.opened {
+            let notices = file.notices.iter().cloned().chain(self.preparer.reducer.lidar_notice(file));
+            drawn.extend(notices.map(|notice| (file.path.as_path(), notice)));
+        }
+        [self.blocks.stream.skipped.clone(), once_for_all_files(drawn)].concat()
+    }
+}
+
+/// An intake with its corrections' files open.
+pub struct Preparer<'a> {
+    pub intake: &'a Intake,
+    reducer: Reducer<'a>,
+}
+
+impl Preparer<'_> {
+    /// A stage that leads to this CRS. With `needs_tvu`, soundings that have none are rejected.
+    pub fn stage<'a>(&'a self, crs: ProductCrs, needs_tvu: bool, workspace: Workspace<'a>) -> Stage<'a> {
+        let ledger = Mutex::new(Ledger::with_correction_span(self.reducer.span()));
+        Stage { intake: self.intake, reducer: &self.reducer, crs: crs.into(), needs_tvu, workspace, ledger }
+    }
 }
 
 /// What a thread keeps from block to block.
@@ -30,67 +67,16 @@ struct Scratch {
     transformers: Transformers,
 }
 
-/// The first file that has soundings, and the positions of its first ones.
-type Sample = (Arc<Description>, Vec<f64>, Vec<f64>);
-
-/// A survey's blocks, in order.
-pub struct Blocks<'a> {
-    pub stream: Stream<'a>,
-    early: VecDeque<Work>,
-    bytes: Option<u64>,
-}
-
-impl<'a> Blocks<'a> {
-    /// Reads as far as the first soundings. Files that have none are refused.
-    pub fn open(files: &'a [Listed], context: &'a Context) -> Result<(Self, Sample)> {
-        let (mut stream, mut early, mut ledger) = (Stream::new(files, context), VecDeque::new(), Ledger::default());
-        let (mut sample, mut scratch): (Option<Sample>, _) = (None, Scratch::default());
-        while sample.as_ref().is_none_or(|(_, xs, _)| xs.len() < ZONE_SAMPLE)
-            && let Some(block) = stream.next_block(&mut scratch.bytes)?
-        {
-            let (source, description) = (block.source, Arc::clone(&block.description));
-            block.decode(&scratch.bytes, &mut scratch.batch)?;
-            ledger.enter(early.len() as u64, &scratch.batch, Range::default());
-            if !scratch.batch.is_empty() {
-                let (first, xs, ys) = sample.get_or_insert_with(|| (Arc::clone(&description), Vec::new(), Vec::new()));
-                if first.crs == description.crs {
-                    xs.extend(&scratch.batch.x);
-                    ys.extend(&scratch.batch.y);
-                }
-            }
-            let other_crs = sample.as_ref().is_some_and(|(first, _, _)| first.crs != description.crs);
-            early.push_back(Work::Decoded(source, description, Box::new(scratch.batch.clone())));
-            if other_crs {
-                break;
-            }
-        }
-        match (sample, stream.skipped.first()) {
-            (Some(sample), _) => Ok((Self { stream, early, bytes: files.iter().map(|file| file.size).sum() }, sample)),
-            (None, Some(why)) if stream.opened.is_empty() => {
-                Err(Error::Data(format!("no survey file was found; {why}")))
-            }
-            (None, _) => {
-                Err(ledger.check(&ingest::name(files)).err().unwrap_or(Error::Data("no usable sounding".into())))
-            }
-        }
-    }
-}
-
 pub struct Stage<'a> {
-    job: &'a GridJob,
+    intake: &'a Intake,
     reducer: &'a Reducer<'a>,
     crs: Crs,
     needs_tvu: bool,
+    workspace: Workspace<'a>,
     ledger: Mutex<Ledger>,
 }
 
-impl<'a> Stage<'a> {
-    pub fn new(job: &'a GridJob, reducer: &'a Reducer, crs: ProductCrs, needs_tvu: bool) -> Self {
-        let mut ledger = Ledger::default();
-        ledger.correction_span = reducer.span();
-        Self { job, reducer, crs: crs.into(), needs_tvu, ledger: Mutex::new(ledger) }
-    }
-
+impl Stage<'_> {
     /// Readies every block in parallel and gives it to `work` with its file's number. Each lane then
     /// gets the results in order.
     pub fn run<T: Send + Sync, L: Send>(
@@ -102,51 +88,48 @@ impl<'a> Stage<'a> {
     ) -> Result<()> {
         let mut numbers = 0..;
         let take = |scratch: &mut Scratch| {
-            self.job.resources.progress.report("reading", blocks.stream.bytes_read(), blocks.bytes);
-            let block = match blocks.early.pop_front() {
-                None => blocks.stream.next_block(&mut scratch.bytes)?.map(Work::Read),
-                decoded => decoded,
-            };
+            let block = blocks.next(&mut scratch.bytes, &self.workspace.resources.progress)?;
             Ok(numbers.next().zip(block))
         };
-        let work =
-            |scratch: &mut Scratch, (number, block)| work(self.ready(scratch, number, block)?, &mut scratch.batch);
-        ordered::run(Scratch::default, take, work, lanes, consume)
+        let ready_and_work = |scratch: &mut Scratch, (number, block)| {
+            let file = self.ready(scratch, number, block)?;
+            work(file, &mut scratch.batch)
+        };
+        ordered::run(Scratch::default, take, ready_and_work, lanes, consume)
     }
 
     /// Leaves the block in the scratch batch, reduced and in the product's CRS, and gives its file's number.
-    fn ready(&self, scratch: &mut Scratch, number: u64, work: Work) -> Result<u32> {
-        let (job, batch) = (self.job, &mut scratch.batch);
-        let (source, description) = match work {
-            Work::Decoded(source, description, decoded) => {
-                *batch = *decoded;
-                (source, description)
-            }
-            Work::Read(block) => {
-                let origin = (block.source, Arc::clone(&block.description));
-                block.decode(&scratch.bytes, batch)?;
-                origin
-            }
-        };
-        let untided = self.reducer.check(&description, batch)?;
-        let offsets = self.reducer.apply(description.required_crs()?, batch, &mut scratch.transformers)?;
-        let assumed = prepare::assume_uncertainty(batch, &job.gridding);
+    fn ready(&self, scratch: &mut Scratch, number: u64, block: Pending) -> Result<u32> {
+        let batch = &mut scratch.batch;
+        let origin = block.decode(&scratch.bytes, batch)?;
+        let description = &origin.description;
+
+        let untided = self.reducer.check(description, batch)?;
+        let own_crs = description.required_crs()?;
+        let offsets = self.reducer.apply(own_crs, batch, &mut scratch.transformers)?;
+
+        let assumed = prepare::assume_uncertainty(batch, self.intake.assumed);
         prepare::add_uncertainty(batch, &offsets);
         if self.needs_tvu {
-            prepare::require_tvu(batch, &description)?;
+            prepare::require_tvu(batch, description)?;
         }
-        let transformer = scratch.transformers.between(description.required_crs()?, &self.crs)?;
-        transformer.apply(&mut batch.x, &mut batch.y);
-        let (transforms, times) = (transformer.take_used(), Range::of(&batch.time));
-        prepare::check_consent(&transforms, &job.target)?;
 
-        job.holdout.iter().for_each(|holdout| holdout.take(source, batch, self.crs.is_geographic()));
+        let transformer = scratch.transformers.between(own_crs, &self.crs)?;
+        transformer.apply(&mut batch.x, &mut batch.y);
+        let transforms = transformer.take_used();
+        prepare::check_consent(&transforms, self.intake.allow_ballpark)?;
+
+        let times = Range::of(&batch.time);
+        if let Some(holdout) = self.workspace.holdout {
+            holdout.take(origin.file, batch, self.crs.is_geographic());
+        }
+
         let mut ledger = lock(&self.ledger);
         ledger.enter(number, batch, times);
         ledger.assumed += assumed;
         ledger.untided |= untided;
         ledger.add_transforms(transforms);
-        Ok(source)
+        Ok(origin.file)
     }
 
     /// Counts soundings that were readied and then not used.

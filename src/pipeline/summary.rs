@@ -7,12 +7,8 @@ use serde::Serialize;
 
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Bounds, Product, ProductCrs, Range, Totals, VerticalDatum};
-
-/// Writes a path as text even if it is not Unicode.
-pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(&path.to_string_lossy())
-}
+use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Totals, VerticalDatum};
+use crate::system::lossy;
 
 /// A dataset that was written.
 #[derive(Clone, Debug, Serialize)]
@@ -101,8 +97,10 @@ pub struct GridSummary {
     pub transforms: Vec<TransformUsed>,
     /// What went to disk for want of memory.
     pub spilled_bytes: u64,
-    /// What a user should look into.
+    /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
+    /// The same as values, with those that are accepted.
+    pub notices: Vec<Notice>,
 }
 
 /// What [`regrid`](crate::regrid) did.
@@ -122,6 +120,8 @@ pub struct RegridSummary {
     pub transforms: Vec<TransformUsed>,
     /// What went to disk for want of memory.
     pub spilled_bytes: u64,
-    /// What a user should look into.
+    /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
+    /// The same as values, with those that are accepted.
+    pub notices: Vec<Notice>,
 }

@@ -8,7 +8,7 @@ use std::fs;
 use sha2::{Digest, Sha256};
 
 use super::make::Made;
-use super::plan::Planned;
+use super::schedule::Planned;
 use super::state::{CellState, Edition, State, digest, stamp};
 use crate::geodesy::Transformers;
 use crate::model::{Date, Product, ProductCrs, Totals};
@@ -26,7 +26,9 @@ pub enum Outcome {
 
 /// A digest of what a mariner would see, whatever the file's encoding and date.
 fn content(product: &Product) -> Result<String> {
-    let (mut hash, extent, bounds) = (Sha256::new(), product.extent, product.lattice.bounds(product.extent));
+    let mut hash = Sha256::new();
+    let extent = product.extent;
+    let bounds = product.lattice.bounds(product.extent);
     let records: Vec<_> =
         product.sources.values().map(|(record, datum)| (s102::record_to_json(record), datum.code())).collect();
     hash.update(serde_json::json!([product.lattice.crs, bounds, extent.columns(), extent.rows(), records]).to_string());
@@ -46,20 +48,25 @@ fn content(product: &Product) -> Result<String> {
 
 /// Moves a cell's dataset, if it has one, among the cancelled.
 pub fn cancel(state: &State, name: &str, known: CellState, inputs: &str) -> Result<()> {
-    let (dataset, withdrawn) = (state.dataset(name), state.withdrawn(name));
+    let dataset = state.dataset(name);
+    let withdrawn = state.withdrawn(name);
     if known.edition.is_some() && dataset.exists() {
         fs::create_dir_all(state.output.join("cancelled"))
             .and_then(|()| fs::rename(&dataset, withdrawn))
             .map_err(Error::io(&dataset))?;
     }
-    let (cancelled, inputs) = (known.edition.is_some(), inputs.into());
+    let cancelled = known.edition.is_some();
+    let inputs = inputs.into();
     state.keep_cell(name, &CellState { inputs, cancelled, stamp: String::new(), deeper: Vec::new(), ..known })
 }
 
 pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> Result<Outcome> {
-    let (name, lattice, path) = (&planned.cell.name, planned.cell.lattice, state.dataset(&planned.cell.name));
+    let name = &planned.cell.name;
+    let lattice = planned.cell.lattice;
+    let path = state.dataset(&planned.cell.name);
     let _alone = state.commit_lock()?;
-    let (known, totals) = (state.cell(name)?, Totals::of(&made.draft.surfaces));
+    let known = state.cell(name)?;
+    let totals = Totals::of(&made.draft.surfaces);
     if totals.filled == 0 {
         return cancel(state, name, known, &planned.inputs).map(|()| Outcome::Empty);
     }
@@ -88,8 +95,9 @@ pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> 
     cell.edition = same.cloned();
     if !in_place {
         product.issue_date = same.and_then(|last| last.issue_date.parse().ok()).unwrap_or(today);
-        let (pending, bounds, mut transformers) =
-            (Pending::new(&path, true)?, lattice.bounds(product.extent), Transformers::default());
+        let pending = Pending::new(&path, true)?;
+        let bounds = lattice.bounds(product.extent);
+        let mut transformers = Transformers::default();
         s102::write(&product, &pending, &Progress::default())?;
         let transformer = transformers.between(&lattice.crs.into(), &ProductCrs::WGS84.into())?;
         cell.edition = Some(Edition {

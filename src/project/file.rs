@@ -1,62 +1,29 @@
 //! The project file. All of it is checked before any work starts.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use super::cells::{Scheme, base36};
-use super::polygons;
+use super::series::Series;
 use super::survey::{Survey, SurveyKeys};
 use super::tables::{Source, Table};
 use crate::compile::Supersession;
-use crate::model::{Lattice, NavigationPurpose, Producer, ProductCrs, Resolution};
-use crate::pipeline::parse_scale;
+use crate::model::{Code, Notice, Producer};
 use crate::{Error, Result};
 
 /// The version of the project file that this release reads.
 const FORMAT: &str = "1";
 
-/// About what fills the 10 MB of S-102 clause 11.2.2.
-const CELL_NODES: u16 = 600;
-
-#[derive(clap::Args)]
-struct ProductKeys {
-    #[arg(long)]
-    name: Option<String>,
-    #[arg(long)]
-    resolution: Option<Resolution>,
-    #[arg(long, conflicts_with = "resolution", value_parser = parse_scale)]
-    scale: Option<u32>,
-    #[arg(long)]
-    output_crs: Option<ProductCrs>,
-    #[arg(long, value_parser = clap::value_parser!(u16).range(8..=8000))]
-    cell_size: Option<u16>,
-    #[arg(long, conflicts_with = "cell_size")]
-    cells: Option<PathBuf>,
-    #[arg(long)]
-    supersession: Option<Supersession>,
-    #[arg(long, value_delimiter = ',')]
-    navigation_purpose: Vec<NavigationPurpose>,
-}
-
-/// A series of datasets at one scale.
-pub struct Series {
-    /// The start of its datasets' names: 102, the producer's code and two characters of its own.
-    pub prefix: String,
-    pub resolution: Resolution,
-    /// `None` for each cell's own zone.
-    pub crs: Option<ProductCrs>,
-    pub scheme: Scheme,
-    pub supersession: Supersession,
-    pub navigation_purpose: Vec<NavigationPurpose>,
-}
+const TOP_KEYS: [&str; 6] = ["format", "accept", "producer", "defaults", "product", "survey"];
 
 pub struct Project {
     pub producer: Producer,
     pub series: Vec<Series>,
     /// By name, so that their order in the file changes nothing.
     pub surveys: Vec<Survey>,
-    pub warnings: Vec<String>,
+    /// The codes of the notices that are settled, whichever survey or dataset draws them.
+    pub accept: Vec<Code>,
+    pub notices: Vec<Notice>,
 }
 
 impl Project {
@@ -67,93 +34,107 @@ impl Project {
         if malformed {
             return Err(Error::file(path, "is not UTF-8 text; save it as UTF-8"));
         }
-        let (source, folder) = (Source { path, text: &text }, path.parent().unwrap_or(Path::new("")));
+        let source = Source { path, text: &text };
         let top = DeTable::parse(&text)
             .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
-        let (top, names) = (top.get_ref(), ["format", "producer", "defaults", "product", "survey"]);
-        let outline = Table::new(0, top);
-        if let Some((key, (offset, _))) = outline.keys.iter().find(|(key, _)| !names.contains(&key.as_str())) {
-            return Err(source.unknown(*offset, key, "a project", names.into_iter()));
-        }
-        match outline.keys.get("format") {
-            Some((_, version)) if *version == [FORMAT] => {}
-            Some((offset, _)) => return Err(source.error(*offset, format!("this release reads format {FORMAT} only"))),
-            None => return Err(source.error(0, format!("begin the file with: format = {FORMAT}"))),
-        }
-        let tables = |name: &str| {
-            let value = top.iter().find(|(key, _)| key.get_ref() == name).map(|(_, value)| value);
-            let all: Vec<_> = match value.map(|value| value.get_ref()) {
-                Some(DeValue::Array(all)) if !matches!(name, "producer" | "defaults") => all.iter().collect(),
-                _ => value.into_iter().collect(),
-            };
-            let table = |value: &toml::Spanned<DeValue>| match value.get_ref() {
-                DeValue::Table(table) => Ok(Table::new(value.span().start, table)),
-                _ => {
-                    Err(source.error(value.span().start, format!("{name} must be a table, as in the example project")))
-                }
-            };
-            all.into_iter().map(table).collect::<Result<Vec<Table>>>()
-        };
-        let of_producer = tables("producer")?.pop().unwrap_or_default();
+        let document = Document { source, top: top.get_ref(), folder: path.parent().unwrap_or(Path::new("")) };
+
+        let accept = document.outline()?;
+        let of_producer = document.tables("producer")?.pop().unwrap_or_default();
         let producer: Producer = of_producer.parse(source, "[producer]")?;
-        let code = producer
-            .producer_code
-            .as_ref()
-            .ok_or_else(|| source.error(of_producer.offset, "[producer] needs a producer-code, such as \"US00\""))?;
-        let mut series: Vec<Series> = Vec::new();
-        for table in tables("product")? {
-            let new = Series::new(table.parse(source, "[[product]]")?, code, folder)
-                .map_err(|error| source.error(table.offset, error))?;
-            if series.iter().any(|known| known.prefix == new.prefix) {
-                return Err(
-                    source.error(table.offset, "two products would share their datasets' names; give each a name")
-                );
-            }
-            series.push(new);
-        }
-        let defaults = tables("defaults")?.pop().unwrap_or_default();
-        defaults.parse::<SurveyKeys>(source, "[defaults]")?;
-        let mut surveys = Vec::new();
-        for mut table in tables("survey")? {
-            defaults
-                .keys
-                .iter()
-                .for_each(|(key, value)| _ = table.keys.entry(key.clone()).or_insert_with(|| value.clone()));
-            surveys.push(Survey::new(&table, source, folder, output)?);
-        }
+        let Some(code) = &producer.producer_code else {
+            return Err(source.error(of_producer.offset, "[producer] needs a producer-code, such as \"US00\""));
+        };
+        let series = document.series(code)?;
+        let surveys = document.surveys(output)?;
         if series.is_empty() || surveys.is_empty() {
             return Err(Error::file(path, "needs at least one [[product]] and one [[survey]]"));
         }
-        surveys.sort_by(|a, b| (&a.name, &a.settings).cmp(&(&b.name, &b.settings)));
-        let ranked =
-            series.iter().any(|series| matches!(series.supersession, Supersession::Priority | Supersession::Shoalest));
-        let idle = !ranked && surveys.iter().any(|survey| survey.priority != 0);
-        let warnings = idle
-            .then(|| "the surveys' priorities have no effect unless a product has supersession = \"priority\"".into());
-        Ok(Self { producer, series, surveys, warnings: warnings.into_iter().collect() })
+
+        let notices = unused_priority(&series, &surveys).into_iter().map(|notice| notice.with_file(path)).collect();
+        Ok(Self { producer, series, surveys, accept, notices })
     }
 }
 
-impl Series {
-    fn new(keys: ProductKeys, code: &str, folder: &Path) -> Result<Self> {
-        let resolution = keys.resolution.or(keys.scale.map(Resolution::for_scale));
-        let resolution = resolution.ok_or_else(|| Error::usage("a product needs a scale or a resolution"))?;
-        let crs = keys.output_crs.or(matches!(resolution, Resolution::ArcSeconds(_)).then_some(ProductCrs::WGS84));
-        crs.map(|crs| Lattice::new(crs, resolution)).transpose()?;
-        let name = keys.name.or_else(|| match resolution {
-            Resolution::Metres(metres @ 1.0..1260.0) if metres.fract() == 0.0 => base36(metres as i64, 2),
-            Resolution::Metres(metres) if (metres * 10.0).fract() == 0.0 => {
-                Some(format!("Z{}", base36((metres * 10.0) as i64, 1)?))
+fn unused_priority(series: &[Series], surveys: &[Survey]) -> Option<Notice> {
+    let is_ranked = |series: &Series| matches!(series.supersession, Supersession::Priority | Supersession::Shoalest);
+    let is_idle = !series.iter().any(is_ranked) && surveys.iter().any(|survey| survey.priority != 0);
+    let message = "the surveys' priorities have no effect unless a product has supersession = \"priority\"";
+    is_idle.then(|| Notice::new(Code::PRIORITY_UNUSED, message))
+}
+
+/// A project file that is known to be TOML.
+struct Document<'a> {
+    source: Source<'a>,
+    top: &'a DeTable<'a>,
+    /// What its paths are relative to.
+    folder: &'a Path,
+}
+
+impl Document<'_> {
+    /// Checks the keys outside any table, and gives the codes that they accept.
+    fn outline(&self) -> Result<Vec<Code>> {
+        let outline = Table::new(0, self.top);
+        if let Some((key, entry)) = outline.keys.iter().find(|(key, _)| !TOP_KEYS.contains(&key.as_str())) {
+            return Err(self.source.unknown(entry.offset, key, "a project", TOP_KEYS.into_iter()));
+        }
+        match outline.keys.get("format") {
+            Some(entry) if entry.values == [FORMAT] => {}
+            Some(entry) => {
+                return Err(self.source.error(entry.offset, format!("this release reads format {FORMAT} only")));
             }
-            _ => None,
-        });
-        let name = name.filter(|name| name.len() == 2 && polygons::is_name(name));
-        let name = name.ok_or_else(|| Error::usage("this product needs a name: two of A-Z, 0-9 and _"))?;
-        let scheme = match keys.cells {
-            Some(path) => Scheme::Polygons(polygons::read(&folder.join(path))?),
-            None => Scheme::Squares(keys.cell_size.unwrap_or(CELL_NODES).into()),
+            None => return Err(self.source.error(0, format!("begin the file with: format = {FORMAT}"))),
+        }
+
+        let Some(accept) = outline.keys.get("accept") else { return Ok(Vec::new()) };
+        let codes = accept.values.iter().flat_map(|value| value.split(','));
+        codes.map(|code| code.parse().map_err(|error| self.source.error(accept.offset, error))).collect()
+    }
+
+    /// The tables of one name. Only products and surveys come in lists.
+    fn tables(&self, name: &str) -> Result<Vec<Table>> {
+        let value = self.top.iter().find(|(key, _)| key.get_ref() == name).map(|(_, value)| value);
+        let all: Vec<_> = match value.map(|value| value.get_ref()) {
+            Some(DeValue::Array(all)) if matches!(name, "product" | "survey") => all.iter().collect(),
+            _ => value.into_iter().collect(),
         };
-        let (supersession, navigation_purpose) = (keys.supersession.unwrap_or_default(), keys.navigation_purpose);
-        Ok(Self { prefix: format!("102{code}{name}"), resolution, crs, scheme, supersession, navigation_purpose })
+        let table = |value: &toml::Spanned<DeValue>| match value.get_ref() {
+            DeValue::Table(table) => Ok(Table::new(value.span().start, table)),
+            _ => {
+                Err(self.source.error(value.span().start, format!("{name} must be a table, as in the example project")))
+            }
+        };
+        all.into_iter().map(table).collect()
+    }
+
+    fn series(&self, producer_code: &str) -> Result<Vec<Series>> {
+        let mut series: Vec<Series> = Vec::new();
+        for table in self.tables("product")? {
+            let keys = table.parse(self.source, "[[product]]")?;
+            let new = Series::new(keys, producer_code, self.folder)
+                .map_err(|error| self.source.error(table.offset, error))?;
+            if series.iter().any(|known| known.prefix == new.prefix) {
+                return Err(self
+                    .source
+                    .error(table.offset, "two products would share their datasets' names; give each a name"));
+            }
+            series.push(new);
+        }
+        Ok(series)
+    }
+
+    fn surveys(&self, output: &Path) -> Result<Vec<Survey>> {
+        let defaults = self.tables("defaults")?.pop().unwrap_or_default();
+        defaults.parse::<SurveyKeys>(self.source, "[defaults]")?;
+
+        let mut surveys = Vec::new();
+        for mut table in self.tables("survey")? {
+            for (key, entry) in &defaults.keys {
+                table.keys.entry(key.clone()).or_insert_with(|| entry.clone());
+            }
+            surveys.push(Survey::new(&table, self.source, self.folder, output)?);
+        }
+        surveys.sort_by(|a, b| (&a.name, &a.settings).cmp(&(&b.name, &b.settings)));
+        Ok(surveys)
     }
 }

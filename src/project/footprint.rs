@@ -8,7 +8,8 @@ use crate::Result;
 use crate::geodesy::Transformers;
 use crate::ingest::{self, Listed};
 use crate::model::{Batch, Bounds, DEPTH_RANGE, ProductCrs, Range};
-use crate::pipeline::{GridJob, scan_soundings};
+use crate::pipeline::scan_soundings;
+use crate::plan::Intake;
 
 /// Boxes are gathered in squares of which this many span a degree: about 100 m.
 const FINEST: f64 = 1024.0;
@@ -82,7 +83,8 @@ impl Squares {
     }
 
     fn of(batch: &Batch) -> Self {
-        let (mut squares, mut run) = (Self::default(), None::<(Bounds, u64)>);
+        let mut squares = Self::default();
+        let mut run = None::<(Bounds, u64)>;
         for (&x, &y) in batch.x.iter().zip(&batch.y).filter(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0) {
             let point = Bounds::new(x, y, x, y);
             match &mut run {
@@ -97,31 +99,55 @@ impl Squares {
     }
 }
 
+/// What is kept of some soundings.
+#[derive(Default)]
+struct Measures {
+    squares: Squares,
+    greatest_depth: f64,
+    greatest_thu: f64,
+    signs: Signs,
+}
+
+impl Measures {
+    fn of(batch: &Batch) -> Self {
+        Self {
+            squares: Squares::of(batch),
+            greatest_depth: Range::of(&batch.depth).magnitude(),
+            greatest_thu: Range::of(&batch.thu).magnitude(),
+            signs: Signs::of(batch.depth.iter().copied()),
+        }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        for &(bounds, count) in other.squares.boxes.values() {
+            self.squares.add(bounds, count);
+        }
+        self.greatest_depth = self.greatest_depth.max(other.greatest_depth);
+        self.greatest_thu = self.greatest_thu.max(other.greatest_thu);
+        self.signs = self.signs.plus(other.signs);
+    }
+}
+
 impl Footprint {
-    pub fn of_soundings(job: &GridJob, file: &Listed) -> Result<Self> {
-        let measure = |batch: &Batch| {
-            (
-                Squares::of(batch),
-                Range::of(&batch.depth).magnitude(),
-                Range::of(&batch.thu).magnitude(),
-                Signs::of(batch.depth.iter().copied()),
-            )
-        };
-        let gather = |(all, depth, thu, signs): &mut (Squares, f64, f64, Signs), part: &(Squares, f64, f64, Signs)| {
-            part.0.boxes.values().for_each(|(bounds, count)| all.add(*bounds, *count));
-            (*depth, *thu, *signs) = (depth.max(part.1), thu.max(part.2), signs.plus(part.3));
-        };
-        let ((squares, depth, thu, signs), times, datum) = scan_soundings(job, file, measure, gather)?;
-        let times = times.known().map(|times| (times.min, times.max));
-        Ok(Self { boxes: squares.boxes.into_values().collect(), times, depth, thu, datum: Some(datum.code()), signs })
+    pub fn of_soundings(intake: &Intake, file: &Listed) -> Result<Self> {
+        let scan = scan_soundings(intake, file, Measures::of, Measures::merge)?;
+        Ok(Self {
+            boxes: scan.measures.squares.boxes.into_values().collect(),
+            times: scan.times.known().map(|times| (times.min, times.max)),
+            depth: scan.measures.greatest_depth,
+            thu: scan.measures.greatest_thu,
+            datum: Some(scan.datum.code()),
+            signs: scan.measures.signs,
+        })
     }
 
     /// From the places of its stored pieces; few depths are read.
-    pub fn of_grid(job: &GridJob, file: &Listed) -> Result<Self> {
+    pub fn of_grid(intake: &Intake, file: &Listed) -> Result<Self> {
         let not_a_grid = || crate::Error::file(&file.path, "is not a BAG, GeoTIFF or S-102 grid");
-        let raster = ingest::open_raster(&file.path, &job.read)?.ok_or_else(not_a_grid)?;
-        let (crs, mut transformers, mut squares) =
-            (ingest::raster_crs(&file.path, &*raster, &job.read)?, Transformers::default(), Squares::default());
+        let raster = ingest::open_raster(&file.path, &intake.reading)?.ok_or_else(not_a_grid)?;
+        let crs = ingest::raster_crs(&file.path, &*raster, &intake.reading)?;
+        let mut transformers = Transformers::default();
+        let mut squares = Squares::default();
         let transformer = transformers.between(&crs, &ProductCrs::WGS84.into())?;
         for frame in (0..raster.pieces()).map(|piece| raster.frame(piece)) {
             let outline: Vec<(f64, f64)> =
@@ -133,7 +159,7 @@ impl Footprint {
         }
         // Heights that await a separation say nothing, and a damaged piece fails only the cells that need it.
         let step = raster.pieces().div_ceil(SAMPLED_PIECES).max(1);
-        let sampled = (0..raster.pieces()).step_by(step).filter(|_| job.reduction.separation.is_none());
+        let sampled = (0..raster.pieces()).step_by(step).filter(|_| !intake.corrections.has_separation());
         let patches = sampled.flat_map(|piece| raster.read(piece).unwrap_or_default());
         let Signs { all, drying, out_of_range } = Signs::of(patches.flat_map(|patch| patch.depth).map(f64::from));
         let [all, drying, out_of_range] = [all, drying, out_of_range].map(|count| count * step as u64);

@@ -37,7 +37,8 @@ pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Prod
         }))
     };
     let collection = |name: &str, features: &mut dyn Iterator<Item = serde_json::Value>| {
-        let (path, mut bytes) = (state.output.join(name), Vec::new());
+        let path = state.output.join(name);
+        let mut bytes = Vec::new();
         write_features(&mut bytes, features).map_err(Error::io(&path))?;
         write_if_changed(&path, &bytes)
     };
@@ -75,8 +76,8 @@ pub fn built(folder: &Path) -> Result<Option<Vec<Built>>> {
         std::fs::read(folder.join(FAULTS)).ok().and_then(|bytes| serde_json::from_slice::<Vec<String>>(&bytes).ok());
     let fault = faults.and_then(|faults| faults.into_iter().next());
     let dataset = |(name, cell): (String, CellState)| {
-        let (edition, path) =
-            (cell.edition?, if cell.cancelled { state.withdrawn(&name) } else { state.dataset(&name) });
+        let edition = cell.edition?;
+        let path = if cell.cancelled { state.withdrawn(&name) } else { state.dataset(&name) };
         let producer = Producer { navigation_purpose: cell.navigation_purpose, ..Producer::default() }.or(&producer);
         Some(Built {
             path,

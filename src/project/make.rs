@@ -5,14 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use leadline_algorithms::Extent;
 use serde_json::{Value, json};
 
+use super::cells::dataset_name;
 use super::file::Project;
-use super::plan::{Plan, Planned, is_gridded_whole};
-use super::survey::regrid_job;
+use super::schedule::{Planned, Schedule};
 use crate::Result;
 use crate::compile::{Deeper, Draft, Rival, supersede};
 use crate::geodesy::Transformers;
-use crate::model::{Audit, ProductCrs, Surface};
-use crate::pipeline::{GridJob, UNFIT, empty_surface, grid_survey, regrid_sources};
+use crate::model::{Audit, Code, Notice, ProductCrs, Strictness, Surface};
+use crate::pipeline::{Workspace, empty_surface};
+use crate::plan::Layout;
 use crate::report::rounded;
 use crate::system::resources::Resources;
 
@@ -22,7 +23,7 @@ pub struct Batch<'a> {
     drafts: BTreeMap<usize, Draft>,
     unconverted: BTreeSet<usize>,
     room: Surface,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 /// A cell before it becomes an edition.
@@ -33,48 +34,68 @@ pub struct Made {
     pub unconverted: Vec<String>,
 }
 
-impl<'a> Batch<'a> {
-    pub fn grid(project: &'a Project, plan: &Plan, cells: &[&Planned], resources: &Resources) -> Result<Self> {
-        let mut wanted = BTreeMap::<usize, (Extent, BTreeSet<usize>)>::new();
-        for (planned, (number, files)) in
-            cells.iter().flat_map(|planned| planned.sources.iter().map(move |source| (planned, source)))
-        {
-            let all = wanted.entry(*number).or_insert((Extent::EMPTY, BTreeSet::new()));
-            all.0 = all.0.union(&planned.cell.extent);
-            all.1.extend(files);
+/// What some cells need of a survey.
+struct Wanted {
+    extent: Extent,
+    files: BTreeSet<usize>,
+}
+
+/// The same for each of their surveys, by its number.
+fn wanted(cells: &[&Planned]) -> BTreeMap<usize, Wanted> {
+    let mut wanted = BTreeMap::new();
+    for planned in cells {
+        for (number, files) in &planned.sources {
+            let all = wanted.entry(*number).or_insert(Wanted { extent: Extent::EMPTY, files: BTreeSet::new() });
+            all.extent = all.extent.union(&planned.cell.extent);
+            all.files.extend(files);
         }
-        let (lattice, resolution) = (cells[0].cell.lattice, cells[0].series.resolution);
+    }
+    wanted
+}
+
+impl<'a> Batch<'a> {
+    pub fn grid(
+        project: &'a Project,
+        schedule: &Schedule,
+        cells: &[&Planned],
+        strictness: &Strictness,
+        resources: &Resources,
+    ) -> Result<Self> {
+        let lattice = cells[0].cell.lattice;
+        let resolution = cells[0].series.resolution;
+        let resources = resources.quiet();
         let mut batch = Self {
             project,
             drafts: BTreeMap::new(),
             unconverted: BTreeSet::new(),
-            room: empty_surface(resources)?,
-            warnings: Vec::new(),
+            room: empty_surface(&resources)?,
+            notices: Vec::new(),
         };
-        for (number, (extent, files)) in wanted {
-            let (survey, mut job) =
-                (&project.surveys[number], GridJob { resources: resources.quiet(), ..plan.jobs[number].clone() });
-            (job.target.resolution, job.target.output_crs) = (Some(resolution), Some(lattice.crs));
+
+        for (number, Wanted { extent, files }) in wanted(cells) {
+            let survey = &project.surveys[number];
+            let recipe = &schedule.recipes[number];
             // Some estimators consult nodes beyond the cell, which must not depend on what else is being made.
-            let margin = crate::pipeline::margin(&job, lattice.spacing(extent.south))? + 1;
-            job.target.bounds = (!is_gridded_whole(survey)).then(|| lattice.bounds(extent.grown(margin, margin)));
-            let files: Vec<_> = files.into_iter().map(|file| survey.files[file].0.clone()).collect();
-            let gridded = match survey.is_grid {
-                true => regrid_sources(&regrid_job(&job), &files, Some(&batch.room))?,
-                false => grid_survey(&job, &files, resolution, Some(&batch.room))?,
-            };
-            let name = format!("{}: ", survey.name);
-            batch
-                .warnings
-                .extend(gridded.warnings.iter().map(|warning| name.clone() + warning.trim_start_matches(&name)));
-            batch.unconverted.extend(gridded.warnings.iter().any(|warning| warning.contains(UNFIT)).then_some(number));
+            let margin = recipe.margin(lattice.spacing(extent.south)) + 1;
+            let bounds = (!recipe.is_gridded_whole()).then(|| lattice.bounds(extent.grown(margin, margin)));
+            let layout = Layout { resolution, crs: Some(lattice.crs), bounds };
+            let files: Vec<_> = files.into_iter().map(|file| survey.files[file].listed.clone()).collect();
+            let gridded =
+                recipe.grid(layout, &files, Workspace { room: Some(&batch.room), ..Workspace::new(&resources) })?;
+
+            if gridded.notices.iter().any(|notice| notice.code == Code::DATUM_UNCONVERTED) {
+                batch.unconverted.insert(number);
+            }
+            batch.notices.extend(gridded.notices.into_iter().map(|notice| survey.own(notice)));
+            strictness.settle(&mut batch.notices)?;
             batch.drafts.insert(number, gridded.draft);
         }
         Ok(batch)
     }
 
     pub fn compose(&self, planned: &Planned) -> Result<Made> {
-        let (cell, surface) = (&planned.cell, self.room.sibling());
+        let cell = &planned.cell;
+        let surface = self.room.sibling();
         let surveys: Vec<_> =
             planned.sources.keys().map(|number| (&self.project.surveys[*number], &self.drafts[number])).collect();
         let rivals: Vec<Rival> =
@@ -89,7 +110,7 @@ impl<'a> Batch<'a> {
                 "type": "Feature",
                 "geometry": degrees.map(|(x, y)| json!({"type": "Point", "coordinates": [rounded(x, 8), rounded(y, 8)]})),
                 "properties": {
-                    "dataset": format!("{}.H5", cell.name),
+                    "dataset": dataset_name(&cell.name),
                     "nodes": place.nodes,
                     "winner": surveys[place.winner.0].0.name,
                     "winner_depth": rounded(place.winner.1, 2),

@@ -1,18 +1,17 @@
 //! Finds every source's footprint, reading only the files that are new or changed.
 
-use std::fs::File;
-
 use serde::{Deserialize, Serialize};
 
-use super::build::BuildJob;
 use super::file::Project;
 use super::footprint::{Footprint, Signs};
+use super::recipe::Recipe;
 use super::state::{State, digest, stamp};
 use super::survey::Survey;
 use crate::Result;
 use crate::compile::check_sign;
 use crate::ingest::{self, Listed};
-use crate::pipeline::GridJob;
+use crate::plan::BuildPlan;
+use crate::system::resources::Resources;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Scanned {
@@ -24,35 +23,54 @@ pub struct Scanned {
     pub fault: Option<String>,
 }
 
+/// A file by the numbers of its survey and its own.
+#[derive(Clone, Copy)]
+struct Source {
+    survey: usize,
+    file: usize,
+}
+
 /// The footprints of each survey's files. Shards that run together share the reading.
-pub fn scan(project: &Project, state: &State, job: &BuildJob) -> Result<Vec<Vec<Scanned>>> {
-    let mut all: Vec<Vec<Scanned>> =
-        project.surveys.iter().map(|survey| survey.files.iter().map(|_| Scanned::default()).collect()).collect();
-    let places = all.iter().enumerate().flat_map(|(survey, files)| (0..files.len()).map(move |file| (survey, file)));
-    let mut waiting: Vec<(usize, usize)> = places.collect();
-    let (total, mut done) = (waiting.len(), 0);
-    waiting.rotate_left(job.shard.map_or(0, |shard| shard.start(total)));
-    for patient in [false, true] {
-        for (number, file) in std::mem::take(&mut waiting) {
-            let survey = &project.surveys[number];
-            let key = digest(format!("{}\n{}", survey.name, survey.files[file].1));
-            let lock: Option<File> = job.shard.filter(|_| !job.dry_run).map(|_| state.source_lock(&key)).transpose()?;
-            if let (Some(lock), true) = (&lock, patient) {
+pub fn scan(project: &Project, state: &State, plan: &BuildPlan, resources: &Resources) -> Result<Vec<Vec<Scanned>>> {
+    let mut all: Vec<Vec<Scanned>> = Vec::new();
+    let mut waiting = Vec::new();
+    for (number, survey) in project.surveys.iter().enumerate() {
+        all.push(survey.files.iter().map(|_| Scanned::default()).collect());
+        waiting.extend((0..survey.files.len()).map(|file| Source { survey: number, file }));
+    }
+    let total = waiting.len();
+    waiting.rotate_left(plan.shard.map_or(0, |shard| shard.start(total)));
+
+    // A shard first passes over the files that others are reading, and then waits for them.
+    let shares_reading = plan.shard.is_some() && !plan.dry_run;
+    let mut done = 0;
+    for is_patient in [false, true] {
+        for source in std::mem::take(&mut waiting) {
+            let survey = &project.surveys[source.survey];
+            let file = &survey.files[source.file];
+            let key = digest(format!("{}\n{}", survey.name, file.name));
+            let lock = shares_reading.then(|| state.source_lock(&key)).transpose()?;
+            match &lock {
                 // If it cannot be had, the worst is that two shards read the file.
-                let _ = lock.lock();
-            } else if lock.as_ref().is_some_and(|lock| lock.try_lock().is_err()) {
-                waiting.push((number, file));
-                continue;
+                Some(lock) if is_patient => _ = lock.lock(),
+                Some(lock) if lock.try_lock().is_err() => {
+                    waiting.push(source);
+                    continue;
+                }
+                _ => {}
             }
-            all[number][file] = scan_file(survey, &survey.files[file].0, &key, state, job)?;
+            all[source.survey][source.file] = scan_file(survey, &file.listed, &key, state)?;
             done += 1;
-            job.resources.progress.report("scanning", done, Some(total as u64));
+            resources.progress.report("scanning", done, Some(total as u64));
         }
     }
+
     for (survey, files) in project.surveys.iter().zip(&mut all) {
         let signs = signs(files);
         if let Err(cause) = check_sign(signs.out_of_range, signs.all, "depths") {
-            files.iter_mut().for_each(|file| file.fault = Some(format!("{}: {cause}", survey.name)));
+            for file in files {
+                file.fault = Some(format!("{}: {cause}", survey.name));
+            }
         }
     }
     Ok(all)
@@ -62,7 +80,7 @@ pub fn signs(files: &[Scanned]) -> Signs {
     files.iter().map(|file| file.footprint.signs).fold(Signs::default(), Signs::plus)
 }
 
-fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State, build: &BuildJob) -> Result<Scanned> {
+fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State) -> Result<Scanned> {
     let stamps: Vec<String> =
         [file.path.clone()].into_iter().chain(ingest::sidecars(&file.path)).map(|path| stamp(&path)).collect();
     let stamp = digest(format!("{}{stamps:?}", survey.settings));
@@ -70,10 +88,8 @@ fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State, build: &B
         Some(known) if known.stamp == stamp => return Ok(known),
         earlier => earlier.map(|earlier| earlier.footprint),
     };
-    let mut job = GridJob { resources: build.resources.quiet(), ..survey.job.clone() };
-    let read =
-        |job: &GridJob| if survey.is_grid { Footprint::of_grid(job, file) } else { Footprint::of_soundings(job, file) };
-    let error = match read(&job) {
+
+    let error = match footprint(&survey.recipe, file) {
         Ok(footprint) => {
             let scanned = Scanned { stamp, footprint, fault: None };
             state.keep_source(key, &scanned)?;
@@ -81,13 +97,27 @@ fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State, build: &B
         }
         Err(error) => error,
     };
+
     // Folders hold notes and logs too. One that was a survey before has been damaged.
-    let is_other = if survey.is_grid { !ingest::is_raster(&file.path) } else { ingest::is_no_survey(file, &job.read) };
+    let is_other = match &survey.recipe {
+        Recipe::Soundings(plan) => ingest::is_no_survey(file, &plan.intake.reading),
+        Recipe::Grids(_) => !ingest::is_raster(&file.path),
+    };
     if file.found && earlier.is_none() && is_other {
         return Ok(Scanned { stamp, ..Scanned::default() });
     }
-    job.read.skip_bad = true;
-    let (partial, earlier) = (read(&job).unwrap_or_default(), earlier.unwrap_or_default());
-    let boxes = [earlier.boxes.clone(), partial.boxes].concat();
-    Ok(Scanned { stamp, footprint: Footprint { boxes, ..earlier }, fault: Some(error.to_string()) })
+
+    // The fault must fail every cell that the file touched before, or that what is left of it touches.
+    let mut lenient = survey.recipe.clone();
+    lenient.intake_mut().reading.skip_bad = true;
+    let mut known = earlier.unwrap_or_default();
+    known.boxes.extend(footprint(&lenient, file).unwrap_or_default().boxes);
+    Ok(Scanned { stamp, footprint: known, fault: Some(error.to_string()) })
+}
+
+fn footprint(recipe: &Recipe, file: &Listed) -> Result<Footprint> {
+    match recipe {
+        Recipe::Soundings(plan) => Footprint::of_soundings(&plan.intake, file),
+        Recipe::Grids(plan) => Footprint::of_grid(&plan.intake, file),
+    }
 }

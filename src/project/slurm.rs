@@ -1,8 +1,8 @@
 use std::path::Path;
 
-use super::build::BuildJob;
 use super::file::Project;
 use crate::model::Date;
+use crate::options::BuildJob;
 use crate::{Error, Result};
 
 /// Text as one word of a POSIX shell.
@@ -24,8 +24,13 @@ pub fn slurm_script(job: &BuildJob, shards: u32, program: &Path) -> Result<Strin
         format!("{} build {} -o {} --issue-date {date}", word(program)?, word(&job.project)?, word(&job.output)?);
     build.extend(job.resources.memory.map(|memory| format!(" --memory {}K", memory.0.div_ceil(1024))));
     build.extend(job.resources.threads.map(|threads| format!(" --threads {threads}")));
+    if job.strictness.strict {
+        build += " --strict";
+    }
+    build.extend(job.strictness.accept.iter().map(|code| format!(" --accept {code}")));
     let cores = job.resources.threads.map(|threads| format!(" --cpus-per-task={threads}")).unwrap_or_default();
-    let (part, last) = (quoted(&format!("{build} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"")), quoted(&build));
+    let part = quoted(&format!("{build} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""));
+    let last = quoted(&build);
     Ok(format!(
         r#"#!/bin/sh
 # Run this with sh. Its arguments, such as --partition=short, go to sbatch.

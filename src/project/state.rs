@@ -85,7 +85,8 @@ fn open_lock(path: &Path) -> Result<File> {
 impl State {
     pub fn open(output: &Path, access: Access) -> Result<Self> {
         let mut state = Self { output: output.into(), folder: output.join(".leadline"), lock: None };
-        let (version, lock) = (state.folder.join("format"), state.folder.join("lock"));
+        let version = state.folder.join("format");
+        let lock = state.folder.join("lock");
         let found = fs::read_to_string(&version).ok();
         if found.as_ref().is_some_and(|found| found.trim() != FORMAT) {
             return Err(Error::file(&version, format!("this release knows only format {FORMAT} of a build's state")));
@@ -126,7 +127,8 @@ impl State {
 
     /// Waits until no other shard is changing a cell. The lock lasts as long as the file.
     pub fn commit_lock(&self) -> Result<File> {
-        let (path, file) = (self.folder.join("commit.lock"), open_lock(&self.folder.join("commit.lock"))?);
+        let path = self.folder.join("commit.lock");
+        let file = open_lock(&self.folder.join("commit.lock"))?;
         file.lock().map_err(Error::io(&path))?;
         Ok(file)
     }

@@ -32,11 +32,24 @@ impl Source<'_> {
     }
 }
 
-/// A table's keys, each with its offset in the file and its values as they would be typed.
+#[derive(Clone)]
+pub struct Entry {
+    /// Of its key in the file.
+    pub offset: usize,
+    /// As they would be typed.
+    pub values: Vec<String>,
+}
+
+/// A key as the words of a command line.
+struct Flag {
+    offset: usize,
+    words: Vec<String>,
+}
+
 #[derive(Clone, Default)]
 pub struct Table {
     pub offset: usize,
-    pub keys: BTreeMap<String, (usize, Vec<String>)>,
+    pub keys: BTreeMap<String, Entry>,
 }
 
 fn typed(value: &DeValue) -> Vec<String> {
@@ -58,47 +71,47 @@ fn typed(value: &DeValue) -> Vec<String> {
 
 impl Table {
     pub fn new(offset: usize, table: &DeTable) -> Self {
-        let keys = table
-            .iter()
-            .map(|(key, value)| (key.get_ref().replace('_', "-"), (key.span().start, typed(value.get_ref()))));
+        let keys = table.iter().map(|(key, value)| {
+            (key.get_ref().replace('_', "-"), Entry { offset: key.span().start, values: typed(value.get_ref()) })
+        });
         Self { offset, keys: keys.collect() }
     }
 
     /// Its keys and values, whatever their order and spelling in the file.
     pub fn settings(&self) -> String {
-        serde_json::json!(self.keys.iter().map(|(key, (_, values))| (key, values)).collect::<Vec<_>>()).to_string()
+        serde_json::json!(self.keys.iter().map(|(key, entry)| (key, &entry.values)).collect::<Vec<_>>()).to_string()
     }
 
     /// Where a key is, or else the table.
     pub fn offset_of(&self, key: &str) -> usize {
-        self.keys.get(key).map_or(self.offset, |(offset, _)| *offset)
+        self.keys.get(key).map_or(self.offset, |entry| entry.offset)
     }
 
     /// The options that its keys give. `name` is the table's, as in `[[survey]]`.
     pub fn parse<T: Args>(&self, source: Source, name: &str) -> Result<T> {
         let command = T::augment_args(Command::new("project").no_binary_name(true).disable_help_flag(true));
-        let mut groups = Vec::new();
-        for (key, (offset, values)) in &self.keys {
-            let known = || command.get_arguments().filter_map(Arg::get_long);
-            let argument = command.get_arguments().find(|argument| argument.get_long() == Some(key));
-            let words = match (
-                argument.ok_or_else(|| source.unknown(*offset, key, name, known()))?.get_action(),
-                &values[..],
-            ) {
+        let mut flags = Vec::new();
+        for (key, Entry { offset, values }) in &self.keys {
+            let Some(argument) = command.get_arguments().find(|argument| argument.get_long() == Some(key)) else {
+                return Err(source.unknown(*offset, key, name, command.get_arguments().filter_map(Arg::get_long)));
+            };
+            let words = match (argument.get_action(), &values[..]) {
                 (ArgAction::SetTrue, [value]) if value == "false" => Vec::new(),
                 (ArgAction::SetTrue, [value]) if value == "true" => vec![format!("--{key}")],
                 (ArgAction::SetTrue, _) => return Err(source.error(*offset, format!("{key} must be true or false"))),
                 (ArgAction::Append, _) => values.iter().map(|value| format!("--{key}={value}")).collect(),
                 _ => vec![format!("--{key}={}", values.join(","))],
             };
-            groups.push((*offset, words));
+            flags.push(Flag { offset: *offset, words });
         }
-        let parse = |groups: &[(usize, Vec<String>)]| {
-            T::from_arg_matches(&command.clone().try_get_matches_from(groups.iter().flat_map(|group| &group.1))?)
+
+        let parse = |flags: &[Flag]| {
+            T::from_arg_matches(&command.clone().try_get_matches_from(flags.iter().flat_map(|flag| &flag.words))?)
         };
-        parse(&groups).map_err(|error: clap::Error| {
+        parse(&flags).map_err(|error: clap::Error| {
+            // The key to blame is the first with which the parsing fails.
             let culprit =
-                (1..=groups.len()).find_map(|count| Some((groups[count - 1].0, parse(&groups[..count]).err()?)));
+                (1..=flags.len()).find_map(|count| Some((flags[count - 1].offset, parse(&flags[..count]).err()?)));
             let (offset, error) = culprit.unwrap_or((self.offset, error));
             source.error(offset, error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
         })

@@ -13,7 +13,7 @@ use super::style::{amount_map, depth_map, quality_map};
 use crate::Result;
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Cell, Finding, Product, QualityRecord, Range, Totals};
+use crate::model::{Cell, Finding, Notice, Product, QualityRecord, Range, Totals};
 use crate::system::markup::Markup;
 
 /// The rows of a long table that are shown. The audit trail has them all.
@@ -30,7 +30,7 @@ pub struct Account<'a> {
     pub soundings: Option<(u64, &'a BTreeMap<String, u64>)>,
     pub control: Option<&'a QualityControl>,
     pub transforms: &'a [TransformUsed],
-    pub warnings: &'a [String],
+    pub notices: &'a [Notice],
 }
 
 pub fn survey_page(product: &Product, dataset: &Path, account: &Account) -> Result<String> {
@@ -44,7 +44,7 @@ pub fn survey_page(product: &Product, dataset: &Path, account: &Account) -> Resu
     let settings = account.settings.iter().map(|(flag, value)| [flag.to_string(), value.clone()]);
     let sections = [
         facts(product, &totals, account),
-        if account.warnings.is_empty() { Markup::default() } else { section("Warnings", [list(account.warnings)]) },
+        if account.notices.is_empty() { Markup::default() } else { section("Warnings", [list(account.notices)]) },
         section("Quality control", [control]),
         section("Maps", maps),
         section("Histograms", [group("charts", histograms)]),

@@ -20,6 +20,11 @@ pub fn unshare<T>(mutex: Mutex<T>) -> T {
     mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Writes a path as text even if it is not Unicode.
+pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
+}
+
 /// The fixed-size field at an offset that the caller has checked.
 #[inline(always)]
 pub fn field<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {

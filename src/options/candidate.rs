@@ -1,14 +1,15 @@
 use std::str::FromStr;
 
-use crate::pipeline::{CustomMethod, GridJob, Gridding, Safety};
+use super::gridding::{CustomMethod, Gridding};
+use super::safety::Safety;
 use crate::{Error, Result};
 
 /// A method with its settings. Parses from the likes of `cube`, `mean:radius=3` and `cube:rule=locale:keep-shoals`.
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub(super) label: String,
-    gridding: Gridding,
-    safety: Safety,
+    pub(super) gridding: Gridding,
+    pub(super) safety: Safety,
 }
 
 impl From<CustomMethod> for Candidate {
@@ -22,7 +23,8 @@ impl FromStr for Candidate {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (mut parts, mut safety) = (text.split(':').map(str::trim), Safety::default());
+        let mut parts = text.split(':').map(str::trim);
+        let mut safety = Safety::default();
         let mut gridding = Gridding { method: parts.next().unwrap_or_default().parse()?, ..Gridding::default() };
         for part in parts {
             let metres = |value: &str| {
@@ -38,19 +40,7 @@ impl FromStr for Candidate {
                 _ => gridding.set.push(part.into()),
             }
         }
-        gridding.unplaced()?;
+        gridding.estimation()?;
         Ok(Self { label: text.trim().into(), gridding, safety })
-    }
-}
-
-impl Candidate {
-    /// A job with this method in place of its own.
-    pub(super) fn applied_to(&self, job: &GridJob) -> GridJob {
-        let Gridding { assume_order, tvu, thu, .. } = job.gridding;
-        GridJob {
-            gridding: Gridding { assume_order, tvu, thu, ..self.gridding.clone() },
-            safety: self.safety.clone(),
-            ..job.clone()
-        }
     }
 }

@@ -26,21 +26,25 @@ impl FromStr for Shard {
 
 impl Shard {
     /// Where its share of some items begins.
-    pub(super) fn start(self, items: usize) -> usize {
+    pub(crate) fn start(self, items: usize) -> usize {
         items * self.index as usize / self.count as usize
     }
 
     /// Its run of cells. All the cells are shared out, done or not, so that shards agree whenever they start.
-    pub(super) fn part<T>(self, cells: &[T], weight: impl Fn(&T) -> u64) -> &[T] {
+    pub(crate) fn part<T>(self, cells: &[T], weight: impl Fn(&T) -> u64) -> &[T] {
         let weights: Vec<u128> = cells.iter().map(|cell| (weight(cell) + WEIGHT_OF_A_CELL).into()).collect();
-        let (total, mut before) = (weights.iter().sum::<u128>(), 0);
-        let owner = |weight: &u128| {
+        let total: u128 = weights.iter().sum();
+
+        // A cell belongs to the shard in whose share its middle lies.
+        let mut before = 0;
+        let mut owners = Vec::with_capacity(cells.len());
+        for weight in weights {
             before += weight;
-            (before - weight / 2) * u128::from(self.count) / total
-        };
-        let owners: Vec<u128> = weights.iter().map(owner).collect();
-        let [first, end] =
-            [self.index, self.index + 1].map(|index| owners.partition_point(|owner| *owner < index.into()));
+            owners.push((before - weight / 2) * u128::from(self.count) / total);
+        }
+
+        let first = owners.partition_point(|owner| *owner < self.index.into());
+        let end = owners.partition_point(|owner| *owner <= self.index.into());
         &cells[first..end]
     }
 }

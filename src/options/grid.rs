@@ -1,0 +1,112 @@
+use std::path::PathBuf;
+
+use super::gridding::Gridding;
+use super::output::{Output, Review};
+use super::reduction::Reduction;
+use super::safety::Safety;
+use super::settings::Settings;
+use super::target::Target;
+use crate::Result;
+use crate::ingest::ReadOptions;
+use crate::model::{Strictness, Survey};
+use crate::plan::{Delivery, Intake, Layout, SurveyPlan};
+use crate::system::resources::Resources;
+
+/// Everything that [`grid`](crate::grid) needs. Start from [`GridJob::new`] and set what you want.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct GridJob {
+    /// Files or folders of soundings (text, LAS, LAZ or GSF), or - for standard input
+    #[arg(value_name = "INPUT", required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// Where the dataset goes.
+    #[command(flatten)]
+    pub output: Output,
+    /// The grid to make.
+    #[command(flatten)]
+    pub target: Target,
+    /// How soundings become depths.
+    #[command(flatten)]
+    pub gridding: Gridding,
+    /// Shoals, fliers and gaps.
+    #[command(flatten)]
+    pub safety: Safety,
+    /// Quality control, the report and the audit trail.
+    #[command(flatten)]
+    pub review: Review,
+    /// How to read the input.
+    #[command(flatten)]
+    pub read: ReadOptions,
+    /// How raw depths come to chart datum.
+    #[command(flatten)]
+    pub reduction: Reduction,
+    /// The quality record.
+    #[command(flatten)]
+    pub survey: Survey,
+    /// What is done with doubts.
+    #[command(flatten)]
+    pub strictness: Strictness,
+    /// Threads, memory and progress.
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+/// A [`GridJob`] that has been checked.
+pub(crate) struct GridPlan {
+    pub survey: SurveyPlan,
+    pub layout: Layout,
+    pub delivery: Delivery,
+}
+
+impl GridJob {
+    /// A job from these inputs to this output, with every option at its default.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>, output: impl Into<PathBuf>) -> Self {
+        let output = Output { path: output.into(), ..Output::default() };
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), output, ..Self::default() }
+    }
+
+    /// Refuses options that are wrong whatever the data.
+    pub(crate) fn plan(&self) -> Result<GridPlan> {
+        Ok(GridPlan {
+            layout: self.layout()?,
+            survey: self.survey_plan()?,
+            delivery: self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?,
+        })
+    }
+
+    pub(crate) fn layout(&self) -> Result<Layout> {
+        self.target.layout()
+    }
+
+    /// The part of the plan that holds on any lattice and for any output.
+    pub(crate) fn survey_plan(&self) -> Result<SurveyPlan> {
+        self.survey.check()?;
+        self.read.parsed_crs()?;
+        Ok(SurveyPlan {
+            intake: Intake {
+                reading: self.read.clone(),
+                datum: self.target.datum,
+                corrections: self.reduction.corrections()?,
+                assumed: self.gridding.assumed()?,
+                allow_ballpark: self.target.allow_ballpark,
+            },
+            screen: self.safety.screen(),
+            estimation: self.gridding.estimation()?,
+            finishing: self.safety.finishing()?,
+            record: self.survey.clone(),
+            lists_left_out: self.review.audit.is_some() || self.review.report.is_some(),
+        })
+    }
+
+    fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.add_gridding(&self.gridding);
+        settings.add_safety(&self.safety);
+        settings.add_reduction(&self.reduction);
+        settings.add_target(&self.target);
+        settings.add_reading(&self.read);
+        settings.add_strictness(&self.strictness);
+        settings
+    }
+}

@@ -1,0 +1,28 @@
+//! The public jobs and their flags. A field's documentation is also the program's help. Each job is
+//! checked once, here, and resolved into a [plan](crate::plan).
+
+mod build;
+mod candidate;
+mod compare;
+mod grid;
+mod gridding;
+mod output;
+mod reduction;
+mod regrid;
+mod render;
+mod safety;
+mod settings;
+mod target;
+
+pub use build::BuildJob;
+pub use candidate::Candidate;
+pub use compare::CompareJob;
+pub(crate) use compare::Trial;
+pub use grid::GridJob;
+pub use gridding::{CustomMethod, Gridding};
+pub use output::{Output, Review};
+pub use reduction::{Reduction, Separation};
+pub use regrid::RegridJob;
+pub use render::RenderJob;
+pub use safety::Safety;
+pub use target::{Target, parse_scale};

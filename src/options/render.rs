@@ -1,0 +1,55 @@
+use std::path::PathBuf;
+
+use crate::ingest::ReadOptions;
+use crate::model::{Strictness, Unit, Vertical};
+use crate::report::{Layer, Style};
+use crate::system::resources::Resources;
+use crate::{Error, Result};
+
+/// Everything that [`render`](crate::render) needs.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct RenderJob {
+    /// An S-102 dataset, a BAG or a GeoTIFF
+    #[arg(value_name = "DATASET")]
+    pub input: PathBuf,
+    /// The PNG to write
+    #[arg(short, long, value_name = "MAP.png")]
+    pub output: PathBuf,
+    /// Replace output that exists
+    #[arg(long)]
+    pub overwrite: bool,
+    /// Whether a GeoTIFF that does not say holds depth (positive down) or elevation (positive up)
+    #[arg(long, value_name = "SIGN")]
+    pub z: Option<Vertical>,
+    /// A GeoTIFF's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    #[arg(long, value_name = "UNIT")]
+    pub units: Option<Unit>,
+    /// What to show, and how.
+    #[command(flatten)]
+    pub style: Style,
+    /// What is done with doubts.
+    #[command(flatten)]
+    pub strictness: Strictness,
+    /// Threads and progress.
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+/// What a [`RenderJob`] leaves to be settled.
+pub(crate) struct RenderPlan {
+    pub reading: ReadOptions,
+    pub layer: Layer,
+}
+
+impl RenderJob {
+    /// Refuses options that are wrong whatever the data.
+    pub(crate) fn plan(&self) -> Result<RenderPlan> {
+        let layer = self.style.check()?;
+        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::usage("name the output .png"));
+        }
+        Ok(RenderPlan { reading: ReadOptions { z: self.z, units: self.units, ..ReadOptions::default() }, layer })
+    }
+}

@@ -1,0 +1,53 @@
+use std::path::PathBuf;
+
+use leadline_algorithms::Corroboration;
+
+use crate::Result;
+use crate::gridder::Screen;
+use crate::model::non_negative;
+use crate::plan::Finishing;
+
+/// What keeps dangers in a surface and blunders out of it.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Safety", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct Safety {
+    /// Give a node the least depth that several soundings agree on, where that is shoaler
+    #[arg(long)]
+    pub keep_shoals: bool,
+    /// Drop the soundings that dense neighbours contradict
+    #[arg(long)]
+    pub reject_fliers: bool,
+    /// How many other soundings must agree with a shoal; raise it for very dirty data [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub shoal_support: Option<u8>,
+    /// Soundings, on the product's datum, that set their nodes wherever they are shoaler
+    #[arg(long, value_name = "FILE")]
+    pub designated: Option<PathBuf>,
+    /// Interpolate across enclosed holes up to this width
+    #[arg(long, value_name = "METRES")]
+    pub fill_gaps: Option<f64>,
+    /// Remove detached groups of up to so many nodes
+    #[arg(long, value_name = "NODES")]
+    pub trim_islands: Option<u32>,
+    /// Keep the few soundings that lie far from all the rest, instead of taking them for bad fixes
+    #[arg(long)]
+    pub keep_strays: bool,
+}
+
+impl Safety {
+    pub(super) fn screen(&self) -> Screen {
+        let corroboration = Corroboration { least_support: self.shoal_support.unwrap_or(2).max(1).into() };
+        Screen { corroboration, keep_shoals: self.keep_shoals, reject_fliers: self.reject_fliers }
+    }
+
+    pub(super) fn finishing(&self) -> Result<Finishing> {
+        non_negative(&[("--fill-gaps", self.fill_gaps)])?;
+        Ok(Finishing {
+            keep_strays: self.keep_strays,
+            largest_island: self.trim_islands,
+            designated: self.designated.clone(),
+            widest_gap: self.fill_gaps,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Runs a survey's soundings through the gridder.
+
+use std::sync::Mutex;
+
+use leadline_algorithms::{Extent, PredictedSurface, Sounding};
+
+use super::ledger::Ledger;
+use super::spool::Spool;
+use super::stage::OpenSurvey;
+use super::workspace::Workspace;
+use super::{designated, prepare};
+use crate::gridder::{Gridder, Lane};
+use crate::model::{Audit, Batch, Lattice, Notice, Reason, Surface, VerticalDatum};
+use crate::plan::{Layout, SurveyPlan};
+use crate::system::{lock, unshare};
+use crate::{Result, compile};
+
+/// Where a surface lies: a [`Layout`] with what it leaves to the data.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub lattice: Lattice,
+    /// The cells asked for.
+    pub extent: Option<Extent>,
+    pub datum: VerticalDatum,
+}
+
+impl Site {
+    pub fn of(survey: &OpenSurvey, layout: Layout) -> Result<Self> {
+        let sample = &survey.blocks.sample;
+        let own_crs = survey.crs()?;
+        let crs = match layout.crs {
+            Some(crs) => crs,
+            None => prepare::zone_of(own_crs, sample.xs.clone(), sample.ys.clone())?,
+        };
+        let lattice = Lattice::new(crs, layout.resolution)?;
+        Ok(Self { lattice, extent: layout.bounds.map(|bounds| lattice.cover(bounds)), datum: survey.datum })
+    }
+}
+
+/// A surface as the estimator leaves it.
+pub struct Surveyed {
+    pub surface: Surface,
+    pub audit: Audit,
+    pub ledger: Ledger,
+    /// The soundings that the files themselves designate, each with the number of its file.
+    pub marked: Vec<(Sounding, u32)>,
+    pub radius: Option<f64>,
+    pub spilled: u64,
+    pub notices: Vec<Notice>,
+}
+
+pub fn estimate(
+    mut survey: OpenSurvey,
+    plan: &SurveyPlan,
+    site: &Site,
+    predicted: Option<PredictedSurface>,
+    workspace: Workspace,
+) -> Result<Surveyed> {
+    let stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
+    let spool = match plan.estimation.finds_radius() {
+        true => Some(Spool::fill(&stage, &mut survey.blocks, site.lattice)?),
+        false => None,
+    };
+    let radius = spool.as_ref().map(|spool| spool.radius).or(plan.estimation.radius());
+    let estimator = plan.estimation.estimator(radius, predicted)?;
+    let gridder = Gridder::new(&*estimator, site.lattice, site.extent, workspace.resources)?.screened(plan.screen);
+
+    let marked = Mutex::new(Vec::new());
+    let why_outside = if site.extent.is_some() { Reason::OutsideBounds } else { Reason::Stray };
+    let route = |file: u32, batch: &mut Batch| {
+        let routed = gridder.route(batch, file)?;
+        stage.reject(why_outside, routed.outside);
+        lock(&marked).extend(designated::marked(batch, site.lattice).into_iter().map(|sounding| (sounding, file)));
+        Ok(routed)
+    };
+    let mut lanes = gridder.lanes();
+    match spool {
+        Some(spool) => spool.run(route, &mut lanes, Lane::add)?,
+        None => stage.run(&mut survey.blocks, route, &mut lanes, Lane::add)?,
+    }
+
+    let ledger = stage.into_ledger();
+    let lies_in_other_parts = workspace.is_part() && ledger.rejected.get(Reason::OutsideBounds) > 0;
+    if !lies_in_other_parts {
+        ledger.check(&survey.blocks.name)?;
+    }
+
+    let mut audit = Audit::default();
+    audit.files = survey.blocks.stream.opened.iter().map(|file| file.path.clone()).collect();
+    audit.brief = !plan.lists_left_out;
+    let mut surveyed = Surveyed {
+        surface: workspace.surface()?,
+        audit,
+        notices: [survey.notices(), ledger.notices("soundings")].concat(),
+        ledger,
+        marked: unshare(marked),
+        radius,
+        spilled: 0,
+    };
+    surveyed.take_tiles(&gridder, lanes)?;
+    Ok(surveyed)
+}
+
+impl Surveyed {
+    /// Estimates every tile, and enters it in the surface and in the accounts.
+    fn take_tiles(&mut self, gridder: &Gridder, lanes: Vec<Lane>) -> Result<()> {
+        let audit = Mutex::new(&mut self.audit);
+        let rejected = Mutex::new(&mut self.ledger.rejected);
+        gridder.finish(lanes, |key, estimated| {
+            let (cells, findings) = compile::cells(&estimated);
+            self.surface.insert(key, &cells)?;
+            lock(&rejected).add(Reason::Flier, estimated.fliers);
+            let mut audit = lock(&audit);
+            for finding in findings {
+                audit.add(finding);
+            }
+            Ok(())
+        })?;
+        self.spilled = gridder.spilled();
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! What is done to a survey's surface after the estimator: strays, islands, designated soundings and gaps.
+
+use super::designated::{self, Listing};
+use super::estimate::{Site, Surveyed};
+use super::ledger::Ledger;
+use super::workspace::Workspace;
+use crate::Result;
+use crate::compile::{self, Draft};
+use crate::gridder::place;
+use crate::model::{Audit, Cause, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals};
+use crate::plan::Finishing;
+
+/// The groups of stray soundings whose places a notice gives.
+const STRAYS_NAMED: usize = 5;
+
+/// Some input on a lattice.
+pub struct Gridded {
+    pub draft: Draft,
+    pub ledger: Ledger,
+    /// How many files gave the depths.
+    pub files: usize,
+    pub spilled: u64,
+    /// The radius of influence, whether given or found.
+    pub radius: Option<f64>,
+    pub notices: Vec<Notice>,
+}
+
+pub fn finish(
+    mut surveyed: Surveyed,
+    listed: Listing,
+    finishing: &Finishing,
+    record: &Survey,
+    site: &Site,
+    workspace: Workspace,
+) -> Result<Gridded> {
+    if site.extent.is_none() && !finishing.keep_strays {
+        remove_strays(&mut surveyed, &site.lattice);
+    }
+    let Surveyed { surface, mut audit, mut ledger, mut marked, radius, spilled, mut notices } = surveyed;
+
+    if let Some(largest) = finishing.largest_island {
+        ledger.rejected.add(Reason::Trimmed, compile::trim_islands(&surface, largest.into(), &mut audit)?);
+    }
+
+    // The file of designated soundings is numbered after the survey's own.
+    let files = audit.files.len();
+    audit.files.extend(finishing.designated.clone());
+    marked.extend(place(site.lattice, &listed.soundings).into_iter().map(|sounding| (sounding, files as u32)));
+    notices.extend(listed.notices);
+    let area = site.extent.unwrap_or_else(|| designated::vicinity(&surface, &site.lattice));
+    compile::designate(&surface, area, marked, &mut audit)?;
+
+    if let Some(width) = finishing.widest_gap {
+        compile::fill_gaps(&surface, &site.lattice, width)?;
+    }
+    notices.extend(audit_notices(&audit, workspace.is_part()));
+
+    let spilled = spilled + surface.spilled();
+    let sources = compile::survey_records(&record.stated_over(dated(ledger.times)), site.datum);
+    let draft = Draft { lattice: site.lattice, extent: site.extent, surfaces: vec![surface], sources, audit };
+    Ok(Gridded { draft, ledger, files, spilled, radius, notices })
+}
+
+/// A record with the days of the first and last of some times.
+pub fn dated(times: Range) -> QualityRecord {
+    let day = |time: f64| Date::from_time(time).map(|date| date.to_string());
+    QualityRecord { start_date: day(times.min), end_date: day(times.max), ..QualityRecord::default() }
+}
+
+fn audit_notices(audit: &Audit, is_part: bool) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    let mut tell = |cause: Cause, code: Code, what: &str| {
+        let count = audit.count(cause);
+        if count > 0 {
+            notices.push(Notice::new(code, format!("{count} {what}; --audit lists them")));
+        }
+    };
+
+    let sparse = "shoal soundings lie in data too sparse to corroborate them, and were kept";
+    tell(Cause::Sparse, Code::SHOALS_IN_SPARSE_DATA, sparse);
+    // Those outside one part of a larger job may well lie in another.
+    if !is_part {
+        let outside = "designated soundings lie outside the grid, and were left out";
+        tell(Cause::DesignatedOutside, Code::DESIGNATED_OUTSIDE, outside);
+    }
+    tell(Cause::Trimmed, Code::ISLANDS_TRIMMED, "islands were trimmed, and may have held shoals");
+    notices
+}
+
+fn remove_strays(surveyed: &mut Surveyed, lattice: &Lattice) {
+    let strays = compile::remove_strays(&surveyed.surface, lattice);
+    surveyed.ledger.rejected.add(Reason::Stray, strays.iter().map(|stray| stray.soundings).sum());
+    surveyed.audit.findings.retain(|found| !strays.iter().any(|stray| stray.known.contains(found.column, found.row)));
+
+    let count = surveyed.ledger.rejected.get(Reason::Stray);
+    if count > 0 {
+        let sounded = strays.iter().filter(|stray| stray.soundings > 0);
+        let places: String = sounded.take(STRAYS_NAMED).map(|stray| describe_stray(stray, lattice)).collect();
+        let message = format!(
+            "{count} stray soundings far from the survey were left out{places}. If they are real, give --keep-strays \
+             or --bounds"
+        );
+        surveyed.notices.push(Notice::new(Code::STRAY_FIXES, message));
+    }
+}
+
+fn describe_stray(stray: &Totals, lattice: &Lattice) -> String {
+    let (x, y) = lattice.bounds(stray.known).centre();
+    let decimals = if lattice.crs.is_geographic() { 5 } else { 0 };
+    let depth = stray.depth.as_stored().map(|depth| format!(", least depth {} m", depth.min)).unwrap_or_default();
+    format!("; {} near {x:.decimals$}, {y:.decimals$}{depth}", stray.soundings)
+}

@@ -1,0 +1,30 @@
+use std::path::PathBuf;
+
+use leadline_algorithms::Order;
+
+use crate::model::{Date, Strictness};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OutputFormat {
+    S102,
+    Bag,
+    GeoTiff,
+}
+
+/// A flag and its value, as the report shows them.
+pub type Setting = (&'static str, String);
+
+/// How a product is checked, and the files that it becomes.
+#[derive(Clone, Debug)]
+pub struct Delivery {
+    pub dataset: PathBuf,
+    pub format: OutputFormat,
+    pub overwrite: bool,
+    pub issue_date: Date,
+    /// The order of S-44 to check it against.
+    pub order: Option<Order>,
+    pub strictness: Strictness,
+    pub report: Option<PathBuf>,
+    pub audit: Option<PathBuf>,
+    pub settings: Vec<Setting>,
+}

@@ -1,0 +1,69 @@
+use std::path::{Path, PathBuf};
+
+use leadline_algorithms::Spacing;
+
+use super::estimation::Estimation;
+use super::intake::Intake;
+use crate::gridder::Screen;
+use crate::model::Survey;
+
+/// How a survey's soundings become a surface, on whatever lattice. The fields are in the order of the work.
+#[derive(Clone)]
+pub struct SurveyPlan {
+    pub intake: Intake,
+    pub screen: Screen,
+    pub estimation: Estimation,
+    pub finishing: Finishing,
+    /// What the user states of the survey's quality.
+    pub record: Survey,
+    /// Whether the audit trail lists the depths that were left out, or only counts them.
+    pub lists_left_out: bool,
+}
+
+/// What is done to a surface once its nodes are estimated.
+#[derive(Clone, Debug, Default)]
+pub struct Finishing {
+    pub keep_strays: bool,
+    /// The most nodes of a detached group that is removed.
+    pub largest_island: Option<u32>,
+    pub designated: Option<PathBuf>,
+    /// The width in metres of the widest hole that is filled.
+    pub widest_gap: Option<f64>,
+}
+
+impl Finishing {
+    /// Holes and islands can only be judged in the whole survey.
+    pub fn needs_whole_survey(&self) -> bool {
+        self.widest_gap.is_some() || self.largest_island.is_some()
+    }
+}
+
+impl SurveyPlan {
+    /// The files that it reads besides the survey's own.
+    pub fn other_files(&self) -> impl Iterator<Item = &Path> {
+        let files = [
+            self.intake.corrections.file(),
+            self.estimation.predicted.as_deref(),
+            self.finishing.designated.as_deref(),
+        ];
+        files.into_iter().flatten()
+    }
+
+    /// How many nodes away the method consults other nodes.
+    pub fn margin(&self, spacing: Spacing) -> i32 {
+        self.estimation.outline.margin(spacing) as i32
+    }
+
+    /// How many metres from itself a sounding of this depth and THU can change the surface.
+    pub fn reach(&self, depth: f64, thu: f64, spacing: Spacing) -> f64 {
+        let by_estimate =
+            self.estimation.outline.reach(depth, thu, spacing) + f64::from(self.margin(spacing)) * spacing.x;
+        // It bears out a neighbour, which in turn bears on a node.
+        let by_screen = if self.screen.is_off() {
+            0.0
+        } else {
+            2.0 * (self.screen.corroboration.reach(depth, spacing) + spacing.x)
+        };
+        by_estimate + by_screen + self.finishing.widest_gap.unwrap_or(0.0)
+    }
+}
