@@ -16,6 +16,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! What a user should know of a job is in its summary's `notices`, each with a stable [`Code`].
+//!
 //! Depths are metres, positive down, and every uncertainty is at 95 % confidence.
 //!
 //! PROJ's database is built in, but another PROJ's takes its place, and fails, if `PROJ_DATA` or

@@ -20,5 +20,6 @@ pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
         if for_navigation { "for navigation" } else { "not for navigation (--for-navigation changes that)" },
     );
     lines.add("signed by", &summary.signer);
-    console.summary(&summary, &summary.warnings, lines)
+    summary.warnings.iter().for_each(|warning| console.note("warning", warning));
+    console.summary(&summary, &[], lines)
 }

@@ -17,5 +17,5 @@ pub fn run(mut job: SimulateJob, console: &Console) -> Result<()> {
     lines.add("soundings", words::count(summary.soundings));
     lines.add("area", format!("{} in {}", words::bounds(summary.bounds), summary.crs));
     lines.add("features", format!("{} (--json lists their true least depths)", summary.features.len()));
-    console.summary(&summary, &[], lines)
+    console.summary(&summary, &summary.notices, lines)
 }

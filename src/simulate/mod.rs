@@ -142,6 +142,8 @@ pub struct SimulateSummary {
     pub bounds: crate::Bounds,
     /// The true place and least depth of each rock and wreck.
     pub features: Vec<Feature>,
+    /// What a user should look into.
+    pub notices: Vec<crate::Notice>,
 }
 
 /// Writes a simulated survey.
@@ -185,6 +187,7 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
         crs: survey.crs(),
         bounds: survey.bounds(),
         features: survey.features(),
+        notices: Vec::new(),
     })
 }
 

@@ -11,6 +11,7 @@ mod grids;
 mod gsf;
 mod las;
 mod lattice;
+mod notices;
 mod readme;
 mod reduction;
 mod regrid;
