@@ -7,7 +7,7 @@ use roxmltree::Node;
 use super::catalogue::{ALGORITHM, SPECIFICATION};
 use super::entry::{DATASET_FOLDER, Purpose, bounding_box, positions, resolutions};
 use super::xml::{children, content, descendants, is_true, path, text};
-use crate::model::{Date, Defects, NavigationPurpose, Rule};
+use crate::model::{Bounds, Date, Defects, NavigationPurpose, Rule};
 use crate::s102::{Facts, name_fault};
 
 const MISSING: Rule = Rule::error("missing-element", "12.5");
@@ -193,7 +193,7 @@ fn check_geometry(entry: Node, defects: &mut Defects) {
                 "four points or more, the last as the first",
             );
             let inside =
-                |&(x, y): &(f64, f64)| bounds.is_none_or(|bounds| bounds.covers(crate::Bounds::new(x, y, x, y), 0.01));
+                |&(x, y): &(f64, f64)| bounds.is_none_or(|bounds| bounds.covers(Bounds::new(x, y, x, y), 0.01));
             defects.require(
                 points.iter().all(inside),
                 GEOMETRY,

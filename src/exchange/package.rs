@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ use super::permits::{User, permit_file};
 use super::selection::{self, Offered};
 use super::store::{CATALOGUE, ROOT};
 use super::{coverage, s128};
-use crate::model::{Date, Defects, Producer, Severity};
+use crate::model::{Code, Date, Defects, Notice, Producer, Severity, Strictness, warnings};
 use crate::system::output::Pending;
 use crate::{Error, Result, s102};
 
@@ -66,6 +67,9 @@ pub struct PackageJob {
     /// Facts that take the place of those in a build's project file.
     #[command(flatten)]
     pub producer: Producer,
+    /// What to do with doubts.
+    #[command(flatten)]
+    pub strictness: Strictness,
 }
 
 /// What [`package`] made.
@@ -83,6 +87,8 @@ pub struct PackageSummary {
     pub signer: String,
     /// What a user should look into.
     pub warnings: Vec<String>,
+    /// The same with their codes, and those that were accepted.
+    pub notices: Vec<Notice>,
 }
 
 /// An entry of a catalogue.
@@ -103,7 +109,8 @@ pub struct Packaged {
 pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     let (signer, today) = (Signer::read(&job.key, &job.cert)?, job.issue_date.map_or_else(Date::today, Ok)?);
     let users = job.permits.as_deref().map(User::read_all).transpose()?;
-    let (offered, mut issued) = (selection::offered(job)?, selection::issued(&job.since)?);
+    let (offered, mut issued) =
+        (selection::offered(&job.inputs, &job.cancel, job.edition)?, selection::issued(&job.since)?);
     let used = job.inputs.iter().chain(&job.since).chain(&job.cancel).chain([&job.key, &job.cert]).chain(&job.permits);
     let pending = Pending::folder(&job.output, job.overwrite, is_part_of_a_set, used.map(PathBuf::as_path))?;
     let write = |name: &str, bytes: &[u8]| {
@@ -123,7 +130,7 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
         }
         let bytes = fs::File::open(&dataset.path).and_then(cipher::read_whole).map_err(Error::io(&dataset.path))?;
         let sha256 = hex::encode(Sha256::digest(&bytes));
-        let Some((edition, purpose)) = selection::edition(job, dataset, &sha256, earlier)? else {
+        let Some((edition, purpose)) = selection::edition(job.edition, dataset, &sha256, earlier)? else {
             unchanged += 1;
             continue;
         };
@@ -173,17 +180,9 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
         let name = format!("128{}{today}.GML", first.producer_code);
         signed("", &name, s128::catalogue(&name, &current, today))?;
     }
+    let mut notices = notices(&entries, &offered, today);
+    job.strictness.settle(&mut notices)?;
     pending.publish()?;
-    let uncontactable = entries.iter().any(|entry| entry.email.is_none() && entry.phone.is_none());
-    let fault = offered.values().find_map(|dataset| dataset.built.as_ref()?.fault.as_ref());
-    let warnings = [
-        uncontactable.then(|| "S-158 asks for a way to reach the agency; give --email or --phone".into()),
-        fault.map(|fault| format!("the last build was incomplete, so some datasets may be out of date: {fault}")),
-        entries
-            .iter()
-            .find(|entry| entry.issue_date > today)
-            .map(|entry| format!("{} is dated after the set", entry.name)),
-    ];
     let packaged = |entry: Entry| Packaged {
         dataset: entry.name,
         purpose: entry.purpose.name(),
@@ -196,8 +195,25 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
         datasets: entries.into_iter().map(packaged).collect(),
         unchanged,
         signer,
-        warnings: warnings.into_iter().flatten().collect(),
+        warnings: warnings(&notices),
+        notices,
     })
+}
+
+fn notices(entries: &[Entry], offered: &BTreeMap<String, Offered>, today: Date) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    if entries.iter().any(|entry| entry.email.is_none() && entry.phone.is_none()) {
+        notices
+            .push(Notice::new(Code::NO_CONTACT, "S-158 asks for a way to reach the agency; give --email or --phone"));
+    }
+    if let Some(fault) = offered.values().find_map(|dataset| dataset.built.as_ref()?.fault.as_ref()) {
+        let message = format!("the last build was incomplete, so some datasets may be out of date: {fault}");
+        notices.push(Notice::new(Code::BUILD_INCOMPLETE, message));
+    }
+    if let Some(entry) = entries.iter().find(|entry| entry.issue_date > today) {
+        notices.push(Notice::new(Code::DATASET_AFTER_SET, format!("{} is dated after the set", entry.name)));
+    }
+    notices
 }
 
 fn is_part_of_a_set(name: &str) -> bool {

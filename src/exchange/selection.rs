@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Purpose};
-use super::package::PackageJob;
 use super::store::{CATALOGUE, Store};
 use super::xml::{descendants, path as xml_path, text};
 use crate::project::{Built, built};
@@ -19,10 +18,10 @@ pub struct Offered {
 }
 
 /// The datasets of the inputs and of `--cancel`, by name.
-pub fn offered(job: &PackageJob) -> Result<BTreeMap<String, Offered>> {
+pub fn offered(inputs: &[PathBuf], cancel: &[PathBuf], edition: Option<u32>) -> Result<BTreeMap<String, Offered>> {
     let plain = |path: PathBuf, cancelled: bool| Offered { path, cancelled, built: None };
     let (mut all, mut builds) = (Vec::new(), BTreeMap::new());
-    for input in &job.inputs {
+    for input in inputs {
         match built(input)? {
             Some(datasets) => all.extend(datasets.into_iter().map(|own| Offered {
                 path: own.path.clone(),
@@ -48,11 +47,11 @@ pub fn offered(job: &PackageJob) -> Result<BTreeMap<String, Offered>> {
             }
         }
     }
-    if job.edition.is_some() && job.cancel.is_empty() && !all.is_empty() && all.iter().all(|one| one.built.is_some()) {
+    if edition.is_some() && cancel.is_empty() && !all.is_empty() && all.iter().all(|one| one.built.is_some()) {
         return Err(Error::usage("a build numbers its own editions; leave --edition out"));
     }
     let mut named = BTreeMap::new();
-    for one in all.into_iter().chain(job.cancel.iter().map(|path| plain(path.clone(), true))) {
+    for one in all.into_iter().chain(cancel.iter().map(|path| plain(path.clone(), true))) {
         let (name, path) = (one.path.file_name().unwrap_or_default().to_string_lossy().into_owned(), one.path.clone());
         if named.insert(name, one).is_some() {
             return Err(Error::file(&path, "has the name of another dataset of the set"));
@@ -81,7 +80,7 @@ fn entries(set: &Path) -> Result<Vec<Entry>> {
 
 /// A dataset's edition and purpose, or `None` if its recipients have it already.
 pub fn edition(
-    job: &PackageJob,
+    asked: Option<u32>,
     offered: &Offered,
     sha256: &str,
     earlier: Option<&Entry>,
@@ -89,7 +88,7 @@ pub fn edition(
     if offered.built.as_ref().is_some_and(|built| built.sha256 != sha256) {
         return Err(Error::file(&offered.path, "is not the file that its build made; run the build again"));
     }
-    let stated = offered.built.as_ref().map(|built| built.edition).or(job.edition);
+    let stated = offered.built.as_ref().map(|built| built.edition).or(asked);
     if offered.cancelled {
         return Ok(Some((stated.unwrap_or(1), Purpose::Cancellation)));
     }

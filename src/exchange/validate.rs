@@ -14,7 +14,7 @@ use super::permits::Keyring;
 use super::signatures::Signatures;
 use super::store::{CATALOGUE, ROOT, Store, name_within};
 use super::xml::{self, children, descendants, is_true, text};
-use crate::model::{Defect, Defects, Rule, Severity};
+use crate::model::{Defect, Defects, Notice, Rule, Severity};
 use crate::system::output::Pending;
 use crate::{Error, Result, s102};
 
@@ -56,6 +56,8 @@ pub struct Validation {
     pub signers_verified: Option<bool>,
     /// The errors, then the warnings.
     pub findings: Vec<Defect>,
+    /// What a user should know of the run itself. What is wrong with the data is a finding.
+    pub notices: Vec<Notice>,
 }
 
 /// Checks a dataset or an exchange set. Whatever is wrong with it is a finding, not an error.

@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use super::read;
 use super::schema::BOUNDS;
 use crate::model::{Bounds, Date, Lattice, ProductCrs, Raster};
 use crate::{Error, Result, h5};
@@ -17,7 +18,7 @@ pub struct Facts {
 impl Facts {
     pub fn read(path: &Path) -> Result<Self> {
         let file = h5::open(path)?;
-        let raster = super::open(&file, path)?;
+        let raster = read::open(&file, path)?;
         let read = || {
             let (crs, frame) =
                 (ProductCrs::from_epsg(h5::number(&file, "horizontalCRS")? as u32)?, raster.description().frame);

@@ -3,8 +3,8 @@
 use hdf5::Group;
 
 use super::attributes::{self, Defined, Kind};
+use super::objects::{dataset, only};
 use super::root::Root;
-use super::{dataset, only};
 use crate::h5;
 use crate::model::{Defects, Rule};
 use crate::s102::schema::{CONTAINER_ENUMERATIONS, QUALITY, TABLE, axes, coding_format};

@@ -3,7 +3,7 @@
 use hdf5::types::TypeDescriptor::{Compound, VarLenAscii, VarLenUnicode};
 use hdf5::{Dataset, File};
 
-use super::{child, dataset, only};
+use super::objects::{child, dataset, only};
 use crate::h5;
 use crate::model::{Defects, Rule};
 use crate::s102::schema::{BATHYMETRY, BATHYMETRY_ROWS, FEATURE_MEMBERS, QUALITY, QUALITY_ROWS};

@@ -3,7 +3,7 @@
 use hdf5::Group;
 
 use super::attributes::{self, Defined, Found, Kind};
-use super::only;
+use super::objects::only;
 use super::root::{DATUM, Root, is_datum};
 use crate::geodesy::{check_zone, geographic_bounds};
 use crate::model::{Defects, Frame, Rule};

@@ -4,6 +4,7 @@ mod attributes;
 mod container;
 mod features;
 mod instance;
+mod objects;
 mod quality;
 mod root;
 mod values;
@@ -11,9 +12,8 @@ mod values;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use hdf5::Group;
-
-use super::name_fault;
+use self::objects::child;
+use super::name::name_fault;
 use super::schema::{BATHYMETRY, QUALITY};
 use crate::h5;
 use crate::model::{Defects, Rule};
@@ -22,8 +22,6 @@ const UNREADABLE: Rule = Rule::error("unreadable", "10.1");
 const VERSION: Rule = Rule::error("hdf5-version", "10.1");
 const SIZE: Rule = Rule::warning("file-size", "11.2.2");
 const NAME: Rule = Rule::warning("file-name", "11.2.3");
-const MISSING: Rule = Rule::error("missing-object", "10.2");
-const EXTRA: Rule = Rule::warning("extra-object", "10.2");
 
 const ADVISED_SIZE: u64 = 10 << 20;
 
@@ -69,27 +67,5 @@ pub fn validate(path: &Path, name: &str, defects: &mut Defects) {
         let checked =
             quality::check(&container, &root, instances.first().zip(grids.first().copied().flatten()), defects);
         checked.unwrap_or_else(|error| defects.add(UNREADABLE, container.name(), error, "values that can be read"));
-    }
-}
-
-fn path_of(parent: &hdf5::Location, name: &str) -> String {
-    format!("{}/{name}", parent.name().trim_end_matches('/'))
-}
-
-fn child(parent: &Group, name: &str, defects: &mut Defects) -> Option<Group> {
-    parent.group(name).inspect_err(|_| defects.add(MISSING, path_of(parent, name), "no such group", "a group")).ok()
-}
-
-fn dataset(parent: &Group, name: &str, defects: &mut Defects) -> Option<hdf5::Dataset> {
-    parent
-        .dataset(name)
-        .inspect_err(|_| defects.add(MISSING, path_of(parent, name), "no such dataset", "a dataset"))
-        .ok()
-}
-
-/// Notes each member of a group that is not allowed.
-fn only(parent: &Group, allowed: impl Fn(&str) -> bool, defects: &mut Defects) {
-    for name in parent.member_names().unwrap_or_default().iter().filter(|name| !allowed(name)) {
-        defects.add(EXTRA, path_of(parent, name), "an object that S-102 does not define", "none");
     }
 }

@@ -6,8 +6,9 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, Group};
 
 use super::attributes::{self, Kind, check_enumeration};
+use super::objects::{child, dataset, only};
 use super::root::Root;
-use super::{child, container, dataset, instance, only, values};
+use super::{container, instance, values};
 use crate::h5::{self, Grid};
 use crate::model::{Defects, Frame, Rule, tidy_date};
 use crate::s102::schema::{QUALITY, TABLE, UNCERTAINTY_TYPES};

@@ -4,7 +4,7 @@ use hdf5::File;
 use hdf5::types::TypeDescriptor;
 
 use super::attributes::{self, Defined, Kind};
-use super::only;
+use super::objects::only;
 use crate::h5;
 use crate::model::{Bounds, Date, Defects, ProductCrs, Rule, VerticalDatum};
 use crate::s102::schema::{BATHYMETRY, BOUNDS, DEPTH_DOWN, QUALITY, ROOT_ENUMERATIONS, SPECIFICATION};

@@ -4,7 +4,7 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, Group};
 
 use super::attributes::{self, Defined, Kind};
-use super::{dataset, only};
+use super::objects::{dataset, only};
 use crate::h5::{self, Grid};
 use crate::model::{DEPTH_RANGE, Defects, FILL, Frame, Range, Rule};
 use crate::s102::schema::{LIMITS, NO_TIME_POINT};
