@@ -61,8 +61,8 @@ impl Extent {
     #[inline]
     pub fn index(&self, column: i32, row: i32) -> Option<usize> {
         // Cells to the west or south wrap round to large numbers, so one comparison serves for each axis.
-        let (east, north) =
-            (column.wrapping_sub(self.west) as u32 as usize, row.wrapping_sub(self.south) as u32 as usize);
+        let east = column.wrapping_sub(self.west) as u32 as usize;
+let north = row.wrapping_sub(self.south) as u32 as usize;
         (east < self.columns() && north < self.rows()).then(|| north * self.columns() + east)
     }
 

@@ -1,6 +1,6 @@
 //! A depth for an empty cell, from the measured cells on opposite sides of it.
 
-use crate::Spacing;
+use crate::{SIGMAS_95, Spacing};
 
 /// Metres of uncertainty for each metre from the nearest measured node: a slope of six degrees, unseen.
 const GROWTH: f64 = 0.1;
@@ -18,30 +18,62 @@ pub struct Bridge {
     pub nearest: (i32, i32),
 }
 
+/// A measured node that a walk from the gap's cell meets.
+#[derive(Clone, Copy)]
+struct Bank {
+    /// Its columns and rows from the cell.
+    place: (i32, i32),
+    distance: f64,
+    depth: f64,
+    uncertainty: f64,
+}
+
 /// Interpolates along the four lines through a cell, the shorter counting for more, so that a plane is
 /// reproduced. `measured` gives the depth and uncertainty so many columns and rows away. `None` if
 /// no line meets a measured cell on both sides within `steps`.
 pub fn bridge(spacing: Spacing, steps: i32, measured: impl Fn(i32, i32) -> Option<(f64, f64)>) -> Option<Bridge> {
-    let (mut weights, mut sum, mut squares, mut worst, mut origin) = (0.0, 0.0, 0.0, 0.0f64, None);
-    let mut nearest = (f64::INFINITY, (0, 0));
-    for (east, north) in [(1, 0), (0, 1), (1, 1), (1, -1)] {
+    let walk = |east: i32, north: i32| {
         let stride = (f64::from(east) * spacing.x).hypot(f64::from(north) * spacing.y);
-        let [ahead, behind] = [1, -1].map(|way| {
-            let place = |step: i32| (way * step * east, way * step * north);
-            let (step, found) = (1..=steps).find_map(|step| Some((step, measured(place(step).0, place(step).1)?)))?;
-            let distance = f64::from(step) * stride;
-            nearest = if distance < nearest.0 { (distance, place(step)) } else { nearest };
-            Some((distance, found.0, found.1))
-        });
-        if let (Some(ahead), Some(behind)) = (ahead, behind) {
-            let depth = (ahead.1 * behind.0 + behind.1 * ahead.0) / (ahead.0 + behind.0);
-            let (weight, offset) = (1.0 / (ahead.0 * behind.0), depth - *origin.get_or_insert(depth));
-            (weights, sum, squares) = (weights + weight, sum + weight * offset, squares + weight * offset * offset);
-            worst = worst.max(ahead.2).max(behind.2);
+        (1..=steps).find_map(|step| {
+            let (depth, uncertainty) = measured(step * east, step * north)?;
+            Some(Bank { place: (step * east, step * north), distance: f64::from(step) * stride, depth, uncertainty })
+        })
+    };
+
+    // The sums are about the first line's depth, so that centimetres survive in deep water.
+    let mut origin = None;
+    let mut weights = 0.0;
+    let mut sum = 0.0;
+    let mut squares = 0.0;
+    let mut worst_uncertainty = 0.0f64;
+    let mut nearest: Option<Bank> = None;
+    for (east, north) in [(1, 0), (0, 1), (1, 1), (1, -1)] {
+        let banks = [walk(east, north), walk(-east, -north)];
+        for bank in banks.into_iter().flatten() {
+            if nearest.is_none_or(|nearest| bank.distance < nearest.distance) {
+                nearest = Some(bank);
+            }
         }
+        let [Some(ahead), Some(behind)] = banks else { continue };
+
+        let width = ahead.distance + behind.distance;
+        let depth = (ahead.depth * behind.distance + behind.depth * ahead.distance) / width;
+        let weight = 1.0 / (ahead.distance * behind.distance);
+        let offset = depth - *origin.get_or_insert(depth);
+        weights += weight;
+        sum += weight * offset;
+        squares += weight * offset * offset;
+        worst_uncertainty = worst_uncertainty.max(ahead.uncertainty).max(behind.uncertainty);
     }
-    let (mean, (distance, nearest)) = (sum / weights, nearest);
+
+    let nearest = nearest?;
+    let mean = sum / weights;
     // Lines that disagree show a bed that is no plane.
-    let disagreement = crate::SIGMAS_95 * (squares / weights - mean * mean).max(0.0).sqrt();
-    Some(Bridge { depth: origin? + mean, uncertainty: worst + disagreement + GROWTH * distance, distance, nearest })
+    let disagreement = SIGMAS_95 * (squares / weights - mean * mean).max(0.0).sqrt();
+    Some(Bridge {
+        depth: origin? + mean,
+        uncertainty: worst_uncertainty + disagreement + GROWTH * nearest.distance,
+        distance: nearest.distance,
+        nearest: nearest.place,
+    })
 }

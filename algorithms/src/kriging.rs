@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::polynomial::{is_steady, offsets, trend_weights};
-use crate::settings::invalid;
-use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, centre, power, weighted_node};
+
+use crate::setting_error::invalid;
+use crate::sparse::{Interpolator, Point, Site, Sites, Sparse, Target, is_steady, offsets, power, trend_weights};
 use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, UncertaintyType};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,45 +53,73 @@ impl Model {
             Self::Power => power(square),
             Self::Linear => square.sqrt(),
             Self::Spherical => square.min(1.0).sqrt() * (1.5 - 0.5 * square.min(1.0)),
+            // With the factor 3, these two reach 95 % of the sill at the range.
             Self::Exponential => 1.0 - (-3.0 * square.sqrt()).exp(),
             Self::Gaussian => 1.0 - (-3.0 * square).exp(),
         }
     }
 }
 
-impl Interpolator for Kriging {
-    type Workspace = ();
+/// A model with its scale in distance and in variance.
+struct Variogram {
+    model: Model,
+    range: f64,
+    sill: f64,
+}
 
-    fn node(&self, sites: &Sites, (): &mut (), at: [f64; 2], nearest: &Site, roughness: Roughness) -> Node {
-        let (near, range) = (sites.neighbourhood(at), self.range.unwrap_or(sites.support()));
+impl Variogram {
+    /// The share of the sill between a site and a point.
+    fn share(&self, site: &Site, at: Point) -> f64 {
+        self.model.share(site.square_from(at) / (self.range * self.range))
+    }
+}
+
+impl Kriging {
+    fn variogram(&self, support: f64, target: &Target) -> Variogram {
+        let range = self.range.unwrap_or(support);
         // An unstated sill is that which meets the fitted variogram at the radius, or the range if less.
-        let fitted_at = (sites.support() / 2.0).min(range).powi(2);
-        let sill = self
-            .sill
-            .unwrap_or_else(|| roughness.scale * power(fitted_at) / self.model.share(fitted_at / (range * range)));
-        let (count, share) =
-            (near.len(), |site: &Site, at: [f64; 2]| self.model.share(site.square_from(at) / (range * range)));
+        let square = (support / 2.0).min(range).powi(2);
+        let fitted = || target.roughness.scale * power(square) / self.model.share(square / (range * range));
+        Variogram { model: self.model, range, sill: self.sill.unwrap_or_else(fitted) }
+    }
+
+    /// The left side of the kriging equations, in sills. The last row makes the weights add up to 1.
+    fn system(&self, variogram: &Variogram, near: &[&Site], target: &Target) -> DMatrix<f64> {
+        let count = near.len();
         let mut system = DMatrix::from_element(count + 1, count + 1, 1.0);
         system[(count, count)] = 0.0;
         for (row, site) in near.iter().enumerate() {
-            system[(row, row)] = -self.nugget.filter(|_| site.tvu == 0.0).unwrap_or(roughness.noise_of(site)) / sill;
+            let noise = self.nugget.filter(|_| site.tvu == 0.0).unwrap_or(target.roughness.noise_of(site));
+            system[(row, row)] = -noise / variogram.sill;
             for (column, other) in near[..row].iter().enumerate() {
-                system[(row, column)] = share(site, other.at);
+                system[(row, column)] = variogram.share(site, other.at);
                 system[(column, row)] = system[(row, column)];
             }
         }
-        let to_node = DVector::from_fn(count + 1, |index, _| near.get(index).map_or(1.0, |site| share(site, at)));
-        match system.lu().solve(&to_node).filter(|solved| is_steady(&solved.as_slice()[..count])) {
-            Some(solved) => {
-                let offset: f64 =
-                    near.iter().zip(&solved).map(|(site, weight)| weight * (site.depth - nearest.depth)).sum();
-                // A fitted variogram leaves the slope out.
-                let of_slope =
-                    if self.sill.is_some() { 0.0 } else { roughness.misplaced(centre(&near, solved.as_slice(), at)) };
-                let variance = (sill * solved.dot(&to_node)).max(0.0) + of_slope;
-                Node::new(nearest.depth + offset, SIGMAS_95 * variance.sqrt(), UncertaintyType::Unknown)
-            }
-            None => weighted_node(&near, &trend_weights(&offsets(&near, at), 0), at, nearest, roughness),
-        }
+        system
+    }
+}
+
+impl Interpolator for Kriging {
+    type Workspace = ();
+
+    fn node(&self, sites: &Sites, (): &mut (), target: Target) -> Node {
+        let Target { at, nearest, .. } = target;
+        let near = sites.neighbourhood(at);
+        let variogram = self.variogram(sites.layout.support(), &target);
+
+        let to_node =
+            DVector::from_fn(near.len() + 1, |index, _| near.get(index).map_or(1.0, |site| variogram.share(site, at)));
+        let solved = self.system(&variogram, &near, &target).lu().solve(&to_node);
+        let Some(solved) = solved.filter(|solved| is_steady(&solved.as_slice()[..near.len()])) else {
+            return target.weighted_node(&near, &trend_weights(&offsets(&near, at), 0));
+        };
+
+        let weights = &solved.as_slice()[..near.len()];
+        let offset: f64 = near.iter().zip(weights).map(|(site, weight)| weight * (site.depth - nearest.depth)).sum();
+        // A fitted variogram leaves the slope out.
+        let of_slope = if self.sill.is_some() { 0.0 } else { target.off_centre(&near, weights) };
+        let variance = (variogram.sill * solved.dot(&to_node)).max(0.0) + of_slope;
+        Node::new(nearest.depth + offset, SIGMAS_95 * variance.sqrt(), UncertaintyType::Unknown)
     }
 }

@@ -28,7 +28,10 @@
 #![deny(missing_docs)]
 
 mod branchless;
+mod confidence;
 mod cube;
+mod predicted;
+mod setting_error;
 mod estimator;
 mod extent;
 mod gaps;
@@ -52,7 +55,9 @@ mod tpu;
 mod weighted;
 mod window;
 
-pub use cube::PredictedSurface;
+pub use confidence::SIGMAS_95;
+pub use predicted::PredictedSurface;
+pub use setting_error::SettingError;
 pub use estimator::{Estimator, Fold};
 pub use extent::Extent;
 pub use gaps::{Bridge, bridge};
@@ -60,11 +65,10 @@ pub use method::Method;
 pub use node::{Node, UncertaintyType};
 pub use order::Order;
 pub use regions::{Region, Run, holes, islands};
-pub use settings::{SettingError, Settings, Uncertainty, Weighting};
+pub use settings::{Settings, Uncertainty, Weighting};
 pub use shoals::{Corroboration, Flier, Shoal, Verdict, is_far_shoaler};
 pub use sounding::Sounding;
 pub use sparse::Occupancy;
 pub use window::{Spacing, Window};
 
-/// Standard deviations in a one-dimensional 95 % confidence interval.
-pub const SIGMAS_95: f64 = 1.96;
+

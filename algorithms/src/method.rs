@@ -1,23 +1,28 @@
 use std::{fmt, str::FromStr};
 
 use crate::{
-    Estimator, SettingError, Settings, cube, kriging, mean, natural, nearest, polynomial, settings::choose, shoalest,
+    Estimator, SettingError, Settings, cube, kriging, mean, natural, nearest, polynomial, setting_error::choose, shoalest,
     spline, tpu,
 };
 
 type Build = fn(&Settings) -> Result<Box<dyn Estimator>, SettingError>;
 
+struct Entry {
+    name: &'static str,
+    build: Build,
+}
+
 /// Every method by name. The first is the default.
-const METHODS: &[(&str, Build)] = &[
-    ("shoalest", shoalest::build),
-    ("mean", mean::build),
-    ("tpu", tpu::build),
-    ("cube", cube::build),
-    ("nearest", nearest::build),
-    ("natural", natural::build),
-    ("polynomial", polynomial::build),
-    ("spline", spline::build),
-    ("kriging", kriging::build),
+const METHODS: &[Entry] = &[
+    Entry { name: "shoalest", build: shoalest::build },
+    Entry { name: "mean", build: mean::build },
+    Entry { name: "tpu", build: tpu::build },
+    Entry { name: "cube", build: cube::build },
+    Entry { name: "nearest", build: nearest::build },
+    Entry { name: "natural", build: natural::build },
+    Entry { name: "polynomial", build: polynomial::build },
+    Entry { name: "spline", build: spline::build },
+    Entry { name: "kriging", build: kriging::build },
 ];
 
 /// One of the built-in gridding methods. Parse it from its name; the default is `shoalest`.
@@ -32,12 +37,12 @@ impl Method {
 
     /// The name that users give.
     pub fn name(self) -> &'static str {
-        METHODS[self.0].0
+        METHODS[self.0].name
     }
 
     /// The method with these settings.
     pub fn estimator(self, settings: &Settings) -> Result<Box<dyn Estimator>, SettingError> {
-        METHODS[self.0].1(settings)
+        (METHODS[self.0].build)(settings)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sibson's natural neighbour: each site counts for the area that the node's Voronoi cell takes from its own.
 
-use crate::sparse::{Interpolator, Mesh, Roughness, Site, Sites, Sparse, Weights, node_between, power};
+use crate::sparse::{Interpolator, Mesh, Site, Sites, Sparse, Target, Weights, power};
 use crate::{Estimator, Node, SettingError, Settings};
 
 /// The variance midway between two sites is this share of c d^1.5: 2 - √2.
@@ -22,34 +22,28 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 impl Interpolator for Natural {
     type Workspace = Workspace;
 
-    fn node(
-        &self,
-        sites: &Sites,
-        Workspace { mesh, weights }: &mut Workspace,
-        at: [f64; 2],
-        nearest: &Site,
-        roughness: Roughness,
-    ) -> Node {
-        let (mut mesh, local) = (&*mesh.get_or_insert_with(|| Mesh::new(sites.all.iter().copied())), &mut None);
+    fn node(&self, sites: &Sites, Workspace { mesh, weights }: &mut Workspace, target: Target) -> Node {
+        let Target { at, nearest, roughness } = target;
+        let mut mesh = &*mesh.get_or_insert_with(|| Mesh::new(sites.all.iter().copied()));
         mesh.weigh(at, weights);
+
         // Near the hull a neighbour can be very far off, and only those within the support are sure to be in the window.
-        if weights.iter().any(|(site, _)| mesh.site(*site).square_from(at) > sites.support().powi(2)) {
-            mesh = local.insert(Mesh::new(sites.within_support(at).into_iter().copied()));
+        let local_mesh;
+        let support = sites.layout.support();
+        if weights.iter().any(|(site, _)| mesh.site(*site).square_from(at) > support.powi(2)) {
+            local_mesh = Mesh::new(sites.within_support(at).into_iter().copied());
+            mesh = &local_mesh;
             mesh.weigh(at, weights);
         }
+
         let mean = |value: &dyn Fn(&Site) -> f64| {
             weights.iter().map(|(site, weight)| weight * value(&mesh.site(*site))).sum::<f64>()
         };
         let depth = nearest.depth + mean(&|site| site.depth - nearest.depth);
         if weights.is_empty() || !depth.is_finite() {
             // A sounding on the hull still has its own cell, though the node may lie just outside.
-            let own = sites.holds(at, nearest);
-            return if own {
-                node_between(nearest.depth, roughness.apart(nearest, at), nearest, roughness)
-            } else {
-                Node::EMPTY
-            };
+            return if sites.layout.holds(at, nearest) { target.nearest_node() } else { Node::EMPTY };
         }
-        node_between(depth, BETWEEN * roughness.scale * mean(&|site| power(site.square_from(at))), nearest, roughness)
+        target.node(depth, BETWEEN * roughness.scale * mean(&|site| power(site.square_from(at))))
     }
 }

@@ -1,6 +1,6 @@
 //! The depth of the nearest sounding; of equally near ones, the shoalest.
 
-use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, node_between};
+use crate::sparse::{Interpolator, Sites, Sparse, Target};
 use crate::{Estimator, Node, SettingError, Settings};
 
 struct Nearest;
@@ -14,7 +14,6 @@ impl Interpolator for Nearest {
     const MERGES: bool = false;
     type Workspace = ();
 
-    fn node(&self, _: &Sites, (): &mut (), at: [f64; 2], nearest: &Site, roughness: Roughness) -> Node {
-        node_between(nearest.depth, roughness.apart(nearest, at), nearest, roughness)
+    fn node(&self, _: &Sites, (): &mut (), target: Target) -> Node { target.nearest_node()
     }
 }

@@ -60,12 +60,13 @@ impl FromStr for Order {
     type Err = SettingError;
 
     fn from_str(text: &str) -> Result<Self, SettingError> {
-        crate::settings::choose("the order", text, &NAMES)
+        crate::setting_error::choose("the order", text, &NAMES)
     }
 }
 
 impl fmt::Display for Order {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES[*self as usize].0)
+        let (name, _) = NAMES[*self as usize];
+f.write_str(name)
     }
 }

@@ -17,6 +17,13 @@ pub struct Run {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region(pub Vec<Run>);
 
+/// Some columns that a region has held for several rows on end.
+struct Span {
+    west: i32,
+    east: i32,
+    rows: i32,
+}
+
 impl Region {
     /// The number of its cells.
     pub fn area(&self) -> u64 {
@@ -25,18 +32,19 @@ impl Region {
 
     /// Whether a block of so many columns and rows fits within it.
     pub fn holds_block(&self, columns: i32, rows: i32) -> bool {
-        // The spans wide enough for the block, each with the rows for which it has lasted.
-        let mut spans: Vec<(Run, i32)> = Vec::new();
+        let mut spans: Vec<Span> = Vec::new();
         for runs in self.0.chunk_by(|a, b| a.row == b.row) {
             let mut next = Vec::new();
             for run in runs.iter().filter(|run| run.east - run.west >= columns) {
-                let common = |(span, rows): &(Run, i32)| {
-                    (Run { row: run.row, west: span.west.max(run.west), east: span.east.min(run.east) }, rows + 1)
+                let continued = |span: &Span| Span {
+                    west: span.west.max(run.west),
+                    east: span.east.min(run.east),
+                    rows: span.rows + 1,
                 };
-                next.extend(spans.iter().map(common).filter(|(span, _)| span.east - span.west >= columns));
-                next.push((*run, 1));
+                next.extend(spans.iter().map(continued).filter(|span| span.east - span.west >= columns));
+                next.push(Span { west: run.west, east: run.east, rows: 1 });
             }
-            if next.iter().any(|(_, lasted)| *lasted >= rows) {
+            if next.iter().any(|span| span.rows >= rows) {
                 return true;
             }
             spans = next;
@@ -49,31 +57,36 @@ impl Region {
 pub fn islands(filled: &[Run], largest: u64) -> Vec<Region> {
     let roots = join(filled, 1);
     let mut areas = vec![0; filled.len()];
-    roots.iter().zip(filled).for_each(|(&root, run)| areas[root] += u64::from(run.east.abs_diff(run.west)));
+    for (&root, run) in roots.iter().zip(filled) { areas[root] += u64::from(run.east.abs_diff(run.west)); }
     gather(filled, &roots, |root| areas[root] <= largest)
 }
 
 /// The empty regions that filled cells enclose. `filled` must be sorted.
 pub fn holes(filled: &[Run]) -> Vec<Region> {
     let rows: Vec<&[Run]> = filled.chunk_by(|a, b| a.row == b.row).collect();
-    let (mut gaps, mut open) = (Vec::new(), Vec::new());
+    let mut gaps = Vec::new();
+    let mut open = Vec::new();
     for (index, runs) in rows.iter().enumerate() {
+        let below = index.checked_sub(1).map(|below| rows[below]);
+        let above = rows.get(index + 1).copied();
         for pair in runs.windows(2) {
             let gap = Run { row: pair[0].row, west: pair[0].east, east: pair[1].west };
-            let is_shut_by = |other: Option<&&[Run]>| {
-                other.is_some_and(|runs| {
-                    runs[0].row.abs_diff(gap.row) == 1
-                        && runs[0].west <= gap.west
-                        && gap.east <= runs[runs.len() - 1].east
-                })
-            };
-            open.push(!is_shut_by(rows.get(index.wrapping_sub(1))) || !is_shut_by(rows.get(index + 1)));
+            let is_shut = [below, above].iter().all(|row| row.is_some_and(|row| spans(row, gap)));
+            open.push(!is_shut);
             gaps.push(gap);
         }
     }
+
     let roots = join(&gaps, 0);
-    (0..gaps.len()).for_each(|gap| open[roots[gap]] |= open[gap]);
+    for (gap, &root) in roots.iter().enumerate() {
+        open[root] |= open[gap];
+    }
     gather(&gaps, &roots, |root| !open[root])
+}
+
+/// Whether a row's runs lie next to a gap, and reach past both its ends.
+fn spans(row: &[Run], gap: Run) -> bool {
+    row[0].row.abs_diff(gap.row) == 1 && row[0].west <= gap.west && gap.east <= row[row.len() - 1].east
 }
 
 /// For each run, the first of those that it is connected with. `corners` is 1 if touching at a corner counts.
@@ -85,15 +98,17 @@ fn join(runs: &[Run], corners: i32) -> Vec<usize> {
         }
         run
     }
-    let (mut parents, mut below): (Vec<usize>, usize) = ((0..runs.len()).collect(), 0);
+    let mut parents: Vec<usize> = (0..runs.len()).collect();
+// The first run of the row below that may touch this one.
+let mut below = 0;
     for (index, run) in runs.iter().enumerate() {
         while (runs[below].row, runs[below].east + corners) <= (run.row - 1, run.west) {
             below += 1;
         }
-        for other in
-            (below..index).take_while(|&other| runs[other].row < run.row && runs[other].west < run.east + corners)
-        {
-            let (one, other) = (root(&mut parents, index), root(&mut parents, other));
+        let touches = |other: &usize| runs[*other].row < run.row && runs[*other].west < run.east + corners;
+for other in (below..index).take_while(touches) {
+let one = root(&mut parents, index);
+let other = root(&mut parents, other);
             parents[one.max(other)] = one.min(other);
         }
     }

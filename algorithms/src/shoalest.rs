@@ -50,11 +50,14 @@ impl Fold for Shoalest {
             self.radius,
             #[inline(always)]
             |sounding, index, _, _| {
-                let (node, depth, tvu) = (&mut nodes[index], sounding.depth, f64::from(sounding.tvu));
+                let node = &mut nodes[index];
+let depth = sounding.depth;
+let tvu = f64::from(sounding.tvu);
                 // Of equal depths the less certain wins, which also makes order irrelevant.
                 let wins =
                     (node.spread.count == 0.0) | (depth < node.depth) | ((depth == node.depth) & (tvu > node.tvu));
-                (node.depth, node.tvu) = (choose(wins, depth, node.depth), choose(wins, tvu, node.tvu));
+                node.depth = choose(wins, depth, node.depth);
+node.tvu = choose(wins, tvu, node.tvu);
                 node.spread.add(depth);
             },
         );

@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::polynomial::{is_steady, offsets, trend_weights};
-use crate::sparse::{Interpolator, Roughness, Site, Sites, Sparse, weighted_node};
+use crate::sparse::{Interpolator, Point, Sites, Sparse, Target, is_steady, offsets, trend_weights};
 use crate::{Estimator, Node, SettingError, Settings};
 
 struct Spline;
@@ -14,14 +13,16 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 }
 
 /// r² ln r, but for a constant factor.
-fn bending(from: [f64; 2], to: [f64; 2]) -> f64 {
+fn bending(from: Point, to: Point) -> f64 {
     let square = (from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2);
     if square > 0.0 { square * square.ln() } else { 0.0 }
 }
 
-fn spline_weights(offsets: &[[f64; 2]]) -> Option<Vec<f64>> {
+/// `None` if the sites do not hold a plate steady.
+fn spline_weights(offsets: &[Point]) -> Option<Vec<f64>> {
     let count = offsets.len();
-    let term = |point: [f64; 2], index: usize| match offsets.get(index) {
+    // The plate is a sum of one bend about each site, and the three terms of a plane.
+    let term = |point: Point, index: usize| match offsets.get(index) {
         Some(site) => bending(point, *site),
         None => [1.0, point[0], point[1]][index - count],
     };
@@ -39,11 +40,12 @@ fn spline_weights(offsets: &[[f64; 2]]) -> Option<Vec<f64>> {
 impl Interpolator for Spline {
     type Workspace = ();
 
-    fn node(&self, sites: &Sites, (): &mut (), at: [f64; 2], nearest: &Site, roughness: Roughness) -> Node {
-        let near = sites.neighbourhood(at);
-        let offsets = offsets(&near, at);
-        let on_site = nearest.square_from(at) == 0.0;
-        let weights = spline_weights(&offsets).unwrap_or_else(|| trend_weights(&offsets, usize::from(!on_site)));
-        weighted_node(&near, &weights, at, nearest, roughness)
+    fn node(&self, sites: &Sites, (): &mut (), target: Target) -> Node {
+        let near = sites.neighbourhood(target.at);
+        let offsets = offsets(&near, target.at);
+        // A plane would miss a site that lies on the node, which the plate must meet.
+        let fallback_degree = if target.nearest.square_from(target.at) == 0.0 { 0 } else { 1 };
+        let weights = spline_weights(&offsets).unwrap_or_else(|| trend_weights(&offsets, fallback_degree));
+        target.weighted_node(&near, &weights)
     }
 }

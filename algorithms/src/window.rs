@@ -22,6 +22,14 @@ impl Spacing {
     }
 }
 
+/// The metres from a sounding to the node of its own cell.
+#[inline(always)]
+fn to_own_node(sounding: &Sounding, spacing: Spacing) -> f64 {
+    let x = f64::from(sounding.east) * spacing.x;
+    let y = f64::from(sounding.north) * spacing.y;
+    (x * x + y * y).sqrt()
+}
+
 /// Every tile lies within one square of this many cells a side.
 const BLOCK: i32 = 256;
 
@@ -81,11 +89,12 @@ impl Window {
         mut visit: impl FnMut(&Sounding, usize, f64, f64),
     ) {
         if let ([spacing], 0.0) = (&self.spacings[..], radius) {
-            let (extent, spacing) = (self.extent, *spacing);
+            // Copies, which the compiler can keep in registers.
+let extent = self.extent;
+let spacing = *spacing;
             for sounding in soundings {
                 if let Some(index) = extent.index(sounding.column, sounding.row) {
-                    let (x, y) = (f64::from(sounding.east) * spacing.x, f64::from(sounding.north) * spacing.y);
-                    visit(sounding, index, (x * x + y * y).sqrt(), spacing.size());
+                    visit(sounding, index, to_own_node(sounding, spacing), spacing.size());
                 }
             }
             return;
@@ -105,17 +114,19 @@ impl Window {
     #[inline(always)]
     pub fn influence(&self, sounding: &Sounding, radius: f64, mut visit: impl FnMut(usize, f64)) {
         let spacing = self.spacing(sounding.row);
-        let (east, north) = (f64::from(sounding.east), f64::from(sounding.north));
+        
         if radius <= 0.0 {
             if let Some(index) = self.extent.index(sounding.column, sounding.row) {
-                let (x, y) = (east * spacing.x, north * spacing.y);
-                visit(index, (x * x + y * y).sqrt());
+                visit(index, to_own_node(sounding, spacing));
             }
             return;
         }
         // Offsets are single precision: the slack keeps a node exactly `radius` away inside.
         let radius = radius + 1e-7 * spacing.x.max(spacing.y);
-        let (across, up) = (radius / spacing.x, radius / spacing.y);
+        let across = radius / spacing.x;
+let up = radius / spacing.y;
+let east = f64::from(sounding.east);
+let north = f64::from(sounding.north);
         // Truncation toward zero, with the own cell always in, is all the rounding needed.
         let near = Extent::new(
             sounding.column.saturating_add(((east - across) as i32).min(0)),

@@ -1,8 +1,8 @@
 //! The rules of the surface for one node.
 
-use leadline_algorithms::{Sounding, UncertaintyType, Verdict, is_far_shoaler};
+use leadline_algorithms::{Node, Sounding, UncertaintyType, Verdict, is_far_shoaler};
 
-use crate::gridder::Estimated;
+use crate::gridder::{Estimated, FoundShoal, Sourced};
 use crate::model::{Cause, Cell, DEPTH_RANGE, Finding, QualityRecord, Sources, VerticalDatum, as_decimal};
 
 /// Ends the `sourceSurveyID` of interpolated cells.
@@ -10,6 +10,12 @@ pub const INTERPOLATED_SUFFIX: &str = ".interpolated";
 
 /// In centimetres: far above floating-point noise and far below any measurement.
 const NOISE: f64 = 1e-6;
+
+/// The centimetres in a metre, less the relative noise of single precision, in which uncertainties travel.
+const CENTIMETRES_LESS_NOISE: f64 = 100.0 - 2e-5;
+
+/// In metres. An uncertainty far beyond any depth of water can only be a marker for none.
+const ABSURD_UNCERTAINTY: f64 = 1e5;
 
 /// The types of uncertainty in the order of their quality numbers, from 1.
 const TYPES: [UncertaintyType; 5] = [
@@ -26,14 +32,16 @@ impl Cell {
     pub fn set(&mut self, depth: f64, uncertainty: f64, quality: u32) {
         let depth = (depth * 100.0 + NOISE).floor() / 100.0;
         if !DEPTH_RANGE.contains(&depth) {
-            (self.depth, self.uncertainty, self.quality) = (f32::NAN, f32::NAN, 0);
+            self.depth = f32::NAN;
+self.uncertainty = f32::NAN;
+self.quality = 0;
             self.flags |= Self::OUT_OF_RANGE;
             return;
         }
-        // Uncertainties travel in single precision, so their noise is relative.
-        let rounded = (uncertainty * (100.0 - 2e-5) - NOISE).ceil().abs() / 100.0;
-        let uncertainty = if (0.0..1e5).contains(&uncertainty) { rounded } else { f64::NAN };
-        (self.depth, self.uncertainty, self.quality) = (depth as f32, uncertainty as f32, quality);
+        let rounded = (uncertainty * CENTIMETRES_LESS_NOISE - NOISE).ceil().abs() / 100.0;
+self.depth = depth as f32;
+self.uncertainty = if (0.0..ABSURD_UNCERTAINTY).contains(&uncertainty) { rounded as f32 } else { f32::NAN };
+self.quality = quality;
         self.flags &= !Self::OUT_OF_RANGE;
     }
 }
@@ -67,68 +75,106 @@ pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> Sources {
 /// Gives a cell a sounding's depth if that is shoaler than its own. Its uncertainty is then the
 /// sounding's TVU, or where that is unknown the cell's, and at least `doubt`.
 pub fn take_sounding(cell: &mut Cell, depth: f64, tvu: f32, doubt: f64) -> bool {
-    let (uncertainty, quality) = match (tvu > 0.0, cell.is_measured()) {
-        (true, _) => (f64::from(tvu).max(doubt), quality(UncertaintyType::Product)),
-        (false, true) if doubt > 0.0 => (as_decimal(cell.uncertainty).max(doubt), cell.quality),
-        (false, true) => (as_decimal(cell.uncertainty), cell.quality),
-        (false, false) => (f64::NAN, quality(UncertaintyType::RawStandardDeviation)),
-    };
     let mut new = Cell { flags: Cell::OVERRIDDEN, ..*cell };
-    new.set(depth, uncertainty, quality);
+    if tvu > 0.0 {
+        new.set(depth, f64::from(tvu).max(doubt), quality(UncertaintyType::Product));
+    } else if !cell.is_measured() {
+        new.set(depth, f64::NAN, quality(UncertaintyType::RawStandardDeviation));
+    } else if doubt > 0.0 {
+        new.set(depth, as_decimal(cell.uncertainty).max(doubt), cell.quality);
+    } else {
+        new.set(depth, as_decimal(cell.uncertainty), cell.quality);
+    }
+
     // A node above S-102's range is shoaler than anything that could replace it.
-    let shoaler = cell.flags & Cell::OUT_OF_RANGE == 0
+    let is_shoaler = cell.flags & Cell::OUT_OF_RANGE == 0
         && (!cell.is_filled() || new.depth < cell.depth || depth < *DEPTH_RANGE.start());
-    *cell = if shoaler { new } else { *cell };
-    shoaler
+    if is_shoaler {
+        *cell = new;
+    }
+    is_shoaler
 }
 
-pub fn finding(cause: Cause, sounding: &Sounding, file: u32, before: &Cell, after: &Cell) -> Finding {
-    let &Sounding { column, row, east, north, depth, .. } = sounding;
-    let (before, after) = ((before.depth, before.uncertainty), after.depth);
-    Finding { cause, column, row, offset: (east, north), depth: depth as f32, before, after, file: Some(file) }
+pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> Finding {
+    let Sounding { column, row, east, north, depth, .. } = source.sounding;
+    Finding {
+        cause,
+        column,
+        row,
+        offset: (east, north),
+        depth: depth as f32,
+        before: (before.depth, before.uncertainty),
+        after: after.depth,
+        file: Some(source.file),
+    }
 }
 
 /// A tile's finished cells, and what the audit trail must say of them.
 pub fn cells(estimated: &Estimated) -> (Vec<Cell>, Vec<Finding>) {
-    let mut cells = vec![Cell::EMPTY; estimated.nodes.len()];
-    for ((cell, node), tally) in cells.iter_mut().zip(&estimated.nodes).zip(&estimated.tallies) {
-        cell.soundings = tally.soundings;
-        if node.record != 0 {
-            cell.soundings = 0;
-            cell.set(node.depth, node.uncertainty, node.record);
-        } else if estimated.interpolates && tally.soundings == 0 && !node.is_empty() {
-            cell.flags = Cell::INTERPOLATED;
-            cell.set(node.depth, node.uncertainty, interpolated(quality(node.uncertainty_type)));
-        } else if !node.is_empty() {
-            cell.set(node.depth, node.uncertainty, quality(node.uncertainty_type));
-            cell.hypotheses = node.hypotheses.min(255) as u8;
-            cell.strength = (node.strength * 50.0 + 0.5) as u8;
-        }
-    }
-    let index =
-        |sounding: &Sounding| estimated.extent.index(sounding.column, sounding.row).expect("it lies in its tile");
-    let mut findings = Vec::new();
-    for (shoal, (sounding, file)) in
-        estimated.shoals.iter().filter(|(shoal, _)| shoal.verdict != Verdict::Uncorroborated)
-    {
-        let (before, cell) = (cells[index(sounding)], &mut cells[index(sounding)]);
-        let cause = if shoal.verdict == Verdict::Sparse { Cause::Sparse } else { Cause::Corroborated };
-        if take_sounding(cell, shoal.depth, sounding.tvu, shoal.disagreement) {
-            findings.push(finding(cause, sounding, *file, &before, cell));
-        }
-    }
-    let uncorroborated = estimated.shoals.iter().filter(|(shoal, _)| shoal.verdict == Verdict::Uncorroborated);
-    let left_out = (uncorroborated.map(|(_, sounding)| (Cause::Uncorroborated, sounding)))
-        .chain(estimated.shoal_fliers.iter().map(|sounding| (Cause::RejectedFlier, sounding)));
-    findings.extend(
-        left_out.map(|(cause, (one, file))| finding(cause, one, *file, &cells[index(one)], &cells[index(one)])),
-    );
+    let nodes = estimated.nodes.iter().zip(&estimated.tallies);
+    let mut cells: Vec<Cell> = nodes.map(|(node, tally)| cell_of(node, tally.soundings, estimated.interpolates)).collect();
+
+    let mut findings = keep_shoals(estimated, &mut cells);
+    findings.extend(left_out(estimated, &cells));
+
     for (cell, tally) in cells.iter_mut().zip(&estimated.tallies).filter(|(cell, _)| cell.soundings > 0) {
-        if is_far_shoaler(tally.least().0.into(), tally.least().1, cell.depth.into()) {
+        if is_far_shoaler(tally.least_depth().into(), tally.tvu_of_least_depth(), cell.depth.into()) {
             cell.flags |= Cell::SHOALER_SOUNDING;
         }
     }
     (cells, findings)
+}
+
+#[inline(always)]
+fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
+    let mut cell = Cell { soundings, ..Cell::EMPTY };
+    if node.record != 0 {
+        // It comes from existing grids, whose cells are no soundings.
+        cell.soundings = 0;
+        cell.set(node.depth, node.uncertainty, node.record);
+    } else if interpolates && soundings == 0 && !node.is_empty() {
+        cell.flags = Cell::INTERPOLATED;
+        cell.set(node.depth, node.uncertainty, interpolated(quality(node.uncertainty_type)));
+    } else if !node.is_empty() {
+        cell.set(node.depth, node.uncertainty, quality(node.uncertainty_type));
+        cell.hypotheses = node.hypotheses.min(u8::MAX.into()) as u8;
+        cell.strength = (node.strength * 50.0 + 0.5) as u8;
+    }
+    cell
+}
+
+fn index_of(estimated: &Estimated, source: &Sourced) -> usize {
+    estimated.extent.index(source.sounding.column, source.sounding.row).expect("it lies in its tile")
+}
+
+/// Gives the cells the shoals that are believed.
+fn keep_shoals(estimated: &Estimated, cells: &mut [Cell]) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for FoundShoal { shoal, source } in &estimated.shoals {
+        let cause = match shoal.verdict {
+            Verdict::Corroborated => Cause::Corroborated,
+            Verdict::Sparse => Cause::Sparse,
+            Verdict::Uncorroborated => continue,
+        };
+        let cell = &mut cells[index_of(estimated, source)];
+        let before = *cell;
+        if take_sounding(cell, shoal.depth, source.sounding.tvu, shoal.disagreement) {
+            findings.push(finding(cause, source, &before, cell));
+        }
+    }
+    findings
+}
+
+/// The shoal soundings that are not in the surface.
+fn left_out(estimated: &Estimated, cells: &[Cell]) -> Vec<Finding> {
+    let unchanged = |cause: Cause, source: &Sourced| {
+        let cell = &cells[index_of(estimated, source)];
+        finding(cause, source, cell, cell)
+    };
+    let uncorroborated = estimated.shoals.iter().filter(|found| found.shoal.verdict == Verdict::Uncorroborated);
+    let uncorroborated = uncorroborated.map(|found| unchanged(Cause::Uncorroborated, &found.source));
+    let rejected = estimated.shoal_fliers.iter().map(|source| unchanged(Cause::RejectedFlier, source));
+    uncorroborated.chain(rejected).collect()
 }
 
 #[cfg(test)]
@@ -144,8 +190,8 @@ mod tests {
     #[test]
     fn every_whole_centimetre_stays() {
         for centimetres in -1400..=1_105_000 {
-            let (value, size) =
-                (f64::from(centimetres) / 100.0, (f64::from(centimetres) / 100.0).abs().min(300.0) as f32);
+            let value = f64::from(centimetres) / 100.0;
+let size = value.abs().min(300.0) as f32;
             assert_eq!(stored(f64::from(centimetres * 10) * 0.001, size.into()), (value as f32, size));
         }
     }
@@ -154,6 +200,9 @@ mod tests {
     fn anything_between_goes_to_the_safe_side() {
         assert_eq!(stored(12.3499, 0.1201), (12.34, 0.13));
         assert_eq!(stored(-0.001, 0.001), (-0.01, 0.01));
-        assert!(stored(-14.001, 0.1).0.is_nan() && stored(11050.01, 0.1).0.is_nan());
+        for outside in [-14.001, 11050.01] {
+let (depth, _) = stored(outside, 0.1);
+assert!(depth.is_nan());
+}
     }
 }

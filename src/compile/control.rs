@@ -1,6 +1,6 @@
 //! Quality control of a surface against an order of S-44, by NOAA's pass rules.
 
-use leadline_algorithms::{Order, holes, islands};
+use leadline_algorithms::{Extent, Order, holes, islands};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -16,6 +16,12 @@ const ENOUGH_SOUNDINGS: u32 = 5;
 
 /// The largest detached group of nodes that counts as an island.
 const ISLAND_NODES: u64 = 3;
+
+/// A hole is a holiday if it holds a block of this many cells a side: NOAA's rule for complete coverage.
+const HOLIDAY_CELLS: i32 = 3;
+
+/// With fewer neighbours a node is on a ragged edge, and they say too little of it.
+const FEWEST_NEIGHBOURS: u32 = 3;
 
 /// How a surface meets an order of survey. Interpolated nodes count as empty.
 #[derive(Clone, Debug, Serialize)]
@@ -79,52 +85,99 @@ impl QualityControl {
     }
 }
 
-/// The height that makes a node a suspect, by its depth.
+/// The height that makes a node a suspect, by its depth: the bands of NOAA's flier finder, and then 2 %.
 fn flier_height(depth: f32) -> f32 {
-    [(20.0, 1.0), (40.0, 2.0), (80.0, 4.0), (160.0, 6.0)]
-        .into_iter()
-        .find(|band| depth < band.0)
-        .map_or((depth * 0.02).max(8.0), |band| band.1)
+    match depth {
+        ..20.0 => 1.0,
+        ..40.0 => 2.0,
+        ..80.0 => 4.0,
+        ..160.0 => 6.0,
+        _ => (depth * 0.02).max(8.0),
+    }
 }
 
-/// A tile's measured nodes, those within the TVU, those dense enough and the suspects.
-fn count(surface: &Surface, key: TileKey, order: Order) -> Result<[u64; 4]> {
-    let tile = surface.tiling().extent(key);
-    let (around, mut counts) = (tile.grown(1, 1), [0; 4]);
-    let cells = surface.read(around)?;
-    let at =
-        |column: i32, row: i32| around.index(column, row).map(|index| &cells[index]).filter(|cell| cell.is_measured());
-    for (column, row, cell) in tile.cells().filter_map(|(column, row)| Some((column, row, at(column, row)?))) {
-        let (mut neighbours, mut differing, height) = (0, 0, flier_height(cell.depth));
+/// Measured nodes, and how many of them are so.
+#[derive(Default)]
+struct Counts {
+    nodes: u64,
+    within_tvu: u64,
+    dense: u64,
+    suspect: u64,
+}
+
+impl Counts {
+    fn add(&mut self, other: &Self) {
+        self.nodes += other.nodes;
+        self.within_tvu += other.within_tvu;
+        self.dense += other.dense;
+        self.suspect += other.suspect;
+    }
+}
+
+/// A tile's cells and those that border it.
+struct Surroundings {
+    extent: Extent,
+    cells: Vec<Cell>,
+}
+
+impl Surroundings {
+    fn measured(&self, column: i32, row: i32) -> Option<&Cell> {
+        self.extent.index(column, row).map(|index| &self.cells[index]).filter(|cell| cell.is_measured())
+    }
+
+    /// Whether a cell differs from four in five of its neighbours. On a slope or a step, more than that agree with it.
+    fn is_suspect(&self, column: i32, row: i32, cell: &Cell) -> bool {
+        let height = flier_height(cell.depth);
+        let mut neighbours = 0;
+        let mut differing = 0;
         for (east, north) in [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)] {
-            if let Some(other) = at(column + east, row + north) {
-                (neighbours, differing) =
-                    (neighbours + 1, differing + u32::from((other.depth - cell.depth).abs() > height));
+            if let Some(other) = self.measured(column + east, row + north) {
+                neighbours += 1;
+                differing += u32::from((other.depth - cell.depth).abs() > height);
             }
         }
-        let suspect = neighbours >= 3 && differing * 5 >= neighbours * 4 && cell.flags & Cell::OVERRIDDEN == 0;
-        let within = as_decimal(cell.uncertainty) <= order.tvu(cell.depth.into());
-        let passes = [true, within, cell.soundings >= ENOUGH_SOUNDINGS, suspect];
-        counts = std::array::from_fn(|check| counts[check] + u64::from(passes[check]));
+        neighbours >= FEWEST_NEIGHBOURS && differing * 5 >= neighbours * 4 && cell.flags & Cell::OVERRIDDEN == 0
+    }
+}
+
+fn count(surface: &Surface, key: TileKey, order: Order) -> Result<Counts> {
+    let tile = surface.tiling().extent(key);
+    let extent = tile.grown(1, 1);
+    let surroundings = Surroundings { extent, cells: surface.read(extent)? };
+
+    let mut counts = Counts::default();
+    for (column, row) in tile.cells() {
+        let Some(cell) = surroundings.measured(column, row) else { continue };
+        counts.nodes += 1;
+        counts.within_tvu += u64::from(as_decimal(cell.uncertainty) <= order.tvu(cell.depth.into()));
+        counts.dense += u64::from(cell.soundings >= ENOUGH_SOUNDINGS);
+        counts.suspect += u64::from(surroundings.is_suspect(column, row, cell));
     }
     Ok(counts)
 }
 
 /// Checks the surfaces of a product. `doubts` say why its TVU or its density cannot be assessed.
 pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) -> Result<QualityControl> {
-    let (mut counts, mut hole_count, mut holidays, mut island_count) = ([0; 4], 0, 0, 0);
+    let mut counts = Counts::default();
+    let mut hole_count = 0;
+    let mut holidays = 0;
+    let mut island_count = 0;
     for surface in surfaces {
-        for tile in surface.keys().into_par_iter().map(|key| count(surface, key, order)).collect::<Result<Vec<_>>>()? {
-            counts = std::array::from_fn(|check| counts[check] + tile[check]);
+        let tiles: Result<Vec<Counts>> = surface.keys().into_par_iter().map(|key| count(surface, key, order)).collect();
+        for tile in tiles? {
+            counts.add(&tile);
         }
+
         let runs = runs_of(surface, Cell::is_measured)?;
         let holes = holes(&runs);
-        holidays += holes.iter().filter(|hole| hole.holds_block(3, 3)).count() as u64;
+        holidays += holes.iter().filter(|hole| hole.holds_block(HOLIDAY_CELLS, HOLIDAY_CELLS)).count() as u64;
         hole_count += holes.len() as u64;
         island_count += islands(&runs, ISLAND_NODES).len() as u64;
     }
-    let [nodes, within, dense, suspected_fliers] = counts;
-    let (tvu, density) = (Check::new(within, nodes, doubts[0]), Check::new(dense, nodes, doubts[1]));
+
+    let [tvu_doubt, density_doubt] = doubts;
+    let tvu = Check::new(counts.within_tvu, counts.nodes, tvu_doubt);
+    let density = Check::new(counts.dense, counts.nodes, density_doubt);
     let verdicts = [tvu.pass, density.pass, Some(holidays == 0)];
     let pass = if verdicts.contains(&Some(false)) { Some(false) } else { (!verdicts.contains(&None)).then_some(true) };
     Ok(QualityControl {
@@ -135,6 +188,6 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
         holes: hole_count,
         holidays,
         islands: island_count,
-        suspected_fliers,
+        suspected_fliers: counts.suspect,
     })
 }

@@ -1,11 +1,13 @@
 //! Soundings that a hydrographer has marked as least depths.
 
+use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
 use leadline_algorithms::{Extent, Sounding};
 
 use super::cells::{finding, take_sounding};
 use crate::Result;
+use crate::gridder::Sourced;
 use crate::model::{Audit, Cause, Cell, Surface, TileKey};
 
 /// Gives each node within `area` the shoalest designated sounding in its cell, if that is shoaler.
@@ -13,32 +15,41 @@ use crate::model::{Audit, Cause, Cell, Surface, TileKey};
 pub fn designate(
     surface: &Surface,
     area: Extent,
-    mut designated: Vec<(Sounding, u32)>,
+    designated: Vec<(Sounding, u32)>,
     audit: &mut Audit,
 ) -> Result<()> {
-    let key =
-        |(s, file): &(Sounding, u32)| (std::cmp::Reverse(s.tvu.to_bits()), *file, s.east.to_bits(), s.north.to_bits());
-    designated.sort_by(|a, b| a.0.depth.total_cmp(&b.0.depth).then(key(a).cmp(&key(b))));
-    let mut tiles = BTreeMap::<TileKey, Vec<(Sounding, u32)>>::new();
-    for (sounding, file) in designated {
-        match area.contains(sounding.column, sounding.row) {
-            true => {
-                tiles.entry(surface.tiling().key(sounding.column, sounding.row)).or_default().push((sounding, file))
-            }
-            false => audit.add(finding(Cause::DesignatedOutside, &sounding, file, &Cell::EMPTY, &Cell::EMPTY)),
+    let mut designated: Vec<Sourced> = designated.into_iter().map(|(sounding, file)| Sourced { sounding, file }).collect();
+    designated.sort_by(shoalest_first);
+
+    let mut tiles = BTreeMap::<TileKey, Vec<Sourced>>::new();
+    for source in designated {
+        let Sounding { column, row, .. } = source.sounding;
+        if area.contains(column, row) {
+            tiles.entry(surface.tiling().key(column, row)).or_default().push(source);
+        } else {
+            audit.add(finding(Cause::DesignatedOutside, &source, &Cell::EMPTY, &Cell::EMPTY));
         }
     }
-    tiles.into_iter().try_for_each(|(key, soundings)| {
+
+    for (key, sources) in tiles {
         surface.edit(key, |extent, cells| {
-            for (sounding, file) in soundings {
-                let Some(cell) = extent.index(sounding.column, sounding.row).map(|index| &mut cells[index]) else {
-                    continue;
-                };
-                let before = *cell;
-                let taken = take_sounding(cell, sounding.depth, sounding.tvu, 0.0);
+            for source in &sources {
+                let Sounding { column, row, depth, tvu, .. } = source.sounding;
+                let Some(index) = extent.index(column, row) else { continue };
+                let before = cells[index];
+                let taken = take_sounding(&mut cells[index], depth, tvu, 0.0);
                 let cause = if taken { Cause::Designated } else { Cause::DesignatedNotShoalest };
-                audit.add(finding(cause, &sounding, file, &before, cell));
+                audit.add(finding(cause, source, &before, &cells[index]));
             }
-        })
-    })
+        })?;
+    }
+    Ok(())
+}
+
+/// Of equal depths the less certain comes first. The rest makes the order independent of the threads.
+fn shoalest_first(one: &Sourced, other: &Sourced) -> Ordering {
+    let key = |Sourced { sounding, file }: &Sourced| {
+        (Reverse(sounding.tvu.to_bits()), *file, sounding.east.to_bits(), sounding.north.to_bits())
+    };
+    one.sounding.depth.total_cmp(&other.sounding.depth).then(key(one).cmp(&key(other)))
 }

@@ -18,43 +18,63 @@ pub fn most_strays(soundings: u64) -> u64 {
     if soundings < 10 { 0 } else { (soundings / 100).clamp(1, 2048) }
 }
 
+/// The tiles of one block, and what they hold.
+#[derive(Default)]
+struct Block {
+    totals: Totals,
+    tiles: Vec<TileKey>,
+}
+
 /// Takes strays out of the surface, and gives what each group of them held.
 pub fn remove_strays(surface: &Surface, lattice: &Lattice) -> Vec<Totals> {
-    let mut blocks: BTreeMap<TileKey, (Totals, Vec<TileKey>)> = BTreeMap::new();
+    let mut blocks: BTreeMap<TileKey, Block> = BTreeMap::new();
     surface.each_tile(|key, totals| {
-        let block = BLOCKS.covering(totals.known);
-        let (all, tiles) = blocks.entry((block.south, block.west)).or_default();
-        all.merge(totals);
-        tiles.push(key);
+        let block = blocks.entry(BLOCKS.key(totals.known.west, totals.known.south)).or_default();
+        block.totals.merge(totals);
+        block.tiles.push(key);
     });
-    let groups: Vec<(Extent, u64)> = blocks.values().map(|(totals, _)| (totals.known, totals.soundings)).collect();
-    let strays = blocks.into_values().zip(find_strays(&groups, lattice)).filter(|(_, stray)| *stray);
-    let remove = |((totals, tiles), _): ((Totals, Vec<TileKey>), bool)| {
-        tiles.into_iter().for_each(|key| surface.remove(key));
-        totals
-    };
-    strays.map(remove).collect()
+    let groups: Vec<(Extent, u64)> = blocks.values().map(|block| (block.totals.known, block.totals.soundings)).collect();
+
+    let mut strays = Vec::new();
+    for (block, is_stray) in blocks.into_values().zip(find_strays(&groups, lattice)) {
+        if is_stray {
+            for key in block.tiles {
+                surface.remove(key);
+            }
+            strays.push(block.totals);
+        }
+    }
+    strays
 }
 
 /// Whether each group of soundings, given by its cells and their number, is a stray.
 pub fn find_strays(groups: &[(Extent, u64)], lattice: &Lattice) -> Vec<bool> {
-    let allowed = most_strays(groups.iter().map(|group| group.1).sum());
-    // The survey is what remains once that many soundings are peeled from each side.
-    let peeled = |edge: fn(&Extent) -> i32| {
-        let mut edges: Vec<(i32, u64)> = groups.iter().map(|(cells, soundings)| (edge(cells), *soundings)).collect();
-        edges.sort_unstable();
-        let mut passed = 0;
-        let beyond_strays = |(_, soundings): &(i32, u64)| {
-            passed += soundings;
-            passed > allowed
-        };
-        edges.into_iter().find(beyond_strays).map(|(edge, _)| edge)
-    };
-    let sides = (peeled(|e| e.west), peeled(|e| e.south), peeled(|e| -e.east), peeled(|e| -e.north));
-    let (Some(west), Some(south), Some(east), Some(north)) = sides else { return vec![false; groups.len()] };
-    let core = Extent::new(west, south, -east, -north);
+    let Some(core) = core(groups) else { return vec![false; groups.len()] };
     let spacing = lattice.spacing(core.south);
     let gap = LEAST_GAP.max(DIAGONALS * (core.columns() as f64 * spacing.x).hypot(core.rows() as f64 * spacing.y));
     let near = core.grown((gap / spacing.x) as i32, (gap / spacing.y) as i32);
     groups.iter().map(|(cells, _)| cells.intersection(&near).is_empty()).collect()
+}
+
+/// The survey itself: what remains once as many soundings as can be strays are peeled from each side.
+fn core(groups: &[(Extent, u64)]) -> Option<Extent> {
+    let allowed = most_strays(groups.iter().map(|(_, soundings)| soundings).sum());
+    let peeled = |edge: fn(&Extent) -> i32| {
+        let mut edges: Vec<(i32, u64)> = groups.iter().map(|(cells, soundings)| (edge(cells), *soundings)).collect();
+        edges.sort_unstable();
+        let mut passed = 0;
+        for (edge, soundings) in edges {
+            passed += soundings;
+            if passed > allowed {
+                return Some(edge);
+            }
+        }
+        None
+    };
+
+    let west = peeled(|cells| cells.west)?;
+    let south = peeled(|cells| cells.south)?;
+    let east = -peeled(|cells| -cells.east)?;
+    let north = -peeled(|cells| -cells.north)?;
+    Some(Extent::new(west, south, east, north))
 }

@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
-use leadline_algorithms::{Extent, Order, Run, islands};
+use leadline_algorithms::{Extent, Order, Region, islands};
 
 use super::cells::INTERPOLATED_SUFFIX;
 use super::product::Draft;
+use super::regions::extend_runs;
 use crate::model::{Cell, QualityRecord, Sources, Surface, VerticalDatum, as_decimal, choose};
 use crate::{Error, Result};
 
@@ -16,6 +17,12 @@ const DECAY: f64 = 0.022;
 
 /// A survey with no date counts as this old.
 const UNDATED: f64 = 1800.0;
+
+/// The score of a measurement that meets no zone of confidence.
+const LOWEST_SCORE: f64 = 60.0;
+
+/// In metres: the largest feature that a survey may miss and still count as detecting features, as in zones A1 and A2.
+const FEATURE_SIZE: f32 = 2.0;
 
 /// What makes a survey win.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -66,13 +73,15 @@ struct Standing<'a> {
     record: &'a QualityRecord,
     datum: VerticalDatum,
     rival: usize,
+    /// The record's number in that rival's cells.
+    quality: u32,
     priority: f64,
     year: f64,
     interpolated: bool,
 }
 
 impl<'a> Standing<'a> {
-    fn new(rival: usize, priority: i32, (record, datum): &'a (QualityRecord, VerticalDatum)) -> Self {
+    fn new(rival: usize, priority: i32, quality: u32, (record, datum): &'a (QualityRecord, VerticalDatum)) -> Self {
         let date = [&record.end_date, &record.start_date].into_iter().flatten().find(|date| !date.is_empty());
         let part = |range: std::ops::Range<usize>| date.and_then(|date| date.get(range)?.parse::<f64>().ok());
         let year = part(0..4).unwrap_or(UNDATED)
@@ -81,18 +90,22 @@ impl<'a> Standing<'a> {
         // Without full coverage the flag is false for measured cells too.
         let interpolated = (record.bathy_coverage == Some(false) && record.full_coverage != Some(false))
             || record.survey_id.as_ref().is_some_and(|id| id.ends_with(INTERPOLATED_SUFFIX));
-        Self { record, datum: *datum, rival, priority: priority.into(), year, interpolated }
+        Self { record, datum: *datum, rival, quality, priority: priority.into(), year, interpolated }
     }
 
     /// The least of the scores for features, coverage, position and depth, by the limits of the zones of confidence.
     fn score(&self, cell: &Cell) -> f64 {
-        let (record, depth) = (self.record, f64::from(cell.depth.abs()));
-        let within = |found: f64, limits: &[(f64, f64)]| {
-            limits.iter().find(|limit| found <= limit.0 + 1e-6).map_or(60.0, |limit| limit.1)
+        let record = self.record;
+        let depth = f64::from(cell.depth.abs());
+        // The score of the first limit that is met, give or take the noise of single precision.
+        let within = |found: f64, scores_by_limit: &[(f64, f64)]| {
+            let met = scores_by_limit.iter().find(|(limit, _)| found <= limit + 1e-6);
+            met.map_or(LOWEST_SCORE, |(_, score)| *score)
         };
+
         let features = record.features_detected == Some(true)
             && record.least_depths_measured == Some(true)
-            && record.feature_size.is_some_and(|size| size <= 2.0);
+            && record.feature_size.is_some_and(|size| size <= FEATURE_SIZE);
         let position = f64::from(record.position_uncertainty.unwrap_or(f32::NAN))
             + depth * f64::from(record.position_uncertainty_factor.unwrap_or(0.0));
         let horizontal = within(position, &[(5.0 + 0.05 * depth, 100.0), (20.0, 90.0), (50.0, 80.0), (500.0, 70.0)]);
@@ -105,8 +118,9 @@ impl<'a> Standing<'a> {
 
     /// The greater wins. The depth counts only against a cell on the same datum.
     fn rank(&self, cell: &Cell, rule: Supersession, same_datum: bool) -> [f64; 4] {
-        // Both scores decay alike, so today's date never changes who wins.
-        let (measured, quality) = (f64::from(!self.interpolated), self.score(cell).ln() + DECAY * self.year);
+        let measured = f64::from(!self.interpolated);
+// Both scores decay alike, so today's date never changes who wins.
+let quality = self.score(cell).ln() + DECAY * self.year;
         let shoal = if same_datum { -f64::from(cell.depth.max(f32::MIN)) } else { 0.0 };
         match rule {
             Supersession::Quality => [measured, quality, shoal, 0.0],
@@ -124,6 +138,113 @@ fn is_notably_deeper(winner: &Cell, other: &Cell) -> bool {
     as_decimal(winner.depth) - as_decimal(other.depth) > uncertainty(winner).hypot(uncertainty(other))
 }
 
+/// A cell's row and column, in that order so that they sort from south to north.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Position {
+    row: i32,
+    column: i32,
+}
+
+/// What one rival has for a cell.
+struct Claim {
+    position: Position,
+    /// The place of its record among the standings.
+    standing: usize,
+    cell: Cell,
+}
+
+/// The rivals, with the standings of all their records.
+struct Contest<'a> {
+    rivals: &'a [Rival<'a>],
+    rule: Supersession,
+    /// In an order that depends only on what the records say.
+    standings: Vec<Standing<'a>>,
+    /// For each rival, the place of each of its records among the standings.
+    places: Vec<BTreeMap<u32, usize>>,
+}
+
+impl<'a> Contest<'a> {
+    fn new(rivals: &'a [Rival<'a>], rule: Supersession) -> Self {
+        let mut standings = Vec::new();
+        for (number, rival) in rivals.iter().enumerate() {
+            for (quality, source) in &rival.draft.sources {
+                standings.push(Standing::new(number, rival.priority, *quality, source));
+            }
+        }
+        standings.sort_by_cached_key(|own| (own.rival, own.interpolated, own.datum, format!("{:?}", own.record)));
+
+        let mut places = vec![BTreeMap::new(); rivals.len()];
+        for (place, standing) in standings.iter().enumerate() {
+            places[standing.rival].insert(standing.quality, place);
+        }
+        Self { rivals, rule, standings, places }
+    }
+
+    fn standing(&self, claim: &Claim) -> &Standing<'a> {
+        &self.standings[claim.standing]
+    }
+
+    /// The place among the standings of a rival's cell, if it competes.
+    fn place_of(&self, rival: usize, cell: &Cell) -> Option<usize> {
+        // Land has no record of its own, and competes as its survey does.
+        let of_land = || self.places[rival..].iter().find_map(|places| places.values().next());
+        let is_land = cell.flags & Cell::OUT_OF_RANGE != 0;
+        self.places[rival].get(&cell.quality).or_else(|| of_land().filter(|_| is_land)).copied()
+    }
+
+    /// Every claim on the owned cells of an extent, sorted by cell and then by rival.
+    fn claims(&self, extent: Extent, is_owned: impl Fn(i32, i32) -> bool) -> Result<Vec<Claim>> {
+        let mut claims = Vec::new();
+        for (number, rival) in self.rivals.iter().enumerate() {
+            for layer in &rival.draft.surfaces {
+                layer.visit(extent, |column, row, cell| {
+                    if let Some(standing) = self.place_of(number, cell).filter(|_| is_owned(column, row)) {
+                        claims.push(Claim { position: Position { row, column }, standing, cell: *cell });
+                    }
+                })?;
+            }
+        }
+        claims.sort_by_key(|claim| claim.position);
+        Ok(claims)
+    }
+
+    /// The claims on one datum, last first: of equals `max_by` keeps the last that it meets, and the first should win.
+    fn on_datum<'c>(&self, claims: &'c [Claim], datum: VerticalDatum) -> impl Iterator<Item = &'c Claim> {
+        claims.iter().rev().filter(move |claim| self.standing(claim).datum == datum)
+    }
+
+    fn best<'c>(&self, claims: impl Iterator<Item = &'c Claim>, same_datum: bool) -> Option<&'c Claim> {
+        let rank = |claim: &Claim| self.standing(claim).rank(&claim.cell, self.rule, same_datum);
+        claims.max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
+    }
+
+    /// The winner of one cell's claims: the best on each datum, and then the best of those.
+    fn winner<'c>(&self, claims: &'c [Claim]) -> Option<&'c Claim> {
+        let best_on_its_datum = |claim| self.best(self.on_datum(claims, self.standing(claim).datum), true);
+        self.best(claims.iter().rev().filter_map(best_on_its_datum), false)
+    }
+
+    /// The shoalest measured depth that the winner notably deepens.
+    fn deepened(&self, claims: &[Claim], winner: &Claim) -> Option<Deeper> {
+        let replaced = self
+            .on_datum(claims, self.standing(winner).datum)
+            .filter(|other| !self.standing(other).interpolated && is_notably_deeper(&winner.cell, &other.cell))
+            .min_by(|a, b| a.cell.depth.total_cmp(&b.cell.depth))?;
+        let party = |claim: &Claim| (self.standing(claim).rival, claim.cell.depth);
+        let Position { row, column } = winner.position;
+        Some(Deeper { column, row, nodes: 1, winner: party(winner), replaced: party(replaced) })
+    }
+
+    /// The records that some cells of the result refer to.
+    fn sources(&self, used: BTreeSet<u32>) -> Sources {
+        let source = |quality: u32| {
+            let standing = &self.standings[quality as usize - 1];
+            (quality, (QualityRecord { id: 0, ..standing.record.clone() }, standing.datum))
+        };
+        used.into_iter().map(source).collect()
+    }
+}
+
 /// Puts each cell's winner into `surface`, for the cells of `extent` that `owns` gives row by row.
 /// Gives the records of its cells, numbered in an order that depends only on what they say.
 pub fn supersede<F: Fn(i32) -> bool>(
@@ -132,94 +253,44 @@ pub fn supersede<F: Fn(i32) -> bool>(
     (extent, owns): (Extent, impl Fn(i32) -> F),
     surface: &Surface,
 ) -> Result<(Sources, Vec<Deeper>)> {
-    let mut standings: Vec<(u32, Standing)> = Vec::new();
-    for (number, rival) in rivals.iter().enumerate() {
-        standings.extend(
-            rival
-                .draft
-                .sources
-                .iter()
-                .map(|(quality, source)| (*quality, Standing::new(number, rival.priority, source))),
-        );
-    }
-    standings.sort_by_cached_key(|(_, own)| (own.rival, own.interpolated, own.datum, format!("{:?}", own.record)));
-    let places: BTreeMap<(usize, u32), usize> =
-        standings.iter().enumerate().map(|(place, (quality, own))| ((own.rival, *quality), place)).collect();
-    let layers: Vec<(usize, &Surface)> = rivals
-        .iter()
-        .enumerate()
-        .flat_map(|(number, rival)| rival.draft.surfaces.iter().map(move |layer| (number, layer)))
-        .collect();
-    let (owned, mut deeper): (Vec<F>, _) = ((extent.south..extent.north).map(owns).collect(), BTreeMap::new());
+    let contest = Contest::new(rivals, rule);
+    let owned_in_row: Vec<F> = (extent.south..extent.north).map(owns).collect();
+    let is_owned = |column: i32, row: i32| owned_in_row[(row - extent.south) as usize](column);
+
+    let mut deeper = BTreeMap::new();
     for key in surface.tiling().keys(extent) {
-        let (tile, mut entries) = (surface.tiling().extent(key), Vec::new());
-        for &(rival, layer) in &layers {
-            layer.visit(tile.intersection(&extent), |column, row, cell| {
-                // Land has no record of its own, and competes as its survey does.
-                let first = || {
-                    places
-                        .range((rival, 0)..)
-                        .next()
-                        .map(|(_, place)| place)
-                        .filter(|_| cell.flags & Cell::OUT_OF_RANGE != 0)
-                };
-                let place = places
-                    .get(&(rival, cell.quality))
-                    .or_else(first)
-                    .filter(|_| owned[(row - extent.south) as usize](column));
-                entries.extend(place.map(|place| ((row, column), *place, *cell)));
-            })?;
-        }
-        entries.sort_by_key(|entry| entry.0);
-        let mut cells = vec![Cell::EMPTY; if entries.is_empty() { 0 } else { tile.len() }];
-        for claims in entries.chunk_by(|a, b| a.0 == b.0) {
-            let standing = |claim: &(_, usize, Cell)| &standings[claim.1].1;
-            // Of equals the last wins, so they are taken in reverse.
-            let best = |all: &mut dyn Iterator<Item = usize>, same_datum: bool| {
-                let rank = |index: &usize| standing(&claims[*index]).rank(&claims[*index].2, rule, same_datum);
-                all.max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal)).unwrap_or(0)
-            };
-            let on = |datum: VerticalDatum| {
-                (0..claims.len()).rev().filter(move |&index| standing(&claims[index]).datum == datum)
-            };
-            let winner =
-                &claims[best(&mut claims.iter().rev().map(|claim| best(&mut on(standing(claim).datum), true)), false)];
-            let ((row, column), place, cell) = *winner;
-            let quality = if cell.is_filled() { place as u32 + 1 } else { 0 };
-            tile.index(column, row).into_iter().for_each(|index| cells[index] = Cell { quality, ..cell });
-            let others = on(standing(winner).datum)
-                .map(|index| &claims[index])
-                .filter(|other| !standing(other).interpolated && is_notably_deeper(&cell, &other.2));
-            if let Some(other) = others.min_by(|a, b| a.2.depth.total_cmp(&b.2.depth)) {
-                let (winner, replaced) = ((standing(winner).rival, cell.depth), (standing(other).rival, other.2.depth));
-                deeper.insert((row, column), Deeper { column, row, nodes: 1, winner, replaced });
+        let tile = surface.tiling().extent(key);
+        let claims = contest.claims(tile.intersection(&extent), is_owned)?;
+        let mut cells = vec![Cell::EMPTY; if claims.is_empty() { 0 } else { tile.len() }];
+        for claims in claims.chunk_by(|a, b| a.position == b.position) {
+            let Some(winner) = contest.winner(claims) else { continue };
+            if let Some(index) = tile.index(winner.position.column, winner.position.row) {
+                let quality = if winner.cell.is_filled() { winner.standing as u32 + 1 } else { 0 };
+                cells[index] = Cell { quality, ..winner.cell };
+            }
+            if let Some(place) = contest.deepened(claims, winner) {
+                deeper.insert(winner.position, place);
             }
         }
         surface.insert(key, &cells)?;
     }
-    let used: BTreeSet<u32> = surface.totals().qualities;
-    let source = |quality: u32| {
-        let standing = &standings[quality as usize - 1].1;
-        (quality, (QualityRecord { id: 0, ..standing.record.clone() }, standing.datum))
-    };
-    Ok((used.into_iter().map(source).collect(), places_of(&deeper)))
+    Ok((contest.sources(surface.totals().qualities), places_of(&deeper)))
 }
 
-fn places_of(cells: &BTreeMap<(i32, i32), Deeper>) -> Vec<Deeper> {
-    let mut runs: Vec<Run> = Vec::new();
-    for &(row, column) in cells.keys() {
-        match runs.last_mut().filter(|run| (run.row, run.east) == (row, column)) {
-            Some(run) => run.east += 1,
-            None => runs.push(Run { row, west: column, east: column + 1 }),
-        }
+/// Joins deepened cells that touch, and gives the worst of each group.
+fn places_of(cells: &BTreeMap<Position, Deeper>) -> Vec<Deeper> {
+    let mut runs = Vec::new();
+    for position in cells.keys() {
+        extend_runs(&mut runs, position.column, position.row);
     }
-    let worst = |region: leadline_algorithms::Region| {
-        let all = region
-            .0
-            .iter()
-            .flat_map(|run| cells.range((run.row, run.west)..(run.row, run.east)))
-            .map(|(_, cell)| *cell);
-        let worst = all.max_by(|a, b| (a.winner.1 - a.replaced.1).total_cmp(&(b.winner.1 - b.replaced.1)))?;
+
+    let worst = |region: Region| {
+        let Region(runs) = &region;
+        let within = runs.iter().flat_map(|run| {
+            cells.range(Position { row: run.row, column: run.west }..Position { row: run.row, column: run.east })
+        });
+        let deepening = |place: &Deeper| place.winner.1 - place.replaced.1;
+        let worst = within.map(|(_, cell)| *cell).max_by(|a, b| deepening(a).total_cmp(&deepening(b)))?;
         Some(Deeper { nodes: region.area(), ..worst })
     };
     islands(&runs, u64::MAX).into_iter().filter_map(worst).collect()

@@ -11,30 +11,44 @@ const LARGEST_BLOCK: usize = 2048;
 /// Spilled soundings are written and read about this many at a time.
 const SEGMENT: usize = 32 << 10;
 
-/// Soundings in order, each with the number of its file: first those on disk, then those in memory.
+/// Some soundings of one file, in memory.
+struct Block {
+    file: u32,
+    soundings: Vec<Sounding>,
+}
+
+/// The same on disk.
+struct Segment {
+    file: u32,
+    slot: Slot<Sounding>,
+}
+
+/// Soundings in order: first those on disk, then those in memory.
 #[derive(Default)]
 pub struct Backlog {
-    spilled: Vec<(u32, Slot<Sounding>)>,
-    resident: Vec<(u32, Vec<Sounding>)>,
+    spilled: Vec<Segment>,
+    resident: Vec<Block>,
     pub len: usize,
     /// The bytes held in memory.
     pub bytes: usize,
 }
 
 impl Backlog {
-    pub fn push(&mut self, source: u32, mut soundings: &[Sounding]) {
+    pub fn push(&mut self, file: u32, mut soundings: &[Sounding]) {
         while !soundings.is_empty() {
-            match self.resident.last_mut().filter(|(last, block)| *last == source && block.len() < block.capacity()) {
-                Some((_, block)) => {
+            let last = self.resident.last_mut().filter(|block| block.file == file).map(|block| &mut block.soundings);
+            match last {
+                Some(block) if block.len() < block.capacity() => {
                     let (now, later) = soundings.split_at(soundings.len().min(block.capacity() - block.len()));
                     block.extend_from_slice(now);
-                    (self.len, soundings) = (self.len + now.len(), later);
+                    self.len += now.len();
+                    soundings = later;
                 }
-                None => {
-                    let before =
-                        self.resident.last().filter(|(last, _)| *last == source).map_or(0, |(_, block)| block.len());
-                    let capacity = soundings.len().max(2 * before).next_power_of_two().min(LARGEST_BLOCK);
-                    self.resident.push((source, Vec::with_capacity(capacity)));
+                full => {
+                    let doubled = full.map_or(0, |block| 2 * block.len());
+                    let capacity = soundings.len().max(doubled).next_power_of_two().min(LARGEST_BLOCK);
+                    self.resident.push(Block { file, soundings: Vec::with_capacity(capacity) });
+                    // The block itself and the allocator's header take about as much as two soundings.
                     self.bytes += (capacity + 2) * size_of::<Sounding>();
                 }
             }
@@ -42,11 +56,12 @@ impl Backlog {
     }
 
     pub fn spill(&mut self, spill: &Spill) -> Result<()> {
-        let (mut segment, mut blocks) = (Vec::new(), std::mem::take(&mut self.resident).into_iter().peekable());
-        while let Some((source, block)) = blocks.next() {
-            segment.extend(block);
-            if segment.len() >= SEGMENT || blocks.peek().is_none_or(|(next, _)| *next != source) {
-                self.spilled.push((source, spill.write(&segment)?));
+        let mut segment = Vec::new();
+        let mut blocks = std::mem::take(&mut self.resident).into_iter().peekable();
+        while let Some(Block { file, soundings }) = blocks.next() {
+            segment.extend(soundings);
+            if segment.len() >= SEGMENT || blocks.peek().is_none_or(|next| next.file != file) {
+                self.spilled.push(Segment { file, slot: spill.write(&segment)? });
                 segment.clear();
             }
         }
@@ -56,10 +71,8 @@ impl Backlog {
 
     /// Calls `visit` with all the soundings in order, some at a time, and the number of their file.
     pub fn visit(&self, spill: &Spill, mut visit: impl FnMut(u32, &[Sounding])) -> Result<()> {
-        for &(source, slot) in &self.spilled {
-            visit(source, &spill.read(slot)?);
-        }
-        self.resident.iter().for_each(|(source, block)| visit(*source, block));
+        for segment in &self.spilled { visit(segment.file, &spill.read(segment.slot)?); }
+for block in &self.resident { visit(block.file, &block.soundings); }
         Ok(())
     }
 }

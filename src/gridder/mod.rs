@@ -5,25 +5,38 @@
 
 mod backlog;
 mod estimate;
+mod estimated;
+mod gathered;
+mod halo;
 mod lane;
 mod overlap;
+mod place;
 mod route;
 mod screen;
+mod setup;
 mod shares;
+mod tally;
+mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use leadline_algorithms::{Estimator, Extent, Fold};
+use leadline_algorithms::{Estimator, Extent};
 use rayon::prelude::*;
 
-pub use self::estimate::Estimated;
+use self::estimate::estimate;
+pub use self::estimated::{Estimated, FoundShoal, Sourced};
+use self::halo::Halo;
+pub use self::place::place;
+use self::route::{halo_for, route};
+use self::setup::Setup;
+use self::shares::Share;
 pub use self::lane::Lane;
 pub use self::overlap::{Corners, shares};
-pub use self::route::{Routed, place};
+pub use self::route::Routed;
 pub use self::screen::Screen;
 pub use self::shares::Blend;
 use crate::Result;
-use crate::model::{Lattice, TileKey, Tiling};
+use crate::model::{Batch, Lattice, TileKey, Tiling};
 use crate::system::resources::Resources;
 use crate::system::spill::Spill;
 
@@ -32,14 +45,8 @@ const FILLING_SHARE: f64 = 0.55;
 const ESTIMATING_SHARE: f64 = 0.2;
 
 pub struct Gridder<'a> {
-    estimator: &'a dyn Estimator,
-    screen: Option<Screen>,
-    lattice: Lattice,
-    /// The cells wanted. Soundings outside still count at the nodes that they reach.
-    limit: Extent,
-    tiling: Tiling,
+    setup: Setup<'a>,
     resources: &'a Resources,
-    spill: Spill,
 }
 
 impl<'a> Gridder<'a> {
@@ -51,47 +58,50 @@ impl<'a> Gridder<'a> {
     ) -> Result<Self> {
         let edge = Lattice::LIMIT as i32;
         let limit = limit.unwrap_or(Extent::new(-edge, -edge, edge, edge));
-        Ok(Self {
-            estimator,
-            screen: None,
-            lattice,
-            limit,
-            tiling: Tiling { shift: resources.tile_shift()? },
-            resources,
-            spill: Spill::default(),
-        })
+        let tiling = Tiling { shift: resources.tile_shift()? };
+        let setup = Setup { estimator, screen: None, lattice, limit, tiling, spill: Spill::default() };
+        Ok(Self { setup, resources })
     }
 
     /// The same gridder with tests for fliers and shoals.
-    pub fn screened(self, screen: Screen) -> Self {
-        Self { screen: Some(screen).filter(|screen| !screen.is_off()), ..self }
+    pub fn screened(mut self, screen: Screen) -> Self {
+        self.setup.screen = Some(screen).filter(|screen| !screen.is_off());
+        self
     }
 
-    /// The estimator as a fold, unless it or the screen needs the soundings themselves.
-    fn fold(&self) -> Option<&dyn Fold> {
-        self.estimator.as_fold().filter(|_| self.screen.is_none())
+    /// Routes a batch in the lattice's CRS. `source` numbers its file.
+    pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
+        let halo = halo_for(&self.setup, batch)?;
+        Ok(route(&self.setup, place(self.setup.lattice, batch), halo, source))
+    }
+
+    /// Routes what an existing grid gives the cells.
+    pub fn route_shares(&self, shares: &[Share]) -> Routed {
+        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Halo::NONE, 0)
     }
 
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.
     pub fn lanes(&self) -> Vec<Lane<'_>> {
         let count = rayon::current_num_threads();
-        (0..count).map(|index| Lane::new(self, index, count, self.resources.budget(FILLING_SHARE) / count)).collect()
+        let budget = self.resources.budget(FILLING_SHARE) / count;
+(0..count).map(|index| Lane::new(&self.setup, index, count, budget)).collect()
     }
 
     /// Estimates every tile, in parallel, and gives each to `sink`.
     pub fn finish(&self, lanes: Vec<Lane>, sink: impl Fn(TileKey, Estimated) -> Result<()> + Sync) -> Result<()> {
         let mut tiles: Vec<_> = lanes.into_iter().flat_map(Lane::into_tiles).collect();
         tiles.sort_unstable_by_key(|(key, _)| *key);
-        let (total, done) = (tiles.len() as u64, AtomicU64::new(0));
+        let total = tiles.len() as u64;
+let done = AtomicU64::new(0);
         let budget = self.resources.budget(ESTIMATING_SHARE) / rayon::current_num_threads();
         tiles.into_par_iter().with_max_len(1).try_for_each(|(key, tile)| {
-            sink(key, self.estimate(key, tile, budget)?)?;
+            sink(key, estimate(&self.setup, key, tile, budget)?)?;
             self.resources.progress.report("gridding", done.fetch_add(1, Ordering::Relaxed) + 1, Some(total));
             Ok(())
         })
     }
 
     pub fn spilled(&self) -> u64 {
-        self.spill.size()
+        self.setup.spill.size()
     }
 }

@@ -1,8 +1,10 @@
 //! The tests for fliers and shoals, before and after an estimator has a part of a tile.
 
-use leadline_algorithms::{Corroboration, Extent, Node, Shoal, Sounding, Spacing, Window};
+use leadline_algorithms::{Corroboration, Extent, Node, Spacing, Window};
 
-use super::Estimated;
+use super::estimated::{Estimated, FoundShoal};
+use super::gathered::Gathered;
+use super::halo::Halo;
 
 /// Which tests to make.
 #[derive(Clone, Copy)]
@@ -10,18 +12,6 @@ pub struct Screen {
     pub corroboration: Corroboration,
     pub keep_shoals: bool,
     pub reject_fliers: bool,
-}
-
-/// A part's soundings in order, and where each file's end among them.
-pub(super) struct Gathered {
-    pub soundings: Vec<Sounding>,
-    pub files: Vec<(usize, u32)>,
-}
-
-impl Gathered {
-    fn sounding(&self, index: usize) -> (Sounding, u32) {
-        (self.soundings[index], self.files[self.files.partition_point(|(end, _)| *end <= index)].1)
-    }
 }
 
 impl Screen {
@@ -41,42 +31,41 @@ impl Screen {
         &self,
         window: &Window,
         part: Extent,
-        halo: (i32, i32),
+        halo: Halo,
         gathered: &mut Gathered,
         into: &mut Estimated,
     ) {
         if !self.reject_fliers {
             return;
         }
-        let fliers = self.corroboration.fliers(window, part.grown(halo.0, halo.1), (0, 0), &gathered.soundings);
+        let fliers = self.corroboration.fliers(window, halo.round(part), (0, 0), &gathered.soundings);
         for flier in &fliers {
-            let (sounding, file) = gathered.sounding(flier.sounding);
-            if part.contains(sounding.column, sounding.row) {
+            let source = gathered.sourced(flier.sounding);
+            if part.contains(source.sounding.column, source.sounding.row) {
                 into.fliers += 1;
-                into.shoal_fliers.extend(flier.shoal.then_some((sounding, file)));
+                if flier.shoal {
+                    into.shoal_fliers.push(source);
+                }
             }
         }
-        gathered.files.iter_mut().for_each(|(end, _)| *end -= fliers.partition_point(|flier| flier.sounding < *end));
-        let (mut indexes, mut fliers) = (0.., fliers.iter().peekable());
-        gathered.soundings.retain(|_| {
-            let index = indexes.next();
-            fliers.next_if(|flier| Some(flier.sounding) == index).is_none()
-        });
+
+        let indexes: Vec<usize> = fliers.iter().map(|flier| flier.sounding).collect();
+        gathered.remove(&indexes);
     }
 
-    /// The shoals in `part`, each with its sounding and the number of its file.
+    /// The shoals in `part`.
     pub(super) fn shoals(
         &self,
         window: &Window,
         part: Extent,
-        halo: (i32, i32),
+        halo: Halo,
         nodes: &[Node],
         gathered: &Gathered,
-    ) -> Vec<(Shoal, (Sounding, u32))> {
+    ) -> Vec<FoundShoal> {
         if !self.keep_shoals {
             return Vec::new();
         }
-        let shoals = self.corroboration.shoals(window, part, halo, nodes, &gathered.soundings);
-        shoals.into_iter().map(|shoal| (shoal, gathered.sounding(shoal.sounding))).collect()
+        let shoals = self.corroboration.shoals(window, part, (halo.columns, halo.rows), nodes, &gathered.soundings);
+shoals.into_iter().map(|shoal| FoundShoal { shoal, source: gathered.sourced(shoal.sounding) }).collect()
     }
 }

@@ -18,8 +18,31 @@ pub enum Blend {
     Tpu,
 }
 
-/// A source cell's depth, uncertainty (infinite if unknown) and record.
-type Source = (f32, f32, u32);
+/// A cell of an existing grid.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub depth: f32,
+    /// Infinite if unknown.
+    pub uncertainty: f32,
+    pub record: u32,
+}
+
+impl Source {
+    /// The shoaler, then the less certain, then the later record: an order that no tiling can change.
+    #[inline(always)]
+    pub fn beats(self, other: Self) -> bool {
+        let at_equal_depth = (self.uncertainty > other.uncertainty)
+            | ((self.uncertainty == other.uncertainty) & (self.record > other.record));
+        (self.depth < other.depth) | ((self.depth == other.depth) & at_equal_depth)
+    }
+}
+
+/// What the source cells in a cell come to.
+struct Moments {
+    depth: f64,
+    variance: f64,
+    uncertainty: f64,
+}
 
 /// The part that one patch has in one cell.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -53,46 +76,51 @@ pub struct Sum {
 }
 
 impl Sum {
-    /// The shoaler, then the less certain, then the later record: an order that no tiling can change.
-    #[inline(always)]
-    pub fn prefers(one: Source, other: Source) -> bool {
-        (one.0 < other.0) | ((one.0 == other.0) & ((one.1 > other.1) | ((one.1 == other.1) & (one.2 > other.2))))
-    }
-
     #[inline(always)]
     fn add(&mut self, blend: Blend, weight: f64, source: Source, depth: f64, variance: f64) {
         // A mean's record is that of its shoalest cell, whose own uncertainty is not kept.
-        let ranked = (source.0, if blend == Blend::Shoalest { source.1 } else { 0.0 }, source.2);
-        if self.weight == 0.0 || Self::prefers(ranked, (self.least, self.least_uncertainty, self.record)) {
-            (self.least, self.least_uncertainty, self.record) = ranked;
+        let ranked = Source { uncertainty: if blend == Blend::Shoalest { source.uncertainty } else { 0.0 }, ..source };
+        let least = Source { depth: self.least, uncertainty: self.least_uncertainty, record: self.record };
+        if self.weight == 0.0 || ranked.beats(least) {
+            self.least = ranked.depth;
+            self.least_uncertainty = ranked.uncertainty;
+            self.record = ranked.record;
         }
+
         self.shoalest = (blend == Blend::Shoalest).into();
         self.weight += weight;
         self.depths += weight * depth;
         self.squares += weight * (depth * depth + variance);
-        self.uncertainties += weight * f64::from(source.1);
+        self.uncertainties += weight * f64::from(source.uncertainty);
     }
 
     #[inline(always)]
     pub fn add_cell(&mut self, blend: Blend, area: f64, source: Source) {
-        let weight = if blend == Blend::Tpu { area / f64::from(source.1).powi(2) } else { area };
-        self.add(blend, weight, source, as_decimal(source.0), 0.0);
+        let weight = if blend == Blend::Tpu { area / f64::from(source.uncertainty).powi(2) } else { area };
+        self.add(blend, weight, source, as_decimal(source.depth), 0.0);
     }
 
-    /// The mean depth, its variance and the uncertainty.
-    fn moments(&self) -> (f64, f64, f64) {
+    fn moments(&self) -> Moments {
         if self.shoalest == 1 {
-            return (as_decimal(self.least), 0.0, self.least_uncertainty.into());
+            return Moments { depth: as_decimal(self.least), variance: 0.0, uncertainty: self.least_uncertainty.into() };
         }
-        let mean = self.depths / self.weight;
-        (mean, (self.squares / self.weight - mean * mean).max(0.0), self.uncertainties / self.weight)
+        let depth = self.depths / self.weight;
+        let variance = (self.squares / self.weight - depth * depth).max(0.0);
+        Moments { depth, variance, uncertainty: self.uncertainties / self.weight }
     }
 
     pub fn share(&self, column: i32, row: i32) -> Option<Share> {
-        let (mean, variance, uncertainty) = (self.weight > 0.0).then(|| self.moments())?;
-        let (below, weight) = ((mean - as_decimal(self.least)) as f32, (self.weight as f32).max(f32::MIN_POSITIVE));
-        let (least, record, uncertainty, variance) = (self.least, self.record, uncertainty as f32, variance as f32);
-        Some(Share { column, row, least, record, uncertainty, weight, below, variance })
+        let moments = (self.weight > 0.0).then(|| self.moments())?;
+        Some(Share {
+            column,
+            row,
+            least: self.least,
+            record: self.record,
+            uncertainty: moments.uncertainty as f32,
+            weight: (self.weight as f32).max(f32::MIN_POSITIVE),
+            below: (moments.depth - as_decimal(self.least)) as f32,
+            variance: moments.variance as f32,
+        })
     }
 }
 
@@ -119,8 +147,8 @@ impl Fold for Blend {
         let sums: &mut [Sum] = bytemuck::cast_slice_mut(state);
         for share in bytemuck::cast_slice::<_, Share>(shares) {
             if let Some(index) = window.extent().index(share.column, share.row) {
-                let (source, depth) =
-                    ((share.least, share.uncertainty, share.record), as_decimal(share.least) + f64::from(share.below));
+                let source = Source { depth: share.least, uncertainty: share.uncertainty, record: share.record };
+let depth = as_decimal(share.least) + f64::from(share.below);
                 sums[index].add(*self, share.weight.into(), source, depth, share.variance.into());
             }
         }
@@ -131,7 +159,7 @@ impl Fold for Blend {
             if sum.weight == 0.0 {
                 return Node::EMPTY;
             }
-            let (depth, variance, uncertainty) = sum.moments();
+            let Moments { depth, variance, uncertainty } = sum.moments();
             // Shares travel in single precision, whose noise must not round a whole centimetre down.
             let depth = depth + (depth - f64::from(sum.least)).abs() * 2e-7;
             let uncertainty =

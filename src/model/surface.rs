@@ -64,7 +64,11 @@ impl Cell {
 }
 
 /// A tile's row and column, in that order so that keys sort from south to north.
-pub type TileKey = (i32, i32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TileKey {
+    pub row: i32,
+    pub column: i32,
+}
 
 /// Square tiles whose side is a power of two, anchored like the lattice.
 #[derive(Clone, Copy, Debug)]
@@ -73,25 +77,27 @@ pub struct Tiling {
 }
 
 impl Tiling {
-    pub fn extent(self, (row, column): TileKey) -> Extent {
+    pub fn extent(self, TileKey { row, column }: TileKey) -> Extent {
         Extent::new(column << self.shift, row << self.shift, (column + 1) << self.shift, (row + 1) << self.shift)
     }
 
-    pub fn key(self, column: i32, row: i32) -> TileKey {
-        (row >> self.shift, column >> self.shift)
+    #[inline(always)]
+pub fn key(self, column: i32, row: i32) -> TileKey {
+        TileKey { row: row >> self.shift, column: column >> self.shift }
     }
 
     /// The tiles that some cells touch, as an extent of tile columns and rows.
     #[inline(always)]
     pub fn covering(self, cells: Extent) -> Extent {
-        let (east, north) = ((cells.east - 1) >> self.shift, (cells.north - 1) >> self.shift);
-        Extent::new(cells.west >> self.shift, cells.south >> self.shift, east + 1, north + 1)
+        let first = self.key(cells.west, cells.south);
+let last = self.key(cells.east - 1, cells.north - 1);
+Extent::new(first.column, first.row, last.column + 1, last.row + 1)
     }
 
     /// The keys of the tiles that some cells touch.
     pub fn keys(self, cells: Extent) -> impl Iterator<Item = TileKey> {
         let tiles = if cells.is_empty() { Extent::EMPTY } else { self.covering(cells) };
-        tiles.cells().map(|(column, row)| (row, column))
+        tiles.cells().map(|(column, row)| TileKey { row, column })
     }
 }
 
@@ -115,21 +121,18 @@ pub struct Totals {
 
 impl Default for Totals {
     fn default() -> Self {
-        let (depth, uncertainty, qualities) = Default::default();
-        let [filled, drying, out_of_range, interpolated, with_shoaler_sounding, soundings] = [0; 6];
-        let (known, extent) = (Extent::EMPTY, Extent::EMPTY);
         Self {
-            known,
-            extent,
-            filled,
-            drying,
-            out_of_range,
-            interpolated,
-            with_shoaler_sounding,
-            soundings,
-            depth,
-            uncertainty,
-            qualities,
+            known: Extent::EMPTY,
+            extent: Extent::EMPTY,
+            filled: 0,
+            drying: 0,
+            out_of_range: 0,
+            interpolated: 0,
+            with_shoaler_sounding: 0,
+            soundings: 0,
+            depth: Range::default(),
+            uncertainty: Range::default(),
+            qualities: BTreeSet::new(),
         }
     }
 }
@@ -137,8 +140,26 @@ impl Default for Totals {
 impl Totals {
     pub fn of(surfaces: &[Surface]) -> Self {
         let mut all = Self::default();
-        surfaces.iter().for_each(|surface| all.merge(&surface.totals()));
+        for surface in surfaces { all.merge(&surface.totals()); }
         all
+    }
+
+    /// Counts a cell that is not blank, apart from its quality record.
+    #[inline(always)]
+    fn add(&mut self, column: i32, row: i32, cell: &Cell) {
+        let place = Extent::cell(column, row);
+        self.known = self.known.union(&place);
+        self.soundings += u64::from(cell.soundings);
+        self.out_of_range += u64::from(cell.flags & Cell::OUT_OF_RANGE != 0);
+        if cell.is_filled() {
+            self.extent = self.extent.union(&place);
+            self.filled += 1;
+            self.interpolated += u64::from(cell.flags & Cell::INTERPOLATED != 0);
+            self.with_shoaler_sounding += u64::from(cell.flags & Cell::SHOALER_SOUNDING != 0);
+            self.drying += u64::from(cell.depth < 0.0);
+            self.depth.add(cell.depth.into());
+            self.uncertainty.add(cell.uncertainty.into());
+        }
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -213,21 +234,11 @@ impl Surface {
         for (row, cells) in (0..).zip(cells.chunks_exact(extent.columns())) {
             for (column, &cell) in (0..).zip(cells).filter(|(_, cell)| !cell.is_blank()) {
                 entries.push(Entry { column, row, cell });
-                let place = Extent::cell(extent.west + i32::from(column), extent.south + i32::from(row));
-                totals.known = totals.known.union(&place);
-                totals.soundings += u64::from(cell.soundings);
-                totals.out_of_range += u64::from(cell.flags & Cell::OUT_OF_RANGE != 0);
-                if cell.is_filled() {
-                    totals.extent = totals.extent.union(&place);
-                    totals.filled += 1;
-                    totals.interpolated += u64::from(cell.flags & Cell::INTERPOLATED != 0);
-                    totals.with_shoaler_sounding += u64::from(cell.flags & Cell::SHOALER_SOUNDING != 0);
-                    totals.drying += u64::from(cell.depth < 0.0);
-                    totals.depth.add(cell.depth.into());
-                    totals.uncertainty.add(cell.uncertainty.into());
-                    if cell.quality != std::mem::replace(&mut last_quality, cell.quality) && cell.quality != 0 {
-                        totals.qualities.insert(cell.quality);
-                    }
+                totals.add(extent.west + i32::from(column), extent.south + i32::from(row), &cell);
+                // Neighbours mostly share a record, which spares the set.
+                if cell.is_filled() && cell.quality != last_quality && cell.quality != 0 {
+                    totals.qualities.insert(cell.quality);
+                    last_quality = cell.quality;
                 }
             }
         }
@@ -272,7 +283,7 @@ impl Surface {
 
     /// Calls `visit` with each tile's totals, from south to north.
     pub fn each_tile(&self, mut visit: impl FnMut(TileKey, &Totals)) {
-        lock(&self.tiles).iter().for_each(|(key, tile)| visit(*key, &tile.totals));
+        for (key, tile) in lock(&self.tiles).iter() { visit(*key, &tile.totals); }
     }
 
     pub fn totals(&self) -> Totals {
@@ -289,7 +300,8 @@ impl Surface {
         let span = self.tiling.covering(extent);
         let tiles: Vec<(TileKey, Arc<Tile>)> = {
             let all = lock(&self.tiles);
-            let rows = (span.south..span.north).flat_map(|row| all.range((row, span.west)..(row, span.east)));
+            let in_row = |row| all.range(TileKey { row, column: span.west }..TileKey { row, column: span.east });
+let rows = (span.south..span.north).flat_map(in_row);
             rows.map(|(key, tile)| (*key, Arc::clone(tile))).collect()
         };
         for (key, tile) in tiles {
@@ -326,6 +338,6 @@ impl Surface {
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        self.keys().into_iter().for_each(|key| self.remove(key));
+        for key in self.keys() { self.remove(key); }
     }
 }

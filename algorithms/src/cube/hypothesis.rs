@@ -53,14 +53,16 @@ impl Hypothesis {
         // The cumulative factor never exceeds the latest one, so one test covers both.
         let fits = self.log_bayes >= parameters.log_bayes_threshold && self.run_length <= parameters.run_length;
         if !fits {
-            (self.log_bayes, self.run_length) = (0.0, 0);
+            self.log_bayes = 0.0;
+self.run_length = 0;
         }
         fits
     }
 
     #[inline(always)]
     fn update(&mut self, sample: Sample, parameters: &Parameters) {
-        let (innovation, variance) = (sample.depth - self.depth, f64::from(sample.variance));
+        let innovation = sample.depth - self.depth;
+let variance = f64::from(sample.variance);
         let gain = self.forecast_variance / (self.forecast_variance + variance);
         if self.samples == 0 {
             self.tvu = f64::from(sample.tvu);
@@ -73,6 +75,13 @@ impl Hypothesis {
         self.posterior_variance = gain * variance;
         self.samples = self.samples.saturating_add(1);
     }
+}
+
+/// A hypothesis that might take a sample.
+struct Match<'a> {
+    hypothesis: &'a mut Hypothesis,
+    /// The square of the sample's distance from it, in forecast deviations.
+    squared_error: f64,
 }
 
 /// A node's hypotheses, oldest first. Most nodes have one, which needs no allocation.
@@ -103,12 +112,15 @@ impl Hypotheses {
         };
         let nearest = match self {
             Self::None => None,
-            Self::One(only) => Some((squared_error(only), only)),
+            Self::One(only) => Some(Match { squared_error: squared_error(only), hypothesis: only }),
             // Newest first, since the first of equals wins.
-            Self::Many(all) => all.iter_mut().rev().map(|h| (squared_error(h), h)).min_by(|a, b| a.0.total_cmp(&b.0)),
+            Self::Many(all) => (all.iter_mut().rev())
+                .map(|hypothesis| Match { squared_error: squared_error(hypothesis), hypothesis })
+                .min_by(|a, b| a.squared_error.total_cmp(&b.squared_error)),
         };
-        if let Some((error, nearest)) = nearest
-            && nearest.accepts(error.sqrt(), parameters)
+
+        if let Some(Match { hypothesis: nearest, squared_error }) = nearest
+            && nearest.accepts(squared_error.sqrt(), parameters)
         {
             nearest.update(sample, parameters);
         } else {

@@ -1,4 +1,4 @@
-use crate::settings::invalid;
+use crate::setting_error::invalid;
 use crate::{Order, SIGMAS_95, SettingError, Settings};
 
 /// How one of several hypotheses is chosen.
@@ -19,28 +19,39 @@ pub(super) enum Variance {
 }
 
 pub(super) struct Parameters {
+    /// The fixed part of the TVU that the order allows.
     pub a: f64,
+    /// Its share of the depth.
     pub b: f64,
+    /// The power of the distance by which a sounding's variance grows.
     pub distance_exponent: f64,
+    /// The horizontal standard deviations that are added to that distance.
     pub horizontal_error_scale: f64,
+    /// The share of the depth within which a node takes a sounding.
     pub capture_scale: f64,
-    /// `None` is NOAA's choice: just enough to reach the cell's corners.
+    /// The least such distance. `None` is NOAA's choice: just enough to reach the cell's corners.
     pub capture_min: Option<f64>,
     pub queue_length: usize,
+    /// The squared t statistic at which the queue deletes a sample.
     pub outlier_quotient: f64,
     /// (1 - δ) / δ for the discount δ.
     pub evolution: f64,
+    /// The step in depth, in forecast deviations, that a hypothesis is tested against.
     pub estimate_offset: f64,
     pub log_bayes_threshold: f64,
+    /// The most samples in a row that may cast doubt on a hypothesis.
     pub run_length: u32,
     pub rule: Rule,
+    /// The metres between which a guide is looked for.
     pub guide_min: f64,
     pub guide_max: f64,
+    /// A blunder is deeper than predicted by these metres, this share of the depth, and so many deviations.
     pub blunder_min: f64,
     pub blunder_share: f64,
     pub blunder_scale: f64,
     pub seed_hypotheses: bool,
     pub variance: Option<Variance>,
+    /// The standard deviations in a reported uncertainty.
     pub confidence_scale: f64,
 }
 
@@ -80,6 +91,7 @@ const VARIANCES: &[(&str, Variance)] =
     &[("posterior", Variance::Posterior), ("sample", Variance::Sample), ("max", Variance::Max)];
 
 impl Parameters {
+    /// The defaults are the reference CUBE's, with NOAA's capture distance.
     pub fn new(settings: &Settings) -> Result<Self, SettingError> {
         settings.allow("cube", NAMES)?;
         let number = |name, range, default| settings.number(name, range).map(|value| value.unwrap_or(default));
@@ -112,15 +124,21 @@ impl Parameters {
             variance: settings.choice("variance", VARIANCES)?,
             confidence_scale: number("confidence-scale", SIGMAS_95..=5.0, SIGMAS_95)?,
         };
-        if parameters.guide_min > parameters.guide_max {
-            return Err(invalid("guide-min", &parameters.guide_min.to_string(), "no more than guide-max"));
+        parameters.check(settings.predicted.is_some())?;
+        Ok(parameters)
+    }
+
+    /// Refuses parameters that contradict each other.
+    fn check(&self, has_predictions: bool) -> Result<(), SettingError> {
+        if self.guide_min > self.guide_max {
+            return Err(invalid("guide-min", &self.guide_min.to_string(), "no more than guide-max"));
         }
-        if settings.predicted.is_none() && parameters.rule == Rule::Predicted {
+        if !has_predictions && self.rule == Rule::Predicted {
             return Err(invalid("without --predicted, rule", "predicted", "density, locale or combined"));
         }
-        if settings.predicted.is_none() && parameters.seed_hypotheses {
+        if !has_predictions && self.seed_hypotheses {
             return Err(invalid("without --predicted, seed-hypotheses", "true", "false"));
         }
-        Ok(parameters)
+        Ok(())
     }
 }

@@ -9,7 +9,8 @@ pub(super) struct Sample {
     pub tvu: f32,
 }
 
-/// The queue's ends are tested for outliers once they are this many standard deviations apart.
+/// The queue's ends are tested for outliers once they are this many standard deviations apart: the reference
+/// CUBE's figure for intervals that no longer overlap at 99 %.
 const OVERLAP: f64 = 2.56;
 
 /// One node's queue: the first `len` of `slots`, shoalest first.
@@ -67,7 +68,8 @@ impl Queue<'_> {
     /// Deletes each sample whose squared leave-one-out t statistic reaches the limit.
     pub fn delete_outliers(&mut self, quotient_limit: f64) {
         let samples = &mut self.slots[..usize::from(*self.len)];
-        if samples.len() < 3 {
+        // With one left out, fewer have no spread to judge it by.
+if samples.len() < 3 {
             return;
         }
         let n = samples.len() as f64;
@@ -93,7 +95,9 @@ impl Queue<'_> {
 
 #[inline(always)]
 pub(super) fn apart(shoal: &Sample, deep: &Sample) -> bool {
-    let (gap, shoal, deep) = (deep.depth - shoal.depth, f64::from(shoal.variance), f64::from(deep.variance));
+    let gap = deep.depth - shoal.depth;
+let shoal = f64::from(shoal.variance);
+let deep = f64::from(deep.variance);
     // The first test follows from the second, and usually spares its square roots.
     gap * gap >= OVERLAP * OVERLAP * (shoal + deep) && gap >= OVERLAP * (shoal.sqrt() + deep.sqrt())
 }

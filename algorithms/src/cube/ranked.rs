@@ -7,18 +7,25 @@ use super::queue::{Queue, Sample, apart};
 pub(super) const LENGTH: usize = 11;
 const MIDDLE: usize = LENGTH / 2;
 
+/// What a sample has besides its depth.
+#[derive(Clone, Copy)]
+struct Errors {
+    variance: f32,
+    tvu: f32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Ranked {
     /// NaN where there is no sample, so that it compares with nothing.
     depths: [f64; LENGTH + 1],
-    errors: [(f32, f32); LENGTH + 1],
+    errors: [Errors; LENGTH + 1],
     /// The places of the samples, the shoalest's in the lowest bits.
     order: u64,
     len: u8,
 }
 
 impl Ranked {
-    pub const EMPTY: Self = Self { depths: [f64::NAN; LENGTH + 1], errors: [(0.0, 0.0); LENGTH + 1], order: 0, len: 0 };
+    pub const EMPTY: Self = Self { depths: [f64::NAN; LENGTH + 1], errors: [Errors { variance: 0.0, tvu: 0.0 }; LENGTH + 1], order: 0, len: 0 };
 
     #[inline(always)]
     fn place(&self, rank: usize) -> usize {
@@ -28,7 +35,8 @@ impl Ranked {
     #[inline(always)]
     fn at(&self, rank: usize) -> Sample {
         let place = self.place(rank);
-        Sample { depth: self.depths[place], variance: self.errors[place].0, tvu: self.errors[place].1 }
+        let Errors { variance, tvu } = self.errors[place];
+Sample { depth: self.depths[place], variance, tvu }
     }
 
     #[inline(always)]
@@ -40,20 +48,24 @@ impl Ranked {
     fn put(&mut self, rank: usize, place: usize, sample: Sample) {
         let before = (1 << (4 * rank)) - 1;
         self.order = self.order & before | (place as u64) << (4 * rank) | (self.order & !before) << 4;
-        (self.depths[place], self.errors[place]) = (sample.depth, (sample.variance, sample.tvu));
+        self.depths[place] = sample.depth;
+self.errors[place] = Errors { variance: sample.variance, tvu: sample.tvu };
     }
 
     /// As [`Queue::push`].
     #[inline(always)]
     pub fn push(&mut self, sample: Sample, quotient_limit: f64) -> Option<Sample> {
-        let (shoaler, len) = (self.count(|depth| depth < sample.depth), usize::from(self.len));
+        let shoaler = self.count(|depth| depth < sample.depth);
+let len = usize::from(self.len);
         if len < LENGTH {
             self.put(shoaler, len, sample);
             self.len += 1;
             return None;
         }
-        let (released, place, before) = (self.at(MIDDLE), self.place(MIDDLE), (1 << (4 * MIDDLE)) - 1);
-        // Among equal depths it stays as near the middle as it can.
+        let released = self.at(MIDDLE);
+let place = self.place(MIDDLE);
+let before = (1 << (4 * MIDDLE)) - 1;
+// Among equal depths it stays as near the middle as it can.
         let least = shoaler - usize::from(released.depth < sample.depth);
         let most = self.count(|depth| depth <= sample.depth) - usize::from(released.depth <= sample.depth);
         self.order = self.order & before | self.order >> 4 & !before;
@@ -67,11 +79,12 @@ impl Ranked {
     /// Does something rare to the queue in its plain form.
     #[inline(never)]
     pub fn plainly(&mut self, change: impl FnOnce(&mut Queue)) {
-        let (mut slots, mut len): ([Sample; LENGTH], _) = (std::array::from_fn(|rank| self.at(rank)), self.len);
+        let mut slots: [Sample; LENGTH] = std::array::from_fn(|rank| self.at(rank));
+let mut len = self.len;
         change(&mut Queue { slots: &mut slots, len: &mut len });
         if len != self.len {
             *self = Self { len, ..Self::EMPTY };
-            slots.into_iter().take(len.into()).enumerate().for_each(|(rank, sample)| self.put(rank, rank, sample));
+            for (rank, sample) in slots.into_iter().take(len.into()).enumerate() { self.put(rank, rank, sample); }
         }
     }
 }
@@ -82,7 +95,9 @@ mod tests {
 
     #[test]
     fn it_releases_what_the_plain_queue_does() {
-        let (mut ranked, mut slots, mut len) = (Ranked::EMPTY, [Sample::default(); LENGTH], 0);
+        let mut ranked = Ranked::EMPTY;
+let mut slots = [Sample::default(); LENGTH];
+let mut len = 0;
         for step in 0..20_000u32 {
             let dice = step.wrapping_mul(2_654_435_761) >> 20;
             // Few depths, so that many are equal, and now and then an outlier. The TVU tells equals apart.

@@ -7,17 +7,33 @@ use crate::Sounding;
 /// The widest radius found, as a power of two of cells.
 const WIDEST: usize = 8;
 
+/// How many times fewer squares are in use when their size doubles: 4 where soundings fill an area, 2 along
+/// lines and 1 among scattered points. Each limit leaves room for the ragged edges of a survey.
+const FILLS_AREA: f64 = 2.75;
+const FORMS_LINES: f64 = 1.5;
+const BEGINS_TO_JOIN: f64 = 1.1;
+
+/// The ratio of fewer squares than this is chance.
+const FEWEST_SQUARES: usize = 8;
+
+/// A square of cells whose side is a power of two, counted in its own size.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Square {
+    column: i32,
+    row: i32,
+}
+
 /// Which cells hold a sounding, at a bit each.
 #[derive(Default)]
-pub struct Occupancy(BTreeMap<(i32, i32), u64>);
+pub struct Occupancy(BTreeMap<Square, u64>);
 
 impl Occupancy {
     /// Notes the cells of some soundings.
     pub fn add(&mut self, soundings: &[Sounding]) {
-        let square = |sounding: &Sounding| (sounding.column >> 3, sounding.row >> 3);
+        let square = |sounding: &Sounding| Square { column: sounding.column >> 3, row: sounding.row >> 3 };
+        let bit = |sounding: &Sounding| 1 << ((sounding.row & 7) * 8 + (sounding.column & 7));
         for run in soundings.chunk_by(|a, b| square(a) == square(b)) {
-            *self.0.entry(square(&run[0])).or_default() |=
-                run.iter().fold(0, |bits, one| bits | 1 << ((one.row & 7) * 8 + (one.column & 7)));
+            *self.0.entry(square(&run[0])).or_default() |= run.iter().fold(0, |bits, one| bits | bit(one));
         }
     }
 
@@ -27,19 +43,28 @@ impl Occupancy {
     /// as many along lines, and as many among scattered points. The radius is the size at which they
     /// begin to fill an area or, on a lone track, twice that at which they begin to form a line.
     pub fn radius(&self) -> f64 {
-        let within = |size: u32, block: u64| {
-            let corners = (0..64).filter(move |bit| bit % size == 0 && bit / 8 % size == 0);
-            self.0.values().map(|bits| corners.clone().filter(|bit| bits & block << bit != 0).count()).sum::<usize>()
+        let counts = self.squares_in_use();
+        let first = |ratio: f64| {
+            counts.windows(2).position(|pair| pair[0] as f64 >= ratio * pair[1] as f64 && pair[0] >= FEWEST_SQUARES)
         };
-        let mut counts = vec![within(1, 1), within(2, 0x0303), within(4, 0x0f0f_0f0f)];
-        let mut squares: BTreeSet<(i32, i32)> = self.0.keys().copied().collect();
+        let level = first(FILLS_AREA).or(first(FORMS_LINES).map(|level| level + 1)).or(first(BEGINS_TO_JOIN));
+        f64::from(1 << level.unwrap_or(1).clamp(1, WIDEST))
+    }
+
+    /// How many squares of 1, 2, 4 and so on cells a side hold a sounding.
+    fn squares_in_use(&self) -> Vec<usize> {
+        // `mask` has the bits of the south-west square of that size.
+        let within_words = |size: u32, mask: u64| {
+            let corners = (0..64).filter(move |bit| bit % size == 0 && bit / 8 % size == 0);
+            self.0.values().map(|bits| corners.clone().filter(|bit| bits & mask << bit != 0).count()).sum::<usize>()
+        };
+        let mut counts = vec![within_words(1, 1), within_words(2, 0x0303), within_words(4, 0x0f0f_0f0f)];
+
+        let mut squares: BTreeSet<Square> = self.0.keys().copied().collect();
         while counts.len() < WIDEST + 2 {
             counts.push(squares.len());
-            squares = squares.into_iter().map(|(column, row)| (column >> 1, row >> 1)).collect();
+            squares = squares.iter().map(|square| Square { column: square.column >> 1, row: square.row >> 1 }).collect();
         }
-        let first =
-            |least: f64| counts.windows(2).position(|pair| pair[0] as f64 >= least * pair[1] as f64 && pair[0] >= 8);
-        let level = first(2.75).or(first(1.5).map(|level| level + 1)).or(first(1.1)).unwrap_or(1);
-        f64::from(1 << level.clamp(1, WIDEST))
+        counts
     }
 }

@@ -1,6 +1,6 @@
 //! How depths differ with distance near a place: a plane, and about it a variogram of the form c h^1.5.
 
-use super::Site;
+use super::site::{Point, Site};
 use crate::SIGMAS_95;
 
 /// The slope that any bed is taken to be able to hide, and that of one with too few soundings to tell.
@@ -24,54 +24,84 @@ pub struct Roughness {
     noise: f64,
 }
 
+/// Twice a plane's three terms: fewer sites would fit almost any plane.
+const FEWEST_FOR_SLOPE: usize = 6;
+
+/// The share of the sites' spread that is added in every direction, which levels the plane across a lone track.
+const LEVELLING: f64 = 1e-3;
+
+/// How two sites differ, once the slope is taken out.
+#[derive(Clone, Copy)]
+struct Pair {
+    /// The square of their distance.
+    square: f64,
+    /// Half the square of their difference in depth.
+    semivariance: f64,
+}
+
 /// The slope of the best plane. It is level across a lone track, and where so few sites would fit any plane.
 fn slope(near: &[&Site]) -> [f64; 2] {
-    if near.len() < 6 {
+    if near.len() < FEWEST_FOR_SLOPE {
         return [0.0; 2];
     }
     let mean = |value: &dyn Fn(&Site) -> f64| near.iter().map(|site| value(site)).sum::<f64>() / near.len() as f64;
-    let (x, y, depth) = (mean(&|site| site.at[0]), mean(&|site| site.at[1]), mean(&|site| site.depth));
-    let [xx, xy, yy] =
-        [(0, 0), (0, 1), (1, 1)].map(|(a, b)| mean(&|site| (site.at[a] - [x, y][a]) * (site.at[b] - [x, y][b])));
-    let [xz, yz] = [0, 1].map(|axis| mean(&|site| (site.at[axis] - [x, y][axis]) * (site.depth - depth)));
-    let (xx, yy) = (xx + 1e-3 * (xx + yy), yy + 1e-3 * (xx + yy));
+    let centre = [mean(&|site| site.at[0]), mean(&|site| site.at[1])];
+    let depth = mean(&|site| site.depth);
+    let x = |site: &Site| site.at[0] - centre[0];
+    let y = |site: &Site| site.at[1] - centre[1];
+
+    let xx = mean(&|site| x(site) * x(site));
+    let xy = mean(&|site| x(site) * y(site));
+    let yy = mean(&|site| y(site) * y(site));
+    let xz = mean(&|site| x(site) * (site.depth - depth));
+    let yz = mean(&|site| y(site) * (site.depth - depth));
+
+    let damping = LEVELLING * (xx + yy);
+    let xx = xx + damping;
+    let yy = yy + damping;
     [yy * xz - xy * yz, xx * yz - xy * xz].map(|part| part / (xx * yy - xy * xy))
 }
 
 impl Roughness {
     /// The variance that the slope adds to a depth which is really that of a place so many metres off the node.
-    pub fn misplaced(&self, offset: [f64; 2]) -> f64 {
+    pub fn misplaced(&self, offset: Point) -> f64 {
         // The slope across a track is unknown, so the steepest direction stands for all.
         (self.slope[0].powi(2) + self.slope[1].powi(2)) * (offset[0].powi(2) + offset[1].powi(2)) / 2.0
     }
 
     /// The same, with the bed's roughness, for taking a site's depth as a node's.
-    pub fn apart(&self, site: &Site, at: [f64; 2]) -> f64 {
-        2.0 * self.scale * power(site.square_from(at)) + self.misplaced([site.at[0] - at[0], site.at[1] - at[1]])
+    pub fn apart(&self, site: &Site, at: Point) -> f64 {
+        2.0 * self.scale * power(site.square_from(at)) + self.misplaced(site.offset_from(at))
     }
 
     pub fn fit(near: &[&Site], support: f64) -> Self {
         let of_slope = |slope: f64| (slope * support).powi(2) / 2.0 / power(support * support);
         let slope = slope(near);
-        let (mut halves, mut powers, mut closest) = (0.0, 0.0, Vec::with_capacity(near.len()));
+        let mut semivariances = 0.0;
+        let mut powers = 0.0;
+        let mut closest = Vec::with_capacity(near.len());
         for (index, site) in near.iter().enumerate().skip(1) {
-            let mut least = (f64::INFINITY, 0.0);
+            let mut least = Pair { square: f64::INFINITY, semivariance: 0.0 };
             for other in &near[..index] {
-                let planar = slope[0] * (site.at[0] - other.at[0]) + slope[1] * (site.at[1] - other.at[1]);
-                let (square, half) = (site.square_from(other.at), (site.depth - other.depth - planar).powi(2) / 2.0);
-                (halves, powers) =
-                    (halves + half - (site.tvu * other.tvu) / (SIGMAS_95 * SIGMAS_95), powers + power(square));
-                least = if square < least.0 { (square, half) } else { least };
+                let [east, north] = site.offset_from(other.at);
+                let difference = site.depth - other.depth - (slope[0] * east + slope[1] * north);
+                let pair = Pair { square: site.square_from(other.at), semivariance: difference.powi(2) / 2.0 };
+                let of_noise = (site.tvu * other.tvu) / (SIGMAS_95 * SIGMAS_95);
+                semivariances = semivariances + pair.semivariance - of_noise;
+                powers += power(pair.square);
+                if pair.square < least.square {
+                    least = pair;
+                }
             }
             closest.push(least);
         }
         if closest.len() < 2 {
             return Self { scale: of_slope(UNKNOWN_SLOPE), slope, noise: 0.0 };
         }
-        closest.sort_by(|a, b| a.0.total_cmp(&b.0));
+        closest.sort_by(|a, b| a.square.total_cmp(&b.square));
         closest.truncate(closest.len().div_ceil(2));
-        let noise = closest.iter().map(|pair| pair.1).sum::<f64>() / closest.len() as f64;
-        Self { scale: (halves / powers).max(of_slope(LEAST_SLOPE)), slope, noise }
+        let noise = closest.iter().map(|pair| pair.semivariance).sum::<f64>() / closest.len() as f64;
+        Self { scale: (semivariances / powers).max(of_slope(LEAST_SLOPE)), slope, noise }
     }
 
     /// The variance of a site's own depth.

@@ -1,179 +1,166 @@
 //! A window's soundings as points in metres, in an order that no window or file changes.
 
+use std::cmp::Ordering;
 use std::num::NonZero;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::{Roughness, SUPPORT};
-use crate::{Extent, Sounding, Spacing, Window};
+use super::layout::{Layout, reach};
+use super::roughness::Roughness;
+use super::site::{Point, Site};
+use crate::{Extent, Sounding};
 
 /// The side in cells of the squares of nodes that share a search for their nearest sites.
 const PATCH: i32 = 4;
 
-/// A sounding, or the mean of some that lie close together.
-#[derive(Clone, Copy)]
-pub struct Site {
-    pub at: [f64; 2],
-    pub depth: f64,
-    /// 0 if unknown.
-    pub tvu: f64,
+/// The patches remembered: a row of the largest tile's, with room to spare.
+const REMEMBERED_PATCHES: i32 = 128;
+
+/// Where soundings are not merged, they are one only if they are as close as single precision can tell.
+const UNMERGED_BINS: f64 = (1 << 24) as f64;
+
+/// A site as seen from some place. The nearer comes first, then the shoaler, whatever the tree prefers.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Sighting {
+    square: f64,
+    depth: f64,
+    number: u32,
 }
 
-impl Site {
-    #[inline(always)]
-    pub fn square_from(&self, at: [f64; 2]) -> f64 {
-        (self.at[0] - at[0]).powi(2) + (self.at[1] - at[1]).powi(2)
-    }
+impl Sighting {
+    const NONE: Self = Self { square: f64::INFINITY, depth: 0.0, number: u32::MAX };
+}
+
+/// The sites that can be the nearest to some node of a patch.
+#[derive(Clone, Default)]
+struct Contenders {
+    /// The patch's first column and row.
+    patch: Option<[i32; 2]>,
+    numbers: Vec<u32>,
+}
+
+/// A sounding, and the square within which it is merged with others.
+struct Binned<'a> {
+    bin: [i64; 2],
+    sounding: &'a Sounding,
 }
 
 pub struct Sites {
     pub all: Vec<Site>,
-    pub radius: f64,
+    pub layout: Layout,
     neighbours: usize,
     tree: ImmutableKdTree<f64, 2>,
-    origin: (i32, i32),
-    spacing: Spacing,
-    /// Squares of `1 << shift` cells, each with the site nearest its middle, to stand for the others at a distance.
-    shift: u32,
     blocks: Extent,
+    /// For each block, the site nearest its middle, to stand for the others at a distance.
     delegates: Vec<Option<u32>>,
 }
 
-/// Blocks are a quarter to half a radius wide, and at least two cells.
-fn block_shift(radius: f64, spacing: Spacing) -> u32 {
-    ((radius / spacing.size() / 2.0) as u32).clamp(2, 256).ilog2()
+/// One site for each bin that holds soundings: their mean if `merge`, else the shoalest.
+pub fn sites_of(layout: &Layout, soundings: &[Sounding], merge: bool) -> Vec<Site> {
+    // Bins are half a cell, or more where the radius would otherwise hold tens of thousands.
+    let bins_a_cell = if merge { 2.0 / f64::from(1 << layout.block_shift.saturating_sub(4)) } else { UNMERGED_BINS };
+    let bin_of = |sounding| layout.in_cells(sounding).map(|cells| (cells * bins_a_cell).floor() as i64);
+    let mut binned: Vec<Binned> = soundings.iter().map(|sounding| Binned { bin: bin_of(sounding), sounding }).collect();
+    binned.sort_by(|a, b| a.bin.cmp(&b.bin).then(a.sounding.depth.total_cmp(&b.sounding.depth)));
+
+    let bins = binned.chunk_by(|a, b| a.bin == b.bin);
+    bins.map(|bin| mean_site(layout, if merge { bin } else { &bin[..1] })).collect()
+}
+
+fn mean_site(layout: &Layout, bin: &[Binned]) -> Site {
+    let mean = |value: &dyn Fn(&Sounding) -> f64| bin.iter().map(|one| value(one.sounding)).sum::<f64>() / bin.len() as f64;
+    let east = mean(&|one| layout.in_cells(one)[0]) * layout.spacing.x;
+    let north = mean(&|one| layout.in_cells(one)[1]) * layout.spacing.y;
+    let least = bin[0].sounding.depth;
+    Site {
+        at: [east, north],
+        depth: least + mean(&|one| one.depth - least),
+        tvu: bin.iter().map(|one| one.sounding.tvu).fold(0.0, f32::max).into(),
+    }
+}
+
+fn delegates(layout: &Layout, blocks: Extent, sites: &[Site]) -> Vec<Option<u32>> {
+    let mut delegates: Vec<Option<u32>> = vec![None; blocks.len()];
+    for (number, site) in (0..).zip(sites) {
+        let block = layout.block_at(site.at);
+        let Some(index) = blocks.index(block.column, block.row) else { continue };
+        let middle = layout.middle(block);
+        if delegates[index].is_none_or(|other| site.square_from(middle) < sites[other as usize].square_from(middle)) {
+            delegates[index] = Some(number);
+        }
+    }
+    delegates
 }
 
 impl Sites {
-    /// The farthest that a sounding matters: a node's roughness is that at its block's middle, and whole blocks choose delegates.
-    pub fn reach(radius: f64, spacing: Spacing) -> f64 {
-        let block = f64::from(1 << block_shift(radius, spacing)) * spacing.x.max(spacing.y);
-        1.01 * (SUPPORT * radius + 2.0 * block).max(3.0 * block)
-    }
-
-    pub fn new(window: &Window, soundings: &[Sounding], radius: f64, neighbours: usize, merge: bool) -> Option<Self> {
-        let (spacing, origin, shift) =
-            (window.typical_spacing(), window.anchor(), block_shift(radius, window.typical_spacing()));
-        let in_cells = |sounding: &Sounding| {
-            let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
-            [along(sounding.column - origin.0, sounding.east), along(sounding.row - origin.1, sounding.north)]
-        };
-        // Half a cell, or more where the radius would otherwise hold tens of thousands.
-        let bins = if merge { 2.0 / f64::from(1 << shift.saturating_sub(4)) } else { 2f64.powi(24) };
-        let mut binned: Vec<([i64; 2], &Sounding)> =
-            soundings.iter().map(|one| (in_cells(one).map(|cells| (cells * bins).floor() as i64), one)).collect();
-        binned.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.depth.total_cmp(&b.1.depth)));
-        let site = |bin: &[([i64; 2], &Sounding)]| {
-            let bin = if merge { bin } else { &bin[..1] };
-            let mean = |value: &dyn Fn(&Sounding) -> f64| {
-                bin.iter().map(|(_, one)| value(one)).sum::<f64>() / bin.len() as f64
-            };
-            let (at, least) = (
-                [mean(&|one| in_cells(one)[0]) * spacing.x, mean(&|one| in_cells(one)[1]) * spacing.y],
-                bin[0].1.depth,
-            );
-            Site {
-                at,
-                depth: least + mean(&|one| one.depth - least),
-                tvu: bin.iter().map(|(_, one)| one.tvu).fold(0.0, f32::max).into(),
-            }
-        };
-        let all: Vec<Site> = binned.chunk_by(|a, b| a.0 == b.0).map(site).collect();
-        let tree = ImmutableKdTree::new_from_slice(&all.iter().map(|site| site.at).collect::<Vec<_>>())
-            .ok()
-            .filter(|_| !all.is_empty())?;
-        let mut sites = Self {
-            all,
-            radius,
-            neighbours,
-            tree,
-            origin,
-            spacing,
-            shift,
-            blocks: Extent::EMPTY,
-            delegates: Vec::new(),
-        };
-        let (extent, reach) = (window.extent(), Self::reach(radius, spacing));
-        let [low, high] =
-            [(sites.node(extent.west, extent.south), -reach), (sites.node(extent.east, extent.north), reach)]
-                .map(|(at, by)| sites.block(at.map(|metres| metres + by)));
-        sites.blocks = Extent::new(low.0, low.1, high.0 + 1, high.1 + 1);
-        let mut delegates = vec![None; sites.blocks.len()];
-        for (number, site) in (0..).zip(&sites.all) {
-            let block = sites.block(site.at);
-            if let Some(delegate) = sites.blocks.index(block.0, block.1).map(|index| &mut delegates[index]) {
-                let off_middle = |number: u32| sites.all[number as usize].square_from(sites.middle(block));
-                *delegate = delegate.filter(|other| off_middle(*other) <= off_middle(number)).or(Some(number));
-            }
+    /// Indexes the sites for the nodes of some cells. `None` if there is no site.
+    pub fn new(layout: Layout, cells: Extent, all: Vec<Site>, neighbours: usize) -> Option<Self> {
+        if all.is_empty() {
+            return None;
         }
-        Some(Self { delegates, ..sites })
+        let points: Vec<Point> = all.iter().map(|site| site.at).collect();
+        let tree = ImmutableKdTree::new_from_slice(&points).ok()?;
+
+        let south_west = layout.node(cells.west, cells.south);
+        let north_east = layout.node(cells.east, cells.north);
+        let blocks = layout.blocks_round(south_west, north_east, reach(layout.radius, layout.spacing));
+        let delegates = delegates(&layout, blocks, &all);
+        Some(Self { all, layout, neighbours, tree, blocks, delegates })
     }
 
-    #[inline]
-    pub fn node(&self, column: i32, row: i32) -> [f64; 2] {
-        [
-            (f64::from(column - self.origin.0) + 0.5) * self.spacing.x,
-            (f64::from(row - self.origin.1) + 0.5) * self.spacing.y,
-        ]
+    #[inline(always)]
+    fn site(&self, number: u32) -> &Site {
+        &self.all[number as usize]
     }
 
-    /// Whether a site lies in a node's own cell.
-    pub fn holds(&self, node: [f64; 2], site: &Site) -> bool {
-        (site.at[0] - node[0]).abs() <= self.spacing.x / 2.0 && (site.at[1] - node[1]).abs() <= self.spacing.y / 2.0
+    #[inline(always)]
+    fn sighting(&self, number: u32, from: Point) -> Sighting {
+        let site = self.site(number);
+        Sighting { square: site.square_from(from), depth: site.depth, number }
     }
 
-    fn block_size(&self) -> [f64; 2] {
-        [self.spacing.x, self.spacing.y].map(|metres| metres * f64::from(1 << self.shift))
-    }
-
-    fn block(&self, at: [f64; 2]) -> (i32, i32) {
-        ((at[0] / self.block_size()[0]).floor() as i32, (at[1] / self.block_size()[1]).floor() as i32)
-    }
-
-    fn middle(&self, (column, row): (i32, i32)) -> [f64; 2] {
-        [(f64::from(column) + 0.5) * self.block_size()[0], (f64::from(row) + 0.5) * self.block_size()[1]]
-    }
-
-    /// The numbers of the `count` nearest sites. Of equally near ones the shoaler comes first, whatever the tree prefers.
-    fn nearest_numbers(&self, at: [f64; 2], count: usize) -> Vec<u32> {
+    /// The numbers of the `count` nearest sites.
+    fn nearest_numbers(&self, at: Point, count: usize) -> Vec<u32> {
+        // The tree is asked for more until the last is clearly farther than those wanted, so that it breaks no tie.
         let mut asked = count + 1;
         loop {
-            let mut found = self
-                .tree
-                .query(&at)
-                .nearest_n::<SquaredEuclidean<f64>>(NonZero::<usize>::MIN.saturating_add(asked - 1))
-                .execute();
+            let most = NonZero::<usize>::MIN.saturating_add(asked - 1);
+            let mut found = self.tree.query(&at).nearest_n::<SquaredEuclidean<f64>>(most).execute();
             if found.len() < asked || found[asked - 1].distance > found[count - 1].distance * (1.0 + 1e-12) {
-                let key =
-                    |number: u32| (self.all[number as usize].square_from(at), self.all[number as usize].depth, number);
-                found.sort_by(|a, b| key(a.item).partial_cmp(&key(b.item)).unwrap_or(std::cmp::Ordering::Equal));
+                found.sort_by(|a, b| {
+                    self.sighting(a.item, at).partial_cmp(&self.sighting(b.item, at)).unwrap_or(Ordering::Equal)
+                });
                 return found.iter().take(count).map(|found| found.item).collect();
             }
             asked *= 2;
         }
     }
 
-    /// The numbers of the sites that can be the nearest to some node of a patch.
-    fn contenders(&self, patch: (i32, i32), into: &mut Vec<u32>) {
-        let (first, half) = (
-            self.node(patch.0, patch.1),
-            [self.spacing.x, self.spacing.y].map(|metres| metres * f64::from(PATCH - 1) / 2.0),
-        );
-        let (middle, corner) = ([first[0] + half[0], first[1] + half[1]], half[0].hypot(half[1]));
-        let closest =
-            &self.all[self.tree.query(&middle).nearest_one::<SquaredEuclidean<f64>>().execute().item as usize];
-        let (square, slack) = (closest.square_from(middle), 1.0 + 1e-9);
+    /// Finds the sites that can be the nearest to some node of a patch.
+    fn find_contenders(&self, [column, row]: [i32; 2], into: &mut Vec<u32>) {
+        /// Rounding must not lose a site that ties.
+        const SLACK: f64 = 1.0 + 1e-9;
+
         into.clear();
-        if square.sqrt() > self.support() + corner {
+        let spacing = self.layout.spacing;
+        let half = [spacing.x, spacing.y].map(|metres| metres * f64::from(PATCH - 1) / 2.0);
+        let first = self.layout.node(column, row);
+        let middle = [first[0] + half[0], first[1] + half[1]];
+        let to_corner = half[0].hypot(half[1]);
+        let closest = self.site(self.tree.query(&middle).nearest_one::<SquaredEuclidean<f64>>().execute().item);
+        let square = closest.square_from(middle);
+        if square.sqrt() > self.layout.support() + to_corner {
             return;
         }
+
         // Nearer than the closest at the patch's most favourable corner.
         let contends = |number: &u32| {
-            let site = &self.all[*number as usize];
-            let gain = half[0] * (site.at[0] - closest.at[0]).abs() + half[1] * (site.at[1] - closest.at[1]).abs();
-            site.square_from(middle) <= (square + 2.0 * gain) * slack
+            let site = self.site(*number);
+            let [east, north] = site.offset_from(closest.at);
+            let gain = half[0] * east.abs() + half[1] * north.abs();
+            site.square_from(middle) <= (square + 2.0 * gain) * SLACK
         };
-        let reach = (square.sqrt() + 2.0 * corner).powi(2) * slack;
+        let reach = (square.sqrt() + 2.0 * to_corner).powi(2) * SLACK;
         let found = self.tree.query(&middle).within::<SquaredEuclidean<f64>>(reach).unsorted().execute();
         into.extend(found.iter().map(|found| found.item).filter(contends));
     }
@@ -181,75 +168,73 @@ impl Sites {
     /// The site nearest to a cell's node, if it may be within the support; of equally near ones, the shoalest.
     /// The tree is asked once for each patch of nodes, which is quickest if cells come row by row.
     pub fn nearests<'a>(&'a self) -> impl FnMut(i32, i32) -> Option<&'a Site> {
-        let mut known = vec![(None, Vec::new()); 128];
+        let mut known = vec![Contenders::default(); REMEMBERED_PATCHES as usize];
         move |column, row| {
-            let (patch, at) = ((column & -PATCH, row & -PATCH), self.node(column, row));
-            let (held, numbers) = &mut known[((patch.0 / PATCH) & 127) as usize];
-            if held.replace(patch) != Some(patch) {
-                self.contenders(patch, numbers);
+            let patch = [column & -PATCH, row & -PATCH];
+            let contenders = &mut known[(patch[0] / PATCH).rem_euclid(REMEMBERED_PATCHES) as usize];
+            if contenders.patch.replace(patch) != Some(patch) {
+                self.find_contenders(patch, &mut contenders.numbers);
             }
-            let mut best = (f64::INFINITY, 0.0, u32::MAX);
-            for &number in numbers.iter() {
-                let site = &self.all[number as usize];
-                let key = (site.square_from(at), site.depth, number);
-                if key.0 <= best.0 && key < best {
-                    best = key;
+
+            let at = self.layout.node(column, row);
+            let mut best = Sighting::NONE;
+            for &number in &contenders.numbers {
+                let sighting = self.sighting(number, at);
+                // The first test is implied by the second, and usually spares it.
+                if sighting.square <= best.square && sighting < best {
+                    best = sighting;
                 }
             }
-            self.all.get(best.2 as usize)
+            self.all.get(best.number as usize)
         }
-    }
-
-    /// How far from a node its sites may lie. The sites of its own cell always may.
-    pub fn support(&self) -> f64 {
-        (SUPPORT * self.radius).max(self.block_size()[0].max(self.block_size()[1]))
     }
 
     /// All the sites within the support, in their defined order.
-    pub fn within_support(&self, at: [f64; 2]) -> Vec<&Site> {
-        let mut found = self.tree.query(&at).within::<SquaredEuclidean<f64>>(1.001 * self.support().powi(2)).execute();
+    pub fn within_support(&self, at: Point) -> Vec<&Site> {
+        let square = self.layout.support().powi(2);
+        // The tree is asked for a little more, so that our own arithmetic decides on the rim.
+        let mut found = self.tree.query(&at).within::<SquaredEuclidean<f64>>(1.001 * square).execute();
         found.sort_by_key(|found| found.item);
-        found
-            .iter()
-            .map(|found| &self.all[found.item as usize])
-            .filter(|site| site.square_from(at) <= self.support().powi(2))
-            .collect()
+        found.iter().map(|found| self.site(found.item)).filter(|site| site.square_from(at) <= square).collect()
     }
 
-    /// The nearest sites, and the two nearest delegates in each of eight directions: the nearest alone
-    /// would all lie on one line.
-    pub fn neighbourhood(&self, at: [f64; 2]) -> Vec<&Site> {
-        let (support, mut numbers, mut sectors) =
-            (self.support(), self.nearest_numbers(at, self.neighbours), [[(f64::INFINITY, 0); 2]; 8]);
-        let [low, high] = [-support, support].map(|by| self.block(at.map(|metres| metres + by)));
-        let near = Extent::new(low.0, low.1, high.0 + 1, high.1 + 1).cells();
-        for number in near.filter_map(|(column, row)| self.delegates[self.blocks.index(column, row)?]) {
-            let site = &self.all[number as usize];
-            let (east, north, square) = (site.at[0] - at[0], site.at[1] - at[1], site.square_from(at));
-            let sector = &mut sectors
-                [usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs())];
-            if square < sector[1].0 {
-                *sector =
-                    if square < sector[0].0 { [(square, number), sector[0]] } else { [sector[0], (square, number)] };
+    /// The two nearest delegates in each of eight directions.
+    fn delegates_round(&self, at: Point) -> impl Iterator<Item = u32> {
+        let mut sectors = [[Sighting::NONE; 2]; 8];
+        let blocks = self.layout.blocks_round(at, at, self.layout.support());
+        for number in blocks.cells().filter_map(|(column, row)| self.delegates[self.blocks.index(column, row)?]) {
+            let [east, north] = self.site(number).offset_from(at);
+            let sector = usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs());
+            let [first, second] = sectors[sector];
+            let sighting = self.sighting(number, at);
+            if sighting.square < second.square {
+                sectors[sector] = if sighting.square < first.square { [sighting, first] } else { [first, sighting] };
             }
         }
-        numbers.extend(sectors.as_flattened().iter().filter(|found| found.0.is_finite()).map(|found| found.1));
+        sectors.into_iter().flatten().filter(|found| found.square.is_finite()).map(|found| found.number)
+    }
+
+    /// The nearest sites, and the delegates round about: the nearest alone would all lie on one line.
+    pub fn neighbourhood(&self, at: Point) -> Vec<&Site> {
+        let mut numbers = self.nearest_numbers(at, self.neighbours);
+        numbers.extend(self.delegates_round(at));
         numbers.sort_unstable();
         numbers.dedup();
-        numbers
-            .into_iter()
-            .map(|number| &self.all[number as usize])
-            .filter(|site| site.square_from(at) <= support * support)
-            .collect()
+
+        let square = self.layout.support().powi(2);
+        numbers.into_iter().map(|number| self.site(number)).filter(|site| site.square_from(at) <= square).collect()
     }
 
     /// The roughness for a cell, which is that of its block, worked out when first asked for.
     pub fn roughnesses(&self) -> impl FnMut(i32, i32) -> Roughness {
         let mut known = vec![None; self.blocks.len()];
         move |column, row| {
-            let block = ((column - self.origin.0) >> self.shift, (row - self.origin.1) >> self.shift);
-            let fit = || Roughness::fit(&self.neighbourhood(self.middle(block)), self.support());
-            self.blocks.index(block.0, block.1).map_or_else(fit, |index| *known[index].get_or_insert_with(fit))
+            let block = self.layout.block_of_cell(column, row);
+            let fit = || Roughness::fit(&self.neighbourhood(self.layout.middle(block)), self.layout.support());
+            match self.blocks.index(block.column, block.row) {
+                Some(index) => *known[index].get_or_insert_with(fit),
+                None => fit(),
+            }
         }
     }
 }
@@ -257,6 +242,7 @@ impl Sites {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Spacing, Window};
 
     #[test]
     fn patches_find_what_a_search_from_each_node_does() {
@@ -264,12 +250,15 @@ mod tests {
         let sounding = |n: i32| {
             Sounding::at(f64::from(n * n % 83 - 40) / 2.0, f64::from(n * 29 % 71 - 30) / 2.0, f64::from(n % 5))
         };
+        let soundings: Vec<Sounding> = (0..90).map(sounding).collect();
         let window = Window::new(Extent::new(-30, -30, 30, 30), Spacing { x: 2.0, y: 3.0 });
-        let sites = Sites::new(&window, &(0..90).map(sounding).collect::<Vec<_>>(), 9.0, 1, false).unwrap();
+        let layout = Layout::new(&window, 9.0);
+        let sites = Sites::new(layout, window.extent(), sites_of(&layout, &soundings, false), 1).unwrap();
+
         let mut nearest = sites.nearests();
         for (column, row) in window.extent().cells() {
-            let at = sites.node(column, row);
-            let plain = &sites.all[sites.nearest_numbers(at, 1)[0] as usize];
+            let at = layout.node(column, row);
+            let plain = sites.site(sites.nearest_numbers(at, 1)[0]);
             match nearest(column, row) {
                 Some(site) => assert!(std::ptr::eq(site, plain)),
                 None => assert!(plain.square_from(at) > 18.0 * 18.0),

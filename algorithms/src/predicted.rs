@@ -11,7 +11,7 @@ pub struct PredictedSurface {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Prediction {
+pub(crate) struct Prediction {
     pub depth: f64,
     pub variance: f64,
 }
@@ -22,16 +22,19 @@ impl PredictedSurface {
         self.nodes.insert((column, row), Prediction { depth, variance: (uncertainty / SIGMAS_95).powi(2) });
     }
 
-    pub(super) fn at(&self, column: i32, row: i32) -> Option<Prediction> {
+    pub(crate) fn at(&self, column: i32, row: i32) -> Option<Prediction> {
         self.nodes.get(&(column, row)).copied()
     }
 
     /// The depth under a sounding, interpolated bilinearly, if all four nodes round it have one.
-    pub(super) fn under(&self, sounding: &Sounding) -> Option<f64> {
-        let lower = |cell: i32, offset: f32| {
-            if offset < 0.0 { (cell - 1, 1.0 + f64::from(offset)) } else { (cell, f64::from(offset)) }
-        };
-        let ((column, x), (row, y)) = (lower(sounding.column, sounding.east), lower(sounding.row, sounding.north));
+    pub(crate) fn under(&self, sounding: &Sounding) -> Option<f64> {
+        let lower = |cell: i32, offset: f32| if offset < 0.0 { cell - 1 } else { cell };
+        let share = |offset: f32| if offset < 0.0 { 1.0 + f64::from(offset) } else { f64::from(offset) };
+        let column = lower(sounding.column, sounding.east);
+        let row = lower(sounding.row, sounding.north);
+        let x = share(sounding.east);
+        let y = share(sounding.north);
+
         let along = |row| Some(self.at(column, row)?.depth * (1.0 - x) + self.at(column + 1, row)?.depth * x);
         Some(along(row)? * (1.0 - y) + along(row + 1)? * y)
     }

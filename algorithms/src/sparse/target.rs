@@ -1,0 +1,64 @@
+//! A node that is being interpolated, and the uncertainty that its method's weights give it.
+
+use super::roughness::{Roughness, power};
+use super::site::{Point, Site};
+use crate::{Node, SIGMAS_95, UncertaintyType};
+
+/// The share of its neighbourhood's range of depths by which a node may lie beyond that range: enough for the
+/// crest between two lines, and too little to invent a shoal.
+const OVERSHOOT: f64 = 0.2;
+
+/// The place that needs a depth.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub at: Point,
+    pub nearest: &'a Site,
+    pub roughness: Roughness,
+}
+
+impl Target<'_> {
+    /// A node whose error, besides that of its soundings, has this variance. The TVU does not shrink with their number.
+    pub fn node(&self, depth: f64, variance: f64) -> Node {
+        let kind = if self.nearest.tvu > 0.0 { UncertaintyType::Product } else { UncertaintyType::Unknown };
+        Node::new(depth, SIGMAS_95 * (self.roughness.noise_of(self.nearest) + variance.max(0.0)).sqrt(), kind)
+    }
+
+    /// The node with the depth of the nearest site.
+    pub fn nearest_node(&self) -> Node {
+        self.node(self.nearest.depth, self.roughness.apart(self.nearest, self.at))
+    }
+
+    /// The variance that the slope adds when the sites' weighted mean lies off the node.
+    pub fn off_centre(&self, near: &[&Site], weights: &[f64]) -> f64 {
+        let along = |axis: usize| {
+            near.iter().zip(weights).map(|(site, weight)| weight * site.offset_from(self.at)[axis]).sum()
+        };
+        self.roughness.misplaced([along(0), along(1)])
+    }
+
+    /// The node that some weights give, with the error that such weights make on a bed of this roughness.
+    pub fn weighted_node(&self, near: &[&Site], weights: &[f64]) -> Node {
+        let Self { at, nearest, roughness } = *self;
+        let mut offset = 0.0;
+        let mut misfit = 0.0;
+        let mut noise = 0.0;
+        for (index, (site, weight)) in near.iter().zip(weights).enumerate() {
+            let earlier = near[..index].iter().zip(weights);
+            let to_earlier: f64 = earlier.map(|(other, weight)| weight * power(site.square_from(other.at))).sum();
+            offset += weight * (site.depth - nearest.depth);
+            misfit += 2.0 * weight * (power(site.square_from(at)) - to_earlier);
+            noise += weight * weight * roughness.noise_of(site);
+        }
+
+        let shoalest = near.iter().map(|site| site.depth).fold(nearest.depth, f64::min);
+        let deepest = near.iter().map(|site| site.depth).fold(nearest.depth, f64::max);
+        let room = OVERSHOOT * (deepest - shoalest);
+        let unbounded = nearest.depth + offset;
+        let depth = unbounded.max(shoalest - room).min(deepest + room);
+
+        // Weights that reach beyond the soundings magnify their noise.
+        let magnified = (noise - roughness.noise_of(nearest)).max(0.0);
+        let held_back = (depth - unbounded).powi(2);
+        self.node(depth, roughness.scale * misfit + magnified + self.off_centre(near, weights) + held_back)
+    }
+}

@@ -1,0 +1,23 @@
+use leadline_algorithms::{Estimator, Extent, Fold};
+
+use super::screen::Screen;
+use crate::model::{Lattice, Tiling};
+use crate::system::spill::Spill;
+
+/// What routing, filling and estimating all work to.
+pub(super) struct Setup<'a> {
+    pub estimator: &'a dyn Estimator,
+    pub screen: Option<Screen>,
+    pub lattice: Lattice,
+    /// The cells wanted. Soundings outside still count at the nodes that they reach.
+    pub limit: Extent,
+    pub tiling: Tiling,
+    pub spill: Spill,
+}
+
+impl Setup<'_> {
+    /// The estimator as a fold, unless it or the screen needs the soundings themselves.
+    pub fn fold(&self) -> Option<&dyn Fold> {
+        self.estimator.as_fold().filter(|_| self.screen.is_none())
+    }
+}
