@@ -62,7 +62,7 @@ impl Extent {
     pub fn index(&self, column: i32, row: i32) -> Option<usize> {
         // Cells to the west or south wrap round to large numbers, so one comparison serves for each axis.
         let east = column.wrapping_sub(self.west) as u32 as usize;
-let north = row.wrapping_sub(self.south) as u32 as usize;
+        let north = row.wrapping_sub(self.south) as u32 as usize;
         (east < self.columns() && north < self.rows()).then(|| north * self.columns() + east)
     }
 

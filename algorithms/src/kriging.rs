@@ -2,7 +2,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-
 use crate::setting_error::invalid;
 use crate::sparse::{Interpolator, Point, Site, Sites, Sparse, Target, is_steady, offsets, power, trend_weights};
 use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, UncertaintyType};

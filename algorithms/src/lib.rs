@@ -30,8 +30,6 @@
 mod branchless;
 mod confidence;
 mod cube;
-mod predicted;
-mod setting_error;
 mod estimator;
 mod extent;
 mod gaps;
@@ -43,7 +41,9 @@ mod nearest;
 mod node;
 mod order;
 mod polynomial;
+mod predicted;
 mod regions;
+mod setting_error;
 mod settings;
 mod shoalest;
 mod shoals;
@@ -56,19 +56,17 @@ mod weighted;
 mod window;
 
 pub use confidence::SIGMAS_95;
-pub use predicted::PredictedSurface;
-pub use setting_error::SettingError;
 pub use estimator::{Estimator, Fold};
 pub use extent::Extent;
 pub use gaps::{Bridge, bridge};
 pub use method::Method;
 pub use node::{Node, UncertaintyType};
 pub use order::Order;
+pub use predicted::PredictedSurface;
 pub use regions::{Region, Run, holes, islands};
+pub use setting_error::SettingError;
 pub use settings::{Settings, Uncertainty, Weighting};
 pub use shoals::{Corroboration, Flier, Shoal, Verdict, is_far_shoaler};
 pub use sounding::Sounding;
 pub use sparse::Occupancy;
 pub use window::{Spacing, Window};
-
-

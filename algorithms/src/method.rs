@@ -1,8 +1,8 @@
 use std::{fmt, str::FromStr};
 
 use crate::{
-    Estimator, SettingError, Settings, cube, kriging, mean, natural, nearest, polynomial, setting_error::choose, shoalest,
-    spline, tpu,
+    Estimator, SettingError, Settings, cube, kriging, mean, natural, nearest, polynomial, setting_error::choose,
+    shoalest, spline, tpu,
 };
 
 type Build = fn(&Settings) -> Result<Box<dyn Estimator>, SettingError>;

@@ -14,6 +14,7 @@ impl Interpolator for Nearest {
     const MERGES: bool = false;
     type Workspace = ();
 
-    fn node(&self, _: &Sites, (): &mut (), target: Target) -> Node { target.nearest_node()
+    fn node(&self, _: &Sites, (): &mut (), target: Target) -> Node {
+        target.nearest_node()
     }
 }

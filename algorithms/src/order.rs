@@ -67,6 +67,6 @@ impl FromStr for Order {
 impl fmt::Display for Order {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (name, _) = NAMES[*self as usize];
-f.write_str(name)
+        f.write_str(name)
     }
 }

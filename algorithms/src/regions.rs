@@ -57,7 +57,9 @@ impl Region {
 pub fn islands(filled: &[Run], largest: u64) -> Vec<Region> {
     let roots = join(filled, 1);
     let mut areas = vec![0; filled.len()];
-    for (&root, run) in roots.iter().zip(filled) { areas[root] += u64::from(run.east.abs_diff(run.west)); }
+    for (&root, run) in roots.iter().zip(filled) {
+        areas[root] += u64::from(run.east.abs_diff(run.west));
+    }
     gather(filled, &roots, |root| areas[root] <= largest)
 }
 
@@ -99,16 +101,16 @@ fn join(runs: &[Run], corners: i32) -> Vec<usize> {
         run
     }
     let mut parents: Vec<usize> = (0..runs.len()).collect();
-// The first run of the row below that may touch this one.
-let mut below = 0;
+    // The first run of the row below that may touch this one.
+    let mut below = 0;
     for (index, run) in runs.iter().enumerate() {
         while (runs[below].row, runs[below].east + corners) <= (run.row - 1, run.west) {
             below += 1;
         }
         let touches = |other: &usize| runs[*other].row < run.row && runs[*other].west < run.east + corners;
-for other in (below..index).take_while(touches) {
-let one = root(&mut parents, index);
-let other = root(&mut parents, other);
+        for other in (below..index).take_while(touches) {
+            let one = root(&mut parents, index);
+            let other = root(&mut parents, other);
             parents[one.max(other)] = one.min(other);
         }
     }

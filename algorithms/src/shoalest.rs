@@ -51,13 +51,13 @@ impl Fold for Shoalest {
             #[inline(always)]
             |sounding, index, _, _| {
                 let node = &mut nodes[index];
-let depth = sounding.depth;
-let tvu = f64::from(sounding.tvu);
+                let depth = sounding.depth;
+                let tvu = f64::from(sounding.tvu);
                 // Of equal depths the less certain wins, which also makes order irrelevant.
                 let wins =
                     (node.spread.count == 0.0) | (depth < node.depth) | ((depth == node.depth) & (tvu > node.tvu));
                 node.depth = choose(wins, depth, node.depth);
-node.tvu = choose(wins, tvu, node.tvu);
+                node.tvu = choose(wins, tvu, node.tvu);
                 node.spread.add(depth);
             },
         );

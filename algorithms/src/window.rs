@@ -90,8 +90,8 @@ impl Window {
     ) {
         if let ([spacing], 0.0) = (&self.spacings[..], radius) {
             // Copies, which the compiler can keep in registers.
-let extent = self.extent;
-let spacing = *spacing;
+            let extent = self.extent;
+            let spacing = *spacing;
             for sounding in soundings {
                 if let Some(index) = extent.index(sounding.column, sounding.row) {
                     visit(sounding, index, to_own_node(sounding, spacing), spacing.size());
@@ -114,7 +114,7 @@ let spacing = *spacing;
     #[inline(always)]
     pub fn influence(&self, sounding: &Sounding, radius: f64, mut visit: impl FnMut(usize, f64)) {
         let spacing = self.spacing(sounding.row);
-        
+
         if radius <= 0.0 {
             if let Some(index) = self.extent.index(sounding.column, sounding.row) {
                 visit(index, to_own_node(sounding, spacing));
@@ -124,9 +124,9 @@ let spacing = *spacing;
         // Offsets are single precision: the slack keeps a node exactly `radius` away inside.
         let radius = radius + 1e-7 * spacing.x.max(spacing.y);
         let across = radius / spacing.x;
-let up = radius / spacing.y;
-let east = f64::from(sounding.east);
-let north = f64::from(sounding.north);
+        let up = radius / spacing.y;
+        let east = f64::from(sounding.east);
+        let north = f64::from(sounding.north);
         // Truncation toward zero, with the own cell always in, is all the rounding needed.
         let near = Extent::new(
             sounding.column.saturating_add(((east - across) as i32).min(0)),

@@ -33,15 +33,15 @@ impl Cell {
         let depth = (depth * 100.0 + NOISE).floor() / 100.0;
         if !DEPTH_RANGE.contains(&depth) {
             self.depth = f32::NAN;
-self.uncertainty = f32::NAN;
-self.quality = 0;
+            self.uncertainty = f32::NAN;
+            self.quality = 0;
             self.flags |= Self::OUT_OF_RANGE;
             return;
         }
         let rounded = (uncertainty * CENTIMETRES_LESS_NOISE - NOISE).ceil().abs() / 100.0;
-self.depth = depth as f32;
-self.uncertainty = if (0.0..ABSURD_UNCERTAINTY).contains(&uncertainty) { rounded as f32 } else { f32::NAN };
-self.quality = quality;
+        self.depth = depth as f32;
+        self.uncertainty = if (0.0..ABSURD_UNCERTAINTY).contains(&uncertainty) { rounded as f32 } else { f32::NAN };
+        self.quality = quality;
         self.flags &= !Self::OUT_OF_RANGE;
     }
 }
@@ -112,7 +112,8 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
 /// A tile's finished cells, and what the audit trail must say of them.
 pub fn cells(estimated: &Estimated) -> (Vec<Cell>, Vec<Finding>) {
     let nodes = estimated.nodes.iter().zip(&estimated.tallies);
-    let mut cells: Vec<Cell> = nodes.map(|(node, tally)| cell_of(node, tally.soundings, estimated.interpolates)).collect();
+    let mut cells: Vec<Cell> =
+        nodes.map(|(node, tally)| cell_of(node, tally.soundings, estimated.interpolates)).collect();
 
     let mut findings = keep_shoals(estimated, &mut cells);
     findings.extend(left_out(estimated, &cells));
@@ -191,7 +192,7 @@ mod tests {
     fn every_whole_centimetre_stays() {
         for centimetres in -1400..=1_105_000 {
             let value = f64::from(centimetres) / 100.0;
-let size = value.abs().min(300.0) as f32;
+            let size = value.abs().min(300.0) as f32;
             assert_eq!(stored(f64::from(centimetres * 10) * 0.001, size.into()), (value as f32, size));
         }
     }
@@ -201,8 +202,8 @@ let size = value.abs().min(300.0) as f32;
         assert_eq!(stored(12.3499, 0.1201), (12.34, 0.13));
         assert_eq!(stored(-0.001, 0.001), (-0.01, 0.01));
         for outside in [-14.001, 11050.01] {
-let (depth, _) = stored(outside, 0.1);
-assert!(depth.is_nan());
-}
+            let (depth, _) = stored(outside, 0.1);
+            assert!(depth.is_nan());
+        }
     }
 }

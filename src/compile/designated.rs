@@ -12,13 +12,9 @@ use crate::model::{Audit, Cause, Cell, Surface, TileKey};
 
 /// Gives each node within `area` the shoalest designated sounding in its cell, if that is shoaler.
 /// Each sounding comes with the number of its file.
-pub fn designate(
-    surface: &Surface,
-    area: Extent,
-    designated: Vec<(Sounding, u32)>,
-    audit: &mut Audit,
-) -> Result<()> {
-    let mut designated: Vec<Sourced> = designated.into_iter().map(|(sounding, file)| Sourced { sounding, file }).collect();
+pub fn designate(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, audit: &mut Audit) -> Result<()> {
+    let mut designated: Vec<Sourced> =
+        designated.into_iter().map(|(sounding, file)| Sourced { sounding, file }).collect();
     designated.sort_by(shoalest_first);
 
     let mut tiles = BTreeMap::<TileKey, Vec<Sourced>>::new();

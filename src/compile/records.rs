@@ -10,7 +10,9 @@ pub fn reconcile(records: &mut [&mut QualityRecord]) {
     ids.sort_unstable();
     // A source's own IDs are kept unless they clash, or a GeoTIFF's single precision cannot hold them.
     if ids.first() == Some(&0) || ids.last() > Some(&(1 << 24)) || ids.windows(2).any(|pair| pair[0] == pair[1]) {
-        for (id, record) in (1..).zip(records.iter_mut()) { record.id = id; }
+        for (id, record) in (1..).zip(records.iter_mut()) {
+            record.id = id;
+        }
     }
     fill(records, |record| &mut record.assessment, Assessment::Unassessed as u8);
     fill(records, |record| &mut record.least_depths_measured, false);
@@ -38,6 +40,8 @@ type Fact<T> = fn(&mut QualityRecord) -> &mut Option<T>;
 /// Where any record states a fact, gives the others the cautious value.
 fn fill<T: Clone>(records: &mut [&mut QualityRecord], fact: Fact<T>, cautious: T) {
     if records.iter_mut().any(|record| fact(record).is_some()) {
-        for record in records { fact(record).get_or_insert_with(|| cautious.clone()); }
+        for record in records {
+            fact(record).get_or_insert_with(|| cautious.clone());
+        }
     }
 }

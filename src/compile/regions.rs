@@ -128,7 +128,8 @@ pub fn fill_gaps(surface: &Surface, lattice: &Lattice, width: f64) -> Result<()>
     let filler = Filler { surface, lattice, spacing, width, steps: 2 * cells(spacing.size()) + 1 };
 
     // A hole is filled whole or not at all, so every tile is asked before any is changed.
-    let refused: Result<Vec<BTreeSet<usize>>> = tiles.par_iter().map(|(key, pieces)| filler.refused(*key, pieces)).collect();
+    let refused: Result<Vec<BTreeSet<usize>>> =
+        tiles.par_iter().map(|(key, pieces)| filler.refused(*key, pieces)).collect();
     let refused: BTreeSet<usize> = refused?.into_iter().flatten().collect();
 
     tiles.into_par_iter().try_for_each(|(key, mut pieces)| {

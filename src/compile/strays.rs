@@ -33,7 +33,8 @@ pub fn remove_strays(surface: &Surface, lattice: &Lattice) -> Vec<Totals> {
         block.totals.merge(totals);
         block.tiles.push(key);
     });
-    let groups: Vec<(Extent, u64)> = blocks.values().map(|block| (block.totals.known, block.totals.soundings)).collect();
+    let groups: Vec<(Extent, u64)> =
+        blocks.values().map(|block| (block.totals.known, block.totals.soundings)).collect();
 
     let mut strays = Vec::new();
     for (block, is_stray) in blocks.into_values().zip(find_strays(&groups, lattice)) {

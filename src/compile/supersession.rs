@@ -119,8 +119,8 @@ impl<'a> Standing<'a> {
     /// The greater wins. The depth counts only against a cell on the same datum.
     fn rank(&self, cell: &Cell, rule: Supersession, same_datum: bool) -> [f64; 4] {
         let measured = f64::from(!self.interpolated);
-// Both scores decay alike, so today's date never changes who wins.
-let quality = self.score(cell).ln() + DECAY * self.year;
+        // Both scores decay alike, so today's date never changes who wins.
+        let quality = self.score(cell).ln() + DECAY * self.year;
         let shoal = if same_datum { -f64::from(cell.depth.max(f32::MIN)) } else { 0.0 };
         match rule {
             Supersession::Quality => [measured, quality, shoal, 0.0],

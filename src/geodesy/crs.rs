@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use serde_json::Value;
 
-use super::operation::describe;
+use super::library::describe;
 use crate::model::{Bounds, ProductCrs, Unit, Vertical, VerticalDatum, VerticalReference, simplified};
 use crate::system::lock;
 
@@ -86,8 +86,12 @@ impl Crs {
         let known = registered.as_ref().unwrap_or(plain);
         let limit = |name: &str| known["bbox"][name].as_f64();
         let area = || {
-            let (west, east) = (limit("west_longitude")?, limit("east_longitude")?);
-            Some(Bounds::new(west, limit("south_latitude")?, east, limit("north_latitude")?))
+            Some(Bounds {
+                west: limit("west_longitude")?,
+                south: limit("south_latitude")?,
+                east: limit("east_longitude")?,
+                north: limit("north_latitude")?,
+            })
         };
         Some(Self {
             definition: epsg.map_or_else(|| horizontal.to_string(), |code| format!("EPSG:{code}")),
@@ -233,7 +237,9 @@ fn agree(one: &Value, other: &Value) -> bool {
             .extend(metres(&json["coordinate_system"]["axis"][0]["unit"]).filter(|_| json["type"] == "ProjectedCRS"));
         numbers
     };
-    let (ours, theirs) = (numbers(one), numbers(other));
+    let ours = numbers(one);
+    let theirs = numbers(other);
+    // WKT is often written with nine or ten digits.
     one["type"] == other["type"]
         && ours.len() == theirs.len()
         && ours.iter().zip(&theirs).all(|(a, b)| (a - b).abs() <= 1e-8 * a.abs().max(1.0))

@@ -15,25 +15,45 @@ pub fn geographic_bounds(crs: ProductCrs, bounds: Bounds) -> Result<Bounds> {
     let mut proj = Operation::new(&crs.into(), &ProductCrs::WGS84.into())?;
     let mut locate = |point| proj.apply(point).ok_or_else(|| off_the_map(crs, bounds));
     // Along an edge, latitude and longitude peak only at the corners and on the projection's axes.
-    let polar = matches!(crs.epsg(), 5041 | 5042);
-    let axes: (f64, f64) = if polar { (2e6, 2e6) } else { (5e5, if crs.epsg() > 32700 { 1e7 } else { 0.0 }) };
-    let nearest = (axes.0.clamp(bounds.west, bounds.east), axes.1.clamp(bounds.south, bounds.north));
-    let middle = locate(bounds.centre())?.0;
-    let (mut longitudes, mut latitudes) = (Range::default(), Range::default());
-    for x in [bounds.west, nearest.0, bounds.east] {
-        for y in [bounds.south, nearest.1, bounds.north] {
+    let origin = false_origin(crs);
+    let nearest_x = origin.easting.clamp(bounds.west, bounds.east);
+    let nearest_y = origin.northing.clamp(bounds.south, bounds.north);
+    let (middle, _) = locate(bounds.centre())?;
+    let mut longitudes = Range::default();
+    let mut latitudes = Range::default();
+    for x in [bounds.west, nearest_x, bounds.east] {
+        for y in [bounds.south, nearest_y, bounds.north] {
             let (longitude, latitude) = locate((x, y))?;
             longitudes.add(longitude + 360.0 * ((middle - longitude) / 360.0).round());
             latitudes.add(latitude);
         }
     }
-    let (west, east) = match (longitudes.min, longitudes.max) {
-        _ if polar && nearest == axes => (-180.0, 180.0),
-        (west, east) => {
-            (if west < -180.0 { west + 360.0 } else { west }, if east > 180.0 { east - 360.0 } else { east })
-        }
-    };
+
+    let holds_pole = is_polar(crs) && nearest_x == origin.easting && nearest_y == origin.northing;
+    if holds_pole {
+        return Ok(Bounds::new(-180.0, latitudes.min, 180.0, latitudes.max));
+    }
+    let west = if longitudes.min < -180.0 { longitudes.min + 360.0 } else { longitudes.min };
+    let east = if longitudes.max > 180.0 { longitudes.max - 360.0 } else { longitudes.max };
     Ok(Bounds::new(west, latitudes.min, east, latitudes.max))
+}
+
+fn is_polar(crs: ProductCrs) -> bool {
+    matches!(crs.epsg(), 5041 | 5042)
+}
+
+/// Where a projection's axes cross.
+struct Origin {
+    easting: f64,
+    northing: f64,
+}
+
+fn false_origin(crs: ProductCrs) -> Origin {
+    if is_polar(crs) {
+        return Origin { easting: 2e6, northing: 2e6 };
+    }
+    let is_southern = crs.epsg() > 32700;
+    Origin { easting: 5e5, northing: if is_southern { 1e7 } else { 0.0 } }
 }
 
 fn off_the_map(crs: ProductCrs, Bounds { west, south, east, north }: Bounds) -> Error {

@@ -2,6 +2,7 @@
 
 mod crs;
 mod envelope;
+mod library;
 mod operation;
 mod patch;
 mod transform;

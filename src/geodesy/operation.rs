@@ -1,47 +1,11 @@
-//! The one place that calls PROJ.
-#![allow(unsafe_code)]
-
-use std::sync::Mutex;
+//! PROJ's operations from one CRS to another.
 
 use proj::Proj;
-use serde_json::Value;
 
 use super::Crs;
+use super::library::{Made, PROJ, keep};
 use crate::system::lock;
 use crate::{Error, Result};
-
-/// Dropping a `Proj` clears caches that all of PROJ shares, so only one thread is in it at a time.
-/// It holds the operations last finished with, since making one reads PROJ's database for ten milliseconds.
-static PROJ: Mutex<Vec<Made>> = Mutex::new(Vec::new());
-
-const MOST_SPARES: usize = 16;
-
-struct Made {
-    definitions: [String; 2],
-    proj: Proj,
-    /// Whether PROJ chooses among several operations by the point.
-    regional: bool,
-}
-
-// SAFETY: a `Proj` has a context of its own, which PROJ lets any one thread use, and is used only under the lock.
-unsafe impl Send for Made {}
-
-fn keep(spares: &mut Vec<Made>, made: Made) {
-    spares.push(made);
-    if spares.len() > MOST_SPARES {
-        spares.remove(0);
-    }
-}
-
-/// A CRS as PROJJSON, if PROJ understands the definition.
-pub(super) fn describe(definition: &str) -> Option<Value> {
-    let mut spares = lock(&PROJ);
-    let proj = Proj::new(definition).ok()?;
-    let json = proj.to_projjson(Some(false), None, None).ok()?;
-    // Kept only so that the database stays open.
-    keep(&mut spares, Made { definitions: Default::default(), proj, regional: false });
-    serde_json::from_str(&json).ok()
-}
 
 /// A horizontal transform that was applied to some of the data.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -64,6 +28,14 @@ impl std::fmt::Display for TransformUsed {
     }
 }
 
+/// A transformed point.
+#[derive(Clone, Copy)]
+pub(super) struct Moved {
+    pub point: (f64, f64),
+    /// The number of the operation that gave it.
+    pub operation: usize,
+}
+
 /// PROJ's way from one CRS to another, which may differ from place to place.
 pub struct Operation {
     /// `None` only while being dropped.
@@ -74,7 +46,8 @@ pub struct Operation {
 
 impl Operation {
     pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
-        let (mut spares, definitions) = (lock(&PROJ), [from, to].map(|crs| crs.definition.clone()));
+        let mut spares = lock(&PROJ);
+        let definitions = [from, to].map(|crs| crs.definition.clone());
         let of = |made: Made| Self { made: Some(made), from: from.to_string(), met: Vec::new() };
         if let Some(spare) = spares.iter().position(|spare| spare.definitions == definitions) {
             return Ok(of(spares.remove(spare)));
@@ -86,13 +59,12 @@ impl Operation {
         Ok(of(Made { definitions, proj, regional: id == "unknown" }))
     }
 
-    /// The transformed point and the number of the operation that gave it.
-    pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<((f64, f64), usize)> {
+    pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<Moved> {
         let _alone = lock(&PROJ);
         let Made { proj, regional, .. } = self.made.as_ref()?;
         let point = proj.convert(point).ok().filter(|(x, y): &(f64, f64)| x.is_finite() && y.is_finite())?;
         if !regional && !self.met.is_empty() {
-            return Some((point, 0));
+            return Some(Moved { point, operation: 0 });
         }
         let info = proj.proj_info();
         let description = info.description.unwrap_or_default();
@@ -106,12 +78,12 @@ impl Operation {
             self.met.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark });
             self.met.len() - 1
         });
-        Some((point, number))
+        Some(Moved { point, operation: number })
     }
 
     /// The transformed point, if PROJ can reach it.
     pub fn apply(&mut self, point: (f64, f64)) -> Option<(f64, f64)> {
-        self.apply_and_tell(point).map(|(point, _)| point)
+        self.apply_and_tell(point).map(|moved| moved.point)
     }
 
     pub(super) fn met(&self, number: usize) -> &TransformUsed {

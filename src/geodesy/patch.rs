@@ -10,12 +10,17 @@ const NODES: [f64; 4] =
 /// Where the error of a cubic through those nodes peaks.
 const CHECKS: [f64; 5] = [-1.0, -std::f64::consts::FRAC_1_SQRT_2, 0.0, std::f64::consts::FRAC_1_SQRT_2, 1.0];
 
+/// PROJ leaves a point as it is if it moves it by less than this share of the tolerance: its own rounding.
+const UNMOVED: f64 = 100.0;
+
+/// For each power of v, then of u, the coefficients of x and y.
+type Coefficients = [[[f64; 2]; 4]; 4];
+
 pub(super) struct Patch {
     centre: (f64, f64),
     /// The reciprocal of half the square's side.
     scale: f64,
-    /// For each power of v, then of u, the coefficients of x and y.
-    coefficients: [[[f64; 2]; 4]; 4],
+    coefficients: Coefficients,
     /// Whether PROJ leaves the square as it is, so that points must keep their exact bits.
     identity: bool,
     /// The number of the operation that it stands for.
@@ -26,31 +31,24 @@ impl Patch {
     /// The patch for a square, unless it misses PROJ by more than `tolerance` at any check point or
     /// PROJ changes its operation within the square.
     pub fn fit(proj: &mut Operation, centre: (f64, f64), side: f64, tolerance: f64) -> Option<Self> {
-        let place = |u: f64, v: f64| (centre.0 + u * side / 2.0, centre.1 + v * side / 2.0);
-        let (middle, operation) = proj.apply_and_tell(centre)?;
-        let mut exact = |point| proj.apply_and_tell(point).filter(|found| found.1 == operation).map(|found| found.0);
-        let mut coefficients = [[[0.0; 2]; 4]; 4];
-        for (j, v) in NODES.into_iter().enumerate() {
-            for (i, u) in NODES.into_iter().enumerate() {
-                let (x, y) = exact(place(u, v))?;
-                for (row, along_v) in coefficients.iter_mut().zip(lagrange(j)) {
-                    for (pair, along_u) in row.iter_mut().zip(lagrange(i)) {
-                        pair[0] += along_u * along_v * (x - middle.0);
-                        pair[1] += along_u * along_v * (y - middle.1);
-                    }
-                }
-            }
-        }
-        coefficients[0][0] = [coefficients[0][0][0] + middle.0, coefficients[0][0][1] + middle.1];
+        let (centre_x, centre_y) = centre;
+        let place = |u: f64, v: f64| (centre_x + u * side / 2.0, centre_y + v * side / 2.0);
+        let middle = proj.apply_and_tell(centre)?;
+        let operation = middle.operation;
+        let mut exact =
+            |point| proj.apply_and_tell(point).filter(|moved| moved.operation == operation).map(|moved| moved.point);
+
+        let coefficients = interpolate(middle.point, |u, v| exact(place(u, v)))?;
         let mut patch = Self { centre, scale: 2.0 / side, coefficients, identity: false, operation };
-        let apart = |a: (f64, f64), b: (f64, f64)| (a.0 - b.0).hypot(a.1 - b.1);
+
+        let apart = |(x, y): (f64, f64), (other_x, other_y): (f64, f64)| (x - other_x).hypot(y - other_y);
         let mut identity = true;
         for point in CHECKS.into_iter().flat_map(|u| CHECKS.map(|v| place(u, v))) {
             let exact = exact(point)?;
             if apart(exact, patch.evaluate(point)) > tolerance {
                 return None;
             }
-            identity &= apart(exact, point) < tolerance / 100.0;
+            identity &= apart(exact, point) < tolerance / UNMOVED;
         }
         patch.identity = identity;
         Some(patch)
@@ -58,13 +56,18 @@ impl Patch {
 
     #[inline(always)]
     fn evaluate(&self, (x, y): (f64, f64)) -> (f64, f64) {
-        let (u, v) = ((x - self.centre.0) * self.scale, (y - self.centre.1) * self.scale);
+        let (centre_x, centre_y) = self.centre;
+        let u = (x - centre_x) * self.scale;
+        let v = (y - centre_y) * self.scale;
         let cubic = |c: [f64; 4], t: f64| c[0] + t * (c[1] + t * (c[2] + t * c[3]));
-        let mut rows = [[0.0; 4]; 2];
+
+        let mut xs = [0.0; 4];
+        let mut ys = [0.0; 4];
         for (power, [a, b, c, d]) in self.coefficients.iter().enumerate() {
-            (rows[0][power], rows[1][power]) = (cubic([a[0], b[0], c[0], d[0]], u), cubic([a[1], b[1], c[1], d[1]], u));
+            xs[power] = cubic([a[0], b[0], c[0], d[0]], u);
+            ys[power] = cubic([a[1], b[1], c[1], d[1]], u);
         }
-        (cubic(rows[0], v), cubic(rows[1], v))
+        (cubic(xs, v), cubic(ys, v))
     }
 
     pub fn apply(&self, xs: &mut [f64], ys: &mut [f64]) {
@@ -79,6 +82,26 @@ impl Patch {
             );
         }
     }
+}
+
+/// The bicubic through `exact` at the nodes. The sums are taken about `middle`, so that they lose no precision.
+fn interpolate(middle: (f64, f64), mut exact: impl FnMut(f64, f64) -> Option<(f64, f64)>) -> Option<Coefficients> {
+    let (middle_x, middle_y) = middle;
+    let mut coefficients = [[[0.0; 2]; 4]; 4];
+    for (j, v) in NODES.into_iter().enumerate() {
+        for (i, u) in NODES.into_iter().enumerate() {
+            let (x, y) = exact(u, v)?;
+            for (row, along_v) in coefficients.iter_mut().zip(lagrange(j)) {
+                for (pair, along_u) in row.iter_mut().zip(lagrange(i)) {
+                    pair[0] += along_u * along_v * (x - middle_x);
+                    pair[1] += along_u * along_v * (y - middle_y);
+                }
+            }
+        }
+    }
+    coefficients[0][0][0] += middle_x;
+    coefficients[0][0][1] += middle_y;
+    Some(coefficients)
 }
 
 /// The coefficients, by rising power, of the cubic that is 1 at one node and 0 at the others.

@@ -1,6 +1,7 @@
 //! Transforms columns of positions, by patches where they match PROJ and by PROJ where not.
 
 use std::collections::BTreeSet;
+use std::ops;
 
 use rustc_hash::FxHashMap;
 
@@ -18,70 +19,131 @@ const REFINEMENTS: u8 = 2;
 /// The patches that a thread keeps. Refitting one gives the same patch.
 const CACHED_PATCHES: usize = 1 << 14;
 
-/// A square's level of refinement, column and row. Squares are anchored at zero, so that a
-/// point's result never depends on the other points.
-type Square = (u8, i64, i64);
+/// The side of the largest squares, in degrees or in units of a projection: powers of two near 15 km, over which a
+/// bicubic still meets the tolerance.
+const WIDEST_DEGREES: f64 = 0.125;
+const WIDEST_UNITS: f64 = 16_384.0;
+
+const METRES_A_DEGREE: f64 = 111_000.0;
+
+/// A position more squares than this from zero is no place, and its square has no number.
+const FARTHEST_SQUARE: f64 = 1e12;
+
+/// Squares are anchored at zero, so that a point's result never depends on the other points.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Square {
+    /// How often it was refined.
+    level: u8,
+    column: i64,
+    row: i64,
+}
+
+/// A patch, and the square for which it holds.
+struct Fitted<'a> {
+    patch: &'a Patch,
+    xs: ops::Range<f64>,
+    ys: ops::Range<f64>,
+}
+
+impl Fitted<'_> {
+    #[inline(always)]
+    fn holds(&self, x: f64, y: f64) -> bool {
+        self.xs.contains(&x) && self.ys.contains(&y)
+    }
+}
+
+struct Patches {
+    widest: f64,
+    /// In the units of the target CRS.
+    tolerance: f64,
+    /// `None` for a square that no patch fits.
+    known: FxHashMap<Square, Option<Patch>>,
+}
+
+impl Patches {
+    /// The patch of the largest square round a point that has one.
+    fn round(&mut self, proj: &mut Operation, x: f64, y: f64) -> Option<Fitted<'_>> {
+        for level in 0..=REFINEMENTS {
+            // Sides are powers of two, so these products and limits are exact.
+            let side = self.widest / f64::from(1u32 << (3 * level));
+            let column = (x / side).floor();
+            let row = (y / side).floor();
+            if !(column.abs() < FARTHEST_SQUARE && row.abs() < FARTHEST_SQUARE) {
+                return None;
+            }
+
+            let west = column * side;
+            let south = row * side;
+            let square = Square { level, column: column as i64, row: row as i64 };
+            let fit = || Patch::fit(proj, (west + side / 2.0, south + side / 2.0), side, self.tolerance);
+            if self.known.entry(square).or_insert_with(fit).is_some() {
+                return Some(Fitted {
+                    patch: self.known[&square].as_ref()?,
+                    xs: west..west + side,
+                    ys: south..south + side,
+                });
+            }
+        }
+        None
+    }
+}
 
 pub struct Transformer {
     from: Crs,
     to: Crs,
     /// `None` when there is nothing to do.
     proj: Option<Operation>,
-    patches: FxHashMap<Square, Option<Patch>>,
+    patches: Patches,
     used: BTreeSet<usize>,
 }
 
 impl Transformer {
     pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
         let proj = if from.same_horizontal(to) { None } else { Some(Operation::new(from, to)?) };
-        Ok(Self { from: from.clone(), to: to.clone(), proj, patches: FxHashMap::default(), used: BTreeSet::new() })
+        let patches = Patches {
+            widest: if from.is_geographic() { WIDEST_DEGREES } else { WIDEST_UNITS },
+            tolerance: TOLERANCE / to.linear_unit.unwrap_or(METRES_A_DEGREE),
+            known: FxHashMap::default(),
+        };
+        Ok(Self { from: from.clone(), to: to.clone(), proj, patches, used: BTreeSet::new() })
     }
 
     /// Transforms positions in place. One that PROJ cannot reach becomes NaN.
     pub fn apply(&mut self, xs: &mut [f64], ys: &mut [f64]) {
         let Some(proj) = &mut self.proj else { return };
-        let tolerance = TOLERANCE / self.to.linear_unit.unwrap_or(111_000.0);
-        let widest = if self.from.is_geographic() { 0.125 } else { 16_384.0 };
-        if self.patches.len() > CACHED_PATCHES {
-            self.patches.clear();
+        if self.patches.known.len() > CACHED_PATCHES {
+            self.patches.known.clear();
         }
-        let (mut start, mut level, across, up) = (0, 0, Range::of(xs), Range::of(ys));
+
+        let across = Range::of(xs);
+        let up = Range::of(ys);
+        let mut start = 0;
         while start < xs.len() {
-            // Sides are powers of two, so these products and limits are exact.
-            let side = widest / f64::from(1u32 << (3 * level));
-            let (column, row) = ((xs[start] / side).floor(), (ys[start] / side).floor());
-            let (west, south) = (column * side, row * side);
-            let fit = || Patch::fit(proj, (west + side / 2.0, south + side / 2.0), side, tolerance);
-            let sane = column.abs() < 1e12 && row.abs() < 1e12;
-            let square = (level, column as i64, row as i64);
-            match sane.then(|| self.patches.entry(square).or_insert_with(fit).as_ref()).flatten() {
-                Some(patch) => {
-                    let inside =
-                        |(x, y): &(&f64, &f64)| (west..west + side).contains(*x) && (south..south + side).contains(*y);
-                    let whole = start == 0 && inside(&(&across.min, &up.min)) && inside(&(&across.max, &up.max));
-                    let end = if whole {
-                        xs.len()
-                    } else {
-                        start + 1 + xs[start + 1..].iter().zip(&ys[start + 1..]).take_while(inside).count()
-                    };
-                    patch.apply(&mut xs[start..end], &mut ys[start..end]);
-                    self.used.insert(patch.operation);
-                    (start, level) = (end, 0);
-                }
-                None if sane && level < REFINEMENTS => level += 1,
-                None => {
-                    let exact = proj.apply_and_tell((xs[start], ys[start]));
-                    (xs[start], ys[start]) = exact.map_or((f64::NAN, f64::NAN), |(point, _)| point);
-                    self.used.extend(exact.map(|(_, operation)| operation));
-                    (start, level) = (start + 1, 0);
-                }
-            }
+            let Some(fitted) = self.patches.round(proj, xs[start], ys[start]) else {
+                let moved = proj.apply_and_tell((xs[start], ys[start]));
+                (xs[start], ys[start]) = moved.map_or((f64::NAN, f64::NAN), |moved| moved.point);
+                self.used.extend(moved.map(|moved| moved.operation));
+                start += 1;
+                continue;
+            };
+
+            let holds_all = start == 0 && fitted.holds(across.min, up.min) && fitted.holds(across.max, up.max);
+            let following = xs[start + 1..].iter().zip(&ys[start + 1..]);
+            let end = if holds_all {
+                xs.len()
+            } else {
+                start + 1 + following.take_while(|(x, y)| fitted.holds(**x, **y)).count()
+            };
+            fitted.patch.apply(&mut xs[start..end], &mut ys[start..end]);
+            self.used.insert(fitted.patch.operation);
+            start = end;
         }
     }
 
     /// One transformed position.
     pub fn point(&mut self, (x, y): (f64, f64)) -> Option<(f64, f64)> {
-        let (mut x, mut y) = ([x], [y]);
+        let mut x = [x];
+        let mut y = [y];
         self.apply(&mut x, &mut y);
         (x[0].is_finite() && y[0].is_finite()).then_some((x[0], y[0]))
     }
@@ -125,7 +187,8 @@ mod tests {
             ("5041", "4326", (2_000_000.0, 2_000_000.0), 20_000.0),
         ];
         for (from, to, centre, reach) in cases {
-            let (from, to) = (Crs::parse(from).unwrap(), Crs::parse(to).unwrap());
+            let from = Crs::parse(from).unwrap();
+            let to = Crs::parse(to).unwrap();
             let wander = |step: f64| (0..600).map(move |n| reach * (f64::from(n) * step).sin());
             let mut xs: Vec<f64> = wander(0.37).map(|offset| centre.0 + offset).collect();
             let mut ys: Vec<f64> = wander(0.113).map(|offset| centre.1 + offset).collect();

@@ -71,8 +71,12 @@ impl Backlog {
 
     /// Calls `visit` with all the soundings in order, some at a time, and the number of their file.
     pub fn visit(&self, spill: &Spill, mut visit: impl FnMut(u32, &[Sounding])) -> Result<()> {
-        for segment in &self.spilled { visit(segment.file, &spill.read(segment.slot)?); }
-for block in &self.resident { visit(block.file, &block.soundings); }
+        for segment in &self.spilled {
+            visit(segment.file, &spill.read(segment.slot)?);
+        }
+        for block in &self.resident {
+            visit(block.file, &block.soundings);
+        }
         Ok(())
     }
 }

@@ -15,7 +15,9 @@ const MOST_TILES: usize = 1 << 22;
 pub struct Lane<'a> {
     setup: &'a Setup<'a>,
     fold: Option<&'a dyn Fold>,
-index: usize, lanes: usize, tiles: FxHashMap<TileKey, Tile>,
+    index: usize,
+    lanes: usize,
+    tiles: FxHashMap<TileKey, Tile>,
     bytes: usize,
     budget: usize,
     batches: u64,
@@ -80,7 +82,7 @@ impl<'a> Lane<'a> {
         resident.sort_unstable_by_key(|tile| tile.last_used);
         for tile in resident {
             // A quarter is freed, so that the next few batches need not spill again.
-if self.bytes <= self.budget / 4 * 3 {
+            if self.bytes <= self.budget / 4 * 3 {
                 break;
             }
             self.bytes -= tile.bytes();

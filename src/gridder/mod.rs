@@ -26,15 +26,15 @@ use rayon::prelude::*;
 use self::estimate::estimate;
 pub use self::estimated::{Estimated, FoundShoal, Sourced};
 use self::halo::Halo;
-pub use self::place::place;
-use self::route::{halo_for, route};
-use self::setup::Setup;
-use self::shares::Share;
 pub use self::lane::Lane;
 pub use self::overlap::{Corners, shares};
+pub use self::place::place;
 pub use self::route::Routed;
+use self::route::{halo_for, route};
 pub use self::screen::Screen;
+use self::setup::Setup;
 pub use self::shares::Blend;
+use self::shares::Share;
 use crate::Result;
 use crate::model::{Batch, Lattice, TileKey, Tiling};
 use crate::system::resources::Resources;
@@ -84,7 +84,7 @@ impl<'a> Gridder<'a> {
     pub fn lanes(&self) -> Vec<Lane<'_>> {
         let count = rayon::current_num_threads();
         let budget = self.resources.budget(FILLING_SHARE) / count;
-(0..count).map(|index| Lane::new(&self.setup, index, count, budget)).collect()
+        (0..count).map(|index| Lane::new(&self.setup, index, count, budget)).collect()
     }
 
     /// Estimates every tile, in parallel, and gives each to `sink`.
@@ -92,7 +92,7 @@ impl<'a> Gridder<'a> {
         let mut tiles: Vec<_> = lanes.into_iter().flat_map(Lane::into_tiles).collect();
         tiles.sort_unstable_by_key(|(key, _)| *key);
         let total = tiles.len() as u64;
-let done = AtomicU64::new(0);
+        let done = AtomicU64::new(0);
         let budget = self.resources.budget(ESTIMATING_SHARE) / rayon::current_num_threads();
         tiles.into_par_iter().with_max_len(1).try_for_each(|(key, tile)| {
             sink(key, estimate(&self.setup, key, tile, budget)?)?;

@@ -32,8 +32,8 @@ impl Corners {
             lattice.to_cells(x, y)
         };
         let xs = (0..=frame.columns).map(|column| at(column, 0)).map(|(x, _)| x).collect();
-let ys = (0..=frame.rows).map(|row| at(0, row)).map(|(_, y)| y).collect();
-Self::Aligned(xs, ys)
+        let ys = (0..=frame.rows).map(|row| at(0, row)).map(|(_, y)| y).collect();
+        Self::Aligned(xs, ys)
     }
 
     /// `transform` brings positions to the lattice's CRS.
@@ -42,7 +42,9 @@ Self::Aligned(xs, ys)
         let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
             corners.map(|(column, row)| frame.position(column as f64, row as f64)).unzip();
         transform(&mut xs, &mut ys);
-        for (x, y) in xs.iter_mut().zip(&mut ys) { (*x, *y) = lattice.to_cells(*x, *y); }
+        for (x, y) in xs.iter_mut().zip(&mut ys) {
+            (*x, *y) = lattice.to_cells(*x, *y);
+        }
         Self::Warped(xs, ys)
     }
 
@@ -58,8 +60,8 @@ Self::Aligned(xs, ys)
     fn cover(&self) -> Extent {
         let (Self::Aligned(xs, ys) | Self::Warped(xs, ys)) = self;
         let across = Range::of(xs);
-let up = Range::of(ys);
-Extent::new(across.min.floor() as i32, up.min.floor() as i32, across.max.ceil() as i32, up.max.ceil() as i32)
+        let up = Range::of(ys);
+        Extent::new(across.min.floor() as i32, up.min.floor() as i32, across.max.ceil() as i32, up.max.ceil() as i32)
     }
 }
 
@@ -76,11 +78,11 @@ pub fn shares(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) ->
 
 fn by_area(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Vec<Share> {
     let columns = patch.frame.columns;
-let mut sums = vec![Sum::default(); window.len()];
+    let mut sums = vec![Sum::default(); window.len()];
     for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
         let quad = corners.of_cell(columns, index % columns, index / columns);
         let touched = cells_under(quad);
-let source = Source { depth, uncertainty: patch.uncertainty[index], record: patch.quality[index] };
+        let source = Source { depth, uncertainty: patch.uncertainty[index], record: patch.quality[index] };
         for (column, row) in touched.intersection(&window).cells() {
             let local = quad.map(|[x, y]| [x - f64::from(column), y - f64::from(row)]);
             let overlap = if touched.len() == 1 { area(&local) } else { area_in_unit_square(local) };
@@ -153,7 +155,8 @@ impl Shoalest {
     #[inline(always)]
     fn add_row(&mut self, patch: &Patch, row: usize) {
         let cells = row * patch.frame.columns..(row + 1) * patch.frame.columns;
-        let others = patch.depth[cells.clone()].iter().zip(&patch.uncertainty[cells.clone()]).zip(&patch.quality[cells]);
+        let others =
+            patch.depth[cells.clone()].iter().zip(&patch.uncertainty[cells.clone()]).zip(&patch.quality[cells]);
         let others = others.map(|((&depth, &uncertainty), &record)| Source { depth, uncertainty, record });
         let own = self.depths.iter_mut().zip(&mut self.uncertainties).zip(&mut self.records);
 
@@ -172,7 +175,8 @@ impl Shoalest {
 /// For each of some cells along an axis, the source cells that overlap it.
 fn sources(edges: &[f64], cells: ops::Range<i32>) -> Vec<ops::Range<usize>> {
     let spans: Vec<ops::Range<i32>> = edges.windows(2).map(|pair| span(pair[0], pair[1])).collect();
-    let of = |cell: i32| spans.partition_point(|span| span.end <= cell)..spans.partition_point(|span| span.start <= cell);
+    let of =
+        |cell: i32| spans.partition_point(|span| span.end <= cell)..spans.partition_point(|span| span.start <= cell);
     cells.map(of).collect()
 }
 
@@ -215,9 +219,9 @@ mod tests {
         let frame = Frame { corner: (400_000.5, 4_750_003.0), step: (1.5, 2.0), columns: 23, rows: 17 };
         let depth = (0..frame.len()).map(|n| if n % 5 == 0 { f32::NAN } else { (n * 37 % 11) as f32 }).collect();
         let uncertainty = (0..frame.len()).map(|n| (n % 3) as f32).collect();
-let quality = (0..frame.len()).map(|n| n as u32 % 4 + 1).collect();
-let patch = Patch { frame, depth, uncertainty, quality, reference: 0 };
-let all = Extent::new(0, 0, i32::MAX, i32::MAX);
+        let quality = (0..frame.len()).map(|n| n as u32 % 4 + 1).collect();
+        let patch = Patch { frame, depth, uncertainty, quality, reference: 0 };
+        let all = Extent::new(0, 0, i32::MAX, i32::MAX);
         for size in [0.7, 1.0, 3.0, 6.5] {
             let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(size)).unwrap();
             let [fast, plain] =

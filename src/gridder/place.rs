@@ -55,7 +55,8 @@ pub fn place(lattice: Lattice, batch: &Batch) -> Vec<Sounding> {
                     let east = along(x);
                     let north = along(y);
                     let tpu = word(tvus[index].to_bits(), thus[index].to_bits());
-                    words[index] = [word(east.cell, north.cell), word(east.offset, north.offset), depths[index].to_bits(), tpu];
+                    words[index] =
+                        [word(east.cell, north.cell), word(east.offset, north.offset), depths[index].to_bits(), tpu];
                 }
                 soundings.extend_from_slice(bytemuck::cast_slice(&words[..count]));
             }

@@ -66,6 +66,6 @@ impl Screen {
             return Vec::new();
         }
         let shoals = self.corroboration.shoals(window, part, (halo.columns, halo.rows), nodes, &gathered.soundings);
-shoals.into_iter().map(|shoal| FoundShoal { shoal, source: gathered.sourced(shoal.sounding) }).collect()
+        shoals.into_iter().map(|shoal| FoundShoal { shoal, source: gathered.sourced(shoal.sounding) }).collect()
     }
 }

@@ -102,7 +102,11 @@ impl Sum {
 
     fn moments(&self) -> Moments {
         if self.shoalest == 1 {
-            return Moments { depth: as_decimal(self.least), variance: 0.0, uncertainty: self.least_uncertainty.into() };
+            return Moments {
+                depth: as_decimal(self.least),
+                variance: 0.0,
+                uncertainty: self.least_uncertainty.into(),
+            };
         }
         let depth = self.depths / self.weight;
         let variance = (self.squares / self.weight - depth * depth).max(0.0);
@@ -148,7 +152,7 @@ impl Fold for Blend {
         for share in bytemuck::cast_slice::<_, Share>(shares) {
             if let Some(index) = window.extent().index(share.column, share.row) {
                 let source = Source { depth: share.least, uncertainty: share.uncertainty, record: share.record };
-let depth = as_decimal(share.least) + f64::from(share.below);
+                let depth = as_decimal(share.least) + f64::from(share.below);
                 sums[index].add(*self, share.weight.into(), source, depth, share.variance.into());
             }
         }

@@ -36,4 +36,3 @@ pub(super) fn tally(extent: Extent, tallies: &mut [Tally], soundings: &[Sounding
         }
     }
 }
-

@@ -111,8 +111,12 @@ impl Tile {
         let extent = setup.tiling.extent(key).intersection(&setup.limit);
         let window = setup.lattice.window(extent, self.halo.rows);
         let sums = match self.spilled {
-            Some(slots) => Sums { window, state: setup.spill.read(slots.state)?, tallies: setup.spill.read(slots.tallies)? },
-            None => Sums { window, state: written_zeros(extent.len() * fold.words()), tallies: written_zeros(extent.len()) },
+            Some(slots) => {
+                Sums { window, state: setup.spill.read(slots.state)?, tallies: setup.spill.read(slots.tallies)? }
+            }
+            None => {
+                Sums { window, state: written_zeros(extent.len() * fold.words()), tallies: written_zeros(extent.len()) }
+            }
         };
         Ok(Box::new(sums))
     }
@@ -123,10 +127,10 @@ impl Tile {
                 spill.rewrite(slots.state, &sums.state)?;
                 spill.rewrite(slots.tallies, &sums.tallies)?;
             } else {
-                self.spilled = Some(SpilledSums { state: spill.write(&sums.state)?, tallies: spill.write(&sums.tallies)? });
+                self.spilled =
+                    Some(SpilledSums { state: spill.write(&sums.state)?, tallies: spill.write(&sums.tallies)? });
             }
         }
         self.backlog.spill(spill)
     }
 }
-

@@ -42,7 +42,8 @@ pub fn report_hdf5_crashes() {
         // SAFETY: all zeros is an empty action, and the handler calls nothing that a handler may not.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
-            (action.sa_sigaction, action.sa_flags) = (on_fault as *const () as usize, libc::SA_ONSTACK);
+            action.sa_sigaction = on_fault as *const () as usize;
+            action.sa_flags = libc::SA_ONSTACK;
             libc::sigaction(signal, &raw const action, std::ptr::null_mut());
         }
     }

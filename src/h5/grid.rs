@@ -8,7 +8,7 @@ use hdf5::types::{FloatSize, IntSize, TypeDescriptor};
 use hdf5::{Dataset, Result};
 
 use super::raw::{self, LARGEST_READ};
-use super::read::{is_numeric, member, read_numbers};
+use super::read::{is_numeric, member, read_numbers, stored_type};
 use crate::model::Frame;
 
 /// The cells of a block, where the dataset's own chunks are not used.
@@ -43,13 +43,58 @@ struct Member {
     ty: TypeDescriptor,
 }
 
+/// The size of a dataset's chunks.
+#[derive(Clone, Copy)]
+struct Chunk {
+    rows: usize,
+    columns: usize,
+}
+
+/// The bytes of a whole chunk.
+struct Unpacked {
+    bytes: Vec<u8>,
+    columns: usize,
+}
+
+/// The members with these names that are numeric.
+fn members(dataset: &Dataset, names: &[&str]) -> Result<Vec<Option<Member>>> {
+    let mut members = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let found = member(dataset, Some(name))?.or(if index == 0 { member(dataset, None)? } else { None });
+        members.push(found.filter(|(_, ty)| is_numeric(ty)).map(|(field, ty)| Member {
+            offset: field.as_ref().map_or(0, |field| field.offset),
+            name: field.map(|field| field.name),
+            ty,
+        }));
+    }
+    if members.first().is_none_or(Option::is_none) {
+        return Err(format!("{} has no numbers named {}", dataset.name(), names.join(" or ")).into());
+    }
+    Ok(members)
+}
+
+/// The dataset's filters, if its chunks can be unpacked here.
+fn plain_filters(dataset: &Dataset, members: &[Option<Member>]) -> Result<Option<Vec<Filter>>> {
+    let datatype = dataset.dtype()?;
+    let is_plain = |member: &Member| {
+        matches!(member.ty, TypeDescriptor::Float(FloatSize::U4) | TypeDescriptor::Unsigned(IntSize::U4))
+            && member.offset + 4 <= datatype.size()
+    };
+    // Equality with the native type rules out foreign byte orders and odd floats.
+    let is_native = hdf5::Datatype::from_descriptor(&stored_type(dataset)?).is_ok_and(|native| native == datatype);
+
+    let filters = dataset.filters();
+    let are_usual = matches!(filters[..], [] | [Filter::Deflate(_)] | [Filter::Shuffle, Filter::Deflate(_)]);
+    Ok((are_usual && is_native && members.iter().flatten().all(is_plain)).then_some(filters))
+}
+
 pub struct Grid {
     dataset: Dataset,
     pub rows: usize,
     pub columns: usize,
     members: Vec<Option<Member>>,
     element: usize,
-    chunk: Option<(usize, usize)>,
+    chunk: Option<Chunk>,
     /// The filters, if the chunks can be unpacked here.
     filters: Option<Vec<Filter>>,
     file_size: usize,
@@ -62,29 +107,19 @@ impl Grid {
         let [rows, columns] = dataset.shape()[..] else {
             return Err(format!("{} is not two-dimensional", dataset.name()).into());
         };
-        let mut members = Vec::new();
-        for (index, name) in names.iter().enumerate() {
-            let found = member(&dataset, Some(name))?.or(if index == 0 { member(&dataset, None)? } else { None });
-            members.push(found.filter(|(_, ty)| is_numeric(ty)).map(|(field, ty)| Member {
-                offset: field.as_ref().map_or(0, |field| field.offset),
-                name: field.map(|field| field.name),
-                ty,
-            }));
-        }
-        if members.first().is_none_or(Option::is_none) {
-            return Err(format!("{} has no numbers named {}", dataset.name(), names.join(" or ")).into());
-        }
-        let (datatype, file_size) = (dataset.dtype()?, dataset.file()?.size() as usize);
-        let element = datatype.size();
-        let bytes = |rows: usize, columns: usize| rows.saturating_mul(columns).saturating_mul(element);
+        let members = members(&dataset, names)?;
+        let element = dataset.dtype()?.size();
+        let file_size = dataset.file()?.size() as usize;
         let chunk = dataset
             .chunk()
             .and_then(|chunk| <[usize; 2]>::try_from(chunk).ok())
-            .map(|[rows, columns]| (rows.max(1), columns.max(1)));
+            .map(|[rows, columns]| Chunk { rows: rows.max(1), columns: columns.max(1) });
+
+        let bytes = |rows: usize, columns: usize| rows.saturating_mul(columns).saturating_mul(element);
         let possible = match chunk {
-            Some((high, wide)) => {
-                bytes(high, wide) <= LARGEST_READ
-                    && rows.div_ceil(high).saturating_mul(columns.div_ceil(wide)) <= MOST_CHUNKS
+            Some(chunk) => {
+                bytes(chunk.rows, chunk.columns) <= LARGEST_READ
+                    && rows.div_ceil(chunk.rows).saturating_mul(columns.div_ceil(chunk.columns)) <= MOST_CHUNKS
             }
             None => bytes(rows, columns) <= file_size,
         };
@@ -93,18 +128,7 @@ impl Grid {
                 format!("{} claims {rows} by {columns} cells, more than the file can hold", dataset.name()).into()
             );
         }
-        let plain = |member: &Member| {
-            matches!(member.ty, TypeDescriptor::Float(FloatSize::U4) | TypeDescriptor::Unsigned(IntSize::U4))
-                && member.offset + 4 <= element
-        };
-        // Equality with the native type rules out foreign byte orders and odd floats.
-        let native =
-            hdf5::Datatype::from_descriptor(&super::stored_type(&dataset)?).is_ok_and(|native| native == datatype);
-        let filters = Some(dataset.filters()).filter(|filters| {
-            matches!(filters[..], [] | [Filter::Deflate(_)] | [Filter::Shuffle, Filter::Deflate(_)])
-                && native
-                && members.iter().flatten().all(plain)
-        });
+        let filters = plain_filters(&dataset, &members)?;
         Ok(Self { dataset, rows, columns, members, element, chunk, filters, file_size })
     }
 
@@ -115,7 +139,8 @@ impl Grid {
     /// The blocks that hold anything, from the first row on. Chunks never written are left out.
     pub fn blocks(&self) -> Result<Vec<Block>> {
         let wide = self.columns.clamp(1, BLOCK_CELLS);
-        let (high, wide) = self.chunk.unwrap_or((BLOCK_CELLS / wide, wide));
+        let Chunk { rows: high, columns: wide } =
+            self.chunk.unwrap_or(Chunk { rows: BLOCK_CELLS / wide, columns: wide });
         let block = |row: usize, column: usize| Block {
             row,
             column,
@@ -129,8 +154,11 @@ impl Grid {
         if let Some(stored) = stored.filter(|stored| stored.saturating_mul(*stored) / 100 < places) {
             for index in 0..stored {
                 let offset = self.dataset.chunk_info(index).ok_or("the index of chunks is damaged")?.offset;
-                let (row, column) = (offset[0] as usize, offset[1] as usize);
-                blocks.extend((row < self.rows && column < self.columns).then(|| block(row, column)));
+                let row = offset[0] as usize;
+                let column = offset[1] as usize;
+                if row < self.rows && column < self.columns {
+                    blocks.push(block(row, column));
+                }
             }
             blocks.sort_by_key(|block| (block.row, block.column));
             return Ok(blocks);
@@ -149,7 +177,7 @@ impl Grid {
     pub fn read<T>(&self, block: Block, convert: impl Fn(f64) -> T) -> Result<Vec<Vec<T>>> {
         let unpacked = self.unpack(block)?;
         let read = |member: &Member| {
-            let Some((bytes, wide)) = &unpacked else {
+            let Some(Unpacked { bytes, columns: wide }) = &unpacked else {
                 return Ok(self.read_plainly(block, member)?.into_iter().map(&convert).collect());
             };
             let mut values = Vec::with_capacity(block.rows * block.columns);
@@ -175,9 +203,10 @@ impl Grid {
         read_numbers(&self.dataset, member.name.as_deref(), Some(&self.dataset.space()?.select(cells)?))
     }
 
-    /// The bytes and width of the chunk that a block begins and lies within, if it can be unpacked here.
-    fn unpack(&self, block: Block) -> Result<Option<(Vec<u8>, usize)>> {
-        let (Some((high, wide)), Some(filters)) = (self.chunk, &self.filters) else { return Ok(None) };
+    /// The chunk that a block begins and lies within, if it can be unpacked here.
+    fn unpack(&self, block: Block) -> Result<Option<Unpacked>> {
+        let Some(Chunk { rows: high, columns: wide }) = self.chunk else { return Ok(None) };
+        let Some(filters) = &self.filters else { return Ok(None) };
         let aligned = block.row.is_multiple_of(high)
             && block.column.is_multiple_of(wide)
             && block.rows <= high
@@ -202,14 +231,16 @@ impl Grid {
             let mut undone = vec![0; size];
             if *filter == Filter::Shuffle {
                 for (byte, plane) in bytes.chunks_exact(high * wide).take(self.element).enumerate() {
-                    undone[byte..].iter_mut().step_by(self.element).zip(plane).for_each(|(to, from)| *to = *from);
+                    for (to, from) in undone[byte..].iter_mut().step_by(self.element).zip(plane) {
+                        *to = *from;
+                    }
                 }
             } else if libdeflater::Decompressor::new().zlib_decompress(&bytes, &mut undone) != Ok(size) {
                 return Err(broken().into());
             }
             bytes = undone;
         }
-        if bytes.len() == size { Ok(Some((bytes, wide))) } else { Err(broken().into()) }
+        if bytes.len() == size { Ok(Some(Unpacked { bytes, columns: wide })) } else { Err(broken().into()) }
     }
 }
 

@@ -30,7 +30,8 @@ pub fn read(container: &Container, memory: &TypeDescriptor, selection: Option<&D
     let count = selection.map_or(Ok(container.size()), |space| Ok::<_, hdf5::Error>(space.selection_size()))?;
     let size = count.checked_mul(datatype.size()).filter(|size| *size <= LARGEST_READ);
     let mut bytes = vec![0u8; size.ok_or("its header claims more data than any real file has")?];
-    let (buffer, line) = (bytes.as_mut_ptr().cast(), Dataspace::try_new(count)?);
+    let buffer = bytes.as_mut_ptr().cast();
+    let line = Dataspace::try_new(count)?;
     // SAFETY: the buffer holds `count` values of the type, which is as many as are selected.
     sync(|| {
         h5check(unsafe {
@@ -47,7 +48,9 @@ pub fn read(container: &Container, memory: &TypeDescriptor, selection: Option<&D
 
 /// A dataset's fill value, converted to a type of eight bytes.
 pub fn fill_value(dataset: &Dataset, memory: &TypeDescriptor) -> Result<[u8; 8]> {
-    let (datatype, creation, mut value) = (Datatype::from_descriptor(memory)?, dataset.dcpl()?, [0; 8]);
+    let datatype = Datatype::from_descriptor(memory)?;
+    let creation = dataset.dcpl()?;
+    let mut value = [0; 8];
     assert_eq!(datatype.size(), value.len());
     // SAFETY: the buffer has the size of the type.
     sync(|| h5check(unsafe { H5Pget_fill_value(creation.id(), datatype.id(), value.as_mut_ptr().cast()) }))?;
@@ -113,7 +116,8 @@ pub fn write_chunk(dataset: &Dataset, row: usize, column: usize, bytes: &[u8]) -
 /// The stored size of a chunk of a two-dimensional dataset; 0 if it was never written.
 pub fn chunk_size(dataset: &Dataset, row: usize, column: usize) -> Result<usize> {
     // Room for HDF5's highest rank, whatever the dataset's.
-    let (mut offset, mut size) = ([0; 33], 0);
+    let mut offset = [0; 33];
+    let mut size = 0;
     offset[..2].copy_from_slice(&[row as hsize_t, column as hsize_t]);
     // SAFETY: both pointers are to locals of sufficient size.
     match sync(|| h5check(unsafe { H5Dget_chunk_storage_size(dataset.id(), offset.as_ptr(), &mut size) })) {
@@ -129,7 +133,9 @@ pub fn read_chunk(dataset: &Dataset, row: usize, column: usize) -> Result<(Vec<u
     if size > LARGEST_READ {
         return Err("a chunk claims more data than any real file has".into());
     }
-    let (offset, mut bytes, mut mask) = ([row as hsize_t, column as hsize_t], vec![0u8; size], 0);
+    let offset = [row as hsize_t, column as hsize_t];
+    let mut bytes = vec![0u8; size];
+    let mut mask = 0;
     // SAFETY: the buffer has the size that the library has just given for this chunk.
     sync(|| {
         h5check(unsafe {

@@ -18,11 +18,17 @@ pub fn stored_type(container: &Container) -> Result<TypeDescriptor> {
     fn mend_names(ty: &mut TypeDescriptor) {
         let mend = |name: &mut String| *name = String::from_utf8_lossy(name.as_bytes()).into_owned();
         match ty {
-            TypeDescriptor::Enum(stored) => stored.members.iter_mut().for_each(|member| mend(&mut member.name)),
-            TypeDescriptor::Compound(stored) => stored.fields.iter_mut().for_each(|field| {
-                mend(&mut field.name);
-                mend_names(&mut field.ty);
-            }),
+            TypeDescriptor::Enum(stored) => {
+                for member in &mut stored.members {
+                    mend(&mut member.name);
+                }
+            }
+            TypeDescriptor::Compound(stored) => {
+                for field in &mut stored.fields {
+                    mend(&mut field.name);
+                    mend_names(&mut field.ty);
+                }
+            }
             TypeDescriptor::FixedArray(inner, _) | TypeDescriptor::VarLenArray(inner) => mend_names(inner),
             _ => {}
         }

@@ -91,7 +91,9 @@ pub enum Column<'a> {
 
 /// Writes a one-dimensional compound dataset whose members are known only now.
 pub fn put_table(parent: &Group, name: &str, rows: usize, columns: &[(&str, Column)]) -> Result<()> {
-    let (mut fields, mut size, mut strings) = (Vec::new(), 0, Vec::new());
+    let mut fields = Vec::new();
+    let mut size = 0;
+    let mut strings = Vec::new();
     let mut members: Vec<Vec<u8>> = Vec::new();
     for (index, (name, column)) in columns.iter().enumerate() {
         let (ty, bytes) = match column {
@@ -124,7 +126,8 @@ pub fn put_table(parent: &Group, name: &str, rows: usize, columns: &[(&str, Colu
 
 /// A deflated grid whose chunks will be written with [`write_chunk`]. Those never written read as `fill`.
 pub fn raster<T: H5Type>(parent: &Group, name: &str, shape: (usize, usize), fill: T) -> Result<Dataset> {
-    let chunk = (shape.0.min(CHUNK), shape.1.min(CHUNK));
+    let (rows, columns) = shape;
+    let chunk = (rows.min(CHUNK), columns.min(CHUNK));
     parent.new_dataset::<T>().shape(shape).chunk(chunk).deflate(DEFLATE_LEVEL).fill_value(fill).create(name)
 }
 

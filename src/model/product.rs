@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 
-use super::{Audit, Bounds, Cell, Date, Lattice, QualityRecord, Surface, Totals, VerticalDatum};
+use super::{Audit, Bounds, Cell, Date, Lattice, QualityRecord, Surface, TileKey, VerticalDatum};
 use crate::Result;
 
 /// Quality records and their datums, by the number in [`Cell::quality`].
@@ -34,43 +34,56 @@ impl Product {
     /// The blocks of `columns` by `rows` cells that may hold a depth, from south to north. They are
     /// counted from the cell corner `origin`.
     pub fn blocks(&self, origin: (i32, i32), columns: i32, rows: i32) -> Vec<Extent> {
+        let (west, south) = origin;
+        let span = |low: i32, high: i32, size: i32| low.div_euclid(size)..=(high - 1).div_euclid(size);
+
         let mut blocks = BTreeSet::new();
-        let mut add = |_, totals: &Totals| {
-            let cells = totals.extent.intersection(&self.extent);
-            if !cells.is_empty() {
-                let span = |low: i32, high: i32, size: i32| low.div_euclid(size)..=(high - 1).div_euclid(size);
-                for row in span(cells.south - origin.1, cells.north - origin.1, rows) {
-                    blocks.extend(
-                        span(cells.west - origin.0, cells.east - origin.0, columns).map(|column| (row, column)),
-                    );
+        for surface in &self.surfaces {
+            surface.each_tile(|_, totals| {
+                let cells = totals.extent.intersection(&self.extent);
+                if cells.is_empty() {
+                    return;
                 }
-            }
+                for row in span(cells.south - south, cells.north - south, rows) {
+                    for column in span(cells.west - west, cells.east - west, columns) {
+                        blocks.insert(TileKey { row, column });
+                    }
+                }
+            });
+        }
+
+        let cells = |block: TileKey| {
+            let west = west + block.column * columns;
+            let south = south + block.row * rows;
+            Extent::new(west, south, west + columns, south + rows)
         };
-        self.surfaces.iter().for_each(|surface| surface.each_tile(&mut add));
-        let corner = |(row, column): (i32, i32)| (origin.0 + column * columns, origin.1 + row * rows);
-        blocks
-            .into_iter()
-            .map(corner)
-            .map(|(west, south)| Extent::new(west, south, west + columns, south + rows))
-            .collect()
+        blocks.into_iter().map(cells).collect()
     }
 
     /// Calls `visit` with the index in `block`, the value, the record's ID and the datum of each
     /// filled cell.
     pub fn visit(&self, block: Extent, mut visit: impl FnMut(usize, &Cell, u32, VerticalDatum)) -> Result<()> {
-        let mut last = None;
+        // Neighbours mostly share a record, which spares looking it up.
+        let mut last_quality = 0;
+        let mut last_source = None;
         let mut each = |column, row, cell: &Cell| {
             if !cell.is_filled() {
                 return;
             }
-            if last.is_none_or(|(quality, _, _)| quality != cell.quality) {
-                let (record, datum) = &self.sources[&cell.quality];
-                last = Some((cell.quality, record.id, *datum));
+            if last_source.is_none() || last_quality != cell.quality {
+                last_quality = cell.quality;
+                last_source = Some(&self.sources[&cell.quality]);
             }
-            if let (Some(index), Some((_, id, datum))) = (block.index(column, row), last) {
-                visit(index, cell, id, datum);
+            if let Some(index) = block.index(column, row)
+                && let Some((record, datum)) = last_source
+            {
+                visit(index, cell, record.id, *datum);
             }
         };
-        self.surfaces.iter().rev().try_for_each(|surface| surface.visit(block.intersection(&self.extent), &mut each))
+
+        for surface in self.surfaces.iter().rev() {
+            surface.visit(block.intersection(&self.extent), &mut each)?;
+        }
+        Ok(())
     }
 }

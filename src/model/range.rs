@@ -21,10 +21,11 @@ impl Range {
     pub(crate) fn of<T: Copy + Into<f64>>(values: &[T]) -> Self {
         // Independent lanes let the compiler use vector instructions.
         let (groups, rest) = values.as_chunks::<16>();
-        let (mins, maxes) = vectorised(
+        let [mins, maxes] = vectorised(
             #[inline(always)]
             || {
-                let (mut mins, mut maxes) = ([f64::INFINITY; 16], [f64::NEG_INFINITY; 16]);
+                let mut mins = [f64::INFINITY; 16];
+                let mut maxes = [f64::NEG_INFINITY; 16];
                 for group in groups {
                     for lane in 0..16 {
                         let value: f64 = group[lane].into();
@@ -32,12 +33,14 @@ impl Range {
                         maxes[lane] = if value > maxes[lane] { value } else { maxes[lane] };
                     }
                 }
-                (mins, maxes)
+                [mins, maxes]
             },
         );
         let mut all =
             mins.into_iter().zip(maxes).map(|(min, max)| Self { min, max }).fold(Self::default(), Self::union);
-        rest.iter().for_each(|&value| all.add(value.into()));
+        for &value in rest {
+            all.add(value.into());
+        }
         all
     }
 

@@ -82,7 +82,7 @@ impl Tiling {
     }
 
     #[inline(always)]
-pub fn key(self, column: i32, row: i32) -> TileKey {
+    pub fn key(self, column: i32, row: i32) -> TileKey {
         TileKey { row: row >> self.shift, column: column >> self.shift }
     }
 
@@ -90,8 +90,8 @@ pub fn key(self, column: i32, row: i32) -> TileKey {
     #[inline(always)]
     pub fn covering(self, cells: Extent) -> Extent {
         let first = self.key(cells.west, cells.south);
-let last = self.key(cells.east - 1, cells.north - 1);
-Extent::new(first.column, first.row, last.column + 1, last.row + 1)
+        let last = self.key(cells.east - 1, cells.north - 1);
+        Extent::new(first.column, first.row, last.column + 1, last.row + 1)
     }
 
     /// The keys of the tiles that some cells touch.
@@ -140,7 +140,9 @@ impl Default for Totals {
 impl Totals {
     pub fn of(surfaces: &[Surface]) -> Self {
         let mut all = Self::default();
-        for surface in surfaces { all.merge(&surface.totals()); }
+        for surface in surfaces {
+            all.merge(&surface.totals());
+        }
         all
     }
 
@@ -283,7 +285,9 @@ impl Surface {
 
     /// Calls `visit` with each tile's totals, from south to north.
     pub fn each_tile(&self, mut visit: impl FnMut(TileKey, &Totals)) {
-        for (key, tile) in lock(&self.tiles).iter() { visit(*key, &tile.totals); }
+        for (key, tile) in lock(&self.tiles).iter() {
+            visit(*key, &tile.totals);
+        }
     }
 
     pub fn totals(&self) -> Totals {
@@ -301,7 +305,7 @@ impl Surface {
         let tiles: Vec<(TileKey, Arc<Tile>)> = {
             let all = lock(&self.tiles);
             let in_row = |row| all.range(TileKey { row, column: span.west }..TileKey { row, column: span.east });
-let rows = (span.south..span.north).flat_map(in_row);
+            let rows = (span.south..span.north).flat_map(in_row);
             rows.map(|(key, tile)| (*key, Arc::clone(tile))).collect()
         };
         for (key, tile) in tiles {
@@ -338,6 +342,8 @@ let rows = (span.south..span.north).flat_map(in_row);
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        for key in self.keys() { self.remove(key); }
+        for key in self.keys() {
+            self.remove(key);
+        }
     }
 }

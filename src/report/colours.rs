@@ -16,7 +16,8 @@ pub const DIFFERENCES: Ramp = &[[170, 30, 40], [240, 150, 120], [240, 240, 235],
 
 pub fn along(ramp: Ramp, share: f64) -> Rgb {
     let place = share.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
-    let (low, high) = (ramp[place as usize], ramp[(place as usize + 1).min(ramp.len() - 1)]);
+    let low = ramp[place as usize];
+    let high = ramp[(place as usize + 1).min(ramp.len() - 1)];
     [0, 1, 2].map(|part| {
         (f64::from(low[part]) + place.fract() * (f64::from(high[part]) - f64::from(low[part]))).round() as u8
     })
@@ -33,6 +34,7 @@ pub fn distinct(number: usize) -> Rgb {
         [190, 90, 170],
         [70, 130, 200],
     ];
+    // Steps of the golden angle never come back to the same hue.
     lit(along(WHEEL, (number as f64 * 0.382).fract()), [1.0, 0.55, 1.3][number / 5 % 3])
 }
 
@@ -69,9 +71,13 @@ impl Palette {
         [[147, 174, 187], [64, 77, 83], [23, 30, 33]][self as usize]
     }
 
-    /// The paper round a map, and the ink on it.
-    pub(super) fn paper_and_ink(self) -> (Rgb, Rgb) {
-        [([255; 3], [30, 35, 40]), ([10, 12, 14], [150, 165, 175]), ([0; 3], [85, 95, 102])][self as usize]
+    /// The paper round a map.
+    pub(super) fn paper(self) -> Rgb {
+        [[255; 3], [10, 12, 14], [0; 3]][self as usize]
+    }
+
+    pub(super) fn ink(self) -> Rgb {
+        [[30, 35, 40], [150, 165, 175], [85, 95, 102]][self as usize]
     }
 }
 

@@ -1,10 +1,17 @@
 //! Several methods' scores, surfaces and errors side by side.
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, Limits};
 use super::colours::{DEPTHS, DIFFERENCES};
 use super::html::{figure, group, page, section, table};
 use super::map::{Map, Scale};
 use crate::system::markup::Markup;
+
+/// The shares of depths and of errors that may lie beyond each end of a scale, so that a few fliers do not flatten it.
+const DEPTH_TAIL: f64 = 0.002;
+const ERROR_TAIL: f64 = 0.01;
+
+/// In metres. A narrower scale of errors would show only the rounding to centimetres.
+const LEAST_ERROR_LIMIT: f32 = 0.02;
 
 /// Each of `maps` is a title, depths and errors. All share their scales.
 pub fn comparison_page(
@@ -13,18 +20,23 @@ pub fn comparison_page(
     rows: impl Iterator<Item = [String; 12]>,
     maps: &[(String, Canvas, Canvas)],
 ) -> String {
-    let widest = |all: (f32, f32), one: (f32, f32)| (all.0.min(one.0), all.1.max(one.1));
-    let depths = maps.iter().map(|map| map.1.range(0.002)).fold((f32::MAX, f32::MIN), widest);
-    let mut errors: Vec<f32> = maps.iter().map(|map| map.2.range(0.01)).map(|(low, high)| high.max(-low)).collect();
+    let widest = |all: Limits, one: Limits| Limits { low: all.low.min(one.low), high: all.high.max(one.high) };
+    let depths = maps
+        .iter()
+        .map(|(_, depths, _)| depths.range(DEPTH_TAIL))
+        .fold(Limits { low: f32::MAX, high: f32::MIN }, widest);
+
+    let mut errors: Vec<f32> = maps.iter().map(|(_, _, errors)| errors.range(ERROR_TAIL).magnitude()).collect();
     errors.sort_by(f32::total_cmp);
-    let limit = errors.get(errors.len() / 2).map_or(1.0, |limit| limit.max(0.02));
+    let shared_limit = errors.get(errors.len() / 2).map_or(1.0, |median| median.max(LEAST_ERROR_LIMIT));
+
     let pair = |(title, surface, error): &(String, Canvas, Canvas)| {
-        let depth =
-            Map { shaded: true, ..Map::new(surface, "Depth in metres", Scale::Ramp(DEPTHS, depths.0, depths.1)) };
-        // One scale lets maps be compared, but it would show nothing of a far worse method.
-        let ((low, high), (least, most)) = (error.range(0.25), error.range(0.01));
-        let limit = if high.max(-low) > limit { most.max(-least) } else { limit };
-        let error = Map::new(error, "Error in metres: blue is too deep", Scale::Ramp(DIFFERENCES, -limit, limit));
+        let depth = Map { shaded: true, ..Map::new(surface, "Depth in metres", Scale::Ramp(DEPTHS, depths)) };
+        // One scale lets maps be compared, but it would show nothing of a method whose quartiles lie beyond it.
+        let is_far_worse = error.range(0.25).magnitude() > shared_limit;
+        let limit = if is_far_worse { error.range(ERROR_TAIL).magnitude() } else { shared_limit };
+        let scale = Scale::Ramp(DIFFERENCES, Limits { low: -limit, high: limit });
+        let error = Map::new(error, "Error in metres: blue is too deep", scale);
         section(title, [group("figures", [figure(&depth), figure(&error)])])
     };
     page(

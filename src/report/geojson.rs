@@ -30,14 +30,15 @@ pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
 
 /// A point for each finding of the audit trail.
 pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> {
-    let (lattice, audit) = (&product.lattice, &product.audit);
+    let Product { lattice, audit, .. } = product;
     let (mut longitudes, mut latitudes): (Vec<f64>, Vec<f64>) =
         audit.findings.iter().map(|found| place(lattice, found)).unzip();
     Transformers::default()
         .between(&lattice.crs.into(), &ProductCrs::WGS84.into())?
         .apply(&mut longitudes, &mut latitudes);
     let feature = move |(found, (longitude, latitude)): (&Finding, (f64, f64))| {
-        let ((x, y), decimals) = (place(lattice, found), if lattice.crs.is_geographic() { 8 } else { 2 });
+        let (x, y) = place(lattice, found);
+        let decimals = if lattice.crs.is_geographic() { 8 } else { 2 };
         let point = json!({"type": "Point", "coordinates": [rounded(longitude, 8), rounded(latitude, 8)]});
         json!({
             "type": "Feature",

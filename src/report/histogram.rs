@@ -2,7 +2,8 @@ use super::map::ticks;
 use crate::system::markup::Markup;
 
 const BINS: usize = 48;
-const SIZE: (f64, f64) = (360.0, 110.0);
+const WIDTH: f64 = 360.0;
+const HEIGHT: f64 = 110.0;
 
 /// Counts of values between two limits. Those beyond fall in the end bins.
 pub struct Histogram {
@@ -25,7 +26,8 @@ impl Histogram {
     }
 
     pub fn figure(&self, caption: &str) -> Markup {
-        let (most, bar) = (self.counts.iter().max().copied().unwrap_or(0).max(1), SIZE.0 / self.counts.len() as f64);
+        let most = self.counts.iter().max().copied().unwrap_or(0).max(1);
+        let bar = WIDTH / self.counts.len() as f64;
         let shape = |name: &str, numbers: &[(&str, f64)], content: Markup| {
             let texts: Vec<String> = numbers.iter().map(|(_, number)| format!("{number:.1}")).collect();
             let attributes: Vec<(&str, &str)> =
@@ -34,18 +36,15 @@ impl Histogram {
         };
         let bars = self.counts.iter().enumerate().filter(|(_, count)| **count > 0).map(|(bin, &count)| {
             // Even one node shows.
-            let height = (count as f64 / most as f64 * SIZE.1).max(1.0);
-            let place = [("x", bin as f64 * bar), ("y", SIZE.1 - height), ("width", bar - 0.6), ("height", height)];
+            let height = (count as f64 / most as f64 * HEIGHT).max(1.0);
+            let place = [("x", bin as f64 * bar), ("y", HEIGHT - height), ("width", bar - 0.6), ("height", height)];
             shape("rect", &place, Markup::leaf("title", format!("{count} nodes")))
         });
-        let labels =
-            ticks(self.low, self.low + self.width * self.counts.len() as f64, 8.0).into_iter().map(|(value, label)| {
-                shape(
-                    "text",
-                    &[("x", (value - self.low) / self.width * bar), ("y", SIZE.1 + 15.0)],
-                    Markup::text(label),
-                )
-            });
+        let high = self.low + self.width * self.counts.len() as f64;
+        let labels = ticks(self.low, high, 8.0).into_iter().map(|tick| {
+            let place = [("x", (tick.value - self.low) / self.width * bar), ("y", HEIGHT + 15.0)];
+            shape("text", &place, Markup::text(tick.label))
+        });
         let chart = Markup::element(
             "svg",
             &[("viewBox", "-18 -4 396 136"), ("role", "img"), ("aria-label", caption)],

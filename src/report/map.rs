@@ -1,20 +1,46 @@
 //! Lays out a map: title, canvas, legend and scale bar, with grid north up.
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, Limits};
 use super::colours::{Palette, Ramp, Rgb, along, lit};
-use super::picture::{LETTER, Picture};
+use super::picture::{LETTER_HEIGHT, LETTER_WIDTH, Picture};
 
 const MARGIN: usize = 14;
 const LINE: usize = 20;
 const SWATCH: usize = 16;
 const MOST_CLASSES: usize = 24;
 
+const LONGEST_TITLE: usize = 110;
+const RING_RADIUS: f64 = 9.0;
+
+/// The row of pixels at which the map begins, under its title.
+const TOP: usize = MARGIN + LINE + 4;
+
+/// Values that share a colour.
+pub struct Class {
+    pub least: f32,
+    pub colour: Rgb,
+    pub label: String,
+}
+
+/// A round value on a scale.
+pub struct Tick {
+    pub value: f64,
+    pub label: String,
+}
+
+/// In pixels.
+#[derive(Clone, Copy)]
+struct Size {
+    width: usize,
+    height: usize,
+}
+
 /// How values become colours.
 pub enum Scale {
     /// Evenly between two values. Those beyond take the colours at the ends.
-    Ramp(Ramp, f32, f32),
-    /// Each class from its least value, ascending, with its label.
-    Classes(Vec<(f32, Rgb, String)>),
+    Ramp(Ramp, Limits),
+    /// In ascending order.
+    Classes(Vec<Class>),
 }
 
 pub struct Map<'a> {
@@ -35,61 +61,72 @@ pub fn round_step(limit: f64) -> f64 {
     [5.0, 2.0].into_iter().find(|factor| factor * power <= limit).unwrap_or(1.0) * power
 }
 
-/// The round values between two, at least a `count`th of the way apart, each with its label.
-pub fn ticks(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
+/// The round values between two, at least a `count`th of the way apart.
+pub fn ticks(low: f64, high: f64, count: f64) -> Vec<Tick> {
     let step = round_step(2.5 * (high - low).max(1e-3) / count);
     let decimals = (-step.log10().floor()).max(0.0) as usize;
     let values = ((low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64)
         .map(|multiple| multiple as f64 * step);
-    values.map(|value| (value, format!("{value:.decimals$}"))).collect()
+    values.map(|value| Tick { value, label: format!("{value:.decimals$}") }).collect()
 }
 
 impl Scale {
     fn colour(&self, value: f32) -> Rgb {
         match self {
-            Self::Ramp(ramp, low, high) => along(ramp, ((value - low) / (high - low).max(1e-6)).into()),
-            Self::Classes(classes) => classes[classes.partition_point(|class| class.0 <= value).saturating_sub(1)].1,
+            Self::Ramp(ramp, Limits { low, high }) => along(ramp, ((value - low) / (high - low).max(1e-6)).into()),
+            Self::Classes(classes) => {
+                classes[classes.partition_point(|class| class.least <= value).saturating_sub(1)].colour
+            }
         }
     }
 
     /// The legend's width and least height.
-    fn size(&self) -> (usize, usize) {
+    fn size(&self) -> Size {
         match self {
-            Self::Ramp(..) => (SWATCH + 9 * LETTER.0, 10 * LINE),
+            Self::Ramp(..) => Size { width: SWATCH + 9 * LETTER_WIDTH, height: 10 * LINE },
             Self::Classes(classes) => {
-                let longest = classes.iter().take(MOST_CLASSES).map(|class| class.2.chars().count()).max().unwrap_or(0);
-                (SWATCH + (longest.max(12) + 1) * LETTER.0, classes.len().min(MOST_CLASSES + 1) * LINE)
+                let longest =
+                    classes.iter().take(MOST_CLASSES).map(|class| class.label.chars().count()).max().unwrap_or(0);
+                Size {
+                    width: SWATCH + (longest.max(12) + 1) * LETTER_WIDTH,
+                    height: classes.len().min(MOST_CLASSES + 1) * LINE,
+                }
             }
         }
     }
 
-    fn draw(&self, picture: &mut Picture, (x, y): (usize, usize), height: usize, ink: Rgb) {
+    /// Draws the legend with its left edge at `x`.
+    fn draw(&self, picture: &mut Picture, x: usize, height: usize, ink: Rgb) {
         match self {
-            Self::Ramp(ramp, low, high) => {
-                let (height, low, high) = (height.min(20 * LINE), f64::from(*low), f64::from(*high));
-                (0..height)
-                    .for_each(|row| picture.fill((x, y + row), (SWATCH, 1), along(ramp, row as f64 / height as f64)));
-                for (value, label) in ticks(low, high, (height / LINE / 2) as f64) {
-                    let row = y + ((value - low) / (high - low).max(1e-6) * (height - 1) as f64) as usize;
-                    picture.fill((x + SWATCH, row), (4, 1), ink);
-                    picture.write((x + SWATCH + LETTER.0, row - LETTER.1 / 2), &label, ink);
-                }
-            }
-            Self::Classes(classes) => {
-                for (line, (_, colour, label)) in classes.iter().take(MOST_CLASSES).enumerate() {
-                    picture.fill((x, y + line * LINE), (SWATCH, SWATCH), ink);
-                    picture.fill((x + 1, y + line * LINE + 1), (SWATCH - 2, SWATCH - 2), *colour);
-                    picture.write((x + SWATCH + LETTER.0, y + line * LINE + 2), label, ink);
-                }
-                if classes.len() > MOST_CLASSES {
-                    picture.write(
-                        (x, y + MOST_CLASSES * LINE),
-                        &format!("and {} more", classes.len() - MOST_CLASSES),
-                        ink,
-                    );
-                }
-            }
+            Self::Ramp(ramp, limits) => draw_ramp(picture, ramp, *limits, x, height.min(20 * LINE), ink),
+            Self::Classes(classes) => draw_classes(picture, classes, x, ink),
         }
+    }
+}
+
+fn draw_ramp(picture: &mut Picture, ramp: Ramp, limits: Limits, x: usize, height: usize, ink: Rgb) {
+    for row in 0..height {
+        picture.fill((x, TOP + row), (SWATCH, 1), along(ramp, row as f64 / height as f64));
+    }
+
+    let low = f64::from(limits.low);
+    let high = f64::from(limits.high);
+    for tick in ticks(low, high, (height / LINE / 2) as f64) {
+        let row = TOP + ((tick.value - low) / (high - low).max(1e-6) * (height - 1) as f64) as usize;
+        picture.fill((x + SWATCH, row), (4, 1), ink);
+        picture.write((x + SWATCH + LETTER_WIDTH, row - LETTER_HEIGHT / 2), &tick.label, ink);
+    }
+}
+
+fn draw_classes(picture: &mut Picture, classes: &[Class], x: usize, ink: Rgb) {
+    for (line, class) in classes.iter().take(MOST_CLASSES).enumerate() {
+        let y = TOP + line * LINE;
+        picture.fill((x, y), (SWATCH, SWATCH), ink);
+        picture.fill((x + 1, y + 1), (SWATCH - 2, SWATCH - 2), class.colour);
+        picture.write((x + SWATCH + LETTER_WIDTH, y + 2), &class.label, ink);
+    }
+    if classes.len() > MOST_CLASSES {
+        picture.write((x, TOP + MOST_CLASSES * LINE), &format!("and {} more", classes.len() - MOST_CLASSES), ink);
     }
 }
 
@@ -107,55 +144,84 @@ impl<'a> Map<'a> {
     }
 
     pub fn draw(&self) -> Picture {
-        let (canvas, frame, (paper, ink)) = (self.canvas, self.canvas.frame, self.palette.paper_and_ink());
-        let metres = (frame.columns as f64 * canvas.metres.0, frame.rows as f64 * canvas.metres.1);
-        // A whole number of pixels to a cell where it can be, and never less than one, so that no shoal is skipped.
-        let finest = canvas.metres.0.min(canvas.metres.1);
-        let pixel = finest / (canvas.side as f64 * finest / metres.0.max(metres.1)).floor().max(1.0);
-        let [width, height] =
-            [metres.0, metres.1].map(|length| ((length / pixel).round() as usize).clamp(1, 4 * canvas.side));
-        let exaggeration = if self.shaded { canvas.exaggeration() } else { 1.0 };
-        let (legend, top, title) =
-            (self.scale.size(), MARGIN + LINE + 4, self.title.chars().take(110).collect::<String>());
+        let paper = self.palette.paper();
+        let ink = self.palette.ink();
+        let size = self.size();
+        let legend = self.scale.size();
+        let exaggeration = if self.shaded { self.canvas.exaggeration() } else { 1.0 };
+        let title: String = self.title.chars().take(LONGEST_TITLE).collect();
         let note = if self.shaded { format!("sun from the SE, relief x{exaggeration}") } else { String::new() };
-        let whole = (width + MARGIN + legend.0)
-            .max(title.chars().count() * LETTER.0)
-            .max(width / 3 + (note.len() + 12) * LETTER.0);
-        let mut picture = Picture::new(whole + 2 * MARGIN, top + height.max(legend.1) + 2 * LINE + MARGIN / 2, paper);
+
+        // The widest of the map with its legend, the title, and the scale bar with its note.
+        let width = (size.width + MARGIN + legend.width)
+            .max(title.chars().count() * LETTER_WIDTH)
+            .max(size.width / 3 + (note.len() + 12) * LETTER_WIDTH);
+        let height = size.height.max(legend.height);
+        let mut picture = Picture::new(width + 2 * MARGIN, TOP + height + 2 * LINE + MARGIN / 2, paper);
+
         picture.write((MARGIN, MARGIN), &title, ink);
-        picture.fill((MARGIN - 1, top - 1), (width + 2, height + 2), ink);
-        picture.fill((MARGIN, top), (width, height), self.no_data.unwrap_or(paper));
-        for (column, row) in (0..frame.rows).flat_map(|row| (0..frame.columns).map(move |column| (column, row))) {
-            let value = canvas.at(column, row);
-            if !value.is_nan() {
-                let light = if self.shaded { canvas.light(column, row, exaggeration) } else { 1.0 };
-                let [left, right] = [column, column + 1].map(|edge| edge * width / frame.columns);
-                let [upper, lower] = [row + 1, row].map(|edge| height - edge * height / frame.rows);
+        picture.fill((MARGIN - 1, TOP - 1), (size.width + 2, size.height + 2), ink);
+        picture.fill((MARGIN, TOP), (size.width, size.height), self.no_data.unwrap_or(paper));
+        self.draw_cells(&mut picture, size, exaggeration);
+        self.draw_marks(&mut picture, size);
+        self.scale.draw(&mut picture, MARGIN + size.width + MARGIN, height, ink);
+        self.draw_scale_bar(&mut picture, size, TOP + height + LINE, &note);
+        picture
+    }
+
+    fn metres_wide(&self) -> f64 {
+        self.canvas.frame.columns as f64 * self.canvas.pixel_width
+    }
+
+    /// A whole number of pixels to a cell where it can be, and never less than one, so that no shoal is skipped.
+    fn size(&self) -> Size {
+        let canvas = self.canvas;
+        let metres_high = canvas.frame.rows as f64 * canvas.pixel_height;
+        let finest = canvas.pixel_width.min(canvas.pixel_height);
+        let pixel = finest / (canvas.side as f64 * finest / self.metres_wide().max(metres_high)).floor().max(1.0);
+        let pixels = |metres: f64| ((metres / pixel).round() as usize).clamp(1, 4 * canvas.side);
+        Size { width: pixels(self.metres_wide()), height: pixels(metres_high) }
+    }
+
+    fn draw_cells(&self, picture: &mut Picture, size: Size, exaggeration: f64) {
+        let frame = self.canvas.frame;
+        for row in 0..frame.rows {
+            for column in 0..frame.columns {
+                let value = self.canvas.at(column, row);
+                if value.is_nan() {
+                    continue;
+                }
+                let light = if self.shaded { self.canvas.light(column, row, exaggeration) } else { 1.0 };
+                let [left, right] = [column, column + 1].map(|edge| edge * size.width / frame.columns);
+                let [upper, lower] = [row + 1, row].map(|edge| size.height - edge * size.height / frame.rows);
                 picture.fill(
-                    (MARGIN + left, top + upper),
+                    (MARGIN + left, TOP + upper),
                     (right - left, lower - upper),
                     lit(self.scale.colour(value), light),
                 );
             }
         }
+    }
+
+    fn draw_marks(&self, picture: &mut Picture, size: Size) {
+        let frame = self.canvas.frame;
         for &(x, y) in &self.marks {
             let (column, row) = frame.to_cells(x, y);
-            let centre =
-                (column / frame.columns as f64 * width as f64, (1.0 - row / frame.rows as f64) * height as f64);
+            let x = MARGIN as f64 + column / frame.columns as f64 * size.width as f64;
+            let y = TOP as f64 + (1.0 - row / frame.rows as f64) * size.height as f64;
+            // A tenth of a radian is less than a pixel of the ring.
             for (sin, cos) in (0..64).map(|step| (f64::from(step) / 10.0).sin_cos()) {
-                picture.fill(
-                    ((MARGIN as f64 + centre.0 + 9.0 * cos) as usize, (top as f64 + centre.1 + 9.0 * sin) as usize),
-                    (1, 1),
-                    [0; 3],
-                );
+                picture.fill(((x + RING_RADIUS * cos) as usize, (y + RING_RADIUS * sin) as usize), (1, 1), [0; 3]);
             }
         }
-        self.scale.draw(&mut picture, (MARGIN + width + MARGIN, top), height.max(legend.1), ink);
-        let (length, bottom) = (round_step(metres.0 / 3.0), top + height.max(legend.1) + LINE);
-        let bar = (length / metres.0 * width as f64).round() as usize;
-        picture.fill((MARGIN, bottom), (bar, 4), ink);
+    }
+
+    fn draw_scale_bar(&self, picture: &mut Picture, size: Size, y: usize, note: &str) {
+        let ink = self.palette.ink();
+        let length = round_step(self.metres_wide() / 3.0);
+        let bar = (length / self.metres_wide() * size.width as f64).round() as usize;
         let label = if length >= 1000.0 { format!("{} km", length / 1000.0) } else { format!("{} m", length as f32) };
-        picture.write((MARGIN + bar + LETTER.0, bottom - 5), &format!("{label}   {note}"), ink);
-        picture
+        picture.fill((MARGIN, y), (bar, 4), ink);
+        picture.write((MARGIN + bar + LETTER_WIDTH, y - 5), &format!("{label}   {note}"), ink);
     }
 }

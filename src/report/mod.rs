@@ -10,6 +10,7 @@ mod map;
 mod picture;
 mod style;
 mod survey_page;
+mod survey_pictures;
 
 pub use canvas::Canvas;
 pub use colours::Palette;

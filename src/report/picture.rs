@@ -10,8 +10,9 @@ use embedded_graphics::text::{Baseline, Text};
 
 use super::colours::Rgb;
 
-/// A letter's width and height in pixels.
-pub const LETTER: (usize, usize) = (8, 13);
+/// A letter's size in pixels.
+pub const LETTER_WIDTH: usize = 8;
+pub const LETTER_HEIGHT: usize = 13;
 
 pub struct Picture {
     pub width: usize,
@@ -58,7 +59,7 @@ impl DrawTarget for Picture {
     type Error = Infallible;
 
     fn draw_iter<I: IntoIterator<Item = Pixel<Rgb888>>>(&mut self, pixels: I) -> Result<(), Infallible> {
-        for Pixel(point, colour) in pixels.into_iter().filter(|pixel| pixel.0.x >= 0 && pixel.0.y >= 0) {
+        for Pixel(point, colour) in pixels.into_iter().filter(|Pixel(point, _)| point.x >= 0 && point.y >= 0) {
             self.fill((point.x as usize, point.y as usize), (1, 1), [colour.r(), colour.g(), colour.b()]);
         }
         Ok(())

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, Limits};
 use super::colours::{AMOUNTS, DEPTHS, Palette, distinct};
-use super::map::{Map, Scale};
+use super::map::{Class, Map, Scale};
 use super::picture::Picture;
 use crate::model::{QualityRecord, VerticalReference, choose, non_negative};
 use crate::{Error, Result};
@@ -100,21 +100,24 @@ impl Style {
     }
 
     fn zones(&self) -> Scale {
-        let ([shallow, safety, deep], colours) = (self.contours(), self.palette.unwrap_or_default().zones());
-        let limits = match self.shallow_contour.or(self.deep_contour) {
-            Some(_) => vec![(0.0, colours[1]), (shallow, colours[2]), (safety, colours[3]), (deep, colours[4])],
-            None => vec![(0.0, colours[1]), (safety, colours[4])],
+        let [shallow, safety, deep] = self.contours();
+        let [drying, very_shallow, medium_shallow, medium_deep, deep_water] = self.palette.unwrap_or_default().zones();
+        let zones = if self.shallow_contour.or(self.deep_contour).is_some() {
+            vec![(0.0, very_shallow), (shallow, medium_shallow), (safety, medium_deep), (deep, deep_water)]
+        } else {
+            vec![(0.0, very_shallow), (safety, deep_water)]
         };
-        let zone = |(index, &(least, colour)): (usize, _)| match limits.get(index + 1) {
-            Some((next, _)) => (*next > least).then(|| (least as f32, colour, format!("{least} to {next} m"))),
-            None => Some((least as f32, colour, format!("{least} m and more"))),
-        };
-        Scale::Classes(
-            [(f32::MIN, colours[0], "drying".into())]
-                .into_iter()
-                .chain(limits.iter().enumerate().filter_map(zone))
-                .collect(),
-        )
+
+        let mut classes = vec![Class { least: f32::MIN, colour: drying, label: "drying".into() }];
+        for (index, &(least, colour)) in zones.iter().enumerate() {
+            let label = match zones.get(index + 1) {
+                Some((next, _)) if *next > least => format!("{least} to {next} m"),
+                Some(_) => continue,
+                None => format!("{least} m and more"),
+            };
+            classes.push(Class { least: least as f32, colour, label });
+        }
+        Scale::Classes(classes)
     }
 
     /// Draws a canvas that holds the values of the style's layer.
@@ -147,19 +150,21 @@ impl Style {
 
 /// The colours reach to the very shoalest depth; only the deepest few share one.
 pub fn depth_map(canvas: &Canvas, title: String) -> Map<'_> {
-    Map { shaded: true, ..Map::new(canvas, title, Scale::Ramp(DEPTHS, canvas.range(0.0).0, canvas.range(0.001).1)) }
+    let limits = Limits { low: canvas.range(0.0).low, high: canvas.range(0.001).high };
+    Map { shaded: true, ..Map::new(canvas, title, Scale::Ramp(DEPTHS, limits)) }
 }
 
 pub fn amount_map(canvas: &Canvas, title: String) -> Map<'_> {
-    let (low, high) = canvas.range(0.005);
-    Map::new(canvas, title, Scale::Ramp(AMOUNTS, low, high.max(low + 0.01)))
+    // A few outliers must not flatten the scale, which is at least the centimetre that values are stored to.
+    let Limits { low, high } = canvas.range(0.005);
+    Map::new(canvas, title, Scale::Ramp(AMOUNTS, Limits { low, high: high.max(low + 0.01) }))
 }
 
 pub fn quality_map<'a>(canvas: &'a Canvas, title: String, records: &[QualityRecord]) -> Map<'a> {
     let class = |(number, id): (usize, u32)| {
         let survey = records.iter().find(|record| record.id == id).and_then(|record| record.survey_id.as_deref());
         let label = if id == 0 { "no record".into() } else { format!("{id} {}", survey.unwrap_or("")) };
-        (id as f32, distinct(number), label.chars().take(44).collect())
+        Class { least: id as f32, colour: distinct(number), label: label.chars().take(44).collect() }
     };
     let ids: BTreeSet<u32> = canvas.values().map(|id| id as u32).collect();
     Map::new(canvas, title, Scale::Classes(ids.into_iter().enumerate().map(class).collect()))

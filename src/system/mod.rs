@@ -2,23 +2,14 @@
 
 pub mod guard;
 pub mod markup;
+mod mutex;
 pub mod ordered;
 pub mod output;
 pub mod resources;
 pub mod spill;
 pub mod vector;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Locks a mutex. A panic in another thread is already on its way to the caller.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The value of a mutex that is no longer shared.
-pub fn unshare<T>(mutex: Mutex<T>) -> T {
-    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
-}
+pub use mutex::{lock, unshare};
 
 /// Writes a path as text even if it is not Unicode.
 pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {

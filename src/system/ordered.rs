@@ -6,52 +6,115 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use super::{lock, unshare};
+use super::mutex::{lock, unshare};
 use crate::{Error, Result};
+
+/// The results that may wait for each thread: enough that a slow job stalls no other, and little memory.
+const RESULTS_A_THREAD: usize = 4;
+
+struct Seat<'a, L> {
+    /// The number of the job whose result it needs next.
+    next: usize,
+    /// `None` while a thread has it.
+    lane: Option<&'a mut L>,
+}
+
+/// A lane that has been taken from its seat, and the result that it needs next.
+struct Delivery<'a, T, L> {
+    seat: usize,
+    lane: &'a mut L,
+    result: Arc<T>,
+}
+
+/// The earliest job that failed, so that the error does not depend on timing.
+struct Failure {
+    job: usize,
+    error: Error,
+}
 
 struct Board<'a, T, L> {
     /// The results from job number `first` on; `None` while a job is still being worked on.
     results: VecDeque<Option<Arc<T>>>,
     first: usize,
-    /// Each lane's next job number, and the lane itself unless a thread has it.
-    lanes: Vec<(usize, Option<&'a mut L>)>,
+    seats: Vec<Seat<'a, L>>,
     taking: bool,
     exhausted: bool,
-    /// The earliest job that failed, so that the error does not depend on timing.
-    failure: Option<(usize, Error)>,
+    failure: Option<Failure>,
     panicked: bool,
 }
 
 impl<'a, T, L> Board<'a, T, L> {
-    fn fail(&mut self, number: usize, error: Error) {
-        if self.failure.as_ref().is_none_or(|(earlier, _)| number < *earlier) {
-            self.failure = Some((number, error));
+    fn new(lanes: &'a mut [L]) -> Self {
+        Self {
+            results: VecDeque::new(),
+            first: 0,
+            seats: lanes.iter_mut().map(|lane| Seat { next: 0, lane: Some(lane) }).collect(),
+            taking: false,
+            exhausted: false,
+            failure: None,
+            panicked: false,
         }
     }
 
-    fn ready_lane(&mut self) -> Option<(usize, &'a mut L, Arc<T>)> {
-        self.lanes.iter_mut().enumerate().find_map(|(index, (next, lane))| {
-            let result = self.results.get(*next - self.first)?.as_ref()?;
-            Some((index, lane.take()?, Arc::clone(result)))
+    fn fail(&mut self, job: usize, error: Error) {
+        if self.failure.as_ref().is_none_or(|earlier| job < earlier.job) {
+            self.failure = Some(Failure { job, error });
+        }
+    }
+
+    fn next_delivery(&mut self) -> Option<Delivery<'a, T, L>> {
+        self.seats.iter_mut().enumerate().find_map(|(index, seat)| {
+            let result = self.results.get(seat.next - self.first)?.as_ref()?;
+            Some(Delivery { seat: index, lane: seat.lane.take()?, result: Arc::clone(result) })
         })
     }
 
-    fn drop_consumed(&mut self) {
-        while self.lanes.iter().all(|(next, _)| *next > self.first) {
+    /// Gives a lane back its seat, and drops the results that every lane has now had.
+    fn delivered(&mut self, delivery: Delivery<'a, T, L>, outcome: Result<()>) {
+        let job = self.seats[delivery.seat].next;
+        self.seats[delivery.seat] = Seat { next: job + 1, lane: Some(delivery.lane) };
+        while self.seats.iter().all(|seat| seat.next > self.first) {
             self.results.pop_front();
             self.first += 1;
+        }
+        if let Err(error) = outcome {
+            self.fail(job, error);
+        }
+    }
+
+    /// Notes what came of taking a job, and gives the job if there was one.
+    fn taken<J>(&mut self, number: usize, job: Result<Option<J>>) -> Option<J> {
+        self.taking = false;
+        match job {
+            Ok(Some(job)) => {
+                self.results.push_back(None);
+                return Some(job);
+            }
+            Ok(None) => self.exhausted = true,
+            Err(error) => self.fail(number, error),
+        }
+        None
+    }
+
+    fn worked(&mut self, job: usize, result: Result<T>) {
+        match result {
+            Ok(result) => self.results[job - self.first] = Some(Arc::new(result)),
+            Err(error) => self.fail(job, error),
         }
     }
 }
 
 /// Wakes the other threads if this one unwinds, so that none waits for it for ever.
-struct Alarm<'a, 'b, T, L>(&'a Mutex<Board<'b, T, L>>, &'a Condvar);
+struct Alarm<'a, 'b, T, L> {
+    board: &'a Mutex<Board<'b, T, L>>,
+    changed: &'a Condvar,
+}
 
 impl<T, L> Drop for Alarm<'_, '_, T, L> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(self.0).panicked = true;
-            self.1.notify_all();
+            lock(self.board).panicked = true;
+            self.changed.notify_all();
         }
     }
 }
@@ -66,51 +129,32 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
     consume: impl Fn(&mut L, &T) -> Result<()> + Sync,
 ) -> Result<()> {
     let threads = rayon::current_num_threads();
-    let board = Mutex::new(Board {
-        results: VecDeque::new(),
-        first: 0,
-        lanes: lanes.iter_mut().map(|lane| (0, Some(lane))).collect(),
-        taking: false,
-        exhausted: false,
-        failure: None,
-        panicked: false,
-    });
-    let (take, changed) = (Mutex::new(take), Condvar::new());
+    let board = Mutex::new(Board::new(lanes));
+    let take = Mutex::new(take);
+    let changed = Condvar::new();
+
     let worker = || {
-        let _alarm = Alarm(&board, &changed);
+        let _alarm = Alarm { board: &board, changed: &changed };
         let mut scratch = scratch();
         let mut state = lock(&board);
         while state.failure.is_none() && !state.panicked {
-            if let Some((index, lane, result)) = state.ready_lane() {
+            if let Some(delivery) = state.next_delivery() {
                 drop(state);
-                let outcome = consume(lane, &result);
+                let outcome = consume(delivery.lane, &delivery.result);
                 state = lock(&board);
-                let number = state.lanes[index].0;
-                state.lanes[index] = (number + 1, Some(lane));
-                state.drop_consumed();
-                outcome.unwrap_or_else(|error| state.fail(number, error));
-            } else if !state.exhausted && !state.taking && state.results.len() < 4 * threads {
+                state.delivered(delivery, outcome);
+            } else if !state.exhausted && !state.taking && state.results.len() < RESULTS_A_THREAD * threads {
                 let number = state.first + state.results.len();
                 state.taking = true;
                 drop(state);
                 let job = lock(&take)(&mut scratch);
                 state = lock(&board);
-                state.taking = false;
-                match job {
-                    Ok(Some(job)) => {
-                        state.results.push_back(None);
-                        drop(state);
-                        changed.notify_all();
-                        let result = work(&mut scratch, job);
-                        state = lock(&board);
-                        let place = number - state.first;
-                        match result {
-                            Ok(result) => state.results[place] = Some(Arc::new(result)),
-                            Err(error) => state.fail(number, error),
-                        }
-                    }
-                    Ok(None) => state.exhausted = true,
-                    Err(error) => state.fail(number, error),
+                if let Some(job) = state.taken(number, job) {
+                    drop(state);
+                    changed.notify_all();
+                    let result = work(&mut scratch, job);
+                    state = lock(&board);
+                    state.worked(number, result);
                 }
             } else if state.exhausted && state.results.is_empty() {
                 break;
@@ -122,10 +166,12 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
         }
     };
     rayon::scope(|scope| {
-        (1..threads).for_each(|_| scope.spawn(|_| worker()));
+        for _ in 1..threads {
+            scope.spawn(|_| worker());
+        }
         worker();
     });
-    unshare(board).failure.map_or(Ok(()), |(_, error)| Err(error))
+    unshare(board).failure.map_or(Ok(()), |failure| Err(failure.error))
 }
 
 /// Does `work` on the items in parallel and gives the results to `consume` in order.

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use rustix::fs::{CWD, RenameFlags};
 
-use super::lock;
+use super::mutex::lock;
 use crate::{Error, Result};
 
 const PREFIX: &str = ".leadline-tmp-";

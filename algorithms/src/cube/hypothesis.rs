@@ -54,7 +54,7 @@ impl Hypothesis {
         let fits = self.log_bayes >= parameters.log_bayes_threshold && self.run_length <= parameters.run_length;
         if !fits {
             self.log_bayes = 0.0;
-self.run_length = 0;
+            self.run_length = 0;
         }
         fits
     }
@@ -62,7 +62,7 @@ self.run_length = 0;
     #[inline(always)]
     fn update(&mut self, sample: Sample, parameters: &Parameters) {
         let innovation = sample.depth - self.depth;
-let variance = f64::from(sample.variance);
+        let variance = f64::from(sample.variance);
         let gain = self.forecast_variance / (self.forecast_variance + variance);
         if self.samples == 0 {
             self.tvu = f64::from(sample.tvu);

@@ -21,7 +21,8 @@ use self::parameters::{Parameters, Rule, Variance};
 use self::propagation::{Propagation, RADIUS_SIGMAS, capture_distance};
 use crate::predicted::Prediction;
 use crate::{
-    Estimator, Node, PredictedSurface, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType, Window,
+    Estimator, Node, PredictedSurface, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty,
+    UncertaintyType, Window,
 };
 
 struct Cube {
@@ -40,7 +41,12 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 
 impl Cube {
     /// Each node's hypotheses, once it has had all its soundings.
-    fn hypotheses(&self, window: &Window, predictions: &[Option<Prediction>], soundings: &[Sounding]) -> Vec<Hypotheses> {
+    fn hypotheses(
+        &self,
+        window: &Window,
+        predictions: &[Option<Prediction>],
+        soundings: &[Sounding],
+    ) -> Vec<Hypotheses> {
         let mut nodes = vec![Hypotheses::default(); window.extent().len()];
         if self.parameters.seed_hypotheses {
             for (node, predicted) in nodes.iter_mut().zip(predictions) {
@@ -95,7 +101,8 @@ impl Estimator for Cube {
 
         let finish = |(index, (column, row)): (usize, (i32, i32))| {
             let predicted = predictions.get(index).copied().flatten().map(|predicted| predicted.depth);
-            let Some(Choice { chosen, strength }) = choose(&nodes, window, column, row, predicted, &self.parameters) else {
+            let Some(Choice { chosen, strength }) = choose(&nodes, window, column, row, predicted, &self.parameters)
+            else {
                 return Node::EMPTY;
             };
             let hypotheses = u16::try_from(nodes[index].supported().count()).unwrap_or(u16::MAX);

@@ -69,7 +69,7 @@ impl Queue<'_> {
     pub fn delete_outliers(&mut self, quotient_limit: f64) {
         let samples = &mut self.slots[..usize::from(*self.len)];
         // With one left out, fewer have no spread to judge it by.
-if samples.len() < 3 {
+        if samples.len() < 3 {
             return;
         }
         let n = samples.len() as f64;
@@ -96,8 +96,8 @@ if samples.len() < 3 {
 #[inline(always)]
 pub(super) fn apart(shoal: &Sample, deep: &Sample) -> bool {
     let gap = deep.depth - shoal.depth;
-let shoal = f64::from(shoal.variance);
-let deep = f64::from(deep.variance);
+    let shoal = f64::from(shoal.variance);
+    let deep = f64::from(deep.variance);
     // The first test follows from the second, and usually spares its square roots.
     gap * gap >= OVERLAP * OVERLAP * (shoal + deep) && gap >= OVERLAP * (shoal.sqrt() + deep.sqrt())
 }

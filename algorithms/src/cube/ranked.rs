@@ -25,7 +25,12 @@ pub(super) struct Ranked {
 }
 
 impl Ranked {
-    pub const EMPTY: Self = Self { depths: [f64::NAN; LENGTH + 1], errors: [Errors { variance: 0.0, tvu: 0.0 }; LENGTH + 1], order: 0, len: 0 };
+    pub const EMPTY: Self = Self {
+        depths: [f64::NAN; LENGTH + 1],
+        errors: [Errors { variance: 0.0, tvu: 0.0 }; LENGTH + 1],
+        order: 0,
+        len: 0,
+    };
 
     #[inline(always)]
     fn place(&self, rank: usize) -> usize {
@@ -36,7 +41,7 @@ impl Ranked {
     fn at(&self, rank: usize) -> Sample {
         let place = self.place(rank);
         let Errors { variance, tvu } = self.errors[place];
-Sample { depth: self.depths[place], variance, tvu }
+        Sample { depth: self.depths[place], variance, tvu }
     }
 
     #[inline(always)]
@@ -49,23 +54,23 @@ Sample { depth: self.depths[place], variance, tvu }
         let before = (1 << (4 * rank)) - 1;
         self.order = self.order & before | (place as u64) << (4 * rank) | (self.order & !before) << 4;
         self.depths[place] = sample.depth;
-self.errors[place] = Errors { variance: sample.variance, tvu: sample.tvu };
+        self.errors[place] = Errors { variance: sample.variance, tvu: sample.tvu };
     }
 
     /// As [`Queue::push`].
     #[inline(always)]
     pub fn push(&mut self, sample: Sample, quotient_limit: f64) -> Option<Sample> {
         let shoaler = self.count(|depth| depth < sample.depth);
-let len = usize::from(self.len);
+        let len = usize::from(self.len);
         if len < LENGTH {
             self.put(shoaler, len, sample);
             self.len += 1;
             return None;
         }
         let released = self.at(MIDDLE);
-let place = self.place(MIDDLE);
-let before = (1 << (4 * MIDDLE)) - 1;
-// Among equal depths it stays as near the middle as it can.
+        let place = self.place(MIDDLE);
+        let before = (1 << (4 * MIDDLE)) - 1;
+        // Among equal depths it stays as near the middle as it can.
         let least = shoaler - usize::from(released.depth < sample.depth);
         let most = self.count(|depth| depth <= sample.depth) - usize::from(released.depth <= sample.depth);
         self.order = self.order & before | self.order >> 4 & !before;
@@ -80,11 +85,13 @@ let before = (1 << (4 * MIDDLE)) - 1;
     #[inline(never)]
     pub fn plainly(&mut self, change: impl FnOnce(&mut Queue)) {
         let mut slots: [Sample; LENGTH] = std::array::from_fn(|rank| self.at(rank));
-let mut len = self.len;
+        let mut len = self.len;
         change(&mut Queue { slots: &mut slots, len: &mut len });
         if len != self.len {
             *self = Self { len, ..Self::EMPTY };
-            for (rank, sample) in slots.into_iter().take(len.into()).enumerate() { self.put(rank, rank, sample); }
+            for (rank, sample) in slots.into_iter().take(len.into()).enumerate() {
+                self.put(rank, rank, sample);
+            }
         }
     }
 }
@@ -96,8 +103,8 @@ mod tests {
     #[test]
     fn it_releases_what_the_plain_queue_does() {
         let mut ranked = Ranked::EMPTY;
-let mut slots = [Sample::default(); LENGTH];
-let mut len = 0;
+        let mut slots = [Sample::default(); LENGTH];
+        let mut len = 0;
         for step in 0..20_000u32 {
             let dice = step.wrapping_mul(2_654_435_761) >> 20;
             // Few depths, so that many are equal, and now and then an outlier. The TVU tells equals apart.

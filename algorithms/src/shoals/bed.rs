@@ -1,7 +1,7 @@
 //! The plane of the seabed in a cell, unmoved by fliers and by rocks smaller than half the cell.
 
 use super::bins::Bins;
-use super::sigma;
+use super::scale::sigma;
 use crate::Sounding;
 
 /// Standard deviations in a two-dimensional 95 % region.

@@ -5,9 +5,20 @@
 
 use std::ops::Range;
 
-use super::search_radius;
-use super::support::{NEIGHBOURS, Neighbour};
+use super::scale::search_radius;
 use crate::{Extent, Sounding, Window};
+
+/// The neighbours that are asked.
+pub const NEIGHBOURS: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub index: usize,
+    /// Metres east and north of the node of the cell in question.
+    pub offset: (f64, f64),
+    /// The square of its distance from the sounding in question.
+    pub square: f64,
+}
 
 /// The soundings that a bin should hold.
 const BIN_SOUNDINGS: f64 = 6.0;

@@ -6,15 +6,14 @@
 
 mod bed;
 mod bins;
+mod scale;
 mod support;
 
 use self::bed::{Bed, Beds};
-use self::bins::Bins;
-use self::support::{Neighbour, Support};
-use crate::{Extent, Node, Order, SIGMAS_95, Sounding, Spacing, Window};
-
-/// Standard deviations by which a sounding must be shoaler than its node to be looked at.
-const PROUD: f64 = 2.5;
+use self::bins::{Bins, Neighbour};
+use self::scale::{PROUD, search_radius, sigma};
+use self::support::{Support, support_for};
+use crate::{Extent, Node, Sounding, Spacing, Window};
 
 /// Standard deviations beyond which a sounding that nothing supports is a flier, not noise.
 const FLIER: f64 = 4.0;
@@ -62,22 +61,9 @@ pub struct Corroboration {
     pub least_support: usize,
 }
 
-/// A sounding's vertical standard deviation. One with no TVU is taken to meet Special Order.
-#[inline(always)]
-fn sigma(sounding: &Sounding) -> f64 {
-    let tvu = if sounding.tvu > 0.0 { sounding.tvu.into() } else { Order::Special.tvu(sounding.depth) };
-    tvu * (1.0 / SIGMAS_95)
-}
-
 /// Whether a sounding is shoaler than a depth by more than noise can explain.
 pub fn is_far_shoaler(depth: f64, tvu: f32, than: f64) -> bool {
     depth < than && than - depth > FLIER * sigma(&Sounding::at(0.0, 0.0, depth).with_tpu(tvu, 0.0))
-}
-
-/// The farthest that one sounding can speak for another: about two beam footprints, or half a cell.
-#[inline(always)]
-fn search_radius(depth: f64, spacing: Spacing) -> f64 {
-    (0.04 * depth.abs()).max(1.0).clamp(spacing.size() / 2.0, 8.0 * spacing.size())
 }
 
 impl Corroboration {
@@ -137,7 +123,7 @@ impl Corroboration {
             let level = Bed::level(node);
             let lone = !several && {
                 bins.neighbours(index, near);
-                self.support(bins, &level, index, 1.0, near) == Support::None
+                support_for(self.least_support, bins, &level, index, 1.0, near) == Support::None
             };
             let own = if lone { level } else { beds.at(sounding.column, sounding.row) };
             // Of the node and the cell's own soundings, the deeper is the bed that a shoal stands on.
@@ -147,13 +133,14 @@ impl Corroboration {
                 true => Support::None,
                 false => {
                     bins.neighbours(index, near);
-                    self.support(bins, &bed, index, 1.0, near)
+                    support_for(self.least_support, bins, &bed, index, 1.0, near)
                 }
             };
             // Where the node is merely too deep for a sloping bed, it takes the bed's depth at the node.
             let on_bed = own.depth - (bed.depth - height) <= PROUD * sigma;
             let sloping = own.slope.0.hypot(own.slope.1) * bins.window.spacing(sounding.row).size() > 2.0 * sigma;
-            let stands_out = || !on_bed && self.support(bins, &own, index, 1.0, near) != Support::None;
+            let stands_out =
+                || !on_bed && support_for(self.least_support, bins, &own, index, 1.0, near) != Support::None;
             let depth = if support != Support::None && sloping && !stands_out() {
                 sounding.depth.max(own.depth)
             } else {
@@ -203,7 +190,7 @@ impl Corroboration {
             let (height, roughness) = (height - usual, 1.4826 * bed::median(&mut heights)?);
             bed.depth -= usual;
             let contradicted = height.abs() > FLIER * sigma.max(roughness)
-                && self.support(&bins, &bed, index, height.signum(), &near) == Support::None;
+                && support_for(self.least_support, &bins, &bed, index, height.signum(), &near) == Support::None;
             contradicted.then_some(Flier { sounding: index, shoal: height > 0.0 })
         };
         soundings.iter().enumerate().filter_map(judge).collect()

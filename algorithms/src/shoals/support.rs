@@ -4,12 +4,9 @@
 //! their TVU says, chance passes fewer than one flier in twenty thousand.
 
 use super::bed::Bed;
-use super::bins::Bins;
-use super::{Corroboration, PROUD};
+use super::bins::{Bins, Neighbour};
+use super::scale::PROUD;
 use crate::SIGMAS_95;
-
-/// The neighbours that are asked.
-pub const NEIGHBOURS: usize = 16;
 
 /// With fewer neighbours than this, their silence means nothing.
 const DENSE: usize = 6;
@@ -20,15 +17,6 @@ const CLEARLY_PROUD: f64 = 3.0;
 /// The share of a sounding's height that others on the same mound must reach, and by which the next may fall short of it.
 const MOUND: f64 = 0.25;
 
-#[derive(Clone, Copy)]
-pub struct Neighbour {
-    pub index: usize,
-    /// Metres east and north of the node of the cell in question.
-    pub offset: (f64, f64),
-    /// The square of its distance from the sounding in question.
-    pub square: f64,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Support {
     None,
@@ -37,35 +25,40 @@ pub enum Support {
     Within(f64),
 }
 
-impl Corroboration {
-    /// `side` is 1 for a sounding above the bed and -1 for one below. `near` is in order of distance.
-    pub(super) fn support(&self, bins: &Bins, bed: &Bed, index: usize, side: f64, near: &[Neighbour]) -> Support {
-        let sounding = &bins.soundings[index];
-        let (height, sigma) = bed.height(bins.offset(sounding, sounding), sounding);
-        let height = side * height;
-        let (mut alike, mut clearly_alike, mut on_mound, mut is_mound, mut closest) = (0, 0, 0, false, f64::INFINITY);
-        for (rank, neighbour) in near.iter().enumerate() {
-            let (other, other_sigma) = bed.height(neighbour.offset, &bins.soundings[neighbour.index]);
-            let other = side * other;
-            if other <= (PROUD * other_sigma).max(MOUND * height) {
-                continue;
-            }
-            let (gap, clearly) = ((height - other).abs(), other > CLEARLY_PROUD * other_sigma);
-            let agrees = gap <= SIGMAS_95 * (sigma * sigma + other_sigma * other_sigma).sqrt();
-            alike += usize::from(agrees);
-            clearly_alike += usize::from(agrees && clearly);
-            on_mound += usize::from(clearly);
-            // The nearest four count for more, since chance has fewer to choose from.
-            is_mound |= on_mound >= self.least_support + usize::from(rank >= 4);
-            closest = closest.min(gap);
+/// `side` is 1 for a sounding above the bed and -1 for one below. `near` is in order of distance.
+pub(super) fn support_for(
+    least_support: usize,
+    bins: &Bins,
+    bed: &Bed,
+    index: usize,
+    side: f64,
+    near: &[Neighbour],
+) -> Support {
+    let sounding = &bins.soundings[index];
+    let (height, sigma) = bed.height(bins.offset(sounding, sounding), sounding);
+    let height = side * height;
+    let (mut alike, mut clearly_alike, mut on_mound, mut is_mound, mut closest) = (0, 0, 0, false, f64::INFINITY);
+    for (rank, neighbour) in near.iter().enumerate() {
+        let (other, other_sigma) = bed.height(neighbour.offset, &bins.soundings[neighbour.index]);
+        let other = side * other;
+        if other <= (PROUD * other_sigma).max(MOUND * height) {
+            continue;
         }
-        let flat_topped = clearly_alike >= self.least_support || alike >= self.least_support + 2;
-        if flat_topped || (is_mound && (alike > 0 || closest <= MOUND * height)) {
-            Support::Within(closest)
-        } else if near.len() < DENSE {
-            Support::TooSparse
-        } else {
-            Support::None
-        }
+        let (gap, clearly) = ((height - other).abs(), other > CLEARLY_PROUD * other_sigma);
+        let agrees = gap <= SIGMAS_95 * (sigma * sigma + other_sigma * other_sigma).sqrt();
+        alike += usize::from(agrees);
+        clearly_alike += usize::from(agrees && clearly);
+        on_mound += usize::from(clearly);
+        // The nearest four count for more, since chance has fewer to choose from.
+        is_mound |= on_mound >= least_support + usize::from(rank >= 4);
+        closest = closest.min(gap);
+    }
+    let flat_topped = clearly_alike >= least_support || alike >= least_support + 2;
+    if flat_topped || (is_mound && (alike > 0 || closest <= MOUND * height)) {
+        Support::Within(closest)
+    } else if near.len() < DENSE {
+        Support::TooSparse
+    } else {
+        Support::None
     }
 }

@@ -48,7 +48,10 @@ impl Layout {
     /// A sounding's position in cells from the origin.
     pub fn in_cells(&self, sounding: &Sounding) -> [f64; 2] {
         let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
-        [along(sounding.column - self.origin_column, sounding.east), along(sounding.row - self.origin_row, sounding.north)]
+        [
+            along(sounding.column - self.origin_column, sounding.east),
+            along(sounding.row - self.origin_row, sounding.north),
+        ]
     }
 
     #[inline]

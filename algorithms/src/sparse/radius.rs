@@ -63,7 +63,8 @@ impl Occupancy {
         let mut squares: BTreeSet<Square> = self.0.keys().copied().collect();
         while counts.len() < WIDEST + 2 {
             counts.push(squares.len());
-            squares = squares.iter().map(|square| Square { column: square.column >> 1, row: square.row >> 1 }).collect();
+            squares =
+                squares.iter().map(|square| Square { column: square.column >> 1, row: square.row >> 1 }).collect();
         }
         counts
     }

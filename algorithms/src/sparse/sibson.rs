@@ -72,7 +72,8 @@ impl Mesh {
         for face in triangles.inner_faces() {
             let [a, b, c] = face.vertices().map(|vertex| vertex.data().at);
             let centre = circumcentre(less(b, a), less(c, a));
-            circles[face.fix().index()] = Circle { centre: [a[0] + centre[0], a[1] + centre[1]], squared_radius: square(centre) };
+            circles[face.fix().index()] =
+                Circle { centre: [a[0] + centre[0], a[1] + centre[1]], squared_radius: square(centre) };
         }
         Self { triangles, circles }
     }
@@ -93,34 +94,27 @@ impl Mesh {
         weights.clear();
         let PositionInTriangulation::OnFace(face) = self.triangles.locate(at.into()) else { return None };
         let centre = less(self.circles[face.index()].centre, at);
-let edges = self.triangles.face(face).adjacent_edges();
-let mut ends = [EndAreas::default(); 3];
+        let edges = self.triangles.face(face).adjacent_edges();
+        let mut ends = [EndAreas::default(); 3];
         for (ends, edge) in ends.iter_mut().zip(edges) {
             *ends = self.take_beyond(edge, at, centre, DEEPEST, weights)?;
         }
         weights.extend((0..3).map(|side| (edges[side].from().fix(), ends[side].from + ends[(side + 2) % 3].to)));
         let share = 1.0 / weights.iter().map(|(_, area)| area).sum::<f64>();
         let mut mean = [0.0; 2];
-let mut are_positive = true;
+        let mut are_positive = true;
         for (number, weight) in weights {
             let offset = less(self.site(*number).at, at);
             *weight *= share;
             mean = [mean[0] + *weight * offset[0], mean[1] + *weight * offset[1]];
-are_positive &= *weight > LEAST_WEIGHT;
-}
-(are_positive && square(mean) < SQUARED_MISS).then_some(())
+            are_positive &= *weight > LEAST_WEIGHT;
+        }
+        (are_positive && square(mean) < SQUARED_MISS).then_some(())
     }
 
     /// Sums, by the shoelace formula about `at`, the borders of the areas that it takes from the sites beyond an
     /// edge of a triangle whose circle holds it. Gives the parts that are due to the edge's own two ends.
-    fn take_beyond(
-        &self,
-        edge: Edge,
-        at: Point,
-        centre: Point,
-        room: u32,
-        areas: &mut Weights,
-    ) -> Option<EndAreas> {
+    fn take_beyond(&self, edge: Edge, at: Point, centre: Point, room: u32, areas: &mut Weights) -> Option<EndAreas> {
         let back = edge.rev();
         let circle = self.circles[back.face().fix().index()];
         let beyond = less(circle.centre, at);
@@ -153,7 +147,7 @@ mod tests {
             };
             let mesh = Mesh::new((0..200).map(|n| Site { at: place(n), depth: 0.0, tvu: 0.0 }));
             let mut quick = Vec::new();
-let mut exact = Vec::new();
+            let mut exact = Vec::new();
             for at in (0..500).map(|n| [2.01 + f64::from(n) * 0.0703, 2.013 + f64::from(n * 37 % 500) * 0.0607]) {
                 mesh.weigh_quickly(at, &mut quick).unwrap();
                 mesh.triangles.natural_neighbor().get_weights(at.into(), &mut exact);

@@ -68,7 +68,8 @@ pub fn sites_of(layout: &Layout, soundings: &[Sounding], merge: bool) -> Vec<Sit
 }
 
 fn mean_site(layout: &Layout, bin: &[Binned]) -> Site {
-    let mean = |value: &dyn Fn(&Sounding) -> f64| bin.iter().map(|one| value(one.sounding)).sum::<f64>() / bin.len() as f64;
+    let mean =
+        |value: &dyn Fn(&Sounding) -> f64| bin.iter().map(|one| value(one.sounding)).sum::<f64>() / bin.len() as f64;
     let east = mean(&|one| layout.in_cells(one)[0]) * layout.spacing.x;
     let north = mean(&|one| layout.in_cells(one)[1]) * layout.spacing.y;
     let least = bin[0].sounding.depth;
@@ -204,7 +205,8 @@ impl Sites {
         let blocks = self.layout.blocks_round(at, at, self.layout.support());
         for number in blocks.cells().filter_map(|(column, row)| self.delegates[self.blocks.index(column, row)?]) {
             let [east, north] = self.site(number).offset_from(at);
-            let sector = usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs());
+            let sector =
+                usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs());
             let [first, second] = sectors[sector];
             let sighting = self.sighting(number, at);
             if sighting.square < second.square {

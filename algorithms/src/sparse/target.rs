@@ -30,9 +30,8 @@ impl Target<'_> {
 
     /// The variance that the slope adds when the sites' weighted mean lies off the node.
     pub fn off_centre(&self, near: &[&Site], weights: &[f64]) -> f64 {
-        let along = |axis: usize| {
-            near.iter().zip(weights).map(|(site, weight)| weight * site.offset_from(self.at)[axis]).sum()
-        };
+        let along =
+            |axis: usize| near.iter().zip(weights).map(|(site, weight)| weight * site.offset_from(self.at)[axis]).sum();
         self.roughness.misplaced([along(0), along(1)])
     }
 

@@ -1,4 +1,5 @@
-use super::{Correction, Level, bracket, time_span};
+use super::level::{Correction, Level};
+use super::series::{Bracket, bracket, time_span};
 use crate::Result;
 
 /// A tide gauge's readings, taken to hold for the whole survey.
@@ -20,7 +21,7 @@ impl Correction for Gauge {
         // A ping's beams share one time.
         for ping in times.chunk_by(|one, other| one == other) {
             let level = bracket(&self.times, ping[0], self.longest_gap)
-                .map(|(before, after, share)| self.readings[before].toward(self.readings[after], share));
+                .map(|Bracket { before, after, share }| self.readings[before].toward(self.readings[after], share));
             levels.resize(levels.len() + ping.len(), level.unwrap_or(Level::NONE));
         }
         Ok(levels)

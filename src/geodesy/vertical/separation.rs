@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::cache::Cache;
-use super::{Correction, Level};
+use super::cache::{Cache, Part};
+use super::level::{Correction, Level};
+use super::series::Bracket;
 use crate::Result;
 use crate::geodesy::Crs;
 use crate::model::{Frame, Patch, Raster};
@@ -18,8 +19,33 @@ pub struct SeparationGrid {
     cache: Cache<Vec<Patch>>,
 }
 
-/// The piece last used, with its first column and row.
-type Recent = Option<(usize, usize, Arc<Vec<Patch>>)>;
+/// A piece of the grid that has been read.
+struct Piece {
+    /// Its first column and row.
+    west: usize,
+    south: usize,
+    patches: Arc<Vec<Patch>>,
+}
+
+impl Piece {
+    /// The level at a node of the whole grid, if that lies in this piece.
+    fn level(&self, column: usize, row: usize) -> Option<Level> {
+        let patch = self.patches.first()?;
+        let column = column.checked_sub(self.west).filter(|column| *column < patch.frame.columns)?;
+        let row = row.checked_sub(self.south).filter(|row| *row < patch.frame.rows)?;
+        let index = row * patch.frame.columns + column;
+        Some(Level {
+            height: patch.depth[index].into(),
+            uncertainty: patch.uncertainty.get(index).map_or(0.0, |value| value.max(0.0).into()),
+        })
+    }
+}
+
+/// The nodes round a position in cells, along an axis of `count`. The outer half of an edge cell has that cell's value.
+fn between(cells: f64, count: usize) -> Bracket {
+    let nodes = (cells - 0.5).clamp(0.0, (count - 1) as f64);
+    Bracket { before: nodes as usize, after: (nodes as usize + 1).min(count - 1), share: nodes.fract() }
+}
 
 impl SeparationGrid {
     /// The raster's "depths" are the separations as stored.
@@ -34,24 +60,17 @@ impl SeparationGrid {
         Self { raster, crs, frame, pieces, cache: Cache::new() }
     }
 
-    fn node(&self, column: usize, row: usize, recent: &mut Recent) -> Result<Level> {
-        let within = |(west, south, patches): &(usize, usize, Arc<Vec<Patch>>)| {
-            let (patch, column, row) = (patches.first()?, column.checked_sub(*west)?, row.checked_sub(*south)?);
-            let index = row * patch.frame.columns + column;
-            (column < patch.frame.columns && row < patch.frame.rows).then(|| Level {
-                height: patch.depth[index].into(),
-                uncertainty: patch.uncertainty.get(index).map_or(0.0, |value| value.max(0.0).into()),
-            })
-        };
-        if let Some(level) = recent.as_ref().and_then(within) {
+    /// `recent` is the piece last used, in which the next node nearly always lies.
+    fn node(&self, column: usize, row: usize, recent: &mut Option<Piece>) -> Result<Level> {
+        if let Some(level) = recent.as_ref().and_then(|piece| piece.level(column, row)) {
             return Ok(level);
         }
-        let found = (self.pieces.range(..=row).next_back())
-            .and_then(|(south, pieces)| Some((*south, pieces.range(..=column).next_back()?)));
-        let Some((south, (&west, &piece))) = found else { return Ok(Level::NONE) };
-        let frame = self.raster.frame(piece);
-        let patches = self.cache.get(piece, || Ok((self.raster.read(piece)?, frame.columns * frame.rows * 8)))?;
-        Ok(within(recent.insert((west, south, patches))).unwrap_or(Level::NONE))
+        let Some((&south, in_row)) = self.pieces.range(..=row).next_back() else { return Ok(Level::NONE) };
+        let Some((&west, &piece)) = in_row.range(..=column).next_back() else { return Ok(Level::NONE) };
+        // A height and an uncertainty for each cell.
+        let bytes = self.raster.frame(piece).len() * 2 * size_of::<f32>();
+        let patches = self.cache.get(piece, || Ok(Part { value: self.raster.read(piece)?, bytes }))?;
+        Ok(recent.insert(Piece { west, south, patches }).level(column, row).unwrap_or(Level::NONE))
     }
 }
 
@@ -69,12 +88,14 @@ impl Correction for SeparationGrid {
         let mut recent = None;
         let level = |(&x, &y): (&f64, &f64)| {
             let Some((column, row)) = self.frame.locate(x, y, self.crs.is_geographic()) else { return Ok(Level::NONE) };
-            // The outer half of an edge cell has that cell's value.
-            let between = |cells: f64, count: usize| {
-                let nodes = (cells - 0.5).clamp(0.0, (count - 1) as f64);
-                (nodes as usize, (nodes as usize + 1).min(count - 1), nodes.fract())
+            let across = between(column, self.frame.columns);
+            let up = between(row, self.frame.rows);
+            let mut along = |row| -> Result<Level> {
+                let west = self.node(across.before, row, &mut recent)?;
+                let east = self.node(across.after, row, &mut recent)?;
+                Ok(west.toward(east, across.share))
             };
-            let ((west, east, across), (south, north, up)) =
+            Ok(along(up.before)?.toward(along(up.after)?, up.share)) =
                 (between(column, self.frame.columns), between(row, self.frame.rows));
             let mut along = |row| {
                 Ok::<_, crate::Error>(

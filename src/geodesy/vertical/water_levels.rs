@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::cache::Cache;
-use super::{Correction, Level, bracket, time_span};
+use super::cache::{Cache, Part};
+use super::level::{Correction, Level};
+use super::series::{Bracket, bracket, time_span};
 use crate::Result;
 use crate::geodesy::Crs;
 use crate::model::Frame;
@@ -118,14 +119,13 @@ impl Correction for WaterLevels {
             let mut level_at = |step: usize, node: usize| {
                 let held = &mut held[step % 2];
                 if held.as_ref().is_none_or(|(number, _)| *number != step) {
-                    let read =
-                        || (coverage.read)(step).map(|all| (size_of_val(&all[..]), all)).map(|(size, all)| (all, size));
+                    let read = || (coverage.read)(step).map(|all| Part { bytes: size_of_val(&all[..]), value: all });
                     *held = Some((step, cache.get(step, read)?));
                 }
                 Ok::<_, crate::Error>(held.as_ref().and_then(|(_, all)| all.get(node)).copied().unwrap_or(Level::NONE))
             };
             for (index, level) in levels.iter_mut().enumerate().filter(|(_, level)| level.height.is_nan()) {
-                if let Some((before, after, share)) = bracket(&coverage.times, times[index], self.longest_gap)
+                if let Some(Bracket { before, after, share }) = bracket(&coverage.times, times[index], self.longest_gap)
                     && let Some(node) = coverage.nodes.find(xs[index], ys[index], self.crs.is_geographic())
                 {
                     *level = level_at(before, node)?.toward(level_at(after, node)?, share);

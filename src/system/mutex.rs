@@ -1,0 +1,11 @@
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Locks a mutex. A panic in another thread is already on its way to the caller.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The value of a mutex that is no longer shared.
+pub fn unshare<T>(mutex: Mutex<T>) -> T {
+    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
