@@ -66,8 +66,8 @@ fn skeleton(file: &File, product: &Product) -> hdf5::Result<[Dataset; 2]> {
     let track = |finding: &Finding| Tracked {
         row: (finding.row - extent.south) as u32,
         col: (finding.column - extent.west) as u32,
-        depth: (-finding.before.0).min(FILL),
-        uncertainty: finding.before.1.min(FILL),
+        depth: (-finding.depth_before).min(FILL),
+        uncertainty: finding.uncertainty_before.min(FILL),
         track_code: if finding.cause == Cause::Designated { DESIGNATED } else { EDITED },
         list_series: 0,
     };

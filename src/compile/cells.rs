@@ -101,9 +101,11 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
         cause,
         column,
         row,
-        offset: (east, north),
+        east,
+        north,
         depth: depth as f32,
-        before: (before.depth, before.uncertainty),
+        depth_before: before.depth,
+        uncertainty_before: before.uncertainty,
         after: after.depth,
         file: Some(source.file),
     }

@@ -107,9 +107,11 @@ fn trimmed(column: i32, row: i32, cell: &Cell) -> Finding {
         cause: Cause::Trimmed,
         column,
         row,
-        offset: (0.0, 0.0),
+        east: 0.0,
+        north: 0.0,
         depth: cell.depth,
-        before: (cell.depth, cell.uncertainty),
+        depth_before: cell.depth,
+        uncertainty_before: cell.uncertainty,
         after: f32::NAN,
         file: None,
     }

@@ -63,9 +63,16 @@ pub struct Deeper {
     pub column: i32,
     pub row: i32,
     pub nodes: u64,
-    /// Each one's place among the rivals, and its depth.
-    pub winner: (usize, f32),
-    pub replaced: (usize, f32),
+    pub winner: Party,
+    pub replaced: Party,
+}
+
+/// What one survey says of a cell.
+#[derive(Clone, Copy)]
+pub struct Party {
+    /// Its place among the rivals.
+    pub rival: usize,
+    pub depth: f32,
 }
 
 /// What a record gives all its cells.
@@ -230,7 +237,7 @@ impl<'a> Contest<'a> {
             .on_datum(claims, self.standing(winner).datum)
             .filter(|other| !self.standing(other).interpolated && is_notably_deeper(&winner.cell, &other.cell))
             .min_by(|a, b| a.cell.depth.total_cmp(&b.cell.depth))?;
-        let party = |claim: &Claim| (self.standing(claim).rival, claim.cell.depth);
+        let party = |claim: &Claim| Party { rival: self.standing(claim).rival, depth: claim.cell.depth };
         let Position { row, column } = winner.position;
         Some(Deeper { column, row, nodes: 1, winner: party(winner), replaced: party(replaced) })
     }
@@ -289,7 +296,7 @@ fn places_of(cells: &BTreeMap<Position, Deeper>) -> Vec<Deeper> {
         let within = runs.iter().flat_map(|run| {
             cells.range(Position { row: run.row, column: run.west }..Position { row: run.row, column: run.east })
         });
-        let deepening = |place: &Deeper| place.winner.1 - place.replaced.1;
+        let deepening = |place: &Deeper| place.winner.depth - place.replaced.depth;
         let worst = within.map(|(_, cell)| *cell).max_by(|a, b| deepening(a).total_cmp(&deepening(b)))?;
         Some(Deeper { nodes: region.area(), ..worst })
     };

@@ -42,10 +42,12 @@ pub struct Finding {
     pub column: i32,
     pub row: i32,
     /// Where in the cell it lies, in cells east and north of the node.
-    pub offset: (f32, f32),
+    pub east: f32,
+    pub north: f32,
     pub depth: f32,
     /// The node's depth and uncertainty before; NaN if it had none.
-    pub before: (f32, f32),
+    pub depth_before: f32,
+    pub uncertainty_before: f32,
     pub after: f32,
     /// Its file's place in [`Audit::files`].
     pub file: Option<u32>,
@@ -80,7 +82,7 @@ impl Audit {
 
     /// Puts the findings in an order that does not depend on the threads.
     pub fn sort(&mut self) {
-        let key = |f: &Finding| (f.cause, f.row, f.column, [f.depth, f.offset.0, f.offset.1].map(f32::to_bits), f.file);
+        let key = |f: &Finding| (f.cause, f.row, f.column, [f.depth, f.east, f.north].map(f32::to_bits), f.file);
         self.findings.sort_by_key(key);
     }
 }

@@ -25,7 +25,7 @@ pub fn rounded(value: impl Into<f64>, decimals: i32) -> Value {
 /// A finding's position in the product's CRS.
 pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
     let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
-    lattice.position(along(finding.column, finding.offset.0), along(finding.row, finding.offset.1))
+    lattice.position(along(finding.column, finding.east), along(finding.row, finding.north))
 }
 
 /// A point for each finding of the audit trail.
@@ -47,7 +47,7 @@ pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> 
                 "reason": found.cause.name(),
                 "override": found.cause.is_override(),
                 "depth": rounded(found.depth, 3),
-                "depth_before": rounded(found.before.0, 2),
+                "depth_before": rounded(found.depth_before, 2),
                 "depth_after": rounded(found.after, 2),
                 "x": rounded(x, decimals),
                 "y": rounded(y, decimals),

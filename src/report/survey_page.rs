@@ -97,7 +97,7 @@ fn findings(product: &Product, overrides: bool, heading: &str, none: &str) -> Ma
         [
             format!("{x:.decimals$}, {y:.decimals$}"),
             metres(found.depth),
-            metres(found.before.0),
+            metres(found.depth_before),
             metres(found.after),
             found.cause.name().replace('_', " "),
             file,

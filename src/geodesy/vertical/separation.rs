@@ -95,14 +95,7 @@ impl Correction for SeparationGrid {
                 let east = self.node(across.after, row, &mut recent)?;
                 Ok(west.toward(east, across.share))
             };
-            Ok(along(up.before)?.toward(along(up.after)?, up.share)) =
-                (between(column, self.frame.columns), between(row, self.frame.rows));
-            let mut along = |row| {
-                Ok::<_, crate::Error>(
-                    self.node(west, row, &mut recent)?.toward(self.node(east, row, &mut recent)?, across),
-                )
-            };
-            Ok(along(south)?.toward(along(north)?, up))
+            Ok(along(up.before)?.toward(along(up.after)?, up.share))
         };
         xs.iter().zip(ys).map(level).collect()
     }
