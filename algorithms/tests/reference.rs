@@ -25,7 +25,8 @@ fn plain(method: &str, settings: &Settings, size: f64, soundings: &[Sounding], c
         return Some((least.depth, if product && least.tvu > 0.0 { least.tvu.into() } else { spread }));
     }
     let weight = |s: &Sounding| {
-        let (sv, sh) = (f64::from(s.tvu) / 1.96, f64::from(s.thu) / 1.96);
+        let sv = f64::from(s.tvu) / 1.96;
+        let sh = f64::from(s.thu) / 1.96;
         match (method, settings.weighting == Some(Weighting::Uniform)) {
             ("mean", true) => 1.0,
             ("mean", false) => 1.0 / distance(s).max(size / 4.0),

@@ -73,9 +73,15 @@ impl Defects {
         let short = |text: String| {
             if text.chars().count() > 300 { text.chars().take(300).chain(['…']).collect() } else { text }
         };
-        let (file, path, found, expected) =
-            (self.file.clone(), path.to_string(), short(found.to_string()), short(expected.to_string()));
-        self.all.push(Defect { severity, check, file, path, found, expected, clause });
+        self.all.push(Defect {
+            severity,
+            check,
+            file: self.file.clone(),
+            path: path.to_string(),
+            found: short(found.to_string()),
+            expected: short(expected.to_string()),
+            clause,
+        });
     }
 
     /// Adds a defect unless something holds, and says whether it does.
