@@ -24,11 +24,11 @@
 //! `PROJ_LIB` names one. The program clears both variables; do the same in yours.
 #![deny(missing_docs, unsafe_code)]
 
-mod archive;
 mod compare;
 mod compile;
 mod error;
 mod exchange;
+mod formats;
 mod geodesy;
 mod gridder;
 mod h5;

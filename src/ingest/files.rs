@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::formats::prj;
 use crate::{Error, Result};
 
 /// Files that describe another file and are read with it.
@@ -20,46 +21,76 @@ pub struct Listed {
 
 /// The files that some paths stand for, each once, sorted by name: CUBE depends on the order.
 pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
-    let (mut files, mut folders) = (Vec::new(), BTreeSet::new());
+    let mut walk = Walk::default();
     for path in paths {
         if path == Path::new("-") {
-            files.push((path.clone(), Listed { path: path.clone(), size: None, found: false }));
+            let listed = Listed { path: path.clone(), size: None, found: false };
+            walk.files.push(Met { real_path: path.clone(), listed });
             continue;
         }
-        let (before, seen) = (files.len(), path.canonicalize().is_ok_and(|real| folders.contains(&real)));
-        walk(path, false, &mut folders, &mut files)?;
-        if files.len() == before && !seen {
+
+        let files_before = walk.files.len();
+        let walked_before = path.canonicalize().is_ok_and(|real| walk.folders.contains(&real));
+        walk.visit(path, false)?;
+        if walk.files.len() == files_before && !walked_before {
             return Err(Error::file(path, "holds no files"));
         }
     }
-    if files.is_empty() {
+    if walk.files.is_empty() {
         return Err(Error::usage("name at least one input"));
     }
+
     // By real path, so that neither the spelling nor the order of the arguments matters.
-    files.sort_by(|(a, one), (b, other)| (a.file_name(), a, one.found).cmp(&(b.file_name(), b, other.found)));
-    files.dedup_by(|(a, _), (b, _)| a == b);
-    Ok(files.into_iter().map(|(_, listed)| listed).collect())
+    walk.files.sort_by(|one, other| one.order().cmp(&other.order()));
+    walk.files.dedup_by(|one, other| one.real_path == other.real_path);
+    Ok(walk.files.into_iter().map(|met| met.listed).collect())
 }
 
-fn walk(path: &Path, found: bool, folders: &mut BTreeSet<PathBuf>, files: &mut Vec<(PathBuf, Listed)>) -> Result<()> {
-    let metadata = fs::metadata(path).map_err(Error::io(path))?;
-    let real = path.canonicalize().unwrap_or_else(|_| path.into());
-    if metadata.is_dir() {
-        // A link may lead back to a folder above.
-        if folders.insert(real) {
-            for entry in fs::read_dir(path).map_err(Error::io(path))? {
-                let entry = entry.map_err(Error::io(path))?;
-                // A build keeps its withdrawn datasets beside the others.
-                let withdrawn = entry.file_name() == "cancelled" && path.join(".leadline").is_dir();
-                if !entry.file_name().as_encoded_bytes().starts_with(b".") && !is_sidecar(&entry.path()) && !withdrawn {
-                    walk(&entry.path(), true, folders, files)?;
-                }
+struct Met {
+    real_path: PathBuf,
+    listed: Listed,
+}
+
+impl Met {
+    fn order(&self) -> impl Ord {
+        (self.real_path.file_name(), &self.real_path, self.listed.found)
+    }
+}
+
+#[derive(Default)]
+struct Walk {
+    files: Vec<Met>,
+    /// The real paths of the folders entered, since a link may lead back to a folder above.
+    folders: BTreeSet<PathBuf>,
+}
+
+impl Walk {
+    fn visit(&mut self, path: &Path, found: bool) -> Result<()> {
+        let metadata = fs::metadata(path).map_err(Error::io(path))?;
+        let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
+        if metadata.is_dir() {
+            if self.folders.insert(real_path) {
+                self.enter(path)?;
+            }
+        } else if metadata.is_file() || !found {
+            let size = metadata.is_file().then_some(metadata.len());
+            self.files.push(Met { real_path, listed: Listed { path: path.into(), size, found } });
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, folder: &Path) -> Result<()> {
+        for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
+            let entry = entry.map_err(Error::io(folder))?;
+            let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+            // A build keeps its withdrawn datasets beside the others.
+            let is_withdrawn = entry.file_name() == "cancelled" && folder.join(".leadline").is_dir();
+            if !is_hidden && !is_withdrawn && !is_sidecar(&entry.path()) {
+                self.visit(&entry.path(), true)?;
             }
         }
-    } else if metadata.is_file() || !found {
-        files.push((real, Listed { path: path.into(), size: metadata.is_file().then_some(metadata.len()), found }));
+        Ok(())
     }
-    Ok(())
 }
 
 /// Some files, for a message about them all.
@@ -85,5 +116,5 @@ pub fn is_sidecar(path: &Path) -> bool {
 
 /// The files beside one that can change how it is read.
 pub fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
-    super::input::prj_names(path, true).chain([path.with_added_extension("aux.xml")]).filter(|name| name.is_file())
+    prj::names(path, true).chain([path.with_added_extension("aux.xml")]).filter(|name| name.is_file())
 }

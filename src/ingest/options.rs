@@ -1,6 +1,11 @@
+//! What a user can say of input files.
+
 use std::{fmt, path::Path, str::FromStr};
 
-use super::{Columns, DateOrder, DecimalMark};
+use crate::formats::prj;
+use crate::formats::text::columns::Columns;
+use crate::formats::text::number::DecimalMark;
+use crate::formats::text::time::DateOrder;
 use crate::geodesy::Crs;
 use crate::model::{Confidence, Unit, Vertical};
 use crate::{Error, Result};
@@ -43,27 +48,13 @@ impl ReadOptions {
     pub(crate) fn parsed_crs(&self) -> Result<Option<Crs>> {
         let Some(text) = &self.crs else { return Ok(None) };
         if Path::new(text).is_file() {
-            return super::input::read_prj(Path::new(text)).map(Some);
+            return prj::read(Path::new(text)).map(Some);
         }
         Crs::parse(text).map(Some).ok_or_else(|| {
             Error::usage(format!(
                 "--crs '{text}' is not a geographic or projected CRS that PROJ knows; give a code such as EPSG:32619"
             ))
         })
-    }
-
-    /// The vertical unit of a file that states `own`, in a CRS that may be in feet.
-    pub(super) fn vertical_unit(&self, own: Option<Unit>, crs: Option<&Crs>) -> std::result::Result<Unit, String> {
-        match (self.units, own.or(crs.and_then(|crs| crs.vertical.unit))) {
-            (Some(given), Some(own)) if !given.resembles(own.metres()) => {
-                Err(format!("says that its vertical unit is {own}, but --units says {given}; leave --units out"))
-            }
-            (Some(unit), _) | (None, Some(unit)) => Ok(unit),
-            (None, None) if crs.and_then(|crs| crs.linear_unit).is_some_and(|metres| metres != 1.0) => {
-                Err("has positions that are not in metres and does not state its vertical unit; give --units m, ft or us-ft".into())
-            }
-            (None, None) => Ok(Unit::METRE),
-        }
     }
 }
 

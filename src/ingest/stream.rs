@@ -1,15 +1,59 @@
 //! Many files as one run of blocks.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Context, Decode, Description, FORMATS, Input, Listed, Source};
-use crate::model::{Batch, Code, Notice, Range, Reason};
+use super::context::Context;
+use super::files::Listed;
+use super::grids;
+use super::options::ReadOptions;
+use super::settle::{Purpose, Settled, settle};
+use crate::formats::input::Input;
+use crate::formats::reader::{Decode, Source};
+use crate::formats::stated::Basis;
+use crate::formats::{self, prj, text};
+use crate::geodesy::Crs;
+use crate::model::{Batch, Code, Notice, Range, Reason, VerticalDatum, VerticalReference};
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// No seabed and no summit lies this many metres from sea level: such a value is a marker or a slip.
 const IMPOSSIBLE_DEPTH: f64 = 20_000.0;
+
+/// An uncertainty of less than a micrometre is a zero that rounding has moved.
+const LEAST_UNCERTAINTY: f32 = 1e-6;
+
+/// How a file was understood.
+#[derive(Clone, Debug, Default)]
+pub struct Description {
+    pub path: PathBuf,
+    pub format: String,
+    pub crs: Option<Crs>,
+    /// Whether the positions are longitudes and latitudes, where that is known without a CRS.
+    pub in_degrees: bool,
+    pub reference: VerticalReference,
+    /// Whether the format's depths always include the transducer's draft.
+    pub draft_applied: bool,
+    pub is_lidar: bool,
+    /// Facts for `info`, as labels and values.
+    pub details: Vec<(&'static str, String)>,
+    pub notices: Vec<Notice>,
+}
+
+impl Description {
+    /// The CRS, or the error that asks for it.
+    pub fn required_crs(&self) -> Result<&Crs> {
+        let example = if self.in_degrees {
+            "--crs EPSG:4326 for WGS 84 longitude and latitude"
+        } else {
+            "--crs EPSG:32619 for WGS 84 / UTM zone 19N"
+        };
+        let missing =
+            || Error::file(&self.path, format!("does not say which CRS it is in; give it, such as {example}"));
+        self.crs.as_ref().ok_or_else(missing)
+    }
+}
 
 pub struct Stream<'a> {
     files: std::slice::Iter<'a, Listed>,
@@ -66,30 +110,62 @@ impl<'a> Stream<'a> {
 
     fn open(&mut self, file: &Listed) -> Result<()> {
         let input = Input::open(&file.path, &self.meter)?;
-        let (path, why_not) = (input.path.clone(), why_not_a_survey(&input.head));
-        let format = FORMATS.iter().find(|(recognise, _)| !input.head.is_empty() && recognise(&input.head));
-        match format.map(|(_, open)| open(input, self.context)).transpose()?.flatten() {
-            Some((description, source)) => {
-                self.opened.push(Arc::new(description));
-                self.source = Some(source);
+        let path = input.path.clone();
+        let head = input.head.clone();
+
+        let Some(Settled { values: source, stated, meaning, remarks }) = self.open_survey(input)? else {
+            let why_not = why_not_a_survey(&head);
+            if !file.found {
+                return Err(Error::file(&path, why_not));
             }
-            None if file.found => {
-                let message = format!("{} was passed over: it {why_not}", path.display());
-                self.skipped.push(Notice::new(Code::FILE_PASSED_OVER, message).with_file(&path));
-            }
-            None => return Err(Error::file(&path, why_not)),
-        }
+            let message = format!("{} was passed over: it {why_not}", path.display());
+            self.skipped.push(Notice::new(Code::FILE_PASSED_OVER, message).with_file(&path));
+            return Ok(());
+        };
+
+        self.source = Some(source);
+        self.opened.push(Arc::new(Description {
+            path,
+            format: stated.format,
+            crs: meaning.crs,
+            in_degrees: stated.in_degrees,
+            reference: meaning.reference,
+            draft_applied: stated.draft_applied,
+            is_lidar: stated.is_classified.is_some(),
+            details: remarks.details,
+            notices: remarks.notices,
+        }));
         Ok(())
+    }
+
+    /// `None` for a file that holds no survey.
+    fn open_survey(&self, input: Input) -> Result<Option<Settled<Box<dyn Source>>>> {
+        let recognised =
+            formats::SOUNDINGS.iter().find(|format| !input.head.is_empty() && (format.recognise)(&input.head));
+        let Some(format) = recognised else { return Ok(None) };
+
+        let path = input.path.clone();
+        let beside = prj::beside(&path, input.gzipped);
+        let guide = self.context.guide(beside.as_ref().ok().and_then(Option::as_ref));
+        let Some(mut opened) = (format.open)(input, &guide)? else { return Ok(None) };
+
+        // A faulty .prj matters only to a file that needs it.
+        if opened.stated.crs.iter().next().is_none() {
+            opened.stated.crs.add(Basis::Field, "its .prj", beside?);
+        }
+        settle(&path, opened, Purpose::Soundings, self.context).map(Some)
     }
 }
 
 /// The datum that the first of some files names, if it does.
-pub fn first_datum(files: &[Listed], options: &super::ReadOptions) -> Option<crate::model::VerticalDatum> {
-    Stream::new(files, &Context::new(options).ok()?).next_block(&mut Vec::new()).ok()??.description.reference.datum()
+pub fn first_datum(files: &[Listed], options: &ReadOptions) -> Option<VerticalDatum> {
+    let context = Context::new(options).ok()?;
+    let block = Stream::new(files, &context).next_block(&mut Vec::new()).ok()??;
+    block.description.reference.datum()
 }
 
 /// Whether a file found in a folder would be passed over.
-pub fn is_no_survey(file: &Listed, options: &super::ReadOptions) -> bool {
+pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
     Context::new(options).is_ok_and(|context| {
         let mut stream = Stream::new(std::slice::from_ref(file), &context);
         stream.next_block(&mut Vec::new()).is_ok() && !stream.skipped.is_empty()
@@ -99,11 +175,11 @@ pub fn is_no_survey(file: &Listed, options: &super::ReadOptions) -> bool {
 fn why_not_a_survey(head: &[u8]) -> String {
     let why = match head {
         [] => "is empty",
-        _ if super::grids::recognise(head) => "is a grid, not soundings; `leadline regrid` reads grids",
+        _ if grids::recognise(head) => "is a grid, not soundings; `leadline regrid` reads grids",
         [b'P', b'K', 3, 4, ..] => "is a ZIP archive or a workbook; unpack it, or save it as CSV",
         _ => "is not a survey: neither LAS, LAZ nor GSF, nor text with rows of position and depth",
     };
-    match super::text::first_row(head) {
+    match text::first_row(head) {
         Some(row) => format!("{why}: '{row}' does not hold three plain numbers"),
         None => why.into(),
     }
@@ -114,33 +190,53 @@ impl Block {
     pub fn decode(self, bytes: &[u8], batch: &mut Batch) -> Result<()> {
         batch.clear();
         (self.decode)(bytes, batch)?;
-        let unusable = |x: f64, y: f64, depth: f64| {
-            !(x + y).is_finite() | ((x == 0.0) & (y == 0.0)) | depth.is_nan() | (depth.abs() > IMPOSSIBLE_DEPTH)
-        };
-        let columns = batch.x.iter().zip(&batch.y).zip(&batch.depth);
-        if vectorised(
-            #[inline(always)]
-            || columns.fold(0, |any, ((&x, &y), &depth)| any | u64::from(unusable(x, y, depth))),
-        ) != 0
-        {
-            batch.reject(|batch, index| match (batch.x[index], batch.y[index], batch.depth[index]) {
-                (x, y, depth) if !unusable(x, y, depth) => None,
-                (x, y, _) if !(x + y).is_finite() => Some(Reason::NoPosition),
-                (0.0, 0.0, _) => Some(Reason::ZeroPosition),
-                (_, _, depth) if depth.is_nan() => Some(Reason::NoDepth),
-                _ => Some(Reason::ImpossibleDepth),
-            });
-        }
-        let in_degrees = self.description.crs.as_ref().map_or(self.description.in_degrees, |crs| crs.is_geographic());
-        if in_degrees && Range::of(&batch.x).magnitude() >= 180.0 {
-            batch.x.iter_mut().filter(|x| (180.0..=360.0).contains(*x)).for_each(|x| *x -= 360.0);
-            batch.x.iter_mut().filter(|x| (-360.0..-180.0).contains(*x)).for_each(|x| *x += 360.0);
+
+        reject_unusable(batch);
+        if self.description.crs.as_ref().map_or(self.description.in_degrees, Crs::is_geographic) {
+            wrap_longitudes(&mut batch.x);
         }
         for column in [&mut batch.tvu, &mut batch.thu] {
-            column.iter_mut().for_each(|value| {
-                *value = if (*value >= 1e-6) & (*value < IMPOSSIBLE_DEPTH as f32) { *value } else { 0.0 }
-            });
+            for value in column {
+                let is_known = (*value >= LEAST_UNCERTAINTY) & (*value < IMPOSSIBLE_DEPTH as f32);
+                *value = if is_known { *value } else { 0.0 };
+            }
         }
         Ok(())
+    }
+}
+
+fn reject_unusable(batch: &mut Batch) {
+    // Without branches, so that the usual batch with nothing to reject passes at the speed of vectors.
+    let unusable = |x: f64, y: f64, depth: f64| {
+        !(x + y).is_finite() | ((x == 0.0) & (y == 0.0)) | depth.is_nan() | (depth.abs() > IMPOSSIBLE_DEPTH)
+    };
+    let soundings = batch.x.iter().zip(&batch.y).zip(&batch.depth);
+    let any_unusable = vectorised(
+        #[inline(always)]
+        || soundings.fold(0, |any, ((&x, &y), &depth)| any | u64::from(unusable(x, y, depth))),
+    );
+    if any_unusable == 0 {
+        return;
+    }
+
+    batch.reject(|batch, index| match (batch.x[index], batch.y[index], batch.depth[index]) {
+        (x, y, depth) if !unusable(x, y, depth) => None,
+        (x, y, _) if !(x + y).is_finite() => Some(Reason::NoPosition),
+        (0.0, 0.0, _) => Some(Reason::ZeroPosition),
+        (_, _, depth) if depth.is_nan() => Some(Reason::NoDepth),
+        _ => Some(Reason::ImpossibleDepth),
+    });
+}
+
+fn wrap_longitudes(longitudes: &mut [f64]) {
+    if Range::of(longitudes).magnitude() < 180.0 {
+        return;
+    }
+    for longitude in longitudes {
+        if (180.0..=360.0).contains(longitude) {
+            *longitude -= 360.0;
+        } else if (-360.0..-180.0).contains(longitude) {
+            *longitude += 360.0;
+        }
     }
 }

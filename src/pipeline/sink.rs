@@ -10,7 +10,7 @@ use crate::plan::{Delivery, OutputFormat};
 use crate::report::{self, Account};
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
-use crate::{Error, Result, archive, s102};
+use crate::{Error, Result, formats, s102};
 
 /// Outputs that are known to be writable.
 pub struct Sink<'a> {
@@ -70,8 +70,8 @@ impl<'a> Sink<'a> {
 
         match self.delivery.format {
             OutputFormat::S102 => s102::write(product, &self.dataset, progress)?,
-            OutputFormat::Bag => archive::write_bag(product, &self.dataset, progress)?,
-            OutputFormat::GeoTiff => archive::write_geotiff(product, &self.dataset, progress)?,
+            OutputFormat::Bag => formats::bag::write(product, &self.dataset, progress)?,
+            OutputFormat::GeoTiff => formats::geotiff::write(product, &self.dataset, progress)?,
         }
         Ok(Written { dataset: DatasetSummary::new(product, &totals, path.into(), self.dataset.size()?), notices })
     }

@@ -1,10 +1,8 @@
 //! Surveys of a seabed whose truth is known, for tests, comparisons and benchmarks.
 
-mod las;
 mod random;
 mod seabed;
 mod survey;
-mod text;
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -16,6 +14,7 @@ use std::str::FromStr;
 pub use self::seabed::{Feature, Scene};
 use self::survey::CORNER;
 pub use self::survey::SimulatedSurvey;
+use crate::formats::{las, text};
 use crate::geodesy::Transformers;
 use crate::model::{ProductCrs, Range, choose};
 use crate::system::ordered;
@@ -27,6 +26,14 @@ const BLOCK: u64 = 8192;
 
 /// The version of the file that `--truth` writes.
 const TRUTH_FORMAT: u32 = 1;
+
+/// The CRS of every simulated survey, as LAS states it.
+const ZONE_19_NORTH: &str = concat!(
+    r#"PROJCS["WGS 84 / UTM zone 19N",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],"#,
+    r#"PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],"#,
+    r#"PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",-69],PARAMETER["scale_factor",0.9996],"#,
+    r#"PARAMETER["false_easting",500000],PARAMETER["false_northing",0],UNIT["metre",1],AUTHORITY["EPSG","32619"]]"#,
+);
 
 /// The survey to simulate. The same options give the same soundings.
 #[derive(Clone, Debug, clap::Args, serde::Serialize, serde::Deserialize)]
@@ -175,7 +182,8 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
     let limits = job.resources.install(|| write(job, &survey, format, &file))?;
     if let Some(pending) = pending {
         if format == SoundingFormat::Las {
-            las::header(survey.soundings, limits, !job.simulation.no_tpu)
+            las_writer(&job.simulation)
+                .header(survey.soundings, limits)
                 .and_then(|header| file.write_all_at(&header, 0))
                 .map_err(Error::io(&job.output))?;
         }
@@ -191,44 +199,53 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
     })
 }
 
-/// Writes the soundings, and gives the limits of their x, y and depth.
-fn write(job: &SimulateJob, survey: &SimulatedSurvey, format: SoundingFormat, mut file: &File) -> Result<[Range; 3]> {
-    let (options, failed) = (&job.simulation, Error::io(&job.output));
+fn las_writer(options: &Simulation) -> las::Writer {
+    let (x_offset, y_offset) = CORNER;
+    las::Writer { system: "simulation", wkt: ZONE_19_NORTH, x_offset, y_offset, with_tpu: !options.no_tpu }
+}
+
+/// Writes the soundings, and gives their limits.
+fn write(job: &SimulateJob, survey: &SimulatedSurvey, format: SoundingFormat, mut file: &File) -> Result<las::Limits> {
+    let options = &job.simulation;
+    let failed = Error::io(&job.output);
     let crs = if options.geographic { ProductCrs::WGS84 } else { survey.crs() };
     let delimiter = if format == SoundingFormat::Csv { b',' } else { b' ' };
-    // A pipe cannot be rewound, so its header keeps these generous limits.
-    let about = |low: f64, size: f64| Range { min: low - size, max: low + 2.0 * size };
-    let header = match format {
-        SoundingFormat::Las => {
-            let limits = [about(CORNER.0, survey.size.0), about(CORNER.1, survey.size.1), about(0.0, 1e4)];
-            las::header(survey.soundings, limits, !options.no_tpu).map_err(&failed)?
-        }
-        _ => text::header(options, crs, delimiter),
+    let as_text = text::Writer { crs, delimiter, with_tpu: !options.no_tpu, with_times: options.times };
+    let as_las = las_writer(options);
+
+    let header = if format == SoundingFormat::Las {
+        // A pipe cannot be rewound, so its header keeps these generous limits.
+        let about = |low: f64, size: f64| Range { min: low - size, max: low + 2.0 * size };
+        let x = about(CORNER.0, survey.size.0);
+        let y = about(CORNER.1, survey.size.1);
+        as_las.header(survey.soundings, las::Limits { x, y, depth: about(0.0, 1e4) }).map_err(&failed)?
+    } else {
+        as_text.header()
     };
     file.write_all(&header).map_err(&failed)?;
+
     let mut starts = (0..survey.soundings).step_by(BLOCK as usize);
     let encode = |transformers: &mut Transformers, start: u64| {
         let end = survey.soundings.min(start + BLOCK);
         let mut batch = survey.batch(start..end);
         transformers.between(&survey.crs().into(), &crs.into())?.apply(&mut batch.x, &mut batch.y);
-        let bytes = if format == SoundingFormat::Las {
-            las::points(&batch, !options.no_tpu)
-        } else {
-            text::rows(&batch, options, delimiter)
-        };
-        Ok((bytes, end, [&batch.x, &batch.y, &batch.depth].map(|column| Range::of(column))))
+        let bytes = if format == SoundingFormat::Las { as_las.points(&batch) } else { as_text.rows(&batch) };
+        Ok(Encoded { bytes, end, limits: las::Limits::of(&batch) })
     };
-    let mut all = [[Range::default(); 3]];
-    ordered::run(
-        Transformers::default,
-        |_| Ok(starts.next()),
-        encode,
-        &mut all,
-        |all, (bytes, done, limits)| {
-            *all = std::array::from_fn(|axis| all[axis].union(limits[axis]));
-            job.resources.progress.report("simulating", *done, Some(survey.soundings));
-            { file }.write_all(bytes).map_err(&failed)
-        },
-    )?;
+    let append = |all: &mut las::Limits, block: &Encoded| {
+        *all = all.union(block.limits);
+        job.resources.progress.report("simulating", block.end, Some(survey.soundings));
+        { file }.write_all(&block.bytes).map_err(&failed)
+    };
+    let mut all = [las::Limits::default()];
+    ordered::run(Transformers::default, |_| Ok(starts.next()), encode, &mut all, append)?;
     Ok(all[0])
+}
+
+/// A block of soundings as it is written.
+struct Encoded {
+    bytes: Vec<u8>,
+    /// The number of the sounding after its last.
+    end: u64,
+    limits: las::Limits,
 }

@@ -1,0 +1,142 @@
+//! Opens a BAG, reports what it states, and reads its layers.
+
+use std::path::{Path, PathBuf};
+
+use hdf5::Group;
+use leadline_algorithms::UncertaintyType;
+
+use super::read_metadata::{self, AT_95};
+use super::refinements::Refinements;
+use crate::formats::reader::{GridFormat, Guide, Opened, OpenedGrid, scaled};
+use crate::formats::stated::{Basis, Stated};
+use crate::formats::xml::xml_text;
+use crate::geodesy::Crs;
+use crate::h5::{self, Block, Grid};
+use crate::model::{Confidence, Frame, Patch, Raster, RasterDescription, Unit, Vertical};
+use crate::{Error, Result};
+
+pub const FORMAT: GridFormat = GridFormat { recognise: |head| head.starts_with(h5::SIGNATURE), open };
+
+/// A grid in degrees may reach half a coarse cell beyond the pole, but no farther than this latitude.
+const FARTHEST_NORTH: f64 = 91.0;
+
+enum Layers {
+    Single {
+        elevation: Box<Grid>,
+        uncertainty: Option<Box<Grid>>,
+        blocks: Vec<Block>,
+    },
+    /// The coarse layer of such a file is only an overview, and misses shoals.
+    Variable(Refinements),
+}
+
+struct Bag {
+    path: PathBuf,
+    description: RasterDescription,
+    layers: Layers,
+    to_95: f64,
+}
+
+fn open(path: &Path, _: &Guide) -> Result<Option<OpenedGrid>> {
+    let file = h5::open(path)?;
+    if !file.link_exists("BAG_root") {
+        return Ok(None);
+    }
+    let (bag, stated) = file.group("BAG_root").and_then(|root| Bag::open(&root, path)).map_err(h5::damaged(path))?;
+
+    let in_degrees = stated.crs.iter().any(|crs| crs.value.as_ref().is_some_and(Crs::is_geographic));
+    if in_degrees && bag.description.frame.bounds().north > FARTHEST_NORTH {
+        return Err(Error::file(path, "its CRS is geographic, but its corner and cell size are not degrees"));
+    }
+    Ok(Some(Opened::new(stated, |meaning, _| Ok(Box::new(Bag { to_95: meaning.tvu.to_95, ..bag }) as Box<dyn Raster>))))
+}
+
+impl Bag {
+    fn open(root: &Group, path: &Path) -> hdf5::Result<(Self, Stated)> {
+        let elevation = Grid::open(root.dataset("elevation")?, &["elevation"])?;
+        let xml = xml_text(&h5::bytes(&root.dataset("metadata")?)?);
+        let metadata = read_metadata::read(&xml, elevation.columns, elevation.rows)?;
+        let layers = Layers::open(root, elevation, metadata.frame)?;
+
+        let mut stated = Stated::new(format!("BAG {}", h5::text(root, "Bag Version").unwrap_or_default()));
+        stated.crs.add(Basis::Field, "its metadata", metadata.crs);
+        stated.reference.add(Basis::Field, "its metadata", metadata.reference);
+        stated.define("BAG", Vertical::Elevation, Unit::METRE);
+
+        // BAG defines no confidence level. A layer that is named a standard deviation is likely to be one.
+        let likely = match metadata.record.uncertainty_type.unwrap_or_default() {
+            UncertaintyType::Unknown | UncertaintyType::Product => Confidence::NinetyFive,
+            _ => Confidence::OneSigma,
+        };
+        stated.tvu.confidence.add(Basis::Definition, AT_95, xml.contains(AT_95).then_some(Confidence::NinetyFive));
+        stated.tvu.confidence.add(Basis::Hint, "its uncertainty", likely);
+
+        let mut description = RasterDescription::new("BAG", metadata.frame);
+        description.general = metadata.record;
+        if let Layers::Variable(refinements) = &layers {
+            let (width, height) = refinements.finest;
+            description.finest = refinements.finest;
+            stated.format += ", variable resolution";
+            stated.remarks.detail("finest cells", format!("{width} x {height}"));
+        }
+        Ok((Self { path: path.into(), description, layers, to_95: 1.0 }, stated))
+    }
+}
+
+impl Layers {
+    fn open(root: &Group, elevation: Grid, frame: Frame) -> hdf5::Result<Self> {
+        if root.link_exists("varres_metadata") {
+            let refinements = Refinements::open(root, frame)?;
+            if refinements.pieces() > 0 {
+                return Ok(Self::Variable(refinements));
+            }
+        }
+
+        let uncertainty =
+            root.dataset("uncertainty").ok().map(|layer| Grid::open(layer, &["uncertainty"])).transpose()?;
+        if uncertainty.as_ref().is_some_and(|grid| grid.rows != elevation.rows || grid.columns != elevation.columns) {
+            return Err("its uncertainty is not the size of its elevations".into());
+        }
+        Ok(Self::Single {
+            blocks: elevation.blocks()?,
+            elevation: Box::new(elevation),
+            uncertainty: uncertainty.map(Box::new),
+        })
+    }
+}
+
+impl Raster for Bag {
+    fn description(&self) -> &RasterDescription {
+        &self.description
+    }
+
+    fn pieces(&self) -> usize {
+        match &self.layers {
+            Layers::Single { blocks, .. } => blocks.len(),
+            Layers::Variable(refinements) => refinements.pieces(),
+        }
+    }
+
+    fn frame(&self, piece: usize) -> Frame {
+        match &self.layers {
+            Layers::Single { blocks, .. } => blocks[piece].within(self.description.frame),
+            Layers::Variable(refinements) => refinements.frame(piece),
+        }
+    }
+
+    fn read(&self, piece: usize) -> Result<Vec<Patch>> {
+        let read = || match &self.layers {
+            Layers::Variable(refinements) => refinements.read(piece, self.to_95),
+            Layers::Single { elevation, uncertainty, blocks } => {
+                let layer = |grid: &Grid, factor: f64| {
+                    grid.read(blocks[piece], |value| scaled(value, factor)).map(|mut members| members.swap_remove(0))
+                };
+                let uncertainty =
+                    uncertainty.as_ref().map(|grid| layer(grid, self.to_95)).transpose()?.unwrap_or_default();
+                let depth = layer(elevation, -1.0)?;
+                Ok(vec![Patch { frame: self.frame(piece), depth, uncertainty, quality: Vec::new(), reference: 0 }])
+            }
+        };
+        read().map_err(h5::damaged(&self.path))
+    }
+}

@@ -1,0 +1,114 @@
+//! Writes a product as a BAG.
+
+use hdf5::{Dataset, File, Group, H5Type};
+use leadline_algorithms::Extent;
+
+use super::write_metadata;
+use crate::Result;
+use crate::h5::{self, CHUNK};
+use crate::model::{Cause, FILL, Finding, Product, Range, Totals};
+use crate::system::ordered;
+use crate::system::output::Pending;
+use crate::system::resources::Progress;
+
+const VERSION: &str = "1.6.2";
+
+/// The tracking list's codes.
+const EDITED: u8 = 0;
+const DESIGNATED: u8 = 1;
+
+/// A node as it was before an override.
+#[derive(Clone, Copy, H5Type)]
+#[repr(C)]
+struct Tracked {
+    row: u32,
+    col: u32,
+    /// An elevation, in spite of its name.
+    depth: f32,
+    uncertainty: f32,
+    track_code: u8,
+    list_series: i16,
+}
+
+struct Layers {
+    elevation: Dataset,
+    uncertainty: Dataset,
+}
+
+/// One chunk of each layer.
+struct Packed {
+    block: Extent,
+    elevation: Vec<u8>,
+    uncertainty: Vec<u8>,
+}
+
+pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result<()> {
+    let failed = h5::unwritable(output.destination());
+    let file = h5::create(&output.path()).map_err(&failed)?;
+    let layers = skeleton(&file, product).map_err(&failed)?;
+
+    let extent = product.extent;
+    let chunk_columns = extent.columns().min(CHUNK) as i32;
+    let chunk_rows = extent.rows().min(CHUNK) as i32;
+    let blocks = product.blocks((extent.west, extent.south), chunk_columns, chunk_rows);
+    let pack = |&block: &Extent| {
+        let mut elevation = vec![FILL; block.len()];
+        let mut uncertainty = vec![FILL; block.len()];
+        product.visit(block, |index, cell, _, _| {
+            elevation[index] = 0.0 - cell.depth;
+            uncertainty[index] = cell.uncertainty.min(FILL);
+        })?;
+        Ok(Packed { block, elevation: h5::deflate(&elevation), uncertainty: h5::deflate(&uncertainty) })
+    };
+    let mut done = 0;
+    ordered::map(blocks.iter(), pack, |packed| {
+        done += 1;
+        progress.report("writing", done, Some(blocks.len() as u64));
+        let row = (packed.block.south - extent.south) as usize;
+        let column = (packed.block.west - extent.west) as usize;
+        h5::write_chunk(&layers.elevation, row, column, &packed.elevation).map_err(&failed)?;
+        h5::write_chunk(&layers.uncertainty, row, column, &packed.uncertainty).map_err(&failed)
+    })?;
+
+    drop(layers);
+    h5::finish(file).map_err(failed)
+}
+
+/// Writes all but the values.
+fn skeleton(file: &File, product: &Product) -> hdf5::Result<Layers> {
+    let root = h5::group(file, "BAG_root")?;
+    h5::put_fixed_text(&root, "Bag Version", VERSION)?;
+    h5::put_characters(&root, "metadata", &write_metadata::xml(product))?;
+    write_tracking_list(&root, product)?;
+
+    let layer = |name: &str, title: &str, range: Range| -> hdf5::Result<Dataset> {
+        let layer = h5::raster(&root, name, (product.extent.rows(), product.extent.columns()), FILL)?;
+        let range = range.known();
+        h5::put(&layer, &format!("Minimum {title} Value"), range.map_or(FILL, |range| range.min as f32))?;
+        h5::put(&layer, &format!("Maximum {title} Value"), range.map_or(FILL, |range| range.max as f32))?;
+        Ok(layer)
+    };
+    let totals = Totals::of(&product.surfaces);
+    Ok(Layers {
+        elevation: layer("elevation", "Elevation", Range { min: -totals.depth.max, max: -totals.depth.min })?,
+        uncertainty: layer("uncertainty", "Uncertainty", totals.uncertainty)?,
+    })
+}
+
+fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<()> {
+    let extent = product.extent;
+    let track = |finding: &Finding| Tracked {
+        row: (finding.row - extent.south) as u32,
+        col: (finding.column - extent.west) as u32,
+        depth: (-finding.depth_before).min(FILL),
+        uncertainty: finding.uncertainty_before.min(FILL),
+        track_code: if finding.cause == Cause::Designated { DESIGNATED } else { EDITED },
+        list_series: 0,
+    };
+    let is_override = |found: &&Finding| found.cause.is_override() && extent.contains(found.column, found.row);
+    let tracked: Vec<Tracked> = product.audit.findings.iter().filter(is_override).map(track).collect();
+
+    let list = root.new_dataset::<Tracked>().packed(true).chunk(64).shape(tracked.len()..).create("tracking_list")?;
+    list.write_raw(&tracked)?;
+    h5::put(&list, "Tracking List Length", tracked.len() as u32)
+}

@@ -1,0 +1,207 @@
+//! A tide gauge's time series, in any of the dialects that soundings come in.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::input::Input;
+use super::meaning::{Meaning, UncertaintyMeaning};
+use super::reader::{Guide, Opened};
+use super::stated::{Basis, Stated};
+use super::text::clock::Clock;
+use super::text::columns::{Doubt, best};
+use super::text::heading::{Heading, Mark, Role};
+use super::text::lines::{Lines, each_line, is_text};
+use super::text::number::{Notation, is_missing, without_unit};
+use super::text::row::rejects;
+use super::text::split::{Delimiter, comment, is_among, shown, split};
+use super::text::table::{Table, filled_width};
+use super::text::time::{is_clock, is_date};
+use super::text::titles::{Kind, Label, Titles};
+use crate::geodesy::Level;
+use crate::model::{Confidence, Unit, Vertical};
+use crate::{Error, Result};
+
+/// The largest tides on Earth span 16 m.
+pub const WIDEST_RANGE: f64 = 20.0;
+
+/// What gauges write for a missing reading, with either sign.
+const NO_DATA: [f64; 10] = [99.0, 99.9, 99.99, 99.999, 999.0, 999.9, 999.99, 9999.0, 99_999.0, 32_767.0];
+
+/// A row has a time and a level.
+const LEAST_VALUES: usize = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Reading {
+    /// Seconds since 1970.
+    pub time: f64,
+    pub level: Level,
+}
+
+/// Opens a gauge's file. Its readings come in the order of its rows.
+pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
+    let not_a_gauge = || Error::file(path, "is neither S-104 nor text with rows of time and water level");
+    let input = Input::open(path, &Arc::default())?;
+    if !is_text(&input.head) {
+        return Err(not_a_gauge());
+    }
+    let mut lines = Lines::open(input)?;
+    let table = Table::find(lines.sample(), LEAST_VALUES).ok_or_else(not_a_gauge)?;
+    lines.skip(table.start);
+    let found = Found::new(table, guide).map_err(|doubt| Error::file(path, doubt))?;
+
+    let path = path.to_owned();
+    let guide = guide.clone();
+    Ok(Opened::new(found.stated(), move |meaning, _| {
+        let layout = Layout::new(found, &guide, meaning).map_err(|doubt| Error::file(&path, doubt))?;
+        let mut readings = Vec::new();
+        let mut buffer = Vec::new();
+        while let Some(position) = lines.next_block(&mut buffer)? {
+            for (offset, line) in each_line(&buffer) {
+                let fault = |cause| Error::at(&path, position.place(&buffer, offset), cause);
+                readings.extend(layout.read(&line).map_err(fault)?);
+            }
+        }
+        Ok(readings)
+    }))
+}
+
+fn ask(why: &str) -> Doubt {
+    format!("{why}; say what its columns hold with --gauge-columns, such as time,level")
+}
+
+/// A gauge's table, with its columns found.
+struct Found {
+    table: Table,
+    titles: Titles,
+    rows: Vec<Vec<String>>,
+    headings: Vec<Heading>,
+    level: usize,
+    uncertainty: Option<usize>,
+}
+
+impl Found {
+    fn new(table: Table, guide: &Guide) -> std::result::Result<Self, Doubt> {
+        let rows = table.first_rows();
+        let first = rows.first().cloned().unwrap_or_default();
+        let has_parted_time = table.width == 3 && first.len() > 2 && is_date(&first[0]) && is_clock(&first[1]);
+        let headings = match &guide.columns {
+            Some(columns) => columns.headings(&table, &first, &mut Vec::new())?,
+            None if !table.headings.is_empty() => table.headings.clone(),
+            None if table.unclear_header.is_none() && (table.width == 2 || has_parted_time) => {
+                let roles = std::iter::repeat_n(Role::Time, table.width - 1).chain([Role::Level]);
+                roles.map(|role| Heading::unnamed(Some(role))).collect()
+            }
+            None => return Err(ask("has no header that names its time and its level")),
+        };
+
+        let find = |wanted: fn(Role) -> bool| best(&headings, wanted).map_err(|why| ask(&why));
+        let level = match find(|role| role == Role::Level)? {
+            None => find(|role| matches!(role, Role::Z(None | Some(Vertical::Elevation))))?,
+            named => named,
+        };
+        let level = level.ok_or_else(|| ask("has no column named as a water level"))?;
+        let uncertainty = find(|role| role == Role::Tvu)?;
+        Ok(Self { titles: Titles::of(&table, Kind::Gauge), table, rows, headings, level, uncertainty })
+    }
+
+    fn levels(&self) -> impl Iterator<Item = &str> {
+        self.rows.iter().filter_map(|row| row.get(self.level)).map(String::as_str)
+    }
+
+    fn stated(&self) -> Stated {
+        let mut stated = Stated::new("text");
+        let heading = &self.headings[self.level];
+        let unit = heading.unit.or_else(|| self.levels().find_map(|cell| without_unit(cell).unit));
+        stated.unit.add(Basis::Name, &heading.name, unit);
+        stated.add_reference(Basis::Name, &heading.name, heading.reference.clone());
+        if heading.reference == crate::model::VerticalReference::Unstated {
+            self.titles.state(&mut stated);
+        } else {
+            self.titles.state_unit(&mut stated);
+        }
+
+        if let Some(heading) = self.uncertainty.map(|column| &self.headings[column]) {
+            stated.tvu.unit.add(Basis::Name, &heading.name, heading.unit);
+            stated.tvu.confidence.add(Basis::Name, &heading.name, heading.one_sigma.then_some(Confidence::OneSigma));
+        }
+        stated
+    }
+}
+
+struct Layout {
+    delimiter: Delimiter,
+    width: usize,
+    notation: Notation,
+    clock: Clock,
+    level_column: usize,
+    unit: Unit,
+    uncertainty_column: Option<usize>,
+    uncertainty: UncertaintyMeaning,
+    marks: Vec<Mark>,
+    labels: Vec<Label>,
+    preamble: Vec<String>,
+}
+
+impl Layout {
+    fn new(found: Found, guide: &Guide, meaning: &Meaning) -> std::result::Result<Self, Doubt> {
+        let notation = Notation::of(found.levels(), guide.decimal)?;
+        let clock =
+            Clock::find(&found.table, &found.headings, &found.rows, guide.date_order, found.titles.time_zone())?;
+        let clock =
+            clock.filter(|clock| clock.precise).ok_or_else(|| ask("has no column with a date and a time of day"))?;
+        let mark = |(column, heading): (usize, &Heading)| {
+            Some(Mark { column, role: heading.role.filter(|role| role.is_mark())? })
+        };
+
+        Ok(Self {
+            delimiter: found.table.delimiter,
+            width: found.headings.len(),
+            notation,
+            clock,
+            level_column: found.level,
+            unit: meaning.unit,
+            uncertainty_column: found.uncertainty,
+            uncertainty: meaning.tvu,
+            marks: found.headings.iter().enumerate().filter_map(mark).collect(),
+            labels: found.titles.labels,
+            preamble: found.table.preamble,
+        })
+    }
+
+    /// A line's reading, if it has one.
+    fn read(&self, line: &str) -> std::result::Result<Option<Reading>, String> {
+        let cells = split(line, self.delimiter);
+        let cell = |column: usize| cells.get(column).copied().unwrap_or("");
+        let is_rejected = self.marks.iter().any(|mark| rejects(mark.role, cell(mark.column)) == Some(true));
+        if comment(line).is_some()
+            || is_among(&self.preamble, line)
+            || is_rejected
+            || is_missing(cell(self.level_column))
+        {
+            return Ok(None);
+        }
+        if filled_width(&cells) > self.width {
+            return Err(format!("the row has {} columns where the others have {}", filled_width(&cells), self.width));
+        }
+        for label in &self.labels {
+            label.check(cell(label.column))?;
+        }
+
+        let number = |column: usize, unit: Unit| {
+            self.notation.length(cell(column), unit).ok_or_else(|| format!("'{}' is not a number", shown(cell(column))))
+        };
+        let written = number(self.level_column, self.unit)?;
+        let time = self.clock.read(cell);
+        let time = time.ok_or_else(|| format!("'{}' cannot be read as a time", shown(cell(self.clock.columns[0]))))?;
+        let UncertaintyMeaning { unit, to_95 } = self.uncertainty;
+        let uncertainty = match self.uncertainty_column.filter(|column| !is_missing(cell(*column))) {
+            Some(column) => number(column, unit)?.max(0.0) * unit.metres() * to_95,
+            None => 0.0,
+        };
+
+        let height = written * self.unit.metres();
+        // In centimetres, 99 and 999 are ordinary readings.
+        let is_marker = NO_DATA.contains(&written.abs()) && height.abs() > WIDEST_RANGE;
+        Ok((!is_marker).then_some(Reading { time, level: Level { height, uncertainty } }))
+    }
+}

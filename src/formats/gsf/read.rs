@@ -1,0 +1,128 @@
+//! Opens a GSF file, reports what it states, and decodes its pings.
+
+use super::ping;
+use super::records::{Content, Pings, Record, Records};
+use crate::formats::input::Input;
+use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
+use crate::formats::stated::{Basis, Stated};
+use crate::model::{Batch, Unit, Vertical};
+use crate::system::field;
+use crate::{Error, Place, Result};
+
+pub const FORMAT: SoundingFormat = SoundingFormat { recognise, open };
+
+fn recognise(head: &[u8]) -> bool {
+    // The version follows the record's head, which may have a checksum.
+    let has_version = |at: usize| head.get(at..).is_some_and(|text| text.starts_with(b"GSF-v"));
+    (has_version(8) || has_version(12)) && head[..3] == [0; 3]
+}
+
+struct Block {
+    bytes: Vec<u8>,
+    pings: Pings,
+}
+
+struct Gsf {
+    records: Records,
+    /// The first block, which is read on opening for the parameters before its first ping.
+    first: Option<Block>,
+    to_95: f64,
+    skip_bad: bool,
+}
+
+fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
+    let mut records = Records::new(input)?;
+    let mut bytes = Vec::new();
+    let pings = records.next_pings(&mut bytes)?;
+
+    Ok(Some(Opened::new(stated(&records), move |meaning, _| {
+        if let Some(crs) = meaning.crs.as_ref().filter(|crs| !crs.is_geographic()) {
+            let cause =
+                format!("GSF holds longitudes and latitudes, which {crs} does not; give --crs EPSG:4326 or the like");
+            return Err(Error::file(&records.input.path, cause));
+        }
+        let first = Some(Block { bytes, pings });
+        Ok(Box::new(Gsf { records, first, to_95: meaning.tvu.to_95, skip_bad: meaning.skip_bad }) as Box<dyn Source>)
+    })))
+}
+
+fn stated(records: &Records) -> Stated {
+    let parameters = records.described.clone().unwrap_or_default();
+    let mut stated = Stated::new(records.version.replace("-v0", " "));
+    stated.in_degrees = true;
+    stated.draft_applied = true;
+    stated.crs.add(Basis::Field, "its GEOID", parameters.crs());
+    stated.define("GSF", Vertical::Depth, Unit::METRE);
+    stated.add_reference(Basis::Field, "its TIDAL_DATUM", parameters.reference());
+
+    let tide = match parameters.tide_applied {
+        Some(true) => "applied",
+        Some(false) => "not applied",
+        None => "not stated",
+    };
+    stated.remarks.detail("vertical values", "depth, positive down, in m");
+    stated.remarks.detail("tide", tide);
+    stated
+}
+
+impl Source for Gsf {
+    fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
+        let pings = match self.first.take() {
+            Some(first) => {
+                *buffer = first.bytes;
+                first.pings
+            }
+            None => self.records.next_pings(buffer)?,
+        };
+        if pings.records.is_empty() {
+            return Ok(None);
+        }
+
+        let path = self.records.input.path.clone();
+        let Self { to_95, skip_bad, .. } = *self;
+        Ok(Some(Box::new(move |bytes, batch| {
+            batch.tide_applied = pings.tide_applied;
+            for Record { offset, payload, content } in pings.records {
+                if let Err(Lost { soundings, cause }) = decode(content, &bytes[payload], to_95, batch) {
+                    damaged(batch, skip_bad, soundings, Error::at(&path, Place::Byte(offset), cause))?;
+                }
+            }
+            Ok(())
+        })))
+    }
+}
+
+/// The soundings of a damaged record.
+struct Lost {
+    soundings: u64,
+    cause: String,
+}
+
+fn decode(content: Content, payload: &[u8], to_95: f64, batch: &mut Batch) -> std::result::Result<(), Lost> {
+    match content {
+        Content::Swath(ping) => {
+            ping.decode(payload, to_95, batch).map_err(|cause| Lost { soundings: ping::beams(payload), cause })
+        }
+        Content::SingleBeam => decode_single_beam(payload, batch)
+            .ok_or_else(|| Lost { soundings: 1, cause: "the ping is cut short".into() }),
+        Content::Damage { soundings, cause } => Err(Lost { soundings, cause }),
+    }
+}
+
+/// The obsolete single-beam record: a time, a position, and the depth in centimetres at byte 30.
+fn decode_single_beam(payload: &[u8], batch: &mut Batch) -> Option<()> {
+    let payload = payload.get(..34)?;
+    let number = |at| f64::from(i32::from_be_bytes(field(payload, at)));
+    let longitude = number(8) * 1e-7;
+    let latitude = number(12) * 1e-7;
+    let centimetres = number(30);
+
+    batch.x.push(if longitude.abs() > 180.0 || latitude.abs() > 90.0 { f64::NAN } else { longitude });
+    batch.y.push(latitude);
+    batch.depth.push(if centimetres == 0.0 { f64::NAN } else { centimetres / 100.0 });
+    batch.tvu.push(0.0);
+    batch.thu.push(0.0);
+    batch.time.push(ping::time(payload));
+    batch.designated.push(false);
+    Some(())
+}

@@ -1,0 +1,134 @@
+//! The bytes of a file or a pipe, unzipped, with a look at the first of them.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::{Error, Result};
+
+/// Enough to recognise any format.
+const HEAD: usize = 4096;
+
+const GZIP_SIGNATURE: [u8; 3] = [0x1f, 0x8b, 8];
+
+pub struct Input {
+    /// The name to use in messages.
+    pub path: PathBuf,
+    /// The first bytes, which [`Read`] gives again.
+    pub head: Vec<u8>,
+    /// Whether the bytes are those of an ordinary file at `path`, which can be opened again.
+    pub seekable: bool,
+    pub gzipped: bool,
+    reader: Box<dyn Read + Send>,
+    meter: Arc<AtomicU64>,
+}
+
+/// Counts bytes for progress, and notices a file that ends sooner than it did when opened.
+struct Metered {
+    reader: Box<dyn Read + Send>,
+    left: u64,
+    meter: Arc<AtomicU64>,
+}
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(buffer)?;
+        if count == 0 && self.left > 0 && !buffer.is_empty() {
+            return Err(io::Error::other("the file shrank while it was being read; run again when it is at rest"));
+        }
+        self.left = self.left.saturating_sub(count as u64);
+        self.meter.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
+impl Input {
+    /// Opens a file, or standard input for `-`. `meter` counts the bytes read.
+    pub fn open(path: &Path, meter: &Arc<AtomicU64>) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::of(Path::new("standard input"), Box::new(io::stdin()), None, meter);
+        }
+        let file = File::open(path).map_err(Error::io(path))?;
+        let size = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
+        Self::of(path, Box::new(file), size, meter)
+    }
+
+    fn of(path: &Path, reader: Box<dyn Read + Send>, size: Option<u64>, meter: &Arc<AtomicU64>) -> Result<Self> {
+        let input = Self {
+            path: path.into(),
+            head: Vec::new(),
+            seekable: size.is_some(),
+            gzipped: false,
+            reader: Box::new(Metered { reader, left: size.unwrap_or(0), meter: Arc::clone(meter) }),
+            meter: Arc::clone(meter),
+        };
+        let input = input.through(|reader| reader)?;
+        if !input.head.starts_with(&GZIP_SIGNATURE) {
+            return Ok(input);
+        }
+
+        let zipped = Self { seekable: false, gzipped: true, ..input };
+        zipped.through(|reader| Box::new(flate2::read::MultiGzDecoder::new(reader)))
+    }
+
+    /// The same input behind a decoder. Nothing must have been read yet.
+    pub fn through(mut self, decoder: impl FnOnce(Box<dyn Read + Send>) -> Box<dyn Read + Send>) -> Result<Self> {
+        self.reader = decoder(self.reader);
+        let mut head = Vec::new();
+        self.fill(&mut head, 0, HEAD)?;
+        Ok(Self { head: head.clone(), reader: Box::new(Cursor::new(head).chain(self.reader)), ..self })
+    }
+
+    /// Reads until `buffer` holds `kept` of its bytes and `more` new ones. Gives false if the input ends first.
+    pub fn fill(&mut self, buffer: &mut Vec<u8>, kept: usize, more: usize) -> Result<bool> {
+        // Only growth is zeroed, so a reused buffer costs nothing.
+        buffer.resize(kept + more, 0);
+        let mut filled = kept;
+        while filled < buffer.len() {
+            match self.reader.read(&mut buffer[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if self.gzipped => {
+                    return Err(Error::file(&self.path, format!("its gzip data is damaged or cut short: {error}")));
+                }
+                Err(error) => return Err(Error::io(&self.path)(error)),
+            }
+        }
+        buffer.truncate(filled);
+        Ok(filled == kept + more)
+    }
+
+    /// The bytes as a file that can be read in any order: a temporary copy, if need be, of those
+    /// already taken and the rest.
+    pub fn file(&mut self, taken: &[u8]) -> Result<File> {
+        if self.seekable {
+            return File::open(&self.path).map_err(Error::io(&self.path));
+        }
+        let mut copy = || {
+            let mut file = tempfile::tempfile()?;
+            io::copy(&mut taken.chain(&mut self.reader), &mut file)?;
+            file.rewind()?;
+            Ok(file)
+        };
+        copy().map_err(Error::io(&self.path))
+    }
+
+    /// Goes on reading from `file`, where it stands.
+    pub fn continue_from(&mut self, file: File) {
+        self.reader = Box::new(file);
+    }
+
+    /// Counts bytes that were read through [`Input::file`] toward the progress.
+    pub fn count_as_read(&self, bytes: usize) {
+        self.meter.fetch_add(bytes as u64, Ordering::Relaxed);
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+}

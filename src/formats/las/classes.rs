@@ -1,0 +1,94 @@
+//! Whether a file's points are classified.
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
+use super::compressed::{Chunk, Compression};
+use super::header::Header;
+use super::points::{BLOCK_BYTES, Layout};
+use crate::Result;
+use crate::formats::input::Input;
+use crate::system::guard::guarded;
+
+/// Seabed, submerged object and IHO object: wrecks and rocks are the shoal points.
+pub const SEABED_CLASSES: [u8; 3] = [40, 43, 44];
+
+/// Never classified, and unassigned.
+pub const UNASSIGNED_CLASSES: [u8; 2] = [0, 1];
+
+/// Low and high noise, which is marked in files that are otherwise unclassified.
+const NOISE_CLASSES: [u8; 2] = [7, 18];
+
+/// The points looked at together. So many nearly always show whether a file is classified.
+const SAMPLE_POINTS: usize = 2048;
+
+/// A pipe cannot be read again if the guess is wrong, so this many samples are taken from it.
+const PIPE_SAMPLES: u64 = 64;
+
+pub fn is_real_class(class: u8) -> bool {
+    !UNASSIGNED_CLASSES.contains(&class) && !NOISE_CLASSES.contains(&class)
+}
+
+/// A search for a point with a real class. Damage ends it, and is for the reading proper to report.
+pub struct Search<'a> {
+    pub header: &'a Header,
+    pub layout: &'a Layout,
+    pub compression: Option<&'a Compression>,
+    /// Whether to look at every point, or only at the first.
+    pub whole_file: bool,
+}
+
+impl Search<'_> {
+    /// Whether any point has a real class. Points taken from a pipe are left in `held`.
+    pub fn run(&self, input: &mut Input, held: &mut Vec<u8>) -> Result<bool> {
+        let Some(file) = &self.header.file else {
+            let points = self.header.points.min(PIPE_SAMPLES * self.sample_points() as u64) as usize;
+            input.fill(held, 0, points * self.layout.length)?;
+            return Ok(self.finds_in(held));
+        };
+        Ok(match self.compression {
+            Some(laz) if !laz.chunks.is_empty() => self.through_chunks(file, laz),
+            _ => self.through_records(file),
+        })
+    }
+
+    fn sample_points(&self) -> usize {
+        (BLOCK_BYTES / self.layout.length).clamp(1, SAMPLE_POINTS)
+    }
+
+    fn finds_in(&self, records: &[u8]) -> bool {
+        records.chunks_exact(self.layout.length).filter_map(|record| self.layout.class(record)).any(is_real_class)
+    }
+
+    fn through_chunks(&self, file: &File, laz: &Compression) -> bool {
+        let unpack = |chunk: &Chunk| {
+            let mut bytes = vec![0; chunk.bytes];
+            file.read_exact_at(&mut bytes, chunk.offset).ok()?;
+            laz.unpack(&bytes, if self.whole_file { chunk.points } else { chunk.points.min(self.sample_points()) })
+        };
+        let chunks = if self.whole_file { &laz.chunks[..] } else { &laz.chunks[..1] };
+        chunks.iter().map_while(unpack).any(|records| self.finds_in(&records))
+    }
+
+    fn through_records(&self, file: &File) -> bool {
+        let step = self.sample_points() as u64;
+        let end = if self.whole_file { self.header.points } else { self.header.points.min(step) };
+        let mut stream = self.compression.and_then(|laz| laz.stream(self.header));
+
+        for first in (0..end).step_by(step as usize) {
+            let mut records = vec![0; step.min(end - first) as usize * self.layout.length];
+            let offset = u64::from(self.header.raw.offset_to_point_data) + first * self.layout.length as u64;
+            let is_read = match &mut stream {
+                Some(stream) => guarded(|| stream.decompress_many(&mut records).is_ok()) == Some(true),
+                None => self.compression.is_none() && file.read_exact_at(&mut records, offset).is_ok(),
+            };
+            if !is_read {
+                return false;
+            }
+            if self.finds_in(&records) {
+                return true;
+            }
+        }
+        false
+    }
+}

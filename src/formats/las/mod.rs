@@ -1,0 +1,15 @@
+//! LAS and LAZ 1.0 to 1.4.
+
+mod classes;
+mod compressed;
+mod extra_bytes;
+mod header;
+mod points;
+mod read;
+mod source;
+mod time;
+mod write;
+
+pub use self::classes::{SEABED_CLASSES, UNASSIGNED_CLASSES};
+pub use self::read::FORMAT;
+pub use self::write::{Limits, Writer};

@@ -1,0 +1,148 @@
+//! Writes soundings as LAS 1.4, point format 6.
+
+use std::io;
+
+use super::classes::SEABED_CLASSES;
+use super::time::{ADJUSTED_GPS_EPOCH, LEAP_SECONDS};
+use crate::formats::text::nearest;
+use crate::model::{Batch, Range};
+
+const HEADER_SIZE: u16 = 375;
+const BASE_LENGTH: usize = 30;
+
+/// The TVU and the THU take two bytes each.
+const LENGTH_WITH_TPU: usize = BASE_LENGTH + 4;
+
+/// The steps of the stored numbers: the same as the decimals of written text.
+const POSITION_STEP: f64 = 0.01;
+const DEPTH_STEP: f64 = 0.001;
+const UNCERTAINTY_STEP: f64 = 0.01;
+
+/// The least and greatest values of some soundings.
+#[derive(Clone, Copy, Default)]
+pub struct Limits {
+    pub x: Range,
+    pub y: Range,
+    pub depth: Range,
+}
+
+impl Limits {
+    pub fn of(batch: &Batch) -> Self {
+        Self { x: Range::of(&batch.x), y: Range::of(&batch.y), depth: Range::of(&batch.depth) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { x: self.x.union(other.x), y: self.y.union(other.y), depth: self.depth.union(other.depth) }
+    }
+}
+
+pub struct Writer {
+    /// What made the soundings.
+    pub system: &'static str,
+    pub wkt: &'static str,
+    /// Positions are stored as steps from these.
+    pub x_offset: f64,
+    pub y_offset: f64,
+    pub with_tpu: bool,
+}
+
+impl Writer {
+    /// All that comes before the points.
+    pub fn header(&self, points: u64, limits: Limits) -> io::Result<Vec<u8>> {
+        let mut records = vec![record("LASF_Projection", 2112, format!("{}\0", self.wkt).as_bytes())];
+        if self.with_tpu {
+            records.push(record("LASF_Spec", 4, &[descriptor("total_tvu"), descriptor("total_thu")].concat()));
+        }
+
+        let on_step = |value: f64, step: f64| nearest(value / step) as f64 * step;
+        let header = las::raw::Header {
+            // Adjusted standard GPS time, and a CRS in WKT.
+            global_encoding: 0x11,
+            version: las::Version::new(1, 4),
+            system_identifier: padded(self.system),
+            generating_software: padded("Leadline"),
+            header_size: HEADER_SIZE,
+            offset_to_point_data: u32::from(HEADER_SIZE) + records.concat().len() as u32,
+            number_of_variable_length_records: records.len() as u32,
+            point_data_record_format: 6,
+            point_data_record_length: if self.with_tpu { LENGTH_WITH_TPU } else { BASE_LENGTH } as u16,
+            x_scale_factor: POSITION_STEP,
+            y_scale_factor: POSITION_STEP,
+            z_scale_factor: DEPTH_STEP,
+            x_offset: self.x_offset,
+            y_offset: self.y_offset,
+            min_x: on_step(limits.x.min, POSITION_STEP),
+            max_x: on_step(limits.x.max, POSITION_STEP),
+            min_y: on_step(limits.y.min, POSITION_STEP),
+            max_y: on_step(limits.y.max, POSITION_STEP),
+            min_z: on_step(-limits.depth.max, DEPTH_STEP),
+            max_z: on_step(-limits.depth.min, DEPTH_STEP),
+            large_file: Some(las::raw::header::LargeFile {
+                number_of_point_records: points,
+                number_of_points_by_return: std::array::from_fn(|index| if index == 0 { points } else { 0 }),
+            }),
+            ..las::raw::Header::default()
+        };
+
+        let mut bytes = Vec::new();
+        header.write_to(&mut bytes).map_err(io::Error::other)?;
+        Ok([bytes, records.concat()].concat())
+    }
+
+    /// The records of a batch that has times and uncertainties.
+    pub fn points(&self, batch: &Batch) -> Vec<u8> {
+        if self.with_tpu { self.records::<LENGTH_WITH_TPU>(batch) } else { self.records::<BASE_LENGTH>(batch) }
+    }
+
+    fn records<const LENGTH: usize>(&self, batch: &Batch) -> Vec<u8> {
+        let mut records = vec![[0; LENGTH]; batch.len()];
+        let places = batch.x.iter().zip(&batch.y).zip(&batch.depth);
+        let others = batch.time.iter().zip(&batch.tvu).zip(&batch.thu);
+
+        for (point, (((x, y), depth), ((time, &tvu), &thu))) in records.iter_mut().zip(places.zip(others)) {
+            point[..4].copy_from_slice(&steps(x - self.x_offset, POSITION_STEP));
+            point[4..8].copy_from_slice(&steps(y - self.y_offset, POSITION_STEP));
+            point[8..12].copy_from_slice(&steps(-depth, DEPTH_STEP));
+            // The first of one return.
+            point[14] = 0x11;
+            point[16] = SEABED_CLASSES[0];
+            point[22..30].copy_from_slice(&(time - ADJUSTED_GPS_EPOCH + LEAP_SECONDS).to_le_bytes());
+            if LENGTH > BASE_LENGTH {
+                point[30..32].copy_from_slice(&steps(tvu.into(), UNCERTAINTY_STEP)[..2]);
+                point[32..34].copy_from_slice(&steps(thu.into(), UNCERTAINTY_STEP)[..2]);
+            }
+        }
+        records.into_flattened()
+    }
+}
+
+/// A value as the nearest whole number of steps.
+#[inline(always)]
+fn steps(value: f64, step: f64) -> [u8; 4] {
+    // Adding 1.5 x 2^52 rounds a number and leaves it in the low bits, far sooner than a cast does.
+    ((value * step.recip() + 6_755_399_441_055_744.0).to_bits() as u32).to_le_bytes()
+}
+
+fn padded<const N: usize>(text: &str) -> [u8; N] {
+    std::array::from_fn(|index| text.as_bytes().get(index).copied().unwrap_or(0))
+}
+
+/// A variable-length record.
+fn record(owner: &str, id: u16, content: &[u8]) -> Vec<u8> {
+    let length = content.len() as u16;
+    [&[0; 2][..], &padded::<16>(owner), &id.to_le_bytes(), &length.to_le_bytes(), &[0; 32], content].concat()
+}
+
+/// The descriptor of an uncertainty stored as a scaled 16-bit number.
+fn descriptor(name: &str) -> [u8; 192] {
+    const UNSIGNED_SHORT: u8 = 3;
+    const HAS_SCALE: u8 = 8;
+
+    let mut descriptor = [0; 192];
+    descriptor[2] = UNSIGNED_SHORT;
+    descriptor[3] = HAS_SCALE;
+    descriptor[4..36].copy_from_slice(&padded::<32>(name));
+    descriptor[112..120].copy_from_slice(&UNCERTAINTY_STEP.to_le_bytes());
+    descriptor[160..].copy_from_slice(&padded::<32>("at 95 %"));
+    descriptor
+}

@@ -1,0 +1,51 @@
+//! What a file's values mean, once `ingest` has settled it: all that a reader needs to decode them.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::geodesy::Crs;
+use crate::model::{Unit, Vertical, VerticalReference};
+
+/// What a file's stored values mean.
+#[derive(Clone, Debug)]
+pub struct Meaning {
+    pub crs: Option<Crs>,
+    pub reference: VerticalReference,
+    pub direction: Vertical,
+    pub unit: Unit,
+    pub tvu: UncertaintyMeaning,
+    pub thu: UncertaintyMeaning,
+    pub seabed: SeabedClasses,
+    /// Whether damaged records are counted and passed over.
+    pub skip_bad: bool,
+}
+
+impl Meaning {
+    /// The factor that turns a stored value into metres of depth.
+    pub fn to_depth(&self) -> f64 {
+        self.direction.sign() * self.unit.metres()
+    }
+}
+
+/// What a stored uncertainty means.
+#[derive(Clone, Copy, Debug)]
+pub struct UncertaintyMeaning {
+    pub unit: Unit,
+    /// The factor that brings it to 95 %.
+    pub to_95: f64,
+}
+
+impl UncertaintyMeaning {
+    /// The factor that turns a stored value into metres at 95 %.
+    pub fn factor(self) -> f64 {
+        self.unit.metres() * self.to_95
+    }
+}
+
+/// The lidar classes to keep.
+#[derive(Clone, Debug, Default)]
+pub struct SeabedClasses {
+    pub classes: Vec<u8>,
+    /// Where the points were taken for unclassified: the flag to raise on meeting a real class.
+    pub guessed_wrong: Option<Arc<AtomicBool>>,
+}

@@ -1,0 +1,99 @@
+//! What a format provides in order to be read.
+
+use std::path::Path;
+
+use super::input::Input;
+use super::meaning::Meaning;
+use super::stated::{Remarks, Stated};
+use super::text::columns::Columns;
+use super::text::number::DecimalMark;
+use super::text::time::DateOrder;
+use crate::geodesy::Crs;
+use crate::model::{Batch, FILL, Raster, Reason};
+use crate::{Error, Result};
+
+/// A format of soundings.
+pub struct SoundingFormat {
+    /// Whether a file's first bytes are of this format.
+    pub recognise: fn(&[u8]) -> bool,
+    /// Gives `None` for a file that turns out to hold no survey.
+    pub open: fn(Input, &Guide) -> Result<Option<OpenedSoundings>>,
+}
+
+/// A format of grids.
+pub struct GridFormat {
+    /// Whether a file's first bytes may be of this format.
+    pub recognise: fn(&[u8]) -> bool,
+    /// Gives `None` for a file that turns out to be of another format.
+    pub open: fn(&Path, &Guide) -> Result<Option<OpenedGrid>>,
+}
+
+/// Where to find the values in a file that cannot show it. It says nothing of what they mean.
+#[derive(Clone, Debug, Default)]
+pub struct Guide {
+    pub columns: Option<Columns>,
+    /// Whether `columns` is only for a table that has no header.
+    pub prefer_header: bool,
+    pub decimal: Option<DecimalMark>,
+    pub date_order: Option<DateOrder>,
+    /// The CRS of a file that states none. It tells which of a table's columns can be the position.
+    pub fallback_crs: Option<Crs>,
+    /// Whether every sounding's time must be found, as for a tide.
+    pub needs_time: bool,
+    pub class_search: ClassSearch,
+}
+
+/// How far to look for a classified point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ClassSearch {
+    #[default]
+    Needless,
+    FirstPoints,
+    WholeFile,
+}
+
+type Start<T> = Box<dyn FnOnce(&Meaning, &mut Remarks) -> Result<T>>;
+
+/// A file whose header is read, and whose values wait for their meaning.
+pub struct Opened<T> {
+    pub stated: Stated,
+    pub start: Start<T>,
+}
+
+pub type OpenedSoundings = Opened<Box<dyn Source>>;
+pub type OpenedGrid = Opened<Box<dyn Raster>>;
+
+impl<T> Opened<T> {
+    pub fn new(stated: Stated, start: impl FnOnce(&Meaning, &mut Remarks) -> Result<T> + 'static) -> Self {
+        Self { stated, start: Box::new(start) }
+    }
+}
+
+/// Turns the bytes of a block into soundings.
+pub type Decode = Box<dyn FnOnce(&[u8], &mut Batch) -> Result<()> + Send>;
+
+/// Cuts a file into blocks, in order. Each is then decoded into a batch on whichever thread took it.
+pub trait Source: Send {
+    /// Reads the next block into `buffer`. One thread does this at a time, so decoding is left for later.
+    fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>>;
+}
+
+/// Stops at a damaged record or, with `skip_bad`, counts the soundings that it held.
+pub fn damaged(batch: &mut Batch, skip_bad: bool, soundings: u64, mut error: Error) -> Result<()> {
+    if !skip_bad {
+        if let Error::File { cause, .. } = &mut error {
+            cause.push_str(" (--skip-bad passes over damaged records)");
+        }
+        return Err(error);
+    }
+
+    batch.rejected.add(Reason::Damaged, soundings);
+    batch.damage.get_or_insert_with(|| error.to_string());
+    Ok(())
+}
+
+/// A grid's stored value times a factor, or NaN for BAG's mark of no value and anything beyond it.
+#[inline(always)]
+pub fn scaled(value: f64, factor: f64) -> f32 {
+    if value.abs() < FILL.into() { (value * factor) as f32 } else { f32::NAN }
+}

@@ -1,0 +1,126 @@
+//! The columns that together give a row's time.
+
+use super::columns::Doubt;
+use super::heading::{Heading, Role};
+use super::number::is_missing;
+use super::table::Table;
+use super::time::{DateOrder, Stamp, is_clock, is_date, stamp};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clock {
+    pub columns: Vec<usize>,
+    /// Whether the columns are year, EIVA's month to minute, and seconds.
+    eiva: bool,
+    order: Option<DateOrder>,
+    /// Seconds ahead of UTC, for times that do not say.
+    zone: f64,
+    /// Whether the times are good for more than a date.
+    pub precise: bool,
+}
+
+impl Clock {
+    /// `None` if no column is named as a time; a doubt if one is but cannot be read for certain.
+    pub fn find(
+        table: &Table,
+        headings: &[Heading],
+        rows: &[Vec<String>],
+        order: Option<DateOrder>,
+        stated_zone: Option<f64>,
+    ) -> Result<Option<Self>, Doubt> {
+        let example = |index: usize| {
+            rows.iter().filter_map(|row| row.get(index)).find(|cell| !is_missing(cell)).map_or("", String::as_str)
+        };
+        let Some(columns) = time_columns(headings, example)? else { return Ok(None) };
+        let eiva = columns
+            .iter()
+            .any(|&index| headings.get(index).is_some_and(|heading| heading.role == Some(Role::MonthToMinute)));
+        let eiva = eiva && columns.len() == 3;
+        let zone = columns.iter().find_map(|&index| headings.get(index)?.zone).or(stated_zone).unwrap_or(0.0);
+        let mut clock = Self { columns, eiva, order, zone, precise: false };
+
+        let first = clock.text(example);
+        if stamp(&first, order).is_none() && order.is_none() {
+            clock.order = Some(clock.find_order(table).ok_or_else(|| {
+                format!("the date '{first}' can be read in more than one way; give --date-order dmy, mdy or ymd")
+            })?);
+        }
+        let first = stamp(&first, clock.order)
+            .ok_or_else(|| format!("the date '{first}' is no date in that order; check --date-order"))?;
+
+        if zone.is_nan() && !first.zoned {
+            return Err(
+                "its times are local; convert them to UTC, or give the offset in the header, such as 'Time (UTC-5)'"
+                    .into(),
+            );
+        }
+        clock.precise = first.has_clock;
+        Ok(Some(clock))
+    }
+
+    /// The order that a day above 12 gives away, where the year has four digits.
+    fn find_order(&self, table: &Table) -> Option<DateOrder> {
+        table.rows().find_map(|row| {
+            let text = self.text(|index| row.get(index).map_or("", String::as_str));
+            let fits = |order| stamp(&text, Some(order)).is_some();
+            let full_year = text.split(|c: char| !c.is_ascii_digit()).nth(2).is_some_and(|year| year.len() == 4);
+            (full_year && fits(DateOrder::Dmy) != fits(DateOrder::Mdy))
+                .then(|| if fits(DateOrder::Dmy) { DateOrder::Dmy } else { DateOrder::Mdy })
+        })
+    }
+
+    fn text<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
+        match self.columns[..] {
+            [year, middle, seconds] if self.eiva => {
+                let padding = if cell(seconds).find(['.', ',']).unwrap_or(cell(seconds).len()) < 2 { "0" } else { "" };
+                format!("{}{:0>8}{padding}{}", cell(year), cell(middle), cell(seconds))
+            }
+            _ => self.columns.iter().map(|&index| cell(index)).collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    /// A row's time in seconds since 1970 UTC.
+    pub fn read<'a>(&self, cell: impl Fn(usize) -> &'a str) -> Option<f64> {
+        let found = match self.columns[..] {
+            [only] => stamp(cell(only), self.order),
+            _ => stamp(&self.text(cell), self.order),
+        };
+        found.map(|Stamp { seconds, zoned, .. }| if zoned { seconds } else { seconds - self.zone })
+    }
+}
+
+/// The columns that together hold a time. `example` gives a cell of a column.
+fn time_columns<'a>(headings: &[Heading], example: impl Fn(usize) -> &'a str) -> Result<Option<Vec<usize>>, Doubt> {
+    let with = |role: Role| (0..headings.len()).filter(move |&index| headings[index].role == Some(role));
+    let has_clock = |text: &str| {
+        [DateOrder::Dmy, DateOrder::Mdy]
+            .into_iter()
+            .any(|order| stamp(text, Some(order)).is_some_and(|found| found.has_clock))
+    };
+
+    let dates: Vec<usize> = with(Role::Time).filter(|&index| is_date(example(index))).collect();
+    if let Some(&whole) = dates.iter().find(|&&index| has_clock(example(index))) {
+        return Ok(Some(vec![whole]));
+    }
+    if let Some(&date) = dates.first() {
+        let completes = |index: &usize| *index != date && has_clock(&format!("{} {}", example(date), example(*index)));
+        let unnamed = Some(date + 1).filter(|&next| is_clock(example(next)));
+        return Ok(Some([date].into_iter().chain(with(Role::Time).find(completes).or(unnamed)).collect()));
+    }
+
+    let eiva = [Role::TimePart(0), Role::MonthToMinute, Role::TimePart(5)].map(|role| with(role).next());
+    if let [Some(year), Some(middle), Some(seconds)] = eiva {
+        return Ok(Some(vec![year, middle, seconds]));
+    }
+    // From the year to the day, the minute or the second.
+    let parts: Vec<usize> = (0..6).map_while(|part| with(Role::TimePart(part)).next()).collect();
+    if matches!(parts.len(), 3 | 5 | 6) {
+        return Ok(Some(parts));
+    }
+
+    match with(Role::Time).map(example).find(|cell| !cell.is_empty()) {
+        Some(cell) => Err(format!(
+            "its time '{cell}' is not a date and time, such as 2024-05-04T10:11:12Z, or seconds since 1970"
+        )),
+        None => Ok(None),
+    }
+}

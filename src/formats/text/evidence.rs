@@ -1,0 +1,234 @@
+//! What a table's first rows show: which column holds what, and what the table states of its values.
+
+use super::columns::{Doubt, best, guess};
+use super::heading::{Heading, Role};
+use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_number, without_unit};
+use super::table::Table;
+use super::titles::{Kind, Titles};
+use crate::formats::reader::Guide;
+use crate::formats::stated::{Basis, Signs, Stated, StatedUncertainty};
+use crate::geodesy::Crs;
+use crate::model::{Code, Confidence, Notice, Unit};
+
+/// Metres are never written to a hundredth of a millimetre this near a CRS's origin.
+const DECIMALS_OF_DEGREES: usize = 5;
+
+/// The columns of a position.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub x: usize,
+    pub y: usize,
+    pub in_degrees: bool,
+}
+
+pub struct Evidence {
+    pub table: Table,
+    pub titles: Titles,
+    pub rows: Vec<Vec<String>>,
+    pub headings: Vec<Heading>,
+    pub position: Position,
+    pub z: usize,
+    pub tvu: Option<usize>,
+    pub thu: Option<usize>,
+}
+
+impl Evidence {
+    /// Finds the columns, and what the table states.
+    pub fn of(table: Table, guide: &Guide) -> Result<(Self, Stated), Doubt> {
+        let titles = Titles::of(&table, Kind::Soundings);
+        let own_crs = titles.crs();
+        let crs = own_crs.as_ref().or(guide.fallback_crs.as_ref());
+
+        let mut stated = Stated::new("text");
+        let rows = table.first_rows();
+        let headings = headings(&table, &rows, guide, crs, &mut stated.remarks.notices)?;
+        let mut evidence =
+            Self { table, titles, rows, headings, position: Position::default(), z: 0, tvu: None, thu: None };
+
+        evidence.position = evidence.find_position(crs)?;
+        evidence.check_unpacked()?;
+        if let Some(crs) = crs {
+            evidence.titles.check_zone(crs)?;
+        }
+        evidence.z = evidence.find_z(&mut stated.remarks.notices)?;
+        evidence.tvu = evidence.best(|role| role == Role::Tvu)?;
+        evidence.thu = evidence.best(|role| role == Role::Thu)?;
+
+        stated.crs.add(Basis::Field, "its title", own_crs);
+        stated.in_degrees = evidence.position.in_degrees;
+        evidence.state_vertical(&mut stated);
+        stated.tvu = evidence.stated_uncertainty(evidence.tvu);
+        stated.thu = evidence.stated_uncertainty(evidence.thu);
+        Ok((evidence, stated))
+    }
+
+    /// The cells of a column that are not missing.
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().filter_map(move |row| row.get(column)).map(String::as_str).filter(|cell| !is_missing(cell))
+    }
+
+    pub fn mostly(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+        self.cells(column).filter(|cell| test(cell)).count() * 2 > self.cells(column).count()
+    }
+
+    /// The unit in a column's heading, else after its values.
+    pub fn unit(&self, column: usize) -> Option<Unit> {
+        self.headings[column].unit.or_else(|| without_unit(self.cells(column).next()?).unit)
+    }
+
+    fn ask(&self, why: impl std::fmt::Display) -> Doubt {
+        let names: Vec<&str> = self.headings.iter().map(|heading| heading.name.as_str()).collect();
+        format!("{why}; say what its columns ({}) hold with --columns, such as x,y,_,depth", names.join(", "))
+    }
+
+    fn best(&self, wanted: impl Fn(Role) -> bool) -> Result<Option<usize>, Doubt> {
+        best(&self.headings, wanted).map_err(|why| self.ask(why))
+    }
+
+    /// The columns named as longitude and latitude, or as x and y.
+    fn named_position(&self, in_degrees: bool) -> Result<Option<Position>, Doubt> {
+        let x = self.best(|role| role == if in_degrees { Role::Longitude } else { Role::X })?;
+        let y = self.best(|role| role == if in_degrees { Role::Latitude } else { Role::Y })?;
+        Ok(x.zip(y).map(|(x, y)| Position { x, y, in_degrees }))
+    }
+
+    fn no_position(&self) -> Doubt {
+        self.ask("has no columns named as a position")
+    }
+
+    fn could_be_degrees(&self, position: Position) -> bool {
+        let within = |column, limit: f64| {
+            self.mostly(column, |cell| angle(cell).is_some_and(|angle| angle.degrees.abs() <= limit))
+        };
+        within(position.x, 360.0) && within(position.y, 90.0)
+    }
+
+    fn find_position(&self, crs: Option<&Crs>) -> Result<Position, Doubt> {
+        if let Some(crs) = crs.filter(|crs| !crs.is_geographic()) {
+            return self.projected_position(crs);
+        }
+        if let Some(angles) = self.named_position(true)? {
+            return Ok(angles);
+        }
+
+        let lengths = self.named_position(false)?.ok_or_else(|| self.no_position())?;
+        match crs {
+            None => Ok(lengths),
+            Some(_) if self.could_be_degrees(lengths) => Ok(Position { in_degrees: true, ..lengths }),
+            Some(crs) => Err(format!(
+                "its positions are not longitudes and latitudes, as those of {crs} are; check --crs and --columns"
+            )),
+        }
+    }
+
+    fn projected_position(&self, crs: &Crs) -> Result<Position, Doubt> {
+        let in_degrees =
+            || format!("its positions are degrees, but {crs} is projected; give --crs EPSG:4326 or the like");
+        let Some(position) = self.named_position(false)? else {
+            return Err(if self.named_position(true)?.is_some() { in_degrees() } else { self.no_position() });
+        };
+
+        let is_fine = |cell: &str| is_angle(cell) || decimals(cell).is_some_and(|count| count >= DECIMALS_OF_DEGREES);
+        if self.could_be_degrees(position) && self.mostly(position.x, is_fine) {
+            return Err(in_degrees());
+        }
+        if let (Some(unit), Some(metres)) = (self.unit(position.x), crs.linear_unit)
+            && !unit.resembles(metres)
+        {
+            return Err(format!("its positions are in {unit}, which is not the unit of {crs}; check --crs"));
+        }
+        Ok(position)
+    }
+
+    fn check_unpacked(&self) -> Result<(), Doubt> {
+        for column in [self.position.x, self.position.y] {
+            let Heading { name, packed, .. } = &self.headings[column];
+            if *packed && self.mostly(column, is_number) {
+                return Err(format!("'{name}' runs degrees and minutes together; part them, or save decimal degrees"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The column with the letters of an angle's hemisphere: beside it, or anywhere if both angles have one.
+    pub fn hemisphere_of(&self, column: usize) -> Option<usize> {
+        let Position { x, y, in_degrees } = self.position;
+        if !in_degrees {
+            return None;
+        }
+        let own_axis = if column == x { Axis::Longitude } else { Axis::Latitude };
+        let other_axis = if column == x { Axis::Latitude } else { Axis::Longitude };
+
+        let holds = |other: usize, axis: Axis| {
+            self.mostly(other, |cell| hemisphere(cell).is_some_and(|side| side.axis == axis))
+        };
+        let anywhere = |axis: Axis| (x.min(y).saturating_sub(1)..self.headings.len()).find(|&other| holds(other, axis));
+        let beside = [column + 1, column.wrapping_sub(1)].into_iter().find(|&next| holds(next, own_axis));
+        beside.or_else(|| anywhere(other_axis).and(anywhere(own_axis)))
+    }
+
+    fn find_z(&self, notices: &mut Vec<Notice>) -> Result<usize, Doubt> {
+        let is_z = |role| matches!(role, Role::Z(_));
+        let z = self.best(is_z)?.ok_or_else(|| self.ask("has no column named as a depth or an elevation"))?;
+
+        for (column, rival) in self.headings.iter().enumerate() {
+            if column != z && rival.role.is_some_and(is_z) {
+                let message = format!("'{}' is read, not '{}'; --columns chooses", self.headings[z].name, rival.name);
+                notices.push(Notice::new(Code::SEVERAL_DEPTH_COLUMNS, message));
+            }
+        }
+        Ok(z)
+    }
+
+    fn state_vertical(&self, stated: &mut Stated) {
+        let heading = &self.headings[self.z];
+        if let Some(Role::Z(direction)) = heading.role {
+            stated.direction.add(Basis::Name, &heading.name, direction);
+        }
+        stated.signs = Some(Signs {
+            name: heading.name.clone(),
+            count: self.cells(self.z).count(),
+            negative: self.cells(self.z).filter(|cell| cell.starts_with(['-', '−', '–'])).count(),
+        });
+
+        stated.unit.add(Basis::Name, &heading.name, self.unit(self.z));
+        stated.add_reference(Basis::Name, &heading.name, heading.reference.clone());
+        self.titles.state(stated);
+    }
+
+    fn stated_uncertainty(&self, column: Option<usize>) -> StatedUncertainty {
+        let mut stated = StatedUncertainty::default();
+        if let Some(column) = column {
+            let heading = &self.headings[column];
+            stated.unit.add(Basis::Name, &heading.name, self.unit(column));
+            stated.confidence.add(Basis::Name, &heading.name, heading.one_sigma.then_some(Confidence::OneSigma));
+        }
+        stated
+    }
+}
+
+/// The role of each column: by the guide, else by the header, else by the values.
+fn headings(
+    table: &Table,
+    rows: &[Vec<String>],
+    guide: &Guide,
+    crs: Option<&Crs>,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Heading>, Doubt> {
+    let has_header = !table.headings.is_empty();
+    if let Some(columns) = guide.columns.as_ref().filter(|_| !(guide.prefer_header && has_header)) {
+        return columns.headings(table, rows.first().map_or(&[], Vec::as_slice), notices);
+    }
+    if let Some(line) = &table.unclear_header {
+        return Err(format!(
+            "the header '{line}' does not name its {} columns in known words; give --columns, such as x,y,depth",
+            table.width
+        ));
+    }
+    if has_header { Ok(table.headings.clone()) } else { guess(table, rows, crs) }
+}
+
+/// How many characters follow a cell's decimal mark, if it has one.
+pub fn decimals(cell: &str) -> Option<usize> {
+    cell.rsplit_once(['.', ',']).map(|(_, fraction)| fraction.len())
+}

@@ -1,0 +1,57 @@
+//! Opens a table of soundings.
+
+use std::sync::Arc;
+
+use super::decode::Decoder;
+use super::evidence::Evidence;
+use super::layout::Layout;
+use super::lines::{Lines, each_line, is_text};
+use super::split::shown;
+use super::table::Table;
+use crate::formats::input::Input;
+use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::{Error, Result};
+
+pub const FORMAT: SoundingFormat = SoundingFormat { recognise: is_text, open };
+
+/// A row of soundings has a position and a depth.
+const LEAST_VALUES: usize = 3;
+
+struct Text {
+    lines: Lines,
+    decoder: Arc<Decoder>,
+}
+
+fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+    let path = input.path.clone();
+    let mut lines = Lines::open(input)?;
+    let Some(table) = Table::find(lines.sample(), LEAST_VALUES) else { return Ok(None) };
+    lines.skip(table.start);
+
+    let (evidence, mut stated) = Evidence::of(table, guide).map_err(|doubt| Error::file(&path, doubt))?;
+    stated.remarks.detail("encoding", &lines.encoding);
+
+    let guide = guide.clone();
+    Ok(Some(Opened::new(stated, move |meaning, remarks| {
+        let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
+        let decoder = Arc::new(Decoder::new(path, layout, meaning.skip_bad));
+        Ok(Box::new(Text { lines, decoder }) as Box<dyn Source>)
+    })))
+}
+
+impl Source for Text {
+    fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
+        let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
+        let decoder = Arc::clone(&self.decoder);
+        Ok(Some(Box::new(move |bytes, batch| decoder.decode(bytes, position, batch))))
+    }
+}
+
+/// The first line of a text that begins as a row does, for a message.
+pub fn first_row(head: &[u8]) -> Option<String> {
+    if !is_text(head) {
+        return None;
+    }
+    let begins_a_row = |c: char| c.is_ascii_digit() || "-(\"".contains(c);
+    each_line(head).find(|(_, line)| line.starts_with(begins_a_row)).map(|(_, line)| shown(&line))
+}

@@ -1,0 +1,164 @@
+//! The plain way to read a line: slow, and able to take or explain anything.
+
+use super::evidence::decimals;
+use super::heading::{Heading, Role};
+use super::layout::{Layout, Measure, Row, X, Y, Z};
+use super::number::{Angle, Axis, angle, hemisphere, is_missing, is_number};
+use super::split::{comment, is_among, shown, split};
+use super::table::{filled_width, names};
+use super::titles::stated_crs;
+
+/// A new header is looked for with up to this many more columns than the old.
+const MOST_NEW_COLUMNS: usize = 8;
+
+/// What a line turns out to be.
+#[derive(Debug)]
+pub enum Line {
+    /// Blank, a comment, or a title or header that comes again.
+    Nothing,
+    Row(Row),
+    Rejected,
+    Damaged(String),
+    /// A header or a CRS unlike the file's first: what follows cannot be read in the same way.
+    NewLayout,
+    /// A unit, datum or zone unlike that of the rows before.
+    NewLabel(String),
+}
+
+/// Whether a cell in a column of this role marks its row as rejected; `None` if it is neither true nor false.
+pub fn rejects(role: Role, cell: &str) -> Option<bool> {
+    let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    if is(&["r", "rej", "rejected", "inactive", "invalid", "deleted", "disabled", "filtered", "bad"]) {
+        return Some(true);
+    }
+    if role == Role::Status || is_missing(cell) || is(&["a", "accepted", "active", "valid", "ok", "good"]) {
+        return Some(false);
+    }
+
+    let truth = if is(&["t", "true", "y", "yes", "x", "wahr", "vrai"]) {
+        true
+    } else if is(&["f", "false", "n", "no", "falsch", "faux"]) {
+        false
+    } else {
+        cell.parse::<f64>().ok()? != 0.0
+    };
+    Some(truth == (role == Role::Rejected))
+}
+
+impl Layout {
+    /// Reads a line. `ended` is false for a file's last line if it has no line end.
+    pub fn read_line(&self, line: &str, ended: bool) -> Line {
+        if let Some(text) = comment(line) {
+            return if self.announces_change(line, text) { Line::NewLayout } else { Line::Nothing };
+        }
+        let mut cells = split(line, self.delimiter);
+        if self.delimiter == b'\t' && cells.len() < self.least_width {
+            cells = split(line, b' ');
+        }
+
+        // A remark after the last value.
+        if let Some(last) =
+            cells.iter().position(|cell| cell.contains(" #") || cell.starts_with('#') && !is_missing(cell))
+            && last + 1 >= self.width
+        {
+            cells[last] = cells[last].split('#').next().unwrap_or_default().trim_end();
+            cells.truncate(last + 1);
+        }
+        if filled_width(&cells) == 0 {
+            return Line::Nothing;
+        }
+        match self.read_cells(&cells, ended) {
+            Ok(row) => row,
+            Err(_) if is_among(&self.preamble, line) => Line::Nothing,
+            Err(_) if self.announces_change(line, line) => Line::NewLayout,
+            Err(_) if names(line, self.delimiter, self.width, &self.first_row).is_some() => Line::Nothing,
+            Err(cause) => Line::Damaged(cause),
+        }
+    }
+
+    fn announces_change(&self, line: &str, text: &str) -> bool {
+        if self.preamble.iter().any(|seen| seen == line) {
+            return false;
+        }
+        let differs = |(name, old): (&String, &Heading)| {
+            let new = Heading::new(name);
+            let named = Heading::new(&old.name);
+            let role = if old.name.is_empty() {
+                old.role.filter(|role| *role != Role::Z(None)).or(new.role)
+            } else {
+                named.role
+            };
+            new.role != role || new.unit != named.unit || new.reference != named.reference
+        };
+        let widths = 3..=self.width + MOST_NEW_COLUMNS;
+        let header = widths.into_iter().find_map(|width| names(text, self.delimiter, width, &self.first_row));
+        let has_all = |names: &[String]| {
+            names.iter().filter(|name| Heading::new(name).role.is_some()).count() * 2 > names.len().max(4)
+        };
+        stated_crs(line).is_some()
+            || header.is_some_and(|names| has_all(&names) && names.iter().zip(&self.headings).any(differs))
+    }
+
+    fn read_cells(&self, cells: &[&str], ended: bool) -> Result<Line, String> {
+        let cell = |column: usize| cells.get(column).copied().unwrap_or("");
+        // Words after the last column are a remark or a mark; numbers there mean that cells have shifted.
+        let extra = cells.get(self.width..filled_width(cells)).unwrap_or_default();
+        if cells.len() < self.least_width || extra.first().is_some_and(|first| first.is_empty() || is_number(first)) {
+            return Err(format!("the row has {} columns where the others have {}", filled_width(cells), self.width));
+        }
+        let last_decimals = decimals(cell(self.least_width - 1)).unwrap_or(0);
+        if !ended && cells.len() == self.least_width && self.last_decimals.is_some_and(|usual| last_decimals < usual) {
+            return Err("the file ends in the middle of a number, so it seems to be cut short".into());
+        }
+
+        let marks = self.marks.iter().map(|mark| (mark.role, cell(mark.column)));
+        for (role, cell) in marks.chain(extra.first().map(|cell| (Role::Status, *cell))) {
+            if rejects(role, cell).ok_or_else(|| format!("'{}' is neither true nor false", shown(cell)))? {
+                return Ok(Line::Rejected);
+            }
+        }
+        if let Err(cause) = self.labels.iter().try_for_each(|label| label.check(cell(label.column))) {
+            // A header that comes again is no row, and is told by failing as one.
+            let has_depth = is_number(cell(self.measures[Z].map_or(0, |depth| depth.column)));
+            return if has_depth { Ok(Line::NewLabel(cause)) } else { Err(cause) };
+        }
+        self.read_row(&cell).map(Line::Row)
+    }
+
+    fn read_row<'a>(&self, cell: &impl Fn(usize) -> &'a str) -> Result<Row, String> {
+        let mut values = [f64::NAN; 5];
+        for (index, measure) in self.measures.iter().enumerate() {
+            let Some(measure) = measure.filter(|measure| !is_missing(cell(measure.column))) else { continue };
+            values[index] = self.read_number(index, measure, cell).ok_or_else(|| {
+                let name = ["position", "position", "depth", "TVU", "THU"][index];
+                format!("'{}' in column {} cannot be read as a {name}", shown(cell(measure.column)), measure.column + 1)
+            })?;
+        }
+
+        let Some(clock) = &self.clock else { return Ok(Row { values, time: f64::NAN }) };
+        match clock.read(cell) {
+            None if self.needs_time && !is_missing(cell(clock.columns[0])) && !values[Z].is_nan() => {
+                Err(format!("'{}' cannot be read as a time", shown(cell(clock.columns[0]))))
+            }
+            time => Ok(Row { values, time: time.unwrap_or(f64::NAN) }),
+        }
+    }
+
+    fn read_number<'a>(&self, index: usize, measure: Measure, cell: &impl Fn(usize) -> &'a str) -> Option<f64> {
+        let text = cell(measure.column);
+        if !(self.in_degrees && matches!(index, X | Y)) {
+            return self.notation.length(text, measure.unit);
+        }
+
+        let as_number = self.notation.number(text).map(|degrees| Angle { degrees, axis: None });
+        let mut found = as_number.or_else(|| angle(text))?;
+        if let Some(column) = measure.hemisphere {
+            let side = hemisphere(cell(column))?;
+            found = Angle { degrees: found.degrees.abs() * side.sign, axis: Some(side.axis) };
+        }
+
+        let axis = if index == X { Axis::Longitude } else { Axis::Latitude };
+        let limit = if index == X { 360.0 } else { 90.0 };
+        (found.degrees.abs() <= limit && found.axis.is_none_or(|stated| stated == axis)).then_some(found.degrees)
+    }
+}

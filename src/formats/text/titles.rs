@@ -1,0 +1,208 @@
+//! What a table says of itself outside its header: in titles, and in columns that hold one label throughout.
+
+use super::columns::Doubt;
+use super::heading::{Heading, zone_in};
+use super::number::is_missing;
+use super::table::Table;
+use crate::formats::stated::{Basis, Stated};
+use crate::geodesy::Crs;
+use crate::model::{Unit, VerticalReference, simplified};
+
+const CRS_KEYS: &str = "crs epsg epsgcode srs srid projection coordinatesystem coordinatereferencesystem horizontalcrs";
+const DATUM_KEYS: &str = "verticaldatum verticalreference tidaldatum chartdatum soundingdatum depthdatum vdatum";
+const UNIT_KEYS: &str = "unit units uom depthunit depthunits zunit zunits verticalunit verticalunits";
+const TIME_ZONE_KEYS: &str = "timezone tz tzcd zeitzone";
+const OTHER_KEYS: &str = "datum zone utmzone";
+
+/// Only a gauge's rows must all be from one of these.
+const STATION_KEYS: &str = "station stationid stationname site siteno gauge";
+
+const VERTICAL_WORDS: &str = "depth depths sounding soundings height heights elevation elevations level levels z";
+
+fn among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+fn words(line: &str) -> Vec<String> {
+    line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// What a table holds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Soundings,
+    Gauge,
+}
+
+/// The key and the value of a line such as "# Vertical datum: MLLW".
+fn pair(line: &str) -> Option<(String, &str)> {
+    let (key, value) = line.split_once([':', '='])?;
+    Some((simplified(key), value.trim_matches([',', ';', '"', ' ', '\t'])))
+}
+
+/// The CRS that a line states by its code or its full name.
+pub fn stated_crs(line: &str) -> Option<Crs> {
+    let (_, value) = pair(line).filter(|(key, _)| among(CRS_KEYS, key))?;
+    let coded =
+        words(value).into_iter().skip_while(|word| word != "epsg").nth(1).filter(|_| !value.contains(['+', '[']));
+    // A datum's name alone would be taken for its longitudes and latitudes.
+    let whole = value.contains(" / ") || value.contains([':', '=']) || value.bytes().all(|byte| byte.is_ascii_digit());
+    coded.and_then(|code| Crs::parse(&code)).or_else(|| whole.then(|| Crs::parse(value))?)
+}
+
+/// The number after "zone", as in a UTM CRS's name.
+fn utm_zone(text: &str) -> Option<u8> {
+    let words = words(text);
+    let at = words.iter().position(|word| word == "zone" || word == "utmzone")?;
+    let is_utm = at == 0 || words.iter().any(|word| word.starts_with("utm"));
+    words.get(at + 1).filter(|_| is_utm)?.trim_end_matches(char::is_alphabetic).parse().ok()
+}
+
+/// A column that must hold the same text in every row.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub column: usize,
+    pub name: String,
+    pub value: String,
+}
+
+impl Label {
+    pub fn check(&self, cell: &str) -> Result<(), Doubt> {
+        if is_missing(cell) || cell.eq_ignore_ascii_case(&self.value) {
+            return Ok(());
+        }
+        Err(format!("its '{}' changes here from {}; split the file by that column", self.name, self.value))
+    }
+}
+
+pub struct Titles {
+    kind: Kind,
+    /// The titles, then each label as a title would give it.
+    lines: Vec<String>,
+    pub labels: Vec<Label>,
+}
+
+/// The label that a column holds, if it is named as one.
+fn label(table: &Table, column: usize, kind: Kind) -> Option<Label> {
+    let name = &table.headings[column].name;
+    let key = simplified(name);
+    let is_key = [CRS_KEYS, DATUM_KEYS, UNIT_KEYS, TIME_ZONE_KEYS, OTHER_KEYS].iter().any(|keys| among(keys, &key))
+        || (kind == Kind::Gauge && among(STATION_KEYS, &key));
+    if !is_key {
+        return None;
+    }
+
+    let value =
+        table.first_rows().into_iter().find_map(|row| row.get(column).filter(|cell| !is_missing(cell)).cloned())?;
+    // These names also stand over dates, parts of a survey and kinds of sediment.
+    let is_label = match key.as_str() {
+        "datum" => value.starts_with(char::is_alphabetic),
+        "zone" => utm_zone(&format!("zone {value}")).is_some() && value.ends_with(char::is_alphabetic),
+        "unit" | "units" => value.parse::<Unit>().is_ok(),
+        _ => true,
+    };
+    is_label.then(|| Label { column, name: name.clone(), value })
+}
+
+impl Titles {
+    pub fn of(table: &Table, kind: Kind) -> Self {
+        let labels: Vec<Label> = (0..table.headings.len()).filter_map(|column| label(table, column, kind)).collect();
+        let labelled = labels.iter().map(|label| format!("{}: {}", label.name, label.value));
+        Self { kind, lines: table.titles().cloned().chain(labelled).collect(), labels }
+    }
+
+    /// Adds what they say of the vertical values.
+    pub fn state(&self, stated: &mut Stated) {
+        self.state_unit(stated);
+        let references = self.lines.iter().map(|line| self.reference_in(line));
+        stated.add_reference(
+            Basis::Field,
+            "its title",
+            references.fold(VerticalReference::Unstated, VerticalReference::or),
+        );
+    }
+
+    pub fn state_unit(&self, stated: &mut Stated) {
+        stated.unit.add(Basis::Field, "its title", self.unit());
+        if let Some(line) = self.hint_of_unit() {
+            stated.unit.add_unknown(Basis::Hint, line);
+        }
+    }
+
+    pub fn crs(&self) -> Option<Crs> {
+        self.lines.iter().find_map(|line| stated_crs(line))
+    }
+
+    /// Refuses a CRS in another UTM zone than the file names.
+    pub fn check_zone(&self, crs: &Crs) -> Result<(), Doubt> {
+        let Some(given) = utm_zone(&crs.name) else { return Ok(()) };
+        match self.lines.iter().find(|line| utm_zone(line).is_some_and(|own| own != given)) {
+            Some(line) => Err(format!("says '{}', but its CRS is {crs}; check --crs", line.trim())),
+            None => Ok(()),
+        }
+    }
+
+    /// A bare "datum" may be the horizontal one, except in a gauge's file.
+    fn reference_in(&self, line: &str) -> VerticalReference {
+        match pair(line) {
+            Some((key, value)) if among(DATUM_KEYS, &key) => VerticalReference::named(value),
+            Some((key, value))
+                if key == "datum" && self.kind == Kind::Gauge && value.starts_with(char::is_alphabetic) =>
+            {
+                VerticalReference::named(value)
+            }
+            Some((key, value)) if key == "datum" => {
+                Some(mentioned(value)).filter(|own| *own != VerticalReference::Ellipsoid).unwrap_or_default()
+            }
+            _ => reference_in_sentence(line),
+        }
+    }
+
+    /// A title's unit may be that of the positions, so only a gauge's counts.
+    fn unit(&self) -> Option<Unit> {
+        let first = if self.kind == Kind::Gauge { 0 } else { self.lines.len() - self.labels.len() };
+        let pairs = self.lines[first..].iter().filter_map(|line| pair(line));
+        pairs.filter(|(key, _)| among(UNIT_KEYS, key)).find_map(|(_, value)| value.parse().ok())
+    }
+
+    /// A title that speaks of another unit than the metre.
+    fn hint_of_unit(&self) -> Option<&str> {
+        let hints = |line: &&String| {
+            let words = [vec![String::new()], words(line)].concat();
+            words.windows(2).any(|pair| {
+                let Some(metres) = pair[1].parse::<Unit>().ok().map(Unit::metres) else { return false };
+                // Centimetres come in accuracies too, and mm in dates.
+                if metres < 0.3 { among("in unit units", &pair[0]) } else { metres != 1.0 && metres < 2.0 }
+            })
+        };
+        self.lines.iter().filter(|line| !line.contains('[')).find(hints).map(|line| line.trim())
+    }
+
+    /// Seconds ahead of UTC; NaN for a local time of unknown offset.
+    pub fn time_zone(&self) -> Option<f64> {
+        self.lines.iter().find_map(|line| match pair(line).filter(|(key, _)| among(TIME_ZONE_KEYS, key)) {
+            Some((_, "Z" | "0")) => Some(0.0),
+            Some((_, value)) if value.starts_with(['+', '-']) => zone_in(&format!("UTC{value}")),
+            Some((_, value)) => zone_in(value).or(Some(f64::NAN)),
+            None => words(line).iter().any(|word| among("time times zeit", word)).then(|| zone_in(line))?,
+        })
+    }
+}
+
+fn mentioned(text: &str) -> VerticalReference {
+    Heading::new(&format!("z ({text})")).reference
+}
+
+/// The reference in a sentence such as "Depths are in metres below LAT".
+fn reference_in_sentence(line: &str) -> VerticalReference {
+    // As many words as the name of a datum and its article take.
+    const NAME_WORDS: usize = 5;
+
+    let words = words(line);
+    if words.iter().any(|word| among("not no be", word)) {
+        return VerticalReference::Unstated;
+    }
+    let sentence = words.iter().skip_while(|word| !among(VERTICAL_WORDS, word));
+    let from_link = sentence.skip_while(|word| !among("below above relative reduced referenced referred", word));
+    mentioned(&from_link.skip(1).take(NAME_WORDS).cloned().collect::<Vec<_>>().join(" "))
+}

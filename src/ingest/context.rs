@@ -1,0 +1,49 @@
+//! What holds for all the files of one reading.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::options::ReadOptions;
+use crate::Result;
+use crate::formats::reader::{ClassSearch, Guide};
+use crate::geodesy::Crs;
+
+/// The user's flags, and what the job needs of its files.
+#[derive(Clone, Default)]
+pub struct Context {
+    pub options: ReadOptions,
+    /// `options.crs`, parsed.
+    pub crs: Option<Crs>,
+    /// Whether every sounding's time must be known, as for a tide.
+    pub needs_time: bool,
+    /// Whether a header, where a file has one, counts for more than the flags, which are meant for another file.
+    pub prefer_header: bool,
+    /// Whether a reader must look through a file first where it would otherwise guess from the start.
+    pub look_ahead: bool,
+    /// Set by a reader whose guess proved wrong: reading again with `look_ahead` will succeed.
+    pub guessed_wrong: Arc<AtomicBool>,
+}
+
+impl Context {
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        Ok(Self { options: options.clone(), crs: options.parsed_crs()?, ..Self::default() })
+    }
+
+    /// Where a reader is to find the values of a file that has this CRS beside it.
+    pub(super) fn guide(&self, beside: Option<&Crs>) -> Guide {
+        let class_search = match self.options.classes {
+            Some(_) => ClassSearch::Needless,
+            None if self.look_ahead => ClassSearch::WholeFile,
+            None => ClassSearch::FirstPoints,
+        };
+        Guide {
+            columns: self.options.columns.clone(),
+            prefer_header: self.prefer_header,
+            decimal: self.options.decimal,
+            date_order: self.options.date_order,
+            fallback_crs: beside.or(self.crs.as_ref()).cloned(),
+            needs_time: self.needs_time,
+            class_search,
+        }
+    }
+}

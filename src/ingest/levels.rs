@@ -1,0 +1,84 @@
+//! Water levels, from a tide gauge's table or from S-104.
+
+use std::path::Path;
+
+use super::context::Context;
+use super::options::ReadOptions;
+use super::settle::{Purpose, settle};
+use crate::formats::gauge::{self, Reading};
+use crate::formats::s104;
+use crate::formats::text::columns::Columns;
+use crate::geodesy::{Gauge, WaterLevels};
+use crate::model::{Range, Unit, VerticalDatum, iso_time};
+use crate::{Error, Result};
+
+/// No level changes by more than a bore's height in metres, and then so many a second.
+const BORE: f64 = 2.5;
+const STEEPEST: f64 = 5.0 / 3600.0;
+
+/// What a user can say of a gauge file.
+pub struct GaugeOptions<'a> {
+    pub columns: Option<&'a Columns>,
+    pub unit: Option<Unit>,
+    pub read: &'a ReadOptions,
+    pub datum: VerticalDatum,
+    pub longest_gap: f64,
+}
+
+/// Opens the coverages that are on `datum`.
+pub fn open_s104(path: &Path, datum: VerticalDatum, longest_gap: f64) -> Result<WaterLevels> {
+    let levels = settle(path, s104::open(path)?, Purpose::Levels(datum), &Context::default())?.values;
+    Ok(WaterLevels::new(levels.crs, levels.coverages, longest_gap))
+}
+
+pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Gauge> {
+    let context = Context::new(&ReadOptions {
+        columns: options.columns.cloned(),
+        units: options.unit,
+        decimal: options.read.decimal,
+        date_order: options.read.date_order,
+        ..ReadOptions::default()
+    })?;
+    let opened = gauge::open(path, &context.guide(None))?;
+    let mut readings = settle(path, opened, Purpose::Levels(options.datum), &context)?.values;
+
+    readings.sort_by(|one, other| one.time.total_cmp(&other.time));
+    readings.dedup();
+    if let Some(cause) = why_no_tide(&readings) {
+        return Err(Error::file(path, cause));
+    }
+    Ok(Gauge {
+        times: readings.iter().map(|reading| reading.time).collect(),
+        readings: readings.iter().map(|reading| reading.level).collect(),
+        longest_gap: options.longest_gap,
+    })
+}
+
+/// Why some readings, in order of time, cannot be those of a tide.
+fn why_no_tide(readings: &[Reading]) -> Option<String> {
+    let when = |reading: &Reading| iso_time(reading.time).unwrap_or_default();
+    if let Some([first, _]) = readings.array_windows().find(|[one, other]| one.time == other.time) {
+        return Some(format!("has two different levels for {}; keep one station's, in UTC", when(first)));
+    }
+
+    let heights: Vec<f64> = readings.iter().map(|reading| reading.level.height).collect();
+    let Some(Range { min, max }) = Range::of(&heights).known() else {
+        return Some("has no reading in its column of levels; choose another with --gauge-columns".into());
+    };
+    if max - min > gauge::WIDEST_RANGE {
+        return Some(format!(
+            "its levels run from {min} to {max} m, which no tide does; check --gauge-units and those readings"
+        ));
+    }
+
+    let leaps = |[before, after]: &&[Reading; 2]| {
+        (after.level.height - before.level.height).abs() > BORE + STEEPEST * (after.time - before.time)
+    };
+    let [before, after] = readings.array_windows().find(leaps)?;
+    Some(format!(
+        "its level leaps from {} to {} m at {}, which no tide does; remove the bad reading",
+        before.level.height,
+        after.level.height,
+        when(after)
+    ))
+}
