@@ -7,6 +7,10 @@ BUILD_PACKAGES = cmake g++ libhdf5-dev libsqlite3-dev pkg-config sqlite3
 TEST_PACKAGES = libxml2-utils openssl python3-venv
 BENCH_PACKAGES = gdal-bin gmt
 
+# The release whose interfaces are promised, and the tool that checks them.
+RELEASE = 3335ac4
+SEMVER_CHECKS = 0.51.0
+
 # GDAL's wheel needs Python 3.12 or later.
 PYTHON ?= $(shell for python in python3.12 python3.13 $(HOME)/.pyenv/versions/3.1[2-9]*/bin/python python3; do \
 	$$python -c '' 2>/dev/null && { echo $$python; break; }; done)
@@ -21,7 +25,7 @@ define install
 	else echo "No apt here. If a step fails, install your system's: $(1)"; fi
 endef
 
-.PHONY: build packages install demo test test-slurm fuzz lint bench bench-peers bench-scale samples
+.PHONY: build packages install demo test test-slurm fuzz lint compat bench bench-peers bench-scale samples
 
 build: packages
 	$(CARGO) build --release --locked
@@ -68,6 +72,13 @@ lint: packages .venv/judges
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/mypy benches tests/judges
+
+# Unoptimised, the tool compiles in a fraction of the time.
+compat: packages
+	@$(CARGO) semver-checks --version 2>/dev/null | grep -qwF $(SEMVER_CHECKS) || \
+		CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=false \
+		$(CARGO) install --locked cargo-semver-checks --version $(SEMVER_CHECKS)
+	CARGO=$(CARGO) bash tests/release/compat.sh $(RELEASE)
 
 bench: packages
 	$(CARGO) bench --locked --bench stages

@@ -1,6 +1,7 @@
 mod dataset;
 mod desk;
 pub mod gsf;
+pub mod imports;
 mod judges;
 #[path = "../../common/shared.rs"]
 mod shared;
