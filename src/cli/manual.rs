@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use leadline::{Error, Result};
 
-use super::Cli;
 use super::console::{Console, Lines};
 
 #[derive(clap::Args)]
@@ -21,16 +19,16 @@ pub struct Pages {
     output: PathBuf,
 }
 
-pub fn completions(arguments: &Completions, console: &Console) -> Result<()> {
+pub fn completions(arguments: &Completions, mut program: clap::Command, console: &Console) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), "leadline", &mut script);
+    clap_complete::generate(arguments.shell, &mut program, "leadline", &mut script);
     console.print(&script)
 }
 
-pub fn pages(arguments: &Pages, console: &Console) -> Result<()> {
+pub fn pages(arguments: &Pages, program: clap::Command, console: &Console) -> Result<()> {
     let folder = &arguments.output;
     std::fs::create_dir_all(folder)
-        .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+        .and_then(|()| clap_mangen::generate_to(program, folder))
         .map_err(|source| Error::Io { path: folder.clone(), source })?;
     let mut lines = Lines::default();
     lines.add("wrote", folder.display());

@@ -16,7 +16,7 @@ mod words;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use leadline::Error;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -90,8 +90,8 @@ pub fn run() -> ExitCode {
         Command::Compare(job) => compare::run(*job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),
-        Command::Completions(arguments) => manual::completions(&arguments, &console),
-        Command::Man(arguments) => manual::pages(&arguments, &console),
+        Command::Completions(arguments) => manual::completions(&arguments, Cli::command(), &console),
+        Command::Man(arguments) => manual::pages(&arguments, Cli::command(), &console),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -9,6 +9,8 @@ mod geokeys;
 pub mod geotiff;
 mod gsf;
 pub mod gtx;
+pub mod guide;
+mod heading;
 mod hyd93;
 pub mod input;
 pub mod las;

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
+use super::guide::{Columns, DateOrder, DecimalMark};
 use super::input::Input;
 use super::meaning::Meaning;
 use super::stated::{Remarks, Stated};
-use super::text::columns::Columns;
-use super::text::number::DecimalMark;
-use super::text::time::DateOrder;
 use crate::geodesy::Crs;
 use crate::model::{Batch, FILL, Raster, Reason};
 use crate::{Error, Result};

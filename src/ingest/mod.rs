@@ -14,6 +14,4 @@ pub use self::grids::{is_raster, open_raster, open_separation, raster_crs};
 pub use self::levels::{GaugeOptions, open_s104, read_gauge};
 pub use self::options::{Classes, ReadOptions};
 pub use self::stream::{Block, Description, Stream, first_datum, is_no_survey};
-pub use crate::formats::text::columns::Columns;
-pub use crate::formats::text::number::DecimalMark;
-pub use crate::formats::text::time::DateOrder;
+pub use crate::formats::guide::{Columns, DateOrder, DecimalMark};

@@ -2,10 +2,8 @@
 
 use std::{fmt, path::Path, str::FromStr};
 
+use crate::formats::guide::{Columns, DateOrder, DecimalMark};
 use crate::formats::prj;
-use crate::formats::text::columns::Columns;
-use crate::formats::text::number::DecimalMark;
-use crate::formats::text::time::DateOrder;
 use crate::geodesy::Crs;
 use crate::model::{Confidence, Unit, Vertical};
 use crate::{Error, Result};

@@ -1,5 +1,6 @@
 //! Surveys of a seabed whose truth is known, for tests, comparisons and benchmarks.
 
+mod options;
 mod random;
 mod seabed;
 mod survey;
@@ -11,6 +12,8 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+pub use self::options::Simulation;
+use self::options::TRUTH_FORMAT;
 pub use self::seabed::{Feature, Scene};
 use self::survey::CORNER;
 pub use self::survey::SimulatedSurvey;
@@ -24,9 +27,6 @@ use crate::{Error, Result};
 
 const BLOCK: u64 = 8192;
 
-/// The version of the file that `--truth` writes.
-const TRUTH_FORMAT: u32 = 1;
-
 /// The CRS of every simulated survey, as LAS states it.
 const ZONE_19_NORTH: &str = concat!(
     r#"PROJCS["WGS 84 / UTM zone 19N",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],"#,
@@ -34,63 +34,6 @@ const ZONE_19_NORTH: &str = concat!(
     r#"PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",-69],PARAMETER["scale_factor",0.9996],"#,
     r#"PARAMETER["false_easting",500000],PARAMETER["false_northing",0],UNIT["metre",1],AUTHORITY["EPSG","32619"]]"#,
 );
-
-/// The survey to simulate. The same options give the same soundings.
-#[derive(Clone, Debug, clap::Args, serde::Serialize, serde::Deserialize)]
-#[serde(default)]
-#[command(next_help_heading = "The simulated survey", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct Simulation {
-    /// rocks, channel, sand-waves, wreck, slope, single-beam or tide-offset
-    #[arg(long, value_name = "NAME", default_value = "rocks")]
-    pub scene: Scene,
-    /// How many soundings, such as 20e6 or 20M [default: 1M; 10k for single-beam]
-    #[arg(long, value_name = "N", value_parser = count)]
-    pub soundings: Option<u64>,
-    /// Soundings a square metre [default: 30 down to 20 m, fewer below]
-    #[arg(long, value_name = "N")]
-    pub density: Option<f64>,
-    /// The typical depth; below 20 m, rocks, fliers and relief grow with it
-    #[arg(long, value_name = "METRES", default_value_t = 20.0)]
-    pub depth: f64,
-    /// The share of soundings that are 1.5 to 9 m wrong [default: 0.005; 0 for single-beam]
-    #[arg(long, value_name = "SHARE")]
-    pub fliers: Option<f64>,
-    /// How many rocks, 1 to 4 m high and 0.7 to 2.4 m across [default: 30 for rocks and slope, else 0]
-    #[arg(long, value_name = "N")]
-    pub rocks: Option<usize>,
-    /// The seed of the random numbers
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub seed: u64,
-    /// Put the soundings in random order, not ping by ping
-    #[arg(long)]
-    pub shuffle: bool,
-    /// Leave out TVU and THU
-    #[arg(long)]
-    pub no_tpu: bool,
-    /// In text, add each sounding's time in seconds since 1970
-    #[arg(long)]
-    pub times: bool,
-    /// In text, write longitude and latitude instead of UTM
-    #[arg(long)]
-    pub geographic: bool,
-}
-
-impl Default for Simulation {
-    fn default() -> Self {
-        let (scene, soundings, density, fliers, rocks, shuffle, no_tpu, times, geographic) = Default::default();
-        Self { scene, soundings, density, depth: 20.0, fliers, rocks, seed: 1, shuffle, no_tpu, times, geographic }
-    }
-}
-
-fn count(text: &str) -> Result<u64> {
-    let number =
-        text.replace(['_', ','], "").replace('k', "e3").replace('M', "e6").replace('G', "e9").parse::<f64>().ok();
-    number
-        .filter(|count| (1.0..1e15).contains(count))
-        .map(|count| count.round() as u64)
-        .ok_or_else(|| Error::usage("give a count such as 50000, 20e6 or 20M"))
-}
 
 /// How simulated soundings are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

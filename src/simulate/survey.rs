@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Simulation;
+use super::options::{Simulation, TRUTH_FORMAT};
 use super::random::{bits, normal_table, shuffled, unit};
 use super::seabed::{Feature, Scene, Seabed};
 use crate::model::{Batch, ProductCrs, non_negative};
@@ -94,7 +94,7 @@ impl SimulatedSurvey {
         let file: Option<serde_json::Value> =
             serde_json::from_slice(&std::fs::read(path).map_err(Error::io(path))?).ok();
         let options = file
-            .filter(|file| file["format"] == super::TRUTH_FORMAT)
+            .filter(|file| file["format"] == TRUTH_FORMAT)
             .and_then(|mut file| serde_json::from_value(file["simulation"].take()).ok());
         Self::new(&options.ok_or_else(|| Error::file(path, "is neither a grid nor a file from `simulate --truth`"))?)
     }

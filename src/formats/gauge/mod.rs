@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::heading::{Heading, Mark, Role};
 use super::input::Input;
 use super::meaning::{Meaning, UncertaintyMeaning};
 use super::reader::{Guide, Opened};
 use super::stated::{Basis, Stated};
 use super::text::clock::Clock;
 use super::text::columns::{Doubt, best};
-use super::text::heading::{Heading, Mark, Role};
 use super::text::lines::{Lines, each_line, is_text};
 use super::text::number::{Notation, is_missing, without_unit};
 use super::text::row::rejects;

@@ -1,10 +1,11 @@
 //! The columns that together give a row's time.
 
 use super::columns::Doubt;
-use super::heading::{Heading, Role};
 use super::number::is_missing;
 use super::table::Table;
-use super::time::{DateOrder, Stamp, is_clock, is_date, stamp};
+use super::time::{Stamp, is_clock, is_date, stamp};
+use crate::formats::guide::DateOrder;
+use crate::formats::heading::{Heading, Role};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clock {

@@ -1,10 +1,10 @@
 //! What a table's first rows show: which column holds what, and what the table states of its values.
 
 use super::columns::{Doubt, best, guess};
-use super::heading::{Heading, Role};
 use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_number, without_unit};
 use super::table::Table;
 use super::titles::{Kind, Titles};
+use crate::formats::heading::{Heading, Role};
 use crate::formats::reader::Guide;
 use crate::formats::stated::{Basis, Signs, Stated, StatedUncertainty};
 use crate::geodesy::Crs;

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use super::heading::Role;
 use super::layout::{Layout, Row, X, Y};
 use super::row::rejects;
+use crate::formats::heading::Role;
 
 /// More digits than this may not be exact in a double.
 pub const MOST_DIGITS: usize = 15;

@@ -1,12 +1,13 @@
 //! All that is needed to read a file's rows, settled once from its first lines.
 
 use super::clock::Clock;
-use super::columns::{Doubt, role_name};
+use super::columns::Doubt;
 use super::evidence::{Evidence, decimals};
-use super::heading::{Heading, Mark, Role};
 use super::number::{Notation, angle, is_number};
 use super::split::{Delimiter, delimiter_name};
 use super::titles::Label;
+use crate::formats::guide::role_name;
+use crate::formats::heading::{Heading, Mark, Role};
 use crate::formats::meaning::{Meaning, UncertaintyMeaning};
 use crate::formats::reader::Guide;
 use crate::formats::stated::Remarks;

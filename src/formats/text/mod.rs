@@ -8,7 +8,6 @@ pub mod columns;
 mod decode;
 mod evidence;
 mod fast;
-pub(super) mod heading;
 mod layout;
 pub(super) mod lines;
 pub mod number;

@@ -1,26 +1,7 @@
 //! Numbers and angles as people write them.
 
-use std::str::FromStr;
-
-use crate::model::{Unit, choose};
-use crate::{Error, Result};
-
-/// The mark between a number's whole and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DecimalMark {
-    /// 12.5
-    Point = b'.' as isize,
-    /// 12,5
-    Comma = b',' as isize,
-}
-
-impl FromStr for DecimalMark {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        choose(text, &[("point", Self::Point), (".", Self::Point), ("comma", Self::Comma), (",", Self::Comma)])
-    }
-}
+use crate::formats::guide::DecimalMark;
+use crate::model::Unit;
 
 const MINUS: [char; 5] = ['-', '−', '–', '‐', '‑'];
 

@@ -1,12 +1,12 @@
 //! The plain way to read a line: slow, and able to take or explain anything.
 
 use super::evidence::decimals;
-use super::heading::{Heading, Role};
 use super::layout::{Layout, Measure, Row, X, Y, Z};
 use super::number::{Angle, Axis, angle, hemisphere, is_missing, is_number};
 use super::split::{comment, is_among, shown, split};
 use super::table::{filled_width, names};
 use super::titles::stated_crs;
+use crate::formats::heading::{Heading, Role};
 
 /// A new header is looked for with up to this many more columns than the old.
 const MOST_NEW_COLUMNS: usize = 8;

@@ -1,10 +1,10 @@
 //! The shape of a table of text, worked out from its first lines: delimiter, header and first row.
 
-use super::heading::Heading;
 use super::lines::each_line;
 use super::number::{is_angle, is_missing, is_number};
 use super::split::{DELIMITERS, Delimiter, comment, is_blank, split};
 use super::time::{is_clock, is_date};
+use crate::formats::heading::Heading;
 use crate::model::Unit;
 
 /// The rows that decide the delimiter and the width.

@@ -1,9 +1,9 @@
 //! What a table says of itself outside its header: in titles, and in columns that hold one label throughout.
 
 use super::columns::Doubt;
-use super::heading::{Heading, zone_in};
 use super::number::is_missing;
 use super::table::Table;
+use crate::formats::heading::{Heading, zone_in};
 use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::Crs;
 use crate::model::{Unit, VerticalReference, simplified};
