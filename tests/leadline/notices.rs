@@ -45,8 +45,8 @@ fn a_notice_has_a_code_a_severity_and_its_file() {
     assert_eq!((&notices[1]["severity"], &notices[1]["file"]), (&json!("warning"), &json!("harbour.H5")));
     assert_eq!(summary["warnings"], json!([notices[0]["message"], notices[1]["message"]]));
 
-    assert_eq!(codes(&desk.run("info a.xyz")), ["sign_assumed"]);
-    desk.refuse("info a.xyz --strict", 1, &["sign_assumed"]);
+    assert_eq!(codes(&desk.run("info a.xyz --crs 32619")), ["sign_assumed"]);
+    desk.refuse("info a.xyz --crs 32619 --strict", 1, &["sign_assumed"]);
 }
 
 #[test]
