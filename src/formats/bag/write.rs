@@ -79,7 +79,8 @@ fn skeleton(file: &File, product: &Product) -> hdf5::Result<Layers> {
     let root = h5::group(file, "BAG_root")?;
     h5::put_fixed_text(&root, "Bag Version", VERSION)?;
     h5::put_characters(&root, "metadata", &write_metadata::xml(product))?;
-    write_tracking_list(&root, product)?;
+    // HDF5 places its chunk when it is closed. Held open, it follows the layers' headers, as it always has.
+    let _tracking_list = write_tracking_list(&root, product)?;
 
     let layer = |name: &str, title: &str, range: Range| -> hdf5::Result<Dataset> {
         let layer = h5::raster(&root, name, (product.extent.rows(), product.extent.columns()), FILL)?;
@@ -95,7 +96,7 @@ fn skeleton(file: &File, product: &Product) -> hdf5::Result<Layers> {
     })
 }
 
-fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<()> {
+fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<Dataset> {
     let extent = product.extent;
     let track = |finding: &Finding| Tracked {
         row: (finding.row - extent.south) as u32,
@@ -110,5 +111,6 @@ fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<()> {
 
     let list = root.new_dataset::<Tracked>().packed(true).chunk(64).shape(tracked.len()..).create("tracking_list")?;
     list.write_raw(&tracked)?;
-    h5::put(&list, "Tracking List Length", tracked.len() as u32)
+    h5::put(&list, "Tracking List Length", tracked.len() as u32)?;
+    Ok(list)
 }
