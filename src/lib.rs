@@ -49,13 +49,14 @@ mod system;
 pub use compare::{Comparison, Score, compare};
 pub use compile::{Check, QualityControl};
 pub use error::{Error, Place, Result};
-pub use exchange::{PackageJob, PackageSummary, Packaged, ValidateJob, Validation, package, validate};
+pub use exchange::{PackageJob, PackageSummary, Packaged, Permits, ValidateJob, Validation, package, validate};
 pub use geodesy::TransformUsed;
 pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
-    Assessment, Bounds, Code, Confidence, Date, Defect, NavigationPurpose, Notice, NoticeSeverity, Producer,
-    ProductCrs, Range, Resolution, Severity, Strictness, Survey, Unit, Vertical, VerticalDatum,
+    Assessment, Bounds, Code, Confidence, Date, Defect, DisplayScales, ListSeverity, NavigationPurpose, Notice,
+    NoticeSeverity, Producer, ProductCrs, Range, Resolution, Severity, Strictness, Survey, Time, Unit, Vertical,
+    VerticalDatum,
 };
 pub use options::{
     BuildJob, Candidate, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob, RenderJob, Review,

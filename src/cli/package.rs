@@ -1,25 +1,52 @@
-use leadline::{PackageJob, Result};
+use leadline::{PackageJob, PackageSummary, Packaged, Result};
 
 use super::console::{Console, Lines};
 use super::words::count;
 
+const PURPOSES: [(&str, &str); 3] =
+    [("new datasets", "newDataset"), ("new editions", "newEdition"), ("cancellations", "cancellation")];
+
 pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
     let summary = leadline::package(job)?;
+
     let mut lines = Lines::default();
     lines.add("wrote", summary.output.display());
-    for (label, purpose) in
-        [("new datasets", "newDataset"), ("new editions", "newEdition"), ("cancellations", "cancellation")]
-    {
+    for (label, purpose) in PURPOSES {
         let number = summary.datasets.iter().filter(|entry| entry.purpose == purpose).count();
         lines.add_all(label, (number > 0).then(|| count(number)));
     }
     lines.add_all("unchanged", (summary.unchanged > 0).then(|| count(summary.unchanged)));
-    let for_navigation = summary.datasets.iter().any(|entry| entry.for_navigation);
-    lines.add(
-        "marked",
-        if for_navigation { "for navigation" } else { "not for navigation (--for-navigation changes that)" },
-    );
+    lines.add_all("S-128", &summary.s128);
+    if let Some(permits) = &summary.permits {
+        let users = count(permits.users);
+        let datasets = count(permits.datasets);
+        lines.add("permits", format!("{users} users, {datasets} datasets, until {}", permits.expiry));
+    }
+    add_terms(&summary, &mut lines);
     lines.add("signed by", &summary.signer);
-    summary.warnings.iter().for_each(|warning| console.note("warning", warning));
-    console.summary(&summary, &[], lines)
+
+    console.summary(&summary, &summary.notices, lines)
+}
+
+/// How an ECDIS will treat the datasets that are sent.
+fn add_terms(summary: &PackageSummary, lines: &mut Lines) {
+    let sent: Vec<&Packaged> = summary.datasets.iter().filter(|entry| entry.purpose != "cancellation").collect();
+    if sent.is_empty() {
+        return;
+    }
+
+    let mut scales: Vec<_> = sent.iter().filter_map(|entry| entry.display_scales).collect();
+    scales.sort_by_key(|own| [own.maximum, own.minimum]);
+    scales.dedup_by_key(|own| [own.maximum, own.minimum]);
+    lines.add_all("shown at", scales);
+
+    let is_marked = sent.iter().any(|entry| entry.for_navigation);
+    lines
+        .add("marked", if is_marked { "for navigation" } else { "not for navigation (--for-navigation changes that)" });
+    let standing = match sent.iter().filter(|entry| entry.official).count() {
+        0 => "unofficial",
+        official if official == sent.len() => "official",
+        _ => "partly official",
+    };
+    lines.add("on an ECDIS", format!("{standing}, by the certificate's role and producer code and not by that mark"));
 }

@@ -70,6 +70,6 @@ impl Draft {
         sources.retain(|quality, _| totals.qualities.contains(quality));
         reconcile(&mut sources.values_mut().map(|(record, _)| record).collect::<Vec<_>>());
         audit.sort();
-        Ok(Product { lattice, extent, geographic, surfaces, sources, issue_date, audit })
+        Ok(Product { lattice, extent, geographic, surfaces, sources, issue_date, issue_time: None, audit })
     }
 }

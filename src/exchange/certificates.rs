@@ -15,7 +15,11 @@ use x509_cert::name::Name;
 use crate::{Error, Result};
 
 /// No real chain is half as long.
-const LONGEST_CHAIN: usize = 8;
+pub const LONGEST_CHAIN: usize = 8;
+
+/// The producer code and number in the name of the IHO's root (S-98 8.1.1).
+const IHO_CODE: &str = "00AA";
+const IHO_NUMBER: u32 = 1810;
 
 #[derive(Clone)]
 pub struct Certificate {
@@ -28,12 +32,23 @@ fn shown(name: &Name) -> String {
     name.common_name().ok().flatten().map_or_else(|| name.to_string(), |common| common.value().into())
 }
 
+/// The producer's code and number in a name such as `urn:mrn:iho:GB00:00540`.
+fn producer_in(name: &str) -> Option<(String, u32)> {
+    let name = name.to_uppercase();
+    let (code, number) = name.strip_prefix("URN:MRN:IHO:")?.split_once(':')?;
+    let is_code = !code.is_empty() && code.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    Some((code.into(), number.parse().ok()?)).filter(|_| is_code)
+}
+
 /// The blocks of a PEM file whose labels end in `kind`.
 fn pem_blocks<'a>(text: &'a str, kind: &'a str) -> impl Iterator<Item = &'a str> {
+    const END: &str = "-----END ";
+    const DASHES: &str = "-----";
+
     let block = move |(start, _): (usize, &str)| {
-        let end = start + text[start..].find("-----END ")? + 9;
-        Some(&text[start..end + text[end..].find("-----")? + 5])
-            .filter(|block| block.trim_end_matches('-').ends_with(kind))
+        let label = start + text[start..].find(END)? + END.len();
+        let label_end = label + text[label..].find(DASHES)?;
+        text[label..label_end].ends_with(kind).then(|| &text[start..label_end + DASHES.len()])
     };
     text.match_indices("-----BEGIN ").filter_map(block)
 }
@@ -64,6 +79,32 @@ impl Certificate {
         shown(self.parsed.tbs_certificate().issuer())
     }
 
+    /// The code in its name, if that has the form of the IHO's scheme.
+    pub fn producer_code(&self) -> Option<String> {
+        producer_in(&self.subject()).map(|(code, _)| code)
+    }
+
+    /// The scheme keeps a signer's role where X.509 has the state or province.
+    pub fn role(&self) -> Option<String> {
+        let role = self.parsed.tbs_certificate().subject().state_or_province().ok()??;
+        Some(role.value().into())
+    }
+
+    pub fn has_country_and_organisation(&self) -> bool {
+        let subject = self.parsed.tbs_certificate().subject();
+        matches!(subject.country(), Ok(Some(_))) && matches!(subject.organization(), Ok(Some(_)))
+    }
+
+    /// By its issuer's name alone. Only a trusted root can show that the name is true.
+    pub fn is_issued_by_iho(&self) -> bool {
+        producer_in(&self.issuer()).is_some_and(|(code, number)| code == IHO_CODE && number == IHO_NUMBER)
+    }
+
+    /// Whether its own name or its issuer's is one of the IHO's scheme.
+    pub fn is_of_iho_scheme(&self) -> bool {
+        [self.subject(), self.issuer()].iter().any(|name| name.to_lowercase().starts_with("urn:mrn:iho:"))
+    }
+
     pub fn is_own_issuer(&self) -> bool {
         self.parsed.tbs_certificate().subject() == self.parsed.tbs_certificate().issuer()
     }
@@ -88,7 +129,7 @@ impl Certificate {
             .then(|| format!("{} is valid from {} to {}", self.subject(), validity.not_before, validity.not_after))
     }
 
-    fn has_issued(&self, other: &Self) -> bool {
+    pub fn has_issued(&self, other: &Self) -> bool {
         let verified = || {
             let signed = other.parsed.tbs_certificate().to_der().ok()?;
             let hash = match other.parsed.signature_algorithm().oid.to_string().as_str() {
@@ -137,15 +178,15 @@ impl Signer {
         let parse = |block: &str| {
             p384::SecretKey::from_pkcs8_pem(block).ok().or_else(|| p384::SecretKey::from_sec1_pem(block).ok())
         };
-        let key = pem_blocks(&text, "PRIVATE KEY").find_map(parse).map(SigningKey::from).ok_or_else(|| {
-            match text.contains("ENCRYPTED") {
-                true => Error::file(
-                    key_path,
-                    "is protected by a passphrase; give it through a pipe: --key <(openssl pkey -in KEY.pem)",
-                ),
-                false => Error::file(key_path, "is not a private key on the curve P-384 in PEM"),
-            }
-        })?;
+        let Some(key) = pem_blocks(&text, "PRIVATE KEY").find_map(parse).map(SigningKey::from) else {
+            let cause = if text.contains("ENCRYPTED") {
+                "is protected by a passphrase; give it through a pipe: --key <(openssl pkey -in KEY.pem)"
+            } else {
+                "is not a private key on the curve P-384 in PEM"
+            };
+            return Err(Error::file(key_path, cause));
+        };
+
         let mut certificates = Certificate::read_all(certificate_path)?;
         let own = certificates.iter().position(|certificate| certificate.key().as_ref() == Some(key.verifying_key()));
         let own = own.ok_or_else(|| {

@@ -55,10 +55,25 @@ pub fn zip(name: &str, bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     Ok(archive.finish()?.into_inner())
 }
 
-/// The one entry of an archive.
-pub fn unzip(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok().filter(|archive| archive.len() == 1)?;
-    read_whole(archive.by_index(0).ok()?).ok()
+pub enum Unzipped {
+    One(Vec<u8>),
+    /// They are left packed.
+    Many,
+}
+
+/// What an archive holds, or what is wrong with it.
+pub fn unzip(bytes: &[u8]) -> Result<Unzipped, &'static str> {
+    const BROKEN: &str = "no whole ZIP archive";
+
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|_| BROKEN)?;
+    if archive.len() > 1 {
+        return Ok(Unzipped::Many);
+    }
+    let file = archive.by_index(0).map_err(|_| BROKEN)?;
+    if file.compression() != CompressionMethod::Deflated {
+        return Err("an archive that uses another method");
+    }
+    read_whole(file).map(Unzipped::One).map_err(|_| BROKEN)
 }
 
 pub fn read_whole(reader: impl Read) -> std::io::Result<Vec<u8>> {
@@ -78,18 +93,29 @@ mod tests {
 
     #[test]
     fn the_published_key_vector() {
-        let (hardware, dataset) = (key("AB40384B45B54596201114FE99042201"), key("1C81DFAB4053D04803FFDC87EF92FDD1"));
-        assert_eq!(wrap(&dataset, &hardware), key("172019407CDA6B8C1F545CCDB11B7297"));
-        assert_eq!(unwrap(&key("172019407CDA6B8C1F545CCDB11B7297"), &hardware), dataset);
+        let hardware = key("AB40384B45B54596201114FE99042201");
+        let dataset = key("1C81DFAB4053D04803FFDC87EF92FDD1");
+        let wrapped = key("172019407CDA6B8C1F545CCDB11B7297");
+        assert_eq!(wrap(&dataset, &hardware), wrapped);
+        assert_eq!(unwrap(&wrapped, &hardware), dataset);
+    }
+
+    #[test]
+    fn the_vector_of_clause_15_6_2_5() {
+        let encrypted = hex::decode("ba45ee0602a629357ae3902c224dd9d5dd3b073b847f4d432871194397d9a603").unwrap();
+        let plain = decrypt(&encrypted, &key("123456789abcdef0123456789abcdef0")).unwrap();
+        assert_eq!(hex::encode(plain), "fedcba9876543210");
     }
 
     #[test]
     fn the_published_file_vector_both_ways() {
         let Some(data) = shared_data() else { return };
-        let (encrypted, key) =
-            (std::fs::read(data.join("part15/101KR00TEST.000.enc")).unwrap(), key("0F1E2D3C4B5A69788796A5B4C3D2E1F0"));
+        let encrypted = std::fs::read(data.join("part15/101KR00TEST.000.enc")).unwrap();
+        let key = key("0F1E2D3C4B5A69788796A5B4C3D2E1F0");
+
         let zipped = decrypt(&encrypted, &key).unwrap();
-        assert_eq!(unzip(&zipped).unwrap().len(), 1070);
+
+        assert!(matches!(unzip(&zipped), Ok(Unzipped::One(plain)) if plain.len() == 1070));
         assert_eq!(encrypt(&zipped, &key, encrypted.first_chunk().unwrap()), encrypted);
     }
 }

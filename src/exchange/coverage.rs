@@ -4,103 +4,213 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 
+use super::polygon::{Point, Polygon, Ring, edges, in_metres};
 use crate::Result;
-use crate::geodesy::{Crs, Transformers};
-use crate::model::{Frame, ProductCrs, Raster};
+use crate::geodesy::{Transformer, Transformers};
+use crate::model::ProductCrs;
+use crate::s102::{Footprint, Run};
 
 /// The outline follows blocks of cells, at most this many along the data's longer side.
-const BLOCKS: usize = 64;
+pub const BLOCKS: usize = 64;
 
-/// Long edges get a point every so many blocks, since they curve in longitude and latitude.
-const STRAIGHT: i32 = 8;
+/// How far, in cells, a straight line in degrees may stray from the edge that it stands for.
+const GREATEST_SAG: f64 = 0.05;
 
+/// An edge is halved at most so often. Only one that passes a pole needs more.
+const MOST_HALVINGS: u32 = 10;
+
+/// A column and a row of blocks, or their south-west corner.
 type Corner = (i32, i32);
 
-/// Rings of longitude and latitude, not closed: the outer one, then any holes.
-pub type Polygon = Vec<Vec<(f64, f64)>>;
-
-/// Calls `visit` with the column and row of each cell that has a depth.
-fn each_filled(raster: &dyn Raster, mut visit: impl FnMut(i32, i32)) -> Result<()> {
-    let whole: Frame = raster.description().frame;
-    for piece in 0..raster.pieces() {
-        for patch in raster.read(piece)? {
-            let (west, south) = whole.to_cells(patch.frame.corner.0, patch.frame.corner.1);
-            for index in (0..patch.depth.len()).filter(|&index| !patch.depth[index].is_nan()) {
-                visit(
-                    west.round() as i32 + (index % patch.frame.columns) as i32,
-                    south.round() as i32 + (index / patch.frame.columns) as i32,
-                );
-            }
-        }
-    }
-    Ok(())
+/// The blocks that the filled cells of a grid fall into.
+struct Blocks {
+    cells: Extent,
+    /// Cells along a block's side.
+    size: i32,
 }
 
-pub fn polygons(raster: &dyn Raster, crs: &Crs) -> Result<Vec<Polygon>> {
-    let (mut cells, mut blocks, mut last) = (Extent::EMPTY, BTreeSet::new(), None);
-    each_filled(raster, |column, row| cells = cells.union(&Extent::cell(column, row)))?;
-    let size = cells.columns().max(cells.rows()).div_ceil(BLOCKS).max(1) as i32;
-    each_filled(raster, |column, row| {
-        let block = ((column - cells.west) / size, (row - cells.south) / size);
-        if last.replace(block) != Some(block) {
-            blocks.insert(block);
+impl Blocks {
+    fn new(runs: &[Run]) -> Self {
+        let extent = |run: &Run| Extent::new(run.west as i32, run.row as i32, run.east as i32, run.row as i32 + 1);
+        let cells = runs.iter().map(extent).fold(Extent::EMPTY, |all, own| all.union(&own));
+        let size = cells.columns().max(cells.rows()).div_ceil(BLOCKS).max(1) as i32;
+        Self { cells, size }
+    }
+
+    /// The blocks that a run passes through.
+    fn of(&self, run: &Run) -> impl Iterator<Item = Corner> + use<> {
+        let row = (run.row as i32 - self.cells.south) / self.size;
+        let first = (run.west as i32 - self.cells.west) / self.size;
+        let last = (run.east as i32 - 1 - self.cells.west) / self.size;
+        (first..=last).map(move |column| (column, row))
+    }
+
+    fn in_cells(&self, (column, row): Corner) -> Point {
+        let column = (self.cells.west + column * self.size).min(self.cells.east);
+        let row = (self.cells.south + row * self.size).min(self.cells.north);
+        [column.into(), row.into()]
+    }
+}
+
+/// Polygons in degrees round all the depths. `metres` is the size of a cell.
+pub fn polygons(footprint: &Footprint, metres: f64, transformers: &mut Transformers) -> Result<Vec<Polygon>> {
+    let blocks = Blocks::new(&footprint.runs);
+    let filled = footprint.runs.iter().flat_map(|run| blocks.of(run)).collect();
+    let hull = hull(&footprint.runs);
+    let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
+    let mut map = Map { footprint, transformer, greatest_sag: GREATEST_SAG * metres };
+
+    let mut polygons = Vec::new();
+    for rings in outlines(filled) {
+        let in_cells = |ring: Vec<Corner>| ring.into_iter().map(|corner| blocks.in_cells(corner)).collect();
+        let outline = Polygon { rings: rings.into_iter().map(in_cells).collect() };
+
+        // Blocks would jut over a slanting edge, such as a zone's border, into the dataset beyond it.
+        let trimmed: Vec<Polygon> = outline.intersection(&hull).iter().flat_map(|part| map.place(part)).collect();
+        // Rounding can fold a sliver that the trimming left.
+        if trimmed.iter().all(|polygon| polygon.fault().is_none()) {
+            polygons.extend(trimmed);
+        } else {
+            polygons.extend(map.place(&outline));
         }
-    })?;
-    let (mut transformers, frame) = (Transformers::default(), raster.description().frame);
-    let transformer = transformers.between(crs, &ProductCrs::WGS84.into())?;
-    let mut place = |(column, row): Corner| {
-        let (column, row) = ((cells.west + column * size).min(cells.east), (cells.south + row * size).min(cells.north));
-        transformer.point(frame.position(column.into(), row.into()))
-    };
-    Ok(outlines(blocks)
-        .into_iter()
-        .map(|rings| rings.into_iter().map(|ring| ring.into_iter().filter_map(&mut place).collect()).collect())
-        .collect())
+    }
+    Ok(polygons)
+}
+
+/// In degrees, the centre of a filled cell of each block that has one.
+pub fn samples(footprint: &Footprint, transformers: &mut Transformers) -> Result<Vec<Point>> {
+    let blocks = Blocks::new(&footprint.runs);
+    let mut centres = BTreeMap::new();
+    for run in &footprint.runs {
+        for block in blocks.of(run) {
+            let column = run.west.max(blocks.in_cells(block)[0] as u32);
+            centres.entry(block).or_insert_with(|| footprint.centre(column, run.row));
+        }
+    }
+
+    let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
+    Ok(centres.into_values().filter_map(|centre| transformer.point(centre)).map(Point::from).collect())
+}
+
+fn hull(runs: &[Run]) -> Polygon {
+    let mut corners = Vec::new();
+    for row in runs.chunk_by(|a, b| a.row == b.row) {
+        let south = f64::from(row[0].row);
+        for column in [row[0].west, row[row.len() - 1].east] {
+            corners.extend([[column.into(), south], [column.into(), south + 1.0]]);
+        }
+    }
+    Polygon::hull(corners)
+}
+
+/// Turns a grid's cells into degrees.
+struct Map<'a> {
+    footprint: &'a Footprint,
+    transformer: &'a mut Transformer,
+    /// Metres.
+    greatest_sag: f64,
+}
+
+impl Map<'_> {
+    fn place(&mut self, polygon: &Polygon) -> Vec<Polygon> {
+        let mut rings = Vec::new();
+        for ring in &polygon.rings {
+            let mut placed = Vec::new();
+            for edge in edges(ring) {
+                self.follow(edge, MOST_HALVINGS, &mut placed);
+            }
+            rings.push(placed);
+        }
+        Polygon { rings }.on_the_map()
+    }
+
+    fn degrees(&mut self, [column, row]: Point) -> Option<Point> {
+        self.transformer.point(self.footprint.frame.position(column, row)).map(Point::from)
+    }
+
+    /// Adds an edge's start, and as many points along it as its curve in degrees needs.
+    fn follow(&mut self, [from, to]: [Point; 2], halvings: u32, ring: &mut Ring) {
+        let middle = [from[0].midpoint(to[0]), from[1].midpoint(to[1])];
+        let [Some(start), Some(halfway), Some(end)] = [from, middle, to].map(|point| self.degrees(point)) else {
+            return;
+        };
+
+        let east_of_halfway = |point: Point| (point[0] - halfway[0] + 180.0).rem_euclid(360.0) - 180.0;
+        let sag = [east_of_halfway(start).midpoint(east_of_halfway(end)), start[1].midpoint(end[1]) - halfway[1]];
+        let [east, north] = in_metres(sag, halfway[1]);
+        if halvings > 0 && east.hypot(north) > self.greatest_sag {
+            self.follow([from, middle], halvings - 1, ring);
+            self.follow([middle, to], halvings - 1, ring);
+        } else {
+            ring.push(start);
+        }
+    }
 }
 
 /// The rings round each connected group of blocks.
 fn outlines(mut blocks: BTreeSet<Corner>) -> Vec<Vec<Vec<Corner>>> {
     // Rings may not touch, so blocks that meet only at a corner are joined.
-    let pinch = |blocks: &BTreeSet<Corner>| {
-        let pairs = blocks.iter().flat_map(|&(x, y)| [((x, y), y + 1), ((x, y), y - 1)]);
-        let apart = |&((x, y), other): &(Corner, i32)| {
-            blocks.contains(&(x + 1, other)) && !blocks.contains(&(x + 1, y)) && !blocks.contains(&(x, other))
-        };
-        pairs.filter(apart).map(|((x, y), _)| (x + 1, y)).collect::<Vec<_>>()
-    };
-    while let joints @ [_, ..] = &pinch(&blocks)[..] {
+    while let joints @ [_, ..] = &joints(&blocks)[..] {
         blocks.extend(joints);
     }
-    let (mut unseen, mut polygons) = (blocks.clone(), Vec::new());
+
+    let mut unseen = blocks.clone();
+    let mut polygons = Vec::new();
     while let Some(first) = unseen.pop_first() {
         // Each edge that faces an empty block, with the group on its left.
-        let (mut waiting, mut edges) = (vec![first], BTreeMap::new());
+        let mut edges = BTreeMap::new();
+        let mut waiting = vec![first];
         while let Some((x, y)) = waiting.pop() {
             let corners = [(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1), (x, y)];
             for (side, beyond) in [(x, y - 1), (x + 1, y), (x, y + 1), (x - 1, y)].into_iter().enumerate() {
                 waiting.extend(unseen.take(&beyond));
-                edges.extend((!blocks.contains(&beyond)).then_some((corners[side], corners[side + 1])));
+                if !blocks.contains(&beyond) {
+                    edges.insert(corners[side], corners[side + 1]);
+                }
             }
         }
         // The least corner is on the outer ring, so that comes first.
-        polygons.push(std::iter::from_fn(|| ring(&mut edges)).collect());
+        polygons.push(std::iter::from_fn(|| take_ring(&mut edges)).collect());
     }
     polygons
 }
 
-fn ring(edges: &mut BTreeMap<Corner, Corner>) -> Option<Vec<Corner>> {
+/// A block beside each pair that meets only at a corner.
+fn joints(blocks: &BTreeSet<Corner>) -> Vec<Corner> {
+    let mut joints = Vec::new();
+    for &(x, y) in blocks {
+        let is_pinched = |other_y: i32| {
+            blocks.contains(&(x + 1, other_y)) && !blocks.contains(&(x + 1, y)) && !blocks.contains(&(x, other_y))
+        };
+        if is_pinched(y + 1) || is_pinched(y - 1) {
+            joints.push((x + 1, y));
+        }
+    }
+    joints
+}
+
+/// The corners of the ring that the first edge belongs to.
+fn take_ring(edges: &mut BTreeMap<Corner, Corner>) -> Option<Vec<Corner>> {
     let (mut before, mut at) = edges.pop_first()?;
     let mut ring = vec![before];
     while let Some(next) = edges.remove(&at) {
-        let (turns, along) = (next.0 - at.0 != at.0 - before.0, if next.0 == at.0 { at.1 } else { at.0 });
-        ring.extend((turns || along % STRAIGHT == 0).then_some(at));
-        (before, at) = (at, next);
+        let turns = next.0 - at.0 != at.0 - before.0;
+        if turns {
+            ring.push(at);
+        }
+        before = at;
+        at = next;
     }
     Some(ring)
 }
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::model::Frame;
+
     #[test]
     fn a_frame_has_a_hole_and_a_far_block_a_polygon_of_its_own() {
         let frame = (0..9).filter(|block| *block != 4).map(|block| (block % 3, block / 3));
@@ -108,6 +218,41 @@ mod tests {
             vec![vec![(0, 0), (3, 0), (3, 3), (0, 3)], vec![(1, 1), (1, 2), (2, 2), (2, 1)]],
             vec![vec![(5, 1), (6, 1), (6, 2), (5, 2)]],
         ];
-        assert_eq!(super::outlines(frame.chain([(5, 1)]).collect()), expected);
+        assert_eq!(outlines(frame.chain([(5, 1)]).collect()), expected);
+    }
+
+    /// The corners of grids in mid-zone, across 180 degrees and round the North Pole.
+    const PLACES: [(u32, (f64, f64)); 3] =
+        [(32619, (400_000.0, 4_750_000.0)), (32760, (819_000.0, 8_118_000.0)), (5041, (1_999_403.0, 1_999_301.0))];
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 45,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            ..Default::default()
+        })]
+
+        #[test]
+        fn polygons_are_sound_and_hold_every_depth(
+            place in 0..PLACES.len(),
+            scattered in prop::collection::vec((0..300u32, 0..250u32, 1..50u32), 1..400),
+        ) {
+            let (epsg, corner) = PLACES[place];
+            let frame = Frame { corner, step: (4.0, 4.0), columns: 300, rows: 300 };
+            let runs = scattered.into_iter().map(|(row, west, length)| Run { row, west, east: west + length });
+            let footprint = Footprint::new(ProductCrs::from_epsg(epsg).unwrap(), frame, runs.collect());
+            let mut transformers = Transformers::default();
+
+            let polygons = polygons(&footprint, 4.0, &mut transformers).unwrap();
+
+            prop_assert!(polygons.iter().all(|polygon| polygon.fault().is_none()));
+            let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into()).unwrap();
+            for run in &footprint.runs {
+                for column in [run.west, run.east - 1] {
+                    let centre = transformer.point(footprint.centre(column, run.row)).unwrap();
+                    prop_assert_eq!(polygons.iter().filter(|polygon| polygon.contains(centre.into())).count(), 1);
+                }
+            }
+        }
     }
 }

@@ -1,19 +1,26 @@
 //! Exchange sets (S-102 clauses 11 and 12, S-100 Parts 15 and 17): making them, and checking anyone's.
 
+mod advice;
 mod catalogue;
 mod certificates;
 mod cipher;
+mod contents;
 mod coverage;
+mod describe;
 mod entry;
-mod metadata;
+mod folder;
+mod issued;
+mod overlap;
 mod package;
 mod permits;
+mod polygon;
 mod s128;
+mod secrets;
 mod selection;
-mod signatures;
+mod standing;
 mod store;
 mod validate;
 mod xml;
 
-pub use package::{PackageJob, PackageSummary, Packaged, package};
+pub use package::{PackageJob, PackageSummary, Packaged, Permits, package};
 pub use validate::{ValidateJob, Validation, validate};

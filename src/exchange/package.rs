@@ -1,21 +1,20 @@
-use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use sha2::{Digest, Sha256};
 
 use super::catalogue::{Certificates, catalogue};
 use super::certificates::Signer;
-use super::cipher::{self, Key};
-use super::entry::{DATASET_FOLDER, Entry, Purpose};
-use super::permits::{User, permit_file};
+use super::contents::{Contents, Occasion};
+use super::describe::Terms;
+use super::entry::{Agency, Entry, Specification};
+use super::folder::SetFolder;
+use super::issued::Issued;
+use super::permits::{Licence, User};
+use super::secrets::DatasetKeys;
 use super::selection::{self, Offered};
-use super::store::{CATALOGUE, ROOT};
-use super::{coverage, s128};
-use crate::model::{Code, Date, Defects, Notice, Producer, Severity, Strictness, warnings};
-use crate::system::output::Pending;
-use crate::{Error, Result, s102};
+use super::{advice, s128};
+use crate::model::{Code, Date, DisplayScales, Notice, Producer, Strictness, warnings};
+use crate::{Error, Result};
 
 /// Everything that [`package`] needs.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -23,7 +22,7 @@ use crate::{Error, Result, s102};
 #[non_exhaustive]
 pub struct PackageJob {
     /// S-102 datasets, folders of them, or a build's folder
-    #[arg(value_name = "DATASET", required_unless_present = "cancel")]
+    #[arg(value_name = "DATASET", required_unless_present_any = ["cancel", "permits_only"])]
     pub inputs: Vec<PathBuf>,
     /// The folder to make, which will hold S100_ROOT
     #[arg(short, long, value_name = "DIR")]
@@ -34,10 +33,10 @@ pub struct PackageJob {
     /// The private key, on the curve P-384
     #[arg(long, value_name = "KEY.pem")]
     pub key: PathBuf,
-    /// Its certificate, and any between that and the scheme administrator's
+    /// Its certificate, and any between that and the scheme administrator's. This makes data official, or not
     #[arg(long, value_name = "CERT.pem")]
     pub cert: PathBuf,
-    /// The scheme administrator's ID, such as IHO [default: the name of the certificate's issuer]
+    /// The scheme administrator's ID [default: IHO under the IHO's root, or else the name of the certificate's issuer]
     #[arg(long, value_name = "ID")]
     pub scheme_administrator: Option<String>,
     /// An earlier set: only what has changed since goes into this one. Repeat it for each set sent
@@ -46,22 +45,34 @@ pub struct PackageJob {
     /// The edition number of datasets that are not from a build [default: 1, or one more than in --since]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub edition: Option<u32>,
-    /// Cancel a dataset, given as its file or as its name in --since
+    /// Cancel a dataset, given as its name in --since or as its file
     #[arg(long, value_name = "DATASET")]
     pub cancel: Vec<PathBuf>,
     /// The date of the set and of its cancellations [default: today, or SOURCE_DATE_EPOCH]
     #[arg(long, value_name = "YYYYMMDD")]
     pub issue_date: Option<Date>,
+    /// The scales that an ECDIS shows the datasets at, such as 1000,8000,21999 [default: by cell size]
+    #[arg(long, value_name = "MAX,OPTIMUM,MIN")]
+    pub display_scales: Option<DisplayScales>,
     /// Compress each dataset with ZIP
     #[arg(long)]
     pub zip: bool,
-    /// Encrypt for the users in this file: a user permit and its manufacturer's key on each line
+    /// Encrypt for the users in this file: on each line a user permit, its manufacturer's key and perhaps a name
     #[arg(long, value_name = "FILE")]
     pub permits: Option<PathBuf>,
-    /// The last day of the permits
+    /// The last day of the permits [default: a year after the set's date]
     #[arg(long, value_name = "YYYYMMDD", requires = "permits")]
     pub expiry: Option<Date>,
-    /// Also write an S-128 catalogue of the datasets
+    /// Give each user a permit file of its own, in a folder under PERMITS
+    #[arg(long, requires = "permits")]
+    pub permit_per_user: bool,
+    /// Take the datasets' keys from this file and add new ones to it, so that permits can be made again
+    #[arg(long, value_name = "FILE", requires = "permits")]
+    pub dataset_keys: Option<PathBuf>,
+    /// Write no set, only permits for what the sets of --since hold: to renew them, or for a new user
+    #[arg(long, requires_all = ["dataset_keys", "since"], conflicts_with_all = ["inputs", "cancel", "s128", "zip"])]
+    pub permits_only: bool,
+    /// Add an S-128 catalogue of all current datasets, even if nothing else has changed
     #[arg(long)]
     pub s128: bool,
     /// Facts that take the place of those in a build's project file.
@@ -79,10 +90,14 @@ pub struct PackageSummary {
     /// The set's folder.
     #[serde(serialize_with = "crate::system::lossy")]
     pub output: PathBuf,
-    /// The entries of its catalogue.
+    /// The S-102 entries of its catalogue.
     pub datasets: Vec<Packaged>,
     /// The datasets left out because an earlier set has them.
     pub unchanged: usize,
+    /// The file name of its S-128 catalogue, if it has one.
+    pub s128: Option<String>,
+    /// Its permits, if it has any.
+    pub permits: Option<Permits>,
     /// The subject of the signing certificate.
     pub signer: String,
     /// What a user should look into.
@@ -101,203 +116,185 @@ pub struct Packaged {
     pub purpose: &'static str,
     /// Its edition number.
     pub edition: u32,
-    /// Whether it is marked as meant for navigation.
+    /// Whether it is marked as meant for navigation. An ECDIS ignores the mark.
     pub for_navigation: bool,
+    /// Whether its certificate makes it official on an ECDIS that trusts the scheme's root.
+    pub official: bool,
+    /// `None` only for the cancellation of a dataset that was sent without any.
+    pub display_scales: Option<DisplayScales>,
 }
 
-/// Makes a signed exchange set. If it fails, nothing is written or replaced.
+/// The permits that [`package`] made.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Permits {
+    /// The systems that they are for.
+    pub users: usize,
+    /// The datasets that each may open.
+    pub datasets: usize,
+    /// Their last day, as `YYYYMMDD`.
+    pub expiry: String,
+}
+
+/// Makes a signed exchange set. If it fails, no set is written or replaced.
 pub fn package(job: &PackageJob) -> Result<PackageSummary> {
-    let (signer, today) = (Signer::read(&job.key, &job.cert)?, job.issue_date.map_or_else(Date::today, Ok)?);
+    let signer = Signer::read(&job.key, &job.cert)?;
     let users = job.permits.as_deref().map(User::read_all).transpose()?;
-    let (offered, mut issued) =
-        (selection::offered(&job.inputs, &job.cancel, job.edition)?, selection::issued(&job.since)?);
-    let used = job.inputs.iter().chain(&job.since).chain(&job.cancel).chain([&job.key, &job.cert]).chain(&job.permits);
-    let pending = Pending::folder(&job.output, job.overwrite, is_part_of_a_set, used.map(PathBuf::as_path))?;
-    let write = |name: &str, bytes: &[u8]| {
-        let path = pending.path().join(name);
-        fs::create_dir_all(path.parent().unwrap_or(&path))
-            .and_then(|()| fs::write(&path, bytes))
-            .map_err(Error::io(&job.output))
-    };
-    let (mut entries, mut keys, mut unchanged) = (Vec::<Entry>::new(), Vec::<(usize, Key)>::new(), 0);
-    for (name, dataset) in &offered {
-        let earlier = issued.get(name);
-        let cancellation = |entry: Entry| Entry { purpose: Purpose::Cancellation, issue_date: today, ..entry };
-        // Nobody need hear that a dataset which they never had is cancelled.
-        if dataset.cancelled && (earlier.is_some() || (dataset.built.is_some() && !job.since.is_empty())) {
-            entries.extend(earlier.filter(|entry| entry.purpose != Purpose::Cancellation).cloned().map(cancellation));
-            continue;
-        }
-        let bytes = fs::File::open(&dataset.path).and_then(cipher::read_whole).map_err(Error::io(&dataset.path))?;
-        let sha256 = hex::encode(Sha256::digest(&bytes));
-        let Some((edition, purpose)) = selection::edition(job.edition, dataset, &sha256, earlier)? else {
-            unchanged += 1;
-            continue;
-        };
-        let entry = Entry { sha256: Some(sha256), edition, purpose, ..describe(job, name, dataset, &bytes, &signer)? };
-        if earlier.is_some_and(|earlier| purpose == Purpose::NewEdition && !entry.degrees.covers(earlier.degrees, 2e-5))
-        {
-            return Err(Error::file(
-                &dataset.path,
-                "covers less than its last edition, against clause 11.2.1; grid it with that edition's --bounds",
-            ));
-        }
-        if let Some(earlier) = earlier.filter(|earlier| entry.issue_date < earlier.issue_date) {
-            let cause = format!(
-                "is dated {}, before its last edition of {}; check --issue-date",
-                entry.issue_date, earlier.issue_date
-            );
-            return Err(Error::file(&dataset.path, cause));
-        }
-        if !dataset.cancelled {
-            let (bytes, key) = protect(job, name, bytes).map_err(Error::io(&dataset.path))?;
-            write(&format!("{ROOT}/{DATASET_FOLDER}/{name}"), &bytes)?;
-            keys.extend(key.map(|key| (entries.len(), key)));
-        }
-        entries.push(if dataset.cancelled { cancellation(entry) } else { entry });
+    let mut keys = job.dataset_keys.as_deref().map(DatasetKeys::open).transpose()?.unwrap_or_default();
+    let offered = selection::offered(&job.inputs, &job.cancel)?;
+    let issued = Issued::from_sets(&job.since)?;
+    let occasion = job.occasion(&signer, &offered, &issued)?;
+    let folder = SetFolder::begin(&job.output, job.overwrite, job.files_used())?;
+
+    let mut contents = Contents::default();
+    if !job.permits_only {
+        contents = occasion.gather(&offered, |entry, bytes| folder.add_dataset(entry, bytes, &mut keys))?;
     }
-    let first = entries.first().ok_or_else(|| {
-        Error::Data(
-            if unchanged > 0 { "nothing has changed since the earlier sets" } else { "there is no dataset to package" }
-                .into(),
-        )
-    })?;
-    fs::create_dir_all(pending.path().join(ROOT).join("S-102")).map_err(Error::io(&job.output))?;
-    let certificates = Certificates::new(&signer, &entries, job.scheme_administrator.as_deref());
-    let signed = |folder: &str, name: &str, text: String| {
-        let signature = certificates.standalone(&signer, name, text.as_bytes());
-        write(&format!("{folder}{name}"), text.as_bytes())
-            .and_then(|()| write(&format!("{folder}{}.SIGN", &name[..name.len() - 4]), signature.as_bytes()))
-    };
-    signed(&format!("{ROOT}/"), CATALOGUE, catalogue(&entries, &certificates, today))?;
-    if let Some(users) = users.filter(|_| !keys.is_empty()) {
-        let datasets: Vec<(&Entry, Key)> = keys.iter().map(|(index, key)| (&entries[*index], *key)).collect();
-        signed("", "PERMIT.XML", permit_file(&users, &datasets, today, job.expiry))?;
-    }
+    let mut notices = advice::notices(&contents, &offered, &issued, occasion.date)?;
+    let server = data_server(job, &contents, &occasion)?;
+
+    let mut entries = contents.entries;
     if job.s128 {
-        issued.extend(entries.iter().map(|entry| (entry.name.clone(), entry.clone())));
-        let current: Vec<&Entry> = issued.values().filter(|entry| entry.purpose != Purpose::Cancellation).collect();
-        let name = format!("128{}{today}.GML", first.producer_code);
-        signed("", &name, s128::catalogue(&name, &current, today))?;
+        let list = s128::product_list(&entries, &issued, &server, &occasion.terms, occasion.date)?;
+        folder.add_dataset(&list.entry, list.bytes, &mut keys)?;
+        entries.push(list.entry);
     }
-    let mut notices = notices(&entries, &offered, today);
+    let certificates = Certificates::new(&signer, &entries, job.scheme_administrator.as_deref());
+    if !entries.is_empty() {
+        folder.add_catalogue(&catalogue(&entries, &certificates, &server, occasion.date), &certificates)?;
+    }
+
+    let mut permits = None;
+    if let Some(users) = users
+        && let Some(licence) = licence(job, &issued.held_after(&entries), &keys, &server, occasion.date, &mut notices)?
+    {
+        folder.add_permits(&licence, &users, job.permit_per_user, &certificates)?;
+        let expiry = licence.expiry.to_string();
+        permits = Some(Permits { users: users.len(), datasets: licence.datasets.len(), expiry });
+    }
+
     job.strictness.settle(&mut notices)?;
-    pending.publish()?;
-    let packaged = |entry: Entry| Packaged {
-        dataset: entry.name,
-        purpose: entry.purpose.name(),
-        edition: entry.edition,
-        for_navigation: entry.for_navigation,
-    };
-    let (output, signer) = (job.output.clone(), signer.certificates[0].subject());
+    // First, since a key that no set used does no harm, and a set whose keys are lost cannot be renewed.
+    keys.keep()?;
+    folder.publish()?;
+
+    let (datasets, lists): (Vec<Entry>, Vec<Entry>) =
+        entries.into_iter().partition(|entry| entry.specification == Specification::S102);
     Ok(PackageSummary {
-        output,
-        datasets: entries.into_iter().map(packaged).collect(),
-        unchanged,
-        signer,
+        output: job.output.clone(),
+        datasets: datasets.iter().map(Packaged::new).collect(),
+        unchanged: contents.unchanged,
+        s128: lists.first().map(|list| list.name.clone()),
+        permits,
+        signer: signer.certificates[0].subject(),
         warnings: warnings(&notices),
         notices,
     })
 }
 
-fn notices(entries: &[Entry], offered: &BTreeMap<String, Offered>, today: Date) -> Vec<Notice> {
-    let mut notices = Vec::new();
-    if entries.iter().any(|entry| entry.email.is_none() && entry.phone.is_none()) {
-        notices
-            .push(Notice::new(Code::NO_CONTACT, "S-158 asks for a way to reach the agency; give --email or --phone"));
-    }
-    if let Some(fault) = offered.values().find_map(|dataset| dataset.built.as_ref()?.fault.as_ref()) {
-        let message = format!("the last build was incomplete, so some datasets may be out of date: {fault}");
-        notices.push(Notice::new(Code::BUILD_INCOMPLETE, message));
-    }
-    if let Some(entry) = entries.iter().find(|entry| entry.issue_date > today) {
-        notices.push(Notice::new(Code::DATASET_AFTER_SET, format!("{} is dated after the set", entry.name)));
-    }
-    notices
-}
+impl PackageJob {
+    /// Checks the flags against each other and against the datasets.
+    fn occasion<'a>(&'a self, signer: &'a Signer, offered: &[Offered], issued: &'a Issued) -> Result<Occasion<'a>> {
+        if self.edition.is_some() && !offered.is_empty() && offered.iter().all(|dataset| dataset.built.is_some()) {
+            return Err(Error::usage("a build numbers its own editions; leave --edition out"));
+        }
+        if self.permits_only && (self.permits.is_none() || self.s128 || !offered.is_empty()) {
+            return Err(Error::usage("--permits-only needs --permits, and takes no datasets and no --s128"));
+        }
+        if self.dataset_keys.as_deref().is_some_and(|keys| lies_within(keys, &self.output)) {
+            return Err(Error::usage("--dataset-keys would be sent with the set; keep that file in another folder"));
+        }
 
-fn is_part_of_a_set(name: &str) -> bool {
-    [ROOT, "PERMIT.XML", "PERMIT.SIGN"].contains(&name)
-        || (name.starts_with("128") && (name.ends_with(".GML") || name.ends_with(".SIGN")))
-}
+        let date = self.issue_date.map_or_else(Date::today, Ok)?;
+        if let Some(expiry) = self.expiry.filter(|expiry| *expiry < date) {
+            return Err(Error::usage(format!("permits issued on {date} cannot expire on {expiry}; check --expiry")));
+        }
 
-/// A dataset as it is sent, and its new key if it is encrypted.
-fn protect(job: &PackageJob, name: &str, plain: Vec<u8>) -> std::io::Result<(Vec<u8>, Option<Key>)> {
-    let bytes = if job.zip { cipher::zip(name, &plain)? } else { plain };
-    match job.permits.as_ref().map(|_| cipher::random_key()).transpose()? {
-        Some(key) => Ok((cipher::encrypt(&bytes, &key, &cipher::random_key()?), Some(key))),
-        None => Ok((bytes, None)),
+        let terms = Terms {
+            signer,
+            producer: &self.producer,
+            scales: self.display_scales,
+            compressed: self.zip,
+            encrypted: self.permits.is_some(),
+        };
+        Ok(Occasion { terms, issued, knows_all: !self.since.is_empty(), edition: self.edition, date })
     }
-}
 
-/// Refuses a dataset that must not reach a ship.
-fn check(path: &Path, name: &str) -> Result<()> {
-    let mut defects = Defects::default();
-    s102::validate(path, name, &mut defects);
-    match (s102::name_fault(name), defects.all.iter().find(|defect| defect.severity == Severity::Error)) {
-        (Some(fault), _) => Err(Error::file(path, format!("{fault}; rename it"))),
-        (_, Some(defect)) => Err(Error::file(
-            path,
-            format!(
-                "is not valid S-102 3.0.0:{defect}. `leadline validate` lists all, and `leadline regrid` rewrites it"
-            ),
-        )),
-        _ => Ok(()),
+    fn files_used(&self) -> impl Iterator<Item = &Path> {
+        let datasets = self.inputs.iter().chain(&self.since).chain(&self.cancel);
+        let secrets = [&self.key, &self.cert].into_iter().chain(&self.permits).chain(&self.dataset_keys);
+        datasets.chain(secrets).map(PathBuf::as_path)
     }
 }
 
-/// A dataset's entry as a first edition.
-fn describe(job: &PackageJob, name: &str, dataset: &Offered, bytes: &[u8], signer: &Signer) -> Result<Entry> {
-    let path = &dataset.path;
-    check(path, name)?;
-    let producer = dataset.built.as_ref().map_or(job.producer.clone(), |built| job.producer.or(&built.producer));
-    if let Some(survey) = dataset
-        .built
-        .as_ref()
-        .and_then(|built| built.unconverted.first())
-        .filter(|_| producer.for_navigation && !dataset.cancelled)
+/// Whether a file, which need not exist, would be in a folder.
+fn lies_within(file: &Path, folder: &Path) -> bool {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_default();
+    file == folder || file.parent().is_some_and(|parent| real(&Path::new(".").join(parent)).starts_with(real(folder)))
+}
+
+/// Who issues the set: the first dataset's agency, under the code of the certificate if that has one.
+fn data_server(job: &PackageJob, contents: &Contents, occasion: &Occasion) -> Result<Agency> {
+    let stands_alone = job.permits_only || job.s128;
+    let earlier = occasion.issued.datasets().next().filter(|_| stands_alone);
+    let Some(entry) = contents.entries.first().or(earlier) else {
+        let cause = match contents.unchanged {
+            0 => "there is no dataset to package",
+            _ => "nothing has changed since the earlier sets",
+        };
+        return Err(Error::Data(cause.into()));
+    };
+
+    let own_code = occasion.terms.signer.certificates[0].producer_code().filter(|code| code.len() == 4);
+    Ok(Agency { code: own_code.unwrap_or_else(|| entry.agency.code.clone()), ..entry.agency.clone() })
+}
+
+/// The permits for all the encrypted datasets that a recipient holds, as far as their keys are known.
+fn licence<'a>(
+    job: &PackageJob,
+    held: &[&'a Entry],
+    keys: &DatasetKeys,
+    server: &'a Agency,
+    date: Date,
+    notices: &mut Vec<Notice>,
+) -> Result<Option<Licence<'a>>> {
+    let encrypted = || held.iter().copied().filter(|entry| entry.encrypted);
+    let datasets: Vec<_> = encrypted().filter_map(|entry| Some((entry, keys.get(entry)?))).collect();
+
+    if let Some(path) = &job.dataset_keys
+        && let Some(entry) = encrypted().find(|entry| keys.get(entry).is_none())
     {
-        return Err(Error::file(
-            path,
-            format!("cannot be for navigation: {survey} is on a land datum and has no separation"),
-        ));
+        let cause = format!(
+            "has no key for edition {} of {}, so no permit opens that; send it again, in a set without --since",
+            entry.edition, entry.name
+        );
+        if job.permits_only {
+            return Err(Error::file(path, cause));
+        }
+        notices.push(Notice::new(Code::KEY_NOT_KEPT, cause).in_file(path));
     }
-    let facts = s102::Facts::read(path)?;
-    let (mut navigation_purpose, stated) =
-        (producer.navigation_purpose, |text: Option<String>| text.filter(|text| !text.trim().is_empty()));
-    navigation_purpose.sort();
-    navigation_purpose.dedup();
-    let agency = stated(producer.agency).ok_or_else(|| Error::usage("name the producing agency with --agency"))?;
-    if navigation_purpose.is_empty() {
-        return Err(Error::usage("say what the datasets are for with --navigation-purpose port, transit or overview"));
+    if datasets.is_empty() {
+        let needless = Error::Data("the sets of --since hold no encrypted dataset, so they need no permits".into());
+        return if job.permits_only { Err(needless) } else { Ok(None) };
     }
-    if let Some(code) = producer.producer_code.filter(|code| *code != name[3..7]) {
-        return Err(Error::file(path, format!("its name has another producer code than {code}")));
+
+    let expiry = job.expiry.unwrap_or(date.a_year_later());
+    if job.expiry.is_none() {
+        let message = format!("a permit must have a last day, so these end on {expiry}; --expiry sets another");
+        notices.push(Notice::new(Code::EXPIRY_ASSUMED, message));
     }
-    let coverage = coverage::polygons(&*facts.raster, &facts.crs.into())?;
-    if coverage.is_empty() {
-        return Err(Error::file(path, "has no depth"));
+    Ok(Some(Licence { server, datasets, date, expiry }))
+}
+
+impl Packaged {
+    fn new(entry: &Entry) -> Self {
+        Self {
+            dataset: entry.name.clone(),
+            purpose: entry.purpose.name(),
+            edition: entry.edition,
+            for_navigation: entry.for_navigation,
+            official: advice::unofficial(entry).is_empty(),
+            display_scales: entry.scales,
+        }
     }
-    Ok(Entry {
-        name: name.into(),
-        sha256: None,
-        compressed: job.zip,
-        encrypted: job.permits.is_some(),
-        signature: signer.sign(bytes),
-        certificates: signer.certificates.clone(),
-        copyright: producer.copyright,
-        classification: producer.classification.unwrap_or("unclassified".into()),
-        purpose: Purpose::NewDataset,
-        for_navigation: producer.for_navigation,
-        edition: 1,
-        issue_date: facts.issue_date,
-        degrees: facts.degrees,
-        agency,
-        email: stated(producer.email),
-        phone: stated(producer.phone),
-        producer_code: name[3..7].into(),
-        coverage,
-        resolution: facts.resolution,
-        navigation_purpose,
-    })
 }

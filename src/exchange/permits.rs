@@ -1,116 +1,119 @@
-//! User permits in, PERMIT.XML out, and the keys that open an encrypted set.
-//!
-//! No message holds any part of a line from these files.
+//! User permits in, PERMIT.XML out (S-100 15-7).
 
 use std::path::Path;
 
 use super::catalogue::SECURITY;
 use super::cipher::{Key, unwrap, wrap};
-use super::entry::Entry;
-use super::xml::{descendants, text};
+use super::entry::{Agency, Entry};
+use super::secrets::{Line, parse_key, read_lines};
 use crate::model::Date;
 use crate::system::markup::Markup;
-use crate::{Error, Place, Result};
+use crate::{Error, Result};
+
+/// The edition of S-100, which is what a permit's `version` means (Table 15-6).
+const VERSION: &str = "5.2.0";
 
 /// A user's system.
 pub struct User {
     permit: String,
     hardware_id: Key,
+    /// That of its own folder of permits.
+    pub name: String,
 }
 
-fn key(text: &str) -> Option<Key> {
-    hex::decode(text).ok()?.try_into().ok()
+fn is_plain_name(name: &str) -> bool {
+    (1..=64).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
 }
 
-/// Reads each line that is neither blank nor a comment.
-fn lines<T>(path: &Path, read: impl Fn(&[&str]) -> std::result::Result<T, &'static str>) -> Result<Vec<T>> {
-    let bytes = std::fs::read(path).map_err(Error::io(path))?;
-    let (text, mut all) = (encoding_rs::UTF_8.decode(&bytes).0, Vec::new());
-    for (number, line) in (1..).zip(text.lines()) {
-        let words: Vec<&str> =
-            line.split('#').next().unwrap_or("").split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect();
-        if !words.is_empty() {
-            all.push(read(&words).map_err(|cause| Error::at(path, Place::Line(number), cause))?);
-        }
-    }
-    if all.is_empty() { Err(Error::file(path, "is empty")) } else { Ok(all) }
+/// A user permit is the encrypted hardware ID, the CRC-32 of those digits, and the manufacturer's ID (15-7.3.1).
+pub fn has_right_checksum(permit: &str) -> bool {
+    permit.len() == 46
+        && permit.is_ascii()
+        && u32::from_str_radix(&permit[32..40], 16) == Ok(crc32fast::hash(permit[..32].to_uppercase().as_bytes()))
 }
 
 impl User {
-    /// A permit is the encrypted hardware ID, the CRC-32 of those digits, and the manufacturer's ID.
-    fn new(words: &[&str]) -> std::result::Result<Self, &'static str> {
-        let form = "give a user permit of 46 characters, then its manufacturer's key of 32 hexadecimal digits";
-        let &[permit, manufacturer_key] = words else { return Err(form) };
-        let permit = Some(permit).filter(|permit| permit.len() == 46 && permit.is_ascii()).ok_or(form)?;
-        if u32::from_str_radix(&permit[32..40], 16) != Ok(crc32fast::hash(permit[..32].to_uppercase().as_bytes())) {
+    fn new(words: &[&str]) -> Line<Self> {
+        let form = "give a user permit of 46 characters, then its manufacturer's key of 32 hexadecimal digits, and \
+                    perhaps a name of one word";
+        let (&[permit, manufacturer_key] | &[permit, manufacturer_key, _]) = words else { return Err(form) };
+        if permit.len() != 46 || !is_plain_name(permit) {
+            return Err(form);
+        }
+
+        if !has_right_checksum(permit) {
             return Err("the user permit's checksum is wrong; it was probably mistyped");
         }
-        let hardware_id = unwrap(&key(&permit[..32]).ok_or(form)?, &key(manufacturer_key).ok_or(form)?);
-        Ok(Self { permit: permit[..40].to_uppercase() + &permit[40..], hardware_id })
+
+        let (encrypted_id, rest) = permit.split_at(32);
+        let (checksum, manufacturer) = rest.split_at(8);
+        let hardware_id = unwrap(&parse_key(encrypted_id).ok_or(form)?, &parse_key(manufacturer_key).ok_or(form)?);
+
+        let permit = format!("{}{}{manufacturer}", encrypted_id.to_uppercase(), checksum.to_uppercase());
+        let name = words.get(2).map_or(permit.clone(), |name| name.to_string());
+        if !is_plain_name(&name) {
+            return Err("a user's name is that of a folder: up to 64 of A-Z, a-z, 0-9, - and _");
+        }
+        Ok(Self { permit, hardware_id, name })
     }
 
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
-        lines(path, Self::new)
+        let mut users: Vec<Self> = Vec::new();
+        for user in read_lines(path, Self::new)? {
+            // Some file systems do not tell capitals apart.
+            match users.iter().find(|known| known.name.eq_ignore_ascii_case(&user.name)) {
+                Some(known) if known.permit == user.permit && known.hardware_id == user.hardware_id => {}
+                Some(_) => return Err(Error::file(path, "has two different lines for one name or user permit")),
+                None => users.push(user),
+            }
+        }
+        Ok(users)
     }
 }
 
-/// The permits of some users for some datasets, each with its key.
-pub fn permit_file(users: &[User], datasets: &[(&Entry, Key)], issued: Date, expiry: Option<Date>) -> String {
-    let pair = |user: &User| {
-        let header = [
-            Markup::leaf("issueDate", issued.iso()),
-            Markup::leaf("dataServerName", &datasets[0].0.agency),
-            Markup::leaf("dataServerIdentifier", &datasets[0].0.producer_code),
-            Markup::leaf("version", "1.0.0"),
+/// What a data server lets its users open.
+pub struct Licence<'a> {
+    pub server: &'a Agency,
+    pub datasets: Vec<(&'a Entry, Key)>,
+    pub date: Date,
+    pub expiry: Date,
+}
+
+impl Licence<'_> {
+    /// PERMIT.XML for some users.
+    pub fn permit_file(&self, users: &[User]) -> String {
+        let sections = users.iter().flat_map(|user| [self.header(user), self.products(user)]);
+        in_ascii(&Markup::element("Permit", &[("xmlns", SECURITY)], sections).document())
+    }
+
+    fn header(&self, user: &User) -> Markup {
+        let parts = [
+            Markup::leaf("issueDate", self.date.iso()),
+            Markup::leaf("dataServerName", &self.server.name),
+            Markup::leaf("dataServerIdentifier", &self.server.code),
+            Markup::leaf("version", VERSION),
             Markup::leaf("userpermit", &user.permit),
         ];
+        Markup::nest("header", parts)
+    }
+
+    fn products(&self, user: &User) -> Markup {
         let permit = |(entry, key): &(&Entry, Key)| {
-            let wrapped = Markup::leaf("encryptedKey", hex::encode_upper(wrap(key, &user.hardware_id)));
-            let facts = [
+            let parts = [
                 Markup::leaf("filename", &entry.name),
                 Markup::leaf("editionNumber", entry.edition),
-                Markup::optional("expiry", expiry.map(Date::iso)),
-                wrapped,
+                Markup::leaf("expiry", self.expiry.iso()),
+                Markup::leaf("encryptedKey", hex::encode_upper(wrap(key, &user.hardware_id))),
             ];
-            Markup::nest("datasetPermit", facts)
+            Markup::nest("datasetPermit", parts)
         };
-        [
-            Markup::nest("header", header),
-            Markup::nest("products", [Markup::element("product", &[("id", "S-102")], datasets.iter().map(permit))]),
-        ]
-    };
-    Markup::element("Permit", &[("xmlns", SECURITY)], users.iter().flat_map(pair)).document()
+        Markup::nest("products", [Markup::element("product", &[("id", "S-102")], self.datasets.iter().map(permit))])
+    }
 }
 
-/// Hardware IDs or datasets' keys, with the permits that hardware IDs open.
-#[derive(Default)]
-pub struct Keyring {
-    keys: Vec<Key>,
-    permits: Vec<(String, Key)>,
-}
-
-impl Keyring {
-    pub fn read(path: &Path) -> Result<Self> {
-        let keys = lines(path, |words| {
-            words.last().and_then(|word| key(word)).ok_or("give a key or a hardware ID as 32 hexadecimal digits")
-        })?;
-        Ok(Self { keys, permits: Vec::new() })
-    }
-
-    pub fn add_permits(&mut self, document: &roxmltree::Document) {
-        let permits = descendants(document.root(), "datasetPermit");
-        self.permits
-            .extend(permits.filter_map(|permit| text(permit, "filename").zip(key(&text(permit, "encryptedKey")?))));
-    }
-
-    /// Every key that might open a file.
-    pub fn candidates(&self, name: &str) -> Vec<Key> {
-        let wrapped = self.permits.iter().filter(|(file, _)| file.eq_ignore_ascii_case(name));
-        wrapped
-            .flat_map(|(_, wrapped)| self.keys.iter().map(|key| unwrap(wrapped, key)))
-            .chain(self.keys.clone())
-            .collect()
-    }
+/// XML with character references for all beyond ASCII, as 15-7.4.1 demands of a permit.
+fn in_ascii(xml: &str) -> String {
+    xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }
 
 #[cfg(test)]
@@ -119,14 +122,13 @@ mod tests {
 
     #[test]
     fn the_published_user_permit() {
-        let (permit, manufacturer_key) =
-            ("AD1DAD797C966EC9F6A55B66ED98281599B3C7B1859868", "4D5A79677065774A7343705272664F72");
-        assert_eq!(
-            Some(User::new(&[permit, manufacturer_key]).unwrap().hardware_id),
-            key("40384B45B54596201114FE9904220101")
-        );
-        assert!(
-            User::new(&[&permit.replace("AD1D", "AD2D"), manufacturer_key]).is_err_and(|why| why.contains("checksum"))
-        );
+        let permit = "AD1DAD797C966EC9F6A55B66ED98281599B3C7B1859868";
+        let manufacturer_key = "4D5A79677065774A7343705272664F72";
+
+        let user = User::new(&[permit, manufacturer_key]).unwrap();
+        let mistyped = User::new(&[&permit.replace("AD1D", "AD2D"), manufacturer_key]);
+
+        assert_eq!(Some(user.hardware_id), parse_key("40384B45B54596201114FE9904220101"));
+        assert!(mistyped.is_err_and(|why| why.contains("checksum")));
     }
 }

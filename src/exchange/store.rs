@@ -12,6 +12,18 @@ use crate::{Error, Result};
 
 pub const CATALOGUE: &str = "CATALOG.XML";
 pub const ROOT: &str = "S100_ROOT";
+pub const PERMIT: &str = "PERMIT.XML";
+
+/// The folder beside the root that holds a folder of permits for each user.
+pub const PERMITS: &str = "PERMITS";
+
+/// Folders within folders of a set. No real one has half as many.
+const DEEPEST: usize = 8;
+
+/// The name of the file that signs another.
+pub fn signature_file(name: &str) -> String {
+    format!("{}.SIGN", name.rsplit_once('.').map_or(name, |(stem, _)| stem))
+}
 
 enum Place {
     /// `None` for a link or a device, which could lead anywhere.
@@ -31,10 +43,11 @@ fn walk(folder: &Path, prefix: &str, levels: usize, files: &mut BTreeMap<String,
     for entry in std::fs::read_dir(folder)? {
         let entry = entry?;
         let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
-        match entry.file_type()? {
-            kind if kind.is_dir() && levels > 0 => walk(&entry.path(), &format!("{name}/"), levels - 1, files)?,
-            kind if kind.is_dir() => {}
-            kind => drop(files.insert(name, Place::File(kind.is_file().then(|| entry.path())))),
+        let kind = entry.file_type()?;
+        if !kind.is_dir() {
+            files.insert(name, Place::File(kind.is_file().then(|| entry.path())));
+        } else if levels > 0 {
+            walk(&entry.path(), &format!("{name}/"), levels - 1, files)?;
         }
     }
     Ok(())
@@ -43,48 +56,55 @@ fn walk(folder: &Path, prefix: &str, levels: usize, files: &mut BTreeMap<String,
 impl Store {
     /// Opens a set from its root, the folder above that, its catalogue or an archive of it.
     pub fn open(path: &Path) -> Result<Self> {
-        let mut files = BTreeMap::new();
-        if path.is_file() && path.file_name().is_none_or(|name| name != CATALOGUE) {
+        if path.is_file() && !path.ends_with(CATALOGUE) {
             return Self::unzip(path)
                 .map_err(|error| Error::file(path, format!("is not a whole ZIP archive: {error}")));
         }
-        let path = path.canonicalize().map_err(Error::io(path))?;
-        let folder = if path.is_file() {
-            path.parent().unwrap_or(&path).into()
-        } else {
-            Some(path.join(ROOT)).filter(|root| root.is_dir()).unwrap_or(path)
-        };
+
+        let mut folder = path.canonicalize().map_err(Error::io(path))?;
+        if folder.is_file() {
+            folder.pop();
+        } else if folder.join(ROOT).is_dir() {
+            folder.push(ROOT);
+        }
         let root: String = folder.file_name().unwrap_or_default().to_string_lossy().into();
-        walk(&folder, "", 8, &mut files).map_err(Error::io(&folder))?;
+
+        let mut files = BTreeMap::new();
+        walk(&folder, "", DEEPEST, &mut files).map_err(Error::io(&folder))?;
         if let Some(above) = folder.parent().filter(|_| root == ROOT) {
-            // Permits travel beside the root. A folder above that cannot be listed has none for us.
+            // Permits travel beside the root. A folder that cannot be listed has none for us.
             let _ = walk(above, "../", 0, &mut files);
+            if above.join(PERMITS).symlink_metadata().is_ok_and(|found| found.is_dir()) {
+                let _ = walk(&above.join(PERMITS), &format!("../{PERMITS}/"), 1, &mut files);
+            }
         }
         Ok(Self { files, archive: None, root })
     }
 
     fn unzip(path: &Path) -> io::Result<Self> {
         let mut archive = ZipArchive::new(BufReader::new(File::open(path)?))?;
-        let count = archive.len();
-        let name =
-            |index: usize| Ok(String::from_utf8_lossy(archive.by_index_raw(index)?.name_raw()).replace('\\', "/"));
-        let names: Vec<String> = (0..count).map(name).collect::<io::Result<_>>()?;
-        let prefixes = names
-            .iter()
-            .filter_map(|name| name.strip_suffix(CATALOGUE))
-            .filter(|prefix| prefix.is_empty() || prefix.ends_with('/'));
-        let prefix = prefixes.min_by_key(|prefix| prefix.len()).unwrap_or("");
-        let (above, root) =
-            prefix.trim_end_matches('/').split_at(prefix.trim_end_matches('/').rfind('/').map_or(0, |slash| slash + 1));
-        let relative = |name: &str| {
-            name.strip_prefix(prefix).map(String::from).or_else(|| Some(format!("../{}", name.strip_prefix(above)?)))
-        };
-        let files = names
-            .iter()
-            .enumerate()
-            .filter(|(_, name)| !name.ends_with('/'))
-            .filter_map(|(index, name)| Some((relative(name)?, Place::Entry(index))));
-        Ok(Self { files: files.collect(), archive: Some(archive), root: root.into() })
+        let mut names = Vec::new();
+        for index in 0..archive.len() {
+            // The IHO's own archives have backslashes.
+            names.push(String::from_utf8_lossy(archive.by_index_raw(index)?.name_raw()).replace('\\', "/"));
+        }
+
+        // The outermost catalogue is the set's.
+        let folders = names.iter().filter_map(|name| name.strip_suffix(CATALOGUE));
+        let folders = folders.filter(|folder| folder.is_empty() || folder.ends_with('/'));
+        let folder = folders.min_by_key(|folder| folder.len()).unwrap_or("");
+        let unslashed = folder.trim_end_matches('/');
+        let (above, root) = unslashed.split_at(unslashed.rfind('/').map_or(0, |slash| slash + 1));
+
+        let mut files = BTreeMap::new();
+        for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.ends_with('/')) {
+            if let Some(within) = name.strip_prefix(folder) {
+                files.insert(within.into(), Place::Entry(index));
+            } else if let Some(beside) = name.strip_prefix(above) {
+                files.insert(format!("../{beside}"), Place::Entry(index));
+            }
+        }
+        Ok(Self { files, archive: Some(archive), root: root.into() })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {

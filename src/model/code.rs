@@ -85,6 +85,14 @@ codes! {
     NO_CONTACT = "no_contact", Warning;
     BUILD_INCOMPLETE = "build_incomplete", Doubt;
     DATASET_AFTER_SET = "dataset_after_set", Warning;
+    ISSUE_TIME_ADDED = "issue_time_added", Warning;
+    CANCELLATION_UNCHECKED = "cancellation_unchecked", Doubt;
+    CANCELLATION_REPEATED = "cancellation_repeated", Warning;
+    DATASETS_OVERLAP = "datasets_overlap", Doubt;
+    UNOFFICIAL_DATA = "unofficial_data", Warning;
+    OFFICIAL_TRIAL_DATA = "official_trial_data", Warning;
+    EXPIRY_ASSUMED = "expiry_assumed", Warning;
+    KEY_NOT_KEPT = "key_not_kept", Warning;
 }
 
 impl Code {

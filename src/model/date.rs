@@ -20,6 +20,11 @@ impl Date {
         self.0.to_string()
     }
 
+    /// The same day of the next year, or the last of February.
+    pub(crate) fn a_year_later(self) -> Self {
+        Self(self.0.saturating_add(jiff::Span::new().years(1)))
+    }
+
     /// Today, or the day of `SOURCE_DATE_EPOCH` if that is set.
     pub(crate) fn today() -> Result<Self> {
         let seconds = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|text| !text.is_empty()) {

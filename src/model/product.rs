@@ -2,6 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 
+use super::time::Time;
 use super::{Audit, Bounds, Cell, Date, Lattice, QualityRecord, Surface, TileKey, VerticalDatum};
 use crate::Result;
 
@@ -21,6 +22,8 @@ pub struct Product {
     /// Only those that cells use.
     pub sources: Sources,
     pub issue_date: Date,
+    /// Needed only where another edition has the same date.
+    pub issue_time: Option<Time>,
     pub audit: Audit,
 }
 

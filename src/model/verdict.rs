@@ -1,6 +1,11 @@
+//! What validation finds, and the rules that it finds it by.
+
 use std::fmt::{self, Display};
 
 use serde::Serialize;
+
+/// The most characters of what was found or expected. A damaged file can hold any amount of text.
+const LONGEST_TEXT: usize = 300;
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -13,6 +18,29 @@ pub enum Severity {
     Warning,
 }
 
+/// How the IHO's S-158 lists class a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ListSeverity {
+    /// The gravest class.
+    Critical,
+    /// The middle class.
+    Error,
+    /// The mildest class.
+    Warning,
+}
+
+impl Display for ListSeverity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Critical => "critical",
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
 /// Something that validation found.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -21,6 +49,12 @@ pub struct Defect {
     pub severity: Severity,
     /// The check's name, which never changes.
     pub check: &'static str,
+    /// The row of the S-158 lists that it breaks, such as `100_0232`. `None` for a rule that no list has.
+    pub list_id: Option<&'static str>,
+    /// That row's class.
+    pub list_severity: Option<ListSeverity>,
+    /// Further rows that it breaks, since the lists repeat each other.
+    pub other_list_ids: Vec<&'static str>,
     /// The file, within the exchange set if there is one.
     pub file: String,
     /// The HDF5 or XML path.
@@ -37,21 +71,72 @@ impl Display for Defect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { file, path, found, expected, clause, check, .. } = self;
         let gap = if path.is_empty() { "" } else { " " };
-        write!(f, "{file}{gap}{path}: found {found}; expected {expected} (clause {clause}; {check})")
+        write!(f, "{file}{gap}{path}: found {found}; expected {expected} (clause {clause}; {check}")?;
+        if let Some((id, severity)) = self.list_id.zip(self.list_severity) {
+            write!(f, "; {id}, {severity}")?;
+        }
+        if !self.other_list_ids.is_empty() {
+            write!(f, "; also {}", self.other_list_ids.join(", "))?;
+        }
+        f.write_str(")")
     }
 }
 
-/// A check: its severity, name and clause.
+/// A row of the S-158 lists.
 #[derive(Clone, Copy)]
-pub struct Rule(pub Severity, pub &'static str, pub &'static str);
+pub struct Row {
+    id: &'static str,
+    severity: ListSeverity,
+}
+
+impl Row {
+    pub const fn critical(id: &'static str) -> Self {
+        Self { id, severity: ListSeverity::Critical }
+    }
+
+    pub const fn error(id: &'static str) -> Self {
+        Self { id, severity: ListSeverity::Error }
+    }
+
+    pub const fn warning(id: &'static str) -> Self {
+        Self { id, severity: ListSeverity::Warning }
+    }
+}
+
+/// A check. docs/checks.md lists them all, and a test holds it to what they report.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    severity: Severity,
+    name: &'static str,
+    clause: &'static str,
+    rows: &'static [Row],
+}
 
 impl Rule {
+    /// One that the lists have. The first row gives it its severity.
+    pub const fn listed(name: &'static str, clause: &'static str, rows: &'static [Row]) -> Self {
+        let severity = match rows[0].severity {
+            ListSeverity::Critical | ListSeverity::Error => Severity::Error,
+            ListSeverity::Warning => Severity::Warning,
+        };
+        Self { severity, name, clause, rows }
+    }
+
     pub const fn error(name: &'static str, clause: &'static str) -> Self {
-        Self(Severity::Error, name, clause)
+        Self { severity: Severity::Error, name, clause, rows: &[] }
     }
 
     pub const fn warning(name: &'static str, clause: &'static str) -> Self {
-        Self(Severity::Warning, name, clause)
+        Self { severity: Severity::Warning, name, clause, rows: &[] }
+    }
+
+    /// The same as a warning, whatever the lists say. docs/checks.md gives the reason for each use.
+    pub const fn lenient(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    pub const fn lenient_if(self, excused: bool) -> Self {
+        if excused { self.lenient() } else { self }
     }
 }
 
@@ -62,40 +147,38 @@ pub struct Defects {
     pub all: Vec<Defect>,
 }
 
+fn shortened(text: impl Display) -> String {
+    let text = text.to_string();
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}
+
 impl Defects {
-    pub fn add(
-        &mut self,
-        Rule(severity, check, clause): Rule,
-        path: impl Display,
-        found: impl Display,
-        expected: impl Display,
-    ) {
-        let short = |text: String| {
-            if text.chars().count() > 300 { text.chars().take(300).chain(['…']).collect() } else { text }
-        };
+    pub fn add(&mut self, rule: Rule, path: impl Display, found: impl Display, expected: impl Display) {
         self.all.push(Defect {
-            severity,
-            check,
+            severity: rule.severity,
+            check: rule.name,
+            list_id: rule.rows.first().map(|row| row.id),
+            list_severity: rule.rows.first().map(|row| row.severity),
+            other_list_ids: rule.rows.iter().skip(1).map(|row| row.id).collect(),
             file: self.file.clone(),
             path: path.to_string(),
-            found: short(found.to_string()),
-            expected: short(expected.to_string()),
-            clause,
+            found: shortened(found),
+            expected: shortened(expected),
+            clause: rule.clause,
         });
     }
 
-    /// Adds a defect unless something holds, and says whether it does.
-    pub fn require(
-        &mut self,
-        holds: bool,
-        rule: Rule,
-        path: impl Display,
-        found: impl Display,
-        expected: impl Display,
-    ) -> bool {
-        if !holds {
-            self.add(rule, path, found, expected);
+    /// Runs some checks, whose findings are only warnings if they are `excused`.
+    pub fn lenient_if(&mut self, excused: bool, check: impl FnOnce(&mut Self)) {
+        let before = self.all.len();
+        check(self);
+        if excused {
+            for defect in &mut self.all[before..] {
+                defect.severity = Severity::Warning;
+            }
         }
-        holds
     }
 }

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Strictness};
+use crate::model::{Date, Strictness, Time};
 use crate::plan::{Delivery, OutputFormat, Setting};
 use crate::{Error, Result};
 
@@ -20,6 +20,9 @@ pub struct Output {
     /// The dataset's issue date [default: today, or SOURCE_DATE_EPOCH]
     #[arg(long, value_name = "YYYYMMDD")]
     pub issue_date: Option<Date>,
+    /// Its time of day, such as 143000Z, which a second edition in one day needs
+    #[arg(long, value_name = "hhmmssZ")]
+    pub issue_time: Option<Time>,
 }
 
 /// How a surface is checked and shown.
@@ -50,6 +53,7 @@ impl Output {
             format: self.format()?,
             overwrite: self.overwrite,
             issue_date: self.issue_date.map_or_else(Date::today, Ok)?,
+            issue_time: self.issue_time,
             order: review.order,
             strictness: strictness.clone(),
             report: review.report.clone(),

@@ -23,8 +23,9 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
     job.resources.install(|| {
         let gridded = grid_survey(&plan.survey, plan.layout, &files, Workspace::new(&job.resources))?;
         let ledger = gridded.ledger;
-        let product =
+        let mut product =
             gridded.draft.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
+        product.issue_time = plan.delivery.issue_time;
         let quality_control = sink.control(&product, why_tvu_is_unknown(&ledger, &product), None)?;
         let written = sink.write(&product, gridded.notices, &job.resources.progress)?;
 

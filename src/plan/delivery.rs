@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Strictness};
+use crate::model::{Date, Strictness, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputFormat {
@@ -21,6 +21,7 @@ pub struct Delivery {
     pub format: OutputFormat,
     pub overwrite: bool,
     pub issue_date: Date,
+    pub issue_time: Option<Time>,
     /// The order of S-44 to check it against.
     pub order: Option<Order>,
     pub strictness: Strictness,

@@ -7,6 +7,7 @@ use super::index;
 use super::make::Batch;
 use super::scan::scan;
 use super::schedule::{Planned, Schedule};
+use super::series::display_scales;
 use super::state::{Access, CellState, State, stamp};
 use super::summary::BuildSummary;
 use crate::Result;
@@ -165,6 +166,7 @@ impl<'a> Run<'a> {
 
         if !self.plan.dry_run {
             let faults: Vec<&str> = self.summary.failed.iter().map(|failure| failure.error.as_str()).collect();
+            index::write_scales(self.state, &display_scales(&self.project.series))?;
             index::write(self.state, &cells, &self.project.producer, &faults)?;
         }
 

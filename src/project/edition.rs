@@ -4,6 +4,7 @@
 //! any point gives the same edition when it is run again.
 
 use std::fs;
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
@@ -11,7 +12,7 @@ use super::make::Made;
 use super::schedule::Planned;
 use super::state::{CellState, Edition, State, digest, stamp};
 use crate::geodesy::Transformers;
-use crate::model::{Date, Product, ProductCrs, Totals};
+use crate::model::{Date, Product, ProductCrs, Time, Totals};
 use crate::system::output::Pending;
 use crate::system::resources::Progress;
 use crate::{Error, Result, s102};
@@ -60,6 +61,21 @@ pub fn cancel(state: &State, name: &str, known: CellState, inputs: &str) -> Resu
     state.keep_cell(name, &CellState { inputs, cancelled, stamp: String::new(), deeper: Vec::new(), ..known })
 }
 
+/// The time of a new edition, if its date may be that of the last one or of its cancellation (S-102 Table 12-1).
+///
+/// It counts from midnight, not by the clock, so that a build that is run again gives the same bytes.
+fn time_after(known: &CellState, today: Date, path: &Path) -> Result<Option<Time>> {
+    /// Leaves room for a cancellation between two editions.
+    const SECONDS_APART: i32 = 60;
+
+    let of_today = known.edition.as_ref().filter(|last| last.issue_date == today.to_string());
+    if of_today.is_none() && !known.cancelled {
+        return Ok(None);
+    }
+    let time = Time::after(of_today.and_then(Edition::time), SECONDS_APART);
+    time.map(Some).ok_or_else(|| Error::file(path, "has had all the editions that one day can hold; give a later date"))
+}
+
 pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> Result<Outcome> {
     let name = &planned.cell.name;
     let lattice = planned.cell.lattice;
@@ -95,6 +111,10 @@ pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> 
     cell.edition = same.cloned();
     if !in_place {
         product.issue_date = same.and_then(|last| last.issue_date.parse().ok()).unwrap_or(today);
+        product.issue_time = match same {
+            Some(last) => last.time(),
+            None => time_after(&known, today, &path)?,
+        };
         let pending = Pending::new(&path, true)?;
         let bounds = lattice.bounds(product.extent);
         let mut transformers = Transformers::default();
@@ -103,6 +123,7 @@ pub fn commit(state: &State, planned: &Planned, mut made: Made, today: Date) -> 
         cell.edition = Some(Edition {
             number: same.map_or(known.edition.as_ref().map_or(1, |last| last.number + 1), |last| last.number),
             issue_date: product.issue_date.to_string(),
+            issue_time: product.issue_time.map(|time| time.to_string()),
             content,
             sha256: digest(fs::read(pending.path()).map_err(Error::io(&path))?),
             epsg: lattice.crs.epsg(),

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::state::{Access, CellState, State, write_if_changed};
-use crate::model::Producer;
+use crate::model::{DisplayScales, Producer};
 use crate::report::{rounded, write_features};
 use crate::{Error, Result};
 
 const FAULTS: &str = ".leadline/faults.json";
+const SCALES: &str = ".leadline/scales.json";
 const PRODUCER: &str = ".leadline/producer.json";
 
 pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Producer, faults: &[&str]) -> Result<()> {
@@ -48,6 +49,21 @@ pub fn write(state: &State, cells: &BTreeMap<String, CellState>, producer: &Prod
     write_if_changed(&state.output.join(PRODUCER), json!(producer).to_string().as_bytes())
 }
 
+/// Keeps each product's display scales, by the start of its datasets' names.
+pub fn write_scales(state: &State, scales: &BTreeMap<String, DisplayScales>) -> Result<()> {
+    write_if_changed(&state.output.join(SCALES), json!(scales).to_string().as_bytes())
+}
+
+/// A build by release 0.1 has none.
+fn read_scales(folder: &Path) -> Result<BTreeMap<String, DisplayScales>> {
+    let path = folder.join(SCALES);
+    match std::fs::read(&path) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(BTreeMap::new()),
+        found => serde_json::from_slice(&found.map_err(Error::io(&path))?)
+            .map_err(|error| Error::file(&path, format!("is damaged ({error}); run the build again"))),
+    }
+}
+
 /// A dataset of a build.
 #[derive(Clone)]
 pub struct Built {
@@ -56,6 +72,7 @@ pub struct Built {
     pub sha256: String,
     pub cancelled: bool,
     pub producer: Producer,
+    pub display_scales: Option<DisplayScales>,
     /// Its surveys whose depths are on another datum than it says.
     pub unconverted: Vec<String>,
     /// The first fault of the last build, if that was incomplete.
@@ -75,6 +92,7 @@ pub fn built(folder: &Path) -> Result<Option<Vec<Built>>> {
     let faults =
         std::fs::read(folder.join(FAULTS)).ok().and_then(|bytes| serde_json::from_slice::<Vec<String>>(&bytes).ok());
     let fault = faults.and_then(|faults| faults.into_iter().next());
+    let scales = read_scales(folder)?;
     let dataset = |(name, cell): (String, CellState)| {
         let edition = cell.edition?;
         let path = if cell.cancelled { state.withdrawn(&name) } else { state.dataset(&name) };
@@ -85,6 +103,7 @@ pub fn built(folder: &Path) -> Result<Option<Vec<Built>>> {
             sha256: edition.sha256,
             cancelled: cell.cancelled,
             producer,
+            display_scales: scales.iter().find(|(prefix, _)| name.starts_with(*prefix)).map(|(_, scales)| *scales),
             unconverted: cell.unconverted,
             fault: fault.clone(),
         })

@@ -17,6 +17,7 @@ mod state;
 mod summary;
 mod survey;
 mod tables;
+mod zones;
 
 pub use build::build;
 pub use index::{Built, built};

@@ -1,14 +1,18 @@
 //! A series of datasets at one scale, and the cells into which it is split.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Extent;
 
 use super::cells::{Cell, Key, Scheme, base36};
 use super::polygons::{self, Ring};
+use super::zones;
 use crate::compile::Supersession;
 use crate::geodesy::{Transformers, check_zone, geographic_bounds};
-use crate::model::{Bounds, Lattice, NavigationPurpose, ProductCrs, Resolution};
+use crate::model::{
+    Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, ScaleClaim, share_scales,
+};
 use crate::options::parse_scale;
 use crate::{Error, Result};
 
@@ -36,6 +40,8 @@ pub struct ProductKeys {
     supersession: Option<Supersession>,
     #[arg(long, value_delimiter = ',')]
     navigation_purpose: Vec<NavigationPurpose>,
+    #[arg(long)]
+    display_scales: Option<DisplayScales>,
 }
 
 pub struct Series {
@@ -47,6 +53,22 @@ pub struct Series {
     pub scheme: Scheme,
     pub supersession: Supersession,
     pub navigation_purpose: Vec<NavigationPurpose>,
+    /// If the project states them.
+    pub display_scales: Option<DisplayScales>,
+}
+
+/// The display scales of each series by its prefix. Those not stated are kept apart from each other.
+pub fn display_scales(all: &[Series]) -> BTreeMap<String, DisplayScales> {
+    // By name, so that the order in the file changes nothing.
+    let mut all: Vec<&Series> = all.iter().collect();
+    all.sort_by_key(|series| &series.prefix);
+    let claim = |series: &&Series| ScaleClaim { metres: series.resolution.metres(), stated: series.display_scales };
+    let claims: Vec<ScaleClaim> = all.iter().map(claim).collect();
+
+    // Products of one cell size, each with polygons of its own, are one chart series in several regions.
+    let has_polygons = |index: usize| matches!(all[index].scheme, Scheme::Polygons(_));
+    let are_rivals = |a: usize, b: usize| !(claims[a].has_cells_like(claims[b]) && has_polygons(a) && has_polygons(b));
+    all.iter().map(|series| series.prefix.clone()).zip(share_scales(&claims, are_rivals)).collect()
 }
 
 /// A box in degrees with so many metres more on every side.
@@ -96,9 +118,15 @@ impl Series {
             Some(path) => Scheme::Polygons(polygons::read(&folder.join(path))?),
             None => Scheme::Squares(keys.cell_size.unwrap_or(CELL_NODES).into()),
         };
-        let supersession = keys.supersession.unwrap_or_default();
-        let navigation_purpose = keys.navigation_purpose;
-        Ok(Self { prefix: format!("102{code}{name}"), resolution, crs, scheme, supersession, navigation_purpose })
+        Ok(Self {
+            prefix: format!("102{code}{name}"),
+            resolution,
+            crs,
+            scheme,
+            supersession: keys.supersession.unwrap_or_default(),
+            navigation_purpose: keys.navigation_purpose,
+            display_scales: keys.display_scales,
+        })
     }
 
     /// The cells that anything within `reach` metres of a box in degrees can touch.
@@ -192,25 +220,17 @@ impl Series {
         if self.crs.is_some() || (degrees.west <= degrees.east && area.union(degrees) == area) {
             return Ok(cell);
         }
-        // Zones overlap by a node, so that no shoal falls between them.
-        let area = Bounds { south: area.south.max(degrees.south), north: area.north.min(degrees.north), ..area };
-        let margin = widened(area, lattice.step.0);
-        let outline = match crs.epsg() {
-            5041 | 5042 => (0..7200)
-                .map(|step| {
-                    (
-                        f64::from(step) / 20.0 - 180.0,
-                        if crs.epsg() == 5041 {
-                            84.0 - lattice.step.0 / DEGREE
-                        } else {
-                            lattice.step.0 / DEGREE - 80.0
-                        },
-                    )
-                })
-                .collect(),
-            _ => margin.outline(128),
+        let band = Bounds { south: area.south.max(degrees.south), north: area.north.min(degrees.north), ..area };
+        let ring = match crs.epsg() {
+            5041 | 5042 => {
+                // A polar grid overlaps the zones by a node, so that no shoal falls between them.
+                let margin = lattice.step.0 / DEGREE;
+                let latitude = if crs.epsg() == 5041 { area.south - margin } else { area.north + margin };
+                project(crs, (0..7200).map(|step| (f64::from(step) / 20.0 - 180.0, latitude)).collect(), transformers)?
+            }
+            _ => zones::own_nodes(lattice, widened(band, lattice.step.0), transformers)?,
         };
-        cell.rings = vec![project(crs, outline, transformers)?];
+        cell.rings = vec![ring];
         if let (Err(_), Some(own)) = (check_zone(crs, degrees), Bounds::round(cell.rings[0].iter().copied())) {
             extent = extent.intersection(&lattice.cover(own));
         }

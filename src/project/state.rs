@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::model::{Bounds, NavigationPurpose};
+use crate::model::{Bounds, NavigationPurpose, Time};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
@@ -39,6 +39,9 @@ pub struct CellState {
 pub struct Edition {
     pub number: u32,
     pub issue_date: String,
+    /// Only where its date may not tell it from the last edition or cancellation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub issue_time: Option<String>,
     /// A digest of its grid, values and records.
     pub content: String,
     /// Of the file.
@@ -48,6 +51,12 @@ pub struct Edition {
     /// Round the grid, in longitude and latitude.
     pub outline: Vec<(f64, f64)>,
     pub nodes: u64,
+}
+
+impl Edition {
+    pub fn time(&self) -> Option<Time> {
+        self.issue_time.as_ref()?.parse().ok()
+    }
 }
 
 /// The SHA-256 of some bytes, in hexadecimal.

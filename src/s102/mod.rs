@@ -1,6 +1,7 @@
 //! The HDF5 encoding of IHO S-102.
 
 mod facts;
+mod footprint;
 mod name;
 mod read;
 mod schema;
@@ -9,6 +10,7 @@ mod validate;
 mod write;
 
 pub use facts::Facts;
+pub use footprint::{Footprint, Run};
 pub use name::name_fault;
 pub use read::open;
 pub use schema::BOUNDS;

@@ -1,10 +1,14 @@
-//! Reads S-102 2.1, 2.2 and 3.0 as producers really write them.
+//! Reads S-102 2.1, 2.2, 3.0 and the coming 3.1 as producers really write them.
 
 use std::path::{Path, PathBuf};
 
+use hdf5::types::TypeDescriptor;
 use hdf5::{File, Group};
 
-use super::schema::{BATHYMETRY, DEPTH_DOWN, LIMITS, ORIGIN, POINTS, QUALITY, SPACING, TABLE};
+use super::schema::{
+    BATHYMETRY, DEPTH_DOWN, LIMITS, ORIGIN, POINTS, QUALITY, SCAN_DIRECTION, SPACING, START_SEQUENCE, TABLE,
+    start_of_sequence,
+};
 use super::table;
 use crate::h5::{self, Block, Grid};
 use crate::model::{FILL, Frame, Patch, Raster, RasterDescription, VerticalReference};
@@ -27,26 +31,41 @@ struct Dataset {
     pieces: Vec<(usize, Block)>,
 }
 
+/// The edition of S-102 that a file states, such as `3.0.0`; empty if it states none.
+pub fn edition(file: &File) -> String {
+    let specification = h5::text(file, "productSpecification").unwrap_or_default();
+    specification.split_once("S-102.").map_or("", |(_, edition)| edition.trim()).into()
+}
+
+/// The quality coverage's IDs: plain numbers, or a compound's one member whatever its name.
+pub fn quality_grid(values: hdf5::Dataset) -> hdf5::Result<Grid> {
+    let member = match h5::stored_type(&values)? {
+        TypeDescriptor::Compound(compound) if compound.fields.len() == 1 => compound.fields[0].name.clone(),
+        _ => "iD".into(),
+    };
+    Grid::open(values, &[&member])
+}
+
 /// Opens a file that has a bathymetry coverage.
 pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
     let specification = h5::text(file, "productSpecification").unwrap_or_default();
     if file.link_exists("WaterLevel") {
         return Err(Error::file(path, "holds S-104 water levels, not depths; give it to `grid` as --water-level"));
     }
-    let edition = specification.split_once("S-102.").map_or("", |(_, edition)| edition.trim());
+    let edition = &edition(file);
     // Edition 2.0 counts upward, so an unknown edition could turn the seabed over.
     if !["2.1", "2.2", "3."].iter().any(|known| edition.starts_with(known)) {
         return Err(Error::file(
             path,
-            format!("its product specification is '{specification}'; S-102 2.1, 2.2 and 3.0 can be read"),
+            format!("its product specification is '{specification}'; S-102 2.1, 2.2, 3.0 and 3.1 can be read"),
         ));
     }
     if h5::number(file, "verticalCS").is_some_and(|code| code != f64::from(DEPTH_DOWN)) {
         return Err(Error::file(path, "its verticalCS is not 6498, so the sign and unit of its depths are in doubt"));
     }
-    let scan = file.group(BATHYMETRY).ok().and_then(|group| h5::text(&group, "sequencingRule.scanDirection"));
+    let scan = file.group(BATHYMETRY).ok().and_then(|group| h5::text(&group, SCAN_DIRECTION));
     if scan.is_some_and(|scan| scan.contains('-')) {
-        return Err(crate::Error::file(
+        return Err(Error::file(
             path,
             "has a reversed scanDirection, which is not read: it leaves the origin's corner in doubt",
         ));
@@ -60,19 +79,22 @@ impl Dataset {
         groups.sort_by_key(|group| group.name());
         let instances = groups.iter().map(Instance::new).collect::<hdf5::Result<Vec<_>>>()?;
         let frame = instances.first().ok_or("it has no bathymetry coverage")?.frame;
-        let (mut quality, mut records) = (None, Vec::new());
+
+        let mut quality = None;
+        let mut records = Vec::new();
         // The second name is Edition 2.2's.
         if let Some(container) = [QUALITY, "QualityOfSurvey"].iter().find_map(|name| file.group(name).ok())
             && let Some(instance) = container.groups()?.first()
         {
-            let grid = Grid::open(values(instance)?.1, &["iD"])?;
+            let grid = quality_grid(values(instance)?.1)?;
             if instances
                 .iter()
                 .any(|instance| (instance.frame.rows, instance.frame.columns) != (grid.rows, grid.columns))
             {
                 return Err("its quality grid is not the size of its depths".into());
             }
-            (quality, records) = (Some(grid), table::read(&container.dataset(TABLE)?)?);
+            quality = Some(grid);
+            records = table::read(&container.dataset(TABLE)?)?;
         }
         let stated =
             file.dataset(&format!("Group_F/{BATHYMETRY}")).and_then(|table| h5::texts(&table, Some("fillValue")));
@@ -88,7 +110,6 @@ impl Dataset {
             is_s102: true,
             references: groups.iter().map(|group| reference(file, group)).collect(),
             records,
-
             details: h5::text(file, "issueDate").map(|date| ("issue date", date)).into_iter().collect(),
             ..RasterDescription::new(format!("S-102 {edition}"), frame)
         };
@@ -127,6 +148,13 @@ impl Instance {
         if pair(POINTS).is_some_and(|points| points != (values.columns as f64, values.rows as f64)) {
             return Err(format!("{} states another size than its values have", group.name()).into());
         }
+        let start = h5::text(group, START_SEQUENCE).and_then(|text| start_of_sequence(&text));
+        if start.is_some_and(|start| start != [0, 0]) {
+            return Err(
+                format!("the values of {} do not start at its origin, by {START_SEQUENCE}", group.name()).into()
+            );
+        }
+
         let frame = pair(ORIGIN)
             .zip(pair(SPACING))
             .and_then(|(origin, step)| Frame::from_node(origin, step, values.columns, values.rows));

@@ -4,7 +4,12 @@ pub const SPECIFICATION: &str = "INT.IHO.S-102.3.0.0";
 pub const BATHYMETRY: &str = "BathymetryCoverage";
 pub const QUALITY: &str = "QualityOfBathymetryCoverage";
 pub const TABLE: &str = "featureAttributeTable";
+pub const SCAN_DIRECTION: &str = "sequencingRule.scanDirection";
+pub const START_SEQUENCE: &str = "startSequence";
 pub const NO_TIME_POINT: &str = "00010101T000000Z";
+
+/// The name of a quality record's ID, and its name from Edition 3.1.
+pub const RECORD_IDS: [&str; 2] = ["id", "featureAttributeTableKey"];
 
 /// EPSG's coordinate system for depth in metres, positive down.
 pub const DEPTH_DOWN: i32 = 6498;
@@ -91,11 +96,23 @@ pub const UNCERTAINTY_TYPES: Members = &[
     (4, "historicalStandardDeviation"),
 ];
 
-/// The axes in the order of the CRS, then in the order that the values run.
-pub fn axes(geographic: bool) -> ([&'static str; 2], &'static str) {
+pub struct Axes {
+    /// In the order of the CRS.
+    pub names: [&'static str; 2],
+    /// In the order that the values run.
+    pub scan_direction: &'static str,
+}
+
+pub fn axes(geographic: bool) -> Axes {
     if geographic {
-        (["Latitude", "Longitude"], "Longitude,Latitude")
+        Axes { names: ["Latitude", "Longitude"], scan_direction: "Longitude,Latitude" }
     } else {
-        (["Easting", "Northing"], "Easting,Northing")
+        Axes { names: ["Easting", "Northing"], scan_direction: "Easting,Northing" }
     }
+}
+
+/// The grid point in a `startSequence`, with or without the brackets and blanks that producers add.
+pub fn start_of_sequence(text: &str) -> Option<[i64; 2]> {
+    let (first, second) = text.trim_matches(['(', ')', ' ']).split_once(',')?;
+    Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
 }

@@ -3,7 +3,7 @@
 use hdf5::{Dataset, Group};
 use leadline_algorithms::UncertaintyType;
 
-use super::schema::{TABLE, UNCERTAINTY_TYPE, UNCERTAINTY_TYPES};
+use super::schema::{RECORD_IDS, TABLE, UNCERTAINTY_TYPE, UNCERTAINTY_TYPES};
 use crate::h5::{self, Column};
 use crate::model::{FILL, QualityRecord, tidy_date};
 
@@ -56,12 +56,18 @@ pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result
         };
         columns.extend(column.map(|column| (name, column)));
     }
+    // S-100 wants a record to say something (100_0217), and this much is true of one that states nothing.
+    if columns.len() == 1 {
+        let unknown = vec![UncertaintyType::Unknown as u8; records.len()];
+        columns.push((UNCERTAINTY_TYPE, Column::Enum(UNCERTAINTY_TYPES, unknown)));
+    }
     h5::put_table(container, TABLE, records.len(), &columns)
 }
 
 /// Reads any producer's table. A value that means nothing counts as not stated.
 pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
-    let ids = h5::numbers(table, Some("id"))?.ok_or("the featureAttributeTable has no id")?;
+    let [id, renamed_id] = RECORD_IDS.map(|name| h5::numbers(table, Some(name)));
+    let ids = id?.or(renamed_id?).ok_or("the featureAttributeTable has no id")?;
     let mut records: Vec<_> =
         ids.into_iter().map(|id| QualityRecord { id: id as u32, ..QualityRecord::default() }).collect();
     for (name, fact) in MEMBERS {

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod build;
+mod checks;
 mod determinism;
 mod encoding;
 mod exchange;
@@ -14,6 +15,7 @@ mod lattice;
 mod layout;
 mod notices;
 mod readme;
+mod receiver;
 mod reduction;
 mod regrid;
 mod release;
@@ -25,4 +27,5 @@ mod support;
 mod surface;
 mod text;
 mod validate;
+mod validate_set;
 mod warnings;

@@ -1,10 +1,11 @@
 //! Checks a group's attributes against a list.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use hdf5::Location;
 use hdf5::types::{FloatSize, IntSize, TypeDescriptor};
+use hdf5::{Attribute, Location};
 
+use super::rules::{self, GroupRules};
 use crate::h5;
 use crate::model::{Defects, Rule};
 use crate::s102::schema::{Enumeration, Members};
@@ -54,7 +55,7 @@ impl Kind {
 /// An attribute that S-102 defines.
 #[derive(Clone)]
 pub struct Defined {
-    name: &'static str,
+    pub name: &'static str,
     kind: Kind,
     optional: bool,
     fixed: Option<String>,
@@ -103,8 +104,8 @@ impl Found {
 
     /// Checks an attribute's value, if it has one.
     pub fn check(&self, name: &str, holds: impl Fn(&str) -> bool, rule: Rule, expected: &str, defects: &mut Defects) {
-        if let Some(text) = self.text(name) {
-            defects.require(holds(text), rule, self.path(name), format!("'{text}'"), expected);
+        if let Some(text) = self.text(name).filter(|text| !holds(text)) {
+            defects.add(rule, self.path(name), format!("'{text}'"), expected);
         }
     }
 
@@ -118,82 +119,86 @@ impl Found {
     ) {
         self.check(name, |text| text.trim().parse().is_ok_and(&holds), rule, expected, defects);
     }
+
+    /// Notes each attribute, but for some, whose value is not the one that the depths' group has.
+    pub fn check_same(&self, depths: &Self, free: &[&str], rule: Rule, defects: &mut Defects) {
+        let names: BTreeSet<&String> = depths.values.keys().chain(self.values.keys()).collect();
+        for name in names.into_iter().filter(|name| !free.contains(&name.as_str())) {
+            let [own, theirs] = [self, depths].map(|side| side.text(name).unwrap_or("nothing"));
+            if own.replace(' ', "") != theirs.replace(' ', "") {
+                defects.add(rule, self.path(name), own, format!("{theirs}, as for the depths"));
+            }
+        }
+    }
 }
 
-pub fn check(place: &Location, defined: &[Defined], clause: &'static str, defects: &mut Defects) -> Found {
+/// Checks the attributes that S-102 defines for a group. For any other, `extra` gives the rule that it breaks.
+pub fn check(
+    place: &Location,
+    defined: &[Defined],
+    rules: &GroupRules,
+    extra: impl Fn(&str) -> Rule,
+    defects: &mut Defects,
+) -> Found {
     let mut found = Found { place: place.name(), values: BTreeMap::new() };
-    for name in
-        place.attr_names().unwrap_or_default().iter().filter(|name| !defined.iter().any(|known| known.name == *name))
-    {
-        defects.add(
-            Rule::warning("extra-attribute", clause),
-            found.path(name),
-            "an attribute that S-102 does not define",
-            "none",
-        );
+    for name in place.attr_names().unwrap_or_default() {
+        if defined.iter().all(|known| known.name != name) {
+            defects.add(extra(&name), found.path(&name), "an attribute that S-102 does not define", "none");
+        }
     }
-    for Defined { name, kind, optional, fixed } in defined {
+
+    for &Defined { name, kind, optional, ref fixed } in defined {
         let path = found.path(name);
         let Ok(attribute) = place.attr(name) else {
-            defects.require(
-                *optional,
-                Rule::error("missing-attribute", clause),
-                path,
-                "no such attribute",
-                kind.name(),
-            );
+            if !optional {
+                defects.add(rules.missing, path, "no such attribute", kind.name());
+            }
             continue;
         };
-        let stored = h5::stored_type(&attribute);
-        let shown = stored.as_ref().map_or("an unknown type".into(), ToString::to_string);
-        defects.require(
-            stored.as_ref().is_ok_and(|stored| kind.admits(stored)),
-            Rule::error("attribute-type", clause),
-            &path,
-            shown,
-            kind.name(),
-        );
-        defects.require(attribute.is_scalar(), Rule::error("attribute-shape", clause), &path, "an array", "a scalar");
-        if let (Kind::Enum(members), Ok(stored)) = (kind, &stored) {
-            check_enumeration(stored, members, &path, defects);
+        check_type(&attribute, kind, &path, rules, defects);
+
+        let number = || h5::number(place, name).map(|number| number.to_string());
+        let Some(value) = h5::text(place, name).or_else(number) else { continue };
+        if let Some(fixed) = fixed.as_ref().filter(|fixed| **fixed != value) {
+            defects.add(rules.wrong_value, &path, format!("'{value}'"), format!("'{fixed}'"));
         }
-        let Some(value) = h5::text(place, name).or_else(|| h5::number(place, name).map(|number| number.to_string()))
-        else {
-            continue;
-        };
-        if let Some(fixed) = fixed {
-            defects.require(
-                value == *fixed,
-                Rule::error("attribute-value", clause),
-                &path,
-                format!("'{value}'"),
-                format!("'{fixed}'"),
-            );
-        }
-        found.values.insert(name.to_string(), value);
+        found.values.insert(name.into(), value);
     }
     found
 }
 
+fn check_type(attribute: &Attribute, kind: Kind, path: &str, rules: &GroupRules, defects: &mut Defects) {
+    match (h5::stored_type(attribute), kind) {
+        (Err(_), _) => defects.add(rules.wrong_type, path, "an unknown type", kind.name()),
+        (Ok(stored), _) if !kind.admits(&stored) => defects.add(rules.wrong_type, path, stored, kind.name()),
+        (Ok(stored), Kind::Enum(members)) => check_enumeration(&stored, members, path, defects),
+        _ => {}
+    }
+    if !attribute.is_scalar() {
+        defects.add(rules.wrong_shape, path, "an array", "a scalar");
+    }
+}
+
 pub fn check_enumeration(stored: &TypeDescriptor, members: Members, path: &str, defects: &mut Defects) {
-    const CLAUSE: &str = "S-100 10c";
     let TypeDescriptor::Enum(stored) = stored else { return };
-    let narrow = !stored.signed && matches!(stored.size, IntSize::U1 | IntSize::U2);
-    defects.require(narrow, Rule::warning("enumeration-base", CLAUSE), path, stored.base_type(), "uint8 or uint16");
-    let (count, all) = (stored.members.len(), members.len());
-    defects.require(count == all, Rule::warning("enumeration-size", CLAUSE), path, format!("{count} members"), all);
-    // The outside checks leave these names open, and producers spell them in many ways.
-    let open = ["sequencingRule", "QualityOf"].iter().any(|part| path.contains(part));
-    let rule = if open { Rule::warning("enumeration-name", CLAUSE) } else { Rule::error("enumeration-name", CLAUSE) };
+    if stored.signed || !matches!(stored.size, IntSize::U1 | IntSize::U2) {
+        defects.add(rules::ENUMERATION_BASE, path, stored.base_type(), "uint8 or uint16");
+    }
+    if stored.members.len() != members.len() {
+        defects.add(rules::ENUMERATION_SIZE, path, format!("{} members", stored.members.len()), members.len());
+    }
+
+    // Part 10c describes this one's members, and gives them no names.
+    if path.ends_with("dataOffsetCode") {
+        return;
+    }
+    // Producers spell these in many ways, and no other validator holds them to one.
+    let is_open = ["sequencingRule", "QualityOf"].iter().any(|part| path.contains(part));
+    let rule = if is_open { rules::OPEN_ENUMERATION_NAME } else { rules::ENUMERATION_NAME };
     for (value, name) in members {
-        if let Some(member) = stored.members.iter().find(|member| member.value == u64::from(*value)) {
-            defects.require(
-                member.name == *name,
-                rule,
-                path,
-                format!("'{}' for {value}", member.name),
-                format!("'{name}'"),
-            );
+        let member = stored.members.iter().find(|member| member.value == u64::from(*value));
+        if let Some(member) = member.filter(|member| member.name != *name) {
+            defects.add(rule, path, format!("'{}' for {value}", member.name), format!("'{name}'"));
         }
     }
 }

@@ -2,82 +2,116 @@
 
 use hdf5::Group;
 
-use super::attributes::{self, Defined, Kind};
-use super::objects::{dataset, only};
+use super::attributes::{self, Defined, Found, Kind};
+use super::objects::{dataset, only, strings};
 use super::root::Root;
-use crate::h5;
-use crate::model::{Defects, Rule};
-use crate::s102::schema::{CONTAINER_ENUMERATIONS, QUALITY, TABLE, axes, coding_format};
+use super::rules::{self, CONTAINER};
+use crate::model::Defects;
+use crate::s102::schema::{CONTAINER_ENUMERATIONS, QUALITY, SCAN_DIRECTION, TABLE, axes, coding_format};
 
-const CLAUSE: &str = "10.2.4";
-const SCAN: &str = "sequencingRule.scanDirection";
 const UNCERTAINTIES: [&str; 2] = ["horizontalPositionUncertainty", "verticalUncertainty"];
 
-/// Gives the container's instances.
-pub fn check(group: &Group, feature: &str, root: &Root, defects: &mut Defects) -> Vec<Group> {
+/// The attributes of S-100 Table 10c-10 that S-102 does not use.
+const UNUSED: [&str; 2] = ["timeUncertainty", "dataOffsetVector"];
+
+pub struct Container {
+    pub attributes: Found,
+    /// In the order of their names.
+    pub instances: Vec<Group>,
+}
+
+fn defined(feature: &str) -> Vec<Defined> {
     let mut defined = vec![
         Defined::required("dimension", Kind::U8).fixed(2),
         Defined::required("numInstances", Kind::U8),
-        Defined::required(SCAN, Kind::Text),
+        Defined::required(SCAN_DIRECTION, Kind::Text),
+        Defined::enumeration(coding_format(feature)),
     ];
     defined.extend(UNCERTAINTIES.map(|name| Defined::required(name, Kind::F32)));
-    defined.extend(CONTAINER_ENUMERATIONS.into_iter().chain([coding_format(feature)]).map(Defined::enumeration));
-    let found = attributes::check(group, &defined, CLAUSE, defects);
+    defined.extend(CONTAINER_ENUMERATIONS.map(Defined::enumeration));
+    defined
+}
+
+/// Whether S-100 lets an instance state this attribute of its container anew (10c-9.7.1).
+pub fn may_be_overridden(name: &str) -> bool {
+    name != "numInstances" && (UNUSED.contains(&name) || defined(QUALITY).iter().any(|known| known.name == name))
+}
+
+pub fn check(group: &Group, feature: &str, root: &Root, defects: &mut Defects) -> Container {
+    let rule_for_extra = |name: &str| if UNUSED.contains(&name) { CONTAINER.unused } else { CONTAINER.foreign };
+    let found = attributes::check(group, &defined(feature), &CONTAINER, rule_for_extra, defects);
     for name in UNCERTAINTIES {
-        found.check_number(
-            name,
-            |value| value == -1.0 || value >= 0.0,
-            Rule::warning("general-uncertainty", CLAUSE),
-            "-1, or zero or more",
-            defects,
-        );
+        let is_sensible = |value: f64| value == -1.0 || value >= 0.0;
+        found.check_number(name, is_sensible, rules::GENERAL_UNCERTAINTY, "-1, or zero or more", defects);
     }
+
+    let is_allowed =
+        |name: &str| name == "axisNames" || (name == TABLE && feature == QUALITY) || group.group(name).is_ok();
+    only(group, is_allowed, CONTAINER.extra_object, defects);
+
     let mut instances = group.groups().unwrap_or_default();
     instances.sort_by_key(|instance| instance.name());
-    only(
-        group,
-        |name| name == "axisNames" || (name == TABLE && feature == QUALITY) || group.group(name).is_ok(),
-        defects,
-    );
-    let (rule, count) = (Rule::error("instances", CLAUSE), instances.len());
-    let allowed = count >= 1 && (count == 1 || feature != QUALITY);
-    defects.require(
-        allowed,
-        rule,
-        group.name(),
-        format!("{count} instances"),
-        if feature == QUALITY { "one" } else { "one for each vertical datum" },
-    );
-    found.check_number(
-        "numInstances",
-        |stated| stated == count as f64,
-        rule,
-        &format!("{count}, the number of instances"),
-        defects,
-    );
-    for (number, instance) in (1..).zip(&instances) {
-        let expected = format!("/{feature}/{feature}.{number:02}");
-        defects.require(instance.name() == expected, rule, instance.name(), "an instance out of sequence", expected);
+    check_instances(&instances, feature, &found, defects);
+
+    let axis_names = check_axis_names(group, root, defects);
+    check_scan(&found, axis_names, defects);
+    Container { attributes: found, instances }
+}
+
+fn check_instances(instances: &[Group], feature: &str, found: &Found, defects: &mut Defects) {
+    let is_quality = feature == QUALITY;
+    let count = instances.len();
+    let miscounted = if is_quality { rules::QUALITY_INSTANCE_COUNT } else { rules::INSTANCE_COUNT };
+    match count {
+        0 if is_quality => defects.add(rules::NO_QUALITY_INSTANCE, &found.place, "no instance", "one"),
+        0 => defects.add(rules::NO_INSTANCE, &found.place, "no instance", "one for each vertical datum"),
+        2.. if is_quality => defects.add(miscounted, &found.place, format!("{count} instances"), "one"),
+        _ => {}
     }
-    if let Some(list) = dataset(group, "axisNames", defects) {
-        let names = h5::texts(&list, None).ok().flatten().unwrap_or_default();
-        let fitting = [false, true]
-            .into_iter()
-            .filter(|geographic| root.crs.is_none_or(|crs| crs.is_geographic() == *geographic));
-        let fitting: Vec<[&str; 2]> = fitting.map(|geographic| axes(geographic).0).collect();
-        let agrees = list.ndim() == 1 && fitting.iter().any(|axes| names == axes);
-        defects.require(
-            agrees,
-            Rule::error("axis-names", CLAUSE),
-            list.name(),
-            format!("{names:?}"),
-            format!("{:?}, as the CRS has them", fitting[0]),
-        );
+    let expected = format!("{count}, the number of instances");
+    found.check_number("numInstances", |stated| stated == count as f64, miscounted, &expected, defects);
+
+    for (number, instance) in (1..).zip(instances) {
+        let expected = format!("/{feature}/{feature}.{number:02}");
+        if instance.name() != expected {
+            defects.add(rules::INSTANCE_NAME, instance.name(), "an instance out of sequence", expected);
+        }
+    }
+}
+
+/// Gives the names, if there are two.
+fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option<Vec<String>> {
+    let list = dataset(group, "axisNames", rules::NO_AXIS_NAMES, defects)?;
+    let Some(names) = strings(&list).filter(|names| names.len() == 2) else {
+        defects.add(rules::AXIS_COUNT, list.name(), "another type or shape", "a list of two strings");
+        return None;
+    };
+
+    let is_geographic = root.crs.map_or(names[0].starts_with('L'), |crs| crs.is_geographic());
+    let expected = axes(is_geographic).names;
+    if names != expected {
+        // S-100 Table 10c-9 advises this order, and the CRS has the other.
+        let is_arguable = is_geographic && names == ["Longitude", "Latitude"];
+        let rule = if is_arguable { rules::AXIS_ORDER } else { rules::AXIS_NAMES };
+        defects.add(rule, list.name(), format!("{names:?}"), format!("{expected:?}, as the CRS has them"));
+    }
+    Some(names)
+}
+
+fn check_scan(found: &Found, axis_names: Option<Vec<String>>, defects: &mut Defects) {
+    if let Some(names) = axis_names {
         let scans_axes = |text: &str| {
             let scanned: Vec<&str> = text.split(',').map(|axis| axis.trim_start_matches([' ', '-'])).collect();
             scanned.len() == 2 && names.iter().all(|name| scanned.contains(&name.as_str()))
         };
-        found.check(SCAN, scans_axes, Rule::warning("scan-direction", CLAUSE), "the two axis names", defects);
+        found.check(SCAN_DIRECTION, scans_axes, rules::SCAN_NAMES, "the two axis names", defects);
     }
-    instances
+
+    // A reader that believed any other order would mirror the seabed.
+    let runs_east_then_north = |text: &str| {
+        let first = text.split(',').next().unwrap_or("").trim().to_lowercase();
+        !text.contains('-') && !matches!(first.as_str(), "northing" | "latitude")
+    };
+    let expected = "easting or longitude first, and neither axis reversed";
+    found.check(SCAN_DIRECTION, runs_east_then_north, rules::SCAN_ORDER, expected, defects);
 }

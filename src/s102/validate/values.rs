@@ -1,26 +1,59 @@
 //! The depths and uncertainties, and the limits stated for them (Table 10-7).
 
-use hdf5::types::TypeDescriptor;
+use std::ops::RangeInclusive;
+
 use hdf5::{Dataset, Group};
 
-use super::attributes::{self, Defined, Kind};
-use super::objects::{dataset, only};
+use super::attributes::{self, Defined, Found, Kind};
+use super::objects::{dataset, members, only};
+use super::root::Root;
+use super::rules::{self, VALUES};
 use crate::h5::{self, Grid};
-use crate::model::{DEPTH_RANGE, Defects, FILL, Frame, Range, Rule};
+use crate::model::{DEPTH_RANGE, Defects, FILL, Frame, Range};
+use crate::s102::footprint::{Run, add_runs};
 use crate::s102::schema::{LIMITS, NO_TIME_POINT};
 
-const CLAUSE: &str = "10.2.7";
+const NAMES: [&str; 2] = ["depth", "uncertainty"];
+
+/// How far, in metres, a value may be from a whole centimetre and still count as one. GDAL allows the same.
+const CENTIMETRE_TOLERANCE: f64 = 1e-5;
+
+/// One member of the values.
+struct Quantity {
+    plural: &'static str,
+    legal: RangeInclusive<f64>,
+    legal_in_words: &'static str,
+    /// The attributes that give its least and greatest value.
+    limits: [&'static str; 2],
+}
+
+const QUANTITIES: [Quantity; 2] = [
+    Quantity { plural: "depths", legal: DEPTH_RANGE, legal_in_words: "-14 to 11050", limits: [LIMITS[0], LIMITS[1]] },
+    Quantity {
+        plural: "uncertainties",
+        legal: 0.0..=f64::MAX,
+        legal_in_words: "zero or more",
+        limits: [LIMITS[2], LIMITS[3]],
+    },
+];
+
+/// What the rest of the file says of an instance's values.
+pub struct Expected<'a> {
+    pub root: &'a Root,
+    pub frame: Option<Frame>,
+    pub has_uncertainty: Option<bool>,
+    /// Whether its filled cells are wanted.
+    pub needs_runs: bool,
+}
 
 pub fn check_shape(values: &Dataset, frame: Option<Frame>, defects: &mut Defects) -> bool {
     let expected = frame.map(|frame| vec![frame.rows, frame.columns]);
     let fits = values.ndim() == 2 && expected.as_ref().is_none_or(|shape| values.shape() == *shape);
-    defects.require(
-        fits,
-        Rule::error("values-shape", CLAUSE),
-        values.name(),
-        format!("{:?}", values.shape()),
-        format!("the instance's rows and columns, {:?}", expected.unwrap_or_default()),
-    )
+    if !fits {
+        let expected = format!("the instance's rows and columns, {:?}", expected.unwrap_or_default());
+        defects.add(rules::VALUES_SHAPE, values.name(), format!("{:?}", values.shape()), expected);
+    }
+    fits
 }
 
 /// What a member's values amount to.
@@ -39,118 +72,126 @@ impl Seen {
             self.range.add(value);
             // In deep water, single precision is coarser than the tolerance.
             let nearest = (value * 100.0).round() / 100.0;
-            self.off_centimetre += u64::from(nearest as f32 != value as f32 && (nearest - value).abs() > 1e-5);
+            let is_off = nearest as f32 != value as f32 && (nearest - value).abs() > CENTIMETRE_TOLERANCE;
+            self.off_centimetre += u64::from(is_off);
         }
     }
 }
 
-pub fn check(
-    group: &Group,
-    frame: Option<Frame>,
-    has_uncertainty: Option<bool>,
-    defects: &mut Defects,
-) -> hdf5::Result<()> {
-    let limits = LIMITS.map(|name| Defined::required(name, Kind::F32));
-    let found = attributes::check(
-        group,
-        &[&limits[..], &[Defined::required("timePoint", Kind::Text).fixed(NO_TIME_POINT)]].concat(),
-        "10.2.6",
-        defects,
-    );
-    only(group, |name| name == "values", defects);
-    let Some(values) = dataset(group, "values", defects) else { return Ok(()) };
-    let (path, stored) = (values.name(), h5::stored_type(&values)?);
-    let fields = if let TypeDescriptor::Compound(compound) = &stored { &compound.fields[..] } else { &[] };
-    let names = &["depth", "uncertainty"][..if has_uncertainty.unwrap_or(fields.len() > 1) { 2 } else { 1 }];
-    let typed =
-        fields.iter().map(|field| &field.name).eq(names) && fields.iter().all(|field| Kind::F32.admits(&field.ty));
-    defects.require(
-        typed,
-        Rule::error("values-type", CLAUSE),
-        &path,
-        &stored,
-        format!("a compound of float32 {names:?}, as Group_F says"),
-    );
-    if !check_shape(&values, frame, defects) || fields.is_empty() {
-        return Ok(());
+/// Gives the cells that have a depth, if they are wanted.
+pub fn check(group: &Group, expected: &Expected, defects: &mut Defects) -> hdf5::Result<Vec<Run>> {
+    let time_point = if expected.root.is_edition_3_1 { Defined::optional } else { Defined::required };
+    let mut defined = LIMITS.map(|name| Defined::required(name, Kind::F32)).to_vec();
+    defined.push(time_point("timePoint", Kind::Text).fixed(NO_TIME_POINT));
+    let found = attributes::check(group, &defined, &VALUES, |_| VALUES.foreign, defects);
+    only(group, |name| name == "values", VALUES.extra_object, defects);
+
+    let mut runs = Vec::new();
+    let Some(values) = dataset(group, "values", rules::NO_VALUES, defects) else { return Ok(runs) };
+    let is_compound = check_type(&values, expected.has_uncertainty, defects)?;
+    if !check_shape(&values, expected.frame, defects) || !is_compound {
+        return Ok(runs);
     }
-    let fill = crate::h5::unwritten_value(&values, "depth");
-    let (grid, mut seen) = (Grid::open(values, &["depth", "uncertainty"])?, [Seen::default(); 2]);
-    let blocks = grid.blocks()?;
-    let written: usize = blocks.iter().map(|block| block.rows * block.columns).sum();
-    let empty = written == grid.rows * grid.columns || fill == Some(FILL.into());
-    defects.require(
-        empty,
-        Rule::error("unwritten-cells", CLAUSE),
-        &path,
-        format!("cells never written, which read as {}", fill.unwrap_or(0.0)),
-        "the fill value 1000000",
-    );
-    for block in blocks {
-        seen.iter_mut()
-            .zip(grid.read(block, |value| value)?)
-            .for_each(|(seen, values)| values.into_iter().for_each(|value| seen.add(value)));
+
+    let path = values.name();
+    let unwritten_value = h5::unwritten_value(&values, NAMES[0]);
+    let grid = Grid::open(values, &NAMES)?;
+    let mut seen = [Seen::default(); 2];
+    let mut written = 0;
+    for block in grid.blocks()? {
+        let members = grid.read(block, |value| value)?;
+        for (seen, values) in seen.iter_mut().zip(&members) {
+            values.iter().for_each(|value| seen.add(*value));
+        }
+        if expected.needs_runs {
+            for (row, depths) in (block.row..).zip(members[0].chunks(block.columns)) {
+                add_runs(&mut runs, row, block.column, depths.iter().map(|depth| *depth < f64::from(FILL)));
+            }
+        }
+        written += block.rows * block.columns;
     }
-    defects.require(
-        seen[0].range.known().is_some(),
-        Rule::warning("no-depths", CLAUSE),
-        &path,
-        "no depth",
-        "at least one",
-    );
-    let legal = [DEPTH_RANGE, 0.0..=f64::MAX];
-    for (index, (seen, legal)) in seen.into_iter().zip(legal).enumerate() {
-        let (name, expected) = [("depths", "-14 to 11050"), ("uncertainties", "zero or more")][index];
-        let (shown, within) =
-            (format!("{name} from {} to {}", seen.range.min as f32, seen.range.max as f32), |range: Range| {
-                legal.contains(&range.min) && legal.contains(&range.max)
-            });
-        defects.require(
-            seen.range.known().is_none_or(within),
-            Rule::error("value-range", "10.2.3"),
-            &path,
-            &shown,
-            expected,
-        );
-        defects.require(
-            seen.not_numbers == 0,
-            Rule::error("not-a-number", CLAUSE),
-            &path,
-            format!("{} {name} that are NaN or infinite", seen.not_numbers),
-            "the fill value",
-        );
-        defects.require(
-            seen.off_centimetre == 0,
-            Rule::warning("centimetres", "4.4"),
-            &path,
-            format!("{} finer {name}", seen.off_centimetre),
-            "whole centimetres",
-        );
-        let Some([min, max]) = found.numbers([LIMITS[2 * index], LIMITS[2 * index + 1]]) else { continue };
-        let (at, stated) = (found.path(LIMITS[2 * index]), format!("limits of {} and {}", min as f32, max as f32));
-        let sensible = min <= max && (within(Range { min, max }) || min == f64::from(FILL));
-        defects.require(
-            sensible,
-            Rule::warning("stated-limits", "10.2.6"),
-            &at,
-            &stated,
-            format!("ascending, and {expected}"),
-        );
-        defects.require(
-            seen.range.known().is_none_or(|range| min <= range.min && range.max <= max),
-            Rule::error("outside-limits", "10.2.6"),
-            &at,
-            &stated,
-            format!("limits round the {shown}"),
-        );
-        let uniform = index == 0 || grid.has(1) || min == max;
-        defects.require(
-            uniform,
-            Rule::warning("uniform-uncertainty", CLAUSE),
-            &at,
-            &stated,
-            "equal limits, since the cells have no uncertainty of their own",
-        );
+
+    if written != grid.rows * grid.columns && unwritten_value != Some(FILL.into()) {
+        let shown = format!("cells never written, which read as {}", unwritten_value.unwrap_or(0.0));
+        defects.add(rules::UNWRITTEN_CELLS, &path, shown, "the fill value 1000000");
     }
-    Ok(())
+    if seen[0].range.known().is_none() {
+        defects.add(rules::NO_DEPTHS, &path, "no depth", "at least one");
+    }
+    for (quantity, seen) in QUANTITIES.iter().zip(seen) {
+        quantity.check_values(seen, &path, defects);
+        quantity.check_limits(seen, &found, defects);
+    }
+    if !grid.has(1) {
+        check_uniform_uncertainty(&found, defects);
+    }
+    Ok(runs)
+}
+
+/// Says whether the values are a compound at all.
+fn check_type(values: &Dataset, has_uncertainty: Option<bool>, defects: &mut Defects) -> hdf5::Result<bool> {
+    let fields = members(values);
+    let names = if has_uncertainty.unwrap_or(fields.len() > 1) { &NAMES[..] } else { &NAMES[..1] };
+    let is_named = fields.iter().map(|field| &field.name).eq(names);
+    if !is_named || fields.iter().any(|field| !Kind::F32.admits(&field.ty)) {
+        let expected = format!("a compound of float32 {names:?}, as Group_F says");
+        defects.add(rules::VALUES_TYPE, values.name(), h5::stored_type(values)?, expected);
+    }
+    Ok(!fields.is_empty())
+}
+
+impl Quantity {
+    fn allows(&self, range: Range) -> bool {
+        self.legal.contains(&range.min) && self.legal.contains(&range.max)
+    }
+
+    fn show(&self, range: Range) -> String {
+        format!("{} from {} to {}", self.plural, range.min as f32, range.max as f32)
+    }
+
+    fn check_values(&self, seen: Seen, path: &str, defects: &mut Defects) {
+        if seen.range.known().is_some_and(|range| !self.allows(range)) {
+            defects.add(rules::VALUE_RANGE, path, self.show(seen.range), self.legal_in_words);
+        }
+        if seen.not_numbers > 0 {
+            let shown = format!("{} {} that are NaN or infinite", seen.not_numbers, self.plural);
+            defects.add(rules::NOT_A_NUMBER, path, shown, "the fill value");
+        }
+        if seen.off_centimetre > 0 {
+            let shown = format!("{} finer {}", seen.off_centimetre, self.plural);
+            defects.add(rules::CENTIMETRES, path, shown, "whole centimetres");
+        }
+    }
+
+    fn check_limits(&self, seen: Seen, found: &Found, defects: &mut Defects) {
+        let Some([min, max]) = found.numbers(self.limits) else { return };
+        let path = found.path(self.limits[0]);
+
+        let is_sensible = min <= max && (self.allows(Range { min, max }) || min == f64::from(FILL));
+        if !is_sensible {
+            defects.add(
+                rules::STATED_LIMITS,
+                &path,
+                limits(min, max),
+                format!("ascending, and {}", self.legal_in_words),
+            );
+        }
+        let holds_all = seen.range.known().is_none_or(|range| min <= range.min && range.max <= max);
+        if !holds_all {
+            let expected = format!("limits round the {}", self.show(seen.range));
+            defects.add(rules::OUTSIDE_LIMITS, &path, limits(min, max), expected);
+        }
+    }
+}
+
+fn limits(min: f64, max: f64) -> String {
+    format!("limits of {} and {}", min as f32, max as f32)
+}
+
+fn check_uniform_uncertainty(found: &Found, defects: &mut Defects) {
+    let names = QUANTITIES[1].limits;
+    if let Some([min, max]) = found.numbers(names).filter(|[min, max]| min != max) {
+        let expected = "equal limits, since the cells have no uncertainty of their own";
+        defects.add(rules::UNIFORM_UNCERTAINTY, found.path(names[0]), limits(min, max), expected);
+    }
 }

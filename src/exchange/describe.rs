@@ -1,0 +1,127 @@
+//! A dataset's entry, from its file and what its producer says.
+
+use std::path::Path;
+
+use super::certificates::Signer;
+use super::coverage;
+use super::entry::{Agency, Entry, Purpose, Signature, Specification};
+use super::selection::Offered;
+use crate::geodesy::Transformers;
+use crate::model::{Defects, DisplayScales, Producer, Severity};
+use crate::s102::{self, Facts, Footprint};
+use crate::{Error, Result};
+
+/// What is said of every dataset of a set.
+pub struct Terms<'a> {
+    pub signer: &'a Signer,
+    /// Facts that take the place of a build's.
+    pub producer: &'a Producer,
+    pub scales: Option<DisplayScales>,
+    pub compressed: bool,
+    pub encrypted: bool,
+}
+
+pub struct Described {
+    /// As a first edition, without its hash.
+    pub entry: Entry,
+    pub footprint: Footprint,
+}
+
+impl Terms<'_> {
+    pub fn sign(&self, bytes: &[u8]) -> Signature {
+        Signature { der: self.signer.sign(bytes), certificates: self.signer.certificates.clone() }
+    }
+
+    pub fn describe(&self, dataset: &Offered, bytes: &[u8], transformers: &mut Transformers) -> Result<Described> {
+        let path = &dataset.path;
+        let built = dataset.built.as_ref();
+        let producer = built.map_or(self.producer.clone(), |built| self.producer.or(&built.producer));
+        if let Some(fault) = s102::name_fault(&dataset.name) {
+            return Err(Error::file(path, format!("{fault}; rename it")));
+        }
+        // A faulty dataset is the very one that must be able to be withdrawn.
+        if !dataset.cancelled {
+            check_fit(dataset, &producer)?;
+        }
+
+        let facts = Facts::read(path)?;
+        if !facts.edition.starts_with("3.0") {
+            let cause =
+                format!("is S-102 {}, and sets are made for 3.0.0; `leadline regrid` rewrites it", facts.edition);
+            return Err(Error::file(path, cause));
+        }
+        if facts.footprint.runs.is_empty() {
+            return Err(Error::file(path, "has no depth"));
+        }
+
+        let agency = agency(&producer, &dataset.name, path)?;
+        let mut navigation_purpose = producer.navigation_purpose;
+        navigation_purpose.sort();
+        navigation_purpose.dedup();
+        if navigation_purpose.is_empty() {
+            return Err(Error::usage(
+                "say what the datasets are for with --navigation-purpose port, transit or overview",
+            ));
+        }
+
+        let entry = Entry {
+            specification: Specification::S102,
+            name: dataset.name.clone(),
+            sha256: None,
+            compressed: self.compressed,
+            encrypted: self.encrypted,
+            signature: self.sign(bytes),
+            countersignature: None,
+            copyright: producer.copyright,
+            classification: producer.classification.unwrap_or("unclassified".into()),
+            purpose: Purpose::NewDataset,
+            for_navigation: producer.for_navigation,
+            edition: 1,
+            issue: facts.issue,
+            degrees: facts.degrees,
+            agency,
+            coverage: coverage::polygons(&facts.footprint, facts.resolution[0], transformers)?,
+            scales: self.scales.or(built.and_then(|built| built.display_scales)),
+            resolution: facts.resolution,
+            navigation_purpose,
+        };
+        Ok(Described { entry, footprint: facts.footprint })
+    }
+}
+
+/// Refuses a dataset that must not reach a ship.
+fn check_fit(dataset: &Offered, producer: &Producer) -> Result<()> {
+    let mut defects = Defects::default();
+    s102::validate(&dataset.path, &dataset.name, &mut defects);
+    if let Some(defect) = defects.all.iter().find(|defect| defect.severity == Severity::Error) {
+        let cause = format!(
+            "is not valid S-102 3.0.0:{defect}. `leadline validate` lists all, and `leadline regrid` rewrites it"
+        );
+        return Err(Error::file(&dataset.path, cause));
+    }
+
+    match dataset.built.as_ref().and_then(|built| built.unconverted.first()) {
+        Some(survey) if producer.for_navigation => Err(Error::file(
+            &dataset.path,
+            format!("cannot be for navigation: {survey} is on a land datum and has no separation"),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// `name` keeps clause 11.2.3, so the producer's code follows its 102.
+fn agency(producer: &Producer, name: &str, path: &Path) -> Result<Agency> {
+    let stated = |text: &Option<String>| text.clone().filter(|text| !text.trim().is_empty());
+    let agency = Agency {
+        name: stated(&producer.agency).ok_or_else(|| Error::usage("name the producing agency with --agency"))?,
+        code: name[3..7].into(),
+        email: stated(&producer.email),
+        phone: stated(&producer.phone),
+    };
+    match &producer.producer_code {
+        Some(code) if *code != agency.code => {
+            Err(Error::file(path, format!("its name has another producer code than {code}")))
+        }
+        _ => Ok(agency),
+    }
+}

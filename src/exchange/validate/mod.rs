@@ -1,0 +1,137 @@
+//! Checks anyone's dataset or exchange set against S-100 Parts 15 and 17, S-98 and the IHO's S-158 lists.
+
+mod coverage;
+mod general;
+mod history;
+mod licences;
+mod metadata;
+mod resource;
+mod rules;
+mod schema;
+mod set;
+mod signatures;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use self::licences::Keyring;
+use self::set::Means;
+use super::certificates::Certificate;
+use super::issued::Issued;
+use super::store::{CATALOGUE, Store};
+use crate::model::{Defect, Defects, Notice, Severity};
+use crate::{Error, Result, s102};
+
+/// Everything that [`validate`] needs.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct ValidateJob {
+    /// An S-102 dataset, or an exchange set as a folder or a ZIP archive
+    #[arg(value_name = "PATH")]
+    pub path: PathBuf,
+    /// A root certificate that the signers must descend from
+    #[arg(long, value_name = "ROOT.pem")]
+    pub trust: Vec<PathBuf>,
+    /// For an encrypted set: a file with a hardware ID or a dataset's key on each line
+    #[arg(long, value_name = "FILE")]
+    pub keys: Option<PathBuf>,
+    /// The permits for that hardware ID [default: those that come with the set]
+    #[arg(long, value_name = "PERMIT.XML", requires = "keys")]
+    pub permit: Option<PathBuf>,
+    /// An earlier set, which editions and cancellations must follow on from. Repeat it for each
+    #[arg(long, value_name = "SET")]
+    pub since: Vec<PathBuf>,
+}
+
+/// What [`validate`] found.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// Whether there is no error.
+    pub valid: bool,
+    /// The S-102 datasets that were checked.
+    pub datasets: usize,
+    /// The signatures that fit what they sign.
+    pub signatures_verified: usize,
+    /// The names in the certificates that made the signatures.
+    pub signers: Vec<String>,
+    /// For an exchange set: whether every signer descends from a trusted root. Without that, a name proves nothing.
+    pub signers_verified: Option<bool>,
+    /// The errors, then the warnings.
+    pub findings: Vec<Defect>,
+    /// What a user should know of the run itself. What is wrong with the data is a finding.
+    pub notices: Vec<Notice>,
+}
+
+/// Checks a dataset or an exchange set. Whatever is wrong with it is a finding, not an error.
+pub fn validate(job: &ValidateJob) -> Result<Validation> {
+    let mut defects = Defects::default();
+    let mut validation = if is_set(&job.path)? { of_set(job, &mut defects)? } else { of_dataset(job, &mut defects)? };
+
+    defects.all.sort_by_key(|defect| defect.severity);
+    validation.valid = defects.all.iter().all(|defect| defect.severity != Severity::Error);
+    validation.findings = defects.all;
+    Ok(validation)
+}
+
+fn is_set(path: &Path) -> Result<bool> {
+    if path.metadata().map_err(Error::io(path))?.is_dir() || path.ends_with(CATALOGUE) {
+        return Ok(true);
+    }
+    let mut head = Vec::new();
+    std::fs::File::open(path).and_then(|file| file.take(2).read_to_end(&mut head)).map_err(Error::io(path))?;
+    Ok(head == b"PK")
+}
+
+fn of_dataset(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
+    if !job.trust.is_empty() || job.keys.is_some() || !job.since.is_empty() {
+        return Err(Error::usage(
+            "--trust, --keys and --since are for an exchange set; a dataset alone has no signature",
+        ));
+    }
+    let name = job.path.file_name().unwrap_or_default().to_string_lossy();
+    defects.file = name.to_string();
+    s102::validate(&job.path, &name, defects);
+    Ok(Validation { datasets: 1, ..Validation::default() })
+}
+
+fn of_set(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
+    let means = job.means()?;
+    let store = match Store::open(&job.path) {
+        Ok(store) => store,
+        Err(error) => {
+            defects.file = job.path.display().to_string();
+            defects.add(rules::NOT_A_SET, "", error.cause(), "an exchange set");
+            return Ok(Validation { signers_verified: Some(false), ..Validation::default() });
+        }
+    };
+
+    let tally = set::check(store, means, defects)?;
+    Ok(Validation {
+        datasets: tally.datasets,
+        signatures_verified: tally.signatures,
+        signers: tally.signers.names,
+        signers_verified: Some(tally.signers.verified),
+        ..Validation::default()
+    })
+}
+
+impl ValidateJob {
+    fn means(&self) -> Result<Means> {
+        let mut roots = Vec::new();
+        for path in &self.trust {
+            roots.extend(Certificate::read_all(path)?);
+        }
+
+        let mut keyring = self.keys.as_deref().map(Keyring::read).transpose()?.unwrap_or_default();
+        if let Some(path) = &self.permit {
+            let xml = std::fs::read_to_string(path).map_err(Error::io(path))?;
+            let permits = roxmltree::Document::parse(&xml);
+            keyring.add_permits(permits.map_err(|error| Error::file(path, format!("is not XML: {error}")))?.root());
+        }
+        Ok(Means { roots, keyring, issued: Issued::from_sets(&self.since)? })
+    }
+}

@@ -1,0 +1,94 @@
+//! The featureAttributeTable (Table 10-8).
+
+use std::collections::BTreeSet;
+
+use hdf5::Dataset;
+use hdf5::types::{CompoundField, TypeDescriptor};
+
+use super::attributes::{Kind, check_enumeration};
+use super::objects::members;
+use super::root::Root;
+use super::rules;
+use crate::h5;
+use crate::model::{Defects, tidy_date};
+use crate::s102::schema::{RECORD_IDS, UNCERTAINTY_TYPES};
+use crate::s102::table::{Fact, MEMBERS};
+
+/// Gives the records' IDs.
+pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Result<BTreeSet<u32>> {
+    let path = table.name();
+    let fields = members(table);
+    let id_names = if root.is_edition_3_1 { &RECORD_IDS[..] } else { &RECORD_IDS[..1] };
+    let id = fields.iter().find(|field| id_names.contains(&field.name.as_str()));
+    if table.ndim() != 1 || !id.is_some_and(|id| Kind::U32.admits(&id.ty)) {
+        defects.add(rules::TABLE_LAYOUT, &path, "another layout", "a list of compounds with a uint32 id");
+    } else if fields.len() == 1 {
+        defects.add(rules::ONLY_IDS, &path, "records with nothing but an id", "some of the members of Table 10-8");
+    }
+
+    for field in fields.iter().filter(|field| Some(*field) != id) {
+        check_member(table, field, defects)?;
+    }
+    check_coverage_flags(table, defects)?;
+
+    let id_name = id.map_or(RECORD_IDS[0], |id| &id.name);
+    let listed = column(table, id_name)?;
+    let ids: BTreeSet<u32> = listed.iter().map(|id| *id as u32).collect();
+    if ids.len() != listed.len() {
+        defects.add(rules::REPEATED_ID, format!("{path}.{id_name}"), "an id more than once", "each once");
+    }
+    if ids.contains(&0) {
+        defects.add(rules::ZERO_ID, format!("{path}.{id_name}"), "0, which stands for no record", "1 or more");
+    }
+    Ok(ids)
+}
+
+fn column(table: &Dataset, name: &str) -> hdf5::Result<Vec<f64>> {
+    h5::numbers(table, Some(name)).map(Option::unwrap_or_default)
+}
+
+fn check_member(table: &Dataset, field: &CompoundField, defects: &mut Defects) -> hdf5::Result<()> {
+    let path = format!("{}.{}", table.name(), field.name);
+    let Some((_, fact)) = MEMBERS.iter().find(|(name, _)| *name == field.name) else {
+        let is_nested = matches!(field.ty, TypeDescriptor::Compound(_));
+        let rule = if is_nested { rules::NESTED_MEMBER } else { rules::FOREIGN_MEMBER };
+        defects.add(rule, path, "a member that S-102 does not define", "those of Table 10-8");
+        return Ok(());
+    };
+
+    let (kind, highest_code) = match fact {
+        Fact::Code(_) => (Kind::U8, Some(3.0)),
+        Fact::Flag(_) => (Kind::U8, Some(1.0)),
+        Fact::UncertaintyType => (Kind::Enum(UNCERTAINTY_TYPES), Some(4.0)),
+        Fact::Size(_) => (Kind::F32, None),
+        Fact::Date(_) | Fact::Text(_) => (Kind::Text, None),
+    };
+    if !kind.admits(&field.ty) {
+        defects.add(rules::TABLE_LAYOUT, &path, &field.ty, kind.name());
+    }
+    check_enumeration(&field.ty, UNCERTAINTY_TYPES, &path, defects);
+
+    let is_odd = |value: &f64| *value < 0.0 || highest_code.is_some_and(|highest| *value > highest);
+    if let Some(odd) = column(table, &field.name)?.into_iter().find(is_odd) {
+        let rule = if highest_code.is_some() { rules::RECORD_CODE } else { rules::RECORD_SIZE };
+        defects.add(rule, &path, odd, "a value that Table 10-8 allows");
+    }
+
+    if matches!(fact, Fact::Date(_)) {
+        let dates = h5::texts(table, Some(&field.name))?.unwrap_or_default();
+        if let Some(odd) = dates.iter().find(|date| !date.is_empty() && tidy_date(date).as_ref() != Some(date)) {
+            defects.add(rules::RECORD_DATE, &path, format!("'{odd}'"), "YYYYMMDD, with hyphens for unknown parts");
+        }
+    }
+    Ok(())
+}
+
+fn check_coverage_flags(table: &Dataset, defects: &mut Defects) -> hdf5::Result<()> {
+    let flags = column(table, "fullSeafloorCoverageAchieved")?.into_iter().zip(column(table, "bathyCoverage")?);
+    let overclaimed = flags.filter(|(full, bathy)| *full == 0.0 && *bathy == 1.0).count();
+    if overclaimed > 0 {
+        let shown = format!("{overclaimed} records with bathyCoverage but no full coverage");
+        defects.add(rules::BATHY_COVERAGE, table.name(), shown, "bathyCoverage false without full coverage");
+    }
+    Ok(())
+}
