@@ -23,6 +23,9 @@ const NAMES: &[(&str, Option<Role>)] = &[
     ("time", Some(Role::Time)),
     ("active", Some(Role::Active)),
     ("rejected", Some(Role::Rejected)),
+    ("line", Some(Role::Origin(0))),
+    ("ping", Some(Role::Origin(1))),
+    ("beam", Some(Role::Origin(2))),
     ("level", Some(Role::Level)),
     ("_", None),
 ];

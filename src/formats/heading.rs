@@ -26,6 +26,8 @@ pub enum Role {
     Rejected,
     /// Words such as accepted and rejected.
     Status,
+    /// The line, the ping or the beam, numbered from 0.
+    Origin(u8),
     /// A tide gauge's reading.
     Level,
 }

@@ -38,6 +38,8 @@ pub struct Guide {
     pub fallback_crs: Option<Crs>,
     /// Whether every sounding's time must be found, as for a tide.
     pub needs_time: bool,
+    /// Whether lines, pings and beams are wanted, where finding them takes time.
+    pub needs_pings: bool,
     pub class_search: ClassSearch,
 }
 

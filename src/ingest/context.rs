@@ -16,6 +16,8 @@ pub struct Context {
     pub crs: Option<Crs>,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
+    /// Whether lines, pings and beams are wanted, as they are to tell features from noise.
+    pub needs_pings: bool,
     /// Whether a header, where a file has one, counts for more than the flags, which are meant for another file.
     pub prefer_header: bool,
     /// Whether a reader must look through a file first where it would otherwise guess from the start.
@@ -43,6 +45,7 @@ impl Context {
             date_order: self.options.date_order,
             fallback_crs: beside.or(self.crs.as_ref()).cloned(),
             needs_time: self.needs_time,
+            needs_pings: self.needs_pings,
             class_search,
         }
     }

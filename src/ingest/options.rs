@@ -16,7 +16,7 @@ pub struct ReadOptions {
     /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
     #[arg(long, value_name = "CRS")]
     pub crs: Option<String>,
-    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, active, rejected, or _ to skip one
+    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, active, rejected, or _ to skip one
     #[arg(long, value_name = "LIST")]
     pub columns: Option<Columns>,
     /// Whether the vertical values are depth (positive down) or elevation (positive up)

@@ -1,5 +1,8 @@
 use std::collections::BTreeMap;
 
+/// The number of a line, a ping or a beam that a record leaves out.
+pub const UNNUMBERED: u32 = u32::MAX;
+
 /// Why a sounding was not used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
@@ -91,6 +94,12 @@ pub struct Batch {
     pub thu: Vec<f32>,
     /// Seconds since 1970 UTC; NaN where unknown.
     pub time: Vec<f64>,
+    /// Without these, the file is the line.
+    pub line: Vec<u32>,
+    /// Without these, soundings of one time are a ping.
+    pub ping: Vec<u32>,
+    /// Counted across the swath.
+    pub beam: Vec<u32>,
     /// Whether the surveyor marked the sounding as a least depth to honour.
     pub designated: Vec<bool>,
     /// What the file says of the tide in these depths, if anything.
@@ -120,6 +129,9 @@ impl Batch {
 
     pub fn truncate(&mut self, len: usize) {
         for column in [&mut self.x, &mut self.y, &mut self.depth, &mut self.time] {
+            column.truncate(len);
+        }
+        for column in [&mut self.line, &mut self.ping, &mut self.beam] {
             column.truncate(len);
         }
         self.tvu.truncate(len);
@@ -154,6 +166,9 @@ impl Batch {
             }
             if kept < index {
                 for column in [&mut self.x, &mut self.y, &mut self.depth, &mut self.time] {
+                    shift(column, index, kept);
+                }
+                for column in [&mut self.line, &mut self.ping, &mut self.beam] {
                     shift(column, index, kept);
                 }
                 shift(&mut self.tvu, index, kept);

@@ -23,7 +23,7 @@ mod values;
 mod verdict;
 
 pub use audit::{Audit, Cause, Finding};
-pub use batch::{Batch, Reason, Rejections};
+pub use batch::{Batch, Reason, Rejections, UNNUMBERED};
 pub use bounds::Bounds;
 pub use code::{Code, NoticeSeverity};
 pub use crs::ProductCrs;

@@ -90,6 +90,7 @@ impl GridJob {
                 corrections: self.reduction.corrections()?,
                 assumed: self.gridding.assumed()?,
                 allow_ballpark: self.target.allow_ballpark,
+                needs_pings: !self.safety.screen().is_off(),
             },
             screen: self.safety.screen(),
             estimation: self.gridding.estimation()?,

@@ -107,6 +107,7 @@ impl RegridJob {
             corrections,
             assumed: Assumed { tvu: self.tvu, thu: None, order: self.assume_order },
             allow_ballpark: self.target.allow_ballpark,
+            needs_pings: false,
         };
         Ok(MosaicPlan { intake, blend, record: self.survey.clone() })
     }

@@ -18,6 +18,7 @@ const ZONE_SAMPLE: usize = 1000;
 pub fn with_context<T>(intake: &Intake, files: &[Listed], mut read: impl FnMut(&Context) -> Result<T>) -> Result<T> {
     let mut context = Context::new(&intake.reading)?;
     context.look_ahead = files.iter().any(|file| file.size.is_none());
+    context.needs_pings = intake.needs_pings;
     context.needs_time = intake.corrections.has_water_level();
 
     let first = read(&context);

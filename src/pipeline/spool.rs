@@ -19,6 +19,10 @@ struct Held {
     depth: Slot<f64>,
     tvu: Slot<f32>,
     thu: Slot<f32>,
+    time: Slot<f64>,
+    line: Slot<u32>,
+    ping: Slot<u32>,
+    beam: Slot<u32>,
     /// Empty, as it nearly always is, if none is designated.
     designated: Vec<bool>,
 }
@@ -32,6 +36,10 @@ impl Held {
             depth: spill.write(&batch.depth)?,
             tvu: spill.write(&batch.tvu)?,
             thu: spill.write(&batch.thu)?,
+            time: spill.write(&batch.time)?,
+            line: spill.write(&batch.line)?,
+            ping: spill.write(&batch.ping)?,
+            beam: spill.write(&batch.beam)?,
             designated: if batch.designated.contains(&true) { batch.designated.clone() } else { Vec::new() },
         })
     }
@@ -43,6 +51,10 @@ impl Held {
             depth: spill.read(self.depth)?,
             tvu: spill.read(self.tvu)?,
             thu: spill.read(self.thu)?,
+            time: spill.read(self.time)?,
+            line: spill.read(self.line)?,
+            ping: spill.read(self.ping)?,
+            beam: spill.read(self.beam)?,
             designated: self.designated.clone(),
             ..Batch::default()
         })

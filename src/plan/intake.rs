@@ -13,6 +13,8 @@ pub struct Intake {
     pub corrections: Corrections,
     pub assumed: Assumed,
     pub allow_ballpark: bool,
+    /// Whether each sounding's line, ping and beam are wanted.
+    pub needs_pings: bool,
 }
 
 /// The uncertainty of depths that have none. A constant wins over the order's limit.

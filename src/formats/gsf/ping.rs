@@ -150,6 +150,7 @@ impl Ping {
             batch.tvu.push((value(&tvu) * to_95) as f32);
             batch.thu.push((value(&thu) * to_95) as f32);
             batch.time.push(time);
+            batch.beam.push(beam as u32);
             batch.designated.push(flag & SELECTED != 0 && flag & DESIGNATED != 0);
         }
         batch.rejected.add(Reason::Flagged, flagged);

@@ -6,7 +6,7 @@ use super::extra_bytes::Uncertainties;
 use super::header::Header;
 use super::time::to_utc;
 use crate::formats::meaning::Meaning;
-use crate::model::{Batch, Reason};
+use crate::model::{Batch, Reason, UNNUMBERED};
 use crate::system::field;
 use crate::system::vector::vectorised;
 
@@ -24,11 +24,13 @@ pub struct Layout {
     scale: [f64; 3],
     offset: [f64; 3],
     pub time_at: Option<usize>,
+    /// Of the point source, which numbers the line; `None` unless that is wanted.
+    line_at: Option<usize>,
     pub uncertainties: Uncertainties,
 }
 
 impl Layout {
-    pub fn new(header: &Header, uncertainties: Uncertainties) -> Self {
+    pub fn new(header: &Header, uncertainties: Uncertainties, needs_lines: bool) -> Self {
         let raw = &header.raw;
         let extended = header.format >= 6;
         // Without this bit the times are seconds of an unnamed week.
@@ -39,6 +41,7 @@ impl Layout {
             scale: [raw.x_scale_factor, raw.y_scale_factor, raw.z_scale_factor],
             offset: [raw.x_offset, raw.y_offset, raw.z_offset],
             time_at: dated.then_some(if extended { 22 } else { 20 }),
+            line_at: needs_lines.then_some(if extended { 20 } else { 18 }),
             uncertainties,
         }
     }
@@ -119,7 +122,7 @@ impl Decoder {
     }
 
     fn columns<'a>(&self, records: impl Iterator<Item = &'a [u8]> + Clone, batch: &mut Batch) {
-        let Layout { scale, offset, time_at, ref uncertainties, .. } = self.layout;
+        let Layout { scale, offset, time_at, line_at, ref uncertainties, .. } = self.layout;
         let to_depth = self.to_depth;
         let position = move |record: &[u8]| {
             let stored: [u8; 12] = field(record, 0);
@@ -147,6 +150,13 @@ impl Decoder {
             }
         }
 
+        if let Some(at) = line_at {
+            // Zero says that the point comes from this very file.
+            let line = |record| {
+                Some(u16::from_le_bytes(field(record, at))).filter(|source| *source != 0).map_or(UNNUMBERED, u32::from)
+            };
+            batch.line.extend(records.clone().map(line));
+        }
         if let Some(at) = time_at {
             let start = batch.time.len();
             batch.time.extend(records.map(move |record| f64::from_le_bytes(field(record, at))));

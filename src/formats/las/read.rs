@@ -24,7 +24,7 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let header = Header::read(&mut input)?;
     let uncertainties = Uncertainties::find(&header)
         .ok_or_else(|| Error::file(&path, "the LAS header is damaged: its extra bytes do not fit its points"))?;
-    let layout = Layout::new(&header, uncertainties);
+    let layout = Layout::new(&header, uncertainties, guide.needs_pings);
     let compression = compression(&header, &layout, &path)?;
     check_length(&header, &path)?;
 

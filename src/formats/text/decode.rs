@@ -71,7 +71,7 @@ impl Decoder {
     }
 
     #[inline(always)]
-    fn push(&self, Row { values, time }: Row, batch: &mut Batch) {
+    fn push(&self, Row { values, time, origin }: Row, batch: &mut Batch) {
         batch.x.push(values[X]);
         batch.y.push(values[Y]);
         batch.depth.push(values[Z]);
@@ -82,6 +82,9 @@ impl Decoder {
         }
         if self.layout.clock.is_some() {
             batch.time.push(time);
+        }
+        for (part, column) in self.layout.origin.of_batch(batch) {
+            column.push(origin[part]);
         }
     }
 
@@ -126,7 +129,7 @@ mod tests {
             seabed: SeabedClasses::default(),
             skip_bad: false,
         };
-        let guide = Guide::default();
+        let guide = Guide { needs_pings: true, ..Guide::default() };
         let (evidence, _) = Evidence::of(Table::find(sample.as_bytes(), 3).unwrap(), &guide).unwrap();
         Layout::new(evidence, &guide, &meaning, &mut Remarks::default()).unwrap()
     }
@@ -145,7 +148,7 @@ mod tests {
 
         #[test]
         fn lines_of_known_shapes_read_as_they_do_plainly(
-            (header, shapes) in prop::sample::select(vec!["x,y,depth", "tvu,x,y,depth", "x,y,thu,depth", "x,y,depth,tvu,thu", "lon,lat,depth"])
+            (header, shapes) in prop::sample::select(vec!["x,y,depth", "tvu,x,y,depth", "x,y,thu,depth", "x,y,depth,tvu,thu", "lon,lat,depth", "line,x,y,depth,beam"])
                 .prop_flat_map(|header| {
                     // Now and then these are too large for degrees.
                     let cell = if header.starts_with("lon") { "-?0{1,2}\\.0{1,8}" } else { "-?0{1,9}(\\.0{0,8})?(e0)?" };

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::layout::{Layout, Row, X, Y};
+use super::origin::{self, PARTS};
 use super::row::rejects;
 use crate::formats::heading::Role;
 
@@ -22,6 +23,8 @@ enum Step {
     Mark(Role),
     /// Its place among the layout's labels.
     Label(usize),
+    /// The line, the ping or the beam.
+    Origin(usize),
     Skip,
 }
 
@@ -37,6 +40,11 @@ impl Plan {
     /// `None` for a layout that the fast way would always give up on.
     pub fn new(layout: &Layout) -> Option<Self> {
         let mut steps = vec![Step::Skip; layout.width];
+        for (part, column) in layout.origin.0.iter().enumerate() {
+            if let Some(column) = *column {
+                *steps.get_mut(column)? = Step::Origin(part);
+            }
+        }
         let times = layout.clock.iter().flat_map(|clock| clock.columns.iter().enumerate());
         let marks = layout.marks.iter().map(|mark| (mark.column, Step::Mark(mark.role)));
         let labels = layout.labels.iter().enumerate().map(|(place, label)| (label.column, Step::Label(place)));
@@ -64,7 +72,7 @@ impl Plan {
     }
 
     /// The row that begins at `at`, and where the next line begins. `found` is
-    /// told where each value lies.
+    /// told where each value lies, and after them each part of the origin.
     #[inline(always)]
     pub fn read_row(
         &self,
@@ -74,6 +82,7 @@ impl Plan {
         mut found: impl FnMut(usize, Range<usize>),
     ) -> Option<(Row, usize)> {
         let mut values = [f64::NAN; 5];
+        let mut origin = [0; PARTS];
         let mut times = [const { 0..0 }; 6];
         let blanks = self.delimiter == b' ';
 
@@ -101,6 +110,10 @@ impl Plan {
             }
             match step {
                 _ if (blanks && at == start) || (index == 0 && bytes[start] == b'/') => return None,
+                Step::Origin(part) => {
+                    origin[part] = origin::number(&bytes[start..at]);
+                    found(values.len() + part, start..at);
+                }
                 Step::Time(place) => times[place] = start..at,
                 Step::Label(place) if bytes[start..at] != *layout.labels[place].value.as_bytes() => return None,
                 Step::Mark(role)
@@ -116,13 +129,13 @@ impl Plan {
         if layout.in_degrees && (values[X].abs() > 360.0 || values[Y].abs() > 90.0) {
             return None;
         }
-        let Some(clock) = &layout.clock else { return Some((Row { values, time: f64::NAN }, next)) };
+        let Some(clock) = &layout.clock else { return Some((Row { values, time: f64::NAN, origin }, next)) };
         let cell = |column| {
             let span =
                 clock.columns.iter().position(|known| *known == column).map_or(0..0, |place| times[place].clone());
             std::str::from_utf8(&bytes[span]).unwrap_or_default().trim_end()
         };
-        Some((Row { values, time: clock.read(cell)? }, next))
+        Some((Row { values, time: clock.read(cell)?, origin }, next))
     }
 
     #[inline(always)]

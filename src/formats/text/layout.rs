@@ -4,6 +4,7 @@ use super::clock::Clock;
 use super::columns::Doubt;
 use super::evidence::{Evidence, decimals};
 use super::number::{Notation, angle, is_number};
+use super::origin::{OriginColumns, PARTS};
 use super::split::{Delimiter, delimiter_name};
 use super::titles::Label;
 use crate::formats::guide::role_name;
@@ -33,6 +34,8 @@ pub struct Row {
     pub values: [f64; 5],
     /// Seconds since 1970; NaN if unknown.
     pub time: f64,
+    /// Its line, ping and beam.
+    pub origin: [u32; PARTS],
 }
 
 /// A column of numbers.
@@ -57,6 +60,8 @@ pub struct Layout {
     pub measures: [Option<Measure>; 5],
     pub clock: Option<Clock>,
     pub needs_time: bool,
+    /// Empty unless the job needs them.
+    pub origin: OriginColumns,
     /// The columns that may mark a row as rejected.
     pub marks: Vec<Mark>,
     pub labels: Vec<Label>,
@@ -84,6 +89,7 @@ impl Layout {
             measures,
             clock: clock(&evidence, guide, remarks)?,
             needs_time: guide.needs_time,
+            origin: if guide.needs_pings { OriginColumns::find(&evidence.headings) } else { OriginColumns::default() },
             marks: marks(&evidence, remarks),
             last_decimals: usual_decimals(&evidence.rows, least_width - 1),
             labels: evidence.titles.labels,
@@ -101,6 +107,7 @@ impl Layout {
     fn columns(&self, direction: Vertical) -> String {
         let [x, y] = if self.in_degrees { [Role::Longitude, Role::Latitude] } else { [Role::X, Role::Y] };
         let roles = [x, y, Role::Z(Some(direction)), Role::Tvu, Role::Thu];
+        let origin = OriginColumns::find(&self.headings).0;
         let describe = |(column, heading): (usize, &Heading)| {
             let measure =
                 self.measures.iter().position(|measure| measure.is_some_and(|measure| measure.column == column));
@@ -108,7 +115,10 @@ impl Layout {
                 Some(index) => role_name(Some(roles[index])),
                 None if self.clock.as_ref().is_some_and(|clock| clock.columns.contains(&column)) => "time",
                 None if self.marks.iter().any(|mark| mark.column == column) => "status",
-                None => "_",
+                None => match origin.iter().position(|known| *known == Some(column)) {
+                    Some(part) => role_name(Some(Role::Origin(part as u8))),
+                    None => "_",
+                },
             };
             if heading.name.is_empty() { name.into() } else { format!("{name} ('{}')", heading.name) }
         };

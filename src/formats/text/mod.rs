@@ -11,6 +11,7 @@ mod fast;
 mod layout;
 pub(super) mod lines;
 pub mod number;
+mod origin;
 mod read;
 pub(super) mod row;
 #[cfg(target_arch = "x86_64")]

@@ -3,6 +3,7 @@
 use super::evidence::decimals;
 use super::layout::{Layout, Measure, Row, X, Y, Z};
 use super::number::{Angle, Axis, angle, hemisphere, is_missing, is_number};
+use super::origin;
 use super::split::{comment, is_among, shown, split};
 use super::table::{filled_width, names};
 use super::titles::stated_crs;
@@ -135,12 +136,13 @@ impl Layout {
             })?;
         }
 
-        let Some(clock) = &self.clock else { return Ok(Row { values, time: f64::NAN }) };
+        let origin = self.origin.0.map(|column| column.map_or(0, |column| origin::number(cell(column).as_bytes())));
+        let Some(clock) = &self.clock else { return Ok(Row { values, time: f64::NAN, origin }) };
         match clock.read(cell) {
             None if self.needs_time && !is_missing(cell(clock.columns[0])) && !values[Z].is_nan() => {
                 Err(format!("'{}' cannot be read as a time", shown(cell(clock.columns[0]))))
             }
-            time => Ok(Row { values, time: time.unwrap_or(f64::NAN) }),
+            time => Ok(Row { values, time: time.unwrap_or(f64::NAN), origin }),
         }
     }
 

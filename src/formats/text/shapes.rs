@@ -10,6 +10,7 @@ use bytemuck::Zeroable;
 
 use super::fast::{MOST_DIGITS, POWERS, Plan};
 use super::layout::Layout;
+use super::origin::{self, PARTS};
 use crate::model::Batch;
 use crate::system::field;
 use crate::system::vector::has_avx2;
@@ -19,6 +20,10 @@ const WIDTH: usize = 64;
 
 /// A number is loaded as sixteen bytes from its start.
 const READ_AHEAD: usize = WIDTH + 16;
+
+/// The position, the depth and the two uncertainties; then the parts of the origin.
+const MEASURES: usize = 5;
+const NUMBERS: usize = MEASURES + PARTS;
 
 /// The lines that are converted together.
 const GROUP: usize = 64;
@@ -44,7 +49,7 @@ struct Shape {
     least: [u8; WIDTH],
     span: [u8; WIDTH],
     length: usize,
-    numbers: [Number; 5],
+    numbers: [Number; NUMBERS],
 }
 
 /// One number from each line of a group.
@@ -57,7 +62,7 @@ struct Column {
 
 #[derive(Zeroable)]
 struct Group {
-    columns: [Column; 5],
+    columns: [Column; NUMBERS],
     /// Where each line begins, and the one after the last.
     starts: [usize; GROUP + 1],
 }
@@ -91,7 +96,7 @@ impl Shapes {
         }
         self.lessons += 1;
         let marks = line.iter().rev().fold(0, |marks, byte| marks << 1 | u64::from(!byte.is_ascii_digit()));
-        let numbers = [Number { gather: [0x80; 16], divisor: 1.0, start: 0 }; 5];
+        let numbers = [Number { gather: [0x80; 16], divisor: 1.0, start: 0 }; NUMBERS];
         let mut shape = Shape { least: [0; WIDTH], span: [u8::MAX; WIDTH], length: line.len(), numbers };
         for (at, &byte) in line.iter().enumerate() {
             shape.least[at] = if byte.is_ascii_digit() { b'0' } else { byte };
@@ -100,6 +105,13 @@ impl Shapes {
 
         let mut plain = true;
         plan.read_row(layout, line, 0, |place, span| {
+            if place >= MEASURES {
+                plain &= (1..=origin::MOST_DIGITS).contains(&span.len())
+                    && line[span.clone()].iter().all(u8::is_ascii_digit);
+            }
+            if !plain {
+                return;
+            }
             let negative = line[span.start] == b'-';
             let text = &line[span.start + usize::from(negative)..span.end];
             let digits: Vec<u8> = (0..).zip(text).filter(|(_, byte)| byte.is_ascii_digit()).map(|(at, _)| at).collect();
@@ -127,10 +139,11 @@ impl Shapes {
         let [.., tvu, thu] = layout.measures.map(|measure| measure.map(|measure| measure.factor));
         loop {
             let mut count = match (tvu, thu) {
+                _ if layout.origin.are_present() => self.gather::<NUMBERS>(bytes, at),
                 (None, None) => self.gather::<3>(bytes, at),
-                _ => self.gather::<5>(bytes, at),
+                _ => self.gather::<MEASURES>(bytes, at),
             };
-            let Group { columns: [x, y, depth, tvus, thus], starts } = &mut *self.group;
+            let Group { columns: [x, y, depth, tvus, thus, origins @ ..], starts } = &mut *self.group;
             let xs = x.values(count);
             let ys = y.values(count);
             if layout.in_degrees {
@@ -148,6 +161,9 @@ impl Shapes {
                     column.extend(gathered.values(count).iter().map(|value| (value * factor) as f32));
                 }
             }
+            for (part, column) in layout.origin.of_batch(batch) {
+                column.extend(origins[part].values(count).iter().map(|number| *number as u32));
+            }
             at = starts[count];
             if count < GROUP {
                 return at;
@@ -155,9 +171,9 @@ impl Shapes {
         }
     }
 
-    /// Fills the group with the first `NUMBERS` numbers of lines from `at`, and counts the lines.
+    /// Fills the group with the first `COUNT` numbers of lines from `at`, and counts the lines.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn gather<const NUMBERS: usize>(&mut self, bytes: &[u8], mut at: usize) -> usize {
+    fn gather<const COUNT: usize>(&mut self, bytes: &[u8], mut at: usize) -> usize {
         let halves = |line: &[u8; WIDTH]| bytemuck::cast::<_, [__m256i; 2]>(*line);
         let bits = |[low, high]: [__m256i; 2]| {
             u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
@@ -189,7 +205,7 @@ impl Shapes {
                 last = find(line);
             }
             let Some(shape) = last else { break };
-            for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(NUMBERS) {
+            for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(COUNT) {
                 let text = bytemuck::cast::<[u8; 16], __m128i>(field(ahead, number.start % WIDTH));
                 column.digits[count] = _mm_shuffle_epi8(text, bytemuck::cast(number.gather));
                 column.values[count] = number.divisor;
