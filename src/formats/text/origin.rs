@@ -2,8 +2,8 @@
 
 use std::hash::BuildHasher;
 
-use super::heading::{Heading, Role};
 use super::number::is_missing;
+use crate::formats::heading::{Heading, Role};
 use crate::model::{Batch, UNNUMBERED, simplified};
 
 /// The line, the ping and the beam.
