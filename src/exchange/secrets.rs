@@ -29,7 +29,7 @@ pub fn read_lines<T>(path: &Path, read: impl Fn(&[&str]) -> Line<T>) -> Result<V
 }
 
 fn parse_lines<T>(path: &Path, bytes: &[u8], read: impl Fn(&[&str]) -> Line<T>) -> Result<Vec<T>> {
-    let text = encoding_rs::UTF_8.decode(bytes).0;
+    let text = encoding_rs::UTF_8.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
     let mut all = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         let uncommented = line.split('#').next().unwrap_or("");
@@ -113,6 +113,10 @@ impl DatasetKeys {
         file.lock().and_then(|()| file.read_to_end(&mut present)).map_err(Error::io(path))?;
         if parse_keys(path, &present)?.keys().any(|of| self.new.contains_key(of)) {
             return Err(Error::file(path, "got keys for these datasets from another run meanwhile; run this again"));
+        }
+
+        if encoding_rs::Encoding::for_bom(&present).is_some_and(|(encoding, _)| encoding != encoding_rs::UTF_8) {
+            return Err(Error::file(path, "is in UTF-16, which new keys cannot be added to; save it as UTF-8"));
         }
 
         let mut text = String::from(match present.last() {

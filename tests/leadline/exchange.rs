@@ -356,6 +356,15 @@ fn permits_are_whole_and_can_be_made_again_from_the_kept_keys() {
 
     let keys = desk.text("keys.txt");
     assert_eq!(keys.lines().count(), 3);
+    desk.write("keys.txt", keys.replace('\n', "\r"));
+    desk.run(&format!("{renew} -o again {locked}"));
+    assert_eq!(desk.text("again/PERMITS/Aurora/PERMIT.XML"), desk.text("renewed/PERMITS/Aurora/PERMIT.XML"));
+
+    let in_utf16: Vec<u8> = format!("\u{feff}{keys}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    desk.write("keys.txt", &in_utf16);
+    desk.refuse(&format!("package 102XX00A.H5 --edition 2 -o wide {locked}"), 1, &["UTF-16"]);
+    assert_eq!(desk.read("keys.txt"), in_utf16);
+
     desk.write("keys.txt", keys.replace("102XX00A", "# 102XX00A"));
     desk.refuse(&format!("{renew} -o lost {locked}"), 1, &["no key for edition 1 of 102XX00A.H5"]);
     let partial = desk.run(&format!("package 102XX00B.H5 -o partial --since first --expiry 20291231 {locked}"));
