@@ -10,6 +10,9 @@ use crate::s102::Footprint;
 /// Grids may overlap by a cell of the coarser, and a straight outline along the steps of each adds up to another.
 const OUTLINE_CELLS: f64 = 3.0;
 
+/// That does not excuse a narrow dataset with this share of its outline within another's.
+const WHOLE_SHARE: f64 = 0.9;
+
 /// S-158:98 lets bounding boxes, being approximate, overlap by 0.01 degree. So are outlines.
 const SLIGHT_METRES: f64 = 0.01 * METRES_A_DEGREE;
 
@@ -87,8 +90,11 @@ pub fn overlaps(all: &[Shown]) -> Result<Vec<Overlap>> {
             if a.scales.zip(b.scales).is_some_and(|(a, b)| !a.overlaps(b)) {
                 continue;
             }
-            found.extend(of_cells(a, b, &mut transformers)?.map(|near| Overlap { pair, depth: Depth::Cells, near }));
-            found.extend(of_polygons(pair, a, b));
+
+            let of_cells = of_cells(a, b, &mut transformers)?;
+            let cells_keep_apart = of_cells.is_none() && a.footprint.is_some() && b.footprint.is_some();
+            found.extend(of_cells.map(|near| Overlap { pair, depth: Depth::Cells, near }));
+            found.extend(of_polygons(pair, a, b, cells_keep_apart));
         }
     }
     found.sort_by_key(|overlap| overlap.pair);
@@ -102,7 +108,7 @@ fn of_cells(a: &Shown, b: &Shown, transformers: &mut Transformers) -> Result<Opt
     Ok(transformers.between(&coarser.crs.into(), &ProductCrs::WGS84.into())?.point(place))
 }
 
-fn of_polygons(pair: [usize; 2], a: &Shown, b: &Shown) -> Option<Overlap> {
+fn of_polygons(pair: [usize; 2], a: &Shown, b: &Shown, cells_keep_apart: bool) -> Option<Overlap> {
     let bounds = |polygon: &Polygon| Bounds::round(polygon.points().map(Into::into));
     let others: Vec<_> = b.polygons.iter().filter_map(|other| Some((other, bounds(other)?))).collect();
     let mut shared = Vec::new();
@@ -113,12 +119,17 @@ fn of_polygons(pair: [usize; 2], a: &Shown, b: &Shown) -> Option<Overlap> {
         }
     }
 
+    let cell = a.metres.max(b.metres);
     let thickness = |part: &Polygon| part.in_metres(part.rings[0][0][1]).thickness();
-    shared.retain(|part| thickness(part) > OUTLINE_CELLS * a.metres.max(b.metres));
+    shared.retain(|part| thickness(part) > cell);
     let thickest = shared.iter().max_by(|a, b| thickness(a).total_cmp(&thickness(b)))?;
 
     let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::area).sum::<f64>();
     let share = area(&shared) / area(a.polygons).min(area(b.polygons));
+    if thickness(thickest) <= OUTLINE_CELLS * cell && (cells_keep_apart || share < WHOLE_SHARE) {
+        return None;
+    }
+
     let is_slight = thickness(thickest) <= SLIGHT_METRES && share <= SLIGHT_SHARE;
     let depth = if is_slight { Depth::PolygonEdges } else { Depth::Polygons };
     Some(Overlap { pair, depth, near: bounds(thickest)?.centre() })
