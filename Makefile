@@ -4,7 +4,7 @@ LEADLINE = $(or $(CARGO_TARGET_DIR),target)/release/leadline
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 BUILD_PACKAGES = cmake g++ libhdf5-dev libsqlite3-dev pkg-config sqlite3
-TEST_PACKAGES = libxml2-utils openssl python3-venv
+TEST_PACKAGES = chromium libxml2-utils openssl python3-venv
 BENCH_PACKAGES = gdal-bin gmt
 
 # The release whose interfaces are promised, and the tool that checks them.
@@ -51,6 +51,11 @@ demo: build
 	.venv/bin/python -c 'import osgeo' 2>/dev/null || .venv/bin/pip install -q --no-deps gdal-utils==3.13.3.0
 	touch $@
 
+.venv/eslint: .venv/judges
+	$(call install,$(if $(shell command -v npm),,npm))
+	npm install --silent --no-save --prefix .venv eslint@9 @eslint/js@9 globals@15
+	touch $@
+
 .venv/peers: benches/requirements.txt .venv/judges
 	$(call install,$(BENCH_PACKAGES))
 	.venv/bin/pip install -q -r $<
@@ -66,9 +71,10 @@ test-slurm: build
 fuzz: packages .venv/judges
 	FUZZ_CASES=$(or $(CASES),5000) $(CARGO) test --release --locked --workspace --test leadline fuzz::
 
-lint: packages .venv/judges
+lint: packages .venv/judges .venv/eslint
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	.venv/node_modules/.bin/eslint src
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/mypy benches tests/judges

@@ -59,8 +59,8 @@ pub use model::{
     VerticalDatum,
 };
 pub use options::{
-    BuildJob, Candidate, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob, RenderJob, Review,
-    Safety, Separation, Target,
+    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob,
+    RenderJob, Review, Safety, Separation, Target,
 };
 pub use pipeline::{
     DatasetSummary, GridSummary, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, regrid, render,

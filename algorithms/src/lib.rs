@@ -28,6 +28,8 @@
 #![deny(missing_docs)]
 
 mod branchless;
+#[doc(hidden)]
+pub mod clusters;
 mod confidence;
 mod cube;
 mod estimator;
@@ -55,6 +57,7 @@ mod tpu;
 mod weighted;
 mod window;
 
+pub use clusters::is_far_shoaler;
 pub use confidence::SIGMAS_95;
 pub use estimator::{Estimator, Fold};
 pub use extent::Extent;
@@ -66,7 +69,7 @@ pub use predicted::PredictedSurface;
 pub use regions::{Region, Run, holes, islands};
 pub use setting_error::SettingError;
 pub use settings::{Settings, Uncertainty, Weighting};
-pub use shoals::{Corroboration, Flier, Shoal, Verdict, is_far_shoaler};
+pub use shoals::{Corroboration, Flier, Shoal, Verdict};
 pub use sounding::Sounding;
 pub use sparse::Occupancy;
 pub use window::{Spacing, Window};

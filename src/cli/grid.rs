@@ -15,7 +15,7 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     words::counts(&mut lines, "left out", &summary.left_out);
     if summary.cells_with_shoaler_sounding > 0 {
         let advice =
-            if job.safety.keep_shoals { "--audit lists those left out" } else { "--keep-shoals keeps the real ones" };
+            if job.safety.keep_shoals { "--audit accounts for each" } else { "--keep-shoals keeps the real ones" };
         let cells = words::count(summary.cells_with_shoaler_sounding);
         lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
     }

@@ -1,8 +1,8 @@
 //! The rules of the surface for one node.
 
-use leadline_algorithms::{Node, Sounding, UncertaintyType, Verdict, is_far_shoaler};
+use leadline_algorithms::{Node, Sounding, UncertaintyType};
 
-use crate::gridder::{Estimated, FoundShoal, Sourced};
+use crate::gridder::Sourced;
 use crate::model::{Cause, Cell, DEPTH_RANGE, Finding, QualityRecord, Sources, VerticalDatum, as_decimal};
 
 /// Ends the `sourceSurveyID` of interpolated cells.
@@ -108,28 +108,13 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
         uncertainty_before: before.uncertainty,
         after: after.depth,
         file: Some(source.file),
+        piece: None,
+        cluster: None,
     }
-}
-
-/// A tile's finished cells, and what the audit trail must say of them.
-pub fn cells(estimated: &Estimated) -> (Vec<Cell>, Vec<Finding>) {
-    let nodes = estimated.nodes.iter().zip(&estimated.tallies);
-    let mut cells: Vec<Cell> =
-        nodes.map(|(node, tally)| cell_of(node, tally.soundings, estimated.interpolates)).collect();
-
-    let mut findings = keep_shoals(estimated, &mut cells);
-    findings.extend(left_out(estimated, &cells));
-
-    for (cell, tally) in cells.iter_mut().zip(&estimated.tallies).filter(|(cell, _)| cell.soundings > 0) {
-        if is_far_shoaler(tally.least_depth().into(), tally.tvu_of_least_depth(), cell.depth.into()) {
-            cell.flags |= Cell::SHOALER_SOUNDING;
-        }
-    }
-    (cells, findings)
 }
 
 #[inline(always)]
-fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
+pub fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
     let mut cell = Cell { soundings, ..Cell::EMPTY };
     if node.record != 0 {
         // It comes from existing grids, whose cells are no soundings.
@@ -144,40 +129,6 @@ fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
         cell.strength = (node.strength * 50.0 + 0.5) as u8;
     }
     cell
-}
-
-fn index_of(estimated: &Estimated, source: &Sourced) -> usize {
-    estimated.extent.index(source.sounding.column, source.sounding.row).expect("it lies in its tile")
-}
-
-/// Gives the cells the shoals that are believed.
-fn keep_shoals(estimated: &Estimated, cells: &mut [Cell]) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    for FoundShoal { shoal, source } in &estimated.shoals {
-        let cause = match shoal.verdict {
-            Verdict::Corroborated => Cause::Corroborated,
-            Verdict::Sparse => Cause::Sparse,
-            Verdict::Uncorroborated => continue,
-        };
-        let cell = &mut cells[index_of(estimated, source)];
-        let before = *cell;
-        if take_sounding(cell, shoal.depth, source.sounding.tvu, shoal.disagreement) {
-            findings.push(finding(cause, source, &before, cell));
-        }
-    }
-    findings
-}
-
-/// The shoal soundings that are not in the surface.
-fn left_out(estimated: &Estimated, cells: &[Cell]) -> Vec<Finding> {
-    let unchanged = |cause: Cause, source: &Sourced| {
-        let cell = &cells[index_of(estimated, source)];
-        finding(cause, source, cell, cell)
-    };
-    let uncorroborated = estimated.shoals.iter().filter(|found| found.shoal.verdict == Verdict::Uncorroborated);
-    let uncorroborated = uncorroborated.map(|found| unchanged(Cause::Uncorroborated, &found.source));
-    let rejected = estimated.shoal_fliers.iter().map(|source| unchanged(Cause::RejectedFlier, source));
-    uncorroborated.chain(rejected).collect()
 }
 
 #[cfg(test)]

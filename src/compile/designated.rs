@@ -13,6 +13,36 @@ use crate::model::{Audit, Cause, Cell, Surface, TileKey};
 /// Gives each node within `area` the shoalest designated sounding in its cell, if that is shoaler.
 /// Each sounding comes with the number of its file.
 pub fn designate(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, audit: &mut Audit) -> Result<()> {
+    honour(surface, area, designated, &mut |outcome, source, before, after| {
+        let cause = match outcome {
+            Outcome::Taken => Cause::Designated,
+            Outcome::NotShoalest => Cause::DesignatedNotShoalest,
+            Outcome::Outside => Cause::DesignatedOutside,
+        };
+        audit.add(finding(cause, source, before, after));
+    })
+}
+
+/// The same for soundings that a person has decided to keep. Only those that set a node are in the audit trail.
+pub fn keep(surface: &Surface, area: Extent, kept: Vec<(Sounding, u32)>, audit: &mut Audit) -> Result<()> {
+    honour(surface, area, kept, &mut |outcome, source, before, after| {
+        if outcome == Outcome::Taken {
+            audit.add(finding(Cause::Kept, source, before, after));
+        }
+    })
+}
+
+#[derive(PartialEq)]
+enum Outcome {
+    Taken,
+    NotShoalest,
+    Outside,
+}
+
+/// Is told what became of a sounding, with its cell before and after.
+type Listener<'a> = dyn FnMut(Outcome, &Sourced, &Cell, &Cell) + 'a;
+
+fn honour(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, tell: &mut Listener) -> Result<()> {
     let mut designated: Vec<Sourced> =
         designated.into_iter().map(|(sounding, file)| Sourced { sounding, file }).collect();
     designated.sort_by(shoalest_first);
@@ -23,7 +53,7 @@ pub fn designate(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32
         if area.contains(column, row) {
             tiles.entry(surface.tiling().key(column, row)).or_default().push(source);
         } else {
-            audit.add(finding(Cause::DesignatedOutside, &source, &Cell::EMPTY, &Cell::EMPTY));
+            tell(Outcome::Outside, &source, &Cell::EMPTY, &Cell::EMPTY);
         }
     }
 
@@ -34,8 +64,7 @@ pub fn designate(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32
                 let Some(index) = extent.index(column, row) else { continue };
                 let before = cells[index];
                 let taken = take_sounding(&mut cells[index], depth, tvu, 0.0);
-                let cause = if taken { Cause::Designated } else { Cause::DesignatedNotShoalest };
-                audit.add(finding(cause, source, &before, &cells[index]));
+                tell(if taken { Outcome::Taken } else { Outcome::NotShoalest }, source, &before, &cells[index]);
             }
         })?;
     }

@@ -4,6 +4,7 @@
 //! that with the user's flags, and starts the reader with the outcome ([`meaning::Meaning`]).
 
 pub mod bag;
+pub mod decisions;
 pub mod gauge;
 mod geokeys;
 pub mod geotiff;

@@ -11,33 +11,20 @@ const LARGEST_BLOCK: usize = 2048;
 /// Spilled soundings are written and read about this many at a time.
 const SEGMENT: usize = 32 << 10;
 
-/// Some soundings of one file, in memory.
-struct Block {
-    file: u32,
-    soundings: Vec<Sounding>,
-}
-
-/// The same on disk.
-struct Segment {
-    file: u32,
-    slot: Slot<Sounding>,
-}
-
 /// Soundings in order: first those on disk, then those in memory.
 #[derive(Default)]
 pub struct Backlog {
-    spilled: Vec<Segment>,
-    resident: Vec<Block>,
+    spilled: Vec<Slot<Sounding>>,
+    resident: Vec<Vec<Sounding>>,
     pub len: usize,
     /// The bytes held in memory.
     pub bytes: usize,
 }
 
 impl Backlog {
-    pub fn push(&mut self, file: u32, mut soundings: &[Sounding]) {
+    pub fn push(&mut self, mut soundings: &[Sounding]) {
         while !soundings.is_empty() {
-            let last = self.resident.last_mut().filter(|block| block.file == file).map(|block| &mut block.soundings);
-            match last {
+            match self.resident.last_mut() {
                 Some(block) if block.len() < block.capacity() => {
                     let (now, later) = soundings.split_at(soundings.len().min(block.capacity() - block.len()));
                     block.extend_from_slice(now);
@@ -47,7 +34,7 @@ impl Backlog {
                 full => {
                     let doubled = full.map_or(0, |block| 2 * block.len());
                     let capacity = soundings.len().max(doubled).next_power_of_two().min(LARGEST_BLOCK);
-                    self.resident.push(Block { file, soundings: Vec::with_capacity(capacity) });
+                    self.resident.push(Vec::with_capacity(capacity));
                     // The block itself and the allocator's header take about as much as two soundings.
                     self.bytes += (capacity + 2) * size_of::<Sounding>();
                 }
@@ -58,10 +45,10 @@ impl Backlog {
     pub fn spill(&mut self, spill: &Spill) -> Result<()> {
         let mut segment = Vec::new();
         let mut blocks = std::mem::take(&mut self.resident).into_iter().peekable();
-        while let Some(Block { file, soundings }) = blocks.next() {
-            segment.extend(soundings);
-            if segment.len() >= SEGMENT || blocks.peek().is_none_or(|next| next.file != file) {
-                self.spilled.push(Segment { file, slot: spill.write(&segment)? });
+        while let Some(block) = blocks.next() {
+            segment.extend(block);
+            if segment.len() >= SEGMENT || blocks.peek().is_none() {
+                self.spilled.push(spill.write(&segment)?);
                 segment.clear();
             }
         }
@@ -69,13 +56,13 @@ impl Backlog {
         Ok(())
     }
 
-    /// Calls `visit` with all the soundings in order, some at a time, and the number of their file.
-    pub fn visit(&self, spill: &Spill, mut visit: impl FnMut(u32, &[Sounding])) -> Result<()> {
-        for segment in &self.spilled {
-            visit(segment.file, &spill.read(segment.slot)?);
+    /// Calls `visit` with all the soundings in order, some at a time.
+    pub fn visit(&self, spill: &Spill, mut visit: impl FnMut(&[Sounding])) -> Result<()> {
+        for slot in &self.spilled {
+            visit(&spill.read(*slot)?);
         }
         for block in &self.resident {
-            visit(block.file, &block.soundings);
+            visit(block);
         }
         Ok(())
     }

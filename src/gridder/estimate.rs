@@ -1,16 +1,16 @@
 //! From a tile's soundings or sums to its nodes.
 
+use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Extent, Sounding};
 
 use super::estimated::Estimated;
-use super::gathered::Gathered;
 use super::setup::Setup;
 use super::tally::{Tally, tally};
 use super::tile::Tile;
 use crate::Result;
 use crate::model::TileKey;
 
-/// The working memory for each sounding of a window: itself and an estimator's index of it.
+/// The working memory for each sounding of a window: itself and an estimator's index of it. The judge needs as much again.
 const BYTES_A_SOUNDING: usize = 2 * size_of::<Sounding>();
 
 /// Estimates a tile with about `budget` bytes of working memory.
@@ -18,12 +18,14 @@ pub(super) fn estimate(setup: &Setup, key: TileKey, mut tile: Tile, budget: usiz
     let extent = setup.tiling.extent(key);
     let wanted = extent.intersection(&setup.limit);
     let mut estimated = Estimated::empty(extent, setup.estimator.interpolates());
+    estimated.keeps_shoals = setup.screen.is_some_and(|screen| screen.keep_shoals);
 
     if let Some(fold) = setup.fold() {
         let sums = tile.take_sums(key, setup, fold)?;
         estimated.take(wanted, wanted, &fold.finish(&sums.state), &sums.tallies)?;
     } else {
-        let parts = Parts { setup, tile: &tile, room: budget / BYTES_A_SOUNDING };
+        let bytes_a_sounding = if setup.screen.is_some() { 2 * BYTES_A_SOUNDING } else { BYTES_A_SOUNDING };
+        let parts = Parts { setup, tile: &tile, room: budget / bytes_a_sounding };
         parts.estimate(Part { cells: wanted, soundings: tile.backlog.len }, &mut estimated)?;
     }
     Ok(estimated)
@@ -35,6 +37,12 @@ struct Part {
     cells: Extent,
     /// The most soundings that bear on them.
     soundings: usize,
+}
+
+/// The soundings that bear on a part, in their defined order.
+struct Gathered {
+    soundings: Vec<Sounding>,
+    provenance: Provenance,
 }
 
 /// A tile that is estimated in parts small enough for the memory.
@@ -68,7 +76,7 @@ impl Parts<'_> {
         for cells in halves(part.cells) {
             let mut soundings = 0;
             let is_near = self.is_near(cells);
-            self.tile.backlog.visit(&self.setup.spill, |_, some| soundings += some.iter().filter(&is_near).count())?;
+            self.tile.backlog.visit(&self.setup.spill, |some| soundings += some.iter().filter(&is_near).count())?;
             self.estimate(Part { cells, soundings }, into)?;
         }
         Ok(())
@@ -80,17 +88,24 @@ impl Parts<'_> {
     }
 
     fn gather(&self, part: Part) -> Result<Gathered> {
-        let mut gathered = Gathered::with_capacity(part.soundings);
-        let takes_all = part.soundings == self.tile.backlog.len;
-        self.tile.backlog.visit(&self.setup.spill, |file, some| {
-            if takes_all {
-                gathered.soundings.extend_from_slice(some);
-            } else {
-                gathered.soundings.extend(some.iter().filter(self.is_near(part.cells)));
+        let Tile { backlog, sightings, .. } = self.tile;
+        let spill = &self.setup.spill;
+        let mut soundings = Vec::with_capacity(part.soundings);
+        if part.soundings == backlog.len {
+            backlog.visit(spill, |some| soundings.extend_from_slice(some))?;
+            return Ok(Gathered { soundings, provenance: sightings.provenance(spill, None)? });
+        }
+
+        let is_near = self.is_near(part.cells);
+        let mut places = Vec::with_capacity(part.soundings);
+        let mut next = 0..;
+        backlog.visit(spill, |some| {
+            for (sounding, place) in some.iter().zip(&mut next).filter(|(sounding, _)| is_near(sounding)) {
+                soundings.push(*sounding);
+                places.push(place);
             }
-            gathered.end_stretch(file);
         })?;
-        Ok(gathered)
+        Ok(Gathered { soundings, provenance: sightings.provenance(spill, Some(&places))? })
     }
 
     fn estimate_whole(&self, part: Part, into: &mut Estimated) -> Result<()> {
@@ -102,18 +117,19 @@ impl Parts<'_> {
         let extent = cells.grown(margin, margin).intersection(limit);
         let window = lattice.window(extent, halo.rows);
 
-        let mut gathered = self.gather(part)?;
-        if let Some(screen) = screen {
-            screen.reject(&window, cells, halo, &mut gathered, into);
-        }
+        let gathered = self.gather(part)?;
+        let screened =
+            screen.map(|screen| screen.examine(&window, cells, halo, &gathered.soundings, &gathered.provenance));
+        let cleaned = screened.as_ref().and_then(|screened| screened.without_noise());
+        let soundings = cleaned.as_ref().unwrap_or(&gathered.soundings);
 
-        let nodes = estimator.estimate(&window, &gathered.soundings);
+        let nodes = estimator.estimate(&window, soundings);
         let mut tallies = vec![Tally::default(); extent.len()];
-        tally(extent, &mut tallies, &gathered.soundings);
+        tally(extent, &mut tallies, soundings);
         into.take(cells, extent, &nodes, &tallies)?;
 
-        if let Some(screen) = screen {
-            into.shoals.extend(screen.shoals(&window, cells, halo, &nodes, &gathered));
+        if let Some(screened) = screened {
+            screened.report(extent, &nodes, into);
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! What the gridder makes of a tile.
 
-use leadline_algorithms::{Extent, Node, Shoal, Sounding};
+use leadline_algorithms::{Extent, Node, Sounding};
 
 use super::tally::Tally;
+use crate::model::{ClusterPiece, PieceKey};
 use crate::{Error, Result};
 
 /// A sounding with the number of its file.
@@ -12,10 +13,24 @@ pub struct Sourced {
     pub file: u32,
 }
 
-/// A sounding that bears on its node.
-pub struct FoundShoal {
-    pub shoal: Shoal,
+/// What the shoalest real thing in a cell asks of its node.
+pub struct CellCrest {
+    pub column: i32,
+    pub row: i32,
+    pub raise: Option<Raise>,
+    /// The node's depth less its uncertainty must be no deeper than this.
+    pub covered: f64,
+}
+
+/// A depth for a node, in place of the estimator's.
+pub struct Raise {
+    /// The sounding that calls for it.
     pub source: Sourced,
+    pub depth: f64,
+    /// The least uncertainty that the soundings round it call for.
+    pub doubt: f64,
+    /// Whether there were too few of those to judge by.
+    pub is_sparse: bool,
 }
 
 /// The nodes and tallies of a whole tile, row by row from the south-west.
@@ -25,11 +40,16 @@ pub struct Estimated {
     pub tallies: Vec<Tally>,
     /// Whether a node with no sounding in its cell is interpolated.
     pub interpolates: bool,
-    pub shoals: Vec<FoundShoal>,
+    /// Whether `crests` has every cell whose node falls short of something real in it.
+    pub keeps_shoals: bool,
+    pub crests: Vec<CellCrest>,
+    pub pieces: Vec<ClusterPiece>,
+    /// Where noise is not rejected, the shoalest in each cell.
+    pub shoalest_noise: Vec<Sourced>,
     /// How many soundings were rejected as fliers.
     pub fliers: u64,
-    /// Those of them that are on the shoal side.
-    pub shoal_fliers: Vec<Sourced>,
+    /// Those of them that are on the shoal side, each with its piece.
+    pub shoal_fliers: Vec<(Sourced, PieceKey)>,
 }
 
 impl Estimated {
@@ -39,7 +59,10 @@ impl Estimated {
             nodes: vec![Node::EMPTY; extent.len()],
             tallies: vec![Tally::default(); extent.len()],
             interpolates,
-            shoals: Vec::new(),
+            keeps_shoals: false,
+            crests: Vec::new(),
+            pieces: Vec::new(),
+            shoalest_noise: Vec::new(),
             fliers: 0,
             shoal_fliers: Vec::new(),
         }

@@ -64,7 +64,8 @@ impl<'a> Lane<'a> {
 
         let bytes_before = tile.bytes();
         tile.halo = tile.halo.union(routed.halo);
-        tile.backlog.push(routed.source, soundings);
+        tile.backlog.push(soundings);
+        tile.sightings.extend(routed.provenance.within(run.soundings.clone()));
         if let Some(fold) = self.fold {
             tile.fold_if_due(run.tile, self.setup, fold, routed.scattered)?;
         }

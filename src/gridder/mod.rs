@@ -6,7 +6,6 @@
 mod backlog;
 mod estimate;
 mod estimated;
-mod gathered;
 mod halo;
 mod lane;
 mod overlap;
@@ -15,16 +14,18 @@ mod route;
 mod screen;
 mod setup;
 mod shares;
+mod sightings;
 mod tally;
 mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Estimator, Extent};
 use rayon::prelude::*;
 
 use self::estimate::estimate;
-pub use self::estimated::{Estimated, FoundShoal, Sourced};
+pub use self::estimated::{CellCrest, Estimated, Sourced};
 use self::halo::Halo;
 pub use self::lane::Lane;
 pub use self::overlap::{Corners, shares};
@@ -72,12 +73,14 @@ impl<'a> Gridder<'a> {
     /// Routes a batch in the lattice's CRS. `source` numbers its file.
     pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
         let halo = halo_for(&self.setup, batch)?;
-        Ok(route(&self.setup, place(self.setup.lattice, batch), halo, source))
+        let provenance =
+            if self.setup.screen.is_some() { sightings::provenance(batch, source) } else { Provenance::default() };
+        Ok(route(&self.setup, place(self.setup.lattice, batch), provenance, halo))
     }
 
     /// Routes what an existing grid gives the cells.
     pub fn route_shares(&self, shares: &[Share]) -> Routed {
-        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Halo::NONE, 0)
+        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Provenance::default(), Halo::NONE)
     }
 
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.

@@ -2,6 +2,7 @@
 
 use std::ops;
 
+use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Extent, Sounding};
 
 use super::halo::Halo;
@@ -33,7 +34,8 @@ pub struct Routed {
     pub(super) runs: Vec<Run>,
     /// Whether the soundings jump about, so that their nodes will not be in the cache.
     pub(super) scattered: bool,
-    pub(super) source: u32,
+    /// Empty unless the soundings are to be judged.
+    pub(super) provenance: Provenance,
     pub(super) halo: Halo,
     /// The soundings outside the cells wanted, or off the lattice altogether.
     pub outside: u64,
@@ -51,7 +53,11 @@ pub(super) fn halo_for(setup: &Setup, batch: &Batch) -> Result<Halo> {
     let depth = if setup.fold().is_some() { 0.0 } else { Range::of(&batch.depth).magnitude() };
     let reach = match estimator.as_fold() {
         Some(_) => estimator.reach(0.0, 0.0, spacing),
-        None => estimator.reach(depth, Range::of(&batch.thu).magnitude(), spacing),
+        None => estimator.reach(
+            screen.map_or(depth, |screen| screen.depth_for_reach(depth)),
+            Range::of(&batch.thu).magnitude(),
+            spacing,
+        ),
     };
     let margin = f64::from(estimator.margin(spacing));
     // Cells in degrees change their size from row to row.
@@ -73,15 +79,17 @@ pub(super) fn halo_for(setup: &Setup, batch: &Batch) -> Result<Halo> {
     )))
 }
 
-/// Routes soundings that are on the lattice. `source` numbers their file.
-pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, halo: Halo, source: u32) -> Routed {
+/// Routes soundings that are on the lattice.
+pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut provenance: Provenance, halo: Halo) -> Routed {
     let Setup { limit, tiling, .. } = *setup;
     let mut cells = cells_of(&soundings);
     let mut outside = 0;
     if limit.union(&cells) != limit {
         let near = halo.round(limit);
         outside = soundings.iter().filter(|one| !limit.contains(one.column, one.row)).count() as u64;
-        soundings.retain(|one| near.contains(one.column, one.row));
+        let is_near = |one: &Sounding| near.contains(one.column, one.row);
+        provenance = provenance.select((0..).zip(&soundings).filter(|(_, one)| is_near(one)).map(|(place, _)| place));
+        soundings.retain(is_near);
         cells = cells.intersection(&near);
     }
 
@@ -92,10 +100,12 @@ pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, halo: Halo, sou
     };
     let router = Router { tiling, halo, touched };
     if let Some(runs) = router.runs_as_they_come(&soundings) {
-        return Routed { soundings, runs, source, halo, outside, scattered: false };
+        return Routed { soundings, runs, provenance, halo, outside, scattered: false };
     }
-    let (soundings, runs) = router.gather(&soundings);
-    Routed { soundings, runs, source, halo, outside, scattered: true }
+    let (order, runs) = router.gather(&soundings);
+    let provenance = provenance.select(order.iter().copied());
+    let soundings = order.into_iter().map(|index| soundings[index as usize]).collect();
+    Routed { soundings, runs, provenance, halo, outside, scattered: true }
 }
 
 /// The smallest extent that holds some soundings.
@@ -200,8 +210,8 @@ impl Router {
         claims
     }
 
-    /// Brings each tile's soundings together, in order, by a counting sort.
-    fn gather(&self, soundings: &[Sounding]) -> (Vec<Sounding>, Vec<Run>) {
+    /// The order that brings each tile's soundings together, by a counting sort, and their runs in it.
+    fn gather(&self, soundings: &[Sounding]) -> (Vec<u32>, Vec<Run>) {
         let claims = self.claims(soundings);
         let mut counts = vec![0u32; self.touched.len()];
         for claim in &claims {
@@ -224,6 +234,6 @@ impl Router {
             order[*next as usize] = claim.sounding;
             *next += 1;
         }
-        (order.into_iter().map(|index| soundings[index as usize]).collect(), runs)
+        (order, runs)
     }
 }

@@ -5,6 +5,7 @@ use leadline_algorithms::{Fold, Sounding, Window};
 use super::backlog::Backlog;
 use super::halo::Halo;
 use super::setup::Setup;
+use super::sightings::Sightings;
 use super::tally::{Tally, tally};
 use crate::Result;
 use crate::model::TileKey;
@@ -57,6 +58,8 @@ pub(super) struct Tile {
     /// Where its sums were last spilled.
     spilled: Option<SpilledSums>,
     pub backlog: Backlog,
+    /// Those of the backlog, if it is to be judged.
+    pub sightings: Sightings,
     pub halo: Halo,
     /// The number of the last batch that came to it.
     pub last_used: u64,
@@ -64,7 +67,7 @@ pub(super) struct Tile {
 
 impl Tile {
     pub fn bytes(&self) -> usize {
-        self.backlog.bytes + self.sums.as_deref().map_or(0, Sums::bytes)
+        self.backlog.bytes + self.sightings.bytes() + self.sums.as_deref().map_or(0, Sums::bytes)
     }
 
     /// Adds soundings straight to its sums, if it has them in memory and nothing is waiting. Tells whether it did.
@@ -102,7 +105,7 @@ impl Tile {
             }
             None => self.load_sums(key, setup, fold)?,
         };
-        std::mem::take(&mut self.backlog).visit(&setup.spill, |_, soundings| sums.add(fold, soundings))?;
+        std::mem::take(&mut self.backlog).visit(&setup.spill, |soundings| sums.add(fold, soundings))?;
         Ok(sums)
     }
 
@@ -131,6 +134,7 @@ impl Tile {
                     Some(SpilledSums { state: spill.write(&sums.state)?, tallies: spill.write(&sums.tallies)? });
             }
         }
+        self.sightings.spill(spill)?;
         self.backlog.spill(spill)
     }
 }

@@ -1,6 +1,7 @@
 //! Finds files, tells their format, settles what they mean, and streams their soundings as batches.
 
 mod context;
+mod decisions;
 mod files;
 mod grids;
 mod levels;
@@ -9,6 +10,7 @@ mod settle;
 mod stream;
 
 pub use self::context::Context;
+pub use self::decisions::read_decisions;
 pub use self::files::{Listed, is_sidecar, leave_out, list, name, sidecars};
 pub use self::grids::{is_raster, open_raster, open_separation, raster_crs};
 pub use self::levels::{GaugeOptions, open_s104, read_gauge};

@@ -1,17 +1,30 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use leadline_algorithms::clusters::Verdict;
+
+use super::cluster::{Cluster, ClusterPiece, PieceKey};
+use super::decision::Decision;
+
+/// The most clusters that keep the soundings round them: more than anyone reviews, in 25 MB.
+const MOST_VIEWS: usize = 2000;
+
 /// Why a depth is in the audit trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
     Corroborated,
     Sparse,
+    Kept,
     Designated,
     Uncorroborated,
     RejectedFlier,
     DesignatedNotShoalest,
     DesignatedOutside,
     Trimmed,
+    /// The rest are remarks: they account for a cell or a cluster, and are not counted.
+    WithinUncertainty,
+    NotKept,
+    Cluster,
 }
 
 impl Cause {
@@ -20,18 +33,26 @@ impl Cause {
         match self {
             Self::Corroborated => "corroborated_shoal",
             Self::Sparse => "shoal_in_sparse_data",
+            Self::Kept => "kept_by_decision",
             Self::Designated => "designated",
             Self::Uncorroborated => "uncorroborated_shoal",
             Self::RejectedFlier => "rejected_shoal_flier",
             Self::DesignatedNotShoalest => "designated_not_shoalest",
             Self::DesignatedOutside => "designated_outside",
             Self::Trimmed => "trimmed_island",
+            Self::WithinUncertainty => "shoal_within_uncertainty",
+            Self::NotKept => "shoal_not_kept",
+            Self::Cluster => "cluster",
         }
     }
 
     /// Whether the depth went into the surface.
     pub fn is_override(self) -> bool {
         self <= Self::Designated
+    }
+
+    pub fn is_remark(self) -> bool {
+        self >= Self::WithinUncertainty
     }
 }
 
@@ -51,11 +72,23 @@ pub struct Finding {
     pub after: f32,
     /// Its file's place in [`Audit::files`].
     pub file: Option<u32>,
+    /// The piece of a cluster that it may belong to.
+    pub piece: Option<PieceKey>,
+    /// Once the pieces are joined, its cluster's place in [`Audit::clusters`].
+    pub cluster: Option<u32>,
 }
 
 #[derive(Default)]
 pub struct Audit {
     pub findings: Vec<Finding>,
+    /// The most urgent first. Where the audit is brief, only the doubtful.
+    pub clusters: Vec<Cluster>,
+    /// The same, until the tiles are all done.
+    pub pieces: Vec<ClusterPiece>,
+    /// Those that the surface was made with, in its CRS.
+    pub decisions: Vec<Decision>,
+    /// How many pieces have a view.
+    views: usize,
     pub files: Vec<PathBuf>,
     counts: BTreeMap<Cause, u64>,
     /// Whether depths that were left out are only counted: uncleaned data can have millions.
@@ -64,10 +97,35 @@ pub struct Audit {
 
 impl Audit {
     pub fn add(&mut self, finding: Finding) {
-        *self.counts.entry(finding.cause).or_default() += 1;
+        if !finding.cause.is_remark() {
+            *self.counts.entry(finding.cause).or_default() += 1;
+        }
         if finding.cause.is_override() || !self.brief {
             self.findings.push(finding);
         }
+    }
+
+    pub fn add_piece(&mut self, piece: ClusterPiece) {
+        self.views += usize::from(!piece.cluster.view.is_empty());
+        self.pieces.push(piece);
+        if self.views > 2 * MOST_VIEWS {
+            self.drop_least_urgent_views();
+        }
+    }
+
+    /// Whichever tiles came first, the same views are left in the end.
+    pub fn drop_least_urgent_views(&mut self) {
+        let clusters = self.pieces.iter_mut().map(|piece| &mut piece.cluster);
+        let mut viewed: Vec<&mut Cluster> = clusters.filter(|cluster| !cluster.view.is_empty()).collect();
+        viewed.sort_by(|one, other| one.by_urgency(other));
+        self.views = viewed.len().min(MOST_VIEWS);
+        for cluster in viewed.into_iter().skip(MOST_VIEWS) {
+            cluster.view = Vec::new();
+        }
+    }
+
+    pub fn doubtful(&self) -> impl Iterator<Item = &Cluster> {
+        self.clusters.iter().filter(|cluster| cluster.verdict() == Verdict::Doubtful)
     }
 
     pub fn count(&self, cause: Cause) -> u64 {
@@ -82,7 +140,8 @@ impl Audit {
 
     /// Puts the findings in an order that does not depend on the threads.
     pub fn sort(&mut self) {
-        let key = |f: &Finding| (f.cause, f.row, f.column, [f.depth, f.east, f.north].map(f32::to_bits), f.file);
+        let key =
+            |f: &Finding| (f.cause, f.row, f.column, [f.depth, f.east, f.north].map(f32::to_bits), f.file, f.cluster);
         self.findings.sort_by_key(key);
     }
 }

@@ -19,6 +19,7 @@ pub enum Reason {
     NoTvu,
     NoWaterLevel,
     NoSeparation,
+    Decision,
     Flier,
     Trimmed,
     Stray,
@@ -42,6 +43,7 @@ impl Reason {
             Self::NoTvu => "no_tvu",
             Self::NoWaterLevel => "no_water_level",
             Self::NoSeparation => "no_separation",
+            Self::Decision => "decision",
             Self::Flier => "flier",
             Self::Trimmed => "trimmed_island",
             Self::Stray => "stray_fix",
@@ -102,6 +104,8 @@ pub struct Batch {
     pub beam: Vec<u32>,
     /// Whether the surveyor marked the sounding as a least depth to honour.
     pub designated: Vec<bool>,
+    /// Whether a person has decided that it is a feature.
+    pub kept: Vec<bool>,
     /// What the file says of the tide in these depths, if anything.
     pub tide_applied: Option<bool>,
     /// The records read for this batch that are not in it.
@@ -137,6 +141,7 @@ impl Batch {
         self.tvu.truncate(len);
         self.thu.truncate(len);
         self.designated.truncate(len);
+        self.kept.truncate(len);
     }
 
     /// Adds another batch's positions, depths and uncertainties.
@@ -174,6 +179,7 @@ impl Batch {
                 shift(&mut self.tvu, index, kept);
                 shift(&mut self.thu, index, kept);
                 shift(&mut self.designated, index, kept);
+                shift(&mut self.kept, index, kept);
             }
             kept += 1;
         }

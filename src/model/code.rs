@@ -69,6 +69,8 @@ codes! {
 
     // The surface.
     SHOALS_IN_SPARSE_DATA = "shoals_in_sparse_data", Warning;
+    DOUBTFUL_CLUSTERS = "doubtful_clusters", Doubt;
+    DECISIONS_UNMET = "decisions_unmet", Doubt;
     ISLANDS_TRIMMED = "islands_trimmed", Doubt;
     DESIGNATED_OUTSIDE = "designated_outside", Doubt;
     DESIGNATED_REJECTED = "designated_rejected", Doubt;

@@ -1,16 +1,16 @@
 use std::path::PathBuf;
 
 use super::gridding::Gridding;
-use super::output::{Output, Review};
+use super::output::{ClusterReview, Output, Review};
 use super::reduction::Reduction;
 use super::safety::Safety;
 use super::settings::Settings;
 use super::target::Target;
-use crate::Result;
 use crate::ingest::ReadOptions;
-use crate::model::{Strictness, Survey};
+use crate::model::{Shown, Strictness, Survey};
 use crate::plan::{Delivery, Intake, Layout, SurveyPlan};
 use crate::system::resources::Resources;
+use crate::{Error, Result};
 
 /// Everything that [`grid`](crate::grid) needs. Start from [`GridJob::new`] and set what you want.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -35,6 +35,9 @@ pub struct GridJob {
     /// Quality control, the report and the audit trail.
     #[command(flatten)]
     pub review: Review,
+    /// The page of doubtful clusters.
+    #[command(flatten)]
+    pub clusters: ClusterReview,
     /// How to read the input.
     #[command(flatten)]
     pub read: ReadOptions,
@@ -71,7 +74,10 @@ impl GridJob {
         Ok(GridPlan {
             layout: self.layout()?,
             survey: self.survey_plan()?,
-            delivery: self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?,
+            delivery: Delivery {
+                review: self.clusters.page.clone(),
+                ..self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?
+            },
         })
     }
 
@@ -83,6 +89,12 @@ impl GridJob {
     pub(crate) fn survey_plan(&self) -> Result<SurveyPlan> {
         self.survey.check()?;
         self.read.parsed_crs()?;
+        let lists_left_out = self.review.audit.is_some() || self.review.report.is_some();
+        let screen = self.safety.screen(lists_left_out, self.clusters.shown()?);
+        if screen.is_off() && screen.shown != Shown::None {
+            return Err(Error::usage("--review shows what --keep-shoals or --reject-fliers finds; give one of them"));
+        }
+
         Ok(SurveyPlan {
             intake: Intake {
                 reading: self.read.clone(),
@@ -90,13 +102,14 @@ impl GridJob {
                 corrections: self.reduction.corrections()?,
                 assumed: self.gridding.assumed()?,
                 allow_ballpark: self.target.allow_ballpark,
-                needs_pings: !self.safety.screen().is_off(),
+                needs_pings: !screen.is_off(),
             },
-            screen: self.safety.screen(),
+            decisions: self.safety.decisions.clone(),
+            screen,
             estimation: self.gridding.estimation()?,
             finishing: self.safety.finishing()?,
             record: self.survey.clone(),
-            lists_left_out: self.review.audit.is_some() || self.review.report.is_some(),
+            lists_left_out,
         })
     }
 

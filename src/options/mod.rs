@@ -20,7 +20,7 @@ pub use compare::CompareJob;
 pub(crate) use compare::Trial;
 pub use grid::GridJob;
 pub use gridding::{CustomMethod, Gridding};
-pub use output::{Output, Review};
+pub use output::{ClusterReview, Output, Review};
 pub use reduction::{Reduction, Separation};
 pub use regrid::RegridJob;
 pub use render::RenderJob;

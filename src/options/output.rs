@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Strictness, Time};
+use crate::model::{Date, Shown, Strictness, Time};
 use crate::plan::{Delivery, OutputFormat, Setting};
 use crate::{Error, Result};
 
@@ -36,9 +36,33 @@ pub struct Review {
     /// Write a page with maps, checks, overrides and settings
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
-    /// Write each override, and each shoal left out, as GeoJSON
+    /// Write each override, each shoal left out and each cluster as GeoJSON
     #[arg(long, value_name = "FILE.geojson")]
     pub audit: Option<PathBuf>,
+}
+
+/// The page on which a person settles doubtful clusters.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Review", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct ClusterReview {
+    /// Write a page of the doubtful clusters, on which to keep or reject each
+    #[arg(id = "review", long = "review", value_name = "FILE.html")]
+    pub page: Option<PathBuf>,
+    /// Put the features and the noise on that page too
+    #[arg(id = "review_all", long = "review-all")]
+    pub all: bool,
+}
+
+impl ClusterReview {
+    pub(super) fn shown(&self) -> Result<Shown> {
+        match (&self.page, self.all) {
+            (None, false) => Ok(Shown::None),
+            (None, true) => Err(Error::usage("--review-all needs --review")),
+            (Some(_), false) => Ok(Shown::Doubtful),
+            (Some(_), true) => Ok(Shown::All),
+        }
+    }
 }
 
 impl Output {
@@ -58,6 +82,7 @@ impl Output {
             strictness: strictness.clone(),
             report: review.report.clone(),
             audit: review.audit.clone(),
+            review: None,
             settings,
         })
     }

@@ -1,10 +1,8 @@
 use std::path::PathBuf;
 
-use leadline_algorithms::Corroboration;
-
 use crate::Result;
 use crate::gridder::Screen;
-use crate::model::non_negative;
+use crate::model::{Shown, non_negative};
 use crate::plan::Finishing;
 
 /// What keeps dangers in a surface and blunders out of it.
@@ -12,15 +10,18 @@ use crate::plan::Finishing;
 #[command(next_help_heading = "Safety", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Safety {
-    /// Give a node the least depth that several soundings agree on, where that is shoaler
+    /// Give a node the least depth of any feature in its cell, and an uncertainty that reaches all that is real there
     #[arg(long)]
     pub keep_shoals: bool,
-    /// Drop the soundings that dense neighbours contradict
+    /// Drop noise: fliers, bursts, streaks and fish
     #[arg(long)]
     pub reject_fliers: bool,
     /// How many other soundings must agree with a shoal; raise it for very dirty data [default: 2]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
     pub shoal_support: Option<u8>,
+    /// A person's decisions to keep or reject soundings, as the page of --review saves them
+    #[arg(long, value_name = "FILE")]
+    pub decisions: Option<PathBuf>,
     /// Soundings, on the product's datum, that set their nodes wherever they are shoaler
     #[arg(long, value_name = "FILE")]
     pub designated: Option<PathBuf>,
@@ -36,9 +37,15 @@ pub struct Safety {
 }
 
 impl Safety {
-    pub(super) fn screen(&self) -> Screen {
-        let corroboration = Corroboration { least_support: self.shoal_support.unwrap_or(2).max(1).into() };
-        Screen { corroboration, keep_shoals: self.keep_shoals, reject_fliers: self.reject_fliers }
+    /// `lists_all` says whether anything will show the clusters that are not doubtful.
+    pub(super) fn screen(&self, lists_all: bool, shown: Shown) -> Screen {
+        Screen {
+            least_support: self.shoal_support.unwrap_or(2).max(1).into(),
+            keep_shoals: self.keep_shoals,
+            reject_fliers: self.reject_fliers,
+            lists_all: lists_all || shown == Shown::All,
+            shown,
+        }
     }
 
     pub(super) fn finishing(&self) -> Result<Finishing> {

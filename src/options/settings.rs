@@ -82,6 +82,7 @@ impl Settings {
         self.add_switch("--keep-shoals", safety.keep_shoals);
         self.add_switch("--reject-fliers", safety.reject_fliers);
         self.add("--shoal-support", safety.shoal_support);
+        self.add_file("--decisions", &safety.decisions);
         self.add_file("--designated", &safety.designated);
         self.add("--fill-gaps", safety.fill_gaps);
         self.add("--trim-islands", safety.trim_islands);

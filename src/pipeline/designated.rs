@@ -70,16 +70,16 @@ pub fn positions(plan: &SurveyPlan, files: &[Listed]) -> Result<Vec<(f64, f64)>>
     Ok(listed.x.into_iter().zip(listed.y).collect())
 }
 
-/// The soundings of a batch that its file marks as designated.
-pub fn marked(batch: &Batch, lattice: Lattice) -> Vec<Sounding> {
-    if !batch.designated.contains(&true) {
+/// The soundings of a batch that one of its columns marks, each with the number of its file.
+pub fn marked(batch: &Batch, marks: &[bool], file: u32, lattice: Lattice) -> Vec<(Sounding, u32)> {
+    if !marks.contains(&true) {
         return Vec::new();
     }
     place(lattice, batch)
         .into_iter()
-        .zip(&batch.designated)
+        .zip(marks)
         .filter(|(_, marked)| **marked)
-        .map(|(sounding, _)| sounding)
+        .map(|(sounding, _)| (sounding, file))
         .collect()
 }
 

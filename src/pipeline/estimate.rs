@@ -1,9 +1,11 @@
 //! Runs a survey's soundings through the gridder.
 
+use std::path::Path;
 use std::sync::Mutex;
 
 use leadline_algorithms::{Extent, PredictedSurface, Sounding};
 
+use super::decisions::Decisions;
 use super::ledger::Ledger;
 use super::spool::Spool;
 use super::stage::OpenSurvey;
@@ -13,7 +15,7 @@ use crate::gridder::{Gridder, Lane};
 use crate::model::{Audit, Batch, Lattice, Notice, Reason, Surface, VerticalDatum};
 use crate::plan::{Layout, SurveyPlan};
 use crate::system::{lock, unshare};
-use crate::{Result, compile};
+use crate::{Result, compile, ingest};
 
 /// Where a surface lies: a [`Layout`] with what it leaves to the data.
 #[derive(Clone, Copy)]
@@ -44,6 +46,8 @@ pub struct Surveyed {
     pub ledger: Ledger,
     /// The soundings that the files themselves designate, each with the number of its file.
     pub marked: Vec<(Sounding, u32)>,
+    /// Likewise, those that a person has decided to keep.
+    pub kept: Vec<(Sounding, u32)>,
     pub radius: Option<f64>,
     pub spilled: u64,
     pub notices: Vec<Notice>,
@@ -56,7 +60,9 @@ pub fn estimate(
     predicted: Option<PredictedSurface>,
     workspace: Workspace,
 ) -> Result<Surveyed> {
-    let stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
+    let decisions = plan.decisions.as_deref().map(|path| read_decisions(path, &survey, site)).transpose()?;
+    let mut stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
+    stage.decisions = decisions.as_ref();
     let spool = match plan.estimation.finds_radius() {
         true => Some(Spool::fill(&stage, &mut survey.blocks, site.lattice)?),
         false => None,
@@ -66,11 +72,15 @@ pub fn estimate(
     let gridder = Gridder::new(&*estimator, site.lattice, site.extent, workspace.resources)?.screened(plan.screen);
 
     let marked = Mutex::new(Vec::new());
+    let kept = Mutex::new(Vec::new());
     let why_outside = if site.extent.is_some() { Reason::OutsideBounds } else { Reason::Stray };
     let route = |file: u32, batch: &mut Batch| {
         let routed = gridder.route(batch, file)?;
         stage.reject(why_outside, routed.outside);
-        lock(&marked).extend(designated::marked(batch, site.lattice).into_iter().map(|sounding| (sounding, file)));
+        for (all, marks) in [(&marked, &batch.designated), (&kept, &batch.kept)] {
+            let found = designated::marked(batch, marks, file, site.lattice);
+            lock(all).extend(found);
+        }
         Ok(routed)
     };
     let mut lanes = gridder.lanes();
@@ -94,25 +104,40 @@ pub fn estimate(
         notices: [survey.notices(), ledger.notices("soundings")].concat(),
         ledger,
         marked: unshare(marked),
+        kept: unshare(kept),
         radius,
         spilled: 0,
     };
+    if let (Some(decisions), Some(path)) = (&decisions, &plan.decisions) {
+        let bounds = site.extent.map(|extent| site.lattice.bounds(extent));
+        surveyed.notices.extend(decisions.unmet(bounds).map(|notice| notice.in_file(path)));
+        surveyed.audit.decisions = decisions.all.clone();
+    }
     surveyed.take_tiles(&gridder, lanes)?;
     Ok(surveyed)
+}
+
+fn read_decisions(path: &Path, survey: &OpenSurvey, site: &Site) -> Result<Decisions> {
+    let (decisions, crs) = ingest::read_decisions(path, &survey.preparer.intake.reading, survey.crs()?)?;
+    Decisions::new(decisions, &crs, site.lattice.crs)
 }
 
 impl Surveyed {
     /// Estimates every tile, and enters it in the surface and in the accounts.
     fn take_tiles(&mut self, gridder: &Gridder, lanes: Vec<Lane>) -> Result<()> {
+        let with_remarks = !self.audit.brief;
         let audit = Mutex::new(&mut self.audit);
         let rejected = Mutex::new(&mut self.ledger.rejected);
         gridder.finish(lanes, |key, estimated| {
-            let (cells, findings) = compile::cells(&estimated);
-            self.surface.insert(key, &cells)?;
+            let tile = compile::compile_tile(&estimated, with_remarks);
+            self.surface.insert(key, &tile.cells)?;
             lock(&rejected).add(Reason::Flier, estimated.fliers);
             let mut audit = lock(&audit);
-            for finding in findings {
+            for finding in tile.findings {
                 audit.add(finding);
+            }
+            for piece in estimated.pieces {
+                audit.add_piece(piece);
             }
             Ok(())
         })?;

@@ -36,7 +36,7 @@ pub fn finish(
     if site.extent.is_none() && !finishing.keep_strays {
         remove_strays(&mut surveyed, &site.lattice);
     }
-    let Surveyed { surface, mut audit, mut ledger, mut marked, radius, spilled, mut notices } = surveyed;
+    let Surveyed { surface, mut audit, mut ledger, mut marked, kept, radius, spilled, mut notices } = surveyed;
 
     if let Some(largest) = finishing.largest_island {
         ledger.rejected.add(Reason::Trimmed, compile::trim_islands(&surface, largest.into(), &mut audit)?);
@@ -49,6 +49,8 @@ pub fn finish(
     notices.extend(listed.notices);
     let area = site.extent.unwrap_or_else(|| designated::vicinity(&surface, &site.lattice));
     compile::designate(&surface, area, marked, &mut audit)?;
+    compile::keep(&surface, area, kept, &mut audit)?;
+    compile::join_clusters(&mut audit);
 
     if let Some(width) = finishing.widest_gap {
         compile::fill_gaps(&surface, &site.lattice, width)?;
@@ -84,13 +86,23 @@ fn audit_notices(audit: &Audit, is_part: bool) -> Vec<Notice> {
         tell(Cause::DesignatedOutside, Code::DESIGNATED_OUTSIDE, outside);
     }
     tell(Cause::Trimmed, Code::ISLANDS_TRIMMED, "islands were trimmed, and may have held shoals");
+
+    if let Some(least) = audit.doubtful().map(|cluster| cluster.top.depth).min_by(f64::total_cmp) {
+        let message = format!(
+            "{} clusters may be features or noise, and were not rejected; the shoalest is at {least:.2} m. --review shows them",
+            audit.doubtful().count()
+        );
+        notices.push(Notice::new(Code::DOUBTFUL_CLUSTERS, message));
+    }
     notices
 }
 
 fn remove_strays(surveyed: &mut Surveyed, lattice: &Lattice) {
     let strays = compile::remove_strays(&surveyed.surface, lattice);
     surveyed.ledger.rejected.add(Reason::Stray, strays.iter().map(|stray| stray.soundings).sum());
-    surveyed.audit.findings.retain(|found| !strays.iter().any(|stray| stray.known.contains(found.column, found.row)));
+    let is_stray = |column: i32, row: i32| strays.iter().any(|stray| stray.known.contains(column, row));
+    surveyed.audit.findings.retain(|found| !is_stray(found.column, found.row));
+    surveyed.audit.pieces.retain(|piece| !is_stray(piece.cluster.top.column, piece.cluster.top.row));
 
     let count = surveyed.ledger.rejected.get(Reason::Stray);
     if count > 0 {

@@ -39,6 +39,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             rejected: ledger.rejected.by_name(),
             overrides: product.audit.by_name(true),
             left_out: product.audit.by_name(false),
+            doubtful_clusters: product.audit.doubtful().count() as u64,
             cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
             quality_control,
             transforms: ledger.transforms,

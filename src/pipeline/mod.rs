@@ -1,6 +1,7 @@
 //! One short function a job, and the stages that those call in order.
 
 mod blocks;
+mod decisions;
 mod designated;
 mod estimate;
 mod finishing;

@@ -50,7 +50,7 @@ pub fn regrid_sources(
         ordered::run(Transformers::default, take, work, &mut lanes, Lane::add)?;
 
         let surface = room.sibling();
-        gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::cells(&estimated).0))?;
+        gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::compile_tile(&estimated, false).cells))?;
         surfaces.push(surface);
         spilled += gridder.spilled();
     }

@@ -45,7 +45,8 @@ fn plain_mean(plan: &SurveyPlan, site: &Site) -> Result<SurveyPlan> {
     settings.weighting = Some(Weighting::Uniform);
     Ok(SurveyPlan {
         intake: plan.intake.on_datum(site.datum),
-        screen: Screen { keep_shoals: false, reject_fliers: false, ..plan.screen },
+        decisions: None,
+        screen: Screen::default(),
         estimation: Estimation::new(EstimatorKind::BuiltIn("mean".parse()?), settings, None)?,
         finishing: Finishing::default(),
         record: Survey::default(),

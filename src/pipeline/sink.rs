@@ -18,6 +18,7 @@ pub struct Sink<'a> {
     dataset: Pending,
     report: Option<Pending>,
     audit: Option<Pending>,
+    review: Option<Pending>,
 }
 
 /// A dataset that is whole but not yet in place, and all that a user should know of it.
@@ -28,7 +29,12 @@ pub struct Written {
 
 impl<'a> Sink<'a> {
     pub fn new<'p>(delivery: &'a Delivery, inputs: impl IntoIterator<Item = &'p Path>) -> Result<Self> {
-        let outputs = [Some(delivery.dataset.as_path()), delivery.report.as_deref(), delivery.audit.as_deref()];
+        let outputs = [
+            Some(delivery.dataset.as_path()),
+            delivery.report.as_deref(),
+            delivery.audit.as_deref(),
+            delivery.review.as_deref(),
+        ];
         check_distinct(&outputs.into_iter().flatten().collect::<Vec<_>>(), inputs)?;
 
         let pending =
@@ -38,6 +44,7 @@ impl<'a> Sink<'a> {
             dataset: Pending::new(&delivery.dataset, delivery.overwrite)?,
             report: pending(&delivery.report)?,
             audit: pending(&delivery.audit)?,
+            review: pending(&delivery.review)?,
         })
     }
 
@@ -83,7 +90,7 @@ impl<'a> Sink<'a> {
         Some(Notice::new(Code::DATASET_NAME, fault).with_file(path))
     }
 
-    /// Writes the report and the audit trail, and puts everything in place, the dataset last.
+    /// Writes the pages and the audit trail, and puts everything in place, the dataset last.
     pub fn publish(self, product: &Product, account: &Account) -> Result<()> {
         if let Some(audit) = &self.audit {
             let features = report::audit_features(product)?;
@@ -93,7 +100,11 @@ impl<'a> Sink<'a> {
             let html = report::survey_page(product, self.dataset.destination(), account)?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
-        [self.audit, self.report, Some(self.dataset)].into_iter().flatten().try_for_each(Pending::publish)
+        if let Some(page) = &self.review {
+            let html = report::review_page(product, self.dataset.destination(), &product.audit.decisions)?;
+            page.write(|out| out.write_all(html.as_bytes()))?;
+        }
+        [self.audit, self.review, self.report, Some(self.dataset)].into_iter().flatten().try_for_each(Pending::publish)
     }
 }
 

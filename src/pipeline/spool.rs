@@ -25,6 +25,8 @@ struct Held {
     beam: Slot<u32>,
     /// Empty, as it nearly always is, if none is designated.
     designated: Vec<bool>,
+    /// Likewise.
+    kept: Vec<bool>,
 }
 
 impl Held {
@@ -41,6 +43,7 @@ impl Held {
             ping: spill.write(&batch.ping)?,
             beam: spill.write(&batch.beam)?,
             designated: if batch.designated.contains(&true) { batch.designated.clone() } else { Vec::new() },
+            kept: if batch.kept.contains(&true) { batch.kept.clone() } else { Vec::new() },
         })
     }
 
@@ -56,6 +59,7 @@ impl Held {
             ping: spill.read(self.ping)?,
             beam: spill.read(self.beam)?,
             designated: self.designated.clone(),
+            kept: self.kept.clone(),
             ..Batch::default()
         })
     }

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use super::blocks::{Blocks, Pending};
+use super::decisions::Decisions;
 use super::ledger::Ledger;
 use super::prepare;
 use super::reduction::Reducer;
@@ -55,7 +56,15 @@ impl Preparer<'_> {
     /// A stage that leads to this CRS. With `needs_tvu`, soundings that have none are rejected.
     pub fn stage<'a>(&'a self, crs: ProductCrs, needs_tvu: bool, workspace: Workspace<'a>) -> Stage<'a> {
         let ledger = Mutex::new(Ledger::with_correction_span(self.reducer.span()));
-        Stage { intake: self.intake, reducer: &self.reducer, crs: crs.into(), needs_tvu, workspace, ledger }
+        Stage {
+            intake: self.intake,
+            reducer: &self.reducer,
+            crs: crs.into(),
+            needs_tvu,
+            decisions: None,
+            workspace,
+            ledger,
+        }
     }
 }
 
@@ -72,6 +81,7 @@ pub struct Stage<'a> {
     reducer: &'a Reducer<'a>,
     crs: Crs,
     needs_tvu: bool,
+    pub decisions: Option<&'a Decisions>,
     workspace: Workspace<'a>,
     ledger: Mutex<Ledger>,
 }
@@ -120,6 +130,9 @@ impl Stage<'_> {
         prepare::check_consent(&transforms, self.intake.allow_ballpark)?;
 
         let times = Range::of(&batch.time);
+        if let Some(decisions) = self.decisions {
+            decisions.apply(batch);
+        }
         if let Some(holdout) = self.workspace.holdout {
             holdout.take(origin.file, batch, self.crs.is_geographic());
         }

@@ -89,6 +89,8 @@ pub struct GridSummary {
     pub overrides: BTreeMap<String, u64>,
     /// The shoal soundings that were looked at and left out, counted by reason.
     pub left_out: BTreeMap<String, u64>,
+    /// The clusters that may be features or noise.
+    pub doubtful_clusters: u64,
     /// The cells that hold a sounding shoaler than their depth by more than twice its TVU.
     pub cells_with_shoaler_sounding: u64,
     /// How the surface meets the order asked for.

@@ -27,5 +27,7 @@ pub struct Delivery {
     pub strictness: Strictness,
     pub report: Option<PathBuf>,
     pub audit: Option<PathBuf>,
+    /// The page of clusters.
+    pub review: Option<PathBuf>,
     pub settings: Vec<Setting>,
 }

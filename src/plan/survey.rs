@@ -11,6 +11,8 @@ use crate::model::Survey;
 #[derive(Clone)]
 pub struct SurveyPlan {
     pub intake: Intake,
+    /// A file of a person's decisions on the soundings.
+    pub decisions: Option<PathBuf>,
     pub screen: Screen,
     pub estimation: Estimation,
     pub finishing: Finishing,
@@ -43,6 +45,7 @@ impl SurveyPlan {
     pub fn other_files(&self) -> impl Iterator<Item = &Path> {
         let files = [
             self.intake.corrections.file(),
+            self.decisions.as_deref(),
             self.estimation.predicted.as_deref(),
             self.finishing.designated.as_deref(),
         ];
@@ -56,14 +59,9 @@ impl SurveyPlan {
 
     /// How many metres from itself a sounding of this depth and THU can change the surface.
     pub fn reach(&self, depth: f64, thu: f64, spacing: Spacing) -> f64 {
-        let by_estimate =
-            self.estimation.outline.reach(depth, thu, spacing) + f64::from(self.margin(spacing)) * spacing.x;
-        // It bears out a neighbour, which in turn bears on a node.
-        let by_screen = if self.screen.is_off() {
-            0.0
-        } else {
-            2.0 * (self.screen.corroboration.reach(depth, spacing) + spacing.x)
-        };
+        let of_estimator = self.estimation.outline.reach(self.screen.depth_for_reach(depth), thu, spacing);
+        let by_estimate = of_estimator + f64::from(self.margin(spacing)) * spacing.x;
+        let by_screen = self.screen.reach(depth, spacing, spacing.x) * spacing.x;
         by_estimate + by_screen + self.finishing.widest_gap.unwrap_or(0.0)
     }
 }

@@ -151,6 +151,7 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<()> {
         separation,
         job.reduction.water_level.as_mut(),
         job.gridding.predicted.as_mut(),
+        job.safety.decisions.as_mut(),
         job.safety.designated.as_mut(),
     ];
     for path in named.into_iter().flatten() {

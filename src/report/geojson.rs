@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use leadline_algorithms::clusters::Side;
+use serde_json::{Map, Value, json};
 
 use crate::Result;
 use crate::geodesy::Transformers;
-use crate::model::{Finding, Lattice, Product, ProductCrs};
+use crate::model::{Cluster, Finding, Lattice, Product, ProductCrs};
 
 /// Writes a collection with one feature a line.
 pub fn write_features(out: &mut impl Write, features: impl Iterator<Item = Value>) -> io::Result<()> {
@@ -28,6 +29,36 @@ pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
     lattice.position(along(finding.column, finding.east), along(finding.row, finding.north))
 }
 
+/// A cluster's verdict, size, least depth and evidence. `number` is its place among the clusters.
+pub fn cluster_properties(number: u32, cluster: &Cluster, lattice: &Lattice) -> Map<String, Value> {
+    let evidence = &cluster.evidence;
+    // The evidence measures only the part round the top. The cells bound the whole, to within one at each end.
+    let spacing = lattice.spacing(cluster.top.row);
+    let inner = |cells: usize, size: f64| cells.saturating_sub(2) as f64 * size;
+    let by_cells = inner(cluster.cells.columns(), spacing.x).hypot(inner(cluster.cells.rows(), spacing.y));
+    let least_depth = match cluster.side {
+        Side::Shoal => cluster.top.depth,
+        Side::Deep => cluster.top.depth - f64::from(evidence.thickness),
+    };
+    let properties = [
+        ("cluster", json!(number + 1)),
+        ("verdict", json!(cluster.verdict().name())),
+        ("evidence", json!(cluster.ground.name())),
+        ("side", json!(if cluster.side == Side::Shoal { "shoal" } else { "deep" })),
+        ("least_depth", rounded(least_depth, 3)),
+        ("height", rounded(evidence.height, 2)),
+        ("soundings", json!(cluster.soundings)),
+        ("length", rounded(by_cells.max(evidence.length.into()), 2)),
+        ("width", rounded(evidence.width, 2)),
+        ("lines", json!(evidence.lines)),
+        ("pings", json!(evidence.pings)),
+        ("beams", json!(evidence.beams)),
+        ("joins_bed", json!(evidence.joins_bed)),
+        ("seen_through", json!(evidence.seen_through)),
+    ];
+    properties.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
 /// A point for each finding of the audit trail.
 pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> {
     let Product { lattice, audit, .. } = product;
@@ -40,7 +71,7 @@ pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> 
         let (x, y) = place(lattice, found);
         let decimals = if lattice.crs.is_geographic() { 8 } else { 2 };
         let point = json!({"type": "Point", "coordinates": [rounded(longitude, 8), rounded(latitude, 8)]});
-        json!({
+        let mut feature = json!({
             "type": "Feature",
             "geometry": Some(point).filter(|_| longitude.is_finite()),
             "properties": {
@@ -53,7 +84,11 @@ pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> 
                 "y": rounded(y, decimals),
                 "source": found.file.map(|file| audit.files[file as usize].to_string_lossy()),
             },
-        })
+        });
+        if let (Some(number), Some(properties)) = (found.cluster, feature["properties"].as_object_mut()) {
+            properties.extend(cluster_properties(number, &audit.clusters[number as usize], lattice));
+        }
+        feature
     };
     Ok(audit.findings.iter().zip(longitudes.into_iter().zip(latitudes)).map(feature))
 }

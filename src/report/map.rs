@@ -203,6 +203,24 @@ impl<'a> Map<'a> {
         }
     }
 
+    /// The cells alone, a pixel each, with no title or legend.
+    pub fn draw_bare(&self) -> Picture {
+        let frame = self.canvas.frame;
+        let exaggeration = self.canvas.exaggeration();
+        let mut picture = Picture::new(frame.columns, frame.rows, self.palette.paper());
+        for row in 0..frame.rows {
+            for column in (0..frame.columns).filter(|column| !self.canvas.at(*column, row).is_nan()) {
+                let colour = self.scale.colour(self.canvas.at(column, row));
+                picture.fill(
+                    (column, frame.rows - 1 - row),
+                    (1, 1),
+                    lit(colour, self.canvas.light(column, row, exaggeration)),
+                );
+            }
+        }
+        picture
+    }
+
     fn draw_marks(&self, picture: &mut Picture, size: Size) {
         let frame = self.canvas.frame;
         for &(x, y) in &self.marks {

@@ -75,8 +75,11 @@ fn facts(product: &Product, totals: &Totals, account: &Account) -> Markup {
 
 fn findings(product: &Product, overrides: bool, heading: &str, none: &str) -> Markup {
     let audit = &product.audit;
-    let mut found: Vec<&Finding> =
-        audit.findings.iter().filter(|found| found.cause.is_override() == overrides).collect();
+    let mut found: Vec<&Finding> = audit
+        .findings
+        .iter()
+        .filter(|found| found.cause.is_override() == overrides && !found.cause.is_remark())
+        .collect();
     if found.is_empty() {
         return section(heading, [Markup::leaf("p", none)]);
     }

@@ -28,7 +28,8 @@ pub fn normal_table() -> Box<[f32; 1 << 16]> {
 pub fn shuffled(seed: u64, index: u64, count: u64) -> u64 {
     // A Feistel network over the next even power of two, repeated until it lands in range.
     let half = count.next_power_of_two().ilog2().div_ceil(2).max(1);
-    let (mask, mut value) = ((1 << half) - 1, index);
+    let mask = (1 << half) - 1;
+    let mut value = index;
     loop {
         let (left, right) = (0..4).fold((value >> half, value & mask), |(left, right), round| {
             (right, left ^ (bits(seed.wrapping_add(round), right) & mask))

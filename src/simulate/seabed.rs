@@ -27,6 +27,10 @@ pub enum Scene {
     SingleBeam,
     /// Two overlapping lines, the second with a tide error of 2.5 % of the depth.
     TideOffset,
+    /// The wreck, with a mast 0.25 m across on its foredeck.
+    Mast,
+    /// A rolling bed with a row of piles.
+    Piles,
 }
 
 impl FromStr for Scene {
@@ -38,6 +42,8 @@ impl FromStr for Scene {
             ("channel", Self::Channel),
             ("sand-waves", Self::SandWaves),
             ("wreck", Self::Wreck),
+            ("mast", Self::Mast),
+            ("piles", Self::Piles),
             ("slope", Self::Slope),
             ("single-beam", Self::SingleBeam),
             ("tide-offset", Self::TideOffset),
@@ -72,6 +78,8 @@ pub(super) struct Seabed {
     /// Rocks lie one to a square of a grid with this many squares a side, so finding one is a look-up.
     squares: usize,
     pub rocks: Vec<Feature>,
+    /// Piles and masts: so thin that a sounder hits their sides more than their tops.
+    pub uprights: Vec<Feature>,
 }
 
 /// A smooth wave of period 1 and amplitude 1, far cheaper than a sine.
@@ -84,26 +92,57 @@ fn wave(turns: f64) -> f64 {
 impl Seabed {
     pub fn new(scene: Scene, depth: f64, scale: f64, size: (f64, f64), rocks: usize, seed: u64) -> Self {
         let squares = (rocks as f64).sqrt().ceil() as usize;
-        let mut seabed = Self { scene, depth, scale, size, squares, rocks: Vec::new() };
+        let mut seabed = Self { scene, depth, scale, size, squares, rocks: Vec::new(), uprights: Vec::new() };
         let rock = |index: usize| {
             let draw = |which: u64| unit(seed ^ 0x0072_6f63_6b73, index as u64 * 4 + which);
             let place =
                 |square: usize, which, side: f64| (square as f64 + 0.25 + 0.5 * draw(which)) * side / squares as f64;
-            let (x, y) = (place(index % squares, 0, size.0), place(index / squares, 1, size.1));
+            let x = place(index % squares, 0, size.0);
+            let y = place(index / squares, 1, size.1);
             let room = size.0.min(size.1) / squares as f64 / 2.0;
-            let (height, diameter) = (scale * (1.0 + 3.0 * draw(2)), room.min(scale * (0.7 + 1.7 * draw(3))));
+            let height = scale * (1.0 + 3.0 * draw(2));
+            let diameter = room.min(scale * (0.7 + 1.7 * draw(3)));
             Feature { x, y, least_depth: seabed.bed(x, y) - height, height, diameter }
         };
         seabed.rocks = (0..rocks).map(rock).collect();
         seabed
     }
 
-    /// The rocks, and the wreck's funnel.
+    /// The same with a row of piles along the middle, and with the scene's mast if it has one.
+    pub fn with_uprights(mut self, piles: usize, seed: u64) -> Self {
+        let (width, length) = self.size;
+        for pile in 0..piles {
+            let draw = |which: u64| unit(seed ^ 0x0070_696c_6573, pile as u64 * 4 + which);
+            let x = width * (0.3 + 0.01 * draw(0));
+            let y = length * (pile as f64 + 0.5) / piles as f64;
+            let height = self.bed(x, y) * (0.3 + 0.6 * draw(1));
+            let diameter = self.scale * (0.3 + 0.3 * draw(2));
+            self.uprights.push(Feature { x, y, least_depth: self.bed(x, y) - height, height, diameter });
+        }
+        if self.scene == Scene::Mast {
+            // Eleven metres along the hull from the funnel.
+            let x = width / 2.0 + 8.8 * self.scale;
+            let y = length / 2.0 + 6.6 * self.scale;
+            let height = (9.0 * self.scale).min(0.7 * self.bed(x, y));
+            self.uprights.push(Feature {
+                x,
+                y,
+                least_depth: self.bed(x, y) - height,
+                height,
+                diameter: 0.25 * self.scale,
+            });
+        }
+        self
+    }
+
+    /// The rocks, the wreck's funnel, and the piles and masts.
     pub fn features(&self) -> Vec<Feature> {
-        let (x, y) = (self.size.0 / 2.0, self.size.1 / 2.0);
+        let x = self.size.0 / 2.0;
+        let y = self.size.1 / 2.0;
         let funnel =
             Feature { x, y, least_depth: self.bed(x, y), height: 7.5 * self.scale, diameter: 1.5 * self.scale };
-        self.rocks.iter().copied().chain((self.scene == Scene::Wreck).then_some(funnel)).collect()
+        let funnel = matches!(self.scene, Scene::Wreck | Scene::Mast).then_some(funnel);
+        self.rocks.iter().copied().chain(funnel).chain(self.uprights.iter().copied()).collect()
     }
 
     /// The depth without rocks.
@@ -115,10 +154,11 @@ impl Seabed {
     #[inline(always)]
     fn bed_of(&self, scene: Scene, x: f64, y: f64) -> f64 {
         let shrink = self.scale.recip();
-        let (u, v) = ((x - self.size.0 / 2.0) * shrink, (y - self.size.1 / 2.0) * shrink);
+        let u = (x - self.size.0 / 2.0) * shrink;
+        let v = (y - self.size.1 / 2.0) * shrink;
         let rolling = 0.8 * wave(u * (1.0 / 190.0) + v * (1.0 / 610.0)) + 0.3 * wave(v * (1.0 / 83.0));
         let relief = match scene {
-            Scene::Rocks | Scene::TideOffset => rolling,
+            Scene::Rocks | Scene::TideOffset | Scene::Piles => rolling,
             Scene::Channel => {
                 0.2 * rolling + (self.size.0 * shrink / 18.0 - (u + 0.2 * v).abs() / 3.0).clamp(-6.0, 0.0)
             }
@@ -127,8 +167,9 @@ impl Seabed {
             Scene::SingleBeam => {
                 3.0 * wave(u * (1.0 / 530.0) + v * (1.0 / 870.0)) + 1.2 * wave(u * (1.0 / 270.0) - v * (1.0 / 210.0))
             }
-            Scene::Wreck => {
-                let (along, across) = (0.8 * u + 0.6 * v, 0.8 * v - 0.6 * u);
+            Scene::Wreck | Scene::Mast => {
+                let along = 0.8 * u + 0.6 * v;
+                let across = 0.8 * v - 0.6 * u;
                 let hull = (along / 20.0).powi(4) + (across / 4.0).powi(2) < 1.0;
                 let deckhouse = along.abs() < 4.0 && across.abs() < 2.0;
                 let funnel = along * along + across * across < 0.75 * 0.75;
@@ -139,10 +180,12 @@ impl Seabed {
     }
 
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
-        self.with_rocks(self.bed(x, y), x, y)
+        let is_under = |upright: &&Feature| (x - upright.x).hypot(y - upright.y) < upright.diameter / 2.0;
+        let tops = self.uprights.iter().filter(is_under).map(|upright| upright.least_depth);
+        tops.fold(self.with_rocks(self.bed(x, y), x, y), f64::min)
     }
 
-    /// The same for many. The usual scene has a loop of its own, with no choice in it.
+    /// The same for many, without piles and masts. The usual scene has a loop of its own, with no choice in it.
     pub fn depths_at(&self, xs: &[f64], ys: &[f64], depths: &mut [f64]) {
         vectorised(
             #[inline(always)]
@@ -188,7 +231,8 @@ impl Seabed {
         else {
             return bed;
         };
-        let (distance, radius) = ((x - rock.x).powi(2) + (y - rock.y).powi(2), (rock.diameter / 2.0).powi(2));
+        let distance = (x - rock.x).powi(2) + (y - rock.y).powi(2);
+        let radius = (rock.diameter / 2.0).powi(2);
         // A boulder: a rounded top and steep sides.
         if distance < radius { bed.min(rock.least_depth + rock.height * (distance / radius).powi(2)) } else { bed }
     }

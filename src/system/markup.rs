@@ -23,6 +23,12 @@ impl Markup {
         Self(markup.into())
     }
 
+    /// JSON for a page's script to read. No text in it can end its element.
+    pub fn data(id: &str, value: &serde_json::Value) -> Self {
+        let json = value.to_string().replace('<', "\\u003c");
+        Self::element("script", &[("type", "application/json"), ("id", id)], [Self(json)])
+    }
+
     /// A start tag alone, as HTML has for an image.
     pub fn void(name: &str, attributes: &[(&str, &str)]) -> Self {
         let attributes: String =

@@ -3,6 +3,7 @@
 mod bad_input;
 mod build;
 mod checks;
+mod decisions;
 mod determinism;
 mod encoding;
 mod exchange;
@@ -13,6 +14,7 @@ mod gsf;
 mod las;
 mod lattice;
 mod layout;
+mod noise;
 mod notices;
 mod readme;
 mod receiver;

@@ -1,59 +1,37 @@
 //! Rocks stay and fliers go, measured against the truth of simulated surveys.
 
-use leadline::{Scene, SimulateJob, SimulatedSurvey};
+use leadline::{Scene, Simulation};
 
 use crate::determinism::{assert_same_bytes, two_files};
+use crate::support::safety::{Rock, Score, Simulated};
 use crate::support::*;
 
-/// A rock's position, least depth and radius.
-type Rock = [f64; 4];
-
-/// Checks a surface against the truth. Lengths are in units of `scale` metres.
-fn assert_safe(case: &str, dataset: &Dataset, rocks: &[Rock], truth: impl Fn(f64, f64) -> Option<f64>, scale: f64) {
-    let cell = dataset.spacing.0;
-    let is_kept = |&&[x, y, least, radius]: &&Rock| {
-        let top = squares(-1..1, -1..1).filter_map(|(east, north)| dataset.at(x + east * radius, y + north * radius));
-        top.chain(dataset.at(x, y)).any(|node| f64::from(node.depth) <= least + 0.5 * scale)
-    };
-    let (mut open, mut false_shoals, mut covered) = (0.0, 0, 0.0);
-    for (x, y, node) in dataset.filled() {
-        let by_rock = |rock: &Rock| (x - rock[0]).abs().max((y - rock[1]).abs()) < rock[3] + cell + 0.5 * scale;
-        if let Some(error) =
-            truth(x, y).filter(|_| !rocks.iter().any(by_rock)).map(|depth| f64::from(node.depth) - depth)
-        {
-            open += 1.0;
-            false_shoals += usize::from(error < -scale);
-            covered += f64::from(error.abs() <= node.uncertainty.into());
-        }
-    }
-    let (kept, covered) = (rocks.iter().filter(is_kept).count(), covered / open);
-    println!("{case}, {cell} m: {kept} of {} kept, {false_shoals} false shoals, {covered:.4} covered", rocks.len());
-    assert!(
-        kept + 1 >= rocks.len() && false_shoals <= 2 && (covered >= 0.95 || cell > 2.0 * scale),
-        "{case}, {cell} m"
-    );
+/// The limits for surveys whose only noise is independent fliers.
+#[track_caller]
+fn assert_safe(case: &str, score: &Score, cell: f64) {
+    println!("{case}, cells of {cell}: {score}");
+    assert!(score.lost <= 1 && score.false_nodes <= 2 && score.covered >= 0.95, "{case}, cells of {cell}: {score}");
 }
 
-fn simulate(desk: &Desk, scene: Scene, depth: f64, seed: u64) -> (SimulatedSurvey, Vec<Rock>) {
-    let mut job = SimulateJob::default();
-    (job.output, job.overwrite) = (desk.path("a.las"), true);
-    (job.simulation.scene, job.simulation.depth, job.simulation.seed) = (scene, depth, seed);
+fn simulate(desk: &Desk, scene: Scene, depth: f64, seed: u64) -> Simulated {
+    let mut simulation = Simulation::default();
+    simulation.scene = scene;
+    simulation.depth = depth;
+    simulation.seed = seed;
     // A larger slope would reach water in which a rock of a metre is lost in the noise.
-    job.simulation.soundings = (scene == Scene::Slope).then_some(120_000);
-    let features = leadline::simulate(&job).unwrap().features;
-    let rocks = features.iter().map(|rock| [rock.x, rock.y, rock.least_depth, rock.diameter / 2.0]).collect();
-    (SimulatedSurvey::new(&job.simulation).unwrap(), rocks)
+    simulation.soundings = (scene == Scene::Slope).then_some(120_000);
+    Simulated::write(desk, "a.las", simulation)
 }
 
 #[test]
 fn cube_keeps_the_rocks_at_every_depth_and_cell_size() {
     let desk = Desk::new();
     for (depth, seed) in [(20.0, 1), (20.0, 2), (20.0, 3), (20.0, 4), (5.0, 5), (2000.0, 6)] {
-        let ((survey, rocks), scale) = (simulate(&desk, Scene::Rocks, depth, seed), f64::max(depth / 20.0, 1.0));
+        let survey = simulate(&desk, Scene::Rocks, depth, seed);
         for cell in [1.0, 2.0, 6.0] {
-            let (_, dataset) =
-                desk.grid(&format!("a.las --datum MLLW --method cube --keep-shoals --resolution {}", cell * scale));
-            assert_safe(&format!("{depth} m deep"), &dataset, &rocks, |x, y| Some(survey.depth_at(x, y)), scale);
+            let flags = format!("--datum MLLW --method cube --keep-shoals --resolution {}", cell * survey.scale);
+            let (_, dataset) = desk.grid(&format!("a.las {flags}"));
+            assert_safe(&format!("{depth} m deep"), &survey.score(&dataset), cell);
         }
     }
 }
@@ -61,18 +39,17 @@ fn cube_keeps_the_rocks_at_every_depth_and_cell_size() {
 #[test]
 fn a_steep_slope_is_no_shoal_and_its_rocks_are() {
     let desk = Desk::new();
-    let (survey, rocks) = simulate(&desk, Scene::Slope, 20.0, 7);
+    let survey = simulate(&desk, Scene::Slope, 20.0, 7);
     for cell in [1.0, 2.0, 6.0] {
         let flags = format!("a.las --datum MLLW --method cube --resolution {cell}");
-        let ((_, plain), (_, kept)) = (desk.grid(&flags), desk.grid(&format!("{flags} --keep-shoals")));
-        // CUBE's own choice among the depths of a wide, steep cell is not the flag's doing.
-        let truth = |x, y| {
-            let (depth, bounds) = (survey.depth_at(x, y), survey.bounds());
-            // A node in the rim of half-sounded cells lies beyond all soundings, where no method knows the slope.
-            let surveyed = (bounds.west..bounds.east).contains(&x) && (bounds.south..bounds.north).contains(&y);
-            plain.at(x, y).is_some_and(|node| surveyed && f64::from(node.depth) > depth - 1.0).then_some(depth)
-        };
-        assert_safe("slope", &kept, &rocks, truth, 1.0);
+        let (_, plain) = desk.grid(&flags);
+        let (_, kept) = desk.grid(&format!("{flags} --keep-shoals"));
+        let score = survey.score(&kept);
+        let of_cube = survey.score(&plain).false_nodes;
+        println!("slope, cells of {cell}: {score}; plain CUBE has {of_cube} false nodes");
+        // CUBE chooses among the depths of a wide, steep cell, and the flag never makes a node deeper.
+        assert!(score.lost <= 1 && score.covered >= 0.95, "cells of {cell}: {score}");
+        assert!(score.false_nodes <= of_cube + 2 && score.above_their_cells <= 2, "cells of {cell}: {score}");
         assert!(plain.filled().all(|(x, y, node)| kept.at(x, y).unwrap().depth <= node.depth));
     }
 }
@@ -106,13 +83,13 @@ fn rocks_on_a_real_seabed_are_kept() {
     for (east, north) in squares(0..6, 0..5) {
         let (x, y, height) =
             (west + 110.0 + east * 24.0 + random(), south + 230.0 + north * 30.0 + random(), 1.0 + 3.0 * random());
-        rocks.push([x, y, bed(x, y).unwrap() - height, 0.35 + 0.85 * random()]);
+        rocks.push(Rock { x, y, least_depth: bed(x, y).unwrap() - height, radius: 0.35 + 0.85 * random() });
         heights.push(height);
     }
     let mut sounding = || {
         let (x, y) = (west + 110.0 + 150.0 * random(), south + 230.0 + 150.0 * random());
         let on_rock = |(rock, height): (&Rock, &f64)| {
-            rock[2] + height * (((x - rock[0]).powi(2) + (y - rock[1]).powi(2)) / rock[3].powi(2)).powi(2)
+            rock.least_depth + height * (((x - rock.x).powi(2) + (y - rock.y).powi(2)) / rock.radius.powi(2)).powi(2)
         };
         let depth = rocks.iter().zip(&heights).map(on_rock).fold(bed(x, y)?, f64::min);
         let noise = 0.08 * (-2.0 * (1.0 - random()).ln()).sqrt() * (std::f64::consts::TAU * random()).cos();
@@ -132,17 +109,18 @@ fn rocks_on_a_real_seabed_are_kept() {
                 .fold(f64::MAX, f64::min);
             Some(f64::from(dataset.at(x, y)?.depth).max(least).min(bed(x, y)?))
         };
-        assert_safe("sh2007", &dataset, &rocks, truth, 1.0);
+        assert_safe("sh2007", &Score::of(&dataset, &rocks, truth, 1.0), cell);
     }
 }
 
 #[test]
 fn rejecting_fliers_lets_shoalest_serve_on_uncleaned_data() {
     let desk = Desk::new();
-    let (survey, rocks) = simulate(&desk, Scene::Rocks, 20.0, 8);
+    let survey = simulate(&desk, Scene::Rocks, 20.0, 8);
     let (summary, dataset) = desk.grid("a.las --datum MLLW --resolution 6 --reject-fliers");
-    assert_safe("shoalest", &dataset, &rocks, |x, y| Some(survey.depth_at(x, y)), 1.0);
-    // One in two hundred is a flier, and noise passes four standard deviations once in 16,000.
+    let score = survey.score(&dataset);
+    assert!(score.lost <= 1 && score.false_nodes <= 2, "{score}");
+    // One in two hundred is a flier.
     near(number(&summary["rejected"]["flier"]), 5060.0, 300.0);
     assert_eq!(number(&summary["soundings_used"]) + number(&summary["rejected"]["flier"]), 1e6);
 }
@@ -169,10 +147,15 @@ fn the_audit_trail_has_each_override_and_each_shoal_left_out() {
     let expected = json!({
         "reason": "corroborated_shoal", "override": true, "depth": 16.0, "depth_before": 20.0, "depth_after": 16.0,
         "x": 400_003.0, "y": 4_750_003.0, "source": "a.csv",
+        "verdict": "doubtful", "soundings": 3, "least_depth": 16.0, "height": 4.0, "joins_bed": false,
     });
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&trail["features"][0]["properties"][key], value, "{key}");
+    }
+    let flier = &trail["features"][1]["properties"];
     assert_eq!(
-        (&trail["features"][0]["properties"], &trail["features"][1]["properties"]["depth"]),
-        (&expected, &json!(14.0))
+        (&flier["depth"], &flier["verdict"], &flier["evidence"]),
+        (&json!(14.0), &json!("noise"), &json!("alone"))
     );
     let Some(place) = desk.gdal(&["transform", "EPSG:32619", "EPSG:4326", "[[400003,4750003]]"]) else { return };
     for axis in [0, 1] {

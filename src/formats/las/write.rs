@@ -112,6 +112,9 @@ impl Writer {
                 point[32..34].copy_from_slice(&steps(thu.into(), UNCERTAINTY_STEP)[..2]);
             }
         }
+        for (point, line) in records.iter_mut().zip(&batch.line) {
+            point[20..22].copy_from_slice(&(*line as u16).to_le_bytes());
+        }
         records.into_flattened()
     }
 }

@@ -7,6 +7,7 @@ pub struct Writer {
     pub delimiter: u8,
     pub with_tpu: bool,
     pub with_times: bool,
+    pub with_pings: bool,
 }
 
 impl Writer {
@@ -17,6 +18,9 @@ impl Writer {
         }
         if self.with_times {
             names.push("time");
+        }
+        if self.with_pings {
+            names.extend(["line", "ping", "beam"]);
         }
 
         // Programs that read XYZ expect any header to be a comment, and those that read CSV do not.
@@ -43,6 +47,11 @@ impl Writer {
             }
             if self.with_times {
                 put(batch.time[index], 2);
+            }
+            if self.with_pings {
+                for column in [&batch.line, &batch.ping, &batch.beam] {
+                    put(column[index].into(), 0);
+                }
             }
             text.pop();
             text.push(b'\n');
@@ -77,16 +86,24 @@ fn fixed(text: &mut Vec<u8>, value: f64, decimals: u32) {
     if scaled < 0 {
         text.push(b'-');
     }
-    text.extend_from_slice(&digits[at..]);
+    // A whole number needs no point.
+    text.extend_from_slice(&digits[at..digits.len() - usize::from(decimals == 0)]);
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn fixed_matches_the_standard_formatter() {
-        for (value, decimals) in
-            [(0.0, 2), (0.016, 2), (-0.26, 3), (-70.123_456_789, 8), (4_750_000.996, 2), (1_780_315_200.05, 2)]
-        {
+        for (value, decimals) in [
+            (0.0, 2),
+            (0.0, 0),
+            (170.0, 0),
+            (0.016, 2),
+            (-0.26, 3),
+            (-70.123_456_789, 8),
+            (4_750_000.996, 2),
+            (1_780_315_200.05, 2),
+        ] {
             let mut text = Vec::new();
             super::fixed(&mut text, value, decimals);
             assert_eq!(String::from_utf8(text).unwrap(), format!("{value:.0$}", decimals as usize));

@@ -3,6 +3,7 @@ mod desk;
 pub mod gsf;
 pub mod imports;
 mod judges;
+pub mod safety;
 #[path = "../../common/shared.rs"]
 mod shared;
 mod surveys;
