@@ -19,9 +19,6 @@
 //! What a user should know of a job is in its summary's `notices`, each with a stable [`Code`].
 //!
 //! Depths are metres, positive down, and every uncertainty is at 95 % confidence.
-//!
-//! PROJ's database is built in, but another PROJ's takes its place, and fails, if `PROJ_DATA` or
-//! `PROJ_LIB` names one. The program clears both variables; do the same in yours.
 #![deny(missing_docs, unsafe_code)]
 
 mod compare;
@@ -55,8 +52,8 @@ pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
     Assessment, Bounds, Code, Confidence, Date, Defect, DisplayScales, ListSeverity, NavigationPurpose, Notice,
-    NoticeSeverity, Producer, ProductCrs, Range, Resolution, Severity, Strictness, Survey, Time, Unit, Vertical,
-    VerticalDatum,
+    NoticeSeverity, Producer, ProductCrs, Range, Reading, Resolution, Severity, Strictness, Survey, Time, Unit,
+    Vertical, VerticalDatum,
 };
 pub use options::{
     BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob,

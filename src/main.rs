@@ -5,11 +5,6 @@ mod cli;
 fn main() -> std::process::ExitCode {
     // SAFETY: no other thread exists yet.
     unsafe {
-        // Another PROJ's database would take the place of the one built in, and fail.
-        std::env::remove_var("PROJ_DATA");
-        std::env::remove_var("PROJ_LIB");
-        // PROJ's own messages would only repeat ours, less clearly.
-        std::env::set_var("PROJ_DEBUG", "0");
         // A limit on the size of files then fails a write, as a full disk does, instead of ending the process.
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }

@@ -20,6 +20,7 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
         lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
     }
     words::quality_control(&mut lines, summary.quality_control.as_ref());
+    words::readings(&mut lines, &summary.readings, summary.depth_correction);
     words::transforms(&mut lines, &summary.transforms);
     console.summary(&summary, &summary.notices, lines)
 }

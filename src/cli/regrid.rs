@@ -14,6 +14,7 @@ pub fn run(mut job: RegridJob, console: &Console) -> Result<()> {
         format!("{} files, {} quality records", words::count(summary.files), summary.dataset.quality_records),
     );
     words::quality_control(&mut lines, summary.quality_control.as_ref());
+    words::readings(&mut lines, &summary.readings, summary.depth_correction);
     words::transforms(&mut lines, &summary.transforms);
     console.summary(&summary, &summary.notices, lines)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use leadline::{Bounds, DatasetSummary, QualityControl, Range, TransformUsed};
+use leadline::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed};
 
 use super::console::Lines;
 
@@ -55,6 +55,12 @@ pub fn quality_control(lines: &mut Lines, control: Option<&QualityControl>) {
         format!("{check}: {result}{}{verdict}", if verdict.is_empty() { "" } else { ": " })
     });
     lines.add_all("quality", rows);
+}
+
+/// How the files were understood, and what was added to their depths.
+pub fn readings(lines: &mut Lines, readings: &[Reading], correction: Option<Range>) {
+    lines.add_all("read", readings);
+    lines.add_all("reduction", correction.map(|added| format!("{} added to the depths", metres(added))));
 }
 
 pub fn transforms(lines: &mut Lines, transforms: &[TransformUsed]) {

@@ -125,6 +125,10 @@ pub fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
         cell.set(node.depth, node.uncertainty, interpolated(quality(node.uncertainty_type)));
     } else if !node.is_empty() {
         cell.set(node.depth, node.uncertainty, quality(node.uncertainty_type));
+        // Soundings that happen to agree show no error, which is not to say that they have none.
+        if cell.uncertainty == 0.0 {
+            cell.uncertainty = f32::NAN;
+        }
         cell.hypotheses = node.hypotheses.min(u8::MAX.into()) as u8;
         cell.strength = (node.strength * 50.0 + 0.5) as u8;
     }

@@ -27,6 +27,7 @@ const NAMES: &[(&str, Option<Role>)] = &[
     ("ping", Some(Role::Origin(1))),
     ("beam", Some(Role::Origin(2))),
     ("level", Some(Role::Level)),
+    ("class", Some(Role::Class)),
     ("_", None),
 ];
 

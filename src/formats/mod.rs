@@ -4,7 +4,10 @@
 //! that with the user's flags, and starts the reader with the outcome ([`meaning::Meaning`]).
 
 pub mod bag;
+mod banded;
 pub mod decisions;
+mod esri_ascii;
+pub mod foreign;
 pub mod gauge;
 mod geokeys;
 pub mod geotiff;
@@ -16,6 +19,8 @@ mod hyd93;
 pub mod input;
 pub mod las;
 pub mod meaning;
+mod netcdf;
+mod numeric;
 pub mod prj;
 pub mod reader;
 mod s102;
@@ -28,4 +33,5 @@ mod xml;
 pub const SOUNDINGS: &[reader::SoundingFormat] = &[las::FORMAT, gsf::FORMAT, hyd93::FORMAT, text::FORMAT];
 
 /// The formats of grids, tried in order.
-pub const GRIDS: &[reader::GridFormat] = &[geotiff::FORMAT, bag::FORMAT, s102::FORMAT];
+pub const GRIDS: &[reader::GridFormat] =
+    &[geotiff::FORMAT, bag::FORMAT, netcdf::FORMAT, s102::FORMAT, esri_ascii::FORMAT];

@@ -17,6 +17,7 @@ pub fn read(path: &Path) -> Result<Crs> {
 
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     Crs::parse(&text)
+        .or_else(|| arc_info(&text))
         .ok_or_else(|| Error::file(path, "is not a CRS that PROJ knows; mend it, or remove it and give --crs"))
 }
 
@@ -31,4 +32,33 @@ pub fn names(path: &Path, gzipped: bool) -> impl Iterator<Item = PathBuf> {
 /// The CRS in a `.prj` beside a file.
 pub fn beside(path: &Path, gzipped: bool) -> Result<Option<Crs>> {
     names(path, gzipped).find(|name| name.is_file()).map(|name| read(&name)).transpose()
+}
+
+/// ArcInfo's older form, of keywords and values, for longitudes and latitudes or UTM in metres.
+fn arc_info(text: &str) -> Option<Crs> {
+    let text = text.to_uppercase();
+    let value = |keyword: &str| {
+        let mut lines = text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
+        lines.find(|(key, _)| *key == keyword).map(|(_, value)| value.trim())
+    };
+    let is_shifted = ["XSHIFT", "YSHIFT"].iter().any(|key| value(key).is_some_and(|shift| shift.parse() != Ok(0.0)));
+    let datum = match value("DATUM")? {
+        _ if is_shifted => return None,
+        "WGS84" => "WGS 84",
+        datum @ ("NAD83" | "NAD27") => datum,
+        _ => return None,
+    };
+
+    let mut crs = match (value("PROJECTION")?, value("UNITS")?) {
+        ("GEOGRAPHIC", "DD") => Crs::parse(datum)?,
+        ("UTM", "METERS") => {
+            let zone: i32 = value("ZONE")?.parse().ok()?;
+            Crs::parse(&format!("{datum} / UTM zone {}{}", zone.unsigned_abs(), if zone < 0 { 'S' } else { 'N' }))?
+        }
+        _ => return None,
+    };
+    if let Some(unit) = value("ZUNITS").filter(|unit| *unit != "NO") {
+        crs.vertical.unit = Some(unit.parse().ok()?);
+    }
+    Some(crs)
 }

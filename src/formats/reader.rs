@@ -5,7 +5,7 @@ use std::path::Path;
 use super::guide::{Columns, DateOrder, DecimalMark};
 use super::input::Input;
 use super::meaning::Meaning;
-use super::stated::{Remarks, Stated};
+use super::stated::{Remarks, Signs, Stated};
 use crate::geodesy::Crs;
 use crate::model::{Batch, FILL, Raster, Reason};
 use crate::{Error, Result};
@@ -34,12 +34,16 @@ pub struct Guide {
     pub prefer_header: bool,
     pub decimal: Option<DecimalMark>,
     pub date_order: Option<DateOrder>,
+    /// The name or number of a grid's band of depths.
+    pub band: Option<String>,
     /// The CRS of a file that states none. It tells which of a table's columns can be the position.
     pub fallback_crs: Option<Crs>,
     /// Whether every sounding's time must be found, as for a tide.
     pub needs_time: bool,
     /// Whether lines, pings and beams are wanted, where finding them takes time.
     pub needs_pings: bool,
+    /// Whether the points are to be chosen by class, so that a table's classes must be read.
+    pub needs_classes: bool,
     pub class_search: ClassSearch,
 }
 
@@ -47,7 +51,6 @@ pub struct Guide {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ClassSearch {
     #[default]
-    Needless,
     FirstPoints,
     WholeFile,
 }
@@ -57,6 +60,8 @@ type Start<T> = Box<dyn FnOnce(&Meaning, &mut Remarks) -> Result<T>>;
 /// A file whose header is read, and whose values wait for their meaning.
 pub struct Opened<T> {
     pub stated: Stated,
+    /// Samples the signs of the stored values. It is called only where statements or flags disagree.
+    pub signs: Box<dyn Fn() -> Signs>,
     pub start: Start<T>,
 }
 
@@ -65,7 +70,11 @@ pub type OpenedGrid = Opened<Box<dyn Raster>>;
 
 impl<T> Opened<T> {
     pub fn new(stated: Stated, start: impl FnOnce(&Meaning, &mut Remarks) -> Result<T> + 'static) -> Self {
-        Self { stated, start: Box::new(start) }
+        Self { stated, signs: Box::new(Signs::default), start: Box::new(start) }
+    }
+
+    pub fn with_signs(self, signs: impl Fn() -> Signs + 'static) -> Self {
+        Self { signs: Box::new(signs), ..self }
     }
 }
 

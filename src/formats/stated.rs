@@ -1,5 +1,7 @@
 //! What a file and its sidecars state, as plain values. Nothing here is decided: `ingest` settles it.
 
+use std::cmp::Ordering;
+
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::model::{Confidence, Notice, Unit, Vertical, VerticalReference};
 
@@ -51,6 +53,11 @@ impl<T> Statements<T> {
         self.0.push(Statement { basis, words: words.into(), value: None });
     }
 
+    /// Adds what some words were understood as, or that they were not.
+    pub fn add_understood(&mut self, basis: Basis, words: impl Into<String>, value: Option<T>) {
+        self.0.push(Statement { basis, words: words.into(), value });
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Statement<T>> {
         self.0.iter()
     }
@@ -64,17 +71,67 @@ impl<T> Statements<T> {
 /// What a file says of one kind of uncertainty in it.
 #[derive(Clone, Debug, Default)]
 pub struct StatedUncertainty {
+    /// Whether the file is known to have none.
+    pub is_absent: bool,
     pub unit: Statements<Unit>,
     pub confidence: Statements<Confidence>,
 }
 
 /// Some of a file's vertical values, as evidence of their sign.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Signs {
-    /// The name that the file gives them, if any.
-    pub name: String,
     pub count: usize,
     pub negative: usize,
+}
+
+impl Signs {
+    /// Counts some values. NaN and zero have no sign.
+    pub fn add(&mut self, values: impl IntoIterator<Item = f64>) {
+        for value in values {
+            self.count += usize::from(value.abs() > 0.0);
+            self.negative += usize::from(value < 0.0);
+        }
+    }
+
+    /// Enough of a grid's parts, from all over it, to show the sign of most values.
+    pub fn spread<T>(parts: &[T]) -> impl Iterator<Item = &T> {
+        const ENOUGH: usize = 16;
+        parts.iter().step_by(parts.len().div_ceil(ENOUGH).max(1))
+    }
+
+    /// The direction that puts most of the values under water.
+    pub fn under_water(self) -> Option<Vertical> {
+        match (2 * self.negative).cmp(&self.count) {
+            Ordering::Greater => Some(Vertical::Elevation),
+            Ordering::Less => Some(Vertical::Depth),
+            Ordering::Equal => None,
+        }
+    }
+}
+
+/// A correction that depths can be without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lack {
+    Tide,
+    Draft,
+    /// One that no flag supplies, such as for heave or the speed of sound.
+    Other,
+}
+
+/// A file's word that its depths are without a correction.
+#[derive(Clone, Debug)]
+pub struct Missing {
+    pub lack: Lack,
+    pub basis: Basis,
+    /// A clause about the file, such as "is measured from the transducer".
+    pub words: String,
+}
+
+impl Missing {
+    /// Whether the file says so, and does not merely suggest it.
+    pub fn is_stated(&self) -> bool {
+        self.basis != Basis::Hint
+    }
 }
 
 /// What a reader tells people, and no code decides by.
@@ -101,15 +158,25 @@ pub struct Stated {
     pub in_degrees: bool,
     pub unit: Statements<Unit>,
     pub direction: Statements<Vertical>,
-    pub signs: Option<Signs>,
+    /// The name that the file gives its vertical values, if any.
+    pub heading: String,
     pub reference: Statements<VerticalReference>,
     pub tvu: StatedUncertainty,
     pub thu: StatedUncertainty,
     /// Whether the depths include the transducer's draft. What a file says of the tide can change from ping to
     /// ping, so each batch carries that.
     pub draft_applied: bool,
-    /// For lidar: whether any of the points looked at has a real class.
+    pub missing: Vec<Missing>,
+    /// For points with classes: whether any of those looked at has a real one.
     pub is_classified: Option<bool>,
+    /// Whether it is a table of text, whose columns the user can name.
+    pub is_table: bool,
+    /// Whether it is a grid among whose bands the user can choose.
+    pub has_bands: bool,
+    /// Why it is not certain which band holds the depths.
+    pub unsure_band: Option<String>,
+    /// Why the values look like the tones of a picture.
+    pub picture: Option<&'static str>,
     pub remarks: Remarks,
 }
 
@@ -130,6 +197,21 @@ impl Stated {
         if reference != VerticalReference::Unstated {
             self.reference.add(basis, words, reference);
         }
+    }
+
+    /// States that the depths are without a correction.
+    pub fn lacks(&mut self, lack: Lack, basis: Basis, words: impl Into<String>) {
+        self.missing.push(Missing { lack, basis, words: words.into() });
+    }
+
+    /// Adds what another part of the file states of its CRS, to be believed after this.
+    pub fn append(&mut self, other: Self) {
+        self.in_degrees |= other.in_degrees;
+        self.crs.0.extend(other.crs.0);
+        self.unit.0.extend(other.unit.0);
+        self.direction.0.extend(other.direction.0);
+        self.reference.0.extend(other.reference.0);
+        self.remarks.notices.extend(other.remarks.notices);
     }
 
     /// Adds all that a vertical CRS says.

@@ -16,3 +16,11 @@ pub fn text_of(node: Node, name: &str) -> Option<String> {
     let text: String = element.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect();
     Some(text.trim().to_owned()).filter(|text| !text.is_empty())
 }
+
+/// A document without what follows its root element: writers leave the end of a longer one that they overwrote.
+pub fn without_trailer(xml: &str) -> &str {
+    let mut tags = xml.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!']));
+    let root = tags.next().and_then(|tag| tag.split(|c: char| c.is_whitespace() || c == '>').next());
+    let closing = format!("</{}>", root.unwrap_or_default());
+    xml.find(&closing).map_or(xml, |at| &xml[..at + closing.len()])
+}

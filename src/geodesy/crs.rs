@@ -1,11 +1,13 @@
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use serde_json::Value;
 
 use super::library::describe;
-use crate::model::{Bounds, ProductCrs, Unit, Vertical, VerticalDatum, VerticalReference, simplified};
+use super::vertical_crs::{VerticalCrs, metres, unbound};
+use crate::model::{Bounds, ProductCrs, simplified};
 use crate::system::lock;
 
 /// The CRS of an input: anything geographic or projected that PROJ knows.
@@ -20,14 +22,8 @@ pub struct Crs {
     /// The area of use in degrees.
     pub area: Option<Bounds>,
     pub vertical: VerticalCrs,
-}
-
-/// What a CRS says of the third axis.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct VerticalCrs {
-    pub reference: VerticalReference,
-    pub unit: Option<Unit>,
-    pub direction: Option<Vertical>,
+    /// The folder of the datum-shift grids that transforms from it may use.
+    pub shift_grids: Option<PathBuf>,
 }
 
 impl Crs {
@@ -56,56 +52,52 @@ impl Crs {
         if text.contains("proj=") && !text.contains('[') {
             return Self::from_json(&describe(&format!("{text} +type=crs"))?);
         }
-        let crs = Self::from_json(&describe(text)?)?;
+        let mut crs = Self::from_json(&describe(text)?)?;
+        crs.vertical = VerticalCrs::within(text).or(crs.vertical);
         // PROJ takes any other text as a name to search for loosely, which could find anything.
         (text.contains([':', '[', '(']) || simplified(text) == simplified(&crs.name)).then_some(crs)
     }
 
     fn from_json(json: &Value) -> Option<Self> {
-        let (horizontal, vertical) = match json["components"].as_array() {
-            Some(parts) => (parts.first()?, parts.get(1).map(VerticalCrs::from_json)),
-            None => (json, None),
-        };
+        let horizontal = json["components"].get(0).unwrap_or(json);
         let plain = unbound(horizontal);
-        let axes = &plain["coordinate_system"]["axis"];
         let linear_unit = match plain["type"].as_str()? {
             "GeographicCRS" => None,
-            "ProjectedCRS" => Some(metres(&axes[0]["unit"])?),
+            "ProjectedCRS" => Some(metres(&plain["coordinate_system"]["axis"][0]["unit"])?),
             _ => return None,
         };
-        let ellipsoidal = axes[2]["name"].as_str().is_some_and(|name| name.to_lowercase().contains("ellipsoid"));
-        let third_axis = || {
-            let reference = if ellipsoidal { VerticalReference::Ellipsoid } else { VerticalReference::Unstated };
-            VerticalCrs::on_axis(reference, &axes[2])
-        };
+
         // The register's entry knows the datum where a home-made WKT only hints at it, but a code
         // that contradicts the projection beside it is not to be believed.
         let code = plain["id"]["code"].as_u64().filter(|_| plain["id"]["authority"] == "EPSG");
         let registered = code.and_then(|code| describe(&format!("EPSG:{code}"))).filter(|entry| agree(entry, plain));
         let epsg = code.filter(|_| registered.is_some()).map(|code| code as u32);
         let known = registered.as_ref().unwrap_or(plain);
-        let limit = |name: &str| known["bbox"][name].as_f64();
-        let area = || {
-            Some(Bounds {
-                west: limit("west_longitude")?,
-                south: limit("south_latitude")?,
-                east: limit("east_longitude")?,
-                north: limit("north_latitude")?,
-            })
+
+        let definition = match (easting_first(known), epsg) {
+            (Some(reordered), _) => reordered.to_string(),
+            (None, Some(code)) => format!("EPSG:{code}"),
+            (None, None) => horizontal.to_string(),
         };
+        let name = known["name"].as_str()?;
         Some(Self {
-            definition: epsg.map_or_else(|| horizontal.to_string(), |code| format!("EPSG:{code}")),
-            name: known["name"].as_str()?.into(),
+            definition,
+            name: name.into(),
             epsg,
             linear_unit,
-            area: area(),
-            vertical: vertical.unwrap_or_else(third_axis),
+            area: area(known).or_else(|| area(&namesake(name, plain)?)),
+            vertical: VerticalCrs::of(json),
+            shift_grids: None,
         })
     }
 
     /// The horizontal part, as text that [`Crs::parse`] takes.
     pub fn definition(&self) -> &str {
         &self.definition
+    }
+
+    pub fn with_shift_grids(self, shift_grids: Option<PathBuf>) -> Self {
+        Self { shift_grids, ..self }
     }
 
     pub fn is_geographic(&self) -> bool {
@@ -118,69 +110,23 @@ impl Crs {
     }
 
     /// This CRS with the vertical part of another that agrees with it, if it has none of its own.
-    pub fn completed_by(self, other: Option<&Self>) -> Self {
-        match other.filter(|other| self.vertical == VerticalCrs::default() && self.same_horizontal(other)) {
-            Some(other) => Self { vertical: other.vertical.clone(), ..self },
-            None => self,
+    pub fn completed_by(self, other: &Self) -> Self {
+        let adds = self.vertical == VerticalCrs::default() && other.vertical != self.vertical;
+        if adds && self.resembles(other) { Self { vertical: other.vertical.clone(), ..self } } else { self }
+    }
+
+    /// Whether two CRSs put a position in one place to a few metres, however they are named.
+    pub fn resembles(&self, other: &Self) -> bool {
+        if self.same_horizontal(other) || (self.name == other.name && self.name != "unknown") {
+            return true;
         }
+        let (Some(one), Some(other)) = (describe(&self.definition), describe(&other.definition)) else { return false };
+        agree(unbound(&one), unbound(&other)) && semi_major_axis(unbound(&one)) == semi_major_axis(unbound(&other))
     }
 
     /// Whether positions in the two mean the same without any transform.
     pub fn same_horizontal(&self, other: &Self) -> bool {
         self.definition == other.definition
-    }
-}
-
-impl VerticalCrs {
-    /// The vertical CRS with an EPSG code.
-    pub fn from_epsg(code: u16) -> Option<Self> {
-        let json = describe(&format!("EPSG:{code}"))?;
-        if json["type"] == "VerticalCRS" { Some(Self::from_json(&json)) } else { Some(Crs::from_json(&json)?.vertical) }
-    }
-
-    /// The vertical CRS anywhere in some WKT, however the rest of it is written.
-    pub fn within(wkt: &str) -> Self {
-        let read = || {
-            let wkt = &wkt[["VERT_CS[", "VERTCS[", "VERTCRS["].iter().find_map(|keyword| wkt.find(keyword))?..];
-            let mut depth = 0;
-            let closes = |c: char| {
-                depth += i32::from(c == '[') - i32::from(c == ']');
-                c == ']' && depth == 0
-            };
-            let named = || Some(VerticalReference::named(wkt.split('"').nth(1)?));
-            match wkt.find(closes).and_then(|end| describe(&wkt[..=end])) {
-                Some(json) => Some(Self::from_json(&json)),
-                None => Some(Self { reference: named()?, ..Self::default() }),
-            }
-        };
-        read().unwrap_or_default()
-    }
-
-    /// What this one states, and the rest from another.
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            reference: self.reference.or(other.reference),
-            unit: self.unit.or(other.unit),
-            direction: self.direction.or(other.direction),
-        }
-    }
-
-    fn from_json(json: &Value) -> Self {
-        let json = unbound(json);
-        let named = |name: &Value| VerticalReference::named(name.as_str().unwrap_or(""));
-        let reference = match (named(&json["name"]), named(&json["datum"]["name"])) {
-            (VerticalReference::Other(_), datum @ (VerticalReference::Datum(_) | VerticalReference::Ellipsoid)) => {
-                datum
-            }
-            (name, datum) => name.or(datum),
-        };
-        Self::on_axis(reference, &json["coordinate_system"]["axis"][0])
-    }
-
-    fn on_axis(reference: VerticalReference, axis: &Value) -> Self {
-        let direction =
-            axis["direction"].as_str().map(|way| if way == "down" { Vertical::Depth } else { Vertical::Elevation });
-        Self { reference, unit: metres(&axis["unit"]).and_then(Unit::of_length), direction }
     }
 }
 
@@ -193,6 +139,7 @@ impl From<ProductCrs> for Crs {
             linear_unit: (!crs.is_geographic()).then_some(1.0),
             area: Some(crs.area()),
             vertical: VerticalCrs::default(),
+            shift_grids: None,
         }
     }
 }
@@ -206,25 +153,42 @@ impl fmt::Display for Crs {
     }
 }
 
-/// The reference in an S-100 file's `verticalDatum`, which is an EPSG code if its `verticalDatumReference` is 2.
-pub fn s100_reference(datum: Option<f64>, register: Option<f64>) -> VerticalReference {
-    let Some(code) = datum.filter(|code| *code >= 1.0) else { return VerticalReference::Unstated };
-    let known = match register {
-        Some(2.0) => describe(&format!("urn:ogc:def:datum:EPSG::{code}"))
-            .and_then(|json| json["name"].as_str().map(VerticalReference::named))
-            .or_else(|| VerticalCrs::from_epsg(code as u16).map(|crs| crs.reference)),
-        _ => VerticalDatum::from_code(code as u16).map(VerticalReference::Datum),
-    };
-    known.unwrap_or_else(|| VerticalReference::Other(format!("vertical datum {code}")))
+fn area(json: &Value) -> Option<Bounds> {
+    let limit = |name: &str| json["bbox"][name].as_f64();
+    Some(Bounds::new(
+        limit("west_longitude")?,
+        limit("south_latitude")?,
+        limit("east_longitude")?,
+        limit("north_latitude")?,
+    ))
 }
 
-/// A CRS without the datum shift that may be attached to it.
-fn unbound(json: &Value) -> &Value {
-    json.get("source_crs").unwrap_or(json)
+/// The register's projection of this very name and these parameters. ESRI's WKT has no code, and so no area of use.
+fn namesake(name: &str, json: &Value) -> Option<Value> {
+    let entry = describe(Some(name).filter(|name| name.contains(" / "))?)?;
+    (entry["name"] == name && agree(&entry, json)).then_some(entry)
 }
 
-fn metres(unit: &Value) -> Option<f64> {
-    if unit == "metre" { Some(1.0) } else { unit["conversion_factor"].as_f64() }
+fn semi_major_axis(json: &Value) -> Option<f64> {
+    let geographic = json.get("base_crs").unwrap_or(json);
+    let datum = geographic.get("datum").unwrap_or(&geographic["datum_ensemble"]);
+    datum["ellipsoid"]["semi_major_axis"].as_f64()
+}
+
+/// A polar CRS that has its northing first, with its axes in the order of every file. PROJ's own reordering swaps
+/// them once too often between two such CRSs.
+fn easting_first(json: &Value) -> Option<Value> {
+    let axes = &json["coordinate_system"]["axis"];
+    let is_polar = json["type"] == "ProjectedCRS" && axes[0]["direction"] == axes[1]["direction"];
+    if !is_polar || !axes[0]["name"].as_str()?.eq_ignore_ascii_case("northing") {
+        return None;
+    }
+    let mut reordered = json.clone();
+    reordered["coordinate_system"]["axis"].as_array_mut()?.swap(0, 1);
+    reordered.as_object_mut()?.remove("id");
+    // PROJ knows the register's CRSs by their names too.
+    reordered["name"] = format!("{} (E,N)", json["name"].as_str()?.trim_end_matches(" (N,E)")).into();
+    Some(reordered)
 }
 
 /// Whether two descriptions have the same kind, unit and projection parameters.

@@ -90,3 +90,22 @@ pub fn check_zone(crs: ProductCrs, geographic: Bounds) -> Result<()> {
         Crs::from(crs)
     )))
 }
+
+/// How far a position lies outside its CRS's area of use, if the CRS has one and the position is a place on Earth.
+pub fn kilometres_outside(crs: &Crs, position: (f64, f64)) -> Option<f64> {
+    const KILOMETRES_A_DEGREE: f64 = 111.2;
+
+    let area = crs.area?;
+    let is_in_degrees = crs.is_geographic();
+    let (longitude, latitude) =
+        if is_in_degrees { position } else { Operation::new(crs, &ProductCrs::WGS84.into()).ok()?.apply(position)? };
+    if latitude.abs() > 90.0 || longitude.abs() > 360.0 {
+        return None;
+    }
+
+    let width = if area.east > area.west { area.east - area.west } else { area.east - area.west + 360.0 };
+    let from_west = (longitude - area.west).rem_euclid(360.0);
+    let across = (from_west - width).min(360.0 - from_west).max(0.0) * latitude.to_radians().cos();
+    let up = latitude - latitude.clamp(area.south, area.north);
+    Some(across.hypot(up) * KILOMETRES_A_DEGREE)
+}

@@ -1,9 +1,7 @@
 //! PROJ's operations from one CRS to another.
 
-use proj::Proj;
-
-use super::Crs;
-use super::library::{Made, PROJ, keep};
+use super::crs::Crs;
+use super::library::{Made, PROJ, Route};
 use crate::system::lock;
 use crate::{Error, Result};
 
@@ -19,6 +17,9 @@ pub struct TransformUsed {
     pub accuracy: Option<f64>,
     /// Whether it ignores a difference of datums, for want of a known shift.
     pub ballpark: bool,
+    /// Whether the user gave a folder of datum-shift grids, and it uses none of them.
+    #[serde(skip)]
+    pub(crate) passes_over_grids: bool,
 }
 
 impl std::fmt::Display for TransformUsed {
@@ -41,41 +42,39 @@ pub struct Operation {
     /// `None` only while being dropped.
     made: Option<Made>,
     from: String,
+    has_shift_grids: bool,
     met: Vec<TransformUsed>,
 }
 
 impl Operation {
     pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
-        let mut spares = lock(&PROJ);
-        let definitions = [from, to].map(|crs| crs.definition.clone());
-        let of = |made: Made| Self { made: Some(made), from: from.to_string(), met: Vec::new() };
-        if let Some(spare) = spares.iter().position(|spare| spare.definitions == definitions) {
-            return Ok(of(spares.remove(spare)));
-        }
-        let proj = Proj::new_known_crs(&from.definition, &to.definition, None).ok();
-        let Some((id, proj)) = proj.and_then(|proj| Some((proj.proj_info().id?, proj))) else {
+        let shift_grids = from.shift_grids.clone().or(to.shift_grids.clone());
+        let has_shift_grids = shift_grids.is_some();
+        let made = lock(&PROJ).make(Route { from: from.definition.clone(), to: to.definition.clone(), shift_grids });
+        if made.is_none() {
             return Err(Error::Data(format!("PROJ has no transform from {from} to {to}; check the input's CRS")));
-        };
-        Ok(of(Made { definitions, proj, regional: id == "unknown" }))
+        }
+        Ok(Self { made, from: from.to_string(), has_shift_grids, met: Vec::new() })
     }
 
     pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<Moved> {
-        let _alone = lock(&PROJ);
-        let Made { proj, regional, .. } = self.made.as_ref()?;
-        let point = proj.convert(point).ok().filter(|(x, y): &(f64, f64)| x.is_finite() && y.is_finite())?;
-        if !regional && !self.met.is_empty() {
+        let mut library = lock(&PROJ);
+        let made = self.made.as_ref()?;
+        let point = library.apply(made, point)?;
+        if !made.regional && !self.met.is_empty() {
             return Some(Moved { point, operation: 0 });
         }
-        let info = proj.proj_info();
-        let description = info.description.unwrap_or_default();
-        let steps = description.split(" + ").filter(|step| !step.starts_with("axis order change"));
+
+        let info = library.account(made);
+        let steps = info.description.split(" + ").filter(|step| !step.starts_with("axis order change"));
         let operation =
             steps.collect::<Vec<_>>().join(" + ").replace(" (with axis order normalized for visualization)", "");
         let known = self.met.iter().position(|met| met.operation == operation);
         let number = known.unwrap_or_else(|| {
             let ballpark = operation.to_lowercase().contains("ballpark");
             let accuracy = Some(info.accuracy).filter(|accuracy| *accuracy >= 0.0);
-            self.met.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark });
+            let passes_over_grids = self.has_shift_grids && !info.uses_grid;
+            self.met.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark, passes_over_grids });
             self.met.len() - 1
         });
         Some(Moved { point, operation: number })
@@ -94,7 +93,7 @@ impl Operation {
 impl Drop for Operation {
     fn drop(&mut self) {
         if let Some(made) = self.made.take() {
-            keep(&mut lock(&PROJ), made);
+            lock(&PROJ).keep(made);
         }
     }
 }

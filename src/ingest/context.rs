@@ -1,5 +1,6 @@
 //! What holds for all the files of one reading.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -14,6 +15,8 @@ pub struct Context {
     pub options: ReadOptions,
     /// `options.crs`, parsed.
     pub crs: Option<Crs>,
+    /// `options.shift_grids`, checked.
+    pub shift_grids: Option<PathBuf>,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
     /// Whether lines, pings and beams are wanted, as they are to tell features from noise.
@@ -28,16 +31,19 @@ pub struct Context {
 
 impl Context {
     pub fn new(options: &ReadOptions) -> Result<Self> {
-        Ok(Self { options: options.clone(), crs: options.parsed_crs()?, ..Self::default() })
+        Ok(Self {
+            options: options.clone(),
+            crs: options.parsed_crs()?,
+            shift_grids: options.shift_grid_folder()?,
+            ..Self::default()
+        })
     }
 
     /// Where a reader is to find the values of a file that has this CRS beside it.
     pub(super) fn guide(&self, beside: Option<&Crs>) -> Guide {
-        let class_search = match self.options.classes {
-            Some(_) => ClassSearch::Needless,
-            None if self.look_ahead => ClassSearch::WholeFile,
-            None => ClassSearch::FirstPoints,
-        };
+        let needs_classes = self.options.classes.is_some();
+        let class_search =
+            if self.look_ahead && !needs_classes { ClassSearch::WholeFile } else { ClassSearch::FirstPoints };
         Guide {
             columns: self.options.columns.clone(),
             prefer_header: self.prefer_header,
@@ -46,6 +52,8 @@ impl Context {
             fallback_crs: beside.or(self.crs.as_ref()).cloned(),
             needs_time: self.needs_time,
             needs_pings: self.needs_pings,
+            needs_classes,
+            band: self.options.band.clone(),
             class_search,
         }
     }

@@ -3,12 +3,15 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::delivery::LidarDelivery;
 use crate::formats::prj;
+use crate::formats::reader::ClassSearch;
 use crate::{Error, Result};
 
 /// Files that describe another file and are read with it.
-const SIDECARS: [&str; 6] = [".prj", ".msk", ".aux.xml", ".ovr", ".lax", ".h93"];
+const SIDECARS: [&str; 10] = [".prj", ".msk", ".aux.xml", ".ovr", ".lax", ".h93", ".tfw", ".tifw", ".tiffw", ".wld"];
 
 #[derive(Clone, Debug)]
 pub struct Listed {
@@ -17,6 +20,8 @@ pub struct Listed {
     pub size: Option<u64>,
     /// Whether it was only found in a folder, so that it need not be a survey.
     pub found: bool,
+    /// The files that it was listed with.
+    pub delivery: Arc<LidarDelivery>,
 }
 
 /// The files that some paths stand for, each once, sorted by name: CUBE depends on the order.
@@ -24,7 +29,7 @@ pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
     let mut walk = Walk::default();
     for path in paths {
         if path == Path::new("-") {
-            let listed = Listed { path: path.clone(), size: None, found: false };
+            let listed = Listed { path: path.clone(), size: None, found: false, delivery: Arc::default() };
             walk.files.push(Met { real_path: path.clone(), listed });
             continue;
         }
@@ -43,7 +48,18 @@ pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
     // By real path, so that neither the spelling nor the order of the arguments matters.
     walk.files.sort_by(|one, other| one.order().cmp(&other.order()));
     walk.files.dedup_by(|one, other| one.real_path == other.real_path);
-    Ok(walk.files.into_iter().map(|met| met.listed).collect())
+    let rereadable = walk.files.iter().filter(|met| met.listed.size.is_some()).map(|met| met.listed.path.clone());
+    let delivery = Arc::new(LidarDelivery::new(rereadable.collect()));
+    Ok(walk.files.into_iter().map(|met| Listed { delivery: Arc::clone(&delivery), ..met.listed }).collect())
+}
+
+impl Listed {
+    /// Whether it is named as LAS, and its delivery is classified.
+    pub fn is_among_classified_lidar(&self) -> bool {
+        let name = self.path.to_string_lossy().to_lowercase();
+        let is_las = [".las", ".laz"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
+        is_las && self.delivery.is_classified(ClassSearch::FirstPoints)
+    }
 }
 
 struct Met {
@@ -74,7 +90,8 @@ impl Walk {
             }
         } else if metadata.is_file() || !found {
             let size = metadata.is_file().then_some(metadata.len());
-            self.files.push(Met { real_path, listed: Listed { path: path.into(), size, found } });
+            self.files
+                .push(Met { real_path, listed: Listed { path: path.into(), size, found, delivery: Arc::default() } });
         }
         Ok(())
     }
@@ -116,5 +133,9 @@ pub fn is_sidecar(path: &Path) -> bool {
 
 /// The files beside one that can change how it is read.
 pub fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
-    prj::names(path, true).chain([path.with_added_extension("aux.xml")]).filter(|name| name.is_file())
+    let world_files = ["tfw", "TFW", "tifw", "tiffw", "wld"].map(|ending| path.with_extension(ending));
+    prj::names(path, true)
+        .chain([path.with_added_extension("aux.xml")])
+        .chain(world_files)
+        .filter(|name| name.is_file())
 }

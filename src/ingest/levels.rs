@@ -4,12 +4,12 @@ use std::path::Path;
 
 use super::context::Context;
 use super::options::ReadOptions;
-use super::settle::{Purpose, settle};
+use super::settle::{Purpose, Settled, settle};
 use crate::formats::gauge::{self, Reading};
 use crate::formats::guide::Columns;
 use crate::formats::s104;
 use crate::geodesy::{Gauge, WaterLevels};
-use crate::model::{Range, Unit, VerticalDatum, iso_time};
+use crate::model::{Code, Notice, Range, Unit, VerticalDatum, iso_time};
 use crate::{Error, Result};
 
 /// No level changes by more than a bore's height in metres, and then so many a second.
@@ -26,12 +26,12 @@ pub struct GaugeOptions<'a> {
 }
 
 /// Opens the coverages that are on `datum`.
-pub fn open_s104(path: &Path, datum: VerticalDatum, longest_gap: f64) -> Result<WaterLevels> {
-    let levels = settle(path, s104::open(path)?, Purpose::Levels(datum), &Context::default())?.values;
-    Ok(WaterLevels::new(levels.crs, levels.coverages, longest_gap))
+pub fn open_s104(path: &Path, datum: VerticalDatum, longest_gap: f64) -> Result<Settled<WaterLevels>> {
+    let settled = settle(path, s104::open(path)?, Purpose::Levels(datum), &Context::default())?;
+    Ok(settled.map(|levels| WaterLevels::new(levels.crs, levels.coverages, longest_gap)))
 }
 
-pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Gauge> {
+pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Settled<Gauge>> {
     let context = Context::new(&ReadOptions {
         columns: options.columns.cloned(),
         units: options.unit,
@@ -40,18 +40,32 @@ pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Gauge> {
         ..ReadOptions::default()
     })?;
     let opened = gauge::open(path, &context.guide(None))?;
-    let mut readings = settle(path, opened, Purpose::Levels(options.datum), &context)?.values;
+    let mut settled = settle(path, opened, Purpose::Levels(options.datum), &context)?;
 
+    let readings = &mut settled.values;
     readings.sort_by(|one, other| one.time.total_cmp(&other.time));
     readings.dedup();
-    if let Some(cause) = why_no_tide(&readings) {
+    if let Some(cause) = why_no_tide(readings) {
         return Err(Error::file(path, cause));
     }
-    Ok(Gauge {
+
+    // A tide in feet is as plausible as one in metres, and makes every depth wrong.
+    if settled.reading.assumed.contains(&"unit") {
+        let Range { min, max } = heights(readings);
+        let message = format!(
+            "names no unit, so its levels, from {min} to {max}, are taken as metres; settle it with --gauge-units"
+        );
+        settled.remarks.notices.push(Notice::new(Code::UNIT_ASSUMED, message));
+    }
+    Ok(settled.map(|readings| Gauge {
         times: readings.iter().map(|reading| reading.time).collect(),
         readings: readings.iter().map(|reading| reading.level).collect(),
         longest_gap: options.longest_gap,
-    })
+    }))
+}
+
+fn heights(readings: &[Reading]) -> Range {
+    Range::of(&readings.iter().map(|reading| reading.level.height).collect::<Vec<_>>())
 }
 
 /// Why some readings, in order of time, cannot be those of a tide.
@@ -61,8 +75,7 @@ fn why_no_tide(readings: &[Reading]) -> Option<String> {
         return Some(format!("has two different levels for {}; keep one station's, in UTC", when(first)));
     }
 
-    let heights: Vec<f64> = readings.iter().map(|reading| reading.level.height).collect();
-    let Some(Range { min, max }) = Range::of(&heights).known() else {
+    let Some(Range { min, max }) = heights(readings).known() else {
         return Some("has no reading in its column of levels; choose another with --gauge-columns".into());
     };
     if max - min > gauge::WIDEST_RANGE {

@@ -2,6 +2,7 @@
 
 mod context;
 mod decisions;
+mod delivery;
 mod files;
 mod grids;
 mod levels;
@@ -12,8 +13,10 @@ mod stream;
 pub use self::context::Context;
 pub use self::decisions::read_decisions;
 pub use self::files::{Listed, is_sidecar, leave_out, list, name, sidecars};
-pub use self::grids::{is_raster, open_raster, open_separation, raster_crs};
+pub use self::grids::{is_raster, open_raster, open_separation, raster_crs, why_no_grid};
 pub use self::levels::{GaugeOptions, open_s104, read_gauge};
 pub use self::options::{Classes, ReadOptions};
+pub use self::settle::{Settled, check_place};
 pub use self::stream::{Block, Description, Stream, first_datum, is_no_survey};
 pub use crate::formats::guide::{Columns, DateOrder, DecimalMark};
+pub use crate::formats::stated::{Lack, Missing};

@@ -1,6 +1,8 @@
 //! What a user can say of input files.
 
-use std::{fmt, path::Path, str::FromStr};
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use crate::formats::guide::{Columns, DateOrder, DecimalMark};
 use crate::formats::prj;
@@ -16,7 +18,7 @@ pub struct ReadOptions {
     /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
     #[arg(long, value_name = "CRS")]
     pub crs: Option<String>,
-    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, active, rejected, or _ to skip one
+    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, class, active, rejected, or _ to skip one
     #[arg(long, value_name = "LIST")]
     pub columns: Option<Columns>,
     /// Whether the vertical values are depth (positive down) or elevation (positive up)
@@ -25,7 +27,7 @@ pub struct ReadOptions {
     /// The vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT")]
     pub units: Option<Unit>,
-    /// The LAS classes that are seabed [default: 40,43,44, or all of an unclassified file]
+    /// The lidar classes that are seabed [default: 40,43,44, or all of an unclassified delivery]
     #[arg(long, value_name = "LIST")]
     pub classes: Option<Classes>,
     /// The confidence level of the input's uncertainties: 95, or 68 for 1 sigma [default: 95]
@@ -37,12 +39,27 @@ pub struct ReadOptions {
     /// The order of dates in text, where they leave it open: dmy, mdy or ymd
     #[arg(long, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
+    /// A grid's band or variable that holds the depths, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub band: Option<String>,
+    /// A folder of NTv2 datum-shift grids for PROJ, under their usual names
+    #[arg(long, value_name = "FOLDER")]
+    pub shift_grids: Option<PathBuf>,
     /// Count damaged records and go on, instead of stopping
     #[arg(long)]
     pub skip_bad: bool,
 }
 
 impl ReadOptions {
+    /// The folder of datum-shift grids by its full path, as PROJ needs it.
+    pub(crate) fn shift_grid_folder(&self) -> Result<Option<PathBuf>> {
+        let Some(folder) = &self.shift_grids else { return Ok(None) };
+        if !folder.is_dir() {
+            return Err(Error::usage(format!("--shift-grids {} is not a folder", folder.display())));
+        }
+        std::path::absolute(folder).map(Some).map_err(Error::io(folder))
+    }
+
     pub(crate) fn parsed_crs(&self) -> Result<Option<Crs>> {
         let Some(text) = &self.crs else { return Ok(None) };
         if Path::new(text).is_file() {
@@ -50,7 +67,7 @@ impl ReadOptions {
         }
         Crs::parse(text).map(Some).ok_or_else(|| {
             Error::usage(format!(
-                "--crs '{text}' is not a geographic or projected CRS that PROJ knows; give a code such as EPSG:32619"
+                "--crs '{text}' is not a geographic or projected CRS that PROJ knows; give its EPSG code, WKT or a .prj file"
             ))
         })
     }

@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::context::Context;
 use super::files::Listed;
 use super::grids;
 use super::options::ReadOptions;
-use super::settle::{Purpose, Settled, settle};
+use super::settle::{Purpose, Settled, add_prj, settle};
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Source};
-use crate::formats::stated::Basis;
-use crate::formats::{self, prj, text};
+use crate::formats::reader::{Decode, SoundingFormat, Source};
+use crate::formats::stated::Missing;
+use crate::formats::{self, foreign, prj, text};
 use crate::geodesy::Crs;
-use crate::model::{Batch, Code, Notice, Range, Reason, VerticalDatum, VerticalReference};
+use crate::model::{Batch, Code, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
@@ -36,6 +36,11 @@ pub struct Description {
     /// Whether the format's depths always include the transducer's draft.
     pub draft_applied: bool,
     pub is_lidar: bool,
+    /// The corrections that it says its depths are without.
+    pub missing: Vec<Missing>,
+    pub reading: Reading,
+    /// Whether any block that is decoded so far had a sounding.
+    gave_soundings: Arc<AtomicBool>,
     /// Facts for `info`, as labels and values.
     pub details: Vec<(&'static str, String)>,
     pub notices: Vec<Notice>,
@@ -44,14 +49,24 @@ pub struct Description {
 impl Description {
     /// The CRS, or the error that asks for it.
     pub fn required_crs(&self) -> Result<&Crs> {
-        let example = if self.in_degrees {
-            "--crs EPSG:4326 for WGS 84 longitude and latitude"
+        let kind = if self.in_degrees {
+            "of its longitudes and latitudes: EPSG:4326 is WGS 84's"
         } else {
-            "--crs EPSG:32619 for WGS 84 / UTM zone 19N"
+            "of its projection"
         };
-        let missing =
-            || Error::file(&self.path, format!("does not say which CRS it is in; give it, such as {example}"));
-        self.crs.as_ref().ok_or_else(missing)
+        let cause = || format!("does not say which CRS it is in; give --crs with the EPSG code {kind}");
+        self.crs.as_ref().ok_or_else(|| Error::file(&self.path, cause()))
+    }
+
+    /// The notice for a file that has been read to its end and gave nothing.
+    pub fn barren_notice(&self) -> Option<Notice> {
+        let why = if self.is_lidar {
+            "no point of it is in a seabed class; --classes names others"
+        } else {
+            "it has no usable record"
+        };
+        let is_barren = !self.gave_soundings.load(Ordering::Relaxed);
+        is_barren.then(|| Notice::new(Code::FILE_WITHOUT_SOUNDINGS, format!("gave no sounding: {why}")))
     }
 }
 
@@ -113,7 +128,7 @@ impl<'a> Stream<'a> {
         let path = input.path.clone();
         let head = input.head.clone();
 
-        let Some(Settled { values: source, stated, meaning, remarks }) = self.open_survey(input)? else {
+        let Some(Settled { values: source, stated, meaning, remarks, reading }) = self.open_survey(input, file)? else {
             let why_not = why_not_a_survey(&head);
             if !file.found {
                 return Err(Error::file(&path, why_not));
@@ -131,7 +146,10 @@ impl<'a> Stream<'a> {
             in_degrees: stated.in_degrees,
             reference: meaning.reference,
             draft_applied: stated.draft_applied,
-            is_lidar: stated.is_classified.is_some(),
+            is_lidar: stated.is_classified.is_some() && !stated.is_table,
+            missing: stated.missing,
+            reading,
+            gave_soundings: Arc::default(),
             details: remarks.details,
             notices: remarks.notices,
         }));
@@ -139,19 +157,17 @@ impl<'a> Stream<'a> {
     }
 
     /// `None` for a file that holds no survey.
-    fn open_survey(&self, input: Input) -> Result<Option<Settled<Box<dyn Source>>>> {
-        let recognised =
-            formats::SOUNDINGS.iter().find(|format| !input.head.is_empty() && (format.recognise)(&input.head));
-        let Some(format) = recognised else { return Ok(None) };
+    fn open_survey(&self, input: Input, file: &Listed) -> Result<Option<Settled<Box<dyn Source>>>> {
+        let Some(format) = format_of(&input.head) else { return Ok(None) };
 
         let path = input.path.clone();
         let beside = prj::beside(&path, input.gzipped);
         let guide = self.context.guide(beside.as_ref().ok().and_then(Option::as_ref));
         let Some(mut opened) = (format.open)(input, &guide)? else { return Ok(None) };
 
-        // A faulty .prj matters only to a file that needs it.
-        if opened.stated.crs.iter().next().is_none() {
-            opened.stated.crs.add(Basis::Field, "its .prj", beside?);
+        add_prj(&mut opened.stated, beside, self.context.crs.as_ref())?;
+        if opened.stated.is_classified == Some(false) && !guide.needs_classes && file.delivery.has_several_files() {
+            opened.stated.is_classified = Some(file.delivery.is_classified(guide.class_search));
         }
         settle(&path, opened, Purpose::Soundings, self.context).map(Some)
     }
@@ -164,25 +180,46 @@ pub fn first_datum(files: &[Listed], options: &ReadOptions) -> Option<VerticalDa
     block.description.reference.datum()
 }
 
-/// Whether a file found in a folder would be passed over.
+/// Whether a file found in a folder would be passed over, or is a lidar tile with no seabed among others.
 pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
-    Context::new(options).is_ok_and(|context| {
-        let mut stream = Stream::new(std::slice::from_ref(file), &context);
-        stream.next_block(&mut Vec::new()).is_ok() && !stream.skipped.is_empty()
-    })
+    let Ok(context) = Context::new(options) else { return false };
+    let mut stream = Stream::new(std::slice::from_ref(file), &context);
+    let mut bytes = Vec::new();
+    let mut batch = Batch::default();
+    loop {
+        match stream.next_block(&mut bytes) {
+            Ok(None) => return !stream.skipped.is_empty() || !batch.classes.is_empty(),
+            Ok(Some(block)) if file.delivery.has_several_files() && block.description.is_lidar => {
+                if block.decode(&bytes, &mut batch).is_err() || !batch.is_empty() {
+                    return false;
+                }
+            }
+            _ => return false,
+        }
+    }
+}
+
+fn format_of(head: &[u8]) -> Option<&'static SoundingFormat> {
+    let (text, others) = formats::SOUNDINGS.split_last().filter(|_| !head.is_empty())?;
+    // Much that is not a table is written in text.
+    let may_be_table = || (text.recognise)(head) && !grids::recognise(head) && foreign::describe(head).is_none();
+    others.iter().find(|format| (format.recognise)(head)).or_else(|| may_be_table().then_some(text))
 }
 
 fn why_not_a_survey(head: &[u8]) -> String {
-    let why = match head {
-        [] => "is empty",
-        _ if grids::recognise(head) => "is a grid, not soundings; `leadline regrid` reads grids",
-        [b'P', b'K', 3, 4, ..] => "is a ZIP archive or a workbook; unpack it, or save it as CSV",
-        _ => "is not a survey: neither LAS, LAZ nor GSF, nor text with rows of position and depth",
-    };
-    match text::first_row(head) {
-        Some(row) => format!("{why}: '{row}' does not hold three plain numbers"),
-        None => why.into(),
+    if head.is_empty() {
+        return "is empty".into();
     }
+    if grids::recognise(head) {
+        return "is a grid, not soundings; `leadline regrid` reads grids, unless they are gzipped".into();
+    }
+    foreign::describe(head).unwrap_or_else(|| {
+        let why = "is not a survey: neither LAS, LAZ nor GSF, nor text with rows of position and depth";
+        match text::first_row(head) {
+            Some(row) => format!("{why}: '{row}' does not hold three plain numbers"),
+            None => why.into(),
+        }
+    })
 }
 
 impl Block {
@@ -192,6 +229,9 @@ impl Block {
         (self.decode)(bytes, batch)?;
 
         reject_unusable(batch);
+        if !batch.is_empty() {
+            self.description.gave_soundings.store(true, Ordering::Relaxed);
+        }
         if self.description.crs.as_ref().map_or(self.description.in_degrees, Crs::is_geographic) {
             wrap_longitudes(&mut batch.x);
         }

@@ -3,6 +3,9 @@ use std::collections::BTreeMap;
 /// The number of a line, a ping or a beam that a record leaves out.
 pub const UNNUMBERED: u32 = u32::MAX;
 
+/// The lidar class of bare ground.
+pub const GROUND_CLASS: u8 = 2;
+
 /// Why a sounding was not used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
@@ -112,6 +115,8 @@ pub struct Batch {
     pub rejected: Rejections,
     /// How many points of each lidar class were read.
     pub classes: BTreeMap<u8, u64>,
+    /// The lidar points of ground among those rejected, which must not stand above the seabed.
+    pub ground: Option<Box<Batch>>,
     /// The first damaged record that was skipped.
     pub damage: Option<String>,
 }
@@ -128,6 +133,7 @@ impl Batch {
     /// Empties the batch and keeps its memory.
     pub fn clear(&mut self) {
         self.truncate(0);
+        self.ground = None;
         (self.tide_applied, self.rejected, self.classes, self.damage) = Default::default();
     }
 

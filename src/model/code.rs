@@ -52,6 +52,12 @@ codes! {
     BANDS_UNREAD = "bands_unread", Doubt;
     MASK_UNREAD = "mask_unread", Doubt;
     NO_ATTRIBUTE_TABLE = "no_attribute_table", Warning;
+    FILE_WITHOUT_SOUNDINGS = "file_without_soundings", Doubt;
+    STATEMENTS_CONFLICT = "statements_conflict", Doubt;
+    STATEMENT_UNCLEAR = "statement_unclear", Doubt;
+    UNIT_ASSUMED = "unit_assumed", Doubt;
+    OUTSIDE_AREA_OF_USE = "outside_area_of_use", Doubt;
+    GROUND_ABOVE_SEABED = "ground_above_seabed", Doubt;
 
     // Soundings that were left out.
     DAMAGED_RECORDS = "damaged_records", Doubt;
@@ -64,6 +70,7 @@ codes! {
     // Vertical reduction.
     NO_CORRECTION = "no_correction", Doubt;
     NO_TIDE_IN_DEEP_WATER = "no_tide_in_deep_water", Warning;
+    CORRECTIONS_MISSING = "corrections_missing", Doubt;
     LIDAR_DATUM_UNSTATED = "lidar_datum_unstated", Doubt;
     DATUM_UNCONVERTED = "datum_unconverted", Doubt;
 

@@ -1,6 +1,7 @@
+use std::sync::LazyLock;
 use std::{fmt, str::FromStr};
 
-use super::simplified;
+use super::values::{simplified, words};
 use crate::{Error, Result};
 
 /// The vertical datums that S-102 allows: code, name in the IHO register, usual abbreviation.
@@ -38,6 +39,15 @@ const DATUMS: &[(u16, &str, &str)] = &[
     (44, "balticSeaChartDatum2000", "BSCD2000"),
 ];
 
+/// Words that make another datum of the name beside them, as "neaps" does of "mean low water".
+const MODIFIERS: &str = "mean low lower lowest high higher highest spring neap neaps approximate nearly indian equinoctial \
+                         extreme ordinary normal tropic large agreed equivalent regulated summer winter monthly annual";
+
+/// A word as it is compared: registers write both "springs" and "spring tides".
+fn plain(word: &str) -> String {
+    if matches!(word, "approx" | "approximately") { "approximate".into() } else { word.replace("springs", "spring") }
+}
+
 /// A vertical datum that S-102 allows. Parses from an abbreviation, a name or a code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(into = "&str")]
@@ -59,16 +69,33 @@ impl VerticalDatum {
         DATUMS[self.0].1
     }
 
-    /// The datum that a free text mentions, such as "MLLW depth".
+    /// The one datum that a free text names whole, such as "MLLW depth".
     pub(crate) fn mentioned_in(text: &str) -> Option<Self> {
-        let whole = simplified(text);
-        let by_name = (0..DATUMS.len()).filter(|&index| whole.contains(&simplified(DATUMS[index].1)));
-        let abbreviated = |word: &str| DATUMS.iter().position(|d| !word.is_empty() && d.2.eq_ignore_ascii_case(word));
-        // The longest name, since "meanLowWaterSprings" also mentions "lowWater".
-        (by_name.max_by_key(|&index| DATUMS[index].1.len()))
-            .or_else(|| text.split(|c: char| !c.is_alphanumeric()).chain([whole.as_str()]).find_map(abbreviated))
-            .or_else(|| whole.starts_with("igld1985").then(|| abbreviated("IGLD85"))?)
-            .map(Self)
+        // No name has more words.
+        const LONGEST_NAME: usize = 6;
+
+        let words: Vec<String> = words(text).iter().map(|word| plain(word)).collect();
+        let modifies = |at: usize| words.get(at).is_some_and(|word| MODIFIERS.split(' ').any(|known| known == word));
+        let mut found = Vec::new();
+        for start in (0..words.len()).filter(|&start| start == 0 || !modifies(start - 1)) {
+            for end in (start + 1..=words.len().min(start + LONGEST_NAME)).filter(|&end| !modifies(end)) {
+                found.extend(Self::spelled(&words[start..end].concat()));
+            }
+        }
+        found.first().copied().filter(|first| found.iter().all(|other| other == first))
+    }
+
+    /// The datum whose name or abbreviation is this run of plain words.
+    fn spelled(text: &str) -> Option<Self> {
+        static NAMES: LazyLock<Vec<String>> =
+            LazyLock::new(|| DATUMS.iter().map(|(_, name, _)| plain(&simplified(name))).collect());
+
+        let text = if text == "igld1985" { "igld85" } else { text };
+        let short = text.strip_prefix("approximate").unwrap_or(text);
+        let abbreviated =
+            DATUMS.iter().position(|(_, _, known)| !short.is_empty() && known.eq_ignore_ascii_case(short));
+        let name = abbreviated.map_or(text.into(), |index| text.replace(short, &NAMES[index]));
+        NAMES.iter().position(|known| *known == name).map(Self)
     }
 }
 
@@ -110,6 +137,8 @@ pub enum VerticalReference {
     #[default]
     Unstated,
     Ellipsoid,
+    /// The water as it stood at the time: no tide is applied.
+    WaterSurface,
     Datum(VerticalDatum),
     /// A datum that S-102 does not allow, such as a land levelling datum.
     Other(String),
@@ -118,15 +147,26 @@ pub enum VerticalReference {
 impl VerticalReference {
     /// The reference that a vertical CRS's name stands for.
     pub fn named(name: &str) -> Self {
+        // Names that fix at most the direction, and leave the datum open.
+        const OPEN: [&str; 9] = ["", "none", "na", "height", "depth", "elevation", "chartdatum", "cd", "cddepth"];
+
+        let words = words(name);
+        let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
         let plain = simplified(name);
-        // Depth and height CRSs that fix the direction and leave the datum open.
-        let open = ["", "none", "na", "height", "depth", "elevation", "chartdatum", "cddepth", "instantaneous"];
+        let names_geoid =
+            words.iter().any(|word| ["geoid", "egm", "navd", "ngvd"].iter().any(|start| word.starts_with(start)));
+        let names_ellipsoid = has(&["ellipsoid", "ellipsoidal", "ellipsoidheight", "hae"])
+            || ["wgs84", "wgs1984", "nad83", "etrs89", "grs80", "itrf"].iter().any(|start| plain.starts_with(start));
+
         if let Some(datum) = VerticalDatum::mentioned_in(name) {
             Self::Datum(datum)
-        } else if plain.contains("ellipsoid") || plain.starts_with("wgs84") || plain.starts_with("nad83") {
-            Self::Ellipsoid
-        } else if open.contains(&plain.as_str()) || ["unkn", "unnamed", "unspecified"].iter().any(|w| plain.contains(w))
+        } else if has(&["instantaneous", "waterline"])
+            || ["watersurface", "seasurface", "waterline"].contains(&plain.as_str())
         {
+            Self::WaterSurface
+        } else if names_ellipsoid && !names_geoid {
+            Self::Ellipsoid
+        } else if OPEN.contains(&plain.as_str()) || has(&["unknown", "unknwn", "unnamed", "unspecified"]) {
             Self::Unstated
         } else {
             Self::Other(name.trim().into())
@@ -148,8 +188,37 @@ impl fmt::Display for VerticalReference {
         match self {
             Self::Unstated => f.write_str("not stated"),
             Self::Ellipsoid => f.write_str("the ellipsoid"),
+            Self::WaterSurface => f.write_str("the water surface"),
             Self::Datum(datum) => datum.fmt(f),
             Self::Other(name) => f.write_str(name),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_match_whole() {
+        // The codes are those of S-100's list of vertical datums.
+        let cases = [
+            ("Mean Low Water Spring Tides", Some(1)),
+            ("Mean Lower Low Water Spring Tides", Some(2)),
+            ("MLLW depth (ftUS)", Some(12)),
+            ("meanLowerLowWater", Some(12)),
+            ("Mean_Low_Water", Some(5)),
+            ("approx. LAT", Some(10)),
+            ("Indian Spring Low Water", Some(8)),
+            ("Lower Low Water Large Tide", Some(27)),
+            ("IGLD 1985", Some(25)),
+            ("Mean Low Water Neaps", None),
+            ("Ordinary High Water", None),
+            ("shallow water", None),
+            ("MSL to LAT", None),
+        ];
+        for (name, code) in cases {
+            assert_eq!(VerticalDatum::mentioned_in(name).map(VerticalDatum::code), code, "{name}");
         }
     }
 }

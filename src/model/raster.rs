@@ -1,3 +1,4 @@
+use super::reading::Reading;
 use super::{Bounds, Notice, QualityRecord, VerticalReference};
 use crate::Result;
 
@@ -93,14 +94,25 @@ pub struct RasterDescription {
     pub general: QualityRecord,
     pub details: Vec<(&'static str, String)>,
     pub notices: Vec<Notice>,
+    pub reading: Reading,
 }
 
 impl RasterDescription {
     /// A grid with one coverage, that says nothing more of itself.
     pub fn new(format: impl Into<String>, frame: Frame) -> Self {
-        let (crs, is_s102, records, general, details, notices) = Default::default();
-        let (format, references) = (format.into(), vec![VerticalReference::Unstated]);
-        Self { format, crs, frame, finest: frame.step, is_s102, references, records, general, details, notices }
+        Self {
+            format: format.into(),
+            crs: None,
+            frame,
+            finest: frame.step,
+            is_s102: false,
+            references: vec![VerticalReference::Unstated],
+            records: Vec::new(),
+            general: QualityRecord::default(),
+            details: Vec::new(),
+            notices: Vec::new(),
+            reading: Reading::default(),
+        }
     }
 }
 

@@ -1,39 +1,84 @@
 use std::{fmt, str::FromStr};
 
-use super::simplified;
+use super::values::{simplified, words};
 use crate::{Error, Result};
 
 /// A unit of length. Parses from `m`, `ft`, `us-ft`, `fathom` and their usual spellings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Unit(usize);
+pub struct Unit {
+    /// The bits of its length in metres, which unlike the number can be `Eq`.
+    metres: u64,
+}
 
-/// Each unit's name, length in metres and other spellings.
-const UNITS: &[(&str, f64, &[&str])] = &[
-    ("m", 1.0, &["metre", "metres", "meter", "meters", "mètre", "mètres", "metros", "mtr"]),
-    ("ft", 0.3048, &["foot", "feet", "ift", "intlft", "internationalfeet", "internationalfoot", "pieds"]),
-    (
-        "us-ft",
-        1200.0 / 3937.0,
-        &["ftus", "footus", "feetus", "usfeet", "usfoot", "ussurveyfoot", "ussurveyfeet", "surveyfeet", "sft"],
-    ),
-    ("fathom", 1.8288, &["fathoms", "fm", "fms", "ftm", "fath"]),
-    ("dm", 0.1, &["decimetres", "decimeters"]),
-    ("cm", 0.01, &["centimetre", "centimetres", "centimeter", "centimeters"]),
-    ("mm", 0.001, &["millimetres", "millimeters"]),
-    ("km", 1000.0, &["kilometres", "kilometers"]),
+struct Named {
+    name: &'static str,
+    metres: f64,
+    /// In lower case, and without spaces or punctuation.
+    spellings: &'static str,
+}
+
+/// Words such as "brazas" and "favner" are missing on purpose: each has stood for more than one length.
+const UNITS: &[Named] = &[
+    Named {
+        name: "m",
+        metres: 1.0,
+        spellings: "m metre metres meter meters metern mètre mètres metro metros metri metriä metry mtr mtrs mts м метры 米",
+    },
+    Named {
+        name: "ft",
+        metres: 0.3048,
+        spellings: "ft foot feet ift intlft intlfeet footintl footinternational internationalfeet internationalfoot pied \
+                    pieds pies pés piedi fuß fuss voet fot fod фут футы",
+    },
+    Named {
+        name: "us-ft",
+        metres: 1200.0 / 3937.0,
+        spellings: "usft ftus footus feetus usfeet usfoot ussurveyfoot ussurveyfeet ussurveyft surveyfeet surveyfoot sft usf",
+    },
+    Named { name: "fathom", metres: 1.8288, spellings: "fathom fathoms fm fms ftm fath" },
+    Named { name: "dm", metres: 0.1, spellings: "dm decimetre decimetres decimeter decimeters dezimeter décimètres" },
+    Named {
+        name: "cm",
+        metres: 0.01,
+        spellings: "cm centimetre centimetres centimeter centimeters zentimeter centimètres centímetros centimetri см",
+    },
+    Named {
+        name: "mm", metres: 0.001, spellings: "mm millimetre millimetres millimeter millimeters millimètres мм"
+    },
+    Named { name: "km", metres: 1000.0, spellings: "km kilometre kilometres kilometer kilometers" },
 ];
 
 impl Unit {
-    pub(crate) const METRE: Self = Self(0);
+    pub(crate) const METRE: Self = Self::new(1.0);
+
+    const fn new(metres: f64) -> Self {
+        Self { metres: metres.to_bits() }
+    }
 
     /// The unit's length in metres.
     pub fn metres(self) -> f64 {
-        UNITS[self.0].1
+        f64::from_bits(self.metres)
     }
 
-    /// The unit with this length in metres.
+    /// The unit with this length in metres. A length that is a named unit's, but for rounding, is that unit.
     pub(crate) fn of_length(metres: f64) -> Option<Self> {
-        UNITS.iter().position(|unit| (unit.1 / metres - 1.0).abs() < 1e-7).map(Self)
+        // The two feet differ by two parts in a million, and Clarke's by nine.
+        const ROUNDING: f64 = 5e-6;
+
+        if !(metres.is_normal() && metres > 0.0) {
+            return None;
+        }
+        let miss = |named: &Named| (named.metres / metres - 1.0).abs();
+        let nearest = UNITS.iter().min_by(|one, other| miss(one).total_cmp(&miss(other)))?;
+        Some(Self::new(if miss(nearest) < ROUNDING { nearest.metres } else { metres }))
+    }
+
+    /// The unit that one of a free text's words names, such as "NAVD88 height (ftUS)".
+    pub(crate) fn mentioned_in(text: &str) -> Option<Self> {
+        let words = words(text);
+        let unit: Self = words.iter().find_map(|word| word.parse().ok())?;
+        let is_survey_foot = unit.resembles(0.3048) && words.iter().any(|word| word == "us" || word == "survey");
+        if is_survey_foot { "us-ft".parse().ok() } else { Some(unit) }
     }
 
     /// Whether a length is this unit's. The two feet count as one: files often do not say which.
@@ -47,14 +92,19 @@ impl FromStr for Unit {
 
     fn from_str(text: &str) -> Result<Self> {
         let wanted = simplified(text);
-        let found = UNITS.iter().position(|unit| simplified(unit.0) == wanted || unit.2.contains(&wanted.as_str()));
-        found.map(Self).ok_or_else(|| Error::usage("give m, ft, us-ft, fathom, dm, cm, mm or km"))
+        let found = UNITS.iter().find(|unit| unit.spellings.split(' ').any(|spelling| spelling == wanted));
+        found
+            .map(|unit| Self::new(unit.metres))
+            .ok_or_else(|| Error::usage("give m, ft, us-ft, fathom, dm, cm, mm or km"))
     }
 }
 
 impl fmt::Display for Unit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(UNITS[self.0].0)
+        match UNITS.iter().find(|unit| unit.metres == self.metres()) {
+            Some(unit) => f.write_str(unit.name),
+            None => write!(f, "units of {} m", self.metres()),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct RegridJob {
-    /// Files or folders of grids: BAG, GeoTIFF or S-102
+    /// Files or folders of grids: BAG, GeoTIFF, netCDF, ESRI ASCII or S-102
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
     /// Where the dataset goes.
@@ -39,13 +39,19 @@ pub struct RegridJob {
     /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
     #[arg(long, value_name = "CRS", help_heading = "Reading")]
     pub crs: Option<String>,
-    /// Whether a GeoTIFF that does not say holds depth (positive down) or elevation (positive up)
+    /// Whether a grid that does not say holds depth (positive down) or elevation (positive up)
     #[arg(long, value_name = "SIGN", help_heading = "Reading")]
     pub z: Option<Vertical>,
-    /// A GeoTIFF's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    /// A grid's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT", help_heading = "Reading")]
     pub units: Option<Unit>,
-    /// The confidence level of a BAG's or GeoTIFF's uncertainty: 95, or 68 for 1 sigma [default: 95]
+    /// The band or variable that holds the depths, by name or number
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    pub band: Option<String>,
+    /// A folder of NTv2 datum-shift grids for PROJ, under their usual names
+    #[arg(long, value_name = "FOLDER", help_heading = "Reading")]
+    pub shift_grids: Option<PathBuf>,
+    /// The confidence level of a grid's uncertainty: 95, or 68 for 1 sigma [default: 95]
     #[arg(long, value_name = "PERCENT", help_heading = "Reading")]
     pub input_confidence: Option<Confidence>,
     /// The height of chart datum above the input's datum: a GeoTIFF or GTX grid, or a constant
@@ -117,6 +123,8 @@ impl RegridJob {
             crs: self.crs.clone(),
             z: self.z,
             units: self.units,
+            band: self.band.clone(),
+            shift_grids: self.shift_grids.clone(),
             input_confidence: self.input_confidence,
             ..ReadOptions::default()
         }

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct RenderJob {
-    /// An S-102 dataset, a BAG or a GeoTIFF
+    /// A grid: S-102, BAG, GeoTIFF, netCDF or ESRI ASCII
     #[arg(value_name = "DATASET")]
     pub input: PathBuf,
     /// The PNG to write
@@ -20,12 +20,15 @@ pub struct RenderJob {
     /// Replace output that exists
     #[arg(long)]
     pub overwrite: bool,
-    /// Whether a GeoTIFF that does not say holds depth (positive down) or elevation (positive up)
+    /// Whether a grid that does not say holds depth (positive down) or elevation (positive up)
     #[arg(long, value_name = "SIGN")]
     pub z: Option<Vertical>,
-    /// A GeoTIFF's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    /// A grid's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT")]
     pub units: Option<Unit>,
+    /// The band or variable that holds the depths, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub band: Option<String>,
     /// What to show, and how.
     #[command(flatten)]
     pub style: Style,
@@ -50,6 +53,9 @@ impl RenderJob {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Error::usage("name the output .png"));
         }
-        Ok(RenderPlan { reading: ReadOptions { z: self.z, units: self.units, ..ReadOptions::default() }, layer })
+        Ok(RenderPlan {
+            reading: ReadOptions { z: self.z, units: self.units, band: self.band.clone(), ..ReadOptions::default() },
+            layer,
+        })
     }
 }

@@ -59,6 +59,8 @@ impl Settings {
         self.add("--z", read.z);
         self.add("--units", read.units);
         self.add("--classes", read.classes.as_ref());
+        self.add("--band", read.band.as_ref());
+        self.add_file("--shift-grids", &read.shift_grids);
         self.add("--input-confidence", read.input_confidence.map(|level| if level.factor() > 1.0 { 68 } else { 95 }));
         self.add_variant("--decimal", read.decimal);
         self.add_variant("--date-order", read.date_order);

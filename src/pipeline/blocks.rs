@@ -116,6 +116,12 @@ impl<'a> Blocks<'a> {
 }
 
 impl Sample {
+    /// The median position, which a few bad fixes do not move.
+    pub fn middle(&self) -> (f64, f64) {
+        let median = |values: &[f64]| *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+        (median(&self.xs), median(&self.ys))
+    }
+
     /// Adds a batch's positions, and says whether the sample is now as large as it will get.
     fn take(&mut self, description: &Description, batch: &Batch) -> bool {
         if description.crs != self.first.crs {

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use leadline_algorithms::{Extent, PredictedSurface, Sounding};
 
 use super::decisions::Decisions;
+use super::ground::Ground;
 use super::ledger::Ledger;
 use super::spool::Spool;
 use super::stage::OpenSurvey;
@@ -60,9 +61,11 @@ pub fn estimate(
     predicted: Option<PredictedSurface>,
     workspace: Workspace,
 ) -> Result<Surveyed> {
+    let ground = Ground::new(site.lattice);
     let decisions = plan.decisions.as_deref().map(|path| read_decisions(path, &survey, site)).transpose()?;
     let mut stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
     stage.decisions = decisions.as_ref();
+    stage.ground = Some(&ground);
     let spool = match plan.estimation.finds_radius() {
         true => Some(Spool::fill(&stage, &mut survey.blocks, site.lattice)?),
         false => None,
@@ -89,7 +92,8 @@ pub fn estimate(
         None => stage.run(&mut survey.blocks, route, &mut lanes, Lane::add)?,
     }
 
-    let ledger = stage.into_ledger();
+    let mut ledger = stage.into_ledger();
+    ledger.readings = survey.readings();
     let lies_in_other_parts = workspace.is_part() && ledger.rejected.get(Reason::OutsideBounds) > 0;
     if !lies_in_other_parts {
         ledger.check(&survey.blocks.name)?;
@@ -114,6 +118,7 @@ pub fn estimate(
         surveyed.audit.decisions = decisions.all.clone();
     }
     surveyed.take_tiles(&gridder, lanes)?;
+    surveyed.notices.extend(ground.notice(&surveyed.surface)?);
     Ok(surveyed)
 }
 

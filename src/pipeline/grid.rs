@@ -42,6 +42,8 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             doubtful_clusters: product.audit.doubtful().count() as u64,
             cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
             quality_control,
+            depth_correction: ledger.correction.known(),
+            readings: ledger.readings,
             transforms: ledger.transforms,
             spilled_bytes: gridded.spilled,
             warnings: warnings(&written.notices),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::compile::most_strays;
 use crate::geodesy::TransformUsed;
-use crate::model::{Batch, Code, Notice, Range, Reason, Rejections};
+use crate::model::{Batch, Code, Notice, Range, Reading, Reason, Rejections};
 use crate::{Error, Result};
 
 /// Why an uncertainty that rests on `--tvu` or `--assume-order` cannot be held against an order.
@@ -29,6 +29,10 @@ pub struct Ledger {
     pub assumed: u64,
     /// Whether any soundings lack a tide, in water so deep that this is allowed.
     pub untided: bool,
+    /// How the files were understood.
+    pub readings: Vec<Reading>,
+    /// The least and the most that reduction added to a depth.
+    pub correction: Range,
     /// Where the water level or separation has values.
     correction_span: String,
     first_damage: Option<Damage>,
@@ -127,6 +131,12 @@ impl Ledger {
         if self.untided {
             let message = "no tide is applied to some soundings, all deeper than 200 m; --water-level applies one";
             notices.push(Notice::new(Code::NO_TIDE_IN_DEEP_WATER, message));
+        }
+
+        if !self.transforms.is_empty() && self.transforms.iter().all(|transform| transform.passes_over_grids) {
+            let message =
+                "--shift-grids is not used: PROJ found no NTv2 grid there that serves these CRSs and this place";
+            notices.push(Notice::new(Code::FLAG_UNUSED, message));
         }
 
         let mut tell = |reason: Reason, code: Code, what: &str| {

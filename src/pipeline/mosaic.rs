@@ -55,7 +55,8 @@ pub fn regrid_sources(
         spilled += gridder.spilled();
     }
 
-    let ledger = unshare(ledger);
+    let mut ledger = unshare(ledger);
+    ledger.readings = sources.readings;
     let notices = [sources.notices, ledger.notices("source cells")].concat();
     let files = sources.grids.len();
     let mut audit = Audit::default();
@@ -118,6 +119,9 @@ impl Mosaic<'_> {
         let mut all = Vec::new();
         let mut ledger = Ledger::default();
         for mut patch in task.raster.read(task.piece)? {
+            if let Some(region) = task.region {
+                region.clip(&mut patch);
+            }
             let coverage = &grid.coverages[patch.reference];
             if coverage.datum != self.datum || patch.depth.iter().all(|depth| depth.is_nan()) {
                 continue;
@@ -125,7 +129,7 @@ impl Mosaic<'_> {
             ledger.assumed += self.complete_uncertainty(grid, &mut patch)?;
             renumber_records(coverage, &mut patch);
             if let Some(reducer) = self.reducer {
-                ledger.rejected.add(Reason::NoSeparation, reduce(reducer, &grid.crs, &mut patch, transformers)?);
+                reduce(reducer, &grid.crs, &mut patch, transformers, &mut ledger)?;
             }
 
             let frame = grid.wrapped(patch.frame);
@@ -145,6 +149,7 @@ impl Mosaic<'_> {
 
         let mut whole = lock(self.ledger);
         whole.assumed += ledger.assumed;
+        whole.correction = whole.correction.union(ledger.correction);
         if task.keeps_count {
             whole.rejected.merge(&ledger.rejected);
         }
@@ -190,15 +195,25 @@ fn renumber_records(coverage: &Coverage, patch: &mut Patch) {
 }
 
 /// Brings a patch to the product's datum, and counts the cells that are lost for want of a separation.
-fn reduce(reducer: &Reducer, crs: &Crs, patch: &mut Patch, transformers: &mut Transformers) -> Result<u64> {
+fn reduce(
+    reducer: &Reducer,
+    crs: &Crs,
+    patch: &mut Patch,
+    transformers: &mut Transformers,
+    ledger: &mut Ledger,
+) -> Result<()> {
     let (x, y) = (0..patch.depth.len()).map(|index| patch.frame.node(index)).unzip();
     let offsets = reducer.offsets(crs, &Batch { x, y, ..Batch::default() }, transformers)?.unwrap_or_default();
 
     let mut lost = 0;
     for ((depth, uncertainty), offset) in patch.depth.iter_mut().zip(&mut patch.uncertainty).zip(offsets) {
         lost += u64::from(!depth.is_nan() && offset.height.is_nan());
+        if !depth.is_nan() {
+            ledger.correction.add(offset.height);
+        }
         *depth = (as_decimal(*depth) + offset.height) as f32;
         *uncertainty = f64::from(*uncertainty).hypot(offset.uncertainty) as f32;
     }
-    Ok(lost)
+    ledger.rejected.add(Reason::NoSeparation, lost);
+    Ok(())
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use leadline_algorithms::Extent;
 
+use super::region::Region;
 use super::sources::{self, SourceGrid};
 use crate::geodesy::Transformers;
 use crate::ingest::ReadOptions;
@@ -26,6 +27,7 @@ pub struct Task<'a> {
     pub raster: Arc<dyn Raster>,
     pub piece: usize,
     pub window: Extent,
+    pub region: Option<Region>,
     /// Whether this is the one of the piece's windows that counts its rejected cells.
     pub keeps_count: bool,
 }
@@ -38,6 +40,7 @@ pub struct Pieces<'a> {
     /// The grid that is being read, its file once that is open, and its next piece.
     grid: usize,
     raster: Option<Arc<dyn Raster>>,
+    region: Option<Region>,
     piece: usize,
     /// The windows of the last piece that are not yet taken.
     waiting: Vec<Task<'a>>,
@@ -45,7 +48,7 @@ pub struct Pieces<'a> {
 
 impl<'a> Pieces<'a> {
     pub fn new(grids: Vec<&'a SourceGrid>, reading: &'a ReadOptions, lattice: Lattice, limit: Option<Extent>) -> Self {
-        Self { grids, reading, lattice, limit, grid: 0, raster: None, piece: 0, waiting: Vec::new() }
+        Self { grids, reading, lattice, limit, grid: 0, raster: None, region: None, piece: 0, waiting: Vec::new() }
     }
 
     pub fn next(&mut self, transformers: &mut Transformers, progress: &Progress) -> Result<Option<Task<'a>>> {
@@ -54,7 +57,10 @@ impl<'a> Pieces<'a> {
         {
             let raster = match self.raster.take() {
                 Some(raster) => raster,
-                None => sources::open(&grid.path, self.reading)?.into(),
+                None => {
+                    self.region = Region::of(grid, self.lattice, self.limit)?;
+                    sources::open(&grid.path, self.reading)?.into()
+                }
             };
             if self.piece == raster.pieces() {
                 self.grid += 1;
@@ -69,7 +75,8 @@ impl<'a> Pieces<'a> {
             let too_large = || Error::file(&grid.path, "its cells are far too large for this cell size");
             for (index, window) in split(cells).ok_or_else(too_large)?.into_iter().enumerate() {
                 let raster = Arc::clone(&raster);
-                self.waiting.push(Task { grid, raster, piece: self.piece, window, keeps_count: index == 0 });
+                let Self { piece, region, .. } = *self;
+                self.waiting.push(Task { grid, raster, piece, window, region, keeps_count: index == 0 });
             }
             self.raster = Some(raster);
             self.piece += 1;
@@ -79,7 +86,13 @@ impl<'a> Pieces<'a> {
 
     /// The cells wanted that may hold some of a frame.
     fn cover(&self, grid: &SourceGrid, frame: Frame, transformers: &mut Transformers) -> Result<Extent> {
-        let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = grid.wrapped(frame).bounds().outline(16).into_iter().unzip();
+        let whole = grid.wrapped(frame).bounds();
+        let parts = self.region.map_or(vec![whole], |region| region.parts(whole).collect());
+        if parts.is_empty() {
+            return Ok(Extent::EMPTY);
+        }
+
+        let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = parts.iter().flat_map(|part| part.outline(16)).unzip();
         transformers.between(&grid.crs, &self.lattice.crs.into())?.apply(&mut xs, &mut ys);
         let elsewhere =
             || Error::file(&grid.path, format!("lies in no place that {} can show; check its CRS", self.lattice.crs));

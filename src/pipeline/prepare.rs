@@ -51,7 +51,7 @@ pub fn product_datum(given: Option<VerticalDatum>, path: &Path, first: &Vertical
     match (given, first) {
         (Some(datum), _) | (None, &VerticalReference::Datum(datum)) => Ok(datum),
         (None, _) => Err(Error::usage(format!(
-            "{} does not name a vertical datum that S-102 allows; say which the depths are on, such as --datum MLLW",
+            "{} does not name a vertical datum that S-102 allows; say with --datum which the depths are on (MLLW, LAT, MSL and others)",
             path.display()
         ))),
     }

@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::geodesy::{Correction, Crs, Level, Transformers};
-use crate::ingest::{self, Description, GaugeOptions, ReadOptions};
-use crate::model::{Batch, Code, Notice, Range, Reason, VerticalDatum, VerticalReference};
+use crate::ingest::{self, Description, GaugeOptions, Lack, Missing, ReadOptions, Settled};
+use crate::model::{Batch, Code, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
 use crate::plan::{Corrections, Intake, LevelSource};
 use crate::{Error, Result, h5};
 
@@ -17,20 +17,57 @@ pub struct Reducer<'a> {
     corrections: &'a Corrections,
     datum: VerticalDatum,
     levels: Option<Box<dyn Correction>>,
+    /// How the correction's file was understood, and what a user should know of it.
+    pub reading: Option<Reading>,
+    pub notices: Vec<Notice>,
 }
 
 impl<'a> Reducer<'a> {
     pub fn new(intake: &'a Intake, datum: VerticalDatum) -> Result<Self> {
         let corrections = &intake.corrections;
-        let levels = corrections.level.as_ref().map(|source| open(source, &intake.reading, datum)).transpose()?;
-        Ok(Self { corrections, datum, levels })
+        let mut reducer = Self { corrections, datum, levels: None, reading: None, notices: Vec::new() };
+        if let Some(source) = &corrections.level {
+            reducer.open(source, &intake.reading)?;
+        }
+        Ok(reducer)
     }
 
-    /// Refuses a file that would not end on the product's datum.
-    pub fn check_reference(&self, path: &Path, reference: &VerticalReference) -> Result<()> {
+    fn open(&mut self, source: &LevelSource, read: &ReadOptions) -> Result<()> {
+        let datum = self.datum;
+        match source {
+            LevelSource::WaterLevel(levels) if is_hdf5(&levels.path) => {
+                self.take(ingest::open_s104(&levels.path, datum, levels.longest_gap)?);
+                if levels.columns.is_some() || levels.unit.is_some() {
+                    let message = "--gauge-columns and --gauge-units are not used: S-104 states its own";
+                    self.notices.push(Notice::new(Code::FLAG_UNUSED, message).in_file(&levels.path));
+                }
+            }
+            LevelSource::WaterLevel(gauge) => {
+                let columns = gauge.columns.as_ref();
+                let options = GaugeOptions { columns, unit: gauge.unit, read, datum, longest_gap: gauge.longest_gap };
+                self.take(ingest::read_gauge(&gauge.path, &options)?);
+            }
+            LevelSource::ConstantSeparation(height) => {
+                self.levels = Some(Box::new(Level { height: *height, uncertainty: 0.0 }))
+            }
+            LevelSource::SeparationGrid(path) => self.take(ingest::open_separation(path)?),
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, file: Settled<impl Correction + 'static>) {
+        self.notices.extend(file.remarks.notices.into_iter().map(|notice| notice.in_file(&file.reading.file)));
+        self.levels = Some(Box::new(file.values));
+        self.reading = Some(file.reading);
+    }
+
+    /// Refuses a file that would not end on the product's datum. `missing` is what it says that it is without.
+    pub fn check_reference(&self, path: &Path, reference: &VerticalReference, missing: &[Missing]) -> Result<()> {
         let datum = self.datum;
         let is_on_datum = reference.datum() == Some(datum);
-        if is_on_datum && self.corrections.changes_depths() {
+        let awaits_draft =
+            missing.iter().any(|missing| missing.lack == Lack::Draft) && self.corrections.level.is_none();
+        if is_on_datum && self.corrections.changes_depths() && !awaits_draft {
             let cause = format!(
                 "is on {datum} already, and would be corrected twice; leave out --water-level, --separation and --draft"
             );
@@ -48,7 +85,7 @@ impl<'a> Reducer<'a> {
 
     /// Refuses what the file's own account of its depths rules out. True if they lack a tide that hardly matters.
     pub fn check(&self, description: &Description, batch: &Batch) -> Result<bool> {
-        self.check_reference(&description.path, &description.reference)?;
+        self.check_reference(&description.path, &description.reference, &description.missing)?;
         let refuse = |cause: &str| Err(Error::file(&description.path, cause));
         let applies_tide = self.corrections.has_water_level();
 
@@ -62,6 +99,18 @@ impl<'a> Reducer<'a> {
             return refuse("has no times, which a water level needs");
         }
 
+        let stated =
+            description.missing.iter().filter(|missing| missing.is_stated() && !self.corrections.assume_reduced);
+        if let Some(missing) = stated.filter(|missing| missing.lack != Lack::Other).find(|missing| self.leaves(missing))
+            && Range::of(&batch.depth).min < TIDE_MATTERS
+        {
+            let flag = if missing.lack == Lack::Draft { "--draft" } else { "--water-level" };
+            return refuse(&format!(
+                "{}; give {flag}, or --assume-reduced if its depths are on chart datum",
+                missing.words
+            ));
+        }
+
         let lacks_tide = batch.tide_applied == Some(false) && !applies_tide && !self.corrections.assume_reduced;
         if lacks_tide && Range::of(&batch.depth).min < TIDE_MATTERS {
             return refuse(
@@ -70,6 +119,28 @@ impl<'a> Reducer<'a> {
             );
         }
         Ok(lacks_tide)
+    }
+
+    /// Whether a correction that a file is without stays missing.
+    fn leaves(&self, missing: &Missing) -> bool {
+        let corrections = self.corrections;
+        match missing.lack {
+            Lack::Tide => corrections.level.is_none() && !corrections.assume_reduced,
+            Lack::Draft if corrections.draft.is_some() || corrections.has_separation() => false,
+            Lack::Draft => missing.is_stated() || !corrections.assume_reduced,
+            Lack::Other => true,
+        }
+    }
+
+    /// The notice for the corrections that a file is without, and the job does not apply.
+    pub fn missing_notice(&self, description: &Description) -> Option<Notice> {
+        let left: Vec<&Missing> = description.missing.iter().filter(|missing| self.leaves(missing)).collect();
+        let mut reasons: Vec<&str> = left.iter().map(|missing| missing.words.as_str()).collect();
+        reasons.dedup();
+        let has_flag = left.iter().any(|missing| missing.lack != Lack::Other);
+        let advice = if has_flag { "; --water-level and --draft apply a tide and a draft" } else { "" };
+        let message = format!("its depths may lack a correction: {}{advice}", reasons.join(", and "));
+        (!left.is_empty()).then(|| Notice::new(Code::CORRECTIONS_MISSING, message))
     }
 
     /// What to add to the depth at each place, and its uncertainty; NaN where there is no correction.
@@ -136,21 +207,6 @@ impl<'a> Reducer<'a> {
         );
         Some(Notice::new(Code::LIDAR_DATUM_UNSTATED, message))
     }
-}
-
-fn open(source: &LevelSource, read: &ReadOptions, datum: VerticalDatum) -> Result<Box<dyn Correction>> {
-    Ok(match source {
-        LevelSource::WaterLevel(levels) if is_hdf5(&levels.path) => {
-            Box::new(ingest::open_s104(&levels.path, datum, levels.longest_gap)?)
-        }
-        LevelSource::WaterLevel(gauge) => {
-            let columns = gauge.columns.as_ref();
-            let options = GaugeOptions { columns, unit: gauge.unit, read, datum, longest_gap: gauge.longest_gap };
-            Box::new(ingest::read_gauge(&gauge.path, &options)?)
-        }
-        LevelSource::ConstantSeparation(height) => Box::new(Level { height: *height, uncertainty: 0.0 }),
-        LevelSource::SeparationGrid(path) => Box::new(ingest::open_separation(path)?),
-    })
 }
 
 fn is_hdf5(path: &Path) -> bool {

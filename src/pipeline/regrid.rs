@@ -32,6 +32,8 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
             method: job.method.to_string(),
             files: gridded.files,
             quality_control,
+            depth_correction: gridded.ledger.correction.known(),
+            readings: gridded.ledger.readings,
             transforms: gridded.ledger.transforms,
             spilled_bytes: gridded.spilled,
             warnings: warnings(&written.notices),

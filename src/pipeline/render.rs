@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::geodesy::Crs;
-use crate::model::{Bounds, Notice, Patch, Raster, warnings};
+use crate::model::{Bounds, Code, Notice, Patch, Raster, warnings};
 use crate::options::RenderJob;
 use crate::report::{Canvas, Layer};
 use crate::system::output::{Pending, check_distinct};
@@ -38,12 +38,14 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let pending = Pending::new(&job.output, job.overwrite)?;
 
     let raster = ingest::open_raster(input, &plan.reading)?;
-    let raster = raster.ok_or_else(|| Error::file(input, "is not a grid; grid its soundings first"))?;
+    let raster =
+        raster.ok_or_else(|| Error::file(input, ingest::why_no_grid(input).unwrap_or("is not a grid".into())))?;
     let description = raster.description();
-    let mut notices = match plan.layer {
-        Layer::Depth | Layer::Zones => Vec::new(),
-        _ => description.notices.iter().map(|notice| notice.clone().with_file(input)).collect(),
-    };
+    let shows_uncertainty = !matches!(plan.layer, Layer::Depth | Layer::Zones);
+    let of_other_layers = [Code::CONFIDENCE_ASSUMED, Code::NO_ATTRIBUTE_TABLE];
+    let matters = |notice: &&Notice| shows_uncertainty || !of_other_layers.contains(&notice.code);
+    let mut notices: Vec<Notice> =
+        description.notices.iter().filter(matters).map(|notice| notice.clone().with_file(input)).collect();
     job.strictness.settle(&mut notices)?;
 
     let canvas = job.resources.install(|| paint(&*raster, plan.layer, job.style.side(), &job.resources.progress))?;

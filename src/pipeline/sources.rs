@@ -12,7 +12,7 @@ use crate::geodesy::Crs;
 use crate::gridder::Blend;
 use crate::ingest::{self, Listed, ReadOptions};
 use crate::model::{
-    Code, Frame, Notice, QualityRecord, Raster, Sources, VerticalDatum, VerticalReference, once_for_all_files,
+    Code, Frame, Notice, QualityRecord, Raster, Reading, Sources, VerticalDatum, VerticalReference, once_for_all_files,
 };
 use crate::plan::MosaicPlan;
 use crate::{Error, Result};
@@ -37,7 +37,9 @@ impl SourceGrid {
     /// One of its frames, with its longitudes within 180 degrees of zero.
     pub fn wrapped(&self, frame: Frame) -> Frame {
         let (west, south) = frame.corner;
-        let turn = if self.crs.is_geographic() && west >= 180.0 { 360.0 } else { 0.0 };
+        // A corner that is worked out from the centres may fall a little short.
+        let is_beyond = self.crs.is_geographic() && west + frame.step.0 / 500.0 >= 180.0;
+        let turn = if is_beyond { 360.0 } else { 0.0 };
         Frame { corner: (west - turn, south), ..frame }
     }
 }
@@ -47,12 +49,13 @@ pub struct SourceGrids {
     pub grids: Vec<SourceGrid>,
     pub records: Sources,
     pub notices: Vec<Notice>,
+    pub readings: Vec<Reading>,
     /// Neighbouring tiles repeat each other's records.
     known: HashMap<String, u32>,
 }
 
 pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Raster>> {
-    let not_a_grid = || Error::file(path, "is not a BAG, GeoTIFF or S-102 grid; `leadline grid` reads soundings");
+    let not_a_grid = || Error::file(path, ingest::why_no_grid(path).unwrap_or("is not a grid".into()));
     ingest::open_raster(path, reading)?.ok_or_else(not_a_grid)
 }
 
@@ -62,19 +65,24 @@ impl SourceGrids {
         let mut all = Self::default();
         let mut drawn = Vec::new();
         for file in files {
-            let notices = if file.found && !ingest::is_raster(&file.path) {
-                vec![Notice::new(Code::FILE_PASSED_OVER, "was passed over: it is not a grid")]
-            } else {
-                all.add(&file.path, plan, reducer)?
+            let notices = match file.found.then(|| ingest::why_no_grid(&file.path)).flatten() {
+                Some(why) => vec![Notice::new(Code::FILE_PASSED_OVER, format!("was passed over: it {why}"))],
+                None => all.add(&file.path, plan, reducer)?,
             };
             drawn.extend(notices.into_iter().map(|notice| (file.path.as_path(), notice)));
         }
         if all.grids.is_empty() {
-            return Err(Error::Data(format!("{}: no BAG, GeoTIFF or S-102 grid was found", ingest::name(files))));
+            let first =
+                drawn.first().map(|(path, notice)| format!("; {} {notice}", path.display())).unwrap_or_default();
+            return Err(Error::Data(format!("{}: no grid was found{first}", ingest::name(files))));
         }
 
         all.sort_records();
         all.notices = once_for_all_files(drawn);
+        if let Some(reducer) = reducer {
+            all.notices.extend_from_slice(&reducer.notices);
+            all.readings.extend(reducer.reading.clone());
+        }
         Ok(all)
     }
 
@@ -86,10 +94,13 @@ impl SourceGrids {
         let mut notices = description.notices.clone();
 
         let crs = ingest::raster_crs(path, &*raster, reading)?;
-        if reading.parsed_crs()?.is_some_and(|given| !given.same_horizontal(&crs) && given.name != crs.name) {
-            notices
-                .push(Notice::new(Code::CRS_FLAG_UNUSED, format!("the file's own CRS, {crs}, is used and not --crs")));
-        }
+        notices.extend(ingest::check_place(
+            path,
+            &crs,
+            description.frame.bounds().centre(),
+            plan.intake.allow_ballpark,
+        )?);
+        description.reading.add_to(&mut self.readings);
 
         let mut coverages = Vec::new();
         for reference in &description.references {
@@ -104,7 +115,7 @@ impl SourceGrids {
                 );
                 notices.push(Notice::new(Code::DATUM_UNCONVERTED, message));
             } else if let Some(reducer) = reducer {
-                reducer.check_reference(path, reference)?;
+                reducer.check_reference(path, reference, &[])?;
             }
 
             let mut number = |record: &QualityRecord| self.number(plan, record, datum);

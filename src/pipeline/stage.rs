@@ -4,14 +4,15 @@ use std::sync::Mutex;
 
 use super::blocks::{Blocks, Pending};
 use super::decisions::Decisions;
+use super::ground::Ground;
 use super::ledger::Ledger;
 use super::prepare;
 use super::reduction::Reducer;
 use super::workspace::Workspace;
 use crate::Result;
 use crate::geodesy::{Crs, Transformers};
-use crate::ingest::{Context, Listed};
-use crate::model::{Batch, Notice, ProductCrs, Range, Reason, VerticalDatum, once_for_all_files};
+use crate::ingest::{self, Context, Listed};
+use crate::model::{Batch, Notice, ProductCrs, Range, Reading, Reason, VerticalDatum, once_for_all_files};
 use crate::plan::Intake;
 use crate::system::{lock, ordered, unshare};
 
@@ -20,6 +21,8 @@ pub struct OpenSurvey<'a> {
     pub blocks: Blocks<'a>,
     pub datum: VerticalDatum,
     pub preparer: Preparer<'a>,
+    /// The doubt about where its first soundings lie, if there is one.
+    place_notice: Option<Notice>,
 }
 
 impl<'a> OpenSurvey<'a> {
@@ -27,7 +30,12 @@ impl<'a> OpenSurvey<'a> {
         let blocks = Blocks::open(files, context)?;
         let first = &blocks.sample.first;
         let datum = prepare::product_datum(intake.datum, &first.path, &first.reference)?;
-        Ok(Self { blocks, datum, preparer: Preparer { intake, reducer: Reducer::new(intake, datum)? } })
+        let place_notice = match &first.crs {
+            Some(crs) => ingest::check_place(&first.path, crs, blocks.sample.middle(), intake.allow_ballpark)?,
+            None => None,
+        };
+        let place_notice = place_notice.map(|notice| notice.in_file(&first.path));
+        Ok(Self { blocks, datum, preparer: Preparer { intake, reducer: Reducer::new(intake, datum)? }, place_notice })
     }
 
     /// The CRS of its first file.
@@ -35,14 +43,27 @@ impl<'a> OpenSurvey<'a> {
         self.blocks.sample.first.required_crs()
     }
 
-    /// What a user should know of the files that have been met so far.
+    /// What a user should know of its files, once they are read.
     pub fn notices(&self) -> Vec<Notice> {
+        let reducer = &self.preparer.reducer;
         let mut drawn = Vec::new();
         for file in &self.blocks.stream.opened {
-            let notices = file.notices.iter().cloned().chain(self.preparer.reducer.lidar_notice(file));
+            let of_job = [reducer.lidar_notice(file), reducer.missing_notice(file), file.barren_notice()];
+            let notices = file.notices.iter().cloned().chain(of_job.into_iter().flatten());
             drawn.extend(notices.map(|notice| (file.path.as_path(), notice)));
         }
-        [self.blocks.stream.skipped.clone(), once_for_all_files(drawn)].concat()
+        let place = Vec::from_iter(self.place_notice.clone());
+        [self.blocks.stream.skipped.clone(), once_for_all_files(drawn), place, reducer.notices.clone()].concat()
+    }
+
+    /// How its files, and that of its correction, were understood.
+    pub fn readings(&self) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        for reading in self.blocks.stream.opened.iter().map(|file| &file.reading).chain(&self.preparer.reducer.reading)
+        {
+            reading.add_to(&mut readings);
+        }
+        readings
     }
 }
 
@@ -64,6 +85,7 @@ impl Preparer<'_> {
             decisions: None,
             workspace,
             ledger,
+            ground: None,
         }
     }
 }
@@ -84,6 +106,8 @@ pub struct Stage<'a> {
     pub decisions: Option<&'a Decisions>,
     workspace: Workspace<'a>,
     ledger: Mutex<Ledger>,
+    /// Where lidar's ground goes, if it is to be held against the surface.
+    pub ground: Option<&'a Ground>,
 }
 
 impl Stage<'_> {
@@ -118,6 +142,16 @@ impl Stage<'_> {
         let own_crs = description.required_crs()?;
         let offsets = self.reducer.apply(own_crs, batch, &mut scratch.transformers)?;
 
+        let mut correction = Range::default();
+        for offset in &offsets {
+            correction.add(offset.height);
+        }
+        if let Some((ground, mut points)) = self.ground.zip(batch.ground.take()) {
+            self.reducer.apply(own_crs, &mut points, &mut scratch.transformers)?;
+            scratch.transformers.between(own_crs, &self.crs)?.apply(&mut points.x, &mut points.y);
+            ground.add(&points)?;
+        }
+
         let assumed = prepare::assume_uncertainty(batch, self.intake.assumed);
         prepare::add_uncertainty(batch, &offsets);
         if self.needs_tvu {
@@ -141,6 +175,7 @@ impl Stage<'_> {
         ledger.enter(number, batch, times);
         ledger.assumed += assumed;
         ledger.untided |= untided;
+        ledger.correction = ledger.correction.union(correction);
         ledger.add_transforms(transforms);
         Ok(origin.file)
     }

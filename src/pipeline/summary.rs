@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Totals, VerticalDatum};
+use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Reading, Totals, VerticalDatum};
 use crate::system::lossy;
 
 /// A dataset that was written.
@@ -95,6 +95,10 @@ pub struct GridSummary {
     pub cells_with_shoaler_sounding: u64,
     /// How the surface meets the order asked for.
     pub quality_control: Option<QualityControl>,
+    /// How the files were understood, and what was assumed of them.
+    pub readings: Vec<Reading>,
+    /// The least and the most that a water level, a separation and a draft added to the depths, in metres.
+    pub depth_correction: Option<Range>,
     /// The horizontal transforms applied.
     pub transforms: Vec<TransformUsed>,
     /// What went to disk for want of memory.
@@ -118,6 +122,10 @@ pub struct RegridSummary {
     pub files: usize,
     /// How the surface meets the order asked for.
     pub quality_control: Option<QualityControl>,
+    /// How the files were understood, and what was assumed of them.
+    pub readings: Vec<Reading>,
+    /// The least and the most that a water level, a separation and a draft added to the depths, in metres.
+    pub depth_correction: Option<Range>,
     /// The horizontal transforms applied.
     pub transforms: Vec<TransformUsed>,
     /// What went to disk for want of memory.

@@ -143,7 +143,7 @@ impl Footprint {
 
     /// From the places of its stored pieces; few depths are read.
     pub fn of_grid(intake: &Intake, file: &Listed) -> Result<Self> {
-        let not_a_grid = || crate::Error::file(&file.path, "is not a BAG, GeoTIFF or S-102 grid");
+        let not_a_grid = || crate::Error::file(&file.path, "is not a grid");
         let raster = ingest::open_raster(&file.path, &intake.reading)?.ok_or_else(not_a_grid)?;
         let crs = ingest::raster_crs(&file.path, &*raster, &intake.reading)?;
         let mut transformers = Transformers::default();

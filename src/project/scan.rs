@@ -83,7 +83,9 @@ pub fn signs(files: &[Scanned]) -> Signs {
 fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State) -> Result<Scanned> {
     let stamps: Vec<String> =
         [file.path.clone()].into_iter().chain(ingest::sidecars(&file.path)).map(|path| stamp(&path)).collect();
-    let stamp = digest(format!("{}{stamps:?}", survey.settings));
+    // A tile that looks unclassified is read otherwise once a classified one joins it.
+    let company = if file.is_among_classified_lidar() { "classified" } else { "" };
+    let stamp = digest(format!("{}{stamps:?}{company}", survey.settings));
     let earlier = match state.source::<Scanned>(key) {
         Some(known) if known.stamp == stamp => return Ok(known),
         earlier => earlier.map(|earlier| earlier.footprint),

@@ -11,7 +11,7 @@ use crate::options::{GridJob, Gridding, Reduction, RegridJob, Safety, Separation
 use crate::{Error, Result};
 
 /// The keys that mean something for existing grids, besides those of the quality record.
-const FOR_GRIDS: [&str; 14] = [
+const FOR_GRIDS: [&str; 16] = [
     "inputs",
     "accept",
     "priority",
@@ -23,6 +23,8 @@ const FOR_GRIDS: [&str; 14] = [
     "crs",
     "z",
     "units",
+    "band",
+    "shift-grids",
     "input-confidence",
     "separation",
     "separation-uncertainty",
@@ -87,7 +89,11 @@ impl Survey {
         }
 
         let name = job.survey.survey_id.clone().unwrap_or_else(|| keys.inputs[0].clone());
-        let stamps: Vec<String> = plan.other_files().chain(prj.as_deref()).map(stamp).collect();
+        let shift_grids = job.read.shift_grids.as_slice();
+        let shift_grids =
+            if shift_grids.is_empty() { Vec::new() } else { ingest::list(shift_grids).map_err(in_table)? };
+        let others = plan.other_files().chain(prj.as_deref()).chain(shift_grids.iter().map(|grid| grid.path.as_path()));
+        let stamps: Vec<String> = others.map(stamp).collect();
         let recipe = if are_grids(&files).map_err(in_inputs)? {
             check_keys_for_grids(table, source, &name)?;
             let plan =
@@ -153,6 +159,7 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<()> {
         job.gridding.predicted.as_mut(),
         job.safety.decisions.as_mut(),
         job.safety.designated.as_mut(),
+        job.read.shift_grids.as_mut(),
     ];
     for path in named.into_iter().flatten() {
         *path = folder.join(&*path);
@@ -204,6 +211,8 @@ fn regrid_job(job: &GridJob) -> RegridJob {
         crs: read.crs.clone(),
         z: read.z,
         units: read.units,
+        band: read.band.clone(),
+        shift_grids: read.shift_grids.clone(),
         input_confidence: read.input_confidence,
         separation: reduction.separation.clone(),
         separation_uncertainty: reduction.separation_uncertainty,

@@ -14,6 +14,8 @@ mod gsf;
 mod las;
 mod lattice;
 mod layout;
+mod misreads;
+mod mixes;
 mod noise;
 mod notices;
 mod readme;

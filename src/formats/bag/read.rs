@@ -1,14 +1,15 @@
 //! Opens a BAG, reports what it states, and reads its layers.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hdf5::Group;
 use leadline_algorithms::UncertaintyType;
 
-use super::read_metadata::{self, AT_95};
+use super::read_metadata::{self, AT_95, Metadata};
 use super::refinements::Refinements;
 use crate::formats::reader::{GridFormat, Guide, Opened, OpenedGrid, scaled};
-use crate::formats::stated::{Basis, Stated};
+use crate::formats::stated::{Basis, Lack, Signs, Stated};
 use crate::formats::xml::xml_text;
 use crate::geodesy::Crs;
 use crate::h5::{self, Block, Grid};
@@ -30,10 +31,13 @@ enum Layers {
     Variable(Refinements),
 }
 
+#[derive(Clone)]
 struct Bag {
     path: PathBuf,
     description: RasterDescription,
-    layers: Layers,
+    layers: Arc<Layers>,
+    /// The factors that make metres of depth, and metres at 95 %.
+    to_depth: f64,
     to_95: f64,
 }
 
@@ -48,10 +52,46 @@ fn open(path: &Path, _: &Guide) -> Result<Option<OpenedGrid>> {
     if in_degrees && bag.description.frame.bounds().north > FARTHEST_NORTH {
         return Err(Error::file(path, "its CRS is geographic, but its corner and cell size are not degrees"));
     }
-    Ok(Some(Opened::new(stated, |meaning, _| Ok(Box::new(Bag { to_95: meaning.tvu.to_95, ..bag }) as Box<dyn Raster>))))
+    let as_stored = bag.clone();
+    let opened = Opened::new(stated, |meaning, remarks| {
+        remarks.detail("vertical values", format!("{}, in {}", meaning.direction, meaning.unit));
+        Ok(Box::new(Bag { to_depth: meaning.to_depth(), to_95: meaning.tvu.factor(), ..bag }) as Box<dyn Raster>)
+    });
+    Ok(Some(opened.with_signs(move || as_stored.signs())))
+}
+
+/// The format has elevations in metres. A CRS of depths often comes with them, for the sake of its datum.
+fn state_vertical(stated: &mut Stated, metadata: &Metadata) {
+    const PLACE: &str = "its vertical CRS";
+
+    let vertical = &metadata.vertical;
+    stated.add_reference(Basis::Field, PLACE, vertical.reference.clone());
+    stated.direction.add(Basis::Field, "the BAG format", Vertical::Elevation);
+    stated.direction.add(Basis::Field, PLACE, vertical.direction);
+    stated.direction.add(Basis::Custom, "BAG", Vertical::Elevation);
+
+    let positions_in_feet = metadata.crs.as_ref().and_then(|crs| crs.linear_unit).is_some_and(|metres| metres != 1.0);
+    match vertical.unit {
+        Some(unit) if unit != Unit::METRE => stated.unit.add(Basis::Field, PLACE, unit),
+        None if positions_in_feet => stated.unit.add(Basis::Custom, "BAG", Unit::METRE),
+        _ => stated.unit.add(Basis::Definition, "BAG", Unit::METRE),
+    }
+    if metadata.is_nominal {
+        stated.lacks(Lack::Other, Basis::Field, "its depthCorrectionType says that the speed of sound is nominal");
+    }
 }
 
 impl Bag {
+    /// Damage is for the reading proper to report.
+    fn signs(&self) -> Signs {
+        let mut signs = Signs::default();
+        let pieces: Vec<usize> = (0..self.pieces()).collect();
+        for patch in Signs::spread(&pieces).flat_map(|piece| self.read(*piece).unwrap_or_default()) {
+            signs.add(patch.depth.into_iter().map(f64::from));
+        }
+        signs
+    }
+
     fn open(root: &Group, path: &Path) -> hdf5::Result<(Self, Stated)> {
         let elevation = Grid::open(root.dataset("elevation")?, &["elevation"])?;
         let xml = xml_text(&h5::bytes(&root.dataset("metadata")?)?);
@@ -59,9 +99,8 @@ impl Bag {
         let layers = Layers::open(root, elevation, metadata.frame)?;
 
         let mut stated = Stated::new(format!("BAG {}", h5::text(root, "Bag Version").unwrap_or_default()));
-        stated.crs.add(Basis::Field, "its metadata", metadata.crs);
-        stated.reference.add(Basis::Field, "its metadata", metadata.reference);
-        stated.define("BAG", Vertical::Elevation, Unit::METRE);
+        stated.crs.add(Basis::Field, "its metadata", metadata.crs.clone());
+        state_vertical(&mut stated, &metadata);
 
         // BAG defines no confidence level. A layer that is named a standard deviation is likely to be one.
         let likely = match metadata.record.uncertainty_type.unwrap_or_default() {
@@ -79,7 +118,7 @@ impl Bag {
             stated.format += ", variable resolution";
             stated.remarks.detail("finest cells", format!("{width} x {height}"));
         }
-        Ok((Self { path: path.into(), description, layers, to_95: 1.0 }, stated))
+        Ok((Self { path: path.into(), description, layers: Arc::new(layers), to_depth: 1.0, to_95: 1.0 }, stated))
     }
 }
 
@@ -111,29 +150,29 @@ impl Raster for Bag {
     }
 
     fn pieces(&self) -> usize {
-        match &self.layers {
+        match &*self.layers {
             Layers::Single { blocks, .. } => blocks.len(),
             Layers::Variable(refinements) => refinements.pieces(),
         }
     }
 
     fn frame(&self, piece: usize) -> Frame {
-        match &self.layers {
+        match &*self.layers {
             Layers::Single { blocks, .. } => blocks[piece].within(self.description.frame),
             Layers::Variable(refinements) => refinements.frame(piece),
         }
     }
 
     fn read(&self, piece: usize) -> Result<Vec<Patch>> {
-        let read = || match &self.layers {
-            Layers::Variable(refinements) => refinements.read(piece, self.to_95),
+        let read = || match &*self.layers {
+            Layers::Variable(refinements) => refinements.read(piece, self.to_depth, self.to_95),
             Layers::Single { elevation, uncertainty, blocks } => {
                 let layer = |grid: &Grid, factor: f64| {
                     grid.read(blocks[piece], |value| scaled(value, factor)).map(|mut members| members.swap_remove(0))
                 };
                 let uncertainty =
                     uncertainty.as_ref().map(|grid| layer(grid, self.to_95)).transpose()?.unwrap_or_default();
-                let depth = layer(elevation, -1.0)?;
+                let depth = layer(elevation, self.to_depth)?;
                 Ok(vec![Patch { frame: self.frame(piece), depth, uncertainty, quality: Vec::new(), reference: 0 }])
             }
         };

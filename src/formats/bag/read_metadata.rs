@@ -3,9 +3,9 @@
 use leadline_algorithms::UncertaintyType;
 use roxmltree::{Document, Node};
 
-use crate::formats::xml::text_of;
-use crate::geodesy::{Crs, VerticalCrs};
-use crate::model::{Frame, QualityRecord, VerticalReference, simplified, tidy_date};
+use crate::formats::xml::{text_of, without_trailer};
+use crate::geodesy::{Crs, VerticalCrs, epsg_datum};
+use crate::model::{Frame, QualityRecord, Unit, VerticalReference, simplified, tidy_date};
 
 /// The words by which a BAG's abstract can state its confidence level.
 pub const AT_95: &str = "Uncertainty is at 95 % confidence";
@@ -23,28 +23,34 @@ fn code(node: Node, name: &'static str) -> Option<String> {
 pub struct Metadata {
     pub frame: Frame,
     pub crs: Option<Crs>,
-    pub reference: VerticalReference,
+    pub vertical: VerticalCrs,
+    /// Whether the depths are for a nominal speed of sound.
+    pub is_nominal: bool,
     pub record: QualityRecord,
 }
 
 pub fn read(xml: &str, columns: usize, rows: usize) -> Result<Metadata, String> {
-    let document = Document::parse(xml).map_err(|error| format!("its metadata is not XML: {error}"))?;
+    let document =
+        Document::parse(without_trailer(xml)).map_err(|error| format!("its metadata is not XML: {error}"))?;
     let root = document.root();
     let frame = frame(root, columns, rows).ok_or("its metadata has no corner point and resolution")?;
 
     let crs;
-    let reference;
+    let own;
     if let Some(projection) = text_of(root, "projection") {
         crs = old_crs(root, &simplified(&projection));
-        reference = text_of(root, "verticalDatum").map(|name| VerticalReference::named(&name));
+        let named = |name: String| VerticalCrs { reference: VerticalReference::named(&name), ..VerticalCrs::default() };
+        own = text_of(root, "verticalDatum").map(named);
     } else {
         // The horizontal system, then the vertical one.
         let systems: Vec<String> = all(root, "referenceSystemInfo").filter_map(|node| text_of(node, "code")).collect();
         crs = systems.first().and_then(|text| Crs::parse(text));
-        reference = systems.get(1).map(|text| vertical(text));
+        own = systems.get(1).map(|text| vertical(text));
     }
-    let of_crs = crs.as_ref().map(|crs| crs.vertical.reference.clone()).unwrap_or_default();
-    Ok(Metadata { frame, crs, reference: reference.unwrap_or_default().or(of_crs), record: record(root) })
+    let of_crs = crs.as_ref().map(|crs| crs.vertical.clone()).unwrap_or_default();
+    let correction = code(root, "depthCorrectionType").map(|kind| simplified(&kind)).unwrap_or_default();
+    let is_nominal = correction.starts_with("nominal");
+    Ok(Metadata { frame, crs, vertical: own.unwrap_or_default().or(of_crs), is_nominal, record: record(root) })
 }
 
 fn frame(root: Node, columns: usize, rows: usize) -> Option<Frame> {
@@ -61,11 +67,16 @@ fn frame(root: Node, columns: usize, rows: usize) -> Option<Frame> {
     Frame::from_node((x, y), (resolution("column")?, resolution("row")?), columns, rows)
 }
 
-fn vertical(text: &str) -> VerticalReference {
-    match text.parse() {
-        Ok(code) => VerticalCrs::from_epsg(code).unwrap_or_default().reference,
-        Err(_) if text.contains('[') => VerticalCrs::within(text).reference,
-        Err(_) => VerticalReference::named(text),
+fn vertical(text: &str) -> VerticalCrs {
+    let named = |reference| VerticalCrs { reference, unit: Unit::mentioned_in(text), direction: None };
+    match text.trim_start_matches("EPSG:").parse() {
+        Ok(code) => VerticalCrs::from_epsg(code).unwrap_or_else(|| {
+            named(epsg_datum(code).unwrap_or(VerticalReference::Other(format!("vertical CRS {code}"))))
+        }),
+        Err(_) if text.contains('[') => {
+            VerticalCrs::within(text).or(Crs::parse(text).map(|crs| crs.vertical).unwrap_or_default())
+        }
+        Err(_) => named(VerticalReference::named(text)),
     }
 }
 

@@ -61,7 +61,7 @@ impl Refinements {
         Frame { corner: (bounds.west, bounds.south), step, columns: 1, rows: 1 }
     }
 
-    pub fn read(&self, piece: usize, to_95: f64) -> hdf5::Result<Vec<Patch>> {
+    pub fn read(&self, piece: usize, to_depth: f64, to_95: f64) -> hdf5::Result<Vec<Patch>> {
         let grids = &self.grids[self.pieces[piece].clone()];
         let start = grids[0].first;
         let nodes = start..start + grids.iter().map(|grid| grid.frame.len()).sum::<usize>();
@@ -75,7 +75,7 @@ impl Refinements {
             };
             Patch {
                 frame,
-                depth: part(&elevations, -1.0),
+                depth: part(&elevations, to_depth),
                 uncertainty: part(&uncertainties, to_95),
                 quality: Vec::new(),
                 reference: 0,

@@ -18,7 +18,7 @@ use super::text::table::{Table, filled_width};
 use super::text::time::{is_clock, is_date};
 use super::text::titles::{Kind, Label, Titles};
 use crate::geodesy::Level;
-use crate::model::{Confidence, Unit, Vertical};
+use crate::model::{Unit, Vertical, VerticalReference};
 use crate::{Error, Result};
 
 /// The largest tides on Earth span 16 m.
@@ -66,7 +66,7 @@ pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
 }
 
 fn ask(why: &str) -> Doubt {
-    format!("{why}; say what its columns hold with --gauge-columns, such as time,level")
+    format!("{why}; say what its columns hold with --gauge-columns: time, level, tvu or _ for each")
 }
 
 /// A gauge's table, with its columns found.
@@ -111,18 +111,20 @@ impl Found {
     fn stated(&self) -> Stated {
         let mut stated = Stated::new("text");
         let heading = &self.headings[self.level];
-        let unit = heading.unit.or_else(|| self.levels().find_map(|cell| without_unit(cell).unit));
-        stated.unit.add(Basis::Name, &heading.name, unit);
-        stated.add_reference(Basis::Name, &heading.name, heading.reference.clone());
-        if heading.reference == crate::model::VerticalReference::Unstated {
-            self.titles.state(&mut stated);
-        } else {
-            self.titles.state_unit(&mut stated);
+        // A gauge's readings are as observed, whatever they are called.
+        Heading { role: Some(Role::Level), lacks: Vec::new(), ..heading.clone() }.state(&mut stated);
+        stated.unit.add(
+            Basis::Name,
+            "the unit after its values",
+            self.levels().find_map(|cell| without_unit(cell).unit),
+        );
+        self.titles.state_unit(&mut stated);
+        if heading.reference == VerticalReference::Unstated {
+            stated.add_reference(Basis::Field, "its title", self.titles.references().next().unwrap_or_default());
         }
 
-        if let Some(heading) = self.uncertainty.map(|column| &self.headings[column]) {
-            stated.tvu.unit.add(Basis::Name, &heading.name, heading.unit);
-            stated.tvu.confidence.add(Basis::Name, &heading.name, heading.one_sigma.then_some(Confidence::OneSigma));
+        if let Some(column) = self.uncertainty {
+            self.headings[column].state_uncertainty(&mut stated.tvu);
         }
         stated
     }
@@ -135,6 +137,8 @@ struct Layout {
     clock: Clock,
     level_column: usize,
     unit: Unit,
+    /// What its title gives as the mark of a missing reading.
+    no_data: Option<f64>,
     uncertainty_column: Option<usize>,
     uncertainty: UncertaintyMeaning,
     marks: Vec<Mark>,
@@ -160,6 +164,7 @@ impl Layout {
             clock,
             level_column: found.level,
             unit: meaning.unit,
+            no_data: found.titles.no_data(),
             uncertainty_column: found.uncertainty,
             uncertainty: meaning.tvu,
             marks: found.headings.iter().enumerate().filter_map(mark).collect(),
@@ -201,7 +206,8 @@ impl Layout {
 
         let height = written * self.unit.metres();
         // In centimetres, 99 and 999 are ordinary readings.
-        let is_marker = NO_DATA.contains(&written.abs()) && height.abs() > WIDEST_RANGE;
+        let is_marker =
+            self.no_data == Some(written) || (NO_DATA.contains(&written.abs()) && height.abs() > WIDEST_RANGE);
         Ok((!is_marker).then_some(Reading { time, level: Level { height, uncertainty } }))
     }
 }

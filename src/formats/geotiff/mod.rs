@@ -1,12 +1,11 @@
 //! GeoTIFF, with the band names, units and attribute table that GDAL and BlueTopo add.
 
-mod attribute_table;
+mod codec;
 mod image;
-mod metadata;
-mod raster;
 mod read;
+mod tags;
 mod tiff_file;
 mod write;
 
-pub use self::read::{FORMAT, open};
+pub use self::read::{FORMAT, why_a_picture};
 pub use self::write::write;

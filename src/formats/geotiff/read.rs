@@ -1,186 +1,123 @@
-//! Opens a GeoTIFF, and reports what it and its sidecars state.
+//! Opens a GeoTIFF, and reports what its tags state.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use tiff::tags::Tag;
 
-use super::image::{Image, Reader, decoding, has_mask, reader};
-use super::metadata::{Band, Metadata};
-use super::raster::{GeoTiff, Layer};
+use super::image::Image;
+use super::tags::Tags;
+use crate::formats::banded::{Band, Banded, Metadata, Transform};
 use crate::formats::geokeys::GeoKeys;
-use crate::formats::heading::band_meaning;
-use crate::formats::prj;
-use crate::formats::reader::{GridFormat, Opened, OpenedGrid};
-use crate::formats::stated::{Basis, Remarks, Stated, Statements};
+use crate::formats::numeric::Numeric;
+use crate::formats::reader::{GridFormat, Guide, OpenedGrid};
+use crate::formats::stated::Stated;
 use crate::formats::xml::xml_text;
-use crate::geodesy::Crs;
-use crate::model::{Code, Frame, Notice, Raster, RasterDescription, Unit};
+use crate::model::{Code, Notice};
 use crate::{Error, Result};
 
-pub const FORMAT: GridFormat = GridFormat { recognise, open: |path, _| open(path).map(Some) };
+pub const FORMAT: GridFormat = GridFormat { recognise, open };
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
-const RASTER_TYPE: u16 = 1025;
-const PIXEL_IS_POINT: u16 = 2;
 
 fn recognise(head: &[u8]) -> bool {
     matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
 }
 
-/// Which band holds what.
-struct Roles {
-    depth: usize,
-    uncertainty: Option<usize>,
-    contributor: Option<usize>,
-}
-
-impl Roles {
-    fn of(bands: &[Band]) -> Self {
-        let named = |words: &[&str]| {
-            bands.iter().position(|band| words.iter().any(|word| band.name.to_lowercase().contains(word)))
-        };
-        let uncertainty = named(&["uncert", "tvu"]);
-        let is_depth =
-            |band: &usize| Some(*band) != uncertainty && band_meaning(&bands[*band].name).direction.is_some();
-        Self { depth: (0..bands.len()).find(is_depth).unwrap_or(0), uncertainty, contributor: named(&["contributor"]) }
-    }
-}
-
-struct Placing {
-    frame: Frame,
-    north_up: bool,
-}
-
-pub fn open(path: &Path) -> Result<OpenedGrid> {
-    let mut reader = reader(path)?;
-    let image = Image::new(path, &mut reader)?;
-    let directory = decoding(path, || reader.get_tag_u16_vec(Tag::GeoKeyDirectoryTag)).unwrap_or_default();
-    let keys = GeoKeys { directory, ascii: text(path, &mut reader, Tag::GeoAsciiParamsTag).into() };
-    let Some(placing) = placing(path, &mut reader, &image, keys.code(RASTER_TYPE) == Some(PIXEL_IS_POINT)) else {
-        let cause =
-            "is rotated, or has no georeferencing within it (a world file is not read); rewrite it with `gdalwarp`";
-        return Err(Error::file(path, cause));
+fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
+    let mut tags = Tags::open(path)?;
+    let keys = GeoKeys {
+        directory: tags.integers(Tag::GeoKeyDirectoryTag)?.into_iter().map(|number| number as u16).collect(),
+        doubles: tags.numbers(Tag::GeoDoubleParamsTag)?,
+        ascii: tags.text(Tag::GeoAsciiParamsTag)?,
     };
+    let image = Image::new(&mut tags)?;
+    let metadata = metadata(&mut tags, &keys, image.bands)?;
+    let picture = tones(&mut tags, &image)?;
 
-    let metadata = metadata(path, &mut reader, image.bands)?;
-    let roles = Roles::of(&metadata.bands);
-    let stated = stated(path, &keys, &metadata, &roles)?;
-
-    let path = path.to_owned();
-    Ok(Opened::new(stated, move |meaning, remarks| {
-        let values = format!("band {}: {}, in {}", roles.depth + 1, meaning.direction, meaning.unit);
-        remarks.detail("vertical values", values);
-        note_unread_bands(&metadata, &roles, remarks);
-        let no_data = no_data(&path, &mut reader, remarks)?;
-
-        let layer = |band: usize, factor: f64| {
-            let Band { scale, offset, .. } = metadata.bands[band];
-            Layer { band, scale: scale.unwrap_or(1.0), offset, factor, no_data }
-        };
-        Ok(Box::new(GeoTiff {
-            image,
-            north_up: placing.north_up,
-            depth: layer(roles.depth, meaning.to_depth()),
-            uncertainty: roles.uncertainty.map(|band| layer(band, meaning.tvu.factor())),
-            contributor: roles.contributor,
-            description: RasterDescription {
-                records: metadata.records,
-                ..RasterDescription::new("GeoTIFF", placing.frame)
-            },
-        }) as Box<dyn Raster>)
-    }))
-}
-
-/// A tag's text; empty if the file lacks it.
-fn text(path: &Path, reader: &mut Reader, tag: Tag) -> String {
-    decoding(path, || reader.get_tag_ascii_string(tag)).unwrap_or_default()
-}
-
-fn metadata(path: &Path, reader: &mut Reader, bands: usize) -> Result<Metadata> {
-    let mut metadata = Metadata::new(bands);
-    metadata.update(path, &text(path, reader, GDAL_METADATA))?;
-
-    let sidecar = path.with_added_extension("aux.xml");
-    if sidecar.is_file() {
-        let bytes = std::fs::read(&sidecar).map_err(Error::io(&sidecar))?;
-        metadata.update(&sidecar, &xml_text(&bytes))?;
+    let mut own = Stated::default();
+    keys.state(&mut own);
+    if picture.is_none() && tags.has_mask()? {
+        let cause =
+            "has a mask or an alpha band, which is not read; turn it into no-data with `gdalwarp -dstnodata nan`";
+        if metadata.bands[0].no_data.is_empty() {
+            return Err(Error::file(path, cause));
+        }
+        own.remarks.notices.push(Notice::new(Code::MASK_UNREAD, cause));
     }
+
+    let Image { columns, rows, .. } = image;
+    let banded = Banded { format: "GeoTIFF".into(), samples: Arc::new(image), columns, rows, metadata, own, picture };
+    banded.open(path, guide).map(Some)
+}
+
+fn metadata(tags: &mut Tags, keys: &GeoKeys, bands: usize) -> Result<Metadata> {
+    let path = tags.path.clone();
+    let refusal = |cause: String| Error::file(&path, cause);
+    if tags.integer(Tag::Orientation)?.is_some_and(|orientation| orientation != 1) {
+        return Err(refusal("its Orientation turns the image, which is not read; rewrite it with `gdalwarp`".into()));
+    }
+
+    let mut band = Band::default();
+    let no_data = xml_text(&tags.text(Tag::GdalNodata)?);
+    if !no_data.is_empty() {
+        band.no_data = vec![
+            parse_no_data(&no_data).ok_or_else(|| refusal(format!("its no-data value '{no_data}' is not a number")))?,
+        ];
+    }
+
+    let tie = tags.numbers(Tag::ModelTiepointTag)?;
+    let scale = tags.numbers(Tag::ModelPixelScaleTag)?;
+    let matrix = tags.numbers(Tag::ModelTransformationTag)?;
+    let transform = transform(&tie, &scale, &matrix, keys.is_pixel_a_point());
+    // With a vertical CRS, GDAL keeps a lone band's scale and offset in the third terms of the placing.
+    if let (&[_, _, stored, _, _, height], &[_, _, factor]) = (&tie[..], &scale[..])
+        && bands == 1
+        && keys.has_vertical_crs()
+    {
+        band.scale = if factor == 0.0 { 1.0 } else { factor };
+        band.offset = height - stored * band.scale;
+    }
+
+    let mut metadata = Metadata { bands: vec![band; bands], transform, ..Metadata::default() };
+    metadata.update(&xml_text(&tags.text(GDAL_METADATA)?)).map_err(refusal)?;
     Ok(metadata)
 }
 
-fn stated(path: &Path, keys: &GeoKeys, metadata: &Metadata, roles: &Roles) -> Result<Stated> {
-    let mut stated = Stated::new("GeoTIFF");
-    match keys.horizontal().or_else(|| metadata.systems.iter().find_map(|text| Crs::parse(text))) {
-        Some(crs) => stated.crs.add(Basis::Field, "its GeoKeys or metadata", crs),
-        None => stated.crs.add(Basis::Field, "its .prj", prj::beside(path, false)?),
-    }
-
-    let band = &metadata.bands[roles.depth];
-    let named = band_meaning(&band.name);
-    add_unit(&mut stated.unit, &band.unit);
-    stated.unit.add(Basis::Name, &band.name, named.unit);
-    stated.direction.add(Basis::Name, &band.name, named.direction);
-    stated.add_reference(Basis::Hint, &band.name, named.reference);
-
-    let mut vertical = keys.vertical();
-    vertical.reference = metadata.reference.clone().unwrap_or(vertical.reference);
-    stated.add_vertical_crs("its GeoKeys or metadata", vertical);
-
-    if let Some(band) = roles.uncertainty {
-        add_unit(&mut stated.tvu.unit, &metadata.bands[band].unit);
-    }
-    Ok(stated)
+/// Some writers follow their locale, or the C library of Windows.
+fn parse_no_data(text: &str) -> Option<f64> {
+    if text.contains('#') { Some(f64::NAN) } else { text.replace(',', ".").parse().ok() }
 }
 
-fn add_unit(units: &mut Statements<Unit>, name: &str) {
-    match name.parse::<Unit>() {
-        Ok(unit) => units.add(Basis::Field, name, unit),
-        Err(_) if ["", "unknown", "none"].contains(&name.to_lowercase().as_str()) => {}
-        Err(_) => units.add_unknown(Basis::Field, name),
-    }
-}
-
-fn note_unread_bands(metadata: &Metadata, roles: &Roles, remarks: &mut Remarks) {
-    if metadata.bands.len() > 1 && roles.uncertainty.is_none() {
-        let message = format!("only band {} is read, since no other is named Uncertainty", roles.depth + 1);
-        remarks.notices.push(Notice::new(Code::BANDS_UNREAD, message));
-    }
-    if roles.contributor.is_some() && metadata.records.is_empty() {
-        let message = "its contributors have no attribute table; put its .aux.xml beside it";
-        remarks.notices.push(Notice::new(Code::NO_ATTRIBUTE_TABLE, message));
-    }
-}
-
-/// The value of an empty cell; NaN if none is stated. It leaves the reader at another image.
-fn no_data(path: &Path, reader: &mut Reader, remarks: &mut Remarks) -> Result<f64> {
-    let no_data: Option<f64> = text(path, reader, Tag::GdalNodata).trim().parse().ok();
-    if has_mask(path, reader) {
-        let cause =
-            "has a mask or an alpha band, which is not read; turn it into no-data with `gdalwarp -dstnodata nan`";
-        if no_data.is_none() {
-            return Err(Error::file(path, cause));
+/// `None` if the grid is rotated, or is placed only by control points.
+fn transform(tie: &[f64], scale: &[f64], matrix: &[f64], is_centre: bool) -> Option<Transform> {
+    match (tie, scale, matrix) {
+        (&[column, row, _, x, y, _], &[width, height, ..], _) => {
+            Some(Transform { x: x - column * width, y: y + row * height, is_centre, width, height: -height })
         }
-        remarks.notices.push(Notice::new(Code::MASK_UNREAD, cause));
+        (_, _, &[width, 0.0, _, x, 0.0, height, _, y, ..]) => Some(Transform { x, y, is_centre, width, height }),
+        _ => None,
     }
-    Ok(no_data.unwrap_or(f64::NAN))
 }
 
-/// Where the cells lie. `at_points` says that the tie point is a cell's centre, not its corner.
-fn placing(path: &Path, reader: &mut Reader, image: &Image, at_points: bool) -> Option<Placing> {
-    let mut numbers = |tag: Tag| decoding(path, || reader.get_tag_f64_vec(tag)).unwrap_or_default();
-    let tie = numbers(Tag::ModelTiepointTag);
-    let scale = numbers(Tag::ModelPixelScaleTag);
-    let matrix = numbers(Tag::ModelTransformationTag);
-    let [x, y, width, height] = match (&tie[..], &scale[..], &matrix[..]) {
-        (&[column, row, _, x, y, _], &[width, height, ..], _) => [x - column * width, y + row * height, width, -height],
-        (_, _, &[width, 0.0, _, x, 0.0, height, _, y, ..]) => [x, y, width, height],
-        _ => return None,
+/// Why a file is a TIFF that looks like a picture, if it is one. One with no place on Earth is a picture too.
+pub fn why_a_picture(path: &Path) -> Option<&'static str> {
+    let mut tags = Tags::open(path).ok()?;
+    let Ok(image) = Image::new(&mut tags) else {
+        // Only pictures are stored as JPEG or WebP.
+        return matches!(tags.integer(Tag::Compression), Ok(Some(6 | 7 | 50001))).then_some("it is compressed as one");
     };
+    let why = tones(&mut tags, &image).ok()??;
+    open(path, &Guide::default()).map_or(Some(why), |opened| opened?.stated.picture)
+}
 
-    let north_up = height < 0.0;
-    let inward = if at_points { 0.0 } else { 0.5 };
-    let southernmost = if north_up { image.rows as f64 - 1.0 } else { 0.0 };
-    let node = (x + inward * width, y + (southernmost + inward) * height);
-    let frame = Frame::from_node(node, (width, height.abs()), image.columns, image.rows)?;
-    Some(Placing { frame, north_up })
+/// Why the samples look like the tones of a picture, if they do.
+fn tones(tags: &mut Tags, image: &Image) -> Result<Option<&'static str>> {
+    // 0 and 1 are shades of grey, as which grids are stored too.
+    let has_colours = tags.integer(Tag::PhotometricInterpretation)?.is_some_and(|kind| kind > 1);
+    Ok(match image.codec.numeric {
+        Numeric::Unsigned(_) if has_colours => Some("it holds colours"),
+        Numeric::Unsigned(1) => Some("it holds only the whole numbers from 0 to 255"),
+        _ => None,
+    })
 }

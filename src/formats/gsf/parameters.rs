@@ -1,14 +1,19 @@
 //! The processing parameters, which say what has been done to the depths.
 
+use std::collections::BTreeMap;
+
+use crate::formats::stated::{Basis, Lack, Missing};
 use crate::geodesy::Crs;
 use crate::model::{VerticalDatum, VerticalReference, simplified};
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub struct Parameters {
     /// GSF's `GEOID`, which names the horizontal datum.
     pub horizontal_datum: String,
     pub tidal_datum: String,
     pub tide_applied: Option<bool>,
+    /// The entries that say that a correction is not in the depths, by their keys.
+    pub missing: BTreeMap<String, Missing>,
 }
 
 impl Parameters {
@@ -27,7 +32,13 @@ impl Parameters {
                 "GEOID" => self.horizontal_datum = value.into(),
                 "TIDAL_DATUM" => self.tidal_datum = value.into(),
                 "TIDE_COMPENSATED" => self.tide_applied = yes_or_no(value),
-                _ => {}
+                key => match lack(key, value) {
+                    Some(lack) => {
+                        let missing = Missing { lack, basis: Basis::Field, words: format!("says {key}={value}") };
+                        self.missing.insert(key.into(), missing);
+                    }
+                    None => _ = self.missing.remove(key),
+                },
             }
         }
     }
@@ -38,6 +49,8 @@ impl Parameters {
             "nad83" | "northamerican1983" | "northamericandatum1983" => "4269",
             "nad27" | "northamerican1927" | "northamericandatum1927" => "4267",
             "etrs89" => "4258",
+            "wgs72" => "4322",
+            "ed50" | "european1950" => "4230",
             _ => return None,
         };
         Crs::parse(code)
@@ -48,7 +61,11 @@ impl Parameters {
         let code = match self.tidal_datum.as_str() {
             _ if self.tide_applied == Some(false) => return VerticalReference::Unstated,
             // GSF's own abbreviations.
+            "AMLWS" => 7,
             "ALAT" => 10,
+            "AMLW" => 14,
+            "AMLLW" => 15,
+            "AMSL" => 19,
             "ESLW" => 22,
             "LNLW" | "LWD" | "MLHW" | "MLWN" => return VerticalReference::Other(self.tidal_datum.clone()),
             name => return VerticalReference::named(name),
@@ -62,5 +79,17 @@ fn yes_or_no(value: &str) -> Option<bool> {
         "YES" => Some(true),
         "NO" => Some(false),
         _ => None,
+    }
+}
+
+/// The correction that an entry says the depths are without.
+fn lack(key: &str, value: &str) -> Option<Lack> {
+    let is_nonzero = value.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|number| number != 0.0));
+    match key {
+        "DRAFT_TO_APPLY" => is_nonzero.then_some(Lack::Draft),
+        "DEPTH_CALCULATION" => value.starts_with("RELATIVE_TO").then_some(Lack::Other),
+        "HEAVE_COMPENSATED" | "ROLL_COMPENSATED" | "PITCH_COMPENSATED" => (value == "NO").then_some(Lack::Other),
+        // Biases, offsets and latencies that are known, and not applied yet.
+        _ => (key.ends_with("_TO_APPLY") && is_nonzero).then_some(Lack::Other),
     }
 }

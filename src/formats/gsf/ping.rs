@@ -35,8 +35,11 @@ const THU: usize = 4;
 const IGNORED: u8 = 1;
 const SELECTED: u8 = 2;
 
-/// Of a selected sounding's flags, those that mark a feature or a designated sounding.
-const DESIGNATED: u8 = 0x20 | 0x80;
+/// The bit of a ping's flags which says that the tide was taken from the satellites' heights.
+const GNSS_TIDE: u16 = 1 << 13;
+
+/// A corrector of 99.99 m is unknown.
+const UNKNOWN_CORRECTOR: i16 = 9999;
 
 type Fault = String;
 
@@ -60,6 +63,13 @@ pub struct Ping {
 /// The number of beams that a ping's header claims, and at least 1.
 pub fn beams(payload: &[u8]) -> u64 {
     payload.get(16..18).map_or(1, |count| u16::from_be_bytes(field(count, 0)).max(1).into())
+}
+
+/// Whether a whole ping's header shows that a tide is in its depths.
+pub fn shows_tide(payload: &[u8]) -> bool {
+    let flags = u16::from_be_bytes(field(payload, 20));
+    let corrector = i16::from_be_bytes(field(payload, 24));
+    flags & u16::from(IGNORED) == 0 && (flags & GNSS_TIDE != 0 || ![0, UNKNOWN_CORRECTOR].contains(&corrector))
 }
 
 impl Ping {
@@ -151,7 +161,7 @@ impl Ping {
             batch.thu.push((value(&thu) * to_95) as f32);
             batch.time.push(time);
             batch.beam.push(beam as u32);
-            batch.designated.push(flag & SELECTED != 0 && flag & DESIGNATED != 0);
+            batch.designated.push(flag & SELECTED != 0);
         }
         batch.rejected.add(Reason::Flagged, flagged);
         Ok(())
@@ -168,7 +178,10 @@ impl Ping {
         let wide = |value: i32| metres(if signed { value.into() } else { (value as u32).into() });
         let narrow = |value: i16| metres(if signed { value.into() } else { (value as u16).into() });
         let values = match body.len() {
-            _ if scale.compressed => expand(body, beams).map(|values| values.into_iter().map(wide).collect()),
+            // Compressed values are signed in every array, so a drying height needs no offset.
+            _ if scale.compressed => {
+                expand(body, beams).map(|values| values.into_iter().map(|value| metres(value.into())).collect())
+            }
             length if length == 2 * beams => {
                 Some(body.as_chunks().0.iter().map(|v| narrow(i16::from_be_bytes(*v))).collect())
             }

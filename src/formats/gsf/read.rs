@@ -4,8 +4,8 @@ use super::ping;
 use super::records::{Content, Pings, Record, Records};
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
-use crate::formats::stated::{Basis, Stated};
-use crate::model::{Batch, Unit, Vertical};
+use crate::formats::stated::{Basis, Lack, Stated};
+use crate::model::{Batch, Code, Notice, Unit, Vertical};
 use crate::system::field;
 use crate::{Error, Place, Result};
 
@@ -47,10 +47,15 @@ fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
 }
 
 fn stated(records: &Records) -> Stated {
-    let parameters = records.described.clone().unwrap_or_default();
+    let mut parameters = records.described.clone().unwrap_or_default();
     let mut stated = Stated::new(records.version.replace("-v0", " "));
+    if records.pings_show_tide && parameters.tide_applied.replace(true) == Some(false) {
+        let message = "says TIDE_COMPENSATED=NO, but its pings carry a tide corrector; the pings are believed";
+        stated.remarks.notices.push(Notice::new(Code::STATEMENTS_CONFLICT, message));
+    }
     stated.in_degrees = true;
-    stated.draft_applied = true;
+    stated.missing = parameters.missing.values().cloned().collect();
+    stated.draft_applied = stated.missing.iter().all(|missing| missing.lack != Lack::Draft);
     stated.crs.add(Basis::Field, "its GEOID", parameters.crs());
     stated.define("GSF", Vertical::Depth, Unit::METRE);
     stated.add_reference(Basis::Field, "its TIDAL_DATUM", parameters.reference());

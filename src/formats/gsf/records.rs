@@ -61,6 +61,8 @@ pub struct Records {
     pub version: String,
     scales: Scales,
     parameters: Parameters,
+    /// Whether a ping has shown a tide in its depths, which counts for more than the parameters.
+    pub pings_show_tide: bool,
     /// The parameters at the first ping, by which the whole file is described.
     pub described: Option<Parameters>,
 }
@@ -74,6 +76,7 @@ impl Records {
             version: String::new(),
             scales: Scales::default(),
             parameters: Parameters::default(),
+            pings_show_tide: false,
             described: None,
         })
     }
@@ -94,10 +97,10 @@ impl Records {
                 Framed::Damaged(cause) => Err(cause.into()),
                 Framed::End => break,
                 Framed::Kind(kind) => {
-                    let tide_applied = self.parameters.tide_applied;
+                    let tide_applied = self.tide_applied();
                     self.take_note(kind, &buffer[start..], offset)?;
                     buffer.truncate(start);
-                    if self.parameters.tide_applied != tide_applied && !records.is_empty() {
+                    if self.tide_applied() != tide_applied && !records.is_empty() {
                         return Ok(Pings { records, tide_applied });
                     }
                     continue;
@@ -116,13 +119,19 @@ impl Records {
             records.push(Record { offset, payload: start..buffer.len(), content });
             beams += soundings;
         }
-        Ok(Pings { records, tide_applied: self.parameters.tide_applied })
+        Ok(Pings { records, tide_applied: self.tide_applied() })
+    }
+
+    fn tide_applied(&self) -> Option<bool> {
+        if self.pings_show_tide { Some(true) } else { self.parameters.tide_applied }
     }
 
     fn scan(&mut self, payload: &[u8]) -> std::result::Result<Content, String> {
         // Version 3 added the ellipsoid's fields to a ping's header.
         let header_length = if self.version.as_str() < "GSF-v03" { 42 } else { 56 };
-        Ping::scan(payload, header_length, &mut self.scales).map(Content::Swath)
+        let ping = Ping::scan(payload, header_length, &mut self.scales)?;
+        self.pings_show_tide |= ping::shows_tide(payload);
+        Ok(Content::Swath(ping))
     }
 
     /// Reads a record's head, and appends its payload to `buffer`.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::reader::{Opened, OpenedGrid};
 use super::stated::{Basis, Stated};
 use crate::geodesy::Crs;
-use crate::model::{Frame, Patch, Raster, RasterDescription};
+use crate::model::{Frame, Patch, Raster, RasterDescription, Unit};
 use crate::system::field;
 use crate::{Error, Result};
 
@@ -28,12 +28,14 @@ struct Gtx {
 /// GTX has no signature: a file is one if its header accounts for its size.
 pub fn open(path: &Path) -> Result<OpenedGrid> {
     let file = File::open(path).map_err(Error::io(path))?;
-    let frame = frame(&file).ok_or_else(|| Error::file(path, "is neither a GeoTIFF nor a whole GTX grid"))?;
+    let frame = frame(&file)
+        .ok_or_else(|| Error::file(path, "is no GeoTIFF, netCDF or ESRI ASCII grid, nor a whole GTX grid"))?;
     let gtx = Gtx { path: path.into(), file, description: RasterDescription::new("GTX", frame) };
 
     let mut stated = Stated::new("GTX");
     // A metre or two of horizontal datum makes no difference to a separation.
     stated.crs.add(Basis::Definition, "GTX", Crs::parse("EPSG:4326"));
+    stated.unit.add(Basis::Definition, "GTX", Unit::METRE);
     Ok(Opened::new(stated, |_, _| Ok(Box::new(gtx) as Box<dyn Raster>)))
 }
 

@@ -8,6 +8,7 @@ use super::header::Header;
 use super::points::{BLOCK_BYTES, Layout};
 use crate::Result;
 use crate::formats::input::Input;
+use crate::formats::stated::Signs;
 use crate::system::guard::guarded;
 
 /// Seabed, submerged object and IHO object: wrecks and rocks are the shoal points.
@@ -36,11 +37,14 @@ pub struct Search<'a> {
     pub compression: Option<&'a Compression>,
     /// Whether to look at every point, or only at the first.
     pub whole_file: bool,
+    /// Those of the points looked at that would be seabed, if the file is classified and if it is not.
+    pub seabed_signs: Signs,
+    pub unassigned_signs: Signs,
 }
 
 impl Search<'_> {
     /// Whether any point has a real class. Points taken from a pipe are left in `held`.
-    pub fn run(&self, input: &mut Input, held: &mut Vec<u8>) -> Result<bool> {
+    pub fn run(&mut self, input: &mut Input, held: &mut Vec<u8>) -> Result<bool> {
         let Some(file) = &self.header.file else {
             let points = self.header.points.min(PIPE_SAMPLES * self.sample_points() as u64) as usize;
             input.fill(held, 0, points * self.layout.length)?;
@@ -56,21 +60,32 @@ impl Search<'_> {
         (BLOCK_BYTES / self.layout.length).clamp(1, SAMPLE_POINTS)
     }
 
-    fn finds_in(&self, records: &[u8]) -> bool {
-        records.chunks_exact(self.layout.length).filter_map(|record| self.layout.class(record)).any(is_real_class)
+    fn finds_in(&mut self, records: &[u8]) -> bool {
+        let mut found = false;
+        for record in records.chunks_exact(self.layout.length) {
+            let Some(class) = self.layout.class(record) else { continue };
+            found |= is_real_class(class);
+            if SEABED_CLASSES.contains(&class) {
+                self.seabed_signs.add([self.layout.z(record)]);
+            } else if UNASSIGNED_CLASSES.contains(&class) {
+                self.unassigned_signs.add([self.layout.z(record)]);
+            }
+        }
+        found
     }
 
-    fn through_chunks(&self, file: &File, laz: &Compression) -> bool {
+    fn through_chunks(&mut self, file: &File, laz: &Compression) -> bool {
+        let most_points = if self.whole_file { usize::MAX } else { self.sample_points() };
         let unpack = |chunk: &Chunk| {
             let mut bytes = vec![0; chunk.bytes];
             file.read_exact_at(&mut bytes, chunk.offset).ok()?;
-            laz.unpack(&bytes, if self.whole_file { chunk.points } else { chunk.points.min(self.sample_points()) })
+            laz.unpack(&bytes, chunk.points.min(most_points))
         };
         let chunks = if self.whole_file { &laz.chunks[..] } else { &laz.chunks[..1] };
         chunks.iter().map_while(unpack).any(|records| self.finds_in(&records))
     }
 
-    fn through_records(&self, file: &File) -> bool {
+    fn through_records(&mut self, file: &File) -> bool {
         let step = self.sample_points() as u64;
         let end = if self.whole_file { self.header.points } else { self.header.points.min(step) };
         let mut stream = self.compression.and_then(|laz| laz.stream(self.header));

@@ -36,6 +36,7 @@ const THU_NAMES: [&str; 5] = ["thu", "totalthu", "thu95", "horizontaluncertainty
 pub struct Attribute {
     /// Its name, then its description.
     pub label: String,
+    pub description: String,
     offset: usize,
     kind: u8,
     no_data: Option<f64>,
@@ -54,6 +55,7 @@ impl Attribute {
         });
         Self {
             label: format!("{} {}", text(&descriptor[4..36]), text(&descriptor[160..])).trim().into(),
+            description: text(&descriptor[160..]),
             offset: offset + element * SIZES[usize::from(kind) - 1],
             kind,
             no_data,

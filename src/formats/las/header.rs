@@ -1,11 +1,12 @@
 //! A LAS file's header and variable-length records.
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 
 use crate::formats::geokeys::GeoKeys;
 use crate::formats::input::Input;
+use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::system::field;
 use crate::{Error, Place, Result};
@@ -26,6 +27,10 @@ const EXTENDED_RECORD_HEAD: usize = 60;
 /// Extended records longer than this hold waveforms or an index.
 const LONGEST_KEPT_RECORD: u64 = 1 << 20;
 
+/// Bits of the global encoding.
+const CRS_IS_WKT: u16 = 1 << 4;
+const HAS_TIME_OFFSET: u16 = 1 << 6;
+
 /// A variable-length record.
 struct Record {
     owner: String,
@@ -38,6 +43,8 @@ pub struct Header {
     pub format: u8,
     pub compressed: bool,
     pub points: u64,
+    /// The seconds taken from each GPS time beyond the usual thousand million.
+    pub time_shift: f64,
     records: Vec<Record>,
     /// The file, where it can be read in any order.
     pub file: Option<File>,
@@ -87,8 +94,15 @@ impl Header {
 
     /// Reads all that comes before the points.
     fn parse(bytes: &[u8]) -> std::result::Result<Self, Fault> {
+        let version = las::Version::new(bytes[24], bytes[25]);
+        if version.major != 1 || version.minor > 5 {
+            return Err(Fault { byte: 24, cause: "its version of LAS is not one of 1.0 to 1.5; export it as 1.4" });
+        }
+        // Version 1.5 only adds to the end of 1.4's header, but the parser takes it for 1.0's.
+        let as_known = [&bytes[..25], &[version.minor.min(4)]].concat();
+        let raw = las::raw::Header::read_from(as_known.chain(&bytes[26..]));
         let raw =
-            las::raw::Header::read_from(bytes).map_err(|_| Fault { byte: 0, cause: "the LAS header is damaged" })?;
+            las::raw::Header { version, ..raw.map_err(|_| Fault { byte: 0, cause: "the LAS header is damaged" })? };
         let format = raw.point_data_record_format & 0x3f;
         if BASE_LENGTHS.get(usize::from(format)).is_none_or(|base| usize::from(raw.point_data_record_length) < *base) {
             return Err(Fault {
@@ -104,7 +118,11 @@ impl Header {
         let large = raw.large_file.map_or(0, |large| large.number_of_point_records);
         let points = if large > 0 { large } else { raw.number_of_point_records.into() };
         let compressed = raw.point_data_record_format & 0xc0 != 0;
-        let mut header = Self { format, compressed, points, records: Vec::new(), file: None, raw };
+        let time_offset =
+            bytes.get(391..393).filter(|_| version.minor == 5 && raw.global_encoding & HAS_TIME_OFFSET != 0);
+        let time_shift =
+            time_offset.map_or(0.0, |millions| f64::from(u16::from_le_bytes(field(millions, 0))) * 1e6 - 1e9);
+        let mut header = Self { format, compressed, points, time_shift, records: Vec::new(), file: None, raw };
 
         let mut at = usize::from(header.raw.header_size);
         for _ in 0..header.raw.number_of_variable_length_records {
@@ -149,19 +167,33 @@ impl Header {
         BASE_LENGTHS[usize::from(self.format)]
     }
 
-    /// The CRS from WKT, else from GeoKeys, and what either says of heights.
-    pub fn crs(&self) -> (Option<Crs>, VerticalCrs) {
-        let record = |id| self.record("LASF_Projection", id);
-        let (numbers, _) = record(34735).unwrap_or_default().as_chunks();
+    /// Adds what the WKT and the GeoKeys state. Where there are both, a bit of the header says which holds.
+    pub fn state_crs(&self, stated: &mut Stated) {
+        let record = |id| self.record("LASF_Projection", id).unwrap_or_default();
         let keys = GeoKeys {
-            directory: numbers.iter().map(|number| u16::from_le_bytes(*number)).collect(),
-            ascii: record(34737).unwrap_or_default().into(),
+            directory: record(34735).as_chunks().0.iter().map(|number| u16::from_le_bytes(*number)).collect(),
+            doubles: record(34736).as_chunks().0.iter().map(|number| f64::from_le_bytes(*number)).collect(),
+            ascii: record(34737).into(),
         };
-        let wkt = record(2112).map(text).unwrap_or_default();
-        let crs = Crs::parse(&wkt).or_else(|| keys.horizontal());
+        let wkt = text(self.record("LASF_Projection", 2112).or(self.record("liblas", 2112)).unwrap_or_default());
+
+        if self.raw.global_encoding & CRS_IS_WKT != 0 {
+            state_wkt(&wkt, stated);
+            keys.state(stated);
+        } else {
+            keys.state(stated);
+            state_wkt(&wkt, stated);
+        }
+    }
+}
+
+fn state_wkt(wkt: &str, stated: &mut Stated) {
+    if wkt.contains('[') || wkt.contains(':') {
+        let crs = Crs::parse(wkt);
         // The vertical part may be readable where the whole is not, and feet must not be missed.
-        let own = crs.as_ref().map(|crs| crs.vertical.clone()).unwrap_or_default();
-        (crs, own.or(VerticalCrs::within(&wkt)).or(keys.vertical()))
+        let vertical = crs.as_ref().map_or_else(|| VerticalCrs::within(wkt), |crs| crs.vertical.clone());
+        stated.add_vertical_crs("its WKT", vertical);
+        stated.crs.add_understood(Basis::Field, "its WKT", crs);
     }
 }
 

@@ -1,4 +1,4 @@
-//! LAS and LAZ 1.0 to 1.4.
+//! LAS and LAZ 1.0 to 1.5.
 
 mod classes;
 mod compressed;

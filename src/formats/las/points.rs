@@ -6,7 +6,7 @@ use super::extra_bytes::Uncertainties;
 use super::header::Header;
 use super::time::to_utc;
 use crate::formats::meaning::Meaning;
-use crate::model::{Batch, Reason, UNNUMBERED};
+use crate::model::{Batch, GROUND_CLASS, Reason, UNNUMBERED};
 use crate::system::field;
 use crate::system::vector::vectorised;
 
@@ -26,6 +26,7 @@ pub struct Layout {
     pub time_at: Option<usize>,
     /// Of the point source, which numbers the line; `None` unless that is wanted.
     line_at: Option<usize>,
+    time_shift: f64,
     pub uncertainties: Uncertainties,
 }
 
@@ -42,8 +43,14 @@ impl Layout {
             offset: [raw.x_offset, raw.y_offset, raw.z_offset],
             time_at: dated.then_some(if extended { 22 } else { 20 }),
             line_at: needs_lines.then_some(if extended { 20 } else { 18 }),
+            time_shift: header.time_shift,
             uncertainties,
         }
+    }
+
+    /// A point's z as it is stored.
+    pub fn z(&self, record: &[u8]) -> f64 {
+        f64::from(i32::from_le_bytes(field(record, 8))) * self.scale[2] + self.offset[2]
     }
 
     /// A point's class, unless it is withheld.
@@ -111,6 +118,11 @@ impl Decoder {
         batch.rejected.add(Reason::Withheld, all - not_withheld);
         batch.rejected.add(Reason::OtherClass, not_withheld - seabed);
 
+        if tally[usize::from(GROUND_CLASS)] > 0 && !self.is_seabed[usize::from(GROUND_CLASS)] {
+            let ground: Vec<&[u8]> =
+                records.clone().filter(|record| self.layout.class(record) == Some(GROUND_CLASS)).collect();
+            self.columns(ground.iter().copied(), batch.ground.get_or_insert_default());
+        }
         if seabed == all {
             self.columns(records, batch);
         } else {
@@ -160,7 +172,7 @@ impl Decoder {
         if let Some(at) = time_at {
             let start = batch.time.len();
             batch.time.extend(records.map(move |record| f64::from_le_bytes(field(record, at))));
-            to_utc(&mut batch.time[start..]);
+            to_utc(&mut batch.time[start..], self.layout.time_shift);
         }
     }
 }

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::classes::Search;
 use super::compressed::Compression;
-use super::extra_bytes::Uncertainties;
+use super::extra_bytes::{Attribute, Uncertainties};
 use super::header::Header;
 use super::points::{Decoder, Layout};
 use super::source::{Points, Shared};
 use crate::formats::input::Input;
 use crate::formats::reader::{ClassSearch, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
-use crate::formats::stated::{Basis, Stated};
-use crate::model::{Confidence, Vertical};
+use crate::formats::stated::{Basis, Signs, Stated, StatedUncertainty, Statements};
+use crate::model::{Code, Confidence, Notice, Unit, Vertical, simplified};
 use crate::{Error, Result};
 
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise: |head| head.starts_with(b"LASF"), open };
@@ -22,19 +22,33 @@ const PADDING: u64 = 4096;
 fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     let header = Header::read(&mut input)?;
-    let uncertainties = Uncertainties::find(&header)
-        .ok_or_else(|| Error::file(&path, "the LAS header is damaged: its extra bytes do not fit its points"))?;
-    let layout = Layout::new(&header, uncertainties, guide.needs_pings);
+    let uncertainties = Uncertainties::find(&header);
+    // Software that drops the extra bytes often leaves their description behind.
+    let has_misfit = uncertainties.is_none() && usize::from(header.raw.point_data_record_length) > header.base_length();
+    let layout = Layout::new(&header, uncertainties.unwrap_or_default(), guide.needs_pings);
     let compression = compression(&header, &layout, &path)?;
     check_length(&header, &path)?;
 
     let mut held = Vec::new();
     let whole_file = guide.class_search == ClassSearch::WholeFile;
-    let search = Search { header: &header, layout: &layout, compression: compression.as_ref(), whole_file };
-    let is_classified = guide.class_search == ClassSearch::Needless || search.run(&mut input, &mut held)?;
-    let stated = Stated { is_classified: Some(is_classified), ..stated(&header, &layout.uncertainties) };
+    let mut search = Search {
+        header: &header,
+        layout: &layout,
+        compression: compression.as_ref(),
+        whole_file,
+        seabed_signs: Signs::default(),
+        unassigned_signs: Signs::default(),
+    };
+    let is_classified = search.run(&mut input, &mut held)?;
+    let signs = if is_classified { search.seabed_signs } else { search.unassigned_signs };
 
-    Ok(Some(Opened::new(stated, move |meaning, remarks| {
+    let mut stated = Stated { is_classified: Some(is_classified), ..stated(&header, &layout.uncertainties) };
+    if has_misfit {
+        let message = "the description of its extra bytes does not fit its points, so no uncertainty is read from them";
+        stated.remarks.notices.push(Notice::new(Code::STATEMENT_UNCLEAR, message));
+    }
+
+    let opened = Opened::new(stated, move |meaning, remarks| {
         let classes: Vec<String> = meaning.seabed.classes.iter().map(u8::to_string).collect();
         remarks.detail("seabed classes", classes.join(","));
         remarks.detail("vertical values", format!("{}, in {}", meaning.direction, meaning.unit));
@@ -48,31 +62,54 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
             guessed_wrong: meaning.seabed.guessed_wrong.clone(),
         };
         Ok(Box::new(Points::new(input, header, held, shared)) as Box<dyn Source>)
-    })))
+    });
+    Ok(Some(opened.with_signs(move || signs)))
 }
 
 fn stated(header: &Header, uncertainties: &Uncertainties) -> Stated {
     let kind = if header.compressed { "LAZ" } else { "LAS" };
     let mut stated = Stated::new(format!("{kind} {}, point format {}", header.raw.version, header.format));
 
-    let (crs, vertical) = header.crs();
-    stated.crs.add(Basis::Field, "its header", crs);
-    stated.add_vertical_crs("its header", vertical);
+    header.state_crs(&mut stated);
     stated.direction.add(Basis::Custom, kind, Vertical::Elevation);
 
+    stated.tvu = uncertainty(uncertainties.tvu.as_ref());
+    stated.thu = uncertainty(uncertainties.thu.first());
     if let Some(attribute) = uncertainties.tvu.as_ref().or(uncertainties.thu.first()) {
-        let label = &attribute.label;
-        let words = format!("the uncertainty in '{label}'");
-        if label.contains("95") {
-            stated.tvu.confidence.add(Basis::Name, words, Confidence::NinetyFive);
-        } else if label.to_lowercase().contains("sigma") {
-            stated.tvu.confidence.add(Basis::Hint, words, Confidence::OneSigma);
-        } else {
-            stated.tvu.confidence.add(Basis::Hint, words, Confidence::NinetyFive);
-        }
-        stated.thu = stated.tvu.clone();
-        stated.remarks.detail("uncertainty", format!("extra bytes '{label}'"));
+        // One level holds for both, and is often written only once.
+        stated.tvu.confidence = confidence(&attribute.label);
+        stated.thu.confidence = confidence(&attribute.label);
+        stated.remarks.detail("uncertainty", format!("extra bytes '{}'", attribute.label));
     }
+    stated
+}
+
+fn uncertainty(attribute: Option<&Attribute>) -> StatedUncertainty {
+    let mut stated = StatedUncertainty { is_absent: attribute.is_none(), ..StatedUncertainty::default() };
+    if let Some(Attribute { description, .. }) = attribute {
+        stated.unit.add(Basis::Name, format!("'{description}'"), Unit::mentioned_in(description));
+    }
+    stated
+}
+
+fn confidence(label: &str) -> Statements<Confidence> {
+    let plain = simplified(label);
+    let has_number = |wanted: &str| label.split(|c: char| !c.is_ascii_digit()).any(|number| number == wanted);
+    let (basis, level) = if has_number("95")
+        || ["2sigma", "twosigma", "196sigma"].iter().any(|words| plain.contains(words))
+    {
+        (Basis::Name, Confidence::NinetyFive)
+    } else if has_number("68") || ["1sigma", "onesigma", "standarddeviation"].iter().any(|words| plain.contains(words))
+    {
+        (Basis::Name, Confidence::OneSigma)
+    } else if plain.contains("sigma") {
+        (Basis::Hint, Confidence::OneSigma)
+    } else {
+        (Basis::Hint, Confidence::NinetyFive)
+    };
+
+    let mut stated = Statements::default();
+    stated.add(basis, format!("the uncertainty in '{label}'"), level);
     stated
 }
 

@@ -15,8 +15,14 @@ pub const LEAP_SECONDS: f64 = (EARLIEST_LEAP_SECONDS + LEAPS.len()) as f64;
 
 const SECONDS_IN_A_WEEK: f64 = 604_800.0;
 
-/// Turns adjusted standard GPS times into seconds since 1970.
-pub fn to_utc(times: &mut [f64]) {
+/// Turns adjusted standard GPS times into seconds since 1970. `shift` is what more was taken from them.
+pub fn to_utc(times: &mut [f64], shift: f64) {
+    if shift != 0.0 {
+        for time in times.iter_mut() {
+            *time += shift;
+        }
+    }
+
     let all_since_last_leap = Range::of(times).min + ADJUSTED_GPS_EPOCH >= LEAPS[LEAPS.len() - 1];
     if !all_since_last_leap {
         for time in times {

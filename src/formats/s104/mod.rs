@@ -1,5 +1,6 @@
 //! S-104 water levels: the regular grids of Editions 1.1 and 2.0, and 1.1's scattered nodes.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use hdf5::{Dataset, File, Group};
@@ -8,7 +9,7 @@ use super::reader::Opened;
 use super::stated::{Basis, Stated};
 use super::text::time::iso_seconds;
 use crate::geodesy::{Coverage, Crs, Level, Nodes, s100_reference};
-use crate::model::{Frame, Vertical, VerticalReference, as_decimal};
+use crate::model::{Frame, Unit, Vertical, VerticalReference, as_decimal};
 use crate::{Error, Result, h5};
 
 /// The values of `dataCodingFormat`.
@@ -22,6 +23,12 @@ const DEPTH_DOWN: f64 = 6498.0;
 /// S-104 allows up to 99.99 m; beyond lies the fill value.
 const BEYOND_RANGE: f64 = 100.0;
 
+/// The values of `dataDynamicity` for one level less another, such as observed less predicted.
+const DIFFERENCES: RangeInclusive<f64> = 6.0..=10.0;
+
+/// The value of `verticalCoordinateBase` for heights above the seabed.
+const SEA_BOTTOM: f64 = 3.0;
+
 pub struct Levels {
     pub crs: Crs,
     /// Those on the datum that was settled.
@@ -29,11 +36,15 @@ pub struct Levels {
 }
 
 /// How all of a file's instances are stored.
+#[derive(Clone, Copy)]
 struct Coding {
     is_regular: bool,
     is_geographic: bool,
-    /// Turns a value into a height.
-    sign: f64,
+    /// Turns a value into a height in metres.
+    factor: f64,
+    /// Turns an uncertainty into metres.
+    unit: f64,
+    fill: Option<f64>,
 }
 
 struct Step {
@@ -59,6 +70,13 @@ pub fn open(path: &Path) -> Result<Opened<Levels>> {
 
     let mut instances = container.groups().map_err(h5::damaged(path))?;
     instances.sort_by_key(|instance| instance.name());
+    if let Some(cause) = why_no_levels(&file, &container, &instances) {
+        return Err(refusal(cause));
+    }
+    let unit = feature_fact(&file, "uom.name").unwrap_or("metre".into());
+    let unit = unit.parse::<Unit>().map_err(|_| refusal(&format!("its levels are in '{unit}', which is not known")))?;
+    stated.unit.add(Basis::Field, "its Group_F", unit);
+    let fill = feature_fact(&file, "fillValue").and_then(|text| text.parse().ok());
     for instance in &instances {
         stated.reference.add(Basis::Field, "its verticalDatum", reference(&file, instance));
     }
@@ -68,12 +86,40 @@ pub fn open(path: &Path) -> Result<Opened<Levels>> {
 
     let path = path.to_owned();
     Ok(Opened::new(stated, move |meaning, _| {
-        let sign = -meaning.direction.sign();
-        let coding = Coding { is_regular: format == REGULAR_GRID, is_geographic: crs.is_geographic(), sign };
+        let coding = Coding {
+            is_regular: format == REGULAR_GRID,
+            is_geographic: crs.is_geographic(),
+            factor: -meaning.to_depth(),
+            unit: meaning.unit.metres(),
+            fill,
+        };
         let on_datum = instances.iter().filter(|instance| reference(&file, instance) == meaning.reference);
         let coverages: hdf5::Result<_> = on_datum.map(|instance| coverage(&path, instance, &coding)).collect();
         Ok(Levels { crs, coverages: coverages.map_err(h5::damaged(&path))? })
     }))
+}
+
+/// What the table of features says of the heights.
+fn feature_fact(file: &File, member: &str) -> Option<String> {
+    let table = file.dataset("Group_F/WaterLevel").ok()?;
+    let row = h5::texts(&table, Some("code")).ok()??.iter().position(|code| code == "waterLevelHeight")?;
+    Some(h5::texts(&table, Some(member)).ok()??.get(row)?.trim().to_owned()).filter(|fact| !fact.is_empty())
+}
+
+fn why_no_levels(file: &File, container: &Group, instances: &[Group]) -> Option<&'static str> {
+    // Edition 1 has another name for it.
+    let mut kinds = instances
+        .iter()
+        .flat_map(|instance| ["dataDynamicity", "typeOfWaterLevelData"].map(|name| h5::number(instance, name)));
+    if kinds.any(|kind| kind.is_some_and(|kind| DIFFERENCES.contains(&kind))) {
+        Some("its dataDynamicity says that it holds differences between levels, not levels above chart datum")
+    } else if h5::number(file, "verticalCoordinateBase") == Some(SEA_BOTTOM) {
+        Some("its verticalCoordinateBase says that its heights are above the seabed, not above chart datum")
+    } else if h5::text(container, "sequencingRule.scanDirection").is_some_and(|scan| scan.contains('-')) {
+        Some("has a reversed scanDirection, which is not read: it leaves the origin's corner in doubt")
+    } else {
+        None
+    }
 }
 
 fn direction(file: &File) -> std::result::Result<Vertical, String> {
@@ -105,9 +151,9 @@ fn coverage(path: &Path, instance: &Group, coding: &Coding) -> hdf5::Result<Cove
 
     let times = steps.iter().map(|step| step.time).collect();
     let general = general_uncertainty(instance).unwrap_or(0.0);
-    let sign = coding.sign;
+    let coding = *coding;
     let path = path.to_owned();
-    let read = move |step: usize| read_step(&steps[step].values, sign, general).map_err(h5::damaged(&path));
+    let read = move |step: usize| read_step(&steps[step].values, coding, general).map_err(h5::damaged(&path));
     Ok(Coverage { nodes, times, read: Box::new(read) })
 }
 
@@ -154,14 +200,15 @@ fn general_uncertainty(instance: &Group) -> Option<f64> {
     h5::numbers(&table, Some("value")).ok()??.get(row).copied()
 }
 
-fn read_step(values: &Dataset, sign: f64, general: f64) -> hdf5::Result<Vec<Level>> {
+fn read_step(values: &Dataset, coding: Coding, general: f64) -> hdf5::Result<Vec<Level>> {
     let heights = h5::numbers(values, Some("waterLevelHeight"))?.ok_or("it has no waterLevelHeight")?;
     let uncertainties = h5::numbers(values, Some("uncertainty"))?.unwrap_or_default();
     let level = |(index, height): (usize, f64)| {
         let mut stated = uncertainties.get(index).copied().into_iter().chain([general]);
+        let is_known = height.abs() < BEYOND_RANGE && coding.fill.is_none_or(|fill| fill as f32 != height as f32);
         Level {
-            height: if height.abs() < BEYOND_RANGE { sign * as_decimal(height as f32) } else { f64::NAN },
-            uncertainty: stated.find(|value| (0.0..BEYOND_RANGE).contains(value)).unwrap_or(0.0),
+            height: if is_known { coding.factor * as_decimal(height as f32) } else { f64::NAN },
+            uncertainty: coding.unit * stated.find(|value| (0.0..BEYOND_RANGE).contains(value)).unwrap_or(0.0),
         }
     };
     Ok(heights.into_iter().enumerate().map(level).collect())

@@ -1,6 +1,7 @@
 //! Which column holds what: from the user, from the header, or from the values.
 
 use super::number::{Angle, Axis, angle, is_missing, is_number};
+use super::split::shown;
 use super::table::Table;
 use super::time::{is_clock, is_date, stamp};
 use crate::formats::guide::{Columns, role_name};
@@ -9,6 +10,14 @@ use crate::geodesy::Crs;
 use crate::model::{Code, Notice};
 
 pub type Doubt = String;
+
+/// How to name the columns. It gives no example, since one that is pasted would be a guess.
+pub fn how_to_name(width: usize) -> String {
+    format!(
+        "give --columns with one of lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, class or _ for \
+         each of the {width}"
+    )
+}
 
 impl Columns {
     /// The table's headings with these roles. Units and datums still come from its header.
@@ -46,7 +55,7 @@ impl Columns {
             let role = match (given, own.role) {
                 (Some(Role::Z(None)), Some(Role::Z(_))) => own.role,
                 // The file's own mark of a rejected row holds even in a column that the user passes over.
-                (None, Some(mark)) if mark.is_mark() => own.role,
+                (None, Some(mark)) if mark.is_mark() || mark == Role::Class => own.role,
                 _ => given,
             };
             headings.push(Heading { role, fit: Match::Exact, ..own });
@@ -86,22 +95,13 @@ pub fn guess(table: &Table, rows: &[Vec<String>], crs: Option<&Crs>) -> std::res
     // A Deeper sounder's log: latitude, longitude, depth, temperature, time.
     let is_deeper_log = table.width == 5 && numeric(4) && counted(4) && cells(4).all(|cell| cell.len() == 13);
 
-    let order = if crs.is_none_or(Crs::is_geographic) { geographic_order(table, crs) } else { Ok(None) };
     if !numeric(2) || (!is_deeper_log && (3..table.width).any(numeric)) {
-        let first_three = match order {
-            Ok(Some(Axis::Latitude)) => "lat,lon,depth",
-            Ok(None) => "x,y,depth",
-            _ => "lon,lat,depth",
-        };
-        let others = [",tvu", ",thu"].into_iter().chain([",_"; 6]).take(table.width.saturating_sub(3));
-        let example: String = std::iter::once(first_three).chain(others).collect();
-        return Err(format!(
-            "has {} columns and no header; say what they hold, such as --columns {example}",
-            table.width
-        ));
+        let first = rows.first().map(|row| shown(&row.join(" "))).unwrap_or_default();
+        return Err(format!("has no header to say what its columns ({first}) hold; {}", how_to_name(table.width)));
     }
 
-    let mut roles = match order? {
+    let order = if crs.is_none_or(Crs::is_geographic) { geographic_order(table, crs)? } else { None };
+    let mut roles = match order {
         Some(Axis::Latitude) => vec![Some(Role::Latitude), Some(Role::Longitude)],
         Some(Axis::Longitude) => vec![Some(Role::Longitude), Some(Role::Latitude)],
         None => vec![Some(Role::X), Some(Role::Y)],
@@ -132,6 +132,10 @@ fn geographic_order(table: &Table, crs: Option<&Crs>) -> std::result::Result<Opt
     }
 
     let possible = |longitude: f64, latitude: f64| latitude.abs() <= 90.0 && longitude.abs() <= 360.0;
+    let is_degrees = |[a, b]: &&[Angle; 2]| possible(a.degrees, b.degrees) || possible(b.degrees, a.degrees);
+    if angles.iter().filter(is_degrees).count() * 2 < angles.len() {
+        return Ok(None);
+    }
     let in_area = |longitude: f64, latitude: f64| {
         crs.and_then(|crs| crs.area).is_some_and(|area| {
             let width = if area.east > area.west { area.east - area.west } else { area.east - area.west + 360.0 };

@@ -9,7 +9,7 @@ use super::row::Line;
 #[cfg(target_arch = "x86_64")]
 use super::shapes::Shapes;
 use crate::formats::reader::damaged;
-use crate::model::{Batch, Range, Reason};
+use crate::model::{Batch, GROUND_CLASS, Range, Reason};
 use crate::{Error, Result};
 
 /// Values that programs write for a missing depth, with either sign, from the least up.
@@ -50,6 +50,9 @@ impl Decoder {
             }
         }
         self.scale(batch);
+        if let Some(ground) = &mut batch.ground {
+            self.scale(ground);
+        }
         Ok(())
     }
 
@@ -61,6 +64,13 @@ impl Decoder {
             Line::Nothing => {}
             Line::Row(row) => self.push(row, batch),
             Line::Rejected => batch.rejected.add(Reason::Flagged, 1),
+            Line::OtherClass(class, row) => {
+                batch.rejected.add(Reason::OtherClass, 1);
+                *batch.classes.entry(class).or_default() += 1;
+                if class == GROUND_CLASS {
+                    self.push(row, batch.ground.get_or_insert_default());
+                }
+            }
             // Only the first is described, since finding a line's number takes a pass over the block.
             Line::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
             Line::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
@@ -89,8 +99,11 @@ impl Decoder {
     }
 
     fn scale(&self, batch: &mut Batch) {
-        if Range::of(&batch.depth).magnitude() >= NO_DATA[0] {
-            for depth in batch.depth.iter_mut().filter(|depth| NO_DATA.contains(&depth.abs())) {
+        let stated = self.layout.no_data;
+        if stated.is_some() || Range::of(&batch.depth).magnitude() >= NO_DATA[0] {
+            for depth in
+                batch.depth.iter_mut().filter(|depth| NO_DATA.contains(&depth.abs()) || Some(**depth) == stated)
+            {
                 *depth = f64::NAN;
             }
         }

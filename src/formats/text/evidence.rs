@@ -1,17 +1,23 @@
 //! What a table's first rows show: which column holds what, and what the table states of its values.
 
-use super::columns::{Doubt, best, guess};
-use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_number, without_unit};
+use super::columns::{Doubt, best, guess, how_to_name};
+use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_negative, is_number, without_unit};
 use super::table::Table;
 use super::titles::{Kind, Titles};
 use crate::formats::heading::{Heading, Role};
 use crate::formats::reader::Guide;
-use crate::formats::stated::{Basis, Signs, Stated, StatedUncertainty};
+use crate::formats::stated::{Basis, Lack, Signs, Stated, StatedUncertainty};
 use crate::geodesy::Crs;
-use crate::model::{Code, Confidence, Notice, Unit};
+use crate::model::{Code, Notice, Unit, simplified, words};
 
 /// Metres are never written to a hundredth of a millimetre this near a CRS's origin.
 const DECIMALS_OF_DEGREES: usize = 5;
+
+/// The sphere of the Mercator positions in Lowrance's logs. Taken for the web's, they lie kilometres away.
+const LOWRANCE_CRS: &str = "+proj=merc +R=6356752.3142 +nadgrids=@null";
+
+/// The classes of LAS for what lies in water.
+const BATHYMETRIC_CLASSES: std::ops::RangeInclusive<u8> = 40..=45;
 
 /// The columns of a position.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +36,7 @@ pub struct Evidence {
     pub z: usize,
     pub tvu: Option<usize>,
     pub thu: Option<usize>,
+    pub class: Option<usize>,
 }
 
 impl Evidence {
@@ -42,20 +49,33 @@ impl Evidence {
         let mut stated = Stated::new("text");
         let rows = table.first_rows();
         let headings = headings(&table, &rows, guide, crs, &mut stated.remarks.notices)?;
-        let mut evidence =
-            Self { table, titles, rows, headings, position: Position::default(), z: 0, tvu: None, thu: None };
+        let mut evidence = Self {
+            table,
+            titles,
+            rows,
+            headings,
+            position: Position::default(),
+            z: 0,
+            tvu: None,
+            thu: None,
+            class: None,
+        };
 
         evidence.position = evidence.find_position(crs)?;
-        evidence.check_unpacked()?;
+        evidence.check_angles()?;
+        evidence.check_lowrance(crs)?;
         if let Some(crs) = crs {
             evidence.titles.check_zone(crs)?;
         }
         evidence.z = evidence.find_z(&mut stated.remarks.notices)?;
         evidence.tvu = evidence.best(|role| role == Role::Tvu)?;
         evidence.thu = evidence.best(|role| role == Role::Thu)?;
+        evidence.class = evidence.find_class(guide, &mut stated.remarks.notices);
 
         stated.crs.add(Basis::Field, "its title", own_crs);
         stated.in_degrees = evidence.position.in_degrees;
+        stated.is_table = true;
+        stated.is_classified = evidence.class.map(|_| true);
         evidence.state_vertical(&mut stated);
         stated.tvu = evidence.stated_uncertainty(evidence.tvu);
         stated.thu = evidence.stated_uncertainty(evidence.thu);
@@ -73,12 +93,12 @@ impl Evidence {
 
     /// The unit in a column's heading, else after its values.
     pub fn unit(&self, column: usize) -> Option<Unit> {
-        self.headings[column].unit.or_else(|| without_unit(self.cells(column).next()?).unit)
+        self.headings[column].unit.or_else(|| self.unit_after_values(column))
     }
 
     fn ask(&self, why: impl std::fmt::Display) -> Doubt {
         let names: Vec<&str> = self.headings.iter().map(|heading| heading.name.as_str()).collect();
-        format!("{why}; say what its columns ({}) hold with --columns, such as x,y,_,depth", names.join(", "))
+        format!("{why}; its columns are {}; {}", names.join(", "), how_to_name(names.len()))
     }
 
     fn best(&self, wanted: impl Fn(Role) -> bool) -> Result<Option<usize>, Doubt> {
@@ -140,9 +160,54 @@ impl Evidence {
         Ok(position)
     }
 
-    fn check_unpacked(&self) -> Result<(), Doubt> {
+    fn check_lowrance(&self, crs: Option<&Crs>) -> Result<(), Doubt> {
+        let name = |column: usize| simplified(&self.headings[column].name);
+        let is_lowrance =
+            name(self.position.x) == "positionx" && (0..self.headings.len()).any(|other| name(other) == "depthvalid");
+        if is_lowrance && crs.is_none_or(|crs| matches!(crs.epsg, Some(3857 | 3395))) {
+            return Err(format!(
+                "is a Lowrance export, with positions on a sphere of its own; give --crs '{LOWRANCE_CRS}'"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The column of lidar classes, if the user names classes or it holds those of LAS for water.
+    fn find_class(&self, guide: &Guide, notices: &mut Vec<Notice>) -> Option<usize> {
+        let is_class =
+            |column: &usize| self.headings[*column].role == Some(Role::Class) && self.mostly(*column, is_number);
+        let column = (0..self.headings.len()).find(is_class)?;
+        let mut classes = self.table.rows().filter_map(|row| class_in(row.get(column)?));
+        if guide.needs_classes || classes.any(|class| BATHYMETRIC_CLASSES.contains(&class)) {
+            return Some(column);
+        }
+        let message = format!(
+            "'{}' is not used; if only some classes are seabed, name them with --classes",
+            self.headings[column].name
+        );
+        notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
+        None
+    }
+
+    /// Whether the cells of a column differ.
+    pub fn varies(&self, column: usize) -> bool {
+        let first = self.cells(column).next();
+        self.cells(column).any(|cell| Some(cell) != first)
+    }
+
+    pub fn signs(&self) -> Signs {
+        Signs {
+            count: self.cells(self.z).count(),
+            negative: self.cells(self.z).filter(|cell| is_negative(cell)).count(),
+        }
+    }
+
+    fn check_angles(&self) -> Result<(), Doubt> {
         for column in [self.position.x, self.position.y] {
-            let Heading { name, packed, .. } = &self.headings[column];
+            let Heading { name, packed, not_degrees, .. } = &self.headings[column];
+            if *not_degrees {
+                return Err(format!("'{name}' is an angle in another unit than the degree; save decimal degrees"));
+            }
             if *packed && self.mostly(column, is_number) {
                 return Err(format!("'{name}' runs degrees and minutes together; part them, or save decimal degrees"));
             }
@@ -182,26 +247,33 @@ impl Evidence {
 
     fn state_vertical(&self, stated: &mut Stated) {
         let heading = &self.headings[self.z];
-        if let Some(Role::Z(direction)) = heading.role {
-            stated.direction.add(Basis::Name, &heading.name, direction);
-        }
-        stated.signs = Some(Signs {
-            name: heading.name.clone(),
-            count: self.cells(self.z).count(),
-            negative: self.cells(self.z).filter(|cell| cell.starts_with(['-', '−', '–'])).count(),
-        });
-
-        stated.unit.add(Basis::Name, &heading.name, self.unit(self.z));
-        stated.add_reference(Basis::Name, &heading.name, heading.reference.clone());
+        heading.state(stated);
+        stated.unit.add(Basis::Name, "the unit after its values", self.unit_after_values(self.z));
         self.titles.state(stated);
+
+        // Programs export their correctors beside raw depths and beside reduced ones alike.
+        for (column, other) in
+            self.headings.iter().enumerate().filter(|_| !heading.is_reduced && heading.lacks.is_empty())
+        {
+            let has = |names: &[&str]| words(&other.name).iter().any(|word| names.contains(&word.as_str()));
+            let lack = if has(&["tide", "marée", "marea"]) { Lack::Tide } else { Lack::Draft };
+            let is_corrector = column != self.z && (lack == Lack::Tide || has(&["draft", "draught"]));
+            if is_corrector && self.cells(column).any(|cell| cell.parse::<f64>().is_ok_and(|value| value != 0.0)) {
+                let words = format!("its column '{}' is not used, and may not be in '{}'", other.name, heading.name);
+                stated.lacks(lack, Basis::Hint, words);
+            }
+        }
+    }
+
+    fn unit_after_values(&self, column: usize) -> Option<Unit> {
+        without_unit(self.cells(column).next()?).unit
     }
 
     fn stated_uncertainty(&self, column: Option<usize>) -> StatedUncertainty {
-        let mut stated = StatedUncertainty::default();
+        let mut stated = StatedUncertainty { is_absent: column.is_none(), ..StatedUncertainty::default() };
         if let Some(column) = column {
-            let heading = &self.headings[column];
-            stated.unit.add(Basis::Name, &heading.name, self.unit(column));
-            stated.confidence.add(Basis::Name, &heading.name, heading.one_sigma.then_some(Confidence::OneSigma));
+            self.headings[column].state_uncertainty(&mut stated);
+            stated.unit.add(Basis::Name, "the unit after its values", self.unit_after_values(column));
         }
         stated
     }
@@ -221,8 +293,8 @@ fn headings(
     }
     if let Some(line) = &table.unclear_header {
         return Err(format!(
-            "the header '{line}' does not name its {} columns in known words; give --columns, such as x,y,depth",
-            table.width
+            "the header '{line}' does not name its columns in known words; {}",
+            how_to_name(table.width)
         ));
     }
     if has_header { Ok(table.headings.clone()) } else { guess(table, rows, crs) }
@@ -231,4 +303,10 @@ fn headings(
 /// How many characters follow a cell's decimal mark, if it has one.
 pub fn decimals(cell: &str) -> Option<usize> {
     cell.rsplit_once(['.', ',']).map(|(_, fraction)| fraction.len())
+}
+
+/// The class in a cell, which point cloud programs write as 40 or 40.000.
+pub fn class_in(cell: &str) -> Option<u8> {
+    let number: f64 = cell.trim().replace(',', ".").parse().ok()?;
+    Some(number as u8).filter(|class| f64::from(*class) == number)
 }

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::evidence::class_in;
 use super::layout::{Layout, Row, X, Y};
 use super::origin::{self, PARTS};
 use super::row::rejects;
@@ -21,6 +22,7 @@ enum Step {
     /// A cell of the time, and its place among the clock's columns.
     Time(usize),
     Mark(Role),
+    Class,
     /// Its place among the layout's labels.
     Label(usize),
     /// The line, the ping or the beam.
@@ -50,6 +52,9 @@ impl Plan {
         let labels = layout.labels.iter().enumerate().map(|(place, label)| (label.column, Step::Label(place)));
         for (column, step) in marks.chain(labels).chain(times.map(|(place, &column)| (column, Step::Time(place)))) {
             *steps.get_mut(column)? = step;
+        }
+        if let Some(class) = &layout.class {
+            steps[class.column] = Step::Class;
         }
         for (place, measure) in layout.measures.iter().enumerate() {
             let Some(measure) = measure else { continue };
@@ -115,6 +120,15 @@ impl Plan {
                     found(values.len() + part, start..at);
                 }
                 Step::Time(place) => times[place] = start..at,
+                Step::Class
+                    if !layout
+                        .class
+                        .as_ref()?
+                        .seabed
+                        .contains(&class_in(std::str::from_utf8(&bytes[start..at]).ok()?)?) =>
+                {
+                    return None;
+                }
                 Step::Label(place) if bytes[start..at] != *layout.labels[place].value.as_bytes() => return None,
                 Step::Mark(role)
                     if rejects(role, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end()) != Some(false) =>

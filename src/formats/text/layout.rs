@@ -12,7 +12,7 @@ use crate::formats::heading::{Heading, Mark, Role};
 use crate::formats::meaning::{Meaning, UncertaintyMeaning};
 use crate::formats::reader::Guide;
 use crate::formats::stated::Remarks;
-use crate::model::{Code, Notice, Unit, Vertical};
+use crate::model::{Code, Notice, Unit, Vertical, words};
 
 /// Fewer rows than this could have the same decimals by chance.
 const ROWS_TO_SHOW_DECIMALS: usize = 21;
@@ -36,6 +36,13 @@ pub struct Row {
     pub time: f64,
     /// Its line, ping and beam.
     pub origin: [u32; PARTS],
+}
+
+/// A column of lidar classes.
+#[derive(Clone, Debug)]
+pub struct ClassColumn {
+    pub column: usize,
+    pub seabed: Vec<u8>,
 }
 
 /// A column of numbers.
@@ -64,6 +71,9 @@ pub struct Layout {
     pub origin: OriginColumns,
     /// The columns that may mark a row as rejected.
     pub marks: Vec<Mark>,
+    pub class: Option<ClassColumn>,
+    /// What the title gives as the mark of a missing depth.
+    pub no_data: Option<f64>,
     pub labels: Vec<Label>,
     /// The decimals of the last column, where every row has as many: a last line with fewer is cut short.
     pub last_decimals: Option<usize>,
@@ -91,6 +101,8 @@ impl Layout {
             needs_time: guide.needs_time,
             origin: if guide.needs_pings { OriginColumns::find(&evidence.headings) } else { OriginColumns::default() },
             marks: marks(&evidence, remarks),
+            class: evidence.class.map(|column| ClassColumn { column, seabed: meaning.seabed.classes.clone() }),
+            no_data: evidence.titles.no_data(),
             last_decimals: usual_decimals(&evidence.rows, least_width - 1),
             labels: evidence.titles.labels,
             preamble: evidence.table.preamble,
@@ -115,6 +127,7 @@ impl Layout {
                 Some(index) => role_name(Some(roles[index])),
                 None if self.clock.as_ref().is_some_and(|clock| clock.columns.contains(&column)) => "time",
                 None if self.marks.iter().any(|mark| mark.column == column) => "status",
+                None if self.class.as_ref().is_some_and(|class| class.column == column) => "class",
                 None => match origin.iter().position(|known| *known == Some(column)) {
                     Some(part) => role_name(Some(Role::Origin(part as u8))),
                     None => "_",
@@ -153,10 +166,9 @@ fn measures(evidence: &Evidence, meaning: &Meaning) -> [Option<Measure>; 5] {
 fn clock(evidence: &Evidence, guide: &Guide, remarks: &mut Remarks) -> Result<Option<Clock>, Doubt> {
     let Evidence { table, headings, rows, titles, .. } = evidence;
     match Clock::find(table, headings, rows, guide.date_order, titles.time_zone()) {
-        Ok(clock) if guide.needs_time && !clock.as_ref().is_some_and(|clock| clock.precise) => Err(
-            "has no times of day, which a water level needs; name the column with --columns, such as x,y,depth,time"
-                .into(),
-        ),
+        Ok(clock) if guide.needs_time && !clock.as_ref().is_some_and(|clock| clock.precise) => {
+            Err("has no times of day, which a water level needs; name the column as time with --columns".into())
+        }
         Err(why) if !guide.needs_time => {
             let message = format!("the survey's dates are not taken from it: {why}");
             remarks.notices.push(Notice::new(Code::TIMES_UNREAD, message));
@@ -193,22 +205,32 @@ fn marks(evidence: &Evidence, remarks: &mut Remarks) -> Vec<Mark> {
     for (column, heading) in evidence.headings.iter().enumerate() {
         let holds_short_words = || !evidence.mostly(column, |cell| is_number(cell) || cell.len() > LONGEST_MARK);
         match heading.role {
+            Some(Role::Status) if evidence.mostly(column, is_number) && !evidence.varies(column) => {}
             Some(Role::Status) if evidence.mostly(column, is_number) => {
-                let first = evidence.cells(column).next();
-                if evidence.cells(column).any(|cell| Some(cell) != first) {
-                    let message = format!(
-                        "the numbers in '{}' are not used; if they mark bad rows, name the column active or rejected \
-                         in --columns",
-                        heading.name
-                    );
-                    remarks.notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
-                }
+                let message = format!(
+                    "the numbers in '{}' are not used; if they mark bad rows, name the column active or rejected in \
+                     --columns",
+                    heading.name
+                );
+                remarks.notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
             }
             Some(role) if role.is_mark() => marks.push(Mark { column, role }),
+            None if is_confidence(heading) && evidence.varies(column) => {
+                let message =
+                    format!("'{}' is not used, so every row counts; remove those that it marks as poor", heading.name);
+                remarks.notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
+            }
             // An unnamed column of words may hold "rejected" too.
             None if heading.name.is_empty() && holds_short_words() => marks.push(Mark { column, role: Role::Status }),
             _ => {}
         }
     }
     marks
+}
+
+/// Whether a column says how sure the sounder was. A quality code is an archive's, and marks no bad rows.
+fn is_confidence(heading: &Heading) -> bool {
+    let words = words(&heading.name);
+    let has = |names: &[&str]| words.iter().any(|word| names.contains(&word.as_str()));
+    has(&["confidence", "conf", "quality", "qual", "reliability"]) && !has(&["code"])
 }

@@ -52,8 +52,16 @@ fn marks(digits: &str) -> Marks {
     }
 }
 
+/// A cell's sign and the rest of it. Old programs write the minus last.
 fn sign(cell: &str) -> (f64, &str) {
-    cell.strip_prefix(MINUS).map_or((1.0, cell.strip_prefix('+').unwrap_or(cell)), |rest| (-1.0, rest))
+    match cell.strip_prefix(MINUS).or(cell.strip_suffix(MINUS)) {
+        Some(rest) => (-1.0, rest),
+        None => (1.0, cell.strip_prefix('+').unwrap_or(cell)),
+    }
+}
+
+pub fn is_negative(cell: &str) -> bool {
+    cell.starts_with(MINUS) || cell.ends_with(MINUS)
 }
 
 impl Notation {
@@ -196,7 +204,8 @@ pub fn angle(cell: &str) -> Option<Angle> {
     }
 
     let (side, rest) = without_hemisphere(cell).unzip();
-    let (sign, digits) = sign(rest.unwrap_or(cell));
+    // Before a hemisphere's letter, a dash only separates.
+    let (sign, digits) = sign(rest.map_or(cell, |rest| rest.trim_end_matches('-')));
     let is_contradictory = sign < 0.0 && side.is_some_and(|side| side.sign > 0.0);
     if !digits.starts_with(|c: char| c.is_ascii_digit()) || is_contradictory {
         return None;
@@ -209,8 +218,9 @@ pub fn angle(cell: &str) -> Option<Angle> {
 
 /// The degrees in up to three numbers, of which only the last may have a fraction.
 fn sexagesimal(text: &str) -> Option<f64> {
-    // Code pages disagree on the degree sign, so anything beyond ASCII may be one.
-    let separates = |c: char| !c.is_ascii() || matches!(c, ' ' | '-' | ':' | '\'' | '"' | 'd' | 'm' | 's' | '*' | '_');
+    // Code pages disagree on the degree sign, so any symbol beyond ASCII may be one. Most letters would be hemispheres.
+    let is_symbol = |c: char| !c.is_ascii() && (!c.is_alphabetic() || "ºªÂâø度分秒".contains(c));
+    let separates = |c: char| is_symbol(c) || matches!(c, ' ' | '-' | ':' | '\'' | '"' | 'd' | 'm' | 's' | '*' | '_');
     let mut parts = text.split(separates).filter(|part| !part.is_empty()).peekable();
 
     let mut degrees = 0.0;

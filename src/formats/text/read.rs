@@ -32,11 +32,13 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     stated.remarks.detail("encoding", &lines.encoding);
 
     let guide = guide.clone();
-    Ok(Some(Opened::new(stated, move |meaning, remarks| {
+    let signs = evidence.signs();
+    let opened = Opened::new(stated, move |meaning, remarks| {
         let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
         let decoder = Arc::new(Decoder::new(path, layout, meaning.skip_bad));
         Ok(Box::new(Text { lines, decoder }) as Box<dyn Source>)
-    })))
+    });
+    Ok(Some(opened.with_signs(move || signs)))
 }
 
 impl Source for Text {

@@ -1,6 +1,6 @@
 //! The plain way to read a line: slow, and able to take or explain anything.
 
-use super::evidence::decimals;
+use super::evidence::{class_in, decimals};
 use super::layout::{Layout, Measure, Row, X, Y, Z};
 use super::number::{Angle, Axis, angle, hemisphere, is_missing, is_number};
 use super::origin;
@@ -19,6 +19,8 @@ pub enum Line {
     Nothing,
     Row(Row),
     Rejected,
+    /// A lidar point of this class, which is not seabed.
+    OtherClass(u8, Row),
     Damaged(String),
     /// A header or a CRS unlike the file's first: what follows cannot be read in the same way.
     NewLayout,
@@ -123,7 +125,12 @@ impl Layout {
             let has_depth = is_number(cell(self.measures[Z].map_or(0, |depth| depth.column)));
             return if has_depth { Ok(Line::NewLabel(cause)) } else { Err(cause) };
         }
-        self.read_row(&cell).map(Line::Row)
+
+        let row = self.read_row(&cell)?;
+        let Some(classes) = &self.class else { return Ok(Line::Row(row)) };
+        let class = class_in(cell(classes.column))
+            .ok_or_else(|| format!("'{}' is not a class", shown(cell(classes.column))))?;
+        Ok(if classes.seabed.contains(&class) { Line::Row(row) } else { Line::OtherClass(class, row) })
     }
 
     fn read_row<'a>(&self, cell: &impl Fn(usize) -> &'a str) -> Result<Row, String> {

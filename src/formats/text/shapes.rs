@@ -81,7 +81,8 @@ fn slot(marks: u64) -> usize {
 impl Shapes {
     /// `None` where digits mean more than numbers, as in times and flags, or the processor lacks AVX2.
     pub fn new(layout: &Layout) -> Option<Self> {
-        let only_numbers = layout.clock.is_none() && layout.marks.is_empty() && layout.labels.is_empty();
+        let only_numbers =
+            layout.clock.is_none() && layout.marks.is_empty() && layout.labels.is_empty() && layout.class.is_none();
         (has_avx2() && only_numbers).then(|| Self {
             known: vec![None; KEPT],
             group: bytemuck::zeroed_box(),

@@ -4,13 +4,17 @@ use super::columns::Doubt;
 use super::number::is_missing;
 use super::table::Table;
 use crate::formats::heading::{Heading, zone_in};
-use crate::formats::stated::{Basis, Stated};
+use crate::formats::stated::{Basis, Lack, Stated};
 use crate::geodesy::Crs;
-use crate::model::{Unit, VerticalReference, simplified};
+use crate::model::{Unit, Vertical, VerticalReference, simplified};
 
 const CRS_KEYS: &str = "crs epsg epsgcode srs srid projection coordinatesystem coordinatereferencesystem horizontalcrs";
 const DATUM_KEYS: &str = "verticaldatum verticalreference tidaldatum chartdatum soundingdatum depthdatum vdatum";
-const UNIT_KEYS: &str = "unit units uom depthunit depthunits zunit zunits verticalunit verticalunits";
+const UNIT_KEYS: &str = "unit units uom";
+const VERTICAL_UNIT_KEYS: &str = "depthunit depthunits zunit zunits verticalunit verticalunits elevationunit elevationunits \
+                                  heightunit heightunits soundingunit soundingunits";
+const NO_DATA_KEYS: &str = "nodata nodatavalue missing missingvalue missingdata nullvalue fillvalue";
+const SCALE_KEYS: &str = "zscale zscalefactor depthscale depthscalefactor verticalscale zmultiplier depthmultiplier";
 const TIME_ZONE_KEYS: &str = "timezone tz tzcd zeitzone";
 const OTHER_KEYS: &str = "datum zone utmzone";
 
@@ -20,7 +24,7 @@ const STATION_KEYS: &str = "station stationid stationname site siteno gauge";
 const VERTICAL_WORDS: &str = "depth depths sounding soundings height heights elevation elevations level levels z";
 
 fn among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
+    list.split_ascii_whitespace().any(|known| known == word)
 }
 
 fn words(line: &str) -> Vec<String> {
@@ -86,7 +90,9 @@ pub struct Titles {
 fn label(table: &Table, column: usize, kind: Kind) -> Option<Label> {
     let name = &table.headings[column].name;
     let key = simplified(name);
-    let is_key = [CRS_KEYS, DATUM_KEYS, UNIT_KEYS, TIME_ZONE_KEYS, OTHER_KEYS].iter().any(|keys| among(keys, &key))
+    let is_key = [CRS_KEYS, DATUM_KEYS, UNIT_KEYS, VERTICAL_UNIT_KEYS, TIME_ZONE_KEYS, OTHER_KEYS]
+        .iter()
+        .any(|keys| among(keys, &key))
         || (kind == Kind::Gauge && among(STATION_KEYS, &key));
     if !is_key {
         return None;
@@ -114,19 +120,53 @@ impl Titles {
     /// Adds what they say of the vertical values.
     pub fn state(&self, stated: &mut Stated) {
         self.state_unit(stated);
-        let references = self.lines.iter().map(|line| self.reference_in(line));
-        stated.add_reference(
-            Basis::Field,
-            "its title",
-            references.fold(VerticalReference::Unstated, VerticalReference::or),
-        );
+        for reference in self.references() {
+            stated.add_reference(Basis::Field, "its title", reference);
+        }
+        for line in &self.lines {
+            let quoted = format!("the line '{}'", line.trim());
+            stated.direction.add(Basis::Field, &quoted, direction_in(line));
+            if denies_tide(line) {
+                stated.lacks(
+                    Lack::Tide,
+                    Basis::Hint,
+                    format!("{quoted} suggests that it is not reduced to chart datum"),
+                );
+            }
+        }
     }
 
     pub fn state_unit(&self, stated: &mut Stated) {
-        stated.unit.add(Basis::Field, "its title", self.unit());
-        if let Some(line) = self.hint_of_unit() {
-            stated.unit.add_unknown(Basis::Hint, line);
+        let first_label = self.lines.len() - self.labels.len();
+        for (index, line) in self.lines.iter().enumerate() {
+            let Some((key, value)) = pair(line).filter(|(_, value)| !is_missing(value)) else { continue };
+            let quoted = format!("the line '{}'", line.trim());
+            let unit = Unit::mentioned_in(value).or(value.eq_ignore_ascii_case("metric").then_some(Unit::METRE));
+            // A title's bare "unit" may be that of the positions.
+            let is_of_values = self.kind == Kind::Gauge || index >= first_label;
+
+            if among(VERTICAL_UNIT_KEYS, &key) || (among(UNIT_KEYS, &key) && is_of_values) {
+                stated.unit.add_understood(Basis::Field, format!("the unit in {quoted}"), unit);
+            } else if among(UNIT_KEYS, &key) && unit.is_none() && !value.to_lowercase().starts_with("deg") {
+                stated.unit.add_unknown(Basis::Hint, quoted);
+            } else if among(SCALE_KEYS, &key) && value.parse() != Ok(1.0) {
+                stated.unit.add_unknown(Basis::Field, format!("the unit that {quoted} makes"));
+            }
         }
+        if let Some(line) = self.hint_of_unit() {
+            stated.unit.add_unknown(Basis::Hint, format!("the line '{line}'"));
+        }
+    }
+
+    pub fn references(&self) -> impl Iterator<Item = VerticalReference> {
+        let all = self.lines.iter().map(|line| self.reference_in(line));
+        all.filter(|reference| *reference != VerticalReference::Unstated)
+    }
+
+    /// The number that marks a missing value.
+    pub fn no_data(&self) -> Option<f64> {
+        let mut pairs = self.lines.iter().filter_map(|line| pair(line));
+        pairs.find(|(key, _)| among(NO_DATA_KEYS, key)).and_then(|(_, value)| value.parse().ok())
     }
 
     pub fn crs(&self) -> Option<Crs> {
@@ -156,13 +196,6 @@ impl Titles {
             }
             _ => reference_in_sentence(line),
         }
-    }
-
-    /// A title's unit may be that of the positions, so only a gauge's counts.
-    fn unit(&self) -> Option<Unit> {
-        let first = if self.kind == Kind::Gauge { 0 } else { self.lines.len() - self.labels.len() };
-        let pairs = self.lines[first..].iter().filter_map(|line| pair(line));
-        pairs.filter(|(key, _)| among(UNIT_KEYS, key)).find_map(|(_, value)| value.parse().ok())
     }
 
     /// A title that speaks of another unit than the metre.
@@ -205,4 +238,28 @@ fn reference_in_sentence(line: &str) -> VerticalReference {
     let sentence = words.iter().skip_while(|word| !among(VERTICAL_WORDS, word));
     let from_link = sentence.skip_while(|word| !among("below above relative reduced referenced referred", word));
     mentioned(&from_link.skip(1).take(NAME_WORDS).cloned().collect::<Vec<_>>().join(" "))
+}
+
+/// The direction in a line such as "Depths are positive down".
+fn direction_in(line: &str) -> Option<Vertical> {
+    let words = words(line);
+    let mut found = words.array_windows().filter_map(|[sign, way]| {
+        let is_down = among("down downward downwards", way);
+        if !among("positive negative", sign) || !(is_down || among("up upward upwards", way)) {
+            return None;
+        }
+        Some(if is_down == (sign == "positive") { Vertical::Depth } else { Vertical::Elevation })
+    });
+    // A line on the ship's axes, or on several columns, gives no direction for the depths.
+    let is_of_others = words.iter().any(|word| among("heave roll pitch tide draft offset offsets starboard", word));
+    let first = found.next().filter(|_| !is_of_others)?;
+    found.all(|other| other == first).then_some(first)
+}
+
+/// Whether a line is such as "Tide: not applied" or "Uncorrected depths".
+fn denies_tide(line: &str) -> bool {
+    let words = words(line);
+    let has = |list: &str| words.iter().any(|word| among(list, word));
+    (has("not no none without") && has("tide tides tidal reduced"))
+        || (has("uncorrected unreduced untided raw transducer keel") && has("depths soundings"))
 }

@@ -1,0 +1,49 @@
+//! A flag takes effect, or draws a notice that it did not.
+
+use super::case::{Case, Purpose};
+use crate::formats::stated::Basis;
+use crate::model::{Code, Unit, Vertical};
+
+/// `direction` and `unit` are those that were settled.
+pub fn note_unused(case: &mut Case, direction: Vertical, unit: Unit) {
+    // With `prefer_header` the flags are meant for another file.
+    if case.context.prefer_header || !matches!(case.purpose, Purpose::Soundings | Purpose::Grid) {
+        return;
+    }
+    let stated = case.stated;
+    let options = &case.context.options;
+    let mut unused = |flag: &str, is_unused: bool, why: &str| {
+        if is_unused {
+            case.notice(Code::FLAG_UNUSED, format!("{flag} is not used: {why}"));
+        }
+    };
+
+    if let Some(definition) = stated.direction.on(Basis::Definition) {
+        unused(
+            "--z",
+            options.z.is_some_and(|z| z != direction),
+            &format!("{} always holds {direction}", definition.words),
+        );
+    }
+    if let Some(definition) = stated.unit.on(Basis::Definition) {
+        unused(
+            "--units",
+            options.units.is_some_and(|given| given != unit),
+            &format!("{} is always in {unit}", definition.words),
+        );
+    }
+
+    let no_table = "it is not a table of text";
+    unused("--columns", options.columns.is_some() && !stated.is_table, no_table);
+    unused("--decimal", options.decimal.is_some() && !stated.is_table, no_table);
+    unused("--date-order", options.date_order.is_some() && !stated.is_table, no_table);
+    unused("--band", options.band.is_some() && !stated.has_bands, "it has no bands to choose among");
+    unused("--classes", options.classes.is_some() && stated.is_classified.is_none(), "it has no classes");
+
+    if let Some(given) = options.input_confidence {
+        let defined = stated.tvu.confidence.on(Basis::Definition).and_then(|statement| statement.value);
+        unused("--input-confidence", defined.is_some_and(|own| own != given), "it states its own level");
+        let has_none = stated.tvu.is_absent && (stated.thu.is_absent || stated.has_bands);
+        unused("--input-confidence", has_none, "it has no uncertainties");
+    }
+}

@@ -1,0 +1,68 @@
+//! Which CRS a file is in, and whether that puts it anywhere plausible.
+
+use std::path::Path;
+
+use super::case::{Case, understood};
+use crate::formats::stated::{Basis, Stated};
+use crate::geodesy::{Crs, kilometres_outside};
+use crate::model::{Code, Notice};
+use crate::{Error, Result};
+
+/// Kilometres outside a CRS's area of use. Coastal surveys often run a little beyond that of a land CRS.
+const DOUBTFUL: f64 = 100.0;
+
+/// Feet taken for metres move a survey farther than this, and no survey of a coast runs so far out.
+const IMPLAUSIBLE: f64 = 500.0;
+
+/// Some countries use one UTM zone throughout, as Norway does zone 33.
+const IMPLAUSIBLE_FOR_UTM: f64 = 1000.0;
+
+/// Adds the CRS in a `.prj`, as the last to be believed. A faulty one matters only where no other says anything.
+pub fn add_prj(stated: &mut Stated, beside: Result<Option<Crs>>, given: Option<&Crs>) -> Result<()> {
+    match beside {
+        Ok(crs) => stated.crs.add(Basis::Field, "its .prj", crs),
+        Err(error) if understood(&stated.crs).is_empty() && given.is_none() => return Err(error),
+        Err(_) => stated
+            .remarks
+            .notices
+            .push(Notice::new(Code::STATEMENT_UNCLEAR, "its .prj is not understood, and is not used")),
+    }
+    Ok(())
+}
+
+/// The file's own CRS, else the user's.
+pub fn crs(case: &mut Case) -> Option<Crs> {
+    let given = case.context.crs.as_ref();
+    let stated = understood(&case.stated.crs);
+    let mut crs = stated.first().map(|own| &own.value).or(given)?.clone();
+
+    if let Some(other) = stated.iter().find(|other| !other.value.resembles(&crs)) {
+        case.conflict(&stated[0], other);
+    }
+    if let Some(given) = given.filter(|given| !given.same_horizontal(&crs) && given.name != crs.name) {
+        case.notice(Code::CRS_FLAG_UNUSED, format!("the file's own CRS, {crs}, is used and not --crs {given}"));
+    }
+
+    for other in stated.iter().map(|other| &other.value).chain(given) {
+        crs = crs.completed_by(other);
+    }
+    Some(crs.with_shift_grids(case.context.shift_grids.clone()))
+}
+
+/// Refuses data whose middle lies far outside its CRS's area of use, and doubts data that lies somewhat outside.
+/// Longitudes and latitudes are only doubted if the user accepts a ballpark transform: they are still the same place.
+pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), allow_ballpark: bool) -> Result<Option<Notice>> {
+    let Some(distance) = kilometres_outside(crs, middle).filter(|distance| *distance > DOUBTFUL) else {
+        return Ok(None);
+    };
+    let message = format!(
+        "lies {distance:.0} km outside the area of use of {crs}; check the CRS or --crs, the unit of the positions, and \
+         their order"
+    );
+
+    let limit = if crs.name.contains("UTM") { IMPLAUSIBLE_FOR_UTM } else { IMPLAUSIBLE };
+    if distance > limit && !(crs.is_geographic() && allow_ballpark) {
+        return Err(Error::file(path, message));
+    }
+    Ok(Some(Notice::new(Code::OUTSIDE_AREA_OF_USE, message)))
+}

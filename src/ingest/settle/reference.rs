@@ -1,0 +1,47 @@
+//! What a file's values are measured from.
+
+use super::case::{Case, Purpose, Refusal, Said, understood};
+use crate::geodesy::VerticalCrs;
+use crate::model::{VerticalDatum, VerticalReference};
+
+pub fn reference(case: &mut Case, of_crs: &VerticalCrs) -> Result<VerticalReference, Refusal> {
+    let own = understood(&case.stated.reference);
+    match case.purpose {
+        Purpose::Levels(datum) => return of_levels(&own, datum),
+        // It speaks of two surfaces, and the user says which it leads to.
+        Purpose::Separation => return Ok(VerticalReference::Unstated),
+        Purpose::Soundings | Purpose::Grid => {}
+    }
+
+    let Some(first) = own.first() else { return Ok(of_crs.reference.clone()) };
+    if let Some(other) = own.iter().find(|other| differ(&first.value, &other.value)) {
+        // No rule ranks a name against a field. A name that is not known may be the other's under another name.
+        let is_known = |said: &Said<VerticalReference>| !matches!(said.value, VerticalReference::Other(_));
+        if other.basis != first.basis && is_known(first) && is_known(other) {
+            return Err(format!("its vertical datum is in doubt: {first}, but {other}; mend the one that is wrong"));
+        }
+        case.conflict(first, other);
+    } else if differ(&first.value, &of_crs.reference) {
+        case.conflict(first, &Said::by_crs(of_crs.reference.clone()));
+    }
+    Ok(first.value.clone())
+}
+
+/// Datums that S-102 does not allow go by many names, and are all treated alike.
+fn differ(one: &VerticalReference, other: &VerticalReference) -> bool {
+    match (one, other) {
+        (VerticalReference::Other(_), VerticalReference::Other(_)) | (_, VerticalReference::Unstated) => false,
+        _ => one != other,
+    }
+}
+
+/// One file can hold levels on several datums.
+fn of_levels(own: &[Said<VerticalReference>], datum: VerticalDatum) -> Result<VerticalReference, Refusal> {
+    let wanted = VerticalReference::Datum(datum);
+    match own.first() {
+        Some(first) if own.iter().all(|said| said.value != wanted) => {
+            Err(format!("its levels are above another datum ({}) than the product's ({datum})", first.value))
+        }
+        _ => Ok(wanted),
+    }
+}
