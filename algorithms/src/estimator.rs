@@ -1,4 +1,4 @@
-use crate::{Node, Sounding, Spacing, Window};
+use crate::{Node, OnSlope, Sounding, Spacing, Window};
 
 /// A gridding method.
 ///
@@ -22,6 +22,12 @@ pub trait Estimator: Send + Sync {
     /// Whether it gives depths to cells that have no sounding, which must then be marked as interpolated.
     fn interpolates(&self) -> bool {
         false
+    }
+
+    /// How its nodes' uncertainty is to be widened on a slope, once their neighbours are known; `None` to leave it.
+    #[doc(hidden)]
+    fn on_slope(&self) -> Option<OnSlope> {
+        None
     }
 
     /// The window's nodes, in the order of [`Extent::index`](crate::Extent::index).

@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::setting_error::invalid;
-use crate::sparse::{Interpolator, Point, Site, Sites, Sparse, Target, is_steady, offsets, power, trend_weights};
-use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, UncertaintyType};
+use crate::sparse::{Estimate, Interpolator, Point, Site, Sparse, Target, is_steady, offsets, power, trend_weights};
+use crate::{Estimator, SettingError, Settings};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Model {
@@ -102,23 +102,26 @@ impl Kriging {
 impl Interpolator for Kriging {
     type Workspace = ();
 
-    fn node(&self, sites: &Sites, (): &mut (), target: Target) -> Node {
+    fn has_stated_model(&self) -> bool {
+        self.sill.is_some()
+    }
+
+    fn among(&self, near: &[&Site], support: f64, target: Target) -> Option<Estimate> {
         let Target { at, nearest, .. } = target;
-        let near = sites.neighbourhood(at);
-        let variogram = self.variogram(sites.layout.support(), &target);
+        let variogram = self.variogram(support, &target);
 
         let to_node =
             DVector::from_fn(near.len() + 1, |index, _| near.get(index).map_or(1.0, |site| variogram.share(site, at)));
-        let solved = self.system(&variogram, &near, &target).lu().solve(&to_node);
+        let solved = self.system(&variogram, near, &target).lu().solve(&to_node);
         let Some(solved) = solved.filter(|solved| is_steady(&solved.as_slice()[..near.len()])) else {
-            return target.weighted_node(&near, &trend_weights(&offsets(&near, at), 0));
+            return Some(target.weighted(near, &trend_weights(&offsets(near, at), 0)));
         };
 
         let weights = &solved.as_slice()[..near.len()];
         let offset: f64 = near.iter().zip(weights).map(|(site, weight)| weight * (site.depth - nearest.depth)).sum();
         // A fitted variogram leaves the slope out.
-        let of_slope = if self.sill.is_some() { 0.0 } else { target.off_centre(&near, weights) };
+        let of_slope = if self.sill.is_some() { 0.0 } else { target.off_centre(near, weights) };
         let variance = (variogram.sill * solved.dot(&to_node)).max(0.0) + of_slope;
-        Node::new(nearest.depth + offset, SIGMAS_95 * variance.sqrt(), UncertaintyType::Unknown)
+        Some(Estimate { depth: nearest.depth + offset, variance })
     }
 }

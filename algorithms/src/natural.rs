@@ -1,7 +1,7 @@
 //! Sibson's natural neighbour: each site counts for the area that the node's Voronoi cell takes from its own.
 
-use crate::sparse::{Interpolator, Mesh, Site, Sites, Sparse, Target, Weights, power};
-use crate::{Estimator, Node, SettingError, Settings};
+use crate::sparse::{Estimate, Interpolator, Mesh, Site, Sites, Sparse, Target, Weights, power};
+use crate::{Estimator, SettingError, Settings};
 
 /// The variance midway between two sites is this share of c d^1.5: 2 - √2.
 const BETWEEN: f64 = 2.0 - std::f64::consts::SQRT_2;
@@ -19,11 +19,29 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
     Sparse::build(Natural, settings)
 }
 
+/// The depth that Sibson's weights give; `None` outside the hull.
+fn weighted(mesh: &Mesh, weights: &Weights, target: Target) -> Option<Estimate> {
+    let Target { at, nearest, roughness } = target;
+    let mean = |value: &dyn Fn(&Site) -> f64| {
+        weights.iter().map(|(site, weight)| weight * value(&mesh.site(*site))).sum::<f64>()
+    };
+    let depth = nearest.depth + mean(&|site| site.depth - nearest.depth);
+    let variance = BETWEEN * roughness.scale * mean(&|site| power(site.square_from(at)));
+    (!weights.is_empty() && depth.is_finite()).then(|| target.estimate(depth, variance))
+}
+
 impl Interpolator for Natural {
     type Workspace = Workspace;
 
-    fn node(&self, sites: &Sites, Workspace { mesh, weights }: &mut Workspace, target: Target) -> Node {
-        let Target { at, nearest, roughness } = target;
+    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+        let mesh = Mesh::new(near.iter().map(|site| **site));
+        let mut weights = Weights::new();
+        mesh.weigh(target.at, &mut weights);
+        weighted(&mesh, &weights, target)
+    }
+
+    fn at_node(&self, sites: &Sites, Workspace { mesh, weights }: &mut Workspace, target: Target) -> Option<Estimate> {
+        let at = target.at;
         let mut mesh = &*mesh.get_or_insert_with(|| Mesh::new(sites.all.iter().copied()));
         mesh.weigh(at, weights);
 
@@ -36,14 +54,7 @@ impl Interpolator for Natural {
             mesh.weigh(at, weights);
         }
 
-        let mean = |value: &dyn Fn(&Site) -> f64| {
-            weights.iter().map(|(site, weight)| weight * value(&mesh.site(*site))).sum::<f64>()
-        };
-        let depth = nearest.depth + mean(&|site| site.depth - nearest.depth);
-        if weights.is_empty() || !depth.is_finite() {
-            // A sounding on the hull still has its own cell, though the node may lie just outside.
-            return if sites.layout.holds(at, nearest) { target.nearest_node() } else { Node::EMPTY };
-        }
-        target.node(depth, BETWEEN * roughness.scale * mean(&|site| power(site.square_from(at))))
+        // A sounding on the hull still has its own cell, though the node may lie just outside.
+        weighted(mesh, weights, target).or_else(|| sites.layout.holds(at, target.nearest).then(|| target.as_nearest()))
     }
 }

@@ -1,7 +1,7 @@
 //! The depth of the nearest sounding; of equally near ones, the shoalest.
 
-use crate::sparse::{Interpolator, Sites, Sparse, Target};
-use crate::{Estimator, Node, SettingError, Settings};
+use crate::sparse::{Estimate, Interpolator, Site, Sites, Sparse, Target};
+use crate::{Estimator, SettingError, Settings};
 
 struct Nearest;
 
@@ -12,9 +12,15 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 
 impl Interpolator for Nearest {
     const MERGES: bool = false;
+    // Its trials see nothing but their own track.
+    const LEAST_FACTOR: f64 = 1.0;
     type Workspace = ();
 
-    fn node(&self, _: &Sites, (): &mut (), target: Target) -> Node {
-        target.nearest_node()
+    fn among(&self, _near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+        Some(target.as_nearest())
+    }
+
+    fn at_node(&self, _sites: &Sites, (): &mut (), target: Target) -> Option<Estimate> {
+        Some(target.as_nearest())
     }
 }

@@ -46,6 +46,9 @@ pub struct Node {
     /// For a node made from existing grids, the number of its quality record; otherwise 0.
     #[doc(hidden)]
     pub record: u32,
+    /// The TVU of its soundings, which a slope adds to; 0 if unknown.
+    #[doc(hidden)]
+    pub tvu: f32,
 }
 
 impl Node {
@@ -54,7 +57,7 @@ impl Node {
 
     /// A node with a depth.
     pub const fn new(depth: f64, uncertainty: f64, uncertainty_type: UncertaintyType) -> Self {
-        Self { depth, uncertainty, uncertainty_type, hypotheses: 0, strength: 0.0, record: 0 }
+        Self { depth, uncertainty, uncertainty_type, hypotheses: 0, strength: 0.0, record: 0, tvu: 0.0 }
     }
 
     /// Whether the node has no depth.

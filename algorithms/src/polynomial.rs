@@ -1,7 +1,7 @@
 //! A least-squares polynomial through a node's neighbourhood.
 
-use crate::sparse::{Interpolator, Sites, Sparse, Target, offsets, trend_weights};
-use crate::{Estimator, Node, SettingError, Settings};
+use crate::sparse::{Estimate, Interpolator, Site, Sparse, Target, offsets, trend_weights};
+use crate::{Estimator, SettingError, Settings};
 
 struct Polynomial {
     degree: usize,
@@ -16,8 +16,7 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 impl Interpolator for Polynomial {
     type Workspace = ();
 
-    fn node(&self, sites: &Sites, (): &mut (), target: Target) -> Node {
-        let near = sites.neighbourhood(target.at);
-        target.weighted_node(&near, &trend_weights(&offsets(&near, target.at), self.degree))
+    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+        Some(target.weighted(near, &trend_weights(&offsets(near, target.at), self.degree)))
     }
 }

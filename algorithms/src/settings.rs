@@ -17,7 +17,7 @@ pub enum Weighting {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Uncertainty {
-    /// The greater of the soundings' spread and their TVU.
+    /// The greater of the soundings' spread and their TVU, with what the slope of the bed adds to that.
     #[default]
     Product,
     /// The spread alone.
@@ -28,7 +28,7 @@ impl Uncertainty {
     /// A node from its soundings' spread and TVU, either of which may be NaN for unknown.
     pub(crate) fn node(self, depth: f64, spread: f64, spread_type: UncertaintyType, tvu: f64) -> Node {
         if self == Self::Product && tvu > 0.0 {
-            Node::new(depth, tvu.max(spread), UncertaintyType::Product)
+            Node { tvu: tvu as f32, ..Node::new(depth, tvu.max(spread), UncertaintyType::Product) }
         } else {
             Node::new(depth, spread, spread_type)
         }

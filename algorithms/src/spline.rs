@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::sparse::{Interpolator, Point, Sites, Sparse, Target, is_steady, offsets, trend_weights};
-use crate::{Estimator, Node, SettingError, Settings};
+use crate::sparse::{Estimate, Interpolator, Point, Site, Sparse, Target, is_steady, offsets, trend_weights};
+use crate::{Estimator, SettingError, Settings};
 
 struct Spline;
 
@@ -40,12 +40,11 @@ fn spline_weights(offsets: &[Point]) -> Option<Vec<f64>> {
 impl Interpolator for Spline {
     type Workspace = ();
 
-    fn node(&self, sites: &Sites, (): &mut (), target: Target) -> Node {
-        let near = sites.neighbourhood(target.at);
-        let offsets = offsets(&near, target.at);
+    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+        let offsets = offsets(near, target.at);
         // A plane would miss a site that lies on the node, which the plate must meet.
         let fallback_degree = if target.nearest.square_from(target.at) == 0.0 { 0 } else { 1 };
         let weights = spline_weights(&offsets).unwrap_or_else(|| trend_weights(&offsets, fallback_degree));
-        target.weighted_node(&near, &weights)
+        Some(target.weighted(near, &weights))
     }
 }

@@ -27,6 +27,10 @@ impl Spread {
         offset
     }
 
+    pub fn mean(&self) -> f64 {
+        self.origin + self.sum / self.count
+    }
+
     /// 1.96 sample standard deviations; NaN for a lone depth.
     pub fn at_95(&self) -> f64 {
         if self.count < 2.0 {

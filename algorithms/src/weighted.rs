@@ -4,7 +4,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::spread::Spread;
 use crate::{
-    Estimator, Fold, Node, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType, Weighting, Window,
+    Estimator, Fold, Node, OnSlope, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType, Weighting,
+    Window,
 };
 
 /// How much a sounding counts at a node.
@@ -56,6 +57,10 @@ impl<W: Weight> Estimator for WeightedMean<W> {
 
     fn needs_tvu(&self) -> bool {
         W::NEEDS_TVU
+    }
+
+    fn on_slope(&self) -> Option<OnSlope> {
+        (self.uncertainty == Uncertainty::Product).then_some(OnSlope::Anywhere)
     }
 
     fn estimate(&self, window: &Window, soundings: &[Sounding]) -> Vec<Node> {

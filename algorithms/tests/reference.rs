@@ -22,7 +22,15 @@ fn plain(method: &str, settings: &Settings, size: f64, soundings: &[Sounding], c
     let spread = 1.96 * (near.iter().map(|s| (s.depth - average).powi(2)).sum::<f64>() / (n - 1.0)).sqrt();
     let product = settings.uncertainty == Uncertainty::Product;
     if method == "shoalest" {
-        return Some((least.depth, if product && least.tvu > 0.0 { least.tvu.into() } else { spread }));
+        let tvu = f64::from(least.tvu);
+        let above_mean = average - least.depth + 1.645 * spread / 1.96 / n.sqrt();
+        let rivals = (n * (tvu / spread).min(1.0)).max(1.0);
+        let uncertainty = match (product, tvu > 0.0) {
+            (false, _) => spread,
+            (true, false) => spread.max(above_mean),
+            (true, true) => tvu.max(above_mean.min(tvu / 1.96 * (2.0 * rivals.ln() + 2.3).sqrt())),
+        };
+        return Some((least.depth, uncertainty));
     }
     let weight = |s: &Sounding| {
         let sv = f64::from(s.tvu) / 1.96;

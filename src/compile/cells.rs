@@ -47,7 +47,7 @@ impl Cell {
 }
 
 /// A survey has a quality record for each type of uncertainty that its nodes use.
-fn quality(kind: UncertaintyType) -> u32 {
+pub fn quality(kind: UncertaintyType) -> u32 {
     TYPES.iter().position(|known| *known == kind).unwrap_or(TYPES.len() - 1) as u32 + 1
 }
 
@@ -115,7 +115,7 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
 
 #[inline(always)]
 pub fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
-    let mut cell = Cell { soundings, ..Cell::EMPTY };
+    let mut cell = Cell { soundings, tvu: node.tvu, ..Cell::EMPTY };
     if node.record != 0 {
         // It comes from existing grids, whose cells are no soundings.
         cell.soundings = 0;

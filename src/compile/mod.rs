@@ -8,6 +8,7 @@ mod product;
 mod records;
 mod regions;
 mod shoals;
+mod slopes;
 mod strays;
 mod supersession;
 
@@ -18,5 +19,6 @@ pub use designated::{designate, keep};
 pub use product::{Draft, MOSTLY_DRY, check_sign};
 pub use regions::{fill_gaps, trim_islands};
 pub use shoals::compile_tile;
+pub use slopes::{SLOPE_MARGIN, allow_for_slopes};
 pub use strays::{find_strays, most_strays, remove_strays};
 pub use supersession::{Deeper, Rival, Supersession, supersede};

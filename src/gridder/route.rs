@@ -12,7 +12,7 @@ use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// The most cells that a sounding may reach. Beyond it, the work for each is unreasonable.
-const WIDEST_HALO: f64 = 1024.0;
+const WIDEST_HALO: f64 = 2048.0;
 
 /// The most tiles that a batch is sorted among: a counter for each must stay in the cache.
 const MOST_GATHERED_TILES: usize = 1 << 16;

@@ -23,6 +23,8 @@ pub struct Cell {
     pub depth: f32,
     /// NaN if undetermined.
     pub uncertainty: f32,
+    /// That of its soundings alone, which a slope adds to; 0 if unknown.
+    pub tvu: f32,
     /// Which quality record applies; 0 for none.
     pub quality: u32,
     /// The soundings that lie in the cell itself.
@@ -34,8 +36,16 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub const EMPTY: Self =
-        Self { depth: f32::NAN, uncertainty: f32::NAN, quality: 0, soundings: 0, hypotheses: 0, strength: 0, flags: 0 };
+    pub const EMPTY: Self = Self {
+        depth: f32::NAN,
+        uncertainty: f32::NAN,
+        tvu: 0.0,
+        quality: 0,
+        soundings: 0,
+        hypotheses: 0,
+        strength: 0,
+        flags: 0,
+    };
 
     /// Empty because its depth lies outside [`DEPTH_RANGE`].
     pub const OUT_OF_RANGE: u16 = 1;

@@ -47,7 +47,7 @@ pub struct Gridding {
     /// How mean and tpu weight soundings: distance or uniform [default: distance]
     #[arg(long, value_name = "KIND")]
     pub weighting: Option<Weighting>,
-    /// product (the greater of spread and TVU) or stddev (spread alone) [default: product]
+    /// product (the greater of spread and TVU, allowing for slope) or stddev (spread alone) [default: product]
     #[arg(long, value_name = "KIND")]
     pub uncertainty: Option<Uncertainty>,
     /// Set a parameter of the method, such as rule=locale for cube

@@ -119,6 +119,7 @@ pub fn estimate(
     }
     surveyed.take_tiles(&gridder, lanes)?;
     surveyed.notices.extend(ground.notice(&surveyed.surface)?);
+    compile::allow_for_slopes(&surveyed.surface, &site.lattice, &*estimator)?;
     Ok(surveyed)
 }
 

@@ -4,6 +4,7 @@ use leadline_algorithms::Spacing;
 
 use super::estimation::Estimation;
 use super::intake::Intake;
+use crate::compile::SLOPE_MARGIN;
 use crate::gridder::Screen;
 use crate::model::Survey;
 
@@ -54,7 +55,8 @@ impl SurveyPlan {
 
     /// How many nodes away the method consults other nodes.
     pub fn margin(&self, spacing: Spacing) -> i32 {
-        self.estimation.outline.margin(spacing) as i32
+        let outline = &self.estimation.outline;
+        outline.margin(spacing) as i32 + outline.on_slope().map_or(0, |_| SLOPE_MARGIN)
     }
 
     /// How many metres from itself a sounding of this depth and THU can change the surface.

@@ -26,7 +26,7 @@ def kriging(points: Array, depths: Array, nodes: Array) -> tuple[Array, Array]:
     inverse = np.linalg.inv(among + (0.3 / 1.96) ** 2 * np.eye(len(points)))
     mean, simple = (inverse @ depths).sum() / inverse.sum(), inverse @ to_nodes
     variance = 2 - (simple * to_nodes).sum(axis=0) + (1 - simple.sum(axis=0)) ** 2 / inverse.sum()
-    return mean + simple.T @ (depths - mean), 1.96 * np.sqrt(variance)
+    return mean + simple.T @ (depths - mean), np.maximum(1.96 * np.sqrt(variance), 0.3)
 
 
 def interpolate(method: str, points: Array, depths: Array, nodes: Array) -> list[Array]:

@@ -107,7 +107,7 @@ fn each_limit_refuses_under_a_cap_on_memory() {
         ("record.gsf --resolution 1", "record.gsf, byte"),
         ("far.csv --resolution 0.01", "4194304 a side"),
         ("far.csv --resolution 1 --bounds 0,0,9e6,9e6", "--bounds"),
-        ("far.csv --resolution 1 --radius 5000", "1024"),
+        ("far.csv --resolution 1 --radius 5000", "2048"),
     ];
     for (call, words) in cases {
         assert_fails_cleanly(

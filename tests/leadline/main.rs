@@ -30,6 +30,7 @@ mod statements;
 mod support;
 mod surface;
 mod text;
+mod uncertainty;
 mod validate;
 mod validate_set;
 mod warnings;

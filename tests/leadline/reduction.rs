@@ -6,9 +6,9 @@ use crate::support::*;
 const NOON: f64 = 1_780_315_200.0;
 const GAUGE: &str = "time,level\n2026-06-01T12:00:00Z,1.0\n2026-06-01T12:10:00Z,2.0\n2026-06-01T15:00:00Z,0.5\n";
 
-/// Soundings of 10 m in a row of cells, at these minutes after noon.
+/// Soundings of 10 m in every other cell of a row, so that they show no slope, at these minutes after noon.
 fn timed(minutes: &[f64]) -> String {
-    let row = |(index, minutes)| format!("{}.5,4750000.5,10,0.3,{}\n", 400_000 + index, NOON + 60.0 * minutes);
+    let row = |(index, minutes)| format!("{}.5,4750000.5,10,0.3,{}\n", 400_000 + 2 * index, NOON + 60.0 * minutes);
     "x,y,depth,tvu,time\n".to_owned() + &minutes.iter().enumerate().map(row).collect::<String>()
 }
 
@@ -19,7 +19,7 @@ fn a_gauge_is_interpolated_and_never_extrapolated() {
     desk.write("gauge.csv", GAUGE);
     let flags = format!("a.csv --resolution 1 --water-level gauge.csv --draft 0.5 --water-level-uncertainty 0.4 {UTM}");
     let (summary, dataset) = desk.grid(&flags);
-    let nodes: Vec<_> = dataset.nodes.iter().map(|node| (node.depth, node.uncertainty)).collect();
+    let nodes: Vec<_> = dataset.filled().map(|(_, _, node)| (node.depth, node.uncertainty)).collect();
     assert_eq!(nodes, [(9.5, 0.5), (9.25, 0.5), (8.5, 0.5)]);
     assert_eq!(summary["rejected"], json!({"no_water_level": 3}));
     assert!(mentions(&summary["warnings"], "--max-gap"));

@@ -72,15 +72,18 @@ proptest! {
 fn each_method_matches_a_worked_example() {
     let desk = Desk::new();
     // A 3 m cell takes two thirds of its area from the first 2 m cell and a third from the second.
-    desk.write("a.csv", "x,y,depth,tvu\n399997,4750000,10,0.4\n399999,4750000,10.3,0.2\n");
-    desk.grid(&format!("a.csv --resolution 2 {UTM}"));
+    // Each is gridded alone, so that no slope between them adds to its uncertainty.
+    for (name, sounding) in [("first", "399997,4750000,10,0.4"), ("second", "399999,4750000,10.3,0.2")] {
+        desk.write("a.csv", format!("x,y,depth,tvu\n{sounding}\n"));
+        desk.run(&format!("grid a.csv -o {name}.h5 --resolution 2 {UTM}"));
+    }
     // Weights by area 2 and 1, and by area over variance 12.5 and 25; 1.96 standard deviations are 0.277.
     for (method, expected) in [("shoalest", (10.0, 0.4)), ("mean", (10.1, 0.34)), ("tpu", (10.2, 0.28))] {
-        desk.run(&format!("regrid 102XX00A.H5 -o b.h5 --overwrite --resolution 3 --method {method}"));
+        desk.run(&format!("regrid first.h5 second.h5 -o b.h5 --overwrite --resolution 3 --method {method}"));
         let node = Dataset::read(&desk.path("b.h5")).nodes[0];
         assert_eq!((node.depth, node.uncertainty), expected, "{method}");
     }
-    desk.refuse("regrid 102XX00A.H5 -o c.h5 --resolution 3 --method cube", 2, &["shoalest, mean, tpu"]);
+    desk.refuse("regrid first.h5 -o c.h5 --resolution 3 --method cube", 2, &["shoalest, mean, tpu"]);
 }
 
 #[test]

@@ -137,7 +137,7 @@ fn on_the_sparse_scene_the_uncertainty_covers_the_truth_and_is_not_far_too_wide(
     for score in comparison["scores"].as_array().unwrap() {
         let too_wide = number(&score["mean_uncertainty"]) / (1.96 * number(&score["rmse"]));
         assert!(
-            number(&score["coverage"]) > 0.95 && number(&score["within_uncertainty"]) >= 0.9 && too_wide < 3.0,
+            number(&score["coverage"]) > 0.95 && number(&score["within_uncertainty"]) >= 0.95 && too_wide < 2.5,
             "{score}"
         );
     }

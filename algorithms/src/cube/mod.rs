@@ -21,7 +21,7 @@ use self::parameters::{Parameters, Rule, Variance};
 use self::propagation::{Propagation, RADIUS_SIGMAS, capture_distance};
 use crate::predicted::Prediction;
 use crate::{
-    Estimator, Node, PredictedSurface, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty,
+    Estimator, Node, OnSlope, PredictedSurface, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty,
     UncertaintyType, Window,
 };
 
@@ -89,6 +89,11 @@ impl Estimator for Cube {
 
     fn needs_tvu(&self) -> bool {
         true
+    }
+
+    /// A cell that spans several depths gets any one of them, and that hypothesis knows only its own spread.
+    fn on_slope(&self) -> Option<OnSlope> {
+        (self.uncertainty == Uncertainty::Product && self.parameters.variance.is_none()).then_some(OnSlope::Anywhere)
     }
 
     fn estimate(&self, window: &Window, soundings: &[Sounding]) -> Vec<Node> {

@@ -6,7 +6,12 @@ use crate::{Extent, Sounding, Spacing, Window};
 /// Soundings up to this many radii away take part, so that a node between two lines sees both.
 const SUPPORT: f64 = 2.0;
 
-/// A square of cells that share a roughness, and of whose sites one stands for all at a distance.
+/// A node is calibrated by the trials within this many radii, which reach the lines on both sides of it, and at
+/// least within so many blocks.
+const TRIAL_RANGE: f64 = 1.5;
+const FEWEST_TRIAL_BLOCKS: f64 = 2.0;
+
+/// A square of cells that share a roughness and a calibration, and of whose sites one stands for all at a distance.
 #[derive(Clone, Copy)]
 pub struct Block {
     pub column: i32,
@@ -26,16 +31,20 @@ pub struct Layout {
 
 /// Blocks are a quarter to half a radius wide, at least two cells, and at most the largest tile.
 fn block_shift(radius: f64, spacing: Spacing) -> u32 {
-    ((radius / spacing.size() / 2.0) as u32).clamp(2, 256).ilog2()
+    ((radius / spacing.x.max(spacing.y) / 2.0) as u32).clamp(2, 256).ilog2()
 }
 
-/// The farthest that a sounding matters: a node's roughness is that at its block's middle, and whole blocks choose delegates.
+/// The farthest that a sounding matters. It never shrinks as cells grow, so the largest of a survey give a bound.
 pub fn reach(radius: f64, spacing: Spacing) -> f64 {
     /// Cells in degrees differ a little in size within a window.
     const MARGIN: f64 = 1.01;
 
-    let block = f64::from(1 << block_shift(radius, spacing)) * spacing.x.max(spacing.y);
-    MARGIN * (SUPPORT * radius + 2.0 * block).max(3.0 * block)
+    let widest_block = (radius / 2.0).max(2.0 * spacing.x.max(spacing.y));
+    // From anywhere in a node's block to anywhere in a trial's.
+    let to_trial = (TRIAL_RANGE * radius).max(FEWEST_TRIAL_BLOCKS * widest_block) + widest_block;
+    // From there to a delegate, which the whole of its block chose.
+    let to_sounding = (SUPPORT * radius).max(widest_block) + widest_block;
+    MARGIN * (to_trial + to_sounding)
 }
 
 impl Layout {
@@ -70,8 +79,20 @@ impl Layout {
 
     /// How far from a node its sites may lie. The sites of its own cell always may.
     pub fn support(&self) -> f64 {
+        (SUPPORT * self.radius).max(self.block_side())
+    }
+
+    /// A block's longer side in metres.
+    pub fn block_side(&self) -> f64 {
         let [width, height] = self.block_size();
-        (SUPPORT * self.radius).max(width.max(height))
+        width.max(height)
+    }
+
+    /// The blocks whose trials calibrate one.
+    pub fn trial_blocks(&self, block: Block) -> Extent {
+        let [columns, rows] =
+            self.block_size().map(|side| (TRIAL_RANGE * self.radius / side).max(FEWEST_TRIAL_BLOCKS) as i32);
+        Extent::cell(block.column, block.row).grown(columns, rows)
     }
 
     fn block_size(&self) -> [f64; 2] {

@@ -1,5 +1,6 @@
 //! What the five methods for sparse soundings share: sites, neighbourhoods and the uncertainty between them.
 
+mod calibration;
 mod interpolator;
 mod layout;
 mod radius;
@@ -16,5 +17,5 @@ pub(crate) use self::roughness::power;
 pub(crate) use self::sibson::{Mesh, Weights};
 pub(crate) use self::site::{Point, Site};
 pub(crate) use self::sites::Sites;
-pub(crate) use self::target::Target;
+pub(crate) use self::target::{Estimate, Target};
 pub(crate) use self::trend::{is_steady, offsets, trend_weights};

@@ -1,7 +1,8 @@
 //! How depths differ with distance near a place: a plane, and about it a variogram of the form c h^1.5.
 
 use super::site::{Point, Site};
-use crate::SIGMAS_95;
+use crate::slope::Slope;
+use crate::{SIGMAS_95, Spacing};
 
 /// The slope that any bed is taken to be able to hide, and that of one with too few soundings to tell.
 const LEAST_SLOPE: f64 = 0.001;
@@ -18,10 +19,11 @@ pub fn power(square: f64) -> f64 {
 pub struct Roughness {
     /// The c of the variogram.
     pub scale: f64,
-    /// Metres deeper for each metre east and north.
-    slope: [f64; 2],
+    slope: Slope,
     /// The variance of soundings that have no TVU: what the closest pairs differ by.
     noise: f64,
+    /// The mean variance of the soundings that were merged into a site.
+    scatter: f64,
 }
 
 /// Twice a plane's three terms: fewer sites would fit almost any plane.
@@ -40,9 +42,9 @@ struct Pair {
 }
 
 /// The slope of the best plane. It is level across a lone track, and where so few sites would fit any plane.
-fn slope(near: &[&Site]) -> [f64; 2] {
+fn slope(near: &[&Site]) -> Slope {
     if near.len() < FEWEST_FOR_SLOPE {
-        return [0.0; 2];
+        return Slope::default();
     }
     let mean = |value: &dyn Fn(&Site) -> f64| near.iter().map(|site| value(site)).sum::<f64>() / near.len() as f64;
     let centre = [mean(&|site| site.at[0]), mean(&|site| site.at[1])];
@@ -59,14 +61,15 @@ fn slope(near: &[&Site]) -> [f64; 2] {
     let damping = LEVELLING * (xx + yy);
     let xx = xx + damping;
     let yy = yy + damping;
-    [yy * xz - xy * yz, xx * yz - xy * xz].map(|part| part / (xx * yy - xy * xy))
+    let determinant = xx * yy - xy * xy;
+    Slope { east: (yy * xz - xy * yz) / determinant, north: (xx * yz - xy * xz) / determinant }
 }
 
 impl Roughness {
     /// The variance that the slope adds to a depth which is really that of a place so many metres off the node.
     pub fn misplaced(&self, offset: Point) -> f64 {
         // The slope across a track is unknown, so the steepest direction stands for all.
-        (self.slope[0].powi(2) + self.slope[1].powi(2)) * (offset[0].powi(2) + offset[1].powi(2)) / 2.0
+        self.slope.squared() * (offset[0].powi(2) + offset[1].powi(2)) / 2.0
     }
 
     /// The same, with the bed's roughness, for taking a site's depth as a node's.
@@ -77,6 +80,7 @@ impl Roughness {
     pub fn fit(near: &[&Site], support: f64) -> Self {
         let of_slope = |slope: f64| (slope * support).powi(2) / 2.0 / power(support * support);
         let slope = slope(near);
+        let scatter = near.iter().map(|site| site.scatter).sum::<f64>() / near.len().max(1) as f64;
         let mut semivariances = 0.0;
         let mut powers = 0.0;
         let mut closest = Vec::with_capacity(near.len());
@@ -84,7 +88,7 @@ impl Roughness {
             let mut least = Pair { square: f64::INFINITY, semivariance: 0.0 };
             for other in &near[..index] {
                 let [east, north] = site.offset_from(other.at);
-                let difference = site.depth - other.depth - (slope[0] * east + slope[1] * north);
+                let difference = site.depth - other.depth - (slope.east * east + slope.north * north);
                 let pair = Pair { square: site.square_from(other.at), semivariance: difference.powi(2) / 2.0 };
                 let of_noise = (site.tvu * other.tvu) / (SIGMAS_95 * SIGMAS_95);
                 semivariances = semivariances + pair.semivariance - of_noise;
@@ -96,12 +100,22 @@ impl Roughness {
             closest.push(least);
         }
         if closest.len() < 2 {
-            return Self { scale: of_slope(UNKNOWN_SLOPE), slope, noise: 0.0 };
+            return Self { scale: of_slope(UNKNOWN_SLOPE), slope, noise: 0.0, scatter };
         }
         closest.sort_by(|a, b| a.square.total_cmp(&b.square));
         closest.truncate(closest.len().div_ceil(2));
         let noise = closest.iter().map(|pair| pair.semivariance).sum::<f64>() / closest.len() as f64;
-        Self { scale: (semivariances / powers).max(of_slope(LEAST_SLOPE)), slope, noise }
+        Self { scale: (semivariances / powers).max(of_slope(LEAST_SLOPE)), slope, noise, scatter }
+    }
+
+    /// The variance of the depths within a cell, which a ship takes its node to stand for.
+    pub fn within_cell(&self, spacing: Spacing) -> f64 {
+        self.slope.variance_in_cell(spacing) + self.scatter
+    }
+
+    /// The variance between two places in a cell, apart from the slope. Their mean squared distance is a sixth of its diagonal's.
+    pub fn about_plane_in_cell(&self, spacing: Spacing) -> f64 {
+        2.0 * self.scale * power((spacing.x * spacing.x + spacing.y * spacing.y) / 6.0)
     }
 
     /// The variance of a site's own depth.

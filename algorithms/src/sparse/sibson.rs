@@ -145,7 +145,7 @@ mod tests {
             let place = |n: u32| {
                 [f64::from(n % 40) + waver * f64::from(n * n).sin(), f64::from(n / 40 * 9) + waver * f64::from(n).cos()]
             };
-            let mesh = Mesh::new((0..200).map(|n| Site { at: place(n), depth: 0.0, tvu: 0.0 }));
+            let mesh = Mesh::new((0..200).map(|n| Site { at: place(n), depth: 0.0, tvu: 0.0, scatter: 0.0 }));
             let mut quick = Vec::new();
             let mut exact = Vec::new();
             for at in (0..500).map(|n| [2.01 + f64::from(n) * 0.0703, 2.013 + f64::from(n * 37 % 500) * 0.0607]) {

@@ -10,6 +10,8 @@ pub struct Site {
     pub depth: f64,
     /// 0 if unknown.
     pub tvu: f64,
+    /// The variance of its soundings' depths about its own.
+    pub scatter: f64,
 }
 
 impl Site {

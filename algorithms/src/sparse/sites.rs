@@ -5,8 +5,7 @@ use std::num::NonZero;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::layout::{Layout, reach};
-use super::roughness::Roughness;
+use super::layout::{Block, Layout, reach};
 use super::site::{Point, Site};
 use crate::{Extent, Sounding};
 
@@ -18,6 +17,9 @@ const REMEMBERED_PATCHES: i32 = 128;
 
 /// Where soundings are not merged, they are one only if they are as close as single precision can tell.
 const UNMERGED_BINS: f64 = (1 << 24) as f64;
+
+/// The tree is asked for a little more than a circle, so that our own arithmetic decides on the rim.
+const TREE_SLACK: f64 = 1.001;
 
 /// A site as seen from some place. The nearer comes first, then the shoaler, whatever the tree prefers.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -50,7 +52,7 @@ pub struct Sites {
     pub layout: Layout,
     neighbours: usize,
     tree: ImmutableKdTree<f64, 2>,
-    blocks: Extent,
+    pub blocks: Extent,
     /// For each block, the site nearest its middle, to stand for the others at a distance.
     delegates: Vec<Option<u32>>,
 }
@@ -73,9 +75,11 @@ fn mean_site(layout: &Layout, bin: &[Binned]) -> Site {
     let east = mean(&|one| layout.in_cells(one)[0]) * layout.spacing.x;
     let north = mean(&|one| layout.in_cells(one)[1]) * layout.spacing.y;
     let least = bin[0].sounding.depth;
+    let depth = least + mean(&|one| one.depth - least);
     Site {
         at: [east, north],
-        depth: least + mean(&|one| one.depth - least),
+        depth,
+        scatter: mean(&|one| (one.depth - depth).powi(2)),
         tvu: bin.iter().map(|one| one.sounding.tvu).fold(0.0, f32::max).into(),
     }
 }
@@ -193,14 +197,13 @@ impl Sites {
     /// All the sites within the support, in their defined order.
     pub fn within_support(&self, at: Point) -> Vec<&Site> {
         let square = self.layout.support().powi(2);
-        // The tree is asked for a little more, so that our own arithmetic decides on the rim.
-        let mut found = self.tree.query(&at).within::<SquaredEuclidean<f64>>(1.001 * square).execute();
+        let mut found = self.tree.query(&at).within::<SquaredEuclidean<f64>>(TREE_SLACK * square).execute();
         found.sort_by_key(|found| found.item);
         found.iter().map(|found| self.site(found.item)).filter(|site| site.square_from(at) <= square).collect()
     }
 
-    /// The two nearest delegates in each of eight directions.
-    fn delegates_round(&self, at: Point) -> impl Iterator<Item = u32> {
+    /// The two nearest delegates in each of eight directions, of those that are at least `gap` metres away.
+    fn delegates_round(&self, at: Point, gap: f64) -> impl Iterator<Item = u32> {
         let mut sectors = [[Sighting::NONE; 2]; 8];
         let blocks = self.layout.blocks_round(at, at, self.layout.support());
         for number in blocks.cells().filter_map(|(column, row)| self.delegates[self.blocks.index(column, row)?]) {
@@ -209,7 +212,7 @@ impl Sites {
                 usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs());
             let [first, second] = sectors[sector];
             let sighting = self.sighting(number, at);
-            if sighting.square < second.square {
+            if sighting.square < second.square && sighting.square >= gap * gap {
                 sectors[sector] = if sighting.square < first.square { [sighting, first] } else { [first, sighting] };
             }
         }
@@ -218,8 +221,27 @@ impl Sites {
 
     /// The nearest sites, and the delegates round about: the nearest alone would all lie on one line.
     pub fn neighbourhood(&self, at: Point) -> Vec<&Site> {
-        let mut numbers = self.nearest_numbers(at, self.neighbours);
-        numbers.extend(self.delegates_round(at));
+        self.with_delegates(self.nearest_numbers(at, self.neighbours), at, 0.0)
+    }
+
+    /// The neighbourhood that a place would have if nothing had been sounded within `gap` metres of it.
+    pub fn beyond(&self, at: Point, gap: f64) -> Vec<&Site> {
+        // Farther than a block beyond the gap, the delegates serve.
+        let squares = gap * gap..=(gap + self.layout.block_side()).powi(2);
+        let found =
+            self.tree.query(&at).within::<SquaredEuclidean<f64>>(TREE_SLACK * squares.end()).unsorted().execute();
+        let sightings = found.iter().map(|found| self.sighting(found.item, at));
+        let mut rim: Vec<Sighting> = sightings.filter(|sighting| squares.contains(&sighting.square)).collect();
+        if rim.len() > self.neighbours {
+            rim.select_nth_unstable_by(self.neighbours, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+            rim.truncate(self.neighbours);
+        }
+        self.with_delegates(rim.iter().map(|sighting| sighting.number).collect(), at, gap)
+    }
+
+    /// Some sites and the delegates beyond a gap, as far as they are within the support, in their defined order.
+    fn with_delegates(&self, mut numbers: Vec<u32>, at: Point, gap: f64) -> Vec<&Site> {
+        numbers.extend(self.delegates_round(at, gap));
         numbers.sort_unstable();
         numbers.dedup();
 
@@ -227,17 +249,8 @@ impl Sites {
         numbers.into_iter().map(|number| self.site(number)).filter(|site| site.square_from(at) <= square).collect()
     }
 
-    /// The roughness for a cell, which is that of its block, worked out when first asked for.
-    pub fn roughnesses(&self) -> impl FnMut(i32, i32) -> Roughness {
-        let mut known = vec![None; self.blocks.len()];
-        move |column, row| {
-            let block = self.layout.block_of_cell(column, row);
-            let fit = || Roughness::fit(&self.neighbourhood(self.layout.middle(block)), self.layout.support());
-            match self.blocks.index(block.column, block.row) {
-                Some(index) => *known[index].get_or_insert_with(fit),
-                None => fit(),
-            }
-        }
+    pub fn delegate(&self, block: Block) -> Option<&Site> {
+        self.delegates[self.blocks.index(block.column, block.row)?].map(|number| self.site(number))
     }
 }
 

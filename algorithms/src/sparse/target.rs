@@ -1,8 +1,7 @@
-//! A node that is being interpolated, and the uncertainty that its method's weights give it.
+//! A place that is being interpolated, and the error that a method's weights make there.
 
 use super::roughness::{Roughness, power};
 use super::site::{Point, Site};
-use crate::{Node, SIGMAS_95, UncertaintyType};
 
 /// The share of its neighbourhood's range of depths by which a node may lie beyond that range: enough for the
 /// crest between two lines, and too little to invent a shoal.
@@ -16,16 +15,22 @@ pub struct Target<'a> {
     pub roughness: Roughness,
 }
 
+/// A depth, and the variance of its error as the method's model has it.
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    pub depth: f64,
+    pub variance: f64,
+}
+
 impl Target<'_> {
-    /// A node whose error, besides that of its soundings, has this variance. The TVU does not shrink with their number.
-    pub fn node(&self, depth: f64, variance: f64) -> Node {
-        let kind = if self.nearest.tvu > 0.0 { UncertaintyType::Product } else { UncertaintyType::Unknown };
-        Node::new(depth, SIGMAS_95 * (self.roughness.noise_of(self.nearest) + variance.max(0.0)).sqrt(), kind)
+    /// An estimate whose error, besides that of its soundings, has this variance.
+    pub fn estimate(&self, depth: f64, variance: f64) -> Estimate {
+        Estimate { depth, variance: self.roughness.noise_of(self.nearest) + variance.max(0.0) }
     }
 
-    /// The node with the depth of the nearest site.
-    pub fn nearest_node(&self) -> Node {
-        self.node(self.nearest.depth, self.roughness.apart(self.nearest, self.at))
+    /// The depth of the nearest site.
+    pub fn as_nearest(&self) -> Estimate {
+        self.estimate(self.nearest.depth, self.roughness.apart(self.nearest, self.at))
     }
 
     /// The variance that the slope adds when the sites' weighted mean lies off the node.
@@ -35,8 +40,8 @@ impl Target<'_> {
         self.roughness.misplaced([along(0), along(1)])
     }
 
-    /// The node that some weights give, with the error that such weights make on a bed of this roughness.
-    pub fn weighted_node(&self, near: &[&Site], weights: &[f64]) -> Node {
+    /// The depth that some weights give, with the error that such weights make on a bed of this roughness.
+    pub fn weighted(&self, near: &[&Site], weights: &[f64]) -> Estimate {
         let Self { at, nearest, roughness } = *self;
         let mut offset = 0.0;
         let mut misfit = 0.0;
@@ -58,6 +63,6 @@ impl Target<'_> {
         // Weights that reach beyond the soundings magnify their noise.
         let magnified = (noise - roughness.noise_of(nearest)).max(0.0);
         let held_back = (depth - unbounded).powi(2);
-        self.node(depth, roughness.scale * misfit + magnified + self.off_centre(near, weights) + held_back)
+        self.estimate(depth, roughness.scale * misfit + magnified + self.off_centre(near, weights) + held_back)
     }
 }
