@@ -8,7 +8,7 @@ fn ragged(tvu: f64, soundings: usize) -> String {
     let sounded =
         |(x, y): &(f64, f64)| !gaps.iter().any(|(xs, ys)| xs.contains(&(*x as i32)) && ys.contains(&(*y as i32)));
     let row = |(x, y): (f64, f64)| {
-        format!("{},{},{},{tvu}\n", 400_000.0 + x, 4_750_000.0 + y, 13.51 + x / 200.0).repeat(soundings)
+        format!("{},{},{},{tvu}\n", 400_000.0 + x, 4_750_000.0 + y, 10.0 + x / 5.0).repeat(soundings)
     };
     "x,y,depth,tvu\n".to_owned()
         + &squares(0..30, 0..12).filter(sounded).chain([(35.5, 5.5)]).map(row).collect::<String>()
@@ -59,7 +59,11 @@ fn tvu_and_density_are_checked_against_the_order() {
     let desk = Desk::new();
     // Special Order allows 0.27 m from a depth of 13.6 m on: at 12 of the 30 columns. The slope is too slight to count.
     let row = |(x, y): (f64, f64)| {
-        format!("{},{},{},0.27\n", 400_000.0 + x, 4_750_000.0 + y, 10.0 + x / 5.0).repeat(if y < 1.0 { 4 } else { 5 })
+        format!("{},{},{},0.27\n", 400_000.0 + x, 4_750_000.0 + y, 13.51 + x / 200.0).repeat(if y < 1.0 {
+            4
+        } else {
+            5
+        })
     };
     desk.write("a.csv", "x,y,depth,tvu\n".to_owned() + &squares(0..30, 0..20).map(row).collect::<String>());
     let control = |flags: &str| desk.grid(&format!("{flags} --resolution 1 {UTM}")).0["quality_control"].clone();

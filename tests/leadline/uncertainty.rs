@@ -159,7 +159,7 @@ fn a_rock_keeps_the_uncertainty_of_its_sounding() {
 #[test]
 fn the_sparse_methods_claim_no_type_of_uncertainty() {
     let desk = Desk::new();
-    desk.write("a.csv", xyz(squares(0..4, 0..40).map(|(line, step)| (10.0 * line, step, 10.0 + line))));
+    desk.write("a.csv", xyz(squares(0..4, 0..40).map(|(line, step)| (6.0 * line, step, 10.0 + line))));
     for method in SPARSE {
         desk.grid(&format!("a.csv --resolution 2 --method {method} --tvu 0.2 {UTM}"));
         // One record for the measured cells, and one for the interpolated.
