@@ -163,10 +163,14 @@ impl Screened<'_> {
             soundings: piece.members.len() as u64,
             cells: Extent::cell(top.sounding.column, top.sounding.row),
             discs: if is_shown { self.examination.discs(piece) } else { Vec::new() },
-            // Only a piece with nothing shoaler within reach can hold its cluster's top.
+            // A doubtful piece may be all there is to show of a cluster whose top has another verdict.
             view: if is_shown && !piece.whole.is_empty() { self.examination.view(piece) } else { Vec::new() },
         };
-        ClusterPiece { cluster, joins: piece.joins.iter().map(|index| self.key(*index)).collect() }
+        ClusterPiece {
+            cluster,
+            is_top: piece.is_top,
+            joins: piece.joins.iter().map(|index| self.key(*index)).collect(),
+        }
     }
 }
 
@@ -179,6 +183,7 @@ fn unjudged(index: u32, height: f32, bed_depth: f32) -> Piece {
         ground: Ground::TooSparse,
         evidence,
         joins: Vec::new(),
+        is_top: true,
         whole: vec![index],
     }
 }

@@ -115,12 +115,12 @@ impl Audit {
 
     /// Whichever tiles came first, the same views are left in the end.
     pub fn drop_least_urgent_views(&mut self) {
-        let clusters = self.pieces.iter_mut().map(|piece| &mut piece.cluster);
-        let mut viewed: Vec<&mut Cluster> = clusters.filter(|cluster| !cluster.view.is_empty()).collect();
-        viewed.sort_by(|one, other| one.by_urgency(other));
+        let mut viewed: Vec<&mut ClusterPiece> =
+            self.pieces.iter_mut().filter(|piece| !piece.cluster.view.is_empty()).collect();
+        viewed.sort_by(|one, other| other.is_top.cmp(&one.is_top).then(one.cluster.by_urgency(&other.cluster)));
         self.views = viewed.len().min(MOST_VIEWS);
-        for cluster in viewed.into_iter().skip(MOST_VIEWS) {
-            cluster.view = Vec::new();
+        for piece in viewed.into_iter().skip(MOST_VIEWS) {
+            piece.cluster.view = Vec::new();
         }
     }
 

@@ -69,6 +69,8 @@ impl Cluster {
 #[derive(Clone, Debug)]
 pub struct ClusterPiece {
     pub cluster: Cluster,
+    /// Whether nothing shoaler of the cluster lies within reach.
+    pub is_top: bool,
     /// The same cluster's pieces in the cells beside it.
     pub joins: Vec<PieceKey>,
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use leadline_algorithms::Sounding;
 use leadline_algorithms::clusters::Side;
 use serde_json::{Map, Value, json};
 
@@ -25,8 +26,16 @@ pub fn rounded(value: impl Into<f64>, decimals: i32) -> Value {
 
 /// A finding's position in the product's CRS.
 pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
-    let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
     lattice.position(along(finding.column, finding.east), along(finding.row, finding.north))
+}
+
+/// A sounding's position in the product's CRS.
+pub fn position(lattice: &Lattice, sounding: &Sounding) -> (f64, f64) {
+    lattice.position(along(sounding.column, sounding.east), along(sounding.row, sounding.north))
+}
+
+fn along(cell: i32, offset: f32) -> f64 {
+    f64::from(cell) + 0.5 + f64::from(offset)
 }
 
 /// A cluster's verdict, size, least depth and evidence. `number` is its place among the clusters.

@@ -3,16 +3,15 @@
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use leadline_algorithms::Sounding;
 use leadline_algorithms::clusters::{Disc, Seen, Side};
 use serde_json::{Value, json};
 
 use super::canvas::Canvas;
-use super::geojson::{cluster_properties, rounded};
+use super::geojson::{cluster_properties, position, rounded};
 use super::style::depth_map;
 use crate::Result;
 use crate::geodesy::Transformers;
-use crate::model::{Cluster, Decision, Lattice, Product, ProductCrs};
+use crate::model::{Cluster, Decision, Product, ProductCrs};
 use crate::system::markup::Markup;
 
 /// Pixels along the longer side of the map.
@@ -67,11 +66,6 @@ fn data(product: &Product, dataset: &Path, earlier: &[Decision]) -> Result<Value
         "earlier": earlier.iter().filter(|decision| (decision.x + decision.y).is_finite()).map(row).collect::<Vec<_>>(),
         "clusters": clusters,
     }))
-}
-
-fn position(lattice: &Lattice, sounding: &Sounding) -> (f64, f64) {
-    let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
-    lattice.position(along(sounding.column, sounding.east), along(sounding.row, sounding.north))
 }
 
 fn entry(number: u32, cluster: &Cluster, product: &Product) -> Value {

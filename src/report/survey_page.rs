@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::geojson::place;
+use super::geojson::{place, position};
 use super::html::{group, list, page, section, table};
 use super::survey_pictures::Pictures;
 use crate::Result;
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Bounds, Finding, Notice, Product, QualityRecord, Range, Totals, VerticalDatum};
+use crate::model::{Bounds, Cluster, Finding, Notice, Product, QualityRecord, Range, Totals, VerticalDatum};
 use crate::system::markup::Markup;
 
 /// The rows of a long table that are shown. The audit trail has them all.
@@ -40,6 +40,7 @@ pub fn survey_page(product: &Product, dataset: &Path, account: &Account) -> Resu
         section("Quality control", [control]),
         section("Maps", pictures.maps()),
         section("Histograms", [group("charts", pictures.histograms())]),
+        doubtful_clusters(product),
         findings(product, true, "Overrides", "No node was overridden."),
         findings(product, false, "Shoal soundings left out", "None was looked at and left out."),
         account.soundings.map(|(read, rejected)| rejections(read, rejected, &totals)).unwrap_or_default(),
@@ -71,6 +72,35 @@ fn facts(product: &Product, totals: &Totals, account: &Account) -> Markup {
     ];
     let transforms = account.transforms.iter().map(|used| ("Transform", used.to_string()));
     table(&[], rows.into_iter().chain(transforms).map(|(label, value)| [label.into(), value]))
+}
+
+/// Nothing, unless there are any.
+fn doubtful_clusters(product: &Product) -> Markup {
+    let count = product.audit.doubtful().count();
+    if count == 0 {
+        return Markup::default();
+    }
+    let decimals = if product.lattice.crs.is_geographic() { 7 } else { 2 };
+    let row = |cluster: &Cluster| {
+        let (x, y) = position(&product.lattice, &cluster.top);
+        [
+            format!("{x:.decimals$}, {y:.decimals$}"),
+            format!("{:.2}", cluster.top.depth),
+            format!("{:.2}", cluster.evidence.height),
+            cluster.soundings.to_string(),
+            cluster.ground.describe().into(),
+        ]
+    };
+    let shown = count.min(ROWS_SHOWN);
+    let headings = ["Place", "Least depth (m)", "Height (m)", "Soundings", "Why"];
+    let parts = [
+        Markup::leaf(
+            "p",
+            format!("{count} may be features or noise, and nobody has decided. The {shown} most dangerous follow."),
+        ),
+        table(&headings, product.audit.doubtful().take(shown).map(row)),
+    ];
+    section("Doubtful clusters", parts)
 }
 
 fn findings(product: &Product, overrides: bool, heading: &str, none: &str) -> Markup {

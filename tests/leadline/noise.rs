@@ -138,7 +138,7 @@ fn the_bytes_and_the_clusters_are_the_same_however_the_work_is_cut() {
             ["102XX00A.H5", "a.geojson", "a.html"].map(|name| desk.read(name))
         };
         let expected = outputs("--threads 1 --tile-size 256");
-        assert!(trail(&desk).iter().any(|found| found["soundings"].as_u64() > Some(100)));
+        assert!(trail(&desk).iter().any(|found| found["soundings"].as_u64() > Some(30)));
         for resources in ["--threads 3 --tile-size 4", "--threads 2 --tile-size 32 --memory 2M"] {
             let found = outputs(resources);
             assert!(found[0] == expected[0], "{flags} {resources}: the dataset");

@@ -1,12 +1,13 @@
 //! What can be said for and against a cluster.
 
 use super::bed::{Bed, bed_at};
+use super::column::{levels, tops_a_column};
 use super::neighbours::Neighbour;
 use super::patches::{Offset, Patches, Spot};
 use super::scales::{BEYOND_SCATTER, CLUSTER_CELLS, ENOUGH_NEIGHBOURS, OFF_THE_BED, significant};
-use super::shape::{Axes, span};
-use super::sighting::{Provenance, Sighting, UNKNOWN};
-use super::suspects::{LINK_SPACINGS, Suspect, Suspects};
+use super::shape::{Axes, peakedness, span};
+use super::sighting::{Provenance, Sighting, UNKNOWN, is_same_ping};
+use super::suspects::{LINK_SPACINGS, Side, Suspect, Suspects};
 use crate::Extent;
 
 /// The members whose neighbours are asked, spread from the top down.
@@ -21,9 +22,6 @@ const ASKED: usize = 6;
 /// The share of a probe's height that a neighbour must reach to be on the same thing.
 const ON_IT: f32 = 0.3;
 
-/// Without ping numbers, near soundings this close in the file are of one ping: a ping has far more beams.
-const SAME_PING_RECORDS: u32 = 16;
-
 /// The facts that a cluster's verdict rests on. A witness is a member, or a neighbour that is level with one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Evidence {
@@ -37,6 +35,8 @@ pub struct Evidence {
     pub width: f32,
     /// From its highest member to its lowest.
     pub thickness: f32,
+    /// How many different heights its members have.
+    pub levels: u32,
     /// The bed's depth under its top.
     pub bed_depth: f32,
     /// The usual distance between soundings there.
@@ -57,6 +57,8 @@ pub struct Evidence {
     pub lines: u32,
     /// Those of them that are not of the line that has most.
     pub of_other_lines: u32,
+    /// The pings of those, or each of them where pings cannot be told apart.
+    pub pings_of_other_lines: u32,
     /// Their pings, where those are known or can be told from the order of the records.
     pub pings: Option<u32>,
     /// Those of them in the ping that has most.
@@ -77,8 +79,12 @@ pub struct Evidence {
     pub seen_through: u32,
     /// Whether another line finds a like thing near by, as it would if one of the two were out of position.
     pub has_double: bool,
-    /// Whether a column of other soundings stands right under it, as a mast does under its top.
-    pub is_over_something: bool,
+    /// Whether it is the top of a thin column of soundings, as that of a mast or a pile is.
+    pub tops_a_column: bool,
+    /// How its members' heights go with their nearness to its middle: 1 for a cone, 0 for a cloud.
+    pub peakedness: f32,
+    /// Whether it fills its outline, as two streaks that cross do not.
+    pub is_filled: bool,
     /// Whether it spreads in every direction as far as it was followed.
     pub is_wide: bool,
     /// Whether a person has declared any of it real.
@@ -142,6 +148,8 @@ impl<'a> Inquiry<'a> {
 
         let mut evidence = self.measure(members, top);
         evidence.ground_beside = self.ground_beside(top, home);
+        evidence.tops_a_column =
+            top.side == Side::Shoal && tops_a_column(self.patches, self.suspects, self.provenance, top);
         self.count_neighbours(top, &mut evidence);
         // Most suspects are lone fliers, and need no more.
         if evidence.soundings + evidence.level_neighbours <= least_support as u32 {
@@ -153,6 +161,9 @@ impl<'a> Inquiry<'a> {
         let is_in_step = central.clone().take(NEAREST).any(|member| self.is_in_step(member));
         let pings_are_told = self.tell_pings(top, is_in_step, &mut evidence);
 
+        evidence.levels = levels(members.iter().map(|member| member.height), top.height) as u32;
+        let scale = self.patches.scale(top.spot.row);
+        evidence.peakedness = peakedness(members.iter().map(|member| (top.spot.to(member.spot, scale), member.height)));
         self.through.clear();
         let stride = central.clone().count().div_ceil(PROBES);
         let probes = central.step_by(stride);
@@ -173,7 +184,6 @@ impl<'a> Inquiry<'a> {
         self.count_witnesses(pings_are_told, &mut evidence);
         evidence.joins_bed =
             members.iter().any(Suspect::is_marginal) || self.joins_bed(members.iter().rev().filter(is_central));
-        evidence.is_over_something = self.is_over_something(top);
         evidence.has_double = evidence.seen_through > 0 && self.has_double(top, home, evidence.soundings);
         evidence
     }
@@ -198,18 +208,22 @@ impl<'a> Inquiry<'a> {
         let scale = self.patches.scale(top.spot.row);
         let places = || members.iter().map(|member| top.spot.to(member.spot, scale));
         let axes = Axes::of(places());
+        let length = axes.length(places());
         let width = axes.width(places());
+        // One line of four has a quarter of the soundings.
+        let is_filled = members.len() as f32 * top.bed.spacing.powi(2) >= length * width / 5.0;
         let beams = self.witnesses.iter().map(|witness| witness.sighting.beam);
         let has_beams = beams.clone().all(|beam| beam != UNKNOWN);
         Evidence {
             soundings: self.witnesses.len() as u32,
             height: top.height,
-            length: axes.length(places()),
+            length,
             width,
             thickness: span(members.iter().map(|member| member.depth)),
             bed_depth: top.depth + top.side.height(top.height),
             spacing: top.bed.spacing,
             beams: has_beams.then(|| span(beams.map(|beam| beam as f32)) as u32 + 1),
+            is_filled,
             is_wide: width > 2.0 * CLUSTER_CELLS as f32 * scale.x.min(scale.y),
             vouched_for,
             ..Evidence::default()
@@ -310,8 +324,7 @@ impl<'a> Inquiry<'a> {
             let is_asked = if sighting.line_id() == own.line_id() {
                 nearer_of_own_line += 1;
                 let is_asked = !(pings_are_told && is_same_ping(&own, sighting)) && answers.own_line.ask(is_on_it);
-                answers.smooth +=
-                    u32::from(is_asked && (near.depth - probe.depth).abs() <= OFF_THE_BED * probe.bed.scatter);
+                answers.smooth += u32::from(is_asked && (near.depth - probe.depth).abs() <= 2.0 * probe.bed.scatter);
                 is_asked
             } else {
                 if !is_on_it && nearer_of_own_line < 4 {
@@ -336,14 +349,19 @@ impl<'a> Inquiry<'a> {
         self.witnesses.dedup_by_key(|witness| witness.index);
         evidence.witnesses = self.witnesses.len() as u32;
 
-        let lines = self.witnesses.chunk_by(|a, b| a.sighting.line_id() == b.sighting.line_id()).map(<[_]>::len);
-        evidence.lines = lines.clone().count() as u32;
-        evidence.of_other_lines = evidence.witnesses - lines.max().unwrap_or(0) as u32;
+        let lines = self.witnesses.chunk_by(|a, b| a.sighting.line_id() == b.sighting.line_id());
+        let main_line = lines.clone().max_by_key(|line| line.len()).unwrap_or_default();
+        evidence.lines = lines.count() as u32;
+        evidence.of_other_lines = evidence.witnesses - main_line.len() as u32;
 
         evidence.of_one_ping = 1;
+        evidence.pings_of_other_lines = evidence.of_other_lines;
         if pings_are_told {
-            let pings = self.witnesses.chunk_by(|a, b| is_same_ping(&a.sighting, &b.sighting)).map(<[_]>::len);
-            evidence.pings = Some(pings.clone().count() as u32);
+            let is_one_ping = |a: &Witness, b: &Witness| is_same_ping(&a.sighting, &b.sighting);
+            let pings = self.witnesses.chunk_by(is_one_ping).map(<[_]>::len);
+            let count = pings.clone().count() as u32;
+            evidence.pings = Some(count);
+            evidence.pings_of_other_lines = count - main_line.chunk_by(is_one_ping).count() as u32;
             evidence.of_one_ping = pings.max().unwrap_or(0) as u32;
         }
     }
@@ -379,22 +397,6 @@ impl<'a> Inquiry<'a> {
         if highest > BEYOND_SCATTER * top.bed.scatter { highest / top.height } else { 0.0 }
     }
 
-    /// Whether three soundings, no members, lie at different heights between the bed and the top.
-    fn is_over_something(&self, top: &Suspect) -> bool {
-        let mut heights = Vec::new();
-        self.patches.each_near(top.spot, 2.0 * top.bed.spacing, 1, |near| {
-            let height = top.height_of(near.offset, near.depth);
-            let is_between = height > BEYOND_SCATTER * top.bed.scatter && height < top.height;
-            if is_between && self.indexes.binary_search(&near.index).is_err() {
-                heights.push(height);
-            }
-        });
-        heights.sort_by(f32::total_cmp);
-        // A burst or a fish under it gives many at one height, and a flier one more.
-        heights.dedup_by(|higher, lower| *higher - *lower < top.height / 10.0);
-        heights.len() >= 3
-    }
-
     fn has_double(&self, top: &Suspect, home: Spot, soundings: u32) -> bool {
         let own_line = self.provenance.of(top.index).line_id();
         let nearby =
@@ -403,18 +405,22 @@ impl<'a> Inquiry<'a> {
         // Special Order allows each line 2 m of error in position.
         let farthest = 2.0 * significant(top.depth + top.height);
 
-        let mut alike: Vec<Sighting> = Vec::new();
+        let mut pings: Vec<Sighting> = Vec::new();
+        let mut alike = 0;
+        let mut highest = 0.0f32;
         for other in nearby.map(|number| &self.suspects.all[number]) {
-            let offset = top.spot.to(other.spot, scale);
-            if other.side == top.side
-                && offset.square() <= farthest * farthest
-                && (other.height - top.height).abs() <= agreement(top)
-            {
-                alike.extend(Some(self.provenance.of(other.index)).filter(|sighting| sighting.line_id() != own_line));
+            let is_near = top.spot.to(other.spot, scale).square() <= farthest * farthest;
+            let is_as_high = (top.height / 2.0..=top.height + agreement(top)).contains(&other.height);
+            let sighting = self.provenance.of(other.index);
+            if other.side == top.side && is_near && is_as_high && sighting.line_id() != own_line {
+                alike += 1;
+                highest = highest.max(other.height);
+                if pings.len() < 3 && !pings.iter().any(|known| is_same_ping(known, &sighting)) {
+                    pings.push(sighting);
+                }
             }
         }
-        let has_several_pings = alike.iter().any(|other| !is_same_ping(&alike[0], other));
-        has_several_pings && alike.len() >= (soundings as usize / 3).max(3)
+        pings.len() == 3 && alike >= soundings / 3 && highest >= top.height - agreement(top)
     }
 }
 
@@ -462,12 +468,4 @@ fn agreement(member: &Suspect) -> f32 {
 fn is_level(member: &Suspect, near: &Neighbour) -> bool {
     let height = member.height_of(near.offset, near.depth);
     (height - member.height).abs() <= agreement(member) && height > OFF_THE_BED * member.bed.scatter
-}
-
-fn is_same_ping(one: &Sighting, other: &Sighting) -> bool {
-    if one.line_id() != other.line_id() || one.ping != other.ping {
-        return false;
-    }
-    one.ping != UNKNOWN
-        || (one.file == other.file && one.record != UNKNOWN && one.record.abs_diff(other.record) <= SAME_PING_RECORDS)
 }

@@ -128,6 +128,7 @@ impl Hearing<'_> {
                         ground: Ground::Alone,
                         evidence: flier.evidence,
                         joins: Vec::new(),
+                        is_top: true,
                         whole: vec![index],
                     });
                 }
@@ -155,11 +156,12 @@ fn piece(cluster: &mut [Suspect], home: Spot, ground: Ground, evidence: Evidence
         joins.extend(beside.filter_map(|(column, row)| in_cell(column, row).next()));
     }
     let mut whole = Vec::new();
-    if members[0] == cluster[0].index {
+    let is_top = members[0] == cluster[0].index;
+    if is_top || ground.verdict() == Verdict::Doubtful {
         whole.extend(cluster.iter().map(|member| member.index));
         whole.sort_unstable();
     }
-    Piece { members, side, ground, evidence, joins, whole }
+    Piece { members, side, ground, evidence, joins, is_top, whole }
 }
 
 impl Examination<'_> {

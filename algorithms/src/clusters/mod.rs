@@ -8,6 +8,7 @@
 //! larger is judged a piece at a time, each piece by all of it that lies within reach.
 
 mod bed;
+mod column;
 mod crest;
 mod evidence;
 mod judge;

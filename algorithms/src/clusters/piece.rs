@@ -25,7 +25,9 @@ pub struct Piece {
     pub evidence: Evidence,
     /// The first members of the same cluster's pieces in the cells beside it.
     pub joins: Vec<u32>,
-    /// All of the cluster within reach, if none of that lies beyond this piece's first member; else nothing.
+    /// Whether nothing of the cluster within reach lies beyond its first member.
+    pub is_top: bool,
+    /// All of the cluster within reach, for a top or a doubtful piece; else nothing.
     pub whole: Vec<u32>,
 }
 

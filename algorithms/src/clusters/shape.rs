@@ -52,6 +52,25 @@ impl Axes {
     }
 }
 
+/// The correlation of some heights with the nearness of their positions to the middle of them all.
+pub fn peakedness(points: impl Iterator<Item = (Offset, f32)> + Clone) -> f32 {
+    let count = points.clone().count() as f32;
+    let mean = |value: &dyn Fn(Offset, f32) -> f32| {
+        points.clone().map(|(position, height)| value(position, height)).sum::<f32>() / count
+    };
+    let middle = Offset { east: mean(&|position, _| position.east), north: mean(&|position, _| position.north) };
+    let distance = |position: Offset| {
+        Offset { east: position.east - middle.east, north: position.north - middle.north }.square().sqrt()
+    };
+
+    let mean_distance = mean(&|position, _| distance(position));
+    let mean_height = mean(&|_, height| height);
+    let covariance = mean(&|position, height| (mean_distance - distance(position)) * (height - mean_height));
+    let variances = mean(&|position, _| (distance(position) - mean_distance).powi(2))
+        * mean(&|_, height| (height - mean_height).powi(2));
+    if variances > 0.0 { covariance / variances.sqrt() } else { 0.0 }
+}
+
 /// From the least of some values to the greatest.
 pub fn span(values: impl Iterator<Item = f32>) -> f32 {
     let mut least = f32::INFINITY;

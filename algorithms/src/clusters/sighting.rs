@@ -10,6 +10,9 @@ pub const UNKNOWN: u32 = u32::MAX;
 /// Stretches are seldom shorter than this, so a search passes one or two.
 const SIGNPOST: u32 = 32;
 
+/// Without ping numbers, near soundings this close in the file are of one ping: a ping has far more beams.
+const SAME_PING_RECORDS: u32 = 16;
+
 /// Where one sounding came from. Of lines and pings, all that matters is whether two are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
@@ -39,6 +42,14 @@ impl Sighting {
         let beam = if self.beam == UNKNOWN { UNKNOWN } else { self.beam.wrapping_add(records) };
         Self { beam, record: self.record + records, ..self }
     }
+}
+
+pub(super) fn is_same_ping(one: &Sighting, other: &Sighting) -> bool {
+    if one.line_id() != other.line_id() || one.ping != other.ping {
+        return false;
+    }
+    one.ping != UNKNOWN
+        || (one.file == other.file && one.record != UNKNOWN && one.record.abs_diff(other.record) <= SAME_PING_RECORDS)
 }
 
 /// Consecutive records of one ping, with consecutive beams.

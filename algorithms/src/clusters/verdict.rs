@@ -1,5 +1,6 @@
 //! From a cluster's evidence to what is done with it.
 
+use super::column::LEAST_LEVELS;
 use super::evidence::Evidence;
 use super::scales::{ENOUGH_NEIGHBOURS, significant};
 
@@ -112,7 +113,7 @@ fn first_ground(evidence: &Evidence, least_support: u32) -> Ground {
         Ground::LevelWithBed
     } else if (evidence.neighbours as usize) < ENOUGH_NEIGHBOURS {
         Ground::TooSparse
-    } else if evidence.witnesses <= least_support {
+    } else if evidence.witnesses <= least_support && !evidence.tops_a_column {
         Ground::Alone
     } else if evidence.is_seen_by_two_lines() {
         Ground::SeenByTwoLines
@@ -144,7 +145,8 @@ impl Evidence {
 
     /// Bursts of two lines cross now and then. They have few pings for their length, and seldom one depth.
     fn is_seen_by_two_lines(&self) -> bool {
-        let is_shared = self.of_other_lines >= 2 && 5 * self.of_other_lines >= self.witnesses;
+        let is_shared =
+            self.of_other_lines >= 2 && 5 * self.of_other_lines >= self.witnesses && !self.is_crossed_by_a_burst();
         let is_round = self.ping_count() >= 4 && self.of_one_ping <= self.ping_count();
         let is_solid = self.backed_by_two_lines >= 2
             && is_round
@@ -152,6 +154,11 @@ impl Evidence {
         let is_close = self.backed_by_two_lines >= 2 || self.length <= 3.0 * self.spacing;
         let agrees = self.agreed_share >= 0.6 && self.ping_count() >= 3 && is_close;
         is_shared && (is_solid || agrees)
+    }
+
+    /// It is long enough for many pings of another line, and has only one or two.
+    fn is_crossed_by_a_burst(&self) -> bool {
+        self.pings_of_other_lines <= 2 && self.ping_count() >= self.pings_of_other_lines + 4 && self.witnesses >= 20
     }
 
     /// Ping after ping climbs it from the bed. No noise does that, whatever another line sees under it.
@@ -165,17 +172,16 @@ impl Evidence {
             && self.soundings >= 60
             && self.ping_count() >= 5
             && self.of_one_ping >= 10
+            && !self.is_a_cloud()
     }
 
     /// Much taller than it is wide, as a mast, a pile or a chain is. An arched burst has steep ends, but they are
-    /// a few beams long and stop half way down.
+    /// of one ping, a few beams long, and stop half way down.
     fn is_upright(&self) -> bool {
         let is_tall = self.thickness >= significant(self.bed_depth) && self.thickness >= 3.0 * self.length;
-        let is_slender = self.thickness >= 8.0 * self.length;
-        let is_no_arch = self.soundings >= 4 && (self.thickness >= 0.6 * self.height || self.of_other_lines >= 2);
-        let is_a_masthead = self.is_over_something && self.length <= significant(self.bed_depth) && !self.joins_bed;
-        let is_no_pair_of_bursts = self.ping_count() >= 3 || self.joins_bed;
-        (is_tall && (is_slender || is_no_arch && is_no_pair_of_bursts)) || is_a_masthead
+        let is_slender = self.thickness >= 8.0 * self.length && self.levels as usize >= LEAST_LEVELS;
+        let is_well_sounded = self.soundings >= 8 && self.ping_count() >= 5 && self.thickness >= 0.6 * self.height;
+        self.tops_a_column || (is_tall && (self.joins_bed || is_slender || is_well_sounded))
     }
 
     fn lies_along_one_ping(&self) -> bool {
@@ -203,19 +209,38 @@ impl Evidence {
     }
 
     fn is_seen_through(&self) -> bool {
-        self.seen_through >= 3 && (self.backed_by_two_lines < 3 || self.agreed_share < 0.15)
+        let is_backed = self.backed_by_two_lines >= 3 && self.agreed_share >= 0.15 && !self.is_crossed_by_a_burst();
+        self.seen_through >= 3 && !is_backed
     }
 
     /// The other line may be out of position, or have passed before the thing came, or have missed it at a low angle.
     fn may_be_real_all_the_same(&self) -> bool {
-        let is_glimpsed = self.of_other_lines >= 10;
-        // Fish are neither smooth nor opaque, and few shoals are this large as well.
-        let is_large_surface = self.smooth_share >= 0.8 && self.soundings >= 100;
+        let is_glimpsed = self.of_other_lines >= 10 && self.pings_of_other_lines >= 4 && self.is_filled;
+        // Fish are neither smooth nor opaque, and few shoals of them are this large as well.
+        let is_large = self.is_wide || (self.soundings >= 100 && self.width >= 6.0 * self.spacing);
+        let is_surface = is_large && self.is_filled && self.backed_share >= 0.8 && self.is_smooth();
         // A low sheet is rather a line with an error in its tide.
         let is_mound = self.joins_bed
             && (self.thickness >= 0.65 * self.height || self.height < 0.75 * significant(self.bed_depth));
-        let has_a_reason = is_mound || self.has_double || self.is_wide || is_glimpsed || is_large_surface;
-        self.is_solid() && !self.is_porous() && !self.follows_one_beam() && has_a_reason
+        let has_a_reason = (is_mound && !self.is_a_cloud()) || self.has_double || is_glimpsed || is_surface;
+        let is_solid = self.is_solid() && !self.is_porous() && !self.follows_one_beam();
+        (is_solid && has_a_reason) || self.is_small_in_two_lines()
+    }
+
+    /// Each line has only a few soundings on a small rock, and more beside it.
+    fn is_small_in_two_lines(&self) -> bool {
+        let agrees = self.agreed_share >= 0.3 && self.backed_by_two_lines >= 2;
+        self.of_other_lines >= 2 && self.ping_count() >= 3 && self.length <= 4.0 * self.spacing && agrees
+    }
+
+    fn is_smooth(&self) -> bool {
+        self.smooth_share >= 0.75 * self.backed_share
+    }
+
+    /// Rough and shapeless, and in one line only, as fish are that lie close over the bed.
+    fn is_a_cloud(&self) -> bool {
+        let is_in_one_line = self.seen_through >= 10 && self.pings_of_other_lines <= 2 && !self.has_double;
+        is_in_one_line && self.backed_share >= 0.55 && !self.is_smooth() && self.peakedness < 0.35
     }
 
     /// Large enough that a solid thing would have most of its soundings among others on it, and yet it has not.
