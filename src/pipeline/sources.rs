@@ -94,12 +94,9 @@ impl SourceGrids {
         let mut notices = description.notices.clone();
 
         let crs = ingest::raster_crs(path, &*raster, reading)?;
-        notices.extend(ingest::check_place(
-            path,
-            &crs,
-            description.frame.bounds().centre(),
-            plan.intake.allow_ballpark,
-        )?);
+        // One program wrote a grid's corner and its CRS together, and no flag could mend them.
+        let is_trusted = reading.crs.is_none() || (crs.is_geographic() && plan.intake.allow_ballpark);
+        notices.extend(ingest::check_place(path, &crs, description.frame.bounds().centre(), is_trusted)?);
         description.reading.add_to(&mut self.readings);
 
         let mut coverages = Vec::new();

@@ -31,7 +31,11 @@ impl<'a> OpenSurvey<'a> {
         let first = &blocks.sample.first;
         let datum = prepare::product_datum(intake.datum, &first.path, &first.reference)?;
         let place_notice = match &first.crs {
-            Some(crs) => ingest::check_place(&first.path, crs, blocks.sample.middle(), intake.allow_ballpark)?,
+            Some(crs) => {
+                // Degrees are much the same place on any datum, and the user has accepted the difference.
+                let is_trusted = crs.is_geographic() && intake.allow_ballpark;
+                ingest::check_place(&first.path, crs, blocks.sample.middle(), is_trusted)?
+            }
             None => None,
         };
         let place_notice = place_notice.map(|notice| notice.in_file(&first.path));

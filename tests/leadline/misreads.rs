@@ -167,6 +167,13 @@ fn gebco_is_read_in_both_of_its_formats() {
 }
 
 #[test]
+fn a_grid_far_from_the_area_of_its_own_crs_is_doubted() {
+    let Some(desk) = Desk::with_data() else { return };
+    let summary = desk.run("regrid data/bag/test_vr.bag --resolution 50 -o a.h5");
+    assert!(mentions(&summary["notices"], "outside_area_of_use"));
+}
+
+#[test]
 fn a_heading_is_understood_whole_or_refused() {
     let desk = Desk::new();
     let flags = format!("a.csv {UTM} --resolution 2");

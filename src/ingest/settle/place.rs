@@ -50,8 +50,8 @@ pub fn crs(case: &mut Case) -> Option<Crs> {
 }
 
 /// Refuses data whose middle lies far outside its CRS's area of use, and doubts data that lies somewhat outside.
-/// Longitudes and latitudes are only doubted if the user accepts a ballpark transform: they are still the same place.
-pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), allow_ballpark: bool) -> Result<Option<Notice>> {
+/// With `is_trusted` it is only ever doubted.
+pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), is_trusted: bool) -> Result<Option<Notice>> {
     let Some(distance) = kilometres_outside(crs, middle).filter(|distance| *distance > DOUBTFUL) else {
         return Ok(None);
     };
@@ -61,7 +61,7 @@ pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), allow_ballpark: b
     );
 
     let limit = if crs.name.contains("UTM") { IMPLAUSIBLE_FOR_UTM } else { IMPLAUSIBLE };
-    if distance > limit && !(crs.is_geographic() && allow_ballpark) {
+    if distance > limit && !is_trusted {
         return Err(Error::file(path, message));
     }
     Ok(Some(Notice::new(Code::OUTSIDE_AREA_OF_USE, message)))
