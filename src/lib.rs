@@ -44,9 +44,11 @@ mod simulate;
 mod system;
 
 pub use compare::{Comparison, Score, compare};
-pub use compile::{Check, QualityControl};
+pub use compile::{ChangeKind, Check, QualityControl};
 pub use error::{Error, Place, Result};
-pub use exchange::{PackageJob, PackageSummary, Packaged, Permits, ValidateJob, Validation, package, validate};
+pub use exchange::{
+    PackageJob, PackageSummary, Packaged, Permits, ValidateJob, Validation, package, restore_state, validate,
+};
 pub use geodesy::TransformUsed;
 pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
@@ -63,7 +65,7 @@ pub use pipeline::{
     DatasetSummary, GridSummary, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, regrid, render,
 };
 pub use plan::Shard;
-pub use project::{BuildSummary, Failure, build, slurm_script};
+pub use project::{BuildSummary, Change, Failure, build, slurm_script};
 pub use report::{Layer, Palette, Style};
 pub use simulate::{
     Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,

@@ -1,4 +1,6 @@
-use leadline::{BuildJob, Error, Result};
+use std::path::PathBuf;
+
+use leadline::{BuildJob, BuildSummary, Error, Result};
 
 use super::console::{Console, Lines};
 use super::words::count;
@@ -12,43 +14,79 @@ pub struct Arguments {
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "8", conflicts_with_all = ["shard", "dry_run"],
           value_parser = clap::value_parser!(u32).range(1..))]
     slurm: Option<u32>,
+    /// First make the folder's state again from a set that was issued from it. Repeat it for each
+    #[arg(long, value_name = "SET", conflicts_with = "slurm")]
+    restore: Vec<PathBuf>,
     #[command(flatten)]
     job: BuildJob,
 }
 
-fn listed(names: &[String]) -> impl Iterator<Item = String> {
-    names
-        .iter()
-        .take(SHOWN)
-        .cloned()
-        .chain((names.len() > SHOWN).then(|| format!("and {} more: see --json", names.len() - SHOWN)))
+/// The first few of some lines, and how many more there are.
+fn listed(lines: impl ExactSizeIterator<Item = impl ToString>) -> Vec<String> {
+    let more = lines.len().saturating_sub(SHOWN);
+    let mut shown: Vec<String> = lines.take(SHOWN).map(|line| line.to_string()).collect();
+    if more > 0 {
+        shown.push(format!("and {more} more: see --json"));
+    }
+    shown
 }
 
-pub fn run(Arguments { slurm, mut job }: Arguments, console: &Console) -> Result<()> {
+pub fn run(Arguments { slurm, restore, mut job }: Arguments, console: &Console) -> Result<()> {
     if let Some(shards) = slurm {
         let program = std::env::current_exe().unwrap_or_else(|_| "leadline".into());
         return console.print(leadline::slurm_script(&job, shards, &program)?.as_bytes());
     }
+    if !restore.is_empty() {
+        leadline::restore_state(&job, &restore)?;
+    }
+
     job.resources.progress = console.progress();
     let summary = leadline::build(&job)?;
-    let mut lines = Lines::default();
-    let (label, names) = if job.dry_run { ("to make", &summary.planned) } else { ("written", &summary.written) };
-    lines.add_all(label, [count(names.len())].into_iter().chain(listed(names)));
-    lines.add("unchanged", count(summary.unchanged));
-    lines.add_all("to cancel", listed(&summary.cancelled));
-    let deeper = format!(
-        "{} places where a notably shoaler survey was replaced: see deeper.geojson",
-        count(summary.deeper_places)
-    );
-    lines.add_all("deeper", (summary.deeper_places > 0).then_some(deeper));
-    console.summary(&summary, &summary.notices, lines)?;
+    console.summary(&summary, &summary.notices, lines(&summary, job.dry_run))?;
+
     for failure in &summary.failed {
-        let cells: String = listed(&failure.datasets).map(|name| format!("\n  not made: {name}")).collect();
+        let cells: String =
+            listed(failure.datasets.iter()).iter().map(|name| format!("\n  not made: {name}")).collect();
         console.note("error", &format!("{}{cells}", failure.error));
     }
-    if summary.failed.is_empty() {
-        Ok(())
-    } else {
-        Err(Error::Data("the build is incomplete; the last editions of those cells stay".into()))
+    if !summary.failed.is_empty() {
+        return Err(Error::Data("the build is incomplete; the last editions of those cells stay".into()));
     }
+    Ok(())
+}
+
+fn lines(summary: &BuildSummary, is_dry_run: bool) -> Lines {
+    let mut lines = Lines::default();
+    for worst in &summary.worst_changes {
+        let places = summary.changes.get(&worst.kind).copied().unwrap_or(0);
+        let which = if places == 1 { "1 place,".into() } else { format!("{} places, the worst", count(places)) };
+        let what = format!("{which} {}, at {:.6}, {:.6}", worst.depths(), worst.longitude, worst.latitude);
+        lines.add_all(worst.kind.name(), [what, format!("in {}: {}", worst.dataset, worst.why)]);
+    }
+    if !summary.worst_changes.is_empty() {
+        lines.add("changes", "changes.geojson lists them all");
+    }
+
+    let with_reasons = |name: &String| match summary.reasons.get(name) {
+        Some(reasons) => format!("{name}: {}", reasons.join("; ")),
+        None => name.clone(),
+    };
+    if is_dry_run {
+        lines.add_all(
+            "to make",
+            [vec![count(summary.planned.len())], listed(summary.planned.iter().map(with_reasons))].concat(),
+        );
+    } else {
+        lines.add_all("written", [vec![count(summary.written.len())], listed(summary.written.iter())].concat());
+    }
+    lines.add("unchanged", count(summary.unchanged));
+    lines.add_all("cancelled", listed(summary.cancelled.iter().map(with_reasons)));
+
+    if summary.deeper_places > 0 {
+        let places = if summary.deeper_places == 1 { "place is" } else { "places are" };
+        let how_many = count(summary.deeper_places);
+        lines.add("replaced", format!("{how_many} {places} notably deeper than a survey found: see deeper.geojson"));
+    }
+    lines.add_all("report", summary.report.iter().map(|path| path.display()));
+    lines
 }

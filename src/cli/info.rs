@@ -10,7 +10,7 @@ const RECORDS_SHOWN: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Soundings or a grid, or - for soundings on standard input
+    /// Soundings, a grid or a portfolio's folder, or - for soundings on standard input
     file: PathBuf,
     /// How many of the first soundings to show
     #[arg(long, value_name = "N", default_value_t = 5)]

@@ -10,7 +10,11 @@ pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
     let summary = leadline::package(job)?;
 
     let mut lines = Lines::default();
-    lines.add("wrote", summary.output.display());
+    if summary.written {
+        lines.add("wrote", summary.output.display());
+    } else {
+        lines.add("wrote", "no set, since nothing has changed");
+    }
     for (label, purpose) in PURPOSES {
         let number = summary.datasets.iter().filter(|entry| entry.purpose == purpose).count();
         lines.add_all(label, (number > 0).then(|| count(number)));

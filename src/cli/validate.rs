@@ -25,6 +25,9 @@ pub fn run(job: &ValidateJob, console: &Console) -> Result<()> {
         };
         lines.add_all("signer", validation.signers.iter().map(|signer| format!("{signer} ({trust})")));
     }
+    if validation.signers_verified.is_none() && validation.datasets > 1 {
+        lines.add("checked", format!("{} S-102 datasets", count(validation.datasets)));
+    }
     let errors = validation.findings.iter().filter(|finding| finding.severity == Severity::Error).count();
     let verdict = if validation.valid { "valid" } else { "NOT valid" };
     lines.add("result", format!("{verdict}: {errors} errors, {} warnings", validation.findings.len() - errors));

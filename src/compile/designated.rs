@@ -64,6 +64,7 @@ fn honour(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, tel
                 let Some(index) = extent.index(column, row) else { continue };
                 let before = cells[index];
                 let taken = take_sounding(&mut cells[index], depth, tvu, 0.0);
+                cells[index].flags |= Cell::DESIGNATED;
                 tell(if taken { Outcome::Taken } else { Outcome::NotShoalest }, source, &before, &cells[index]);
             }
         })?;

@@ -1,24 +1,35 @@
-//! From estimated nodes to a product: rounding, overrides, gaps, strays, quality records and their control.
+//! From estimated nodes to a product: rounding, overrides, gaps, strays, quality records, their control,
+//! supersession and changes.
 
 mod cells;
+mod changes;
+mod claims;
 mod clusters;
 mod control;
 mod designated;
+mod places;
 mod product;
+mod ranking;
 mod records;
 mod regions;
 mod shoals;
 mod slopes;
+mod spots;
 mod strays;
 mod supersession;
 
 pub use cells::survey_records;
+pub use changes::{ChangeKind, Difference, changes, depth_of};
+pub use claims::Answers;
 pub use clusters::join_clusters;
 pub use control::{Check, QualityControl, control};
 pub use designated::{designate, keep};
+pub use places::Place;
 pub use product::{Draft, MOSTLY_DRY, check_sign};
+pub use ranking::{Period, Supersession, UsualTvu};
 pub use regions::{fill_gaps, trim_islands};
 pub use shoals::compile_tile;
 pub use slopes::{SLOPE_MARGIN, allow_for_slopes};
+pub use spots::Spots;
 pub use strays::{find_strays, most_strays, remove_strays};
-pub use supersession::{Deeper, Rival, Supersession, supersede};
+pub use supersession::{Contest, Deepening, Dispute, Found, Ground, Rival};

@@ -1,304 +1,256 @@
-//! Where surveys overlap, one wins each cell. Nothing is blended.
+//! Where surveys overlap, one wins each node. Nothing is blended.
 
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
-use std::str::FromStr;
 
-use leadline_algorithms::{Extent, Order, Region, islands};
+use leadline_algorithms::Extent;
 
-use super::cells::INTERPOLATED_SUFFIX;
+use super::claims::{Answers, Claim, Clearance, Judge, Verdict};
+use super::places::{Place, Places};
 use super::product::Draft;
-use super::regions::extend_runs;
-use crate::model::{Cell, QualityRecord, Sources, Surface, VerticalDatum, as_decimal, choose};
-use crate::{Error, Result};
-
-/// The share of its score that a survey loses each year.
-const DECAY: f64 = 0.022;
-
-/// A survey with no date counts as this old.
-const UNDATED: f64 = 1800.0;
-
-/// The score of a measurement that meets no zone of confidence.
-const LOWEST_SCORE: f64 = 60.0;
-
-/// In metres: the largest feature that a survey may miss and still count as detecting features, as in zones A1 and A2.
-const FEATURE_SIZE: f32 = 2.0;
-
-/// What makes a survey win.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Supersession {
-    /// NOAA's score, decayed by age.
-    #[default]
-    Quality,
-    Newest,
-    Shoalest,
-    Priority,
-}
-
-impl FromStr for Supersession {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        choose(
-            text,
-            &[
-                ("quality", Self::Quality),
-                ("newest", Self::Newest),
-                ("shoalest", Self::Shoalest),
-                ("priority", Self::Priority),
-            ],
-        )
-    }
-}
+use super::ranking::{Period, Standing, Supersession, UsualTvu, is_interpolated};
+use super::spots::{Node, Question};
+use crate::Result;
+use crate::model::{Cell, Lattice, Mask, QualityRecord, Shape, Sources, Surface, TileKey, Tiling, VerticalDatum};
 
 /// A survey that was gridded alone.
 pub struct Rival<'a> {
     pub draft: &'a Draft,
     pub priority: i32,
+    pub tvu: Option<UsualTvu>,
+    /// What is stated of it as a whole.
+    pub record: &'a QualityRecord,
+    /// Existing grids have no soundings, and rank by each cell's own record.
+    pub is_grid: bool,
+    pub mask: &'a Mask,
+    /// The polygons within which it removes older data.
+    pub clears: &'a [Shape],
 }
 
-/// Connected cells in which the winner is notably deeper than a survey that it replaced, by the worst of them.
-#[derive(Clone, Copy)]
-pub struct Deeper {
-    pub column: i32,
-    pub row: i32,
-    pub nodes: u64,
-    pub winner: Party,
-    pub replaced: Party,
+/// The nodes that are contested.
+pub trait Ground {
+    fn lattice(&self) -> Lattice;
+
+    fn extent(&self) -> Extent;
+
+    /// Whether a node of the extent is among them.
+    fn owns(&self, column: i32, row: i32) -> bool;
 }
 
-/// What one survey says of a cell.
+/// A survey's depth at a node.
 #[derive(Clone, Copy)]
-pub struct Party {
-    /// Its place among the rivals.
+pub struct Found {
+    /// The survey's place among the rivals.
     pub rival: usize,
+    /// NaN for land.
     pub depth: f32,
+    pub datum: VerticalDatum,
 }
 
-/// What a record gives all its cells.
-struct Standing<'a> {
+/// A node where the product is notably deeper than a survey found, or has nothing.
+#[derive(Clone, Copy)]
+pub struct Deepening {
+    pub replaced: Found,
+    pub winner: Option<Found>,
+    /// The rival whose polygon cleared it.
+    pub cleared_by: Option<usize>,
+}
+
+/// Nodes that cannot be settled until some of the rivals' depths are read again.
+pub struct Dispute {
+    pub question: Question,
+    pub rivals: BTreeSet<usize>,
+}
+
+/// What a contest comes to, besides its surface.
+pub struct Settlement {
+    /// The records of the surface's cells, numbered in an order that depends only on what they say.
+    pub sources: Sources,
+    /// The rival that each of those belongs to.
+    pub owners: BTreeMap<u32, usize>,
+    pub deeper: Vec<Place<Deepening>>,
+    /// The rivals that meet another where they have no date.
+    pub undated: BTreeSet<usize>,
+}
+
+/// One of a rival's records.
+struct Entrant<'a> {
+    rival: usize,
+    /// Its number in the rival's own surface.
+    quality: u32,
     record: &'a QualityRecord,
     datum: VerticalDatum,
-    rival: usize,
-    /// The record's number in that rival's cells.
-    quality: u32,
-    priority: f64,
-    year: f64,
-    interpolated: bool,
+    standing: Standing<'a>,
 }
 
-impl<'a> Standing<'a> {
-    fn new(rival: usize, priority: i32, quality: u32, (record, datum): &'a (QualityRecord, VerticalDatum)) -> Self {
-        let date = [&record.end_date, &record.start_date].into_iter().flatten().find(|date| !date.is_empty());
-        let part = |range: std::ops::Range<usize>| date.and_then(|date| date.get(range)?.parse::<f64>().ok());
-        let year = part(0..4).unwrap_or(UNDATED)
-            + (part(4..6).unwrap_or(1.0) - 1.0) / 12.0
-            + (part(6..8).unwrap_or(1.0) - 1.0) / 372.0;
-        // Without full coverage the flag is false for measured cells too.
-        let interpolated = (record.bathy_coverage == Some(false) && record.full_coverage != Some(false))
-            || record.survey_id.as_ref().is_some_and(|id| id.ends_with(INTERPOLATED_SUFFIX));
-        Self { record, datum: *datum, rival, quality, priority: priority.into(), year, interpolated }
-    }
-
-    /// The least of the scores for features, coverage, position and depth, by the limits of the zones of confidence.
-    fn score(&self, cell: &Cell) -> f64 {
-        let record = self.record;
-        let depth = f64::from(cell.depth.abs());
-        // The score of the first limit that is met, give or take the noise of single precision.
-        let within = |found: f64, scores_by_limit: &[(f64, f64)]| {
-            let met = scores_by_limit.iter().find(|(limit, _)| found <= limit + 1e-6);
-            met.map_or(LOWEST_SCORE, |(_, score)| *score)
-        };
-
-        let features = record.features_detected == Some(true)
-            && record.least_depths_measured == Some(true)
-            && record.feature_size.is_some_and(|size| size <= FEATURE_SIZE);
-        let position = f64::from(record.position_uncertainty.unwrap_or(f32::NAN))
-            + depth * f64::from(record.position_uncertainty_factor.unwrap_or(0.0));
-        let horizontal = within(position, &[(5.0 + 0.05 * depth, 100.0), (20.0, 90.0), (50.0, 80.0), (500.0, 70.0)]);
-        let vertical = within(
-            cell.uncertainty.into(),
-            &[(0.5 + 0.01 * depth, 100.0), (1.0 + 0.02 * depth, 90.0), (2.0 + 0.05 * depth, 70.0)],
-        );
-        horizontal.min(vertical).min(if features && record.full_coverage == Some(true) { 100.0 } else { 80.0 })
-    }
-
-    /// The greater wins. The depth counts only against a cell on the same datum.
-    fn rank(&self, cell: &Cell, rule: Supersession, same_datum: bool) -> [f64; 4] {
-        let measured = f64::from(!self.interpolated);
-        // Both scores decay alike, so today's date never changes who wins.
-        let quality = self.score(cell).ln() + DECAY * self.year;
-        let shoal = if same_datum { -f64::from(cell.depth.max(f32::MIN)) } else { 0.0 };
-        match rule {
-            Supersession::Quality => [measured, quality, shoal, 0.0],
-            Supersession::Newest => [measured, self.year, quality, shoal],
-            Supersession::Shoalest => [measured, shoal, self.priority, quality],
-            Supersession::Priority => [measured, self.priority, quality, shoal],
-        }
-    }
-}
-
-/// Whether a depth is deeper than another by more than their uncertainties together, taken as Order 1 where unknown.
-fn is_notably_deeper(winner: &Cell, other: &Cell) -> bool {
-    let uncertainty =
-        |cell: &Cell| if cell.uncertainty > 0.0 { cell.uncertainty.into() } else { Order::OneA.tvu(cell.depth.into()) };
-    as_decimal(winner.depth) - as_decimal(other.depth) > uncertainty(winner).hypot(uncertainty(other))
-}
-
-/// A cell's row and column, in that order so that they sort from south to north.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Position {
-    row: i32,
-    column: i32,
-}
-
-/// What one rival has for a cell.
-struct Claim {
-    position: Position,
-    /// The place of its record among the standings.
-    standing: usize,
-    cell: Cell,
-}
-
-/// The rivals, with the standings of all their records.
-struct Contest<'a> {
-    rivals: &'a [Rival<'a>],
-    rule: Supersession,
-    /// In an order that depends only on what the records say.
-    standings: Vec<Standing<'a>>,
-    /// For each rival, the place of each of its records among the standings.
+pub struct Contest<'a> {
+    rivals: Vec<Rival<'a>>,
+    ground: &'a dyn Ground,
+    tiling: Tiling,
+    judge: Judge<'a>,
+    /// A record's number in the product is its place here, from 1.
+    entrants: Vec<Entrant<'a>>,
+    /// For each rival, those places by its own numbers.
     places: Vec<BTreeMap<u32, usize>>,
 }
 
 impl<'a> Contest<'a> {
-    fn new(rivals: &'a [Rival<'a>], rule: Supersession) -> Self {
-        let mut standings = Vec::new();
+    /// `tiling` is that of the surface to be made.
+    pub fn new(rivals: Vec<Rival<'a>>, rule: Supersession, ground: &'a dyn Ground, tiling: Tiling) -> Self {
+        let mut entrants = Vec::new();
+        let mut clearances = Vec::new();
         for (number, rival) in rivals.iter().enumerate() {
-            for (quality, source) in &rival.draft.sources {
-                standings.push(Standing::new(number, rival.priority, *quality, source));
+            for (&quality, (record, datum)) in &rival.draft.sources {
+                // A survey ranks the same in the gaps that it fills, though their record claims less.
+                let facts = if rival.is_grid { record } else { rival.record };
+                let standing = Standing::new(facts, rival.priority, rival.tvu, is_interpolated(record));
+                entrants.push(Entrant { rival: number, quality, record, datum: *datum, standing });
+            }
+            if let Some(period) = Period::of(rival.record).filter(|_| !rival.clears.is_empty()) {
+                clearances.push(Clearance { rival: number, period, shapes: rival.clears });
             }
         }
-        standings.sort_by_cached_key(|own| (own.rival, own.interpolated, own.datum, format!("{:?}", own.record)));
+        entrants.sort_by_cached_key(|one| {
+            (one.rival, one.standing.is_interpolated, one.datum, format!("{:?}", one.record))
+        });
 
         let mut places = vec![BTreeMap::new(); rivals.len()];
-        for (place, standing) in standings.iter().enumerate() {
-            places[standing.rival].insert(standing.quality, place);
+        for (place, entrant) in entrants.iter().enumerate() {
+            places[entrant.rival].insert(entrant.quality, place);
         }
-        Self { rivals, rule, standings, places }
+        Self { rivals, ground, tiling, judge: Judge { rule, lattice: ground.lattice(), clearances }, entrants, places }
     }
 
-    fn standing(&self, claim: &Claim) -> &Standing<'a> {
-        &self.standings[claim.standing]
+    /// What must be answered before it can be settled, if anything.
+    pub fn dispute(&self) -> Result<Option<Dispute>> {
+        if self.rivals.len() == 1 && !self.rivals[0].is_grid {
+            return Ok(None);
+        }
+
+        let mut nodes = Vec::new();
+        let mut rivals = BTreeSet::new();
+        for key in self.tiling.keys(self.ground.extent()) {
+            self.each_node(key, |node, claims| {
+                if matches!(self.judge.verdict(node, claims, None), Verdict::Disputed) {
+                    nodes.push(node);
+                    rivals.extend(claims.iter().map(|claim| claim.rival));
+                }
+            })?;
+        }
+        Ok((!nodes.is_empty()).then(|| Dispute { question: Question::new(self.ground.lattice(), &nodes), rivals }))
     }
 
-    /// The place among the standings of a rival's cell, if it competes.
-    fn place_of(&self, rival: usize, cell: &Cell) -> Option<usize> {
-        // Land has no record of its own, and competes as its survey does.
-        let of_land = || self.places[rival..].iter().find_map(|places| places.values().next());
-        let is_land = cell.flags & Cell::OUT_OF_RANGE != 0;
-        self.places[rival].get(&cell.quality).or_else(|| of_land().filter(|_| is_land)).copied()
+    /// Puts each node's winner into `surface`. `answers` are those to its dispute.
+    pub fn settle(&self, answers: &Answers, surface: &Surface) -> Result<Settlement> {
+        let mut deeper = Places::default();
+        let mut undated = BTreeSet::new();
+        for key in self.tiling.keys(self.ground.extent()) {
+            let tile = self.tiling.extent(key);
+            let mut cells = Vec::new();
+            self.each_node(key, |(column, row), claims| {
+                let winner = match self.judge.verdict((column, row), claims, Some(answers)) {
+                    Verdict::Won(winner) => Some(winner),
+                    Verdict::Empty | Verdict::Disputed => None,
+                };
+                if let (Some(winner), Some(index)) = (winner, tile.index(column, row)) {
+                    cells.resize(tile.len(), Cell::EMPTY);
+                    cells[index] =
+                        Cell { quality: if winner.cell.is_filled() { winner.record } else { 0 }, ..winner.cell };
+                }
+
+                if let Some(lost) = shoalest_lost(claims, winner.as_ref()) {
+                    let badness = winner.map_or(0.0, |winner| winner.depth()) - lost.depth();
+                    deeper.add(
+                        column,
+                        row,
+                        lost.cell.depth,
+                        badness,
+                        self.deepening((column, row), lost, winner.as_ref()),
+                    );
+                }
+                if self.is_shared((column, row), claims) {
+                    undated.extend(claims.iter().filter(|claim| !claim.standing.is_dated()).map(|claim| claim.rival));
+                }
+            })?;
+            surface.insert(key, &cells)?;
+        }
+
+        let mut sources = Sources::new();
+        let mut owners = BTreeMap::new();
+        for number in surface.totals().qualities {
+            let entrant = &self.entrants[number as usize - 1];
+            sources.insert(number, (QualityRecord { id: 0, ..entrant.record.clone() }, entrant.datum));
+            owners.insert(number, entrant.rival);
+        }
+        Ok(Settlement { sources, owners, deeper: deeper.finish(), undated })
     }
 
-    /// Every claim on the owned cells of an extent, sorted by cell and then by rival.
-    fn claims(&self, extent: Extent, is_owned: impl Fn(i32, i32) -> bool) -> Result<Vec<Claim>> {
-        let mut claims = Vec::new();
+    /// Whether more than one survey has a say at a node.
+    fn is_shared(&self, (column, row): Node, claims: &[Claim]) -> bool {
+        let first = claims[0].rival;
+        let position = self.judge.lattice.node(column, row);
+        let clears_it = |one: &Clearance| one.rival != first && one.shapes.iter().any(|shape| shape.holds(position));
+        claims.iter().any(|claim| claim.rival != first) || self.judge.clearances.iter().any(clears_it)
+    }
+
+    fn deepening(&self, node: Node, lost: &Claim, winner: Option<&Claim>) -> Deepening {
+        let found = |claim: &Claim| Found {
+            rival: claim.rival,
+            depth: claim.cell.depth,
+            datum: self.entrants[claim.record as usize - 1].datum,
+        };
+        Deepening { replaced: found(lost), winner: winner.map(found), cleared_by: self.judge.cleared_by(node, lost) }
+    }
+
+    /// Calls `visit` with the claims on each node of a tile that has any, from the south-west.
+    fn each_node<'s>(&'s self, key: TileKey, mut visit: impl FnMut(Node, &mut [Claim<'s>])) -> Result<()> {
+        let extent = self.tiling.extent(key).intersection(&self.ground.extent());
+        let mut all = Vec::new();
         for (number, rival) in self.rivals.iter().enumerate() {
             for layer in &rival.draft.surfaces {
                 layer.visit(extent, |column, row, cell| {
-                    if let Some(standing) = self.place_of(number, cell).filter(|_| is_owned(column, row)) {
-                        claims.push(Claim { position: Position { row, column }, standing, cell: *cell });
+                    // A method may reach or interpolate beyond the survey's area.
+                    if rival.mask.admits(self.judge.lattice.bounds(Extent::cell(column, row))) {
+                        all.extend(self.claim(number, cell).map(|claim| ((column, row), claim)));
                     }
                 })?;
             }
         }
-        claims.sort_by_key(|claim| claim.position);
-        Ok(claims)
-    }
+        all.sort_by_key(|((column, row), _)| (*row, *column));
 
-    /// The claims on one datum, last first: of equals `max_by` keeps the last that it meets, and the first should win.
-    fn on_datum<'c>(&self, claims: &'c [Claim], datum: VerticalDatum) -> impl Iterator<Item = &'c Claim> {
-        claims.iter().rev().filter(move |claim| self.standing(claim).datum == datum)
-    }
-
-    fn best<'c>(&self, claims: impl Iterator<Item = &'c Claim>, same_datum: bool) -> Option<&'c Claim> {
-        let rank = |claim: &Claim| self.standing(claim).rank(&claim.cell, self.rule, same_datum);
-        claims.max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
-    }
-
-    /// The winner of one cell's claims: the best on each datum, and then the best of those.
-    fn winner<'c>(&self, claims: &'c [Claim]) -> Option<&'c Claim> {
-        let best_on_its_datum = |claim| self.best(self.on_datum(claims, self.standing(claim).datum), true);
-        self.best(claims.iter().rev().filter_map(best_on_its_datum), false)
-    }
-
-    /// The shoalest measured depth that the winner notably deepens.
-    fn deepened(&self, claims: &[Claim], winner: &Claim) -> Option<Deeper> {
-        let replaced = self
-            .on_datum(claims, self.standing(winner).datum)
-            .filter(|other| !self.standing(other).interpolated && is_notably_deeper(&winner.cell, &other.cell))
-            .min_by(|a, b| a.cell.depth.total_cmp(&b.cell.depth))?;
-        let party = |claim: &Claim| Party { rival: self.standing(claim).rival, depth: claim.cell.depth };
-        let Position { row, column } = winner.position;
-        Some(Deeper { column, row, nodes: 1, winner: party(winner), replaced: party(replaced) })
-    }
-
-    /// The records that some cells of the result refer to.
-    fn sources(&self, used: BTreeSet<u32>) -> Sources {
-        let source = |quality: u32| {
-            let standing = &self.standings[quality as usize - 1];
-            (quality, (QualityRecord { id: 0, ..standing.record.clone() }, standing.datum))
-        };
-        used.into_iter().map(source).collect()
-    }
-}
-
-/// Puts each cell's winner into `surface`, for the cells of `extent` that `owns` gives row by row.
-/// Gives the records of its cells, numbered in an order that depends only on what they say.
-pub fn supersede<F: Fn(i32) -> bool>(
-    rivals: &[Rival],
-    rule: Supersession,
-    (extent, owns): (Extent, impl Fn(i32) -> F),
-    surface: &Surface,
-) -> Result<(Sources, Vec<Deeper>)> {
-    let contest = Contest::new(rivals, rule);
-    let owned_in_row: Vec<F> = (extent.south..extent.north).map(owns).collect();
-    let is_owned = |column: i32, row: i32| owned_in_row[(row - extent.south) as usize](column);
-
-    let mut deeper = BTreeMap::new();
-    for key in surface.tiling().keys(extent) {
-        let tile = surface.tiling().extent(key);
-        let claims = contest.claims(tile.intersection(&extent), is_owned)?;
-        let mut cells = vec![Cell::EMPTY; if claims.is_empty() { 0 } else { tile.len() }];
-        for claims in claims.chunk_by(|a, b| a.position == b.position) {
-            let Some(winner) = contest.winner(claims) else { continue };
-            if let Some(index) = tile.index(winner.position.column, winner.position.row) {
-                let quality = if winner.cell.is_filled() { winner.standing as u32 + 1 } else { 0 };
-                cells[index] = Cell { quality, ..winner.cell };
-            }
-            if let Some(place) = contest.deepened(claims, winner) {
-                deeper.insert(winner.position, place);
+        let mut claims = Vec::new();
+        for on_node in all.chunk_by(|(one, _), (other, _)| one == other) {
+            let (column, row) = on_node[0].0;
+            if self.ground.owns(column, row) {
+                claims.clear();
+                claims.extend(on_node.iter().map(|(_, claim)| *claim));
+                visit((column, row), &mut claims);
             }
         }
-        surface.insert(key, &cells)?;
+        Ok(())
     }
-    Ok((contest.sources(surface.totals().qualities), places_of(&deeper)))
+
+    /// `None` for a cell that holds soundings but got no depth.
+    fn claim(&self, rival: usize, cell: &Cell) -> Option<Claim<'_>> {
+        let places = &self.places[rival];
+        // Land has no record of its own, and competes as its survey does.
+        let is_land = cell.flags & Cell::OUT_OF_RANGE != 0;
+        let place = *if is_land { places.values().next() } else { places.get(&cell.quality) }?;
+
+        let standing = &self.entrants[place].standing;
+        let has_own_depth = self.rivals[rival].is_grid || cell.soundings > 0 || cell.flags & Cell::DESIGNATED != 0;
+        let is_sounded = has_own_depth && !standing.is_interpolated;
+        Some(Claim { rival, record: place as u32 + 1, standing, is_sounded, cell: *cell })
+    }
 }
 
-/// Joins deepened cells that touch, and gives the worst of each group.
-fn places_of(cells: &BTreeMap<Position, Deeper>) -> Vec<Deeper> {
-    let mut runs = Vec::new();
-    for position in cells.keys() {
-        extend_runs(&mut runs, position.column, position.row);
-    }
-
-    let worst = |region: Region| {
-        let Region(runs) = &region;
-        let within = runs.iter().flat_map(|run| {
-            cells.range(Position { row: run.row, column: run.west }..Position { row: run.row, column: run.east })
-        });
-        let deepening = |place: &Deeper| place.winner.depth - place.replaced.depth;
-        let worst = within.map(|(_, cell)| *cell).max_by(|a, b| deepening(a).total_cmp(&deepening(b)))?;
-        Some(Deeper { nodes: region.area(), ..worst })
+/// The shoalest measured claim that the product is deeper than, beyond the uncertainty of measurement.
+fn shoalest_lost<'a, 'c>(claims: &'a [Claim<'c>], winner: Option<&Claim>) -> Option<&'a Claim<'c>> {
+    let is_lost = |claim: &&Claim| {
+        winner.is_none_or(|winner| {
+            let deepening = winner.depth() - claim.depth();
+            deepening > 0.0 && deepening > winner.uncertainty().hypot(claim.uncertainty())
+        })
     };
-    islands(&runs, u64::MAX).into_iter().filter_map(worst).collect()
+    let measured = claims.iter().filter(|claim| !claim.standing.is_interpolated);
+    measured.filter(is_lost).min_by(|a, b| a.depth().total_cmp(&b.depth()))
 }

@@ -4,21 +4,16 @@ use super::contents::Contents;
 use super::entry::Entry;
 use super::issued::Issued;
 use super::overlap::{Depth, Shown, overlaps};
-use super::selection::Offered;
 use super::standing::{Shortfall, shortfalls};
 use crate::Result;
 use crate::model::{Code, Date, Notice};
 
-pub fn notices(contents: &Contents, offered: &[Offered], issued: &Issued, date: Date) -> Result<Vec<Notice>> {
+pub fn notices(contents: &Contents, issued: &Issued, date: Date) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     let entries = &contents.entries;
     if entries.iter().any(|entry| entry.agency.email.is_none() && entry.agency.phone.is_none()) {
         notices
             .push(Notice::new(Code::NO_CONTACT, "S-158 asks for a way to reach the agency; give --email or --phone"));
-    }
-    if let Some(fault) = offered.iter().find_map(|dataset| dataset.built.as_ref()?.fault.as_ref()) {
-        let message = format!("the last build was incomplete, so some datasets may be out of date: {fault}");
-        notices.push(Notice::new(Code::BUILD_INCOMPLETE, message));
     }
     if let Some(entry) = entries.iter().find(|entry| entry.issue.date > date) {
         notices.push(Notice::new(Code::DATASET_AFTER_SET, format!("{} is dated after the set", entry.name)));

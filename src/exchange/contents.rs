@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 use super::cipher::read_whole;
 use super::describe::{Described, Terms};
 use super::entry::{BOX_ROUNDING, Entry, Purpose};
-use super::issued::Issued;
-use super::selection::{self, Offered, Withdrawal};
+use super::record::History;
+use super::selection::{self, Candidate, Offered, Scope, Withdrawal};
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, Code, Date, Notice, ScaleClaim, share_scales};
 use crate::s102::Footprint;
@@ -18,9 +18,10 @@ use crate::{Error, Result};
 /// What decides each dataset's entry.
 pub struct Occasion<'a> {
     pub terms: Terms<'a>,
-    pub issued: &'a Issued,
-    /// Whether `issued` is all that the recipients were sent.
-    pub knows_all: bool,
+    pub history: &'a History,
+    pub scope: Scope,
+    /// Whether an edition may be dated before the last, whose date was a slip.
+    pub allows_backdating: bool,
     /// The edition of datasets that are not from a build, if the user gave it.
     pub edition: Option<u32>,
     /// Of the set and its cancellations.
@@ -59,8 +60,14 @@ impl Occasion<'_> {
             };
 
             let mut entry = described.entry;
-            if let Some(earlier) = self.issued.get(&dataset.name) {
-                contents.notices.extend(follow(earlier, &mut entry, dataset)?);
+            // A set of everything may repeat an edition, and then says of it what was said before.
+            match self.history.sent.get(&dataset.name).or(self.history.recorded.get(&dataset.name)) {
+                Some(earlier) if earlier.edition == entry.edition => {
+                    entry.issue = earlier.issue;
+                    entry.purpose = earlier.purpose;
+                }
+                Some(earlier) => contents.notices.extend(follow(earlier, &mut entry, dataset, self.allows_backdating)?),
+                None => {}
             }
             send(&entry, bytes)?;
             contents.footprints.insert(entry.name.clone(), described.footprint);
@@ -76,9 +83,8 @@ impl Occasion<'_> {
     fn load(&self, dataset: &Offered, transformers: &mut Transformers) -> Result<Option<Loaded>> {
         let bytes = File::open(&dataset.path).and_then(read_whole).map_err(Error::io(&dataset.path))?;
         let sha256 = hex::encode(Sha256::digest(&bytes));
-        let Some(edition) = selection::edition(dataset, self.edition, &sha256, self.issued.get(&dataset.name))? else {
-            return Ok(None);
-        };
+        let candidate = Candidate { offered: dataset, sha256: &sha256, marks: self.terms.marks(dataset) };
+        let Some(edition) = candidate.edition(self.edition, self.history, self.scope)? else { return Ok(None) };
 
         let mut described = self.terms.describe(dataset, &bytes, transformers)?;
         described.entry.sha256 = Some(sha256);
@@ -88,9 +94,10 @@ impl Occasion<'_> {
     }
 
     fn withdraw(&self, dataset: &Offered, contents: &mut Contents, transformers: &mut Transformers) -> Result<()> {
-        match selection::withdrawal(dataset, self.issued.get(&dataset.name), self.knows_all) {
+        match selection::withdrawal(dataset, self.history, self.scope) {
             Withdrawal::Needless => {}
             Withdrawal::Of(earlier) => self.cancel(earlier, contents)?,
+            Withdrawal::Again(cancellation) => contents.entries.push(cancellation.clone()),
             Withdrawal::FromFile => {
                 let Some(loaded) = self.load(dataset, transformers)? else { return Ok(()) };
                 self.cancel(&loaded.described.entry, contents)?;
@@ -123,7 +130,7 @@ impl Occasion<'_> {
 
     /// A ship still holds a dataset whose cancellation it had to refuse, whether or not that is named again.
     fn repeat_refused_cancellations(&self, offered: &[Offered], contents: &mut Contents) -> Result<()> {
-        for earlier in self.issued.datasets() {
+        for earlier in self.history.sent.datasets() {
             let was_refused = earlier.is_cancellation() && earlier.countersignature.is_none();
             if was_refused && offered.iter().all(|dataset| dataset.name != earlier.name) {
                 self.cancel(earlier, contents)?;
@@ -134,7 +141,7 @@ impl Occasion<'_> {
 
     /// Gives display scales to the datasets that have none, apart from those of other cell sizes that they meet.
     fn give_scales(&self, entries: &mut [Entry]) {
-        let held = self.issued.held_after(entries);
+        let held = self.history.sent.held_after(entries);
         let claims: Vec<ScaleClaim> = held.iter().map(|entry| claim(entry)).collect();
         let reaches: Vec<Option<Bounds>> = held.iter().map(|entry| entry.reach()).collect();
         let are_rivals = |a: usize, b: usize| {
@@ -144,7 +151,7 @@ impl Occasion<'_> {
         let shares: BTreeMap<String, _> = names.zip(share_scales(&claims, are_rivals)).collect();
 
         for entry in entries {
-            let is_repeated = entry.is_cancellation() && self.issued.get(&entry.name).is_some();
+            let is_repeated = entry.is_cancellation() && self.history.implied.get(&entry.name).is_some();
             if entry.scales.is_none() && !is_repeated {
                 let alone = || share_scales(&[claim(entry)], |_, _| false)[0];
                 entry.scales = Some(shares.get(&entry.name).copied().unwrap_or_else(alone));
@@ -159,7 +166,7 @@ fn claim(entry: &Entry) -> ScaleClaim {
 }
 
 /// Makes an entry the successor of an earlier one, if it can be.
-fn follow(earlier: &Entry, entry: &mut Entry, dataset: &Offered) -> Result<Option<Notice>> {
+fn follow(earlier: &Entry, entry: &mut Entry, dataset: &Offered, allows_backdating: bool) -> Result<Option<Notice>> {
     if entry.purpose == Purpose::NewEdition && !entry.degrees.covers(earlier.degrees, BOX_ROUNDING) {
         let cause = "covers less than its last edition, against clause 11.2.1; grid it with that edition's --bounds";
         return Err(Error::file(&dataset.path, cause));
@@ -171,18 +178,28 @@ fn follow(earlier: &Entry, entry: &mut Entry, dataset: &Offered) -> Result<Optio
         return Ok(None);
     }
 
-    // A dataset without a time leaves the catalogue free to state one.
-    let Some(issue) = earlier.issue.next_on(entry.issue.date).filter(|_| entry.issue.time.is_none()) else {
+    if allows_backdating && entry.issue.date < earlier.issue.date {
+        let message = format!("is dated {}, before its last edition of {}", entry.issue, earlier.issue);
+        return Ok(Some(Notice::new(Code::EDITION_BACKDATED, message).in_file(&dataset.path)));
+    }
+
+    // A dataset without a time leaves the catalogue free to state one, and so does a file that is sent again.
+    let is_free = entry.issue.time.is_none() || entry.sha256 == earlier.sha256;
+    let Some(issue) = earlier.issue.next_on(entry.issue.date).filter(|_| is_free) else {
+        let advice = if dataset.built.is_some() { "build with --redate" } else { "check --issue-date" };
         let cause = format!(
-            "is dated {}, before its last edition or cancellation of {} or together with it; check --issue-date",
-            entry.issue, earlier.issue
+            "is dated {}, before its last edition or cancellation of {} or together with it; {advice}, or, if the \
+             other date was the slip, give --accept {}",
+            entry.issue,
+            earlier.issue,
+            Code::EDITION_BACKDATED
         );
         return Err(Error::file(&dataset.path, cause));
     };
     entry.issue = issue;
+    let advice = if dataset.built.is_some() { "build with --reissue" } else { "make it with --issue-time" };
     let message = format!(
-        "has the date of its last edition and no time, so the catalogue alone says {issue}; make it with --issue-time \
-         for the two to agree"
+        "is dated no later than its last edition, so the catalogue alone says {issue}; {advice} for the two to agree"
     );
     Ok(Some(Notice::new(Code::ISSUE_TIME_ADDED, message).in_file(&dataset.path)))
 }

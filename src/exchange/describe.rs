@@ -5,7 +5,7 @@ use std::path::Path;
 use super::certificates::Signer;
 use super::coverage;
 use super::entry::{Agency, Entry, Purpose, Signature, Specification};
-use super::selection::Offered;
+use super::selection::{Marks, Offered};
 use crate::geodesy::Transformers;
 use crate::model::{Defects, DisplayScales, Producer, Severity};
 use crate::s102::{self, Facts, Footprint};
@@ -32,10 +32,17 @@ impl Terms<'_> {
         Signature { der: self.signer.sign(bytes), certificates: self.signer.certificates.clone() }
     }
 
+    pub fn marks(&self, dataset: &Offered) -> Marks {
+        let built = dataset.built.as_ref();
+        Marks {
+            producer: built.map_or(self.producer.clone(), |built| self.producer.or(&built.producer)),
+            scales: self.scales.or(built.and_then(|built| built.display_scales)),
+        }
+    }
+
     pub fn describe(&self, dataset: &Offered, bytes: &[u8], transformers: &mut Transformers) -> Result<Described> {
         let path = &dataset.path;
-        let built = dataset.built.as_ref();
-        let producer = built.map_or(self.producer.clone(), |built| self.producer.or(&built.producer));
+        let Marks { producer, scales } = self.marks(dataset);
         if let Some(fault) = s102::name_fault(&dataset.name) {
             return Err(Error::file(path, format!("{fault}; rename it")));
         }
@@ -81,7 +88,7 @@ impl Terms<'_> {
             degrees: facts.degrees,
             agency,
             coverage: coverage::polygons(&facts.footprint, facts.resolution[0], transformers)?,
-            scales: self.scales.or(built.and_then(|built| built.display_scales)),
+            scales,
             resolution: facts.resolution,
             navigation_purpose,
         };

@@ -32,14 +32,18 @@ impl Issued {
     pub fn from_sets(sets: &[PathBuf]) -> Result<Self> {
         let mut issued = Self::default();
         for set in sets {
-            let bytes = Store::open(set)?.read(CATALOGUE).map_err(|error| unusable(set, error))?;
-            issued.add_catalogue(&bytes, set)?;
+            issued.add_catalogue(&read_catalogue(set)?, set)?;
         }
         Ok(issued)
     }
 
     /// Takes in a CATALOG.XML. Errors name `source`.
     pub fn add_catalogue(&mut self, bytes: &[u8], source: &Path) -> Result<()> {
+        self.add_entries(bytes, source, |_| true)
+    }
+
+    /// The same for only some of its S-102 datasets, by name.
+    pub fn add_entries(&mut self, bytes: &[u8], source: &Path, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
         let xml = encoding_rs::UTF_8.decode(bytes).0;
         let document = roxmltree::Document::parse(&xml).map_err(|error| unusable(source, error))?;
         let identifier = descendants(document.root(), "identifier").next();
@@ -53,6 +57,10 @@ impl Issued {
                 None if specification != Specification::S102 => continue,
                 None => return Err(unusable(source, format!("{} lacks what S-102 requires", xml::path(node)))),
             };
+
+            if specification == Specification::S102 && !is_wanted(&entry.name) {
+                continue;
+            }
 
             let sent = Sent { entry, set_time: set_time.clone() };
             if self.last.get(&sent.entry.name).is_none_or(|known| known.order() <= sent.order()) {
@@ -77,6 +85,10 @@ impl Issued {
         let last: BTreeMap<&str, &Entry> = self.datasets().chain(further).map(|entry| (&*entry.name, entry)).collect();
         last.into_values().filter(|entry| !entry.is_cancellation()).collect()
     }
+}
+
+pub fn read_catalogue(set: &Path) -> Result<Vec<u8>> {
+    Store::open(set)?.read(CATALOGUE).map_err(|error| unusable(set, error))
 }
 
 fn unusable(set: &Path, cause: impl std::fmt::Display) -> Error {

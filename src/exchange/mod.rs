@@ -14,6 +14,7 @@ mod overlap;
 mod package;
 mod permits;
 mod polygon;
+mod record;
 mod s128;
 mod secrets;
 mod selection;
@@ -23,4 +24,5 @@ mod validate;
 mod xml;
 
 pub use package::{PackageJob, PackageSummary, Packaged, Permits, package};
+pub use record::restore_state;
 pub use validate::{ValidateJob, Validation, validate};

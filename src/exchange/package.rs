@@ -8,10 +8,10 @@ use super::contents::{Contents, Occasion};
 use super::describe::Terms;
 use super::entry::{Agency, Entry, Specification};
 use super::folder::SetFolder;
-use super::issued::Issued;
 use super::permits::{Licence, User};
+use super::record::{self, Catalogue, History};
 use super::secrets::DatasetKeys;
-use super::selection::{self, Offered};
+use super::selection::{Offer, Offered, Scope};
 use super::{advice, s128};
 use crate::model::{Code, Date, DisplayScales, Notice, Producer, Strictness, warnings};
 use crate::{Error, Result};
@@ -42,6 +42,12 @@ pub struct PackageJob {
     /// An earlier set: only what has changed since goes into this one. Repeat it for each set sent
     #[arg(long, value_name = "SET")]
     pub since: Vec<PathBuf>,
+    /// Only what differs from all the sets that were made from this build, cancellations too
+    #[arg(long)]
+    pub changes: bool,
+    /// If nothing differs, write no set and end well
+    #[arg(long)]
+    pub allow_empty: bool,
     /// The edition number of datasets that are not from a build [default: 1, or one more than in --since]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub edition: Option<u32>,
@@ -90,6 +96,8 @@ pub struct PackageSummary {
     /// The set's folder.
     #[serde(serialize_with = "crate::system::lossy")]
     pub output: PathBuf,
+    /// False if nothing differed and that was allowed.
+    pub written: bool,
     /// The S-102 entries of its catalogue.
     pub datasets: Vec<Packaged>,
     /// The datasets left out because an earlier set has them.
@@ -141,60 +149,93 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     let signer = Signer::read(&job.key, &job.cert)?;
     let users = job.permits.as_deref().map(User::read_all).transpose()?;
     let mut keys = job.dataset_keys.as_deref().map(DatasetKeys::open).transpose()?.unwrap_or_default();
-    let offered = selection::offered(&job.inputs, &job.cancel)?;
-    let issued = Issued::from_sets(&job.since)?;
-    let occasion = job.occasion(&signer, &offered, &issued)?;
+    let Offer { datasets: offered, mut portfolios } = Offer::new(&job.inputs, &job.cancel)?;
+    let given = Catalogue::of_sets(&job.since)?;
+    let history = History::new(&portfolios, &given, job.changes)?;
+    let issued = &history.sent;
+    let occasion = job.occasion(&signer, &offered, &history)?;
     let folder = SetFolder::begin(&job.output, job.overwrite, job.files_used())?;
 
     let mut contents = Contents::default();
     if !job.permits_only {
         contents = occasion.gather(&offered, |entry, bytes| folder.add_dataset(entry, bytes, &mut keys))?;
     }
-    let mut notices = advice::notices(&contents, &offered, &issued, occasion.date)?;
+    let is_empty = contents.entries.is_empty() && !job.s128 && !job.permits_only;
+    let mut notices = record::notices(&portfolios, &job.output, job.changes && !is_empty)?;
+    notices.extend(history.notices.iter().cloned());
+    notices.extend(advice::notices(&contents, issued, occasion.date)?);
+
+    let mut summary = PackageSummary::of_nothing(job, &signer, contents.unchanged);
+    if is_empty && job.allow_empty {
+        job.strictness.settle(&mut notices)?;
+        record::note(&mut portfolios, given.iter())?;
+        return Ok(PackageSummary { warnings: warnings(&notices), notices, ..summary });
+    }
     let server = data_server(job, &contents, &occasion)?;
 
     let mut entries = contents.entries;
     if job.s128 {
-        let list = s128::product_list(&entries, &issued, &server, &occasion.terms, occasion.date)?;
+        let list = s128::product_list(&entries, issued, &server, &occasion.terms, occasion.date)?;
         folder.add_dataset(&list.entry, list.bytes, &mut keys)?;
         entries.push(list.entry);
     }
     let certificates = Certificates::new(&signer, &entries, job.scheme_administrator.as_deref());
+    let mut made = None;
     if !entries.is_empty() {
-        folder.add_catalogue(&catalogue(&entries, &certificates, &server, occasion.date), &certificates)?;
+        let text = catalogue(&entries, &certificates, &server, occasion.date);
+        folder.add_catalogue(&text, &certificates)?;
+        made = Some(Catalogue { set: job.output.clone(), bytes: text.into_bytes() });
     }
 
-    let mut permits = None;
     if let Some(users) = users
         && let Some(licence) = licence(job, &issued.held_after(&entries), &keys, &server, occasion.date, &mut notices)?
     {
         folder.add_permits(&licence, &users, job.permit_per_user, &certificates)?;
         let expiry = licence.expiry.to_string();
-        permits = Some(Permits { users: users.len(), datasets: licence.datasets.len(), expiry });
+        summary.permits = Some(Permits { users: users.len(), datasets: licence.datasets.len(), expiry });
     }
 
     job.strictness.settle(&mut notices)?;
     // First, since a key that no set used does no harm, and a set whose keys are lost cannot be renewed.
     keys.keep()?;
     folder.publish()?;
+    // Last, since a set that is recorded and was never made would hide its changes from the next.
+    record::note(&mut portfolios, given.iter().chain(&made))?;
 
     let (datasets, lists): (Vec<Entry>, Vec<Entry>) =
         entries.into_iter().partition(|entry| entry.specification == Specification::S102);
     Ok(PackageSummary {
-        output: job.output.clone(),
+        written: true,
         datasets: datasets.iter().map(Packaged::new).collect(),
-        unchanged: contents.unchanged,
         s128: lists.first().map(|list| list.name.clone()),
-        permits,
-        signer: signer.certificates[0].subject(),
         warnings: warnings(&notices),
         notices,
+        ..summary
     })
+}
+
+impl PackageSummary {
+    fn of_nothing(job: &PackageJob, signer: &Signer, unchanged: usize) -> Self {
+        Self {
+            output: job.output.clone(),
+            written: false,
+            datasets: Vec::new(),
+            unchanged,
+            s128: None,
+            permits: None,
+            signer: signer.certificates[0].subject(),
+            warnings: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
 }
 
 impl PackageJob {
     /// Checks the flags against each other and against the datasets.
-    fn occasion<'a>(&'a self, signer: &'a Signer, offered: &[Offered], issued: &'a Issued) -> Result<Occasion<'a>> {
+    fn occasion<'a>(&'a self, signer: &'a Signer, offered: &[Offered], history: &'a History) -> Result<Occasion<'a>> {
+        if self.changes && offered.iter().any(|dataset| dataset.built.is_none() && !dataset.cancelled) {
+            return Err(Error::usage("--changes goes by a build's record; for other datasets, give --since"));
+        }
         if self.edition.is_some() && !offered.is_empty() && offered.iter().all(|dataset| dataset.built.is_some()) {
             return Err(Error::usage("a build numbers its own editions; leave --edition out"));
         }
@@ -217,7 +258,18 @@ impl PackageJob {
             compressed: self.zip,
             encrypted: self.permits.is_some(),
         };
-        Ok(Occasion { terms, issued, knows_all: !self.since.is_empty(), edition: self.edition, date })
+        let allows_backdating = self.strictness.accept.contains(&Code::EDITION_BACKDATED);
+        Ok(Occasion { terms, history, scope: self.scope(), allows_backdating, edition: self.edition, date })
+    }
+
+    fn scope(&self) -> Scope {
+        if self.changes {
+            Scope::Changes
+        } else if self.since.is_empty() {
+            Scope::Everything
+        } else {
+            Scope::Since
+        }
     }
 
     fn files_used(&self) -> impl Iterator<Item = &Path> {
@@ -236,11 +288,12 @@ fn lies_within(file: &Path, folder: &Path) -> bool {
 /// Who issues the set: the first dataset's agency, under the code of the certificate if that has one.
 fn data_server(job: &PackageJob, contents: &Contents, occasion: &Occasion) -> Result<Agency> {
     let stands_alone = job.permits_only || job.s128;
-    let earlier = occasion.issued.datasets().next().filter(|_| stands_alone);
+    let earlier = occasion.history.sent.datasets().next().filter(|_| stands_alone);
     let Some(entry) = contents.entries.first().or(earlier) else {
-        let cause = match contents.unchanged {
-            0 => "there is no dataset to package",
-            _ => "nothing has changed since the earlier sets",
+        let cause = if contents.unchanged == 0 && !job.changes {
+            "there is no dataset to package"
+        } else {
+            "nothing has changed since the earlier sets; --allow-empty makes that no error"
         };
         return Err(Error::Data(cause.into()));
     };

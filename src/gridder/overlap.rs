@@ -5,7 +5,7 @@ use std::ops;
 use leadline_algorithms::Extent;
 
 use super::shares::{Blend, Share, Source, Sum};
-use crate::model::{Frame, Lattice, Patch, Range};
+use crate::model::{Bounds, Frame, Lattice, Patch, Range};
 use crate::system::vector::vectorised;
 
 /// In cells: edges that differ by less are the same edge.
@@ -54,6 +54,12 @@ impl Corners {
             Self::Aligned(xs, ys) => [xs[column + east], ys[row + north]],
             Self::Warped(xs, ys) => [xs, ys].map(|all| all[(row + north) * (columns + 1) + column + east]),
         })
+    }
+
+    /// The box round one of the patch's cells, in the lattice's CRS, if it is a place.
+    pub fn cell_bounds(&self, frame: &Frame, index: usize, lattice: &Lattice) -> Option<Bounds> {
+        let quad = self.of_cell(frame.columns, index % frame.columns, index / frame.columns);
+        Bounds::round(quad.map(|[column, row]| lattice.position(column, row)))
     }
 
     /// The cells that the patch may touch.

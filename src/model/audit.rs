@@ -87,11 +87,13 @@ pub struct Audit {
     pub pieces: Vec<ClusterPiece>,
     /// Those that the surface was made with, in its CRS.
     pub decisions: Vec<Decision>,
+    /// Those of them that met no sounding.
+    pub unmet: Vec<Decision>,
     /// How many pieces have a view.
     views: usize,
     pub files: Vec<PathBuf>,
     counts: BTreeMap<Cause, u64>,
-    /// Whether depths that were left out are only counted: uncleaned data can have millions.
+    /// Whether soundings that were left out are only counted: uncleaned data can have millions.
     pub brief: bool,
 }
 
@@ -100,7 +102,7 @@ impl Audit {
         if !finding.cause.is_remark() {
             *self.counts.entry(finding.cause).or_default() += 1;
         }
-        if finding.cause.is_override() || !self.brief {
+        if finding.cause.is_override() || finding.cause == Cause::Trimmed || !self.brief {
             self.findings.push(finding);
         }
     }

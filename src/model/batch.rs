@@ -27,6 +27,7 @@ pub enum Reason {
     Trimmed,
     Stray,
     OutsideBounds,
+    OutsideArea,
 }
 
 impl Reason {
@@ -51,6 +52,7 @@ impl Reason {
             Self::Trimmed => "trimmed_island",
             Self::Stray => "stray_fix",
             Self::OutsideBounds => "outside_bounds",
+            Self::OutsideArea => "outside_area",
         }
     }
 }

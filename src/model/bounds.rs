@@ -15,6 +15,11 @@ pub struct Bounds {
     pub north: f64,
 }
 
+/// The whole turns of 360 degrees that bring a longitude nearest to another.
+pub fn turn_toward(longitude: f64, other: f64) -> f64 {
+    360.0 * ((other - longitude) / 360.0).round()
+}
+
 impl Bounds {
     /// The rectangle with these limits.
     pub const fn new(west: f64, south: f64, east: f64, north: f64) -> Self {
@@ -32,6 +37,10 @@ impl Bounds {
             east: self.east.max(other.east),
             north: self.north.max(other.north),
         }
+    }
+
+    pub(crate) fn moved_east(self, distance: f64) -> Self {
+        Self { west: self.west + distance, east: self.east + distance, ..self }
     }
 
     /// Degrees from west to east, across 180 if need be.

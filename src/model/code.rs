@@ -89,8 +89,15 @@ codes! {
     // Portfolios.
     PRIORITY_UNUSED = "priority_unused", Warning;
     SURVEY_AFTER_ISSUE = "survey_after_issue", Doubt;
+    SURVEY_UNDATED = "survey_undated", Warning;
+    OUTSIDE_CELLS = "outside_cells", Doubt;
+    CHANGES_UNKNOWN = "changes_unknown", Warning;
+    EDITION_BACKDATED = "edition_backdated", Warning;
 
     // Exchange sets.
+    SET_LEFT_OUT = "set_left_out", Warning;
+    SET_REPLACED = "set_replaced", Warning;
+    SET_NOT_RECORDED = "set_not_recorded", Warning;
     NO_CONTACT = "no_contact", Warning;
     BUILD_INCOMPLETE = "build_incomplete", Doubt;
     DATASET_AFTER_SET = "dataset_after_set", Warning;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, NoticeSeverity};
+use crate::system::lossy_if_any;
 use crate::{Error, Result};
 
 /// Something that a user should know.
@@ -23,10 +24,6 @@ pub struct Notice {
     pub file: Option<PathBuf>,
     /// Whether the user has settled it by its code.
     pub accepted: bool,
-}
-
-fn lossy_if_any<S: serde::Serializer>(path: &Option<PathBuf>, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    path.as_deref().map(Path::to_string_lossy).serialize(serializer)
 }
 
 impl Notice {

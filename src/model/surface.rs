@@ -59,6 +59,9 @@ impl Cell {
     /// It holds a sounding that is far shoaler than its depth.
     pub const SHOALER_SOUNDING: u16 = 8;
 
+    /// It holds a sounding that a person has designated or decided to keep, whether or not that is its depth.
+    pub const DESIGNATED: u16 = 16;
+
     pub fn is_measured(&self) -> bool {
         self.is_filled() && self.flags & Self::INTERPOLATED == 0
     }

@@ -103,6 +103,7 @@ impl GridJob {
                 assumed: self.gridding.assumed()?,
                 allow_ballpark: self.target.allow_ballpark,
                 needs_pings: !screen.is_off(),
+                first_crs: None,
             },
             decisions: self.safety.decisions.clone(),
             screen,

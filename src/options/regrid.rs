@@ -114,6 +114,7 @@ impl RegridJob {
             assumed: Assumed { tvu: self.tvu, thu: None, order: self.assume_order },
             allow_ballpark: self.target.allow_ballpark,
             needs_pings: false,
+            first_crs: None,
         };
         Ok(MosaicPlan { intake, blend, record: self.survey.clone() })
     }

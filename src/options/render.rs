@@ -11,7 +11,7 @@ use crate::{Error, Result};
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct RenderJob {
-    /// A grid: S-102, BAG, GeoTIFF, netCDF or ESRI ASCII
+    /// A grid: S-102, BAG, GeoTIFF, netCDF or ESRI ASCII; or a portfolio's folder
     #[arg(value_name = "DATASET")]
     pub input: PathBuf,
     /// The PNG to write

@@ -105,18 +105,19 @@ impl Decisions {
         batch.reject(|batch, index| (rejected[index] && !stays(batch, index)).then_some(Reason::Decision));
     }
 
+    /// Those that have met no sounding.
+    pub fn idle(&self) -> impl Iterator<Item = &Decision> + Clone {
+        self.all.iter().zip(&self.met).filter(|(_, met)| !met.load(Ordering::Relaxed)).map(|(decision, _)| decision)
+    }
+
     /// The notice for the decisions, within `bounds` if there are any, that met no sounding.
     pub fn unmet(&self, bounds: Option<Bounds>) -> Option<Notice> {
         let is_within = |decision: &Decision| {
             bounds.is_none_or(|bounds| bounds.meets(Bounds::new(decision.x, decision.y, decision.x, decision.y)))
         };
-        let unmet = self
-            .all
-            .iter()
-            .zip(&self.met)
-            .filter(|(decision, met)| !met.load(Ordering::Relaxed) && is_within(decision));
+        let unmet = self.idle().filter(|decision| is_within(decision));
         let count = unmet.clone().count();
-        let (first, _) = unmet.clone().next()?;
+        let first = unmet.clone().next()?;
         let decimals = if self.is_geographic { 6 } else { 1 };
         let message = format!(
             "{count} decisions name no sounding, the first at {:.decimals$}, {:.decimals$}; check the file's CRS, and \

@@ -8,13 +8,11 @@ use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use crate::Result;
 use crate::gridder::place;
-use crate::ingest::{self, Context, Listed};
-use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Surface};
-use crate::plan::SurveyPlan;
-use crate::system::resources::Resources;
+use crate::ingest::{self, Context};
+use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Reason, Surface};
 
 /// A designated sounding farther than this many metres from the survey is a slip of the pen.
-const VICINITY: f64 = 1000.0;
+pub const VICINITY: f64 = 1000.0;
 
 /// A file of designated soundings in the product's CRS, and what a user should know of it.
 #[derive(Default)]
@@ -24,7 +22,7 @@ pub struct Listing {
 }
 
 /// Reads a survey's file of designated soundings. Without a CRS of its own or the user's, it is in the survey's.
-pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, resources: &Resources) -> Result<Listing> {
+pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, workspace: Workspace) -> Result<Listing> {
     let files = ingest::list(&[path.into()])?;
     let survey_crs = survey.crs()?;
     let intake = survey.preparer.intake.on_datum(survey.datum);
@@ -42,7 +40,7 @@ pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, resources: &Resou
         opened => opened?,
     };
 
-    let stage = list.preparer.stage(crs, false, Workspace::new(resources));
+    let stage = list.preparer.stage(crs, false, Workspace { holdout: None, ..workspace });
     let mut soundings = Batch::default();
     let append = |all: &mut Batch, batch: &Batch| {
         all.append(batch);
@@ -51,7 +49,10 @@ pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, resources: &Resou
     stage.run(&mut list.blocks, |_, batch| Ok(batch.clone()), std::slice::from_mut(&mut soundings), append)?;
 
     let mut notices: Vec<Notice> = list.blocks.stream.opened.iter().flat_map(|file| file.notices.clone()).collect();
-    for (reason, count) in stage.into_ledger().rejected.by_name() {
+    // Whoever set the mask tells of what it leaves out.
+    let masked = [Reason::OutsideArea.name(), Reason::Stray.name()];
+    let rejected = stage.into_ledger().rejected.by_name();
+    for (reason, count) in rejected.into_iter().filter(|(reason, _)| !masked.contains(&reason.as_str())) {
         notices.push(Notice::new(Code::DESIGNATED_REJECTED, format!("{count} rows were left out as {reason}")));
     }
     if survey.preparer.intake.corrections.changes_depths() {
@@ -59,15 +60,6 @@ pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, resources: &Resou
         notices.push(Notice::new(Code::DESIGNATED_UNREDUCED, message));
     }
     Ok(Listing { soundings, notices: notices.into_iter().map(|notice| notice.in_file(path)).collect() })
-}
-
-/// The longitudes and latitudes in a plan's file of designated soundings, for a survey that begins with these files.
-pub fn positions(plan: &SurveyPlan, files: &[Listed]) -> Result<Vec<(f64, f64)>> {
-    let Some(path) = &plan.finishing.designated else { return Ok(Vec::new()) };
-    let context = Context::new(&plan.intake.reading)?;
-    let survey = OpenSurvey::new(&plan.intake, files, &context)?;
-    let listed = read(path, &survey, ProductCrs::WGS84, &Resources::default())?.soundings;
-    Ok(listed.x.into_iter().zip(listed.y).collect())
 }
 
 /// The soundings of a batch that one of its columns marks, each with the number of its file.

@@ -13,7 +13,7 @@ use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use super::{designated, prepare};
 use crate::gridder::{Gridder, Lane};
-use crate::model::{Audit, Batch, Lattice, Notice, Reason, Surface, VerticalDatum};
+use crate::model::{Audit, Batch, Lattice, Notice, ProductCrs, Reason, Surface, VerticalDatum};
 use crate::plan::{Layout, SurveyPlan};
 use crate::system::{lock, unshare};
 use crate::{Result, compile, ingest};
@@ -62,7 +62,8 @@ pub fn estimate(
     workspace: Workspace,
 ) -> Result<Surveyed> {
     let ground = Ground::new(site.lattice);
-    let decisions = plan.decisions.as_deref().map(|path| read_decisions(path, &survey, site)).transpose()?;
+    let decisions =
+        plan.decisions.as_deref().map(|path| read_decisions(path, &survey, site.lattice.crs)).transpose()?;
     let mut stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
     stage.decisions = decisions.as_ref();
     stage.ground = Some(&ground);
@@ -94,8 +95,8 @@ pub fn estimate(
 
     let mut ledger = stage.into_ledger();
     ledger.readings = survey.readings();
-    let lies_in_other_parts = workspace.is_part() && ledger.rejected.get(Reason::OutsideBounds) > 0;
-    if !lies_in_other_parts {
+    // A part may well have nothing of the survey, which was checked as a whole.
+    if !workspace.is_part() {
         ledger.check(&survey.blocks.name)?;
     }
 
@@ -116,6 +117,7 @@ pub fn estimate(
         let bounds = site.extent.map(|extent| site.lattice.bounds(extent));
         surveyed.notices.extend(decisions.unmet(bounds).map(|notice| notice.in_file(path)));
         surveyed.audit.decisions = decisions.all.clone();
+        surveyed.audit.unmet = decisions.idle().cloned().collect();
     }
     surveyed.take_tiles(&gridder, lanes)?;
     surveyed.notices.extend(ground.notice(&surveyed.surface)?);
@@ -123,9 +125,9 @@ pub fn estimate(
     Ok(surveyed)
 }
 
-fn read_decisions(path: &Path, survey: &OpenSurvey, site: &Site) -> Result<Decisions> {
+pub fn read_decisions(path: &Path, survey: &OpenSurvey, product: ProductCrs) -> Result<Decisions> {
     let (decisions, crs) = ingest::read_decisions(path, &survey.preparer.intake.reading, survey.crs()?)?;
-    Decisions::new(decisions, &crs, site.lattice.crs)
+    Decisions::new(decisions, &crs, product)
 }
 
 impl Surveyed {

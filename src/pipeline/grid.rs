@@ -5,7 +5,7 @@ use super::sink::Sink;
 use super::summary::GridSummary;
 use super::survey::grid_survey;
 use super::workspace::Workspace;
-use crate::model::{Product, Totals, warnings};
+use crate::model::{Sources, Totals, warnings};
 use crate::options::GridJob;
 use crate::report::Account;
 use crate::{Result, ingest};
@@ -26,7 +26,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
         let mut product =
             gridded.draft.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         product.issue_time = plan.delivery.issue_time;
-        let quality_control = sink.control(&product, why_tvu_is_unknown(&ledger, &product), None)?;
+        let quality_control = sink.control(&product, why_tvu_is_unknown(&ledger, &product.sources), None)?;
         let written = sink.write(&product, gridded.notices, &job.resources.progress)?;
 
         let summary = GridSummary {
@@ -62,9 +62,8 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
 }
 
 /// Why a surface's uncertainty cannot be held against an order, if it cannot.
-fn why_tvu_is_unknown(ledger: &Ledger, product: &Product) -> Option<&'static str> {
-    let holds_tvu =
-        product.sources.values().any(|(record, _)| record.uncertainty_type == Some(UncertaintyType::Product));
+pub fn why_tvu_is_unknown(ledger: &Ledger, used: &Sources) -> Option<&'static str> {
+    let holds_tvu = used.values().any(|(record, _)| record.uncertainty_type == Some(UncertaintyType::Product));
     if ledger.assumed > 0 {
         Some(ASSUMED_TVU)
     } else if !holds_tvu {

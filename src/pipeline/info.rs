@@ -1,21 +1,22 @@
 //! How a file is understood, and what it holds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::ledger::Ledger;
+use super::painting::datasets_in;
 use crate::geodesy::Crs;
 use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
 use crate::model::{
     Batch, Bounds, Code, Notice, Range, Raster, Reason, Strictness, VerticalReference, iso_time, warnings,
 };
 use crate::system::{lossy, ordered};
-use crate::{Error, Result, s102};
+use crate::{Result, s102};
 
-/// What [`info`] found in a file of soundings or in a grid.
+/// What [`info`] found in a file of soundings, a grid or a folder of datasets.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Info {
@@ -64,6 +65,8 @@ pub struct Info {
     pub first: Vec<InfoSounding>,
     /// A grid's quality records, with S-102's names for their members.
     pub quality_table: Vec<serde_json::Value>,
+    /// A folder's datasets. The folder's own figures are those of them all.
+    pub datasets: Vec<Info>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
     /// The same as values, with those that are accepted.
@@ -156,9 +159,11 @@ impl Figures {
 }
 
 /// Reads a whole file, or `-` for standard input, and describes it with its first `head` soundings.
+/// A folder is described by its S-102 datasets.
 pub fn info(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
     if path.is_dir() {
-        return Err(Error::file(path, "is a folder; name one file"));
+        let datasets = datasets_in(path)?.into_iter().map(|dataset| info(&dataset, options, head));
+        return Ok(folder_info(path, datasets.collect::<Result<_>>()?));
     }
     let context = Context { look_ahead: true, ..Context::new(options)? };
     match ingest::open_raster(path, options)? {
@@ -249,6 +254,48 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         notices,
         ..figures.info()
     })
+}
+
+fn folder_info(folder: &Path, datasets: Vec<Info>) -> Info {
+    let distinct =
+        |fact: fn(&Info) -> Vec<String>| Vec::from_iter(datasets.iter().flat_map(fact).collect::<BTreeSet<_>>());
+    let crss = distinct(|dataset| dataset.crs.iter().cloned().collect());
+    let shares_crs = crss.len() == 1;
+    let sizes = distinct(|dataset| dataset.cell_size.iter().map(|[_, height]| (*height as f32).to_string()).collect());
+    let surveys = distinct(|dataset| {
+        let ids = dataset.quality_table.iter().filter_map(|record| record["sourceSurveyID"].as_str());
+        ids.filter(|id| !id.is_empty()).map(String::from).collect()
+    });
+
+    let nodes: u64 = datasets.iter().filter_map(|dataset| dataset.nodes).sum();
+    let sum: f64 = datasets.iter().filter_map(|dataset| Some(dataset.mean_depth? * dataset.nodes? as f64)).sum();
+    let details = [
+        ("datasets", format!("{}, in which {nodes} nodes have a depth", datasets.len())),
+        ("cell sizes", sizes.join(", ")),
+        ("surveys", surveys.join(", ")),
+    ];
+    let notices: Vec<Notice> = datasets.iter().flat_map(|dataset| dataset.notices.clone()).collect();
+    Info {
+        file: folder.into(),
+        format: "a folder of S-102 datasets".into(),
+        crs: Some(crss.join(", ")),
+        crs_name: if shares_crs { datasets[0].crs_name.clone() } else { Some(crss.join(", ")) },
+        datums: distinct(|dataset| dataset.datums.clone()),
+        details: details
+            .into_iter()
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(label, value)| (label.into(), value))
+            .collect(),
+        nodes: Some(nodes),
+        bounds: datasets.iter().filter_map(|dataset| dataset.bounds).reduce(Bounds::union).filter(|_| shares_crs),
+        depth: datasets.iter().filter_map(|dataset| dataset.depth).reduce(Range::union),
+        mean_depth: (nodes > 0).then_some(sum / nodes as f64),
+        uncertainty: datasets.iter().filter_map(|dataset| dataset.uncertainty).reduce(Range::union),
+        warnings: warnings(&notices),
+        notices,
+        datasets,
+        ..Info::default()
+    }
 }
 
 fn code(crs: &Crs) -> String {

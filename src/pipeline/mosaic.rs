@@ -9,14 +9,17 @@ use super::ledger::Ledger;
 use super::pieces::{Pieces, Task};
 use super::prepare;
 use super::reduction::Reducer;
+use super::replay::{Listener, PlacedDepth};
 use super::sources::{Coverage, SourceGrid, SourceGrids};
 use super::workspace::Workspace;
 use crate::compile::{self, Draft};
-use crate::geodesy::{Crs, Transformers};
+use crate::geodesy::{Crs, Transformer, Transformers};
 use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, shares};
 use crate::ingest::Listed;
-use crate::model::{Audit, Batch, Lattice, Patch, ProductCrs, Reason, VerticalDatum, as_decimal};
-use crate::plan::{MosaicLayout, MosaicPlan};
+use crate::model::{
+    Audit, Batch, Frame, Lattice, Mask, Notice, Patch, ProductCrs, Reason, VerticalDatum, as_decimal, turn_toward,
+};
+use crate::plan::{Layout, MosaicLayout, MosaicPlan};
 use crate::system::{lock, ordered, unshare};
 use crate::{Error, Result};
 
@@ -26,6 +29,33 @@ pub fn regrid_sources(
     layout: MosaicLayout,
     files: &[Listed],
     workspace: Workspace,
+) -> Result<Gridded> {
+    run(plan, layout, files, workspace, None)
+}
+
+/// Tells a listener of the cells that regridding would use, and grids nothing.
+pub fn replay_grids(
+    plan: &MosaicPlan,
+    layout: Layout,
+    files: &[Listed],
+    workspace: Workspace,
+    listener: Listener,
+) -> Result<()> {
+    run(plan, MosaicLayout::Given(layout), files, workspace, Some(listener)).map(drop)
+}
+
+/// What regridding would tell of one file before it read any depth.
+pub fn grid_notices(plan: &MosaicPlan, file: &Listed) -> Result<Vec<Notice>> {
+    let reducer = plan.intake.datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
+    Ok(SourceGrids::survey(plan, std::slice::from_ref(file), reducer.as_ref())?.notices)
+}
+
+fn run(
+    plan: &MosaicPlan,
+    layout: MosaicLayout,
+    files: &[Listed],
+    workspace: Workspace,
+    listener: Option<Listener>,
 ) -> Result<Gridded> {
     let reducer = plan.intake.datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
     let sources = SourceGrids::survey(plan, files, reducer.as_ref())?;
@@ -39,8 +69,17 @@ pub fn regrid_sources(
     let mut spilled = 0;
     for datum in sources.datums() {
         let gridder = Gridder::new(&plan.blend, lattice, extent, workspace.resources)?;
-        let mosaic =
-            Mosaic { plan, lattice, crs: lattice.crs.into(), datum, reducer, gridder: &gridder, ledger: &ledger };
+        let mosaic = Mosaic {
+            plan,
+            lattice,
+            crs: lattice.crs.into(),
+            datum,
+            reducer,
+            mask: workspace.mask,
+            listener,
+            gridder: &gridder,
+            ledger: &ledger,
+        };
         let on_datum = sources.grids.iter().filter(|grid| grid.coverages.iter().any(|own| own.datum == datum));
         let mut pieces = Pieces::new(on_datum.collect(), &plan.intake.reading, lattice, extent);
 
@@ -108,6 +147,9 @@ struct Mosaic<'a> {
     crs: Crs,
     datum: VerticalDatum,
     reducer: Option<&'a Reducer<'a>>,
+    mask: Option<&'a Mask>,
+    /// Takes the cells in the gridder's place.
+    listener: Option<Listener<'a>>,
     gridder: &'a Gridder<'a>,
     ledger: &'a Mutex<Ledger>,
 }
@@ -132,18 +174,15 @@ impl Mosaic<'_> {
                 reduce(reducer, &grid.crs, &mut patch, transformers, &mut ledger)?;
             }
 
-            let frame = grid.wrapped(patch.frame);
             let transformer = transformers.between(&grid.crs, &self.crs)?;
             transformer.take_used();
-            let stays_put =
-                frame.bounds().outline(1).into_iter().all(|corner| transformer.point(corner) == Some(corner));
-            let corners = if stays_put {
-                Corners::aligned(frame, self.lattice)
-            } else {
-                Corners::warped(frame, self.lattice, |xs, ys| transformer.apply(xs, ys))
-            };
+            let corners = self.corners(patch.frame, task.longitude, transformer);
             ledger.add_transforms(transformer.take_used());
-            all.extend(shares(&patch, &corners, task.window, self.plan.blend));
+            self.apply_mask(&mut patch, &corners);
+            match self.listener {
+                Some(listener) => listener(&self.depths(&patch, &corners)),
+                None => all.extend(shares(&patch, &corners, task.window, self.plan.blend)),
+            }
         }
         prepare::check_consent(&ledger.transforms, self.plan.intake.allow_ballpark)?;
 
@@ -156,6 +195,40 @@ impl Mosaic<'_> {
         whole.add_transforms(ledger.transforms);
         drop(whole);
         Ok(self.gridder.route_shares(&all))
+    }
+
+    /// Where a frame's cells lie. On a lattice in degrees they lie about `longitude`, so that none spans the globe.
+    fn corners(&self, frame: Frame, longitude: Option<f64>, transformer: &mut Transformer) -> Corners {
+        let turn = |x: f64| longitude.map_or(0.0, |longitude| turn_toward(x, longitude));
+        if frame.bounds().outline(1).into_iter().all(|corner| transformer.point(corner) == Some(corner)) {
+            let (west, south) = frame.corner;
+            let (middle, _) = frame.bounds().centre();
+            return Corners::aligned(Frame { corner: (west + turn(middle), south), ..frame }, self.lattice);
+        }
+        Corners::warped(frame, self.lattice, |xs, ys| {
+            transformer.apply(xs, ys);
+            for x in xs {
+                *x += turn(*x);
+            }
+        })
+    }
+
+    /// Empties the cells that lie wholly outside the survey's area.
+    fn apply_mask(&self, patch: &mut Patch, corners: &Corners) {
+        let Some(mask) = self.mask.filter(|mask| mask.area.is_some()) else { return };
+        for (index, depth) in patch.depth.iter_mut().enumerate().filter(|(_, depth)| !depth.is_nan()) {
+            if !corners.cell_bounds(&patch.frame, index, &self.lattice).is_some_and(|place| mask.admits(place)) {
+                *depth = f32::NAN;
+            }
+        }
+    }
+
+    fn depths(&self, patch: &Patch, corners: &Corners) -> Vec<PlacedDepth> {
+        let filled = patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan());
+        let placed = |(index, &depth)| {
+            Some(PlacedDepth { place: corners.cell_bounds(&patch.frame, index, &self.lattice)?, depth })
+        };
+        filled.filter_map(placed).collect()
     }
 
     /// Gives every cell an uncertainty, infinite if it stays unknown, and counts those that are assumed.

@@ -8,7 +8,7 @@ use super::region::Region;
 use super::sources::{self, SourceGrid};
 use crate::geodesy::Transformers;
 use crate::ingest::ReadOptions;
-use crate::model::{Bounds, Frame, Lattice, Raster, Tiling};
+use crate::model::{Bounds, Frame, Lattice, Raster, Tiling, turn_toward};
 use crate::system::resources::Progress;
 use crate::{Error, Result};
 
@@ -28,6 +28,9 @@ pub struct Task<'a> {
     pub piece: usize,
     pub window: Extent,
     pub region: Option<Region>,
+    /// On a lattice in degrees, about where the piece lies for this window: one across 180 degrees has windows on
+    /// both sides.
+    pub longitude: Option<f64>,
     /// Whether this is the one of the piece's windows that counts its rejected cells.
     pub keeps_count: bool,
 }
@@ -71,12 +74,14 @@ impl<'a> Pieces<'a> {
             let done = self.grid as u64 * STEPS + self.piece as u64 * STEPS / raster.pieces() as u64;
             progress.report("reading", done, Some(self.grids.len() as u64 * STEPS));
 
-            let cells = self.cover(grid, raster.frame(self.piece), transformers)?;
             let too_large = || Error::file(&grid.path, "its cells are far too large for this cell size");
-            for (index, window) in split(cells).ok_or_else(too_large)?.into_iter().enumerate() {
-                let raster = Arc::clone(&raster);
-                let Self { piece, region, .. } = *self;
-                self.waiting.push(Task { grid, raster, piece, window, region, keeps_count: index == 0 });
+            for Cover { cells, longitude } in self.covers(grid, raster.frame(self.piece), transformers)? {
+                for window in split(cells).ok_or_else(too_large)? {
+                    let raster = Arc::clone(&raster);
+                    let keeps_count = self.waiting.is_empty();
+                    let Self { piece, region, .. } = *self;
+                    self.waiting.push(Task { grid, raster, piece, window, region, longitude, keeps_count });
+                }
             }
             self.raster = Some(raster);
             self.piece += 1;
@@ -85,23 +90,45 @@ impl<'a> Pieces<'a> {
     }
 
     /// The cells wanted that may hold some of a frame.
-    fn cover(&self, grid: &SourceGrid, frame: Frame, transformers: &mut Transformers) -> Result<Extent> {
-        let whole = grid.wrapped(frame).bounds();
-        let parts = self.region.map_or(vec![whole], |region| region.parts(whole).collect());
+    fn covers(&self, grid: &SourceGrid, frame: Frame, transformers: &mut Transformers) -> Result<Vec<Cover>> {
+        let parts = self.region.map_or(vec![frame.bounds()], |region| region.parts(frame.bounds()).collect());
         if parts.is_empty() {
-            return Ok(Extent::EMPTY);
+            return Ok(Vec::new());
         }
 
         let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = parts.iter().flat_map(|part| part.outline(16)).unzip();
-        transformers.between(&grid.crs, &self.lattice.crs.into())?.apply(&mut xs, &mut ys);
+        let transformer = transformers.between(&grid.crs, &self.lattice.crs.into())?;
+        transformer.apply(&mut xs, &mut ys);
         let elsewhere =
             || Error::file(&grid.path, format!("lies in no place that {} can show; check its CRS", self.lattice.crs));
-        let cells = self.lattice.cover(Bounds::round(xs.into_iter().zip(ys)).ok_or_else(elsewhere)?);
+        if !self.lattice.crs.is_geographic() {
+            let bounds = Bounds::round(xs.into_iter().zip(ys)).ok_or_else(elsewhere)?;
+            return Ok(vec![Cover { cells: self.wanted(bounds), longitude: None }]);
+        }
 
-        // Its edges may bulge between the points.
-        let cells = cells.grown(1 + (cells.rows() / 256) as i32, 1 + (cells.columns() / 256) as i32);
-        Ok(self.limit.map_or(cells, |limit| cells.intersection(&limit)))
+        let (middle, _) = transformer.point(frame.bounds().centre()).ok_or_else(elsewhere)?;
+        let joined = xs.into_iter().map(|x| x + turn_toward(x, middle));
+        let bounds = Bounds::round(joined.zip(ys)).ok_or_else(elsewhere)?;
+        let world = Extent { south: i32::MIN, north: i32::MAX, ..self.lattice.cover(self.lattice.crs.area()) };
+        let turned = |turn: f64| Cover {
+            cells: self.wanted(bounds.moved_east(turn)).intersection(&world),
+            longitude: Some(middle + turn),
+        };
+        Ok([-360.0, 0.0, 360.0].map(turned).into())
     }
+
+    fn wanted(&self, bounds: Bounds) -> Extent {
+        let cells = self.lattice.cover(bounds);
+        // A frame's edges may bulge between the points of its outline.
+        let cells = cells.grown(1 + (cells.rows() / 256) as i32, 1 + (cells.columns() / 256) as i32);
+        self.limit.map_or(cells, |limit| cells.intersection(&limit))
+    }
+}
+
+struct Cover {
+    cells: Extent,
+    /// As in [`Task`].
+    longitude: Option<f64>,
 }
 
 /// Some cells as windows of a workable size; `None` if they are beyond reason.

@@ -3,13 +3,12 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::geodesy::Crs;
-use crate::model::{Bounds, Code, Notice, Patch, Raster, warnings};
+use super::painting::{Atlas, datasets_in, paint_grid};
+use crate::model::{Code, Notice, Raster, warnings};
 use crate::options::RenderJob;
-use crate::report::{Canvas, Layer};
+use crate::report::Layer;
+use crate::system::lossy;
 use crate::system::output::{Pending, check_distinct};
-use crate::system::resources::Progress;
-use crate::system::{lossy, ordered};
 use crate::{Error, Result, ingest};
 
 /// What [`render`] made.
@@ -29,7 +28,8 @@ pub struct RenderSummary {
     pub notices: Vec<Notice>,
 }
 
-/// Draws a grid as a map, with a legend and a scale bar. Where a pixel holds several cells it shows the shoalest.
+/// Draws a grid or a folder of datasets as a map, with a legend and a scale bar. Where a pixel holds several cells it
+/// shows the shoalest, of the finest product there.
 pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let plan = job.plan()?;
     let input = job.input.as_path();
@@ -37,24 +37,24 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     input.metadata().map_err(Error::io(input))?;
     let pending = Pending::new(&job.output, job.overwrite)?;
 
-    let raster = ingest::open_raster(input, &plan.reading)?;
-    let raster =
-        raster.ok_or_else(|| Error::file(input, ingest::why_no_grid(input).unwrap_or("is not a grid".into())))?;
-    let description = raster.description();
-    let shows_uncertainty = !matches!(plan.layer, Layer::Depth | Layer::Zones);
-    let of_other_layers = [Code::CONFIDENCE_ASSUMED, Code::NO_ATTRIBUTE_TABLE];
-    let matters = |notice: &&Notice| shows_uncertainty || !of_other_layers.contains(&notice.code);
-    let mut notices: Vec<Notice> =
-        description.notices.iter().filter(matters).map(|notice| notice.clone().with_file(input)).collect();
-    job.strictness.settle(&mut notices)?;
+    let mut notices = Vec::new();
+    let side = job.style.side();
+    let progress = &job.resources.progress;
+    let painting = if input.is_dir() {
+        Atlas::new(&datasets_in(input)?)?.paint(plan.layer, side, progress)?
+    } else {
+        let raster = ingest::open_raster(input, &plan.reading)?;
+        let raster =
+            raster.ok_or_else(|| Error::file(input, ingest::why_no_grid(input).unwrap_or("is not a grid".into())))?;
+        notices.extend(notices_for(plan.layer, &*raster).map(|notice| notice.clone().with_file(input)));
+        job.strictness.settle(&mut notices)?;
+        Some(job.resources.install(|| paint_grid(&*raster, plan.layer, side, progress))?)
+    };
+    let painting = painting.filter(|painting| painting.canvas.values().next().is_some());
+    let painting = painting.ok_or_else(|| Error::file(input, "has no values to draw in that layer"))?;
 
-    let canvas = job.resources.install(|| paint(&*raster, plan.layer, job.style.side(), &job.resources.progress))?;
-    if canvas.values().next().is_none() {
-        return Err(Error::file(input, "has no values to draw in that layer"));
-    }
-
-    let title = input.file_name().unwrap_or_default().to_string_lossy();
-    let picture = job.style.draw(&canvas, &title, &description.references, &description.records);
+    let title = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy();
+    let picture = job.style.draw(&painting.canvas, &title, &painting.references, &painting.records);
     pending.write(|out| out.write_all(&picture.png()))?;
     pending.publish()?;
     Ok(RenderSummary {
@@ -66,35 +66,13 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     })
 }
 
-/// One layer of a grid, with so many pixels along its longer side.
-fn paint(raster: &dyn Raster, layer: Layer, side: usize, progress: &Progress) -> Result<Canvas> {
-    let description = raster.description();
-    let bounds = (0..raster.pieces()).map(|piece| raster.frame(piece).bounds()).reduce(Bounds::union);
-    let unit = description.crs.as_deref().and_then(Crs::parse).map_or(Some(1.0), |crs| crs.linear_unit);
-    let mut canvas = Canvas::new(bounds.unwrap_or(description.frame.bounds()), description.finest, unit, side);
-
-    let mut done = 0;
-    let paint_piece = |patches: &Vec<Patch>| {
-        for patch in patches {
-            paint_patch(&mut canvas, patch, layer);
-        }
-        done += 1;
-        progress.report("drawing", done, Some(raster.pieces() as u64));
-        Ok(())
-    };
-    ordered::map(0..raster.pieces(), |piece| raster.read(piece), paint_piece)?;
-    Ok(canvas)
-}
-
-fn paint_patch(canvas: &mut Canvas, patch: &Patch, layer: Layer) {
-    for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
-        let value = match layer {
-            Layer::Uncertainty => patch.uncertainty.get(index).copied().unwrap_or(f32::NAN),
-            Layer::Quality => patch.quality.get(index).map_or(0.0, |id| *id as f32),
-            _ => depth,
-        };
-        // The lowest rank takes the pixel: the shoalest cell, or the most uncertain.
-        let rank = if layer == Layer::Uncertainty { -value } else { depth };
-        canvas.paint(patch.frame.node(index), patch.frame.step, rank, value);
-    }
+/// Those of a grid's notices that bear on a layer.
+fn notices_for(layer: Layer, raster: &dyn Raster) -> impl Iterator<Item = &Notice> {
+    let shows_uncertainty = !matches!(layer, Layer::Depth | Layer::Zones);
+    let of_other_layers = [Code::CONFIDENCE_ASSUMED, Code::NO_ATTRIBUTE_TABLE];
+    raster
+        .description()
+        .notices
+        .iter()
+        .filter(move |notice| shows_uncertainty || !of_other_layers.contains(&notice.code))
 }

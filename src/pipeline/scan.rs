@@ -1,34 +1,46 @@
-//! Reads a file of soundings as gridding would, in longitude and latitude, without gridding it.
+//! Reads a survey's files as gridding would, in longitude and latitude, without gridding them.
 
 use super::blocks::with_context;
+use super::designated;
+use super::estimate::read_decisions;
+use super::ledger::Ledger;
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use crate::Result;
-use crate::ingest::Listed;
-use crate::model::{Batch, ProductCrs, Range, VerticalDatum};
-use crate::plan::Intake;
+use crate::geodesy::Crs;
+use crate::ingest::{Context, Listed, Stream};
+use crate::model::{Batch, Code, Decision, Notice, ProductCrs, Range, VerticalDatum};
+use crate::plan::SurveyPlan;
 use crate::system::resources::Resources;
 
-/// What a scan found.
+/// What a scan found of one file.
 pub struct Scan<T> {
     pub measures: T,
-    pub times: Range,
-    /// The datum that the soundings end on.
-    pub datum: VerticalDatum,
+    pub ledger: Ledger,
+    /// The datum that the soundings end on, if there are any.
+    pub datum: Option<VerticalDatum>,
+    pub notices: Vec<Notice>,
+    /// For a file that gave no sounding, the notice that says so. Among others, that is no fault.
+    pub passed_over: Option<Notice>,
 }
 
 /// Measures each batch, and gathers the measures in order.
 pub fn scan_soundings<T: Default + Send + Sync>(
-    intake: &Intake,
+    plan: &SurveyPlan,
     file: &Listed,
     measure: impl Fn(&Batch) -> T + Sync,
     gather: impl Fn(&mut T, &T) + Sync,
 ) -> Result<Scan<T>> {
     let files = std::slice::from_ref(file);
     let unwatched = Resources::default();
-    with_context(intake, files, |context| {
-        let mut survey = OpenSurvey::new(intake, files, context)?;
-        let stage = survey.preparer.stage(ProductCrs::WGS84, false, Workspace::new(&unwatched));
+    with_context(&plan.intake, files, |context| {
+        let mut survey = match OpenSurvey::new(&plan.intake, files, context) {
+            Ok(survey) => survey,
+            Err(error) => return scan_barren(file, context).ok_or(error),
+        };
+
+        let needs_tvu = plan.estimation.outline.needs_tvu();
+        let stage = survey.preparer.stage(ProductCrs::WGS84, needs_tvu, Workspace::new(&unwatched));
         let mut measures = T::default();
         let gather = |all: &mut T, part: &T| {
             gather(all, part);
@@ -37,7 +49,59 @@ pub fn scan_soundings<T: Default + Send + Sync>(
         stage.run(&mut survey.blocks, |_, batch| Ok(measure(batch)), std::slice::from_mut(&mut measures), gather)?;
 
         let ledger = stage.into_ledger();
-        ledger.check(&survey.blocks.name)?;
-        Ok(Scan { measures, times: ledger.times, datum: survey.datum })
+        let passed_over = if ledger.used() == 0 { why_nothing(&ledger, file) } else { None };
+        if passed_over.is_none() {
+            ledger.check(&survey.blocks.name)?;
+        }
+        let notices = [survey.notices(), ledger_notices(&ledger, file)].concat();
+        Ok(Scan { measures, ledger, datum: Some(survey.datum), notices, passed_over })
+    })
+}
+
+/// The scan of a file that reads without fault and holds no sounding; `None` for any other.
+fn scan_barren<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> {
+    let mut stream = Stream::new(std::slice::from_ref(file), context);
+    let mut ledger = Ledger::default();
+    let mut bytes = Vec::new();
+    let mut batch = Batch::default();
+    while let Some(block) = stream.next_block(&mut bytes).ok()? {
+        block.decode(&bytes, &mut batch).ok().filter(|()| batch.is_empty())?;
+        ledger.enter(ledger.read, &batch, Range::default());
+    }
+
+    let passed_over = stream.skipped.pop().or_else(|| why_nothing(&ledger, file));
+    Some(Scan { measures: T::default(), notices: ledger_notices(&ledger, file), ledger, datum: None, passed_over })
+}
+
+fn ledger_notices(ledger: &Ledger, file: &Listed) -> Vec<Notice> {
+    ledger.notices("soundings").into_iter().map(|notice| notice.in_file(&file.path)).collect()
+}
+
+fn why_nothing(ledger: &Ledger, file: &Listed) -> Option<Notice> {
+    let why = ledger.check(&file.path.display().to_string()).err()?;
+    Some(Notice::new(Code::FILE_WITHOUT_SOUNDINGS, why).with_file(&file.path))
+}
+
+/// What a survey's first file settles for all of it.
+pub struct Opening {
+    pub crs: Crs,
+    /// Its file of designated soundings, in longitude and latitude.
+    pub designated: Batch,
+    /// Likewise.
+    pub decisions: Vec<Decision>,
+    pub notices: Vec<Notice>,
+}
+
+pub fn open_survey(plan: &SurveyPlan, first: &Listed) -> Result<Opening> {
+    let files = std::slice::from_ref(first);
+    with_context(&plan.intake, files, |context| {
+        let survey = OpenSurvey::new(&plan.intake, files, context)?;
+        let listing = match &plan.finishing.designated {
+            Some(path) => designated::read(path, &survey, ProductCrs::WGS84, Workspace::new(&Resources::default()))?,
+            None => designated::Listing::default(),
+        };
+        let decisions = plan.decisions.as_deref().map(|path| read_decisions(path, &survey, ProductCrs::WGS84));
+        let decisions = decisions.transpose()?.map(|decisions| decisions.all).unwrap_or_default();
+        Ok(Opening { crs: survey.crs()?.clone(), decisions, designated: listing.soundings, notices: listing.notices })
     })
 }

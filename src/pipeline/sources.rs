@@ -33,17 +33,6 @@ pub struct SourceGrid {
     pub coverages: Vec<Coverage>,
 }
 
-impl SourceGrid {
-    /// One of its frames, with its longitudes within 180 degrees of zero.
-    pub fn wrapped(&self, frame: Frame) -> Frame {
-        let (west, south) = frame.corner;
-        // A corner that is worked out from the centres may fall a little short.
-        let is_beyond = self.crs.is_geographic() && west + frame.step.0 / 500.0 >= 180.0;
-        let turn = if is_beyond { 360.0 } else { 0.0 };
-        Frame { corner: (west - turn, south), ..frame }
-    }
-}
-
 #[derive(Default)]
 pub struct SourceGrids {
     pub grids: Vec<SourceGrid>,

@@ -44,7 +44,7 @@ impl<'a> OpenSurvey<'a> {
 
     /// The CRS of its first file.
     pub fn crs(&self) -> Result<&Crs> {
-        self.blocks.sample.first.required_crs()
+        self.preparer.intake.first_crs.as_ref().map_or_else(|| self.blocks.sample.first.required_crs(), Ok)
     }
 
     /// What a user should know of its files, once they are read.
@@ -167,6 +167,9 @@ impl Stage<'_> {
         let transforms = transformer.take_used();
         prepare::check_consent(&transforms, self.intake.allow_ballpark)?;
 
+        if let Some(mask) = self.workspace.mask {
+            mask.apply(batch);
+        }
         let times = Range::of(&batch.time);
         if let Some(decisions) = self.decisions {
             decisions.apply(batch);

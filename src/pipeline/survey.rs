@@ -19,7 +19,7 @@ pub fn grid_survey(plan: &SurveyPlan, layout: Layout, files: &[Listed], workspac
 
         let expected = predicted::surface(plan, &site, workspace.resources)?;
         let listed = match &plan.finishing.designated {
-            Some(path) => designated::read(path, &survey, site.lattice.crs, workspace.resources)?,
+            Some(path) => designated::read(path, &survey, site.lattice.crs, workspace)?,
             None => designated::Listing::default(),
         };
 

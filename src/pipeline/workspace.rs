@@ -2,7 +2,7 @@
 
 use super::holdout::Holdout;
 use crate::Result;
-use crate::model::{Surface, Tiling};
+use crate::model::{Mask, Surface, Tiling};
 use crate::system::resources::Resources;
 
 /// The share of the memory budget for finished tiles.
@@ -19,12 +19,14 @@ pub struct Workspace<'a> {
     pub room: Option<&'a Surface>,
     /// Takes the soundings that the surface will be tested against.
     pub holdout: Option<&'a Holdout>,
+    /// Where the survey's depths count.
+    pub mask: Option<&'a Mask>,
 }
 
 impl<'a> Workspace<'a> {
     /// For a job of its own.
     pub fn new(resources: &'a Resources) -> Self {
-        Self { resources, room: None, holdout: None }
+        Self { resources, room: None, holdout: None, mask: None }
     }
 
     /// A part of a larger job may well have nothing within its bounds.

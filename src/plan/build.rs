@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use super::shard::Shard;
 use crate::model::{Date, Strictness};
 
@@ -9,5 +11,10 @@ pub struct BuildPlan {
     /// `None` for all the cells, and their index.
     pub shard: Option<Shard>,
     pub issue_date: Date,
+    /// Whether editions that are not yet issued, or are dated later, take that date.
+    pub redate: bool,
+    /// Whether editions that are issued get successors, changed or not.
+    pub reissue: bool,
+    pub report: Option<PathBuf>,
     pub strictness: Strictness,
 }

@@ -1,6 +1,7 @@
 use leadline_algorithms::Order;
 
 use super::corrections::Corrections;
+use crate::geodesy::Crs;
 use crate::ingest::ReadOptions;
 use crate::model::VerticalDatum;
 
@@ -15,6 +16,8 @@ pub struct Intake {
     pub allow_ballpark: bool,
     /// Whether each sounding's line, ping and beam are wanted.
     pub needs_pings: bool,
+    /// Where only some of a survey's files are read, the CRS of the first of them all.
+    pub first_crs: Option<Crs>,
 }
 
 /// The uncertainty of depths that have none. A constant wins over the order's limit.

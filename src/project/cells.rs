@@ -1,20 +1,19 @@
 //! The cells into which a series is split. Each becomes one dataset.
 
+use std::collections::BTreeSet;
+
 use leadline_algorithms::Extent;
 
-use super::polygons::{Polygon, Ring, crossings};
-use crate::model::{Lattice, ProductCrs};
+use crate::compile::Ground;
+use crate::model::{Bounds, Lattice, Overlap, ProductCrs, Shape};
 
-pub enum Scheme {
-    /// So many nodes a side, counted from the CRS's zero.
-    Squares(i32),
-    Polygons(Vec<Polygon>),
-}
+/// A polygon that comes no farther than this share of a node into it only runs along its edge.
+const GRAZING: f64 = 1e-6;
 
 /// What tells a cell from the others of its series.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {
-    Square(ProductCrs, i32, i32),
+    Square { crs: ProductCrs, column: i32, row: i32 },
     Polygon(usize),
 }
 
@@ -23,28 +22,75 @@ pub struct Cell {
     pub name: String,
     pub lattice: Lattice,
     pub extent: Extent,
-    /// In the lattice's CRS: the nodes outside these belong to other cells. Empty if all are its own.
-    pub rings: Vec<Ring>,
+    /// A box in degrees round it.
+    pub degrees: Bounds,
+    pub limit: Limit,
+}
+
+/// Which nodes of its extent are a cell's own. Shapes are in its CRS.
+#[derive(Debug)]
+pub enum Limit {
+    None,
+    /// Those whose middles lie in its zone, or just beyond.
+    Zone(Shape),
+    /// Those whose middles lie in the polygon, and any other that reaches into it and is no neighbour's.
+    Polygon {
+        own: Shape,
+        neighbours: Vec<Neighbour>,
+        /// The nodes that it leaves to polygons on other lattices.
+        ceded: BTreeSet<(i32, i32)>,
+    },
+}
+
+/// Another polygon on the same lattice.
+#[derive(Debug)]
+pub struct Neighbour {
+    pub shape: Shape,
+    /// Whether it takes a node that reaches into both, and has its middle in neither.
+    pub comes_first: bool,
 }
 
 /// A number in so many digits and capitals, if they suffice.
 pub fn base36(number: i64, digits: u32) -> Option<String> {
-    let digit = |place: u32| {
-        char::from_digit((number / 36i64.pow(place) % 36) as u32, 36).map(|digit| digit.to_ascii_uppercase())
-    };
-    (0..36i64.pow(digits)).contains(&number).then(|| (0..digits).rev().map(digit).collect())?
+    if !(0..36i64.pow(digits)).contains(&number) {
+        return None;
+    }
+    let digit = |place: u32| char::from_digit((number / 36i64.pow(place) % 36) as u32, 36);
+    (0..digits).rev().map(digit).collect::<Option<String>>().map(|text| text.to_uppercase())
 }
 
 pub fn dataset_name(cell: &str) -> String {
     format!("{cell}.H5")
 }
 
-impl Cell {
-    /// A test of whether the nodes of a row are the cell's own.
-    pub fn owns_in_row(&self, row: i32) -> impl Fn(i32) -> bool + use<> {
-        let lattice = self.lattice;
-        let all = self.rings.is_empty();
-        let crossings = crossings(&self.rings, lattice.node(0, row).1);
-        move |column| all || crossings.partition_point(|x| *x <= lattice.node(column, row).0) % 2 == 1
+pub fn reaches_into(lattice: &Lattice, column: i32, row: i32, shape: &Shape) -> bool {
+    let (west, south) = lattice.position(f64::from(column) + GRAZING, f64::from(row) + GRAZING);
+    let (east, north) = lattice.position(f64::from(column + 1) - GRAZING, f64::from(row + 1) - GRAZING);
+    shape.overlap(Bounds::new(west, south, east, north)) != Overlap::None
+}
+
+impl Ground for Cell {
+    fn lattice(&self) -> Lattice {
+        self.lattice
+    }
+
+    fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    fn owns(&self, column: i32, row: i32) -> bool {
+        let middle = self.lattice.node(column, row);
+        match &self.limit {
+            Limit::None => true,
+            Limit::Zone(zone) => zone.holds(middle),
+            Limit::Polygon { ceded, .. } if ceded.contains(&(column, row)) => false,
+            Limit::Polygon { own, neighbours, .. } => {
+                let takes_it = |other: &Neighbour| {
+                    other.shape.holds(middle)
+                        || (other.comes_first && reaches_into(&self.lattice, column, row, &other.shape))
+                };
+                own.holds(middle) || (reaches_into(&self.lattice, column, row, own) && !neighbours.iter().any(takes_it))
+            }
+        }
     }
 }

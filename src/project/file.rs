@@ -4,9 +4,10 @@ use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use super::series::Series;
+use super::inputs::OwnFiles;
+use super::series::{ProductKeys, Series};
 use super::survey::{Survey, SurveyKeys};
-use super::tables::{Source, Table};
+use super::tables::{Keys, Source, Table, in_keys};
 use crate::compile::Supersession;
 use crate::model::{Code, Notice, Producer};
 use crate::{Error, Result};
@@ -24,17 +25,24 @@ pub struct Project {
     /// The codes of the notices that are settled, whichever survey or dataset draws them.
     pub accept: Vec<Code>,
     pub notices: Vec<Notice>,
+    keys: Vec<Keys>,
 }
 
 impl Project {
-    /// `output` is the folder of the build, in which nothing is an input.
-    pub fn read(path: &Path, output: &Path) -> Result<Self> {
+    /// What the build writes, into `output` and as its `report`, is never an input.
+    pub fn read(path: &Path, output: &Path, report: Option<&Path>) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
         let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
         if malformed {
             return Err(Error::file(path, "is not UTF-8 text; save it as UTF-8"));
         }
-        let source = Source { path, text: &text };
+
+        let keys = vec![
+            Keys::of::<SurveyKeys>("[[survey]]"),
+            Keys::of::<ProductKeys>("[[product]]"),
+            Keys::of::<Producer>("[producer]"),
+        ];
+        let source = Source { path, text: &text, known: &keys };
         let top = DeTable::parse(&text)
             .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
         let document = Document { source, top: top.get_ref(), folder: path.parent().unwrap_or(Path::new("")) };
@@ -46,13 +54,27 @@ impl Project {
             return Err(source.error(of_producer.offset, "[producer] needs a producer-code, such as \"US00\""));
         };
         let series = document.series(code)?;
-        let surveys = document.surveys(output)?;
+        let own_files = OwnFiles {
+            output,
+            prefixes: series.iter().map(|series| series.prefix.clone()).collect(),
+            others: [path]
+                .into_iter()
+                .chain(report)
+                .chain(series.iter().filter_map(|series| series.file.as_deref()))
+                .collect(),
+        };
+        let surveys = document.surveys(&own_files)?;
         if series.is_empty() || surveys.is_empty() {
             return Err(Error::file(path, "needs at least one [[product]] and one [[survey]]"));
         }
 
         let notices = unused_priority(&series, &surveys).into_iter().map(|notice| notice.with_file(path)).collect();
-        Ok(Self { producer, series, surveys, accept, notices })
+        Ok(Self { producer, series, surveys, accept, notices, keys })
+    }
+
+    /// A message that was written for the command line, in the words of a project file.
+    pub fn in_keys(&self, message: &str) -> String {
+        in_keys(message, &self.keys)
     }
 }
 
@@ -75,8 +97,9 @@ impl Document<'_> {
     /// Checks the keys outside any table, and gives the codes that they accept.
     fn outline(&self) -> Result<Vec<Code>> {
         let outline = Table::new(0, self.top);
-        if let Some((key, entry)) = outline.keys.iter().find(|(key, _)| !TOP_KEYS.contains(&key.as_str())) {
-            return Err(self.source.unknown(entry.offset, key, "a project", TOP_KEYS.into_iter()));
+        let keys = Keys { table: "a project", names: TOP_KEYS.map(String::from).into() };
+        if let Some((key, entry)) = outline.keys.iter().find(|(key, _)| !keys.has(key)) {
+            return Err(self.source.unknown(entry.offset, key, &keys));
         }
         match outline.keys.get("format") {
             Some(entry) if entry.values == [FORMAT] => {}
@@ -114,27 +137,32 @@ impl Document<'_> {
             let new = Series::new(keys, producer_code, self.folder)
                 .map_err(|error| self.source.error(table.offset, error))?;
             if series.iter().any(|known| known.prefix == new.prefix) {
-                return Err(self
-                    .source
-                    .error(table.offset, "two products would share their datasets' names; give each a name"));
+                let cause = "two products would share their datasets' names; give each a name";
+                return Err(self.source.error(table.offset, cause));
             }
             series.push(new);
         }
         Ok(series)
     }
 
-    fn surveys(&self, output: &Path) -> Result<Vec<Survey>> {
+    fn surveys(&self, own_files: &OwnFiles) -> Result<Vec<Survey>> {
         let defaults = self.tables("defaults")?.pop().unwrap_or_default();
         defaults.parse::<SurveyKeys>(self.source, "[defaults]")?;
 
         let mut surveys = Vec::new();
         for mut table in self.tables("survey")? {
-            for (key, entry) in &defaults.keys {
-                table.keys.entry(key.clone()).or_insert_with(|| entry.clone());
-            }
-            surveys.push(Survey::new(&table, self.source, self.folder, output)?);
+            table.inherit(&defaults);
+            surveys.push(Survey::new(table, self.source, self.folder, own_files)?);
         }
-        surveys.sort_by(|a, b| (&a.name, &a.settings).cmp(&(&b.name, &b.settings)));
+        surveys.sort_by_cached_key(|survey| {
+            (survey.name.clone(), survey.reading.clone(), survey.files.first().map(|file| file.name.clone()))
+        });
+
+        for namesakes in surveys.chunk_by_mut(|a, b| a.name == b.name) {
+            for (number, survey) in (2..).zip(&mut namesakes[1..]) {
+                survey.key = format!("{} ({number})", survey.name);
+            }
+        }
         Ok(surveys)
     }
 }

@@ -4,34 +4,76 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use super::degrees;
+use crate::compile::UsualTvu;
 use crate::geodesy::Transformers;
 use crate::ingest::{self, Listed};
-use crate::model::{Batch, Bounds, DEPTH_RANGE, ProductCrs, Range};
-use crate::pipeline::scan_soundings;
-use crate::plan::Intake;
+use crate::model::{
+    Batch, Bounds, Code, DEPTH_RANGE, Notice, Patch, ProductCrs, Range, RasterDescription, VerticalDatum,
+};
+use crate::pipeline::{grid_notices, scan_soundings};
+use crate::plan::{Assumed, MosaicPlan, SurveyPlan};
+use crate::{Error, Result};
 
 /// Boxes are gathered in squares of which this many span a degree: about 100 m.
 const FINEST: f64 = 1024.0;
 
-/// About so many pieces of a grid are read for the signs of its depths.
-const SAMPLED_PIECES: usize = 64;
-
 /// Beyond this many boxes, the squares are doubled.
 const MOST_BOXES: usize = 4096;
 
+/// About so many pieces of a grid are read for the signs and uncertainties of its depths.
+const SAMPLED_PIECES: usize = 64;
+
+/// One depth in so many is asked for its TVU: a prime, which falls in step with no sonar's beams.
+const TVU_SAMPLING: usize = 13;
+
+/// TVUs are counted in so many classes to a doubling. The limits of the zones of confidence then end classes.
+const TVU_CLASSES: f64 = 4.0;
+
 #[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Footprint {
-    /// Boxes in degrees, each with its soundings or source cells.
-    pub boxes: Vec<(Bounds, u64)>,
+    pub boxes: Vec<Group>,
     /// The first and last time, in seconds since 1970.
-    pub times: Option<(f64, f64)>,
+    pub times: Option<[f64; 2]>,
+    /// The earliest day of a grid's records, if all of them are dated.
+    pub first_day: Option<String>,
     /// The greatest depth and THU, on which a sounding's reach depends.
     pub depth: f64,
     pub thu: f64,
     /// The code of the datum that its soundings end on.
     pub datum: Option<u16>,
     pub signs: Signs,
+    pub tvus: Tvus,
+    /// What reading it draws.
+    pub notices: Vec<Notice>,
+}
+
+/// What reading a file comes to.
+pub struct Reading {
+    pub footprint: Footprint,
+    /// Why it gives no depth, if it gives none.
+    pub passed_over: Option<Notice>,
+}
+
+/// Some soundings or source cells.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Group {
+    /// In degrees.
+    pub bounds: Bounds,
+    pub count: u64,
+}
+
+impl Group {
+    fn merge(&mut self, other: Self) {
+        self.bounds = self.bounds.union(other.bounds);
+        self.count += other.count;
+    }
+
+    /// The column and row of the finest square that holds its corner.
+    fn square(&self) -> (i32, i32) {
+        (((self.bounds.west + 360.0) * FINEST) as i32, ((self.bounds.south + 90.0) * FINEST) as i32)
+    }
 }
 
 /// Counts of depths that show a wrong sign, which only a whole survey can.
@@ -43,130 +85,217 @@ pub struct Signs {
 }
 
 impl Signs {
-    fn of(depths: impl Iterator<Item = f64>) -> Self {
-        let one = |depth: f64| Self {
-            all: 1,
-            drying: (depth < 0.0).into(),
-            out_of_range: (!DEPTH_RANGE.contains(&depth)).into(),
-        };
-        depths.filter(|depth| !depth.is_nan()).map(one).fold(Self::default(), Self::plus)
+    /// Enters a depth that stands for so many.
+    fn add(&mut self, depth: f64, weight: u64) {
+        self.all += weight;
+        self.drying += weight * u64::from(depth < 0.0);
+        self.out_of_range += weight * u64::from(!DEPTH_RANGE.contains(&depth));
     }
 
-    pub fn plus(self, other: Self) -> Self {
-        Self {
-            all: self.all + other.all,
-            drying: self.drying + other.drying,
-            out_of_range: self.out_of_range + other.out_of_range,
+    pub fn merge(&mut self, other: Self) {
+        self.all += other.all;
+        self.drying += other.drying;
+        self.out_of_range += other.out_of_range;
+    }
+}
+
+/// Counts of depths by their TVU.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Tvus {
+    classes: BTreeMap<i32, u64>,
+    unknown: u64,
+}
+
+impl Tvus {
+    fn add(&mut self, tvu: f64, depth: f64, weight: u64) {
+        if tvu > 0.0 {
+            let UsualTvu(ratio) = UsualTvu::of(tvu, depth);
+            // Single precision must not lift a TVU that is on a limit over it.
+            *self.classes.entry((ratio.log2() * TVU_CLASSES - 1e-4).ceil() as i32).or_default() += weight;
+        } else {
+            self.unknown += weight;
         }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (&class, &count) in &other.classes {
+            *self.classes.entry(class).or_default() += count;
+        }
+        self.unknown += other.unknown;
+    }
+
+    /// The median, which rocks and slopes cannot move; `None` if most depths have no TVU.
+    pub fn usual(&self) -> Option<UsualTvu> {
+        let known: u64 = self.classes.values().sum();
+        let mut passed = 0;
+        let (&class, _) = self.classes.iter().find(|(_, count)| {
+            passed += **count;
+            2 * passed >= known
+        })?;
+        (known >= self.unknown).then(|| UsualTvu((f64::from(class) / TVU_CLASSES).exp2()))
     }
 }
 
 #[derive(Default)]
 struct Squares {
     doublings: u32,
-    boxes: BTreeMap<(i32, i32), (Bounds, u64)>,
-}
-
-fn square(x: f64, y: f64) -> (i32, i32) {
-    (((x + 360.0) * FINEST) as i32, ((y + 90.0) * FINEST) as i32)
+    groups: BTreeMap<(i32, i32), Group>,
 }
 
 impl Squares {
-    fn add(&mut self, bounds: Bounds, count: u64) {
-        let (column, row) = square(bounds.west, bounds.south);
-        let all = self.boxes.entry((column >> self.doublings, row >> self.doublings)).or_insert((bounds, 0));
-        *all = (all.0.union(bounds), all.1 + count);
-        while self.boxes.len() > MOST_BOXES {
+    fn add(&mut self, group: Group) {
+        let (column, row) = group.square();
+        let key = (column >> self.doublings, row >> self.doublings);
+        self.groups.entry(key).and_modify(|known| known.merge(group)).or_insert(group);
+
+        while self.groups.len() > MOST_BOXES {
             self.doublings += 1;
-            std::mem::take(&mut self.boxes).into_values().for_each(|(bounds, count)| self.add(bounds, count));
+            for group in std::mem::take(&mut self.groups).into_values() {
+                self.add(group);
+            }
         }
     }
 
     fn of(batch: &Batch) -> Self {
         let mut squares = Self::default();
-        let mut run = None::<(Bounds, u64)>;
+        // Soundings come in runs, which spares most of the searches.
+        let mut run: Option<Group> = None;
         for (&x, &y) in batch.x.iter().zip(&batch.y).filter(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0) {
-            let point = Bounds::new(x, y, x, y);
-            match &mut run {
-                Some((bounds, count)) if square(bounds.west, bounds.south) == square(x, y) => {
-                    (*bounds, *count) = (bounds.union(point), *count + 1)
-                }
-                _ => run.replace((point, 1)).into_iter().for_each(|(bounds, count)| squares.add(bounds, count)),
+            let point = Group { bounds: Bounds::new(x, y, x, y), count: 1 };
+            if let Some(run) = run.as_mut().filter(|run| run.square() == point.square()) {
+                run.merge(point);
+            } else if let Some(ended) = run.replace(point) {
+                squares.add(ended);
             }
         }
-        run.into_iter().for_each(|(bounds, count)| squares.add(bounds, count));
+        if let Some(last) = run {
+            squares.add(last);
+        }
         squares
     }
 }
 
-/// What is kept of some soundings.
+/// What is kept of some depths.
 #[derive(Default)]
 struct Measures {
     squares: Squares,
     greatest_depth: f64,
     greatest_thu: f64,
     signs: Signs,
+    tvus: Tvus,
 }
 
 impl Measures {
     fn of(batch: &Batch) -> Self {
-        Self {
+        let mut measures = Self {
             squares: Squares::of(batch),
             greatest_depth: Range::of(&batch.depth).magnitude(),
             greatest_thu: Range::of(&batch.thu).magnitude(),
-            signs: Signs::of(batch.depth.iter().copied()),
+            ..Self::default()
+        };
+        for &depth in &batch.depth {
+            measures.signs.add(depth, 1);
         }
+        for (index, &depth) in batch.depth.iter().enumerate().step_by(TVU_SAMPLING) {
+            measures.tvus.add(batch.tvu.get(index).map_or(0.0, |tvu| f64::from(*tvu)), depth, 1);
+        }
+        measures
     }
 
     fn merge(&mut self, other: &Self) {
-        for &(bounds, count) in other.squares.boxes.values() {
-            self.squares.add(bounds, count);
+        for &group in other.squares.groups.values() {
+            self.squares.add(group);
         }
         self.greatest_depth = self.greatest_depth.max(other.greatest_depth);
         self.greatest_thu = self.greatest_thu.max(other.greatest_thu);
-        self.signs = self.signs.plus(other.signs);
+        self.signs.merge(other.signs);
+        self.tvus.merge(&other.tvus);
+    }
+
+    /// Enters the depths of a patch that stands for so many.
+    fn sample(&mut self, patch: &Patch, weight: u64, assumed: Assumed) {
+        let filled =
+            || patch.depth.iter().map(|depth| f64::from(*depth)).enumerate().filter(|(_, depth)| !depth.is_nan());
+        for (_, depth) in filled() {
+            self.signs.add(depth, weight);
+        }
+        for (index, depth) in filled().step_by(TVU_SAMPLING) {
+            let own = patch.uncertainty.get(index).map(|tvu| f64::from(*tvu)).filter(|tvu| *tvu > 0.0);
+            let tvu = own.or(assumed.tvu).or(assumed.order.map(|order| order.tvu(depth)));
+            self.tvus.add(tvu.unwrap_or(0.0), depth, weight);
+        }
+    }
+
+    fn into_footprint(self) -> Footprint {
+        Footprint {
+            boxes: self.squares.groups.into_values().collect(),
+            depth: self.greatest_depth,
+            thu: self.greatest_thu,
+            signs: self.signs,
+            tvus: self.tvus,
+            ..Footprint::default()
+        }
     }
 }
 
-impl Footprint {
-    pub fn of_soundings(intake: &Intake, file: &Listed) -> Result<Self> {
-        let scan = scan_soundings(intake, file, Measures::of, Measures::merge)?;
-        Ok(Self {
-            boxes: scan.measures.squares.boxes.into_values().collect(),
-            times: scan.times.known().map(|times| (times.min, times.max)),
-            depth: scan.measures.greatest_depth,
-            thu: scan.measures.greatest_thu,
-            datum: Some(scan.datum.code()),
-            signs: scan.measures.signs,
-        })
+pub fn of_soundings(plan: &SurveyPlan, file: &Listed) -> Result<Reading> {
+    let scan = scan_soundings(plan, file, Measures::of, Measures::merge)?;
+    let footprint = Footprint {
+        times: scan.ledger.times.known().map(|times| [times.min, times.max]),
+        datum: scan.datum.map(VerticalDatum::code),
+        notices: scan.notices,
+        ..scan.measures.into_footprint()
+    };
+    Ok(Reading { footprint, passed_over: scan.passed_over })
+}
+
+/// From the places of its stored pieces; few depths are read.
+pub fn of_grid(plan: &MosaicPlan, file: &Listed) -> Result<Reading> {
+    if let Some(why) = ingest::why_no_grid(&file.path).filter(|_| file.found) {
+        let notice = Notice::new(Code::FILE_PASSED_OVER, format!("was passed over: it {why}")).in_file(&file.path);
+        return Ok(Reading { footprint: Footprint::default(), passed_over: Some(notice) });
+    }
+    let intake = &plan.intake;
+    let not_a_grid = || Error::file(&file.path, "is not a grid");
+    let raster = ingest::open_raster(&file.path, &intake.reading)?.ok_or_else(not_a_grid)?;
+    let crs = ingest::raster_crs(&file.path, &*raster, &intake.reading)?;
+
+    let mut measures = Measures::default();
+    let mut transformers = Transformers::default();
+    let transformer = transformers.between(&crs, &ProductCrs::WGS84.into())?;
+    for frame in (0..raster.pieces()).map(|piece| raster.frame(piece)) {
+        let outline: Vec<_> =
+            frame.bounds().outline(8).into_iter().filter_map(|point| transformer.point(point)).collect();
+        if let Some(bounds) = Bounds::round(degrees::joined(&outline)) {
+            measures.squares.add(Group { bounds: degrees::about(bounds, 0.0), count: frame.len() as u64 });
+        }
     }
 
-    /// From the places of its stored pieces; few depths are read.
-    pub fn of_grid(intake: &Intake, file: &Listed) -> Result<Self> {
-        let not_a_grid = || crate::Error::file(&file.path, "is not a grid");
-        let raster = ingest::open_raster(&file.path, &intake.reading)?.ok_or_else(not_a_grid)?;
-        let crs = ingest::raster_crs(&file.path, &*raster, &intake.reading)?;
-        let mut transformers = Transformers::default();
-        let mut squares = Squares::default();
-        let transformer = transformers.between(&crs, &ProductCrs::WGS84.into())?;
-        for frame in (0..raster.pieces()).map(|piece| raster.frame(piece)) {
-            let outline: Vec<(f64, f64)> =
-                frame.bounds().outline(8).into_iter().filter_map(|point| transformer.point(point)).collect();
-            let Some(&(first, _)) = outline.first() else { continue };
-            // A piece across 180 degrees stays one box, which then ends beyond it.
-            let joined = outline.iter().map(|&(x, y)| (x + 360.0 * ((first - x) / 360.0).round(), y));
-            Bounds::round(joined).into_iter().for_each(|bounds| squares.add(bounds, frame.len() as u64));
+    let step = raster.pieces().div_ceil(SAMPLED_PIECES).max(1);
+    for piece in (0..raster.pieces()).step_by(step) {
+        // A damaged piece fails only the cells that need it.
+        for patch in raster.read(piece).unwrap_or_default() {
+            measures.sample(&patch, step as u64, intake.assumed);
         }
-        // Heights that await a separation say nothing, and a damaged piece fails only the cells that need it.
-        let step = raster.pieces().div_ceil(SAMPLED_PIECES).max(1);
-        let sampled = (0..raster.pieces()).step_by(step).filter(|_| !intake.corrections.has_separation());
-        let patches = sampled.flat_map(|piece| raster.read(piece).unwrap_or_default());
-        let Signs { all, drying, out_of_range } = Signs::of(patches.flat_map(|patch| patch.depth).map(f64::from));
-        let [all, drying, out_of_range] = [all, drying, out_of_range].map(|count| count * step as u64);
-        Ok(Self {
-            boxes: squares.boxes.into_values().collect(),
-            signs: Signs { all, drying, out_of_range },
-            ..Self::default()
-        })
     }
+    // Heights that await a separation say nothing of the sign.
+    if intake.corrections.has_separation() {
+        measures.signs = Signs::default();
+    }
+
+    let footprint = Footprint {
+        first_day: first_day(raster.description()),
+        notices: grid_notices(plan, file)?,
+        ..measures.into_footprint()
+    };
+    Ok(Reading { footprint, passed_over: None })
+}
+
+fn first_day(grid: &RasterDescription) -> Option<String> {
+    let records = if grid.records.is_empty() { std::slice::from_ref(&grid.general) } else { &grid.records };
+    let days = records.iter().map(|record| {
+        [&record.start_date, &record.end_date].into_iter().flatten().find(|date| !date.is_empty()).cloned()
+    });
+    // No date is less than any, so one undated record gives none.
+    days.min().flatten()
 }

@@ -1,18 +1,31 @@
 //! Many surveys to many datasets: the project file, the plan, shards, editions and the state on disk.
 
+mod basis;
 mod build;
 mod cells;
+mod change;
+mod degrees;
 mod edition;
 mod file;
 mod footprint;
+mod history;
 mod index;
+mod inputs;
+mod issued;
+mod known;
 mod make;
+mod notices;
 mod polygons;
+mod portfolio;
 mod recipe;
+mod restore;
+mod review;
 mod scan;
 mod schedule;
+mod seams;
 mod series;
 mod slurm;
+mod stamps;
 mod state;
 mod summary;
 mod survey;
@@ -20,6 +33,9 @@ mod tables;
 mod zones;
 
 pub use build::build;
-pub use index::{Built, built};
+pub use change::Change;
+pub use issued::{IssuedSet, Word};
+pub use portfolio::{Built, Portfolio};
+pub use restore::Restoration;
 pub use slurm::slurm_script;
 pub use summary::{BuildSummary, Failure};

@@ -1,11 +1,13 @@
-//! Cells that a user draws, as GeoJSON polygons.
+//! Polygons that a user draws, in GeoJSON: cells, and a survey's `area` and `clears`.
 
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::state::digest;
-use crate::model::Bounds;
+use super::degrees::{self, TURNS};
+use super::stamps::digest;
+use crate::geodesy::Transformers;
+use crate::model::{Bounds, Overlap, ProductCrs, Ring, Shape, turn_toward};
 use crate::{Error, Result};
 
 /// A dataset's name leaves this many characters for a cell's.
@@ -14,42 +16,115 @@ const LONGEST_NAME: usize = 10;
 /// Edges are straight in longitude and latitude, so they get a point every so many degrees.
 const STEP: f64 = 0.005;
 
-pub type Ring = Vec<(f64, f64)>;
+/// A dataset lies within a degree of its CRS's area, so polygons more than these metres from that cannot matter.
+const BEYOND_ZONE: f64 = 250_000.0;
 
 pub struct Polygon {
+    /// The feature's own, or else one made from its coordinates.
     pub name: String,
-    /// Outer rings and holes alike: a place is inside if an odd number of them surround it.
+    /// Outer rings and holes alike.
     pub rings: Vec<Ring>,
-    pub bounds: Bounds,
+    shape: Shape,
+}
+
+impl Polygon {
+    /// In degrees, with its middle within 180 of zero.
+    pub fn bounds(&self) -> Bounds {
+        self.shape.bounds
+    }
+
+    /// Whether any of a box in degrees lies in it.
+    pub fn meets(&self, bounds: Bounds) -> bool {
+        TURNS.iter().any(|turn| self.shape.overlap(bounds.moved_east(*turn)) != Overlap::None)
+    }
+
+    /// Its shape in a product's CRS, after so many degrees are added to its longitudes.
+    pub fn shape_in(&self, crs: ProductCrs, turn: f64, transformers: &mut Transformers) -> Result<Shape> {
+        let mut rings = Vec::new();
+        for ring in &self.rings {
+            let turned: Ring = ring.iter().map(|(x, y)| (x + turn, *y)).collect();
+            rings.push(degrees::project(&turned, crs, transformers)?);
+        }
+        Shape::new(&rings).ok_or_else(|| Error::Data(format!("the polygon {} is too wide for {crs}", self.name)))
+    }
+}
+
+/// The shapes of those of some polygons that a product's CRS can come near.
+pub fn shapes_in(polygons: &[Polygon], crs: ProductCrs, transformers: &mut Transformers) -> Result<Vec<Shape>> {
+    let near = degrees::widened(crs.area(), BEYOND_ZONE);
+    let mut shapes = Vec::new();
+    for polygon in polygons {
+        for turn in TURNS.into_iter().filter(|turn| polygon.bounds().moved_east(*turn).meets(near)) {
+            shapes.push(polygon.shape_in(crs, turn, transformers)?);
+        }
+    }
+    Ok(shapes)
 }
 
 pub fn is_name(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
 }
 
+/// The same as [`read`], for polygons that give their names to datasets.
+pub fn read_cells(path: &Path) -> Result<Vec<Polygon>> {
+    let polygons = read(path)?;
+    for (index, Polygon { name, .. }) in polygons.iter().enumerate() {
+        let is_taken = polygons[..index].iter().any(|earlier| earlier.name == *name);
+        if is_taken || !is_name(name) || !(1..=LONGEST_NAME).contains(&name.len()) {
+            let cause = format!("feature {} needs a name of its own: up to ten of A-Z, 0-9 and _", index + 1);
+            return Err(Error::file(path, cause));
+        }
+    }
+    Ok(polygons)
+}
+
 pub fn read(path: &Path) -> Result<Vec<Polygon>> {
     let bytes = std::fs::read(path).map_err(Error::io(path))?;
     let json: Value = serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0)
         .map_err(|error| Error::file(path, format!("is not GeoJSON: {error}")))?;
-    let mut polygons: Vec<Polygon> = Vec::new();
-    for (number, feature) in (1..).zip(json["features"].as_array().map_or(std::slice::from_ref(&json), Vec::as_slice)) {
-        let refuse = |cause: &str| Error::file(path, format!("feature {number} {cause}"));
-        let geometry = feature.get("geometry").unwrap_or(feature);
-        let rings = rings(geometry).ok_or_else(|| refuse("is not a polygon in longitude and latitude"))?;
-        let name = match [&feature["properties"]["name"], &feature["id"]].into_iter().find(|name| !name.is_null()) {
-            Some(name) => name.as_str().map_or(name.to_string(), str::to_uppercase).replace([' ', '-'], "_"),
-            None => digest(geometry["coordinates"].to_string())[..LONGEST_NAME].to_uppercase(),
-        };
-        if !(1..=LONGEST_NAME).contains(&name.len())
-            || !is_name(&name)
-            || polygons.iter().any(|known| known.name == name)
-        {
-            return Err(refuse("needs a name of its own: up to ten of A-Z, 0-9 and _"));
-        }
-        let bounds = Bounds::round(rings.iter().flatten().copied()).ok_or_else(|| refuse("is empty"))?;
-        polygons.push(Polygon { name, rings, bounds });
+    let features = json["features"].as_array().map_or(std::slice::from_ref(&json), Vec::as_slice);
+    if features.is_empty() {
+        return Err(Error::file(path, "has no polygon"));
     }
-    if polygons.is_empty() { Err(Error::file(path, "has no polygon")) } else { Ok(polygons) }
+
+    let mut polygons = Vec::new();
+    for (number, feature) in (1..).zip(features) {
+        let refusal = || Error::file(path, format!("feature {number} is not a polygon in longitude and latitude"));
+        polygons.push(polygon(feature).ok_or_else(refusal)?);
+    }
+    Ok(polygons)
+}
+
+fn polygon(feature: &Value) -> Option<Polygon> {
+    let geometry = feature.get("geometry").unwrap_or(feature);
+    let name = match [&feature["properties"]["name"], &feature["id"]].into_iter().find(|name| !name.is_null()) {
+        Some(name) => name.as_str().map_or(name.to_string(), str::to_uppercase).replace([' ', '-'], "_"),
+        None => digest(geometry["coordinates"].to_string())[..LONGEST_NAME].to_uppercase(),
+    };
+
+    // The parts of one that is cut at 180 degrees are put side by side again.
+    let mut rings = rings(geometry)?;
+    let first = middle(rings.first()?)?;
+    for ring in &mut rings {
+        let turn = turn_toward(middle(ring)?, first);
+        move_east(ring, turn);
+    }
+    let turn = turn_toward(middle(&rings.concat())?, 0.0);
+    for ring in &mut rings {
+        move_east(ring, turn);
+        *ring = densified(ring);
+    }
+    Some(Polygon { name, shape: Shape::new(&rings)?, rings })
+}
+
+fn middle(ring: &[(f64, f64)]) -> Option<f64> {
+    Bounds::round(ring.iter().copied()).map(|bounds| bounds.west.midpoint(bounds.east))
+}
+
+fn move_east(ring: &mut Ring, degrees: f64) {
+    for (x, _) in ring {
+        *x += degrees;
+    }
 }
 
 fn rings(geometry: &Value) -> Option<Vec<Ring>> {
@@ -59,31 +134,24 @@ fn rings(geometry: &Value) -> Option<Vec<Ring>> {
         _ => return None,
     };
     let point =
-        |point: &Value| point[0].as_f64().zip(point[1].as_f64()).filter(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0);
+        |point: &Value| point[0].as_f64().zip(point[1].as_f64()).filter(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0);
     let ring = |ring: &Value| {
-        ring.as_array()?.iter().map(point).collect::<Option<Ring>>().filter(|ring| ring.len() > 2).map(densified)
+        let points: Ring = ring.as_array()?.iter().map(point).collect::<Option<_>>()?;
+        (points.len() > 2).then(|| degrees::joined(&points))
     };
     parts.iter().flat_map(|part| part.as_array().into_iter().flatten()).map(ring).collect()
 }
 
-fn densified(ring: Ring) -> Ring {
-    let edge = |(&from, &to): (&(f64, f64), &(f64, f64))| {
-        let steps = ((to.0 - from.0).hypot(to.1 - from.1) / STEP).ceil().max(1.0);
-        // Weighted alike from both ends, so that two neighbours get the very same points on the edge that they share.
-        let between =
-            move |a: f64, b: f64, step: f64| if step == 0.0 { a } else { (a * (steps - step) + b * step) / steps };
-        (0..steps as u32).map(move |step| (between(from.0, to.0, step.into()), between(from.1, to.1, step.into())))
-    };
-    ring.iter().zip(ring.iter().cycle().skip(1)).flat_map(edge).collect()
-}
-
-/// Where a level line crosses some rings, from west to east.
-pub fn crossings(rings: &[Ring], y: f64) -> Vec<f64> {
-    let edges = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-    let upward =
-        edges.map(|(a, b)| if a.1 < b.1 { (a, b) } else { (b, a) }).filter(|(low, high)| low.1 <= y && y < high.1);
-    let mut crossings: Vec<f64> =
-        upward.map(|(low, high)| low.0 + (y - low.1) / (high.1 - low.1) * (high.0 - low.0)).collect();
-    crossings.sort_by(f64::total_cmp);
-    crossings
+fn densified(ring: &[(f64, f64)]) -> Ring {
+    let mut points = Ring::new();
+    for (&(x, y), &(next_x, next_y)) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+        points.push((x, y));
+        let steps = ((next_x - x).hypot(next_y - y) / STEP).ceil();
+        for step in (1..steps as u32).map(f64::from) {
+            // Weighted alike from both ends, so that two neighbours get the very same points on the edge that they share.
+            let between = |from: f64, to: f64| (from * (steps - step) + to * step) / steps;
+            points.push((between(x, next_x), between(y, next_y)));
+        }
+    }
+    points
 }

@@ -5,7 +5,7 @@ use leadline_algorithms::Spacing;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::Survey;
-use crate::pipeline::{Gridded, Workspace, grid_survey, regrid_sources};
+use crate::pipeline::{Gridded, Listener, Workspace, grid_survey, regrid_sources, replay_grids, replay_soundings};
 use crate::plan::{Intake, Layout, MosaicLayout, MosaicPlan, SurveyPlan};
 
 #[derive(Clone)]
@@ -69,6 +69,15 @@ impl Recipe {
         match self {
             Self::Soundings(plan) => grid_survey(plan, layout, files, workspace),
             Self::Grids(plan) => regrid_sources(plan, MosaicLayout::Given(layout), files, workspace),
+        }
+    }
+
+    /// Tells a listener of the depths that [`grid`](Self::grid) would work from.
+    pub fn replay(&self, layout: Layout, files: &[Listed], workspace: Workspace, listener: Listener) -> Result<()> {
+        match (self, layout.crs) {
+            (Self::Soundings(plan), Some(crs)) => replay_soundings(plan, crs, files, workspace, listener),
+            (Self::Soundings(_), None) => unreachable!("a cell always has a CRS"),
+            (Self::Grids(plan), _) => replay_grids(plan, layout, files, workspace, listener),
         }
     }
 }

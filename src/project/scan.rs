@@ -3,22 +3,25 @@
 use serde::{Deserialize, Serialize};
 
 use super::file::Project;
-use super::footprint::{Footprint, Signs};
+use super::footprint::{self, Footprint, Reading};
 use super::recipe::Recipe;
-use super::state::{State, digest, stamp};
-use super::survey::Survey;
+use super::stamps::{digest, input_stamp};
+use super::state::{Cells, State};
+use super::survey::{SourceFile, Survey};
 use crate::Result;
-use crate::compile::check_sign;
-use crate::ingest::{self, Listed};
+use crate::ingest::Listed;
 use crate::plan::BuildPlan;
 use crate::system::resources::Resources;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Scanned {
-    /// Changes when the file, a file that describes it, or the way to read it does.
-    pub stamp: String,
+    /// Changes when the file, a file that describes it, the way to read it or the program does.
+    stamp: String,
     /// For a bad file, as much as is known.
     pub footprint: Footprint,
+    /// Changes when the file or one that describes it does.
+    #[serde(skip)]
+    pub file_stamp: String,
     #[serde(skip)]
     pub fault: Option<String>,
 }
@@ -31,7 +34,13 @@ struct Source {
 }
 
 /// The footprints of each survey's files. Shards that run together share the reading.
-pub fn scan(project: &Project, state: &State, plan: &BuildPlan, resources: &Resources) -> Result<Vec<Vec<Scanned>>> {
+pub fn scan(
+    project: &Project,
+    state: &State,
+    cells: &Cells,
+    plan: &BuildPlan,
+    resources: &Resources,
+) -> Result<Vec<Vec<Scanned>>> {
     let mut all: Vec<Vec<Scanned>> = Vec::new();
     let mut waiting = Vec::new();
     for (number, survey) in project.surveys.iter().enumerate() {
@@ -48,7 +57,7 @@ pub fn scan(project: &Project, state: &State, plan: &BuildPlan, resources: &Reso
         for source in std::mem::take(&mut waiting) {
             let survey = &project.surveys[source.survey];
             let file = &survey.files[source.file];
-            let key = digest(format!("{}\n{}", survey.name, file.name));
+            let key = digest(format!("{}\n{}", survey.key, file.name));
             let lock = shares_reading.then(|| state.source_lock(&key)).transpose()?;
             match &lock {
                 // If it cannot be had, the worst is that two shards read the file.
@@ -59,67 +68,55 @@ pub fn scan(project: &Project, state: &State, plan: &BuildPlan, resources: &Reso
                 }
                 _ => {}
             }
-            all[source.survey][source.file] = scan_file(survey, &file.listed, &key, state)?;
+            all[source.survey][source.file] = scan_file(survey, file, &key, state, cells)?;
             done += 1;
             resources.progress.report("scanning", done, Some(total as u64));
-        }
-    }
-
-    for (survey, files) in project.surveys.iter().zip(&mut all) {
-        let signs = signs(files);
-        if let Err(cause) = check_sign(signs.out_of_range, signs.all, "depths") {
-            for file in files {
-                file.fault = Some(format!("{}: {cause}", survey.name));
-            }
         }
     }
     Ok(all)
 }
 
-pub fn signs(files: &[Scanned]) -> Signs {
-    files.iter().map(|file| file.footprint.signs).fold(Signs::default(), Signs::plus)
-}
-
-fn scan_file(survey: &Survey, file: &Listed, key: &str, state: &State) -> Result<Scanned> {
-    let stamps: Vec<String> =
-        [file.path.clone()].into_iter().chain(ingest::sidecars(&file.path)).map(|path| stamp(&path)).collect();
+fn scan_file(survey: &Survey, file: &SourceFile, key: &str, state: &State, cells: &Cells) -> Result<Scanned> {
     // A tile that looks unclassified is read otherwise once a classified one joins it.
-    let company = if file.is_among_classified_lidar() { "classified" } else { "" };
-    let stamp = digest(format!("{}{stamps:?}{company}", survey.settings));
+    let company = if file.listed.is_among_classified_lidar() { " classified" } else { "" };
+    let file_stamp = input_stamp(&file.listed.path) + company;
+    let stamp = digest(format!("{} {} {file_stamp}", env!("CARGO_PKG_VERSION"), survey.reading));
     let earlier = match state.source::<Scanned>(key) {
-        Some(known) if known.stamp == stamp => return Ok(known),
+        Some(known) if known.stamp == stamp => return Ok(Scanned { file_stamp, ..known }),
         earlier => earlier.map(|earlier| earlier.footprint),
     };
 
-    let error = match footprint(&survey.recipe, file) {
-        Ok(footprint) => {
-            let scanned = Scanned { stamp, footprint, fault: None };
+    // Folders hold notes and logs too. But a file that gave depths before has been damaged.
+    let gave_depths = || earlier.is_some() || cells.values().any(|cell| cell.basis.has(&survey.key, Some(&file.name)));
+    let fault = match read(&survey.recipe, &file.listed) {
+        Ok(Reading { footprint, passed_over: None }) => {
+            let scanned = Scanned { stamp, footprint, file_stamp, fault: None };
             state.keep_source(key, &scanned)?;
             return Ok(scanned);
         }
-        Err(error) => error,
+        Ok(Reading { mut footprint, passed_over: Some(notice) }) if !gave_depths() => {
+            footprint.notices.push(notice);
+            return Ok(Scanned { stamp, footprint, file_stamp, fault: None });
+        }
+        Ok(Reading { passed_over: Some(notice), .. }) => {
+            format!("{notice}. It gave depths before; restore it or, to withdraw them, take it out of the survey")
+        }
+        Err(error) => error.to_string(),
     };
-
-    // Folders hold notes and logs too. One that was a survey before has been damaged.
-    let is_other = match &survey.recipe {
-        Recipe::Soundings(plan) => ingest::is_no_survey(file, &plan.intake.reading),
-        Recipe::Grids(_) => !ingest::is_raster(&file.path),
-    };
-    if file.found && earlier.is_none() && is_other {
-        return Ok(Scanned { stamp, ..Scanned::default() });
-    }
 
     // The fault must fail every cell that the file touched before, or that what is left of it touches.
     let mut lenient = survey.recipe.clone();
     lenient.intake_mut().reading.skip_bad = true;
-    let mut known = earlier.unwrap_or_default();
-    known.boxes.extend(footprint(&lenient, file).unwrap_or_default().boxes);
-    Ok(Scanned { stamp, footprint: known, fault: Some(error.to_string()) })
+    let mut footprint = Footprint { notices: Vec::new(), ..earlier.unwrap_or_default() };
+    if let Ok(left) = read(&lenient, &file.listed) {
+        footprint.boxes.extend(left.footprint.boxes);
+    }
+    Ok(Scanned { stamp, footprint, file_stamp, fault: Some(fault) })
 }
 
-fn footprint(recipe: &Recipe, file: &Listed) -> Result<Footprint> {
+fn read(recipe: &Recipe, file: &Listed) -> Result<Reading> {
     match recipe {
-        Recipe::Soundings(plan) => Footprint::of_soundings(&plan.intake, file),
-        Recipe::Grids(plan) => Footprint::of_grid(&plan.intake, file),
+        Recipe::Soundings(plan) => footprint::of_soundings(plan, file),
+        Recipe::Grids(plan) => footprint::of_grid(plan, file),
     }
 }

@@ -1,26 +1,33 @@
 //! A series of datasets at one scale, and the cells into which it is split.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Extent;
 
-use super::cells::{Cell, Key, Scheme, base36};
-use super::polygons::{self, Ring};
-use super::zones;
+use super::cells::{Cell, Key, Limit, Neighbour, base36};
+use super::degrees::{self, DEGREE, TURNS, widened};
+use super::polygons::{self, Polygon};
+use super::{seams, zones};
 use crate::compile::Supersession;
 use crate::geodesy::{Transformers, check_zone, geographic_bounds};
 use crate::model::{
-    Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, ScaleClaim, share_scales,
+    Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, Ring, ScaleClaim, Shape, share_scales,
 };
 use crate::options::parse_scale;
 use crate::{Error, Result};
 
-/// No degree of latitude is shorter, in metres.
-const DEGREE: f64 = 110_000.0;
-
 /// About what fills the 10 MB of S-102 clause 11.2.2.
 const CELL_NODES: u16 = 600;
+
+/// No real source touches more cells.
+const MOST_CELLS: usize = 1 << 20;
+
+/// The sides of a box of more degrees than these bend noticeably when it is projected.
+const STRAIGHT: f64 = 0.05;
+
+const UPS_NORTH: u32 = 5041;
+const UPS_SOUTH: u32 = 5042;
 
 #[derive(clap::Args)]
 pub struct ProductKeys {
@@ -44,13 +51,21 @@ pub struct ProductKeys {
     display_scales: Option<DisplayScales>,
 }
 
+enum Scheme {
+    /// So many nodes a side, counted from the CRS's zero.
+    Squares(i32),
+    Polygons(Vec<Polygon>),
+}
+
 pub struct Series {
     /// The start of its datasets' names: 102, the producer's code and two characters of its own.
     pub prefix: String,
     pub resolution: Resolution,
     /// `None` for each cell's own zone.
     pub crs: Option<ProductCrs>,
-    pub scheme: Scheme,
+    /// The file of its polygons.
+    pub file: Option<PathBuf>,
+    scheme: Scheme,
     pub supersession: Supersession,
     pub navigation_purpose: Vec<NavigationPurpose>,
     /// If the project states them.
@@ -71,57 +86,29 @@ pub fn display_scales(all: &[Series]) -> BTreeMap<String, DisplayScales> {
     all.iter().map(|series| series.prefix.clone()).zip(share_scales(&claims, are_rivals)).collect()
 }
 
-/// A box in degrees with so many metres more on every side.
-fn widened(bounds: Bounds, metres: f64) -> Bounds {
-    let up = metres / DEGREE;
-    let latitude = bounds.south.abs().max(bounds.north.abs()).min(89.9);
-    let across = (up / latitude.to_radians().cos()).min(180.0);
-    Bounds::new(
-        bounds.west - across,
-        (bounds.south - up).max(-90.0),
-        bounds.east + across,
-        (bounds.north + up).min(90.0),
-    )
-}
-
-/// The part of the Earth whose nodes a zone has.
-fn own_area(crs: ProductCrs) -> Bounds {
-    match crs.epsg() {
-        5041 => Bounds { south: 84.0, ..crs.area() },
-        5042 => Bounds { north: -80.0, ..crs.area() },
-        _ => crs.area(),
-    }
-}
-
-fn project(crs: ProductCrs, ring: Ring, transformers: &mut Transformers) -> Result<Ring> {
-    let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = ring.into_iter().unzip();
-    transformers.between(&ProductCrs::WGS84.into(), &crs.into())?.apply(&mut xs, &mut ys);
-    Ok(xs.into_iter().zip(ys).collect())
-}
-
 impl Series {
     pub fn new(keys: ProductKeys, code: &str, folder: &Path) -> Result<Self> {
         let resolution = keys.resolution.or(keys.scale.map(Resolution::for_scale));
         let resolution = resolution.ok_or_else(|| Error::usage("a product needs a scale or a resolution"))?;
         let crs = keys.output_crs.or(matches!(resolution, Resolution::ArcSeconds(_)).then_some(ProductCrs::WGS84));
-        crs.map(|crs| Lattice::new(crs, resolution)).transpose()?;
-        let name = keys.name.or_else(|| match resolution {
-            Resolution::Metres(metres @ 1.0..1260.0) if metres.fract() == 0.0 => base36(metres as i64, 2),
-            Resolution::Metres(metres) if (metres * 10.0).fract() == 0.0 => {
-                Some(format!("Z{}", base36((metres * 10.0) as i64, 1)?))
-            }
-            _ => None,
-        });
+        if let Some(crs) = crs {
+            Lattice::new(crs, resolution)?;
+        }
+
+        let name = keys.name.or_else(|| usual_name(resolution));
         let name = name.filter(|name| name.len() == 2 && polygons::is_name(name));
         let name = name.ok_or_else(|| Error::usage("this product needs a name: two of A-Z, 0-9 and _"))?;
-        let scheme = match keys.cells {
-            Some(path) => Scheme::Polygons(polygons::read(&folder.join(path))?),
+
+        let file = keys.cells.map(|path| folder.join(path));
+        let scheme = match &file {
+            Some(path) => Scheme::Polygons(read_cells(path, crs)?),
             None => Scheme::Squares(keys.cell_size.unwrap_or(CELL_NODES).into()),
         };
         Ok(Self {
             prefix: format!("102{code}{name}"),
             resolution,
             crs,
+            file,
             scheme,
             supersession: keys.supersession.unwrap_or_default(),
             navigation_purpose: keys.navigation_purpose,
@@ -129,111 +116,191 @@ impl Series {
         })
     }
 
+    /// The CRS of a cell at this place.
+    pub fn crs_at(&self, (longitude, latitude): (f64, f64)) -> ProductCrs {
+        self.crs.unwrap_or(ProductCrs::zone_at(longitude, latitude))
+    }
+
+    /// Whether any cell has some of a box in degrees.
+    pub fn covers(&self, bounds: Bounds) -> bool {
+        match &self.scheme {
+            Scheme::Squares(_) => true,
+            Scheme::Polygons(all) => all.iter().any(|polygon| polygon.meets(bounds)),
+        }
+    }
+
     /// The cells that anything within `reach` metres of a box in degrees can touch.
     pub fn touched(&self, bounds: Bounds, reach: f64, transformers: &mut Transformers) -> Result<Vec<Key>> {
-        let bounds = widened(bounds, reach);
-        let side = match &self.scheme {
-            Scheme::Squares(side) => *side,
+        match &self.scheme {
+            Scheme::Squares(side) => self.squares(widened(bounds, reach), *side, transformers),
             Scheme::Polygons(all) => {
-                return Ok((0..all.len()).filter(|&index| all[index].bounds.meets(bounds)).map(Key::Polygon).collect());
+                // A polygon may own a node that it only reaches into by a corner.
+                let near = widened(bounds, reach + self.resolution.metres());
+                Ok((0..all.len()).filter(|&index| all[index].meets(near)).map(Key::Polygon).collect())
             }
-        };
-        let longitudes = (0..=((bounds.east - bounds.west) / 3.0) as u32)
-            .map(|step| bounds.west + 3.0 * f64::from(step))
-            .chain([bounds.east]);
-        let mut zones: Vec<ProductCrs> = longitudes
-            .flat_map(|x| [bounds.south, bounds.north].map(|y| self.crs.unwrap_or(ProductCrs::zone_at(x, y))))
-            .collect();
-        zones.sort();
-        zones.dedup();
+        }
+    }
+
+    fn squares(&self, bounds: Bounds, side: i32, transformers: &mut Transformers) -> Result<Vec<Key>> {
         let mut keys = Vec::new();
-        for crs in zones {
-            let outline =
-                project(crs, bounds.outline(if bounds.east - bounds.west > 0.05 { 16 } else { 1 }), transformers)?;
-            let nodes = Bounds::round(outline)
-                .map(|round| Lattice::new(crs, self.resolution).map(|lattice| lattice.cover(round)))
-                .transpose()?;
-            let Some(nodes) = nodes.map(|nodes| nodes.grown(1, 1)) else { continue };
-            let [west, south, east, north] =
-                [nodes.west, nodes.south, nodes.east - 1, nodes.north - 1].map(|edge| edge.div_euclid(side));
-            let squares = Extent::new(west, south, east + 1, north + 1);
-            if squares.len() > 1 << 20 {
-                return Err(Error::Data(format!(
-                    "a source would touch over a million cells of {}; check its CRS",
-                    self.prefix
-                )));
+        for crs in self.zones(bounds) {
+            for nodes in self.nodes(bounds, crs, transformers)? {
+                let square = |node: i32| node.div_euclid(side);
+                let squares = Extent {
+                    west: square(nodes.west),
+                    south: square(nodes.south),
+                    east: square(nodes.east - 1) + 1,
+                    north: square(nodes.north - 1) + 1,
+                };
+                if squares.len() > MOST_CELLS {
+                    let cause = format!("a source would touch over a million cells of {}; check its CRS", self.prefix);
+                    return Err(Error::Data(cause));
+                }
+                keys.extend(squares.cells().map(|(column, row)| Key::Square { crs, column, row }));
             }
-            keys.extend(squares.cells().map(|(column, row)| Key::Square(crs, column, row)));
         }
         Ok(keys)
     }
 
+    fn zones(&self, bounds: Bounds) -> BTreeSet<ProductCrs> {
+        // Steps of half a zone miss none.
+        let steps = (0..=((bounds.east - bounds.west) / 3.0) as u32).map(|step| bounds.west + 3.0 * f64::from(step));
+        steps.chain([bounds.east]).flat_map(|x| [bounds.south, bounds.north].map(|y| self.crs_at((x, y)))).collect()
+    }
+
+    /// The nodes round a box in degrees. On a lattice in degrees, they may lie on both sides of 180.
+    fn nodes(&self, bounds: Bounds, crs: ProductCrs, transformers: &mut Transformers) -> Result<Vec<Extent>> {
+        let lattice = Lattice::new(crs, self.resolution)?;
+        if crs.is_geographic() {
+            let world = lattice.cover(crs.area());
+            let turned = TURNS.map(|turn| lattice.cover(bounds.moved_east(turn)).grown(1, 1).intersection(&world));
+            return Ok(turned.into_iter().filter(|nodes| !nodes.is_empty()).collect());
+        }
+        let steps = if bounds.east - bounds.west > STRAIGHT { 16 } else { 1 };
+        let outline = degrees::project(&bounds.outline(steps), crs, transformers)?;
+        Ok(Bounds::round(outline).map(|round| lattice.cover(round).grown(1, 1)).into_iter().collect())
+    }
+
     pub fn cell(&self, key: Key, transformers: &mut Transformers) -> Result<Cell> {
         match (key, &self.scheme) {
-            (Key::Polygon(index), Scheme::Polygons(all)) => {
-                let polygon = &all[index];
-                let (longitude, latitude) = all[index].bounds.centre();
-                let lattice =
-                    Lattice::new(self.crs.unwrap_or(ProductCrs::zone_at(longitude, latitude)), self.resolution)?;
-                let rings = polygon
-                    .rings
-                    .iter()
-                    .map(|ring| project(lattice.crs, ring.clone(), transformers))
-                    .collect::<Result<Vec<_>>>()?;
-                let extent = Bounds::round(rings.iter().flatten().copied())
-                    .map_or(Extent::EMPTY, |bounds| lattice.cover(bounds));
-                Ok(Cell { name: format!("{}{}", self.prefix, polygon.name), lattice, extent, rings })
-            }
-            (Key::Square(crs, column, row), &Scheme::Squares(side)) => {
-                self.square(crs, column, row, side, transformers)
+            (Key::Polygon(index), Scheme::Polygons(all)) => self.polygon(&all[index], all, transformers),
+            (Key::Square { crs, column, row }, &Scheme::Squares(side)) => {
+                let extent = Extent::new(column * side, row * side, (column + 1) * side, (row + 1) * side);
+                self.square(self.prefix.clone() + &square_name(crs, column, row), crs, extent, transformers)
             }
             _ => unreachable!("a series makes keys of its own scheme only"),
         }
     }
 
-    fn square(
-        &self,
-        crs: ProductCrs,
-        column: i32,
-        row: i32,
-        side: i32,
-        transformers: &mut Transformers,
-    ) -> Result<Cell> {
+    fn polygon(&self, polygon: &Polygon, all: &[Polygon], transformers: &mut Transformers) -> Result<Cell> {
+        let crs = self.crs_at(polygon.bounds().centre());
         let lattice = Lattice::new(crs, self.resolution)?;
-        let mut extent = Extent::new(column * side, row * side, (column + 1) * side, (row + 1) * side);
-        let zone = match crs.epsg() {
-            code @ (5041 | 5042) => format!("00{}", if code == 5041 { 'N' } else { 'S' }),
-            code => format!("{:02}{}", code % 100, if code < 32700 { 'N' } else { 'S' }),
-        };
-        // Counted round, so that any column and row has a name. The plan sees to it that no two share one.
-        let digits = |number: i32, digits: u32| {
-            base36(i64::from(number).rem_euclid(36i64.pow(digits)), digits).unwrap_or_default()
-        };
-        let place = if crs.is_geographic() {
-            digits(column, 5) + &digits(row, 5)
-        } else {
-            zone + &digits(column, 3) + &digits(row, 4)
-        };
-        let mut cell = Cell { name: format!("{}{place}", self.prefix), lattice, extent, rings: Vec::new() };
-        let degrees = geographic_bounds(crs, lattice.bounds(extent))?;
+        let own = polygon.shape_in(crs, 0.0, transformers)?;
+
+        let near = widened(polygon.bounds(), 2.0 * self.resolution.metres());
+        let mut neighbours = Vec::new();
+        let mut ceded = BTreeSet::new();
+        for other in all.iter().filter(|other| other.name != polygon.name && degrees::meet(other.bounds(), near)) {
+            let other_lattice = Lattice { crs: self.crs_at(other.bounds().centre()), ..lattice };
+            if other_lattice.crs == crs {
+                let shape = other.shape_in(crs, 0.0, transformers)?;
+                neighbours.push(Neighbour { shape, comes_first: other.name < polygon.name });
+            } else if other_lattice.crs < crs {
+                ceded.extend(seams::covered_nodes(polygon, lattice, other, other_lattice, transformers)?);
+            }
+        }
+
+        Ok(Cell {
+            name: format!("{}{}", self.prefix, polygon.name),
+            lattice,
+            extent: lattice.cover(own.bounds),
+            degrees: near,
+            limit: Limit::Polygon { own, neighbours, ceded },
+        })
+    }
+
+    fn square(&self, name: String, crs: ProductCrs, extent: Extent, transformers: &mut Transformers) -> Result<Cell> {
+        let lattice = Lattice::new(crs, self.resolution)?;
+        let extent = if crs.is_geographic() { extent.intersection(&lattice.cover(crs.area())) } else { extent };
+        let stated = geographic_bounds(crs, lattice.bounds(extent))?;
+        let degrees = if stated.east < stated.west { Bounds { east: stated.east + 360.0, ..stated } } else { stated };
+        let mut cell = Cell { name, lattice, extent, degrees, limit: Limit::None };
+
         let area = own_area(crs);
-        if self.crs.is_some() || (degrees.west <= degrees.east && area.union(degrees) == area) {
+        if self.crs.is_some() || area.union(degrees) == area {
             return Ok(cell);
         }
-        let band = Bounds { south: area.south.max(degrees.south), north: area.north.min(degrees.north), ..area };
-        let ring = match crs.epsg() {
-            5041 | 5042 => {
-                // A polar grid overlaps the zones by a node, so that no shoal falls between them.
-                let margin = lattice.step.0 / DEGREE;
-                let latitude = if crs.epsg() == 5041 { area.south - margin } else { area.north + margin };
-                project(crs, (0..7200).map(|step| (f64::from(step) / 20.0 - 180.0, latitude)).collect(), transformers)?
-            }
-            _ => zones::own_nodes(lattice, widened(band, lattice.step.0), transformers)?,
-        };
-        cell.rings = vec![ring];
-        if let (Err(_), Some(own)) = (check_zone(crs, degrees), Bounds::round(cell.rings[0].iter().copied())) {
-            extent = extent.intersection(&lattice.cover(own));
+
+        let outline = zone_outline(lattice, degrees, transformers)?;
+        let zone = Shape::new(&[outline]).ok_or_else(|| Error::Data(format!("{} is no place in {crs}", cell.name)))?;
+        if check_zone(crs, stated).is_err() {
+            cell.extent = extent.intersection(&lattice.cover(zone.bounds));
         }
-        Ok(Cell { extent, ..cell })
+        cell.limit = Limit::Zone(zone);
+        Ok(cell)
     }
+}
+
+/// A whole number of metres in base 36, or Z and the tenths of one.
+fn usual_name(resolution: Resolution) -> Option<String> {
+    match resolution {
+        Resolution::Metres(metres @ 1.0..1260.0) if metres.fract() == 0.0 => base36(metres as i64, 2),
+        Resolution::Metres(metres) if (metres * 10.0).fract() == 0.0 => {
+            Some(format!("Z{}", base36((metres * 10.0) as i64, 1)?))
+        }
+        _ => None,
+    }
+}
+
+fn read_cells(path: &Path, crs: Option<ProductCrs>) -> Result<Vec<Polygon>> {
+    let cells = polygons::read_cells(path)?;
+    let crosses = |cell: &&Polygon| cell.bounds().west < -180.0 || cell.bounds().east > 180.0;
+    match cells.iter().find(crosses).filter(|_| crs.is_some_and(ProductCrs::is_geographic)) {
+        Some(cell) => {
+            let cause = format!("{} crosses 180 degrees, which a dataset in degrees cannot; make two of it", cell.name);
+            Err(Error::file(path, cause))
+        }
+        None => Ok(cells),
+    }
+}
+
+fn square_name(crs: ProductCrs, column: i32, row: i32) -> String {
+    // Counted round, so that any column and row has a name. The schedule sees to it that no two share one.
+    let digits =
+        |number: i32, digits: u32| base36(i64::from(number).rem_euclid(36i64.pow(digits)), digits).unwrap_or_default();
+    if crs.is_geographic() {
+        return digits(column, 5) + &digits(row, 5);
+    }
+    let zone = match crs.epsg() {
+        UPS_NORTH => "00N".into(),
+        UPS_SOUTH => "00S".into(),
+        code => format!("{:02}{}", code % 100, if code < 32700 { 'N' } else { 'S' }),
+    };
+    zone + &digits(column, 3) + &digits(row, 4)
+}
+
+/// The part of the Earth whose nodes a zone has.
+fn own_area(crs: ProductCrs) -> Bounds {
+    match crs.epsg() {
+        UPS_NORTH => Bounds { south: 84.0, ..crs.area() },
+        UPS_SOUTH => Bounds { north: -80.0, ..crs.area() },
+        _ => crs.area(),
+    }
+}
+
+/// A ring round the nodes that a zone keeps at the latitudes of a cell.
+fn zone_outline(lattice: Lattice, cell: Bounds, transformers: &mut Transformers) -> Result<Ring> {
+    let area = own_area(lattice.crs);
+    let (node_size, _) = lattice.step;
+    // A polar grid overlaps the zones by a node, so that no shoal falls between them.
+    let latitude = match lattice.crs.epsg() {
+        UPS_NORTH => area.south - node_size / DEGREE,
+        UPS_SOUTH => area.north + node_size / DEGREE,
+        _ => {
+            let band = Bounds { south: area.south.max(cell.south), north: area.north.min(cell.north), ..area };
+            return zones::own_nodes(lattice, widened(band, node_size), transformers);
+        }
+    };
+    let parallel: Ring = (0..7200).map(|step| (f64::from(step) / 20.0 - 180.0, latitude)).collect();
+    degrees::project(&parallel, lattice.crs, transformers)
 }

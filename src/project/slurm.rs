@@ -1,7 +1,6 @@
 use std::path::Path;
 
 use super::file::Project;
-use crate::model::Date;
 use crate::options::BuildJob;
 use crate::{Error, Result};
 
@@ -13,23 +12,35 @@ fn quoted(text: &str) -> String {
 /// A shell script that submits a build to Slurm as an array of `shards` tasks and a last step that
 /// gathers them. `program` is the `leadline` that the nodes will run. The project is checked first.
 pub fn slurm_script(job: &BuildJob, shards: u32, program: &Path) -> Result<String> {
-    Project::read(&job.project, &job.output)?;
+    let plan = job.plan()?;
+    Project::read(&job.project, &job.output, plan.report.as_deref())?;
     let word = |path: &Path| {
         let whole = std::path::absolute(path).map_err(Error::io(path))?;
         whole.to_str().map(quoted).ok_or_else(|| Error::file(path, "its name is not Unicode, so no script can hold it"))
     };
+
     // One date for all, however long the tasks wait.
-    let date = job.issue_date.map_or_else(Date::today, Ok)?;
+    let date = plan.issue_date;
     let mut build =
         format!("{} build {} -o {} --issue-date {date}", word(program)?, word(&job.project)?, word(&job.output)?);
     build.extend(job.resources.memory.map(|memory| format!(" --memory {}K", memory.0.div_ceil(1024))));
     build.extend(job.resources.threads.map(|threads| format!(" --threads {threads}")));
+    if job.redate {
+        build += " --redate";
+    }
+    if job.reissue {
+        build += " --reissue";
+    }
     if job.strictness.strict {
         build += " --strict";
     }
     build.extend(job.strictness.accept.iter().map(|code| format!(" --accept {code}")));
+
     let cores = job.resources.threads.map(|threads| format!(" --cpus-per-task={threads}")).unwrap_or_default();
     let part = quoted(&format!("{build} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""));
+    if let Some(report) = &plan.report {
+        build += &format!(" --report {}", word(report)?);
+    }
     let last = quoted(&build);
     Ok(format!(
         r#"#!/bin/sh

@@ -2,37 +2,81 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::Write;
-use std::os::unix::fs::MetadataExt;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use crate::model::{Bounds, NavigationPurpose, Time};
+use super::basis::Basis;
+use super::cells::dataset_name;
+use super::change::Change;
+use crate::model::{Bounds, NavigationPurpose, Notice, Ring, Time};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
-/// The version of these files.
-const FORMAT: &str = "1";
+/// The version of these files. Those of format 1 lack only what has a default here, and are read as they are.
+const FORMAT: u32 = 2;
+
+const FOLDER: &str = ".leadline";
+const CANCELLED: &str = "cancelled";
+
+/// Is there from the start of a build until it has gathered all its cells.
+const UNFINISHED: &str = "unfinished";
+
+pub const INDEX: &str = "index.geojson";
+pub const DEEPER: &str = "deeper.geojson";
+pub const CHANGES: &str = "changes.geojson";
+
+/// What is known of each cell, by name.
+pub type Cells = BTreeMap<String, CellState>;
 
 /// What is known of a cell.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CellState {
-    /// A digest of the sources and settings that it was last made from; empty while its dataset is being replaced.
-    pub inputs: String,
+    /// What it was last made from.
+    #[serde(default)]
+    pub basis: Basis,
     /// The last one made, even if it is now cancelled.
     pub edition: Option<Edition>,
+    /// The last edition made before sets were recorded, which may or may not have been issued.
+    #[serde(default)]
+    pub unrecorded: Option<u32>,
     pub cancelled: bool,
-    /// The dataset's size and time, to notice if it is changed or removed.
+    /// The dataset's size and time, to notice if it is changed or removed. Empty while it is being replaced.
     pub stamp: String,
+    /// The IDs in its quality records.
     pub surveys: Vec<String>,
+    /// The key of the survey behind each of those records.
+    #[serde(default)]
+    pub owners: BTreeMap<u32, String>,
     pub navigation_purpose: Vec<NavigationPurpose>,
     /// GeoJSON features for the places where the winner is notably deeper.
     pub deeper: Vec<serde_json::Value>,
     /// The surveys in it whose depths are on another datum than it says.
     pub unconverted: Vec<String>,
+    #[serde(default)]
+    pub notices: Vec<Remark>,
+    /// The number of the build that last changed its dataset, and what that changed.
+    #[serde(default)]
+    pub round: u64,
+    #[serde(default)]
+    pub changes: Vec<Change>,
+    /// What format 1 had for a basis. It only tells that a cell is of that format.
+    #[serde(default, rename = "inputs", skip_serializing)]
+    pub format_1_inputs: Option<String>,
+}
+
+impl CellState {
+    /// Its edition, unless that is cancelled.
+    pub fn current(&self) -> Option<&Edition> {
+        self.edition.as_ref().filter(|_| !self.cancelled)
+    }
+
+    /// Whether a run stopped while it was replacing the dataset.
+    pub fn is_half_made(&self) -> bool {
+        self.current().is_some() && self.stamp.is_empty()
+    }
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -42,14 +86,15 @@ pub struct Edition {
     /// Only where its date may not tell it from the last edition or cancellation.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub issue_time: Option<String>,
-    /// A digest of its grid, values and records.
+    /// A digest of its grid, values and records. Empty if it was restored from a set, which does not tell.
     pub content: String,
     /// Of the file.
     pub sha256: String,
+    /// 0 if it is not known, nor then are the bounds.
     pub epsg: u32,
     pub bounds: Bounds,
     /// Round the grid, in longitude and latitude.
-    pub outline: Vec<(f64, f64)>,
+    pub outline: Ring,
     pub nodes: u64,
 }
 
@@ -59,22 +104,17 @@ impl Edition {
     }
 }
 
-/// The SHA-256 of some bytes, in hexadecimal.
-pub fn digest(bytes: impl AsRef<[u8]>) -> String {
-    hex::encode(Sha256::digest(bytes))
-}
-
-/// Text that changes whenever a file does, even if its time is then set back.
-pub fn stamp(path: &Path) -> String {
-    let of = |file: fs::Metadata| {
-        format!("{} {}.{} {}.{}", file.len(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec())
-    };
-    path.metadata().map(of).unwrap_or_default()
+/// A notice as it was drawn: not yet accepted, nor under its survey's name.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Remark {
+    /// The key of the survey that it is about.
+    pub survey: Option<String>,
+    pub notice: Notice,
 }
 
 pub struct State {
     pub output: PathBuf,
-    folder: PathBuf,
+    hidden: PathBuf,
     /// `None` for a state that is only read.
     lock: Option<File>,
 }
@@ -87,97 +127,149 @@ pub enum Access {
     Alone,
 }
 
+/// Whether a build writes the file of this name in its folder. Its datasets' names have these prefixes.
+pub fn is_written_by_build(name: &Path, prefixes: &[String]) -> bool {
+    let text = name.to_string_lossy();
+    let is_dataset = text.ends_with(".H5") && prefixes.iter().any(|prefix| text.starts_with(prefix));
+    is_dataset || name.starts_with(CANCELLED) || [INDEX, DEEPER, CHANGES, "report.html"].contains(&&*text)
+}
+
 fn open_lock(path: &Path) -> Result<File> {
     File::options().read(true).append(true).create(true).open(path).map_err(Error::io(path))
 }
 
 impl State {
     pub fn open(output: &Path, access: Access) -> Result<Self> {
-        let mut state = Self { output: output.into(), folder: output.join(".leadline"), lock: None };
-        let version = state.folder.join("format");
-        let lock = state.folder.join("lock");
-        let found = fs::read_to_string(&version).ok();
-        if found.as_ref().is_some_and(|found| found.trim() != FORMAT) {
-            return Err(Error::file(&version, format!("this release knows only format {FORMAT} of a build's state")));
+        let mut state = Self { output: output.into(), hidden: output.join(FOLDER), lock: None };
+        let version = state.path("format");
+        let is_known = |found: String| found.trim().parse().is_ok_and(|format: u32| (1..=FORMAT).contains(&format));
+        if fs::read_to_string(&version).is_ok_and(|found| !is_known(found)) {
+            return Err(Error::file(
+                &version,
+                format!("this release knows a build's state only up to format {FORMAT}"),
+            ));
         }
         if access == Access::ReadOnly {
             return Ok(state);
         }
-        ["cells", "sources"]
-            .into_iter()
-            .try_for_each(|part| fs::create_dir_all(state.folder.join(part)))
-            .map_err(Error::io(output))?;
-        let file = state.lock.insert(open_lock(&lock)?);
-        match if access == Access::Alone { file.try_lock() } else { file.try_lock_shared() } {
+
+        for part in ["cells", "sources", "issued"] {
+            fs::create_dir_all(state.path(part)).map_err(Error::io(output))?;
+        }
+        let lock = open_lock(&state.path("lock"))?;
+        match if access == Access::Alone { lock.try_lock() } else { lock.try_lock_shared() } {
             Err(TryLockError::WouldBlock) => {
-                return Err(Error::file(output, "another build is running there; wait for it"));
+                return Err(Error::file(output, "another build is running there, or is being packaged; wait for it"));
             }
-            Err(TryLockError::Error(error)) => return Err(Error::io(&lock)(error)),
-            Ok(()) => {}
+            Err(TryLockError::Error(error)) => return Err(Error::io(&state.path("lock"))(error)),
+            Ok(()) => state.lock = Some(lock),
         }
-        if found.is_none() {
-            write_if_changed(&version, format!("{FORMAT}\n").as_bytes())?;
-        }
+        write_if_changed(&version, format!("{FORMAT}\n").as_bytes())?;
         Ok(state)
     }
 
     pub fn is_build(output: &Path) -> bool {
-        output.join(".leadline/format").is_file()
+        output.join(FOLDER).join("format").is_file()
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        self.lock.is_none()
+    }
+
+    /// A file of the state.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.hidden.join(name)
     }
 
     pub fn dataset(&self, name: &str) -> PathBuf {
-        self.output.join(format!("{name}.H5"))
+        self.output.join(dataset_name(name))
     }
 
     /// Where a cancelled dataset is kept.
     pub fn withdrawn(&self, name: &str) -> PathBuf {
-        self.output.join(format!("cancelled/{name}.H5"))
+        self.output.join(CANCELLED).join(dataset_name(name))
+    }
+
+    /// From now until [`finish`](Self::finish), nothing here may be signed.
+    pub fn begin(&self) -> Result<()> {
+        if self.is_read_only() {
+            return Ok(());
+        }
+        write_if_changed(&self.path(UNFINISHED), b"")
+    }
+
+    pub fn finish(&self) -> Result<()> {
+        fs::remove_file(self.path(UNFINISHED)).map_err(Error::io(&self.path(UNFINISHED)))
+    }
+
+    pub fn is_finished(&self) -> bool {
+        !self.path(UNFINISHED).exists()
     }
 
     /// Waits until no other shard is changing a cell. The lock lasts as long as the file.
     pub fn commit_lock(&self) -> Result<File> {
-        let path = self.folder.join("commit.lock");
-        let file = open_lock(&self.folder.join("commit.lock"))?;
+        let path = self.path("commit.lock");
+        let file = open_lock(&path)?;
         file.lock().map_err(Error::io(&path))?;
         Ok(file)
     }
 
     pub fn source_lock(&self, key: &str) -> Result<File> {
-        open_lock(&self.folder.join(format!("sources/{key}.lock")))
+        open_lock(&self.path(&format!("sources/{key}.lock")))
     }
 
-    /// A footprint is only a cache, so one that cannot be read is found again.
+    /// What is kept of sources is only a cache, so what cannot be read is found again.
     pub fn source<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
-        serde_json::from_slice(&fs::read(self.folder.join(format!("sources/{key}.json"))).ok()?).ok()
+        self.read(&format!("sources/{key}.json")).ok()?
     }
 
     pub fn keep_source(&self, key: &str, source: &impl Serialize) -> Result<()> {
-        let path = self.folder.join(format!("sources/{key}.json"));
-        let write = || fs::write(&path, serde_json::to_vec(source)?);
-        self.lock.iter().try_for_each(|_| write()).map_err(Error::io(&path))
+        if self.is_read_only() {
+            return Ok(());
+        }
+        let path = self.path(&format!("sources/{key}.json"));
+        fs::write(&path, serde_json::json!(source).to_string()).map_err(Error::io(&path))
     }
 
-    pub fn cell(&self, name: &str) -> Result<CellState> {
-        let path = self.folder.join(format!("cells/{name}.json"));
+    /// `None` if there is no such file.
+    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        let path = self.path(name);
         match fs::read(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(CellState::default()),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             found => serde_json::from_slice(&found.map_err(Error::io(&path))?).map_err(|error| {
-                Error::file(&path, format!("is damaged ({error}); restore it, since it holds the edition number"))
+                let advice = "put it back from a copy, or move .leadline away and build with --restore";
+                Error::file(&path, format!("is damaged ({error}); {advice}"))
             }),
         }
     }
 
-    pub fn cells(&self) -> Result<BTreeMap<String, CellState>> {
-        let files = fs::read_dir(self.folder.join("cells")).into_iter().flatten().flatten();
-        let names = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned()));
-        names.map(|name| Ok((name.clone(), self.cell(&name)?))).collect()
+    pub fn keep(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        write_if_changed(&self.path(name), serde_json::json!(value).to_string().as_bytes())
+    }
+
+    /// The names of the JSON files in one of its folders, sorted and without their extension.
+    pub fn names_in(&self, folder: &str) -> Vec<String> {
+        let files = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
+        let mut names: Vec<String> =
+            files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned())).collect();
+        names.sort();
+        names
+    }
+
+    pub fn cell(&self, name: &str) -> Result<CellState> {
+        let mut cell: CellState = self.read(&format!("cells/{name}.json"))?.unwrap_or_default();
+        if cell.format_1_inputs.take().is_some() {
+            cell.unrecorded = cell.edition.as_ref().map(|edition| edition.number);
+        }
+        Ok(cell)
+    }
+
+    pub fn cells(&self) -> Result<Cells> {
+        self.names_in("cells").into_iter().map(|name| self.cell(&name).map(|cell| (name, cell))).collect()
     }
 
     pub fn keep_cell(&self, name: &str, cell: &CellState) -> Result<()> {
-        write_if_changed(
-            &self.folder.join(format!("cells/{name}.json")),
-            serde_json::json!(cell).to_string().as_bytes(),
-        )
+        self.keep(&format!("cells/{name}.json"), cell)
     }
 }
 

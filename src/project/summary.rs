@@ -1,13 +1,25 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
 use serde::Serialize;
 
+use super::change::Change;
+use crate::compile::ChangeKind;
 use crate::model::Notice;
+use crate::system::lossy_if_any;
 
 /// What [`build`](crate::build) did. Datasets are given by their file names.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct BuildSummary {
+    /// The worst place of each kind that this build changed; `changes.geojson` lists them all.
+    pub worst_changes: Vec<Change>,
+    /// How many places of each kind it changed.
+    pub changes: BTreeMap<ChangeKind, usize>,
     /// The cells whose sources or settings have changed. Some may prove empty or unchanged.
     pub planned: Vec<String>,
+    /// Why each of those is due, and why a dataset is newly cancelled. The words are for people, and may change.
+    pub reasons: BTreeMap<String, Vec<String>>,
     /// The datasets written.
     pub written: Vec<String>,
     /// How many stay as they are.
@@ -18,6 +30,9 @@ pub struct BuildSummary {
     pub failed: Vec<Failure>,
     /// The places where a survey replaced a notably shoaler one; `deeper.geojson` lists them.
     pub deeper_places: usize,
+    /// The page that was written.
+    #[serde(serialize_with = "lossy_if_any")]
+    pub report: Option<PathBuf>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
     /// The same as values, with those that are accepted.
@@ -37,9 +52,20 @@ pub struct Failure {
 impl BuildSummary {
     /// Enters a fault, and the dataset that it kept from being made if that is known.
     pub(super) fn fail(&mut self, error: String, dataset: Option<String>) {
-        match self.failed.iter_mut().find(|known| known.error == error) {
-            Some(known) => known.datasets.extend(dataset),
-            None => self.failed.push(Failure { error, datasets: dataset.into_iter().collect() }),
+        let place = self.failed.iter().position(|known| known.error == error).unwrap_or(self.failed.len());
+        if place == self.failed.len() {
+            self.failed.push(Failure { error, datasets: Vec::new() });
+        }
+        let datasets = &mut self.failed[place].datasets;
+        datasets.extend(dataset.filter(|dataset| !datasets.contains(dataset)));
+    }
+
+    /// Enters changes that are sorted with the worst of each kind first.
+    pub(super) fn enter_changes(&mut self, changes: &[Change]) {
+        for &kind in ChangeKind::ALL {
+            let mut alike = changes.iter().filter(|change| change.kind == kind);
+            self.changes.insert(kind, alike.clone().count());
+            self.worst_changes.extend(alike.next().cloned());
         }
     }
 }

@@ -2,19 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
+use leadline_algorithms::{Method, Order};
+
+use super::inputs::{self, OwnFiles};
+use super::polygons::{self, Polygon};
 use super::recipe::Recipe;
-use super::state::stamp;
-use super::tables::{Source, Table};
-use crate::ingest::{self, Listed, ReadOptions};
+use super::stamps::input_stamp;
+use super::tables::{Keys, Source, Table};
+use crate::ingest::{Listed, ReadOptions};
 use crate::model::{Code, Notice, VerticalDatum};
 use crate::options::{GridJob, Gridding, Reduction, RegridJob, Safety, Separation, Target};
 use crate::{Error, Result};
 
 /// The keys that mean something for existing grids, besides those of the quality record.
-const FOR_GRIDS: [&str; 16] = [
+const FOR_GRIDS: &[&str] = &[
     "inputs",
     "accept",
     "priority",
+    "area",
+    "clears",
+    "order",
     "datum",
     "allow-ballpark",
     "method",
@@ -30,12 +37,21 @@ const FOR_GRIDS: [&str; 16] = [
     "separation-uncertainty",
 ];
 
+/// The keys that change nothing in how a file is read.
+const NOT_FOR_READING: &[&str] = &["inputs", "accept", "order", "priority", "area", "clears"];
+
 #[derive(clap::Args)]
 pub struct SurveyKeys {
     #[arg(long)]
     inputs: Vec<String>,
     #[arg(long, default_value_t = 0)]
     priority: i32,
+    #[arg(long)]
+    area: Option<PathBuf>,
+    #[arg(long)]
+    clears: Option<PathBuf>,
+    #[arg(long)]
+    order: Option<Order>,
     #[arg(long)]
     datum: Option<VerticalDatum>,
     #[arg(long)]
@@ -62,9 +78,17 @@ pub struct SourceFile {
 
 pub struct Survey {
     pub name: String,
-    /// All that its result depends on, besides its inputs.
-    pub settings: String,
+    /// Its name, made unique.
+    pub key: String,
+    /// All the settings and other files that its surface depends on.
+    pub reading: String,
     pub priority: i32,
+    /// The polygons that limit it, if any do.
+    pub area: Option<Vec<Polygon>>,
+    /// Those within which it removes older data.
+    pub clears: Vec<Polygon>,
+    /// What the report checks it against.
+    pub order: Option<Order>,
     /// The codes of the notices that are settled for it.
     pub accept: Vec<Code>,
     pub files: Vec<SourceFile>,
@@ -72,53 +96,42 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// `folder` is the project's, and `output` the build's.
-    pub fn new(table: &Table, source: Source, folder: &Path, output: &Path) -> Result<Self> {
-        let in_table = |error: Error| source.error(table.offset, error);
-        let in_inputs = |error: Error| source.error(table.offset_of("inputs"), error);
+    /// `folder` is the project's.
+    pub fn new(mut table: Table, source: Source, folder: &Path, own_files: &OwnFiles) -> Result<Self> {
         let keys: SurveyKeys = table.parse(source, "[[survey]]")?;
+        let name = keys.record.survey_id.clone().or(keys.inputs.first().cloned()).unwrap_or_default();
+        let area = keys.area.as_ref().map(|path| folder.join(path));
+        let clears = keys.clears.as_ref().map(|path| folder.join(path));
+
         let mut job = keys.job();
-        anchor_files(&mut job, folder).map_err(in_table)?;
-        let prj = anchor_prj(&mut job, folder);
-        let plan = job.survey_plan().map_err(in_table)?;
+        let mut other_files = anchor_files(&mut job, folder).map_err(|error| source.error(table.offset, error))?;
+        other_files.extend(anchor_prj(&mut job, folder));
 
-        let mut files = list(&keys.inputs, folder).map_err(in_inputs)?;
-        ingest::leave_out(&mut files, plan.other_files().chain([source.path]));
-        if let Ok(output) = output.canonicalize() {
-            files.retain(|file| !file.found || file.path.canonicalize().is_ok_and(|real| !real.starts_with(&output)));
-        }
-
-        let name = job.survey.survey_id.clone().unwrap_or_else(|| keys.inputs[0].clone());
-        let shift_grids = job.read.shift_grids.as_slice();
-        let shift_grids =
-            if shift_grids.is_empty() { Vec::new() } else { ingest::list(shift_grids).map_err(in_table)? };
-        let others = plan.other_files().chain(prj.as_deref()).chain(shift_grids.iter().map(|grid| grid.path.as_path()));
-        let stamps: Vec<String> = others.map(stamp).collect();
-        let recipe = if are_grids(&files).map_err(in_inputs)? {
-            check_keys_for_grids(table, source, &name)?;
-            let plan =
-                regrid_job(&job).mosaic_plan().map_err(|error| source.error(table.offset_of("method"), error))?;
-            Recipe::Grids(Box::new(plan))
-        } else if plan.estimation.finds_radius() {
-            // A radius found from the data would depend on which files a cell's batch reads.
-            return Err(source.error(table.offset_of("method"), "in a project this method needs a radius"));
+        let in_inputs = |error: Error| source.error(table.offset_of("inputs"), error);
+        let left_out: Vec<&Path> = other_files.iter().chain(&area).chain(&clears).map(PathBuf::as_path).collect();
+        let files = inputs::list(&keys.inputs, folder, &left_out, own_files).map_err(in_inputs)?;
+        let recipe = if inputs::are_grids(&files, &job.read).map_err(in_inputs)? {
+            grid_recipe(&mut table, source, &job, &name)?
         } else {
-            Recipe::Soundings(Box::new(plan))
+            sounding_recipe(&table, source, &job)?
         };
 
-        let mut decisive = table.clone();
-        decisive.keys.remove("inputs");
-        decisive.keys.remove("accept");
-        let named = |listed: Listed| {
-            let name = listed.path.strip_prefix(folder).unwrap_or(&listed.path).to_string_lossy().into_owned();
-            SourceFile { listed, name }
+        let read_polygons = |key: &str, path: Option<PathBuf>| {
+            path.map(|path| polygons::read(&path))
+                .transpose()
+                .map_err(|error| source.error(table.offset_of(key), error))
         };
+        let stamps: Vec<String> = other_files.iter().map(|path| input_stamp(path)).collect();
         Ok(Self {
+            key: name.clone(),
             name,
-            settings: format!("{}{stamps:?}", decisive.settings()),
+            reading: format!("{}{stamps:?}", table.settings(NOT_FOR_READING)),
             priority: keys.priority,
+            area: read_polygons("area", area)?,
+            clears: read_polygons("clears", clears)?.unwrap_or_default(),
+            order: keys.order,
             accept: keys.accept,
-            files: files.into_iter().map(named).collect(),
+            files: files.into_iter().map(|listed| SourceFile::new(listed, folder)).collect(),
             recipe,
         })
     }
@@ -129,6 +142,13 @@ impl Survey {
         // A survey with no ID is named after its file, which need not be said twice.
         notice.message = notice.message.trim_start_matches(&format!("{}: ", self.name)).into();
         notice.about(&self.name)
+    }
+}
+
+impl SourceFile {
+    fn new(listed: Listed, folder: &Path) -> Self {
+        let name = listed.path.strip_prefix(folder).unwrap_or(&listed.path).to_string_lossy().into_owned();
+        Self { listed, name }
     }
 }
 
@@ -147,8 +167,8 @@ impl SurveyKeys {
     }
 }
 
-/// Takes the files that a job names to be in the project's folder, and refuses one that is not there.
-fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<()> {
+/// Takes the files that a job names to be in the project's folder, and gives them. One that is not there is refused.
+fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<Vec<PathBuf>> {
     let separation = match &mut job.reduction.separation {
         Some(Separation::Grid(path)) => Some(path),
         _ => None,
@@ -161,11 +181,14 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<()> {
         job.safety.designated.as_mut(),
         job.read.shift_grids.as_mut(),
     ];
+
+    let mut anchored = Vec::new();
     for path in named.into_iter().flatten() {
         *path = folder.join(&*path);
         path.metadata().map_err(Error::io(path))?;
+        anchored.push(path.clone());
     }
-    Ok(())
+    Ok(anchored)
 }
 
 /// The same for a CRS that is the name of a file, which it gives.
@@ -175,29 +198,31 @@ fn anchor_prj(job: &mut GridJob, folder: &Path) -> Option<PathBuf> {
     Some(prj)
 }
 
-fn are_grids(files: &[Listed]) -> Result<bool> {
-    // By name too, so that a damaged grid is still taken for one.
-    let is_grid = |file: &Listed| {
-        let extension = file.path.extension().unwrap_or_default().to_ascii_lowercase();
-        ["bag", "tif", "tiff", "h5"].iter().any(|known| extension == *known) || ingest::is_raster(&file.path)
-    };
-    let has_grids = files.iter().any(is_grid);
-    if has_grids && files.iter().any(|file| !is_grid(file) && !file.found) {
-        return Err(Error::usage("a survey is either soundings or grids; make two of it"));
+fn sounding_recipe(table: &Table, source: Source, job: &GridJob) -> Result<Recipe> {
+    let plan = job.survey_plan().map_err(|error| source.error(table.offset, error))?;
+    // A radius found from the data would depend on which files a cell's batch reads.
+    if plan.estimation.finds_radius() {
+        return Err(source.error(table.offset_of("method"), "in a project this method needs a radius"));
     }
-    Ok(has_grids)
+    Ok(Recipe::Soundings(Box::new(plan)))
 }
 
-fn check_keys_for_grids(table: &Table, source: Source, name: &str) -> Result<()> {
-    let record = <crate::model::Survey as clap::Args>::augment_args(clap::Command::new("record"));
-    for (key, entry) in &table.keys {
-        let applies =
-            FOR_GRIDS.contains(&key.as_str()) || record.get_arguments().any(|known| known.get_long() == Some(key));
-        if !applies && entry.values != ["false"] {
-            return Err(source.error(entry.offset, format!("{key} is for soundings, and {name} is a grid")));
-        }
+/// Drops from the table the defaults that are only for soundings.
+fn grid_recipe(table: &mut Table, source: Source, job: &GridJob, name: &str) -> Result<Recipe> {
+    let record = Keys::of::<crate::model::Survey>("");
+    let applies = |key: &str| FOR_GRIDS.contains(&key) || record.has(key);
+    table.keys.retain(|key, entry| applies(key) || !(entry.is_inherited || entry.values == ["false"]));
+    if let Some((key, entry)) = table.keys.iter().find(|(key, _)| !applies(key)) {
+        return Err(source.error(entry.offset, format!("{key} is for soundings, and {name} is a grid")));
     }
-    Ok(())
+
+    let mut job = regrid_job(job);
+    let is_for_grids = RegridJob { method: job.method, ..RegridJob::default() }.mosaic_plan().is_ok();
+    if !is_for_grids && table.keys.get("method").is_some_and(|entry| entry.is_inherited) {
+        job.method = Method::default();
+    }
+    let offset = if is_for_grids { table.offset } else { table.offset_of("method") };
+    Ok(Recipe::Grids(Box::new(job.mosaic_plan().map_err(|error| source.error(offset, error))?)))
 }
 
 /// The same settings for existing grids.
@@ -218,33 +243,5 @@ fn regrid_job(job: &GridJob) -> RegridJob {
         separation_uncertainty: reduction.separation_uncertainty,
         survey: job.survey.clone(),
         ..RegridJob::default()
-    }
-}
-
-/// The files that some names and patterns stand for. One that stands for none is a slip, and would cancel datasets.
-fn list(inputs: &[String], folder: &Path) -> Result<Vec<Listed>> {
-    let mut paths: Vec<PathBuf> = Vec::new();
-    for input in inputs {
-        let plain = folder.join(input);
-        let before = paths.len();
-        if plain.exists() {
-            paths.push(plain);
-            continue;
-        }
-        let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(input);
-        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        for found in glob::glob_with(&pattern.to_string_lossy(), options)
-            .map_err(|error| Error::usage(format!("'{input}': {error}")))?
-        {
-            paths.extend(Some(found.map_err(Error::usage)?).filter(|path| !ingest::is_sidecar(path)));
-        }
-        if paths.len() == before {
-            return Err(Error::usage(format!("no file is named or matches '{input}'")));
-        }
-    }
-    if paths.is_empty() {
-        Err(Error::usage("a survey needs inputs: files, folders or patterns"))
-    } else {
-        ingest::list(&paths)
     }
 }

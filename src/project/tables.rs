@@ -8,27 +8,85 @@ use toml::de::{DeTable, DeValue};
 
 use crate::{Error, Place, Result};
 
+/// A key that differs from a known one by more letters than these is no slip for it.
+const MOST_SLIPS: usize = 2;
+
+/// The keys of one kind of table.
+pub struct Keys {
+    /// As in `[[survey]]`.
+    pub table: &'static str,
+    pub names: Vec<String>,
+}
+
+impl Keys {
+    pub fn of<T: Args>(table: &'static str) -> Self {
+        let command = T::augment_args(Command::new("keys"));
+        Self { table, names: command.get_arguments().filter_map(Arg::get_long).map(String::from).collect() }
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.names.iter().any(|name| name == key)
+    }
+
+    /// The key that another is most likely a slip for, or a part of.
+    fn nearest(&self, key: &str) -> Option<&String> {
+        let slips = |name: &&String| strsim::damerau_levenshtein(key, name);
+        let misspelt = self.names.iter().min_by_key(slips).filter(|name| slips(name) <= MOST_SLIPS.min(key.len() / 3));
+        let has_word = |name: &&String| name.split('-').any(|word| word == key);
+        misspelt.or_else(|| self.names.iter().rev().find(has_word))
+    }
+}
+
+/// A message that was written for the command line, with the keys in place of their flags.
+pub fn in_keys(message: &str, known: &[Keys]) -> String {
+    let mut text = String::new();
+    let mut rest = message;
+    while let Some((before, after)) = rest.split_once("--") {
+        text += before;
+        let length = after.find(|c: char| !(c.is_ascii_lowercase() || c == '-')).unwrap_or(after.len());
+        let (name, after) = after.split_at(length);
+        rest = after;
+
+        let begins_word = text.is_empty() || text.ends_with([' ', '\'', '(']);
+        if !(begins_word && known.iter().any(|keys| keys.has(name))) {
+            text += "--";
+            text += name;
+        } else if text.ends_with('\'') {
+            // The parser quotes a flag with a stand-in for its value.
+            text += name;
+            rest = &after[after.find('\'').unwrap_or(0)..];
+        } else {
+            text += &format!("'{name}'");
+        }
+    }
+    text + rest
+}
+
 /// The text that tables come from, for messages.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub path: &'a Path,
     pub text: &'a str,
+    /// The keys of every kind of table.
+    pub known: &'a [Keys],
 }
 
 impl Source<'_> {
     pub fn error(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
         let line = bytecount::count(&self.text.as_bytes()[..offset.min(self.text.len())], b'\n');
-        Error::at(self.path, Place::Line(line as u64 + 1), cause)
+        Error::at(self.path, Place::Line(line as u64 + 1), in_keys(&cause.to_string(), self.known))
     }
 
-    /// The error for a key that is not among those known.
-    pub fn unknown<'a>(&self, offset: usize, key: &str, table: &str, known: impl Iterator<Item = &'a str>) -> Error {
-        let scored = known.map(|name| (strsim::jaro_winkler(key, name) + f64::from(name.ends_with(key)) / 2.0, name));
-        let advice = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((score, name)) if score > 0.7 => format!("did you mean '{name}'?"),
-            _ => "its keys are the names of the flags".into(),
+    /// The error for a key that is not among a table's.
+    pub fn unknown(&self, offset: usize, key: &str, own: &Keys) -> Error {
+        let advice = if let Some(other) = self.known.iter().find(|keys| keys.has(key)) {
+            format!("it belongs in {}", other.table)
+        } else if let Some(name) = own.nearest(key) {
+            format!("did you mean '{name}'?")
+        } else {
+            format!("its keys are {}", own.names.join(", "))
         };
-        self.error(offset, format!("{table} has no key '{key}'; {advice}"))
+        self.error(offset, format!("{} has no key '{key}'; {advice}", own.table))
     }
 }
 
@@ -38,6 +96,8 @@ pub struct Entry {
     pub offset: usize,
     /// As they would be typed.
     pub values: Vec<String>,
+    /// Whether it comes from `[defaults]`.
+    pub is_inherited: bool,
 }
 
 /// A key as the words of a command line.
@@ -71,15 +131,25 @@ fn typed(value: &DeValue) -> Vec<String> {
 
 impl Table {
     pub fn new(offset: usize, table: &DeTable) -> Self {
-        let keys = table.iter().map(|(key, value)| {
-            (key.get_ref().replace('_', "-"), Entry { offset: key.span().start, values: typed(value.get_ref()) })
-        });
-        Self { offset, keys: keys.collect() }
+        let mut keys = BTreeMap::new();
+        for (key, value) in table {
+            let entry = Entry { offset: key.span().start, values: typed(value.get_ref()), is_inherited: false };
+            keys.insert(key.get_ref().replace('_', "-"), entry);
+        }
+        Self { offset, keys }
     }
 
-    /// Its keys and values, whatever their order and spelling in the file.
-    pub fn settings(&self) -> String {
-        serde_json::json!(self.keys.iter().map(|(key, entry)| (key, &entry.values)).collect::<Vec<_>>()).to_string()
+    /// Takes the keys that it does not set itself.
+    pub fn inherit(&mut self, defaults: &Self) {
+        for (key, entry) in &defaults.keys {
+            self.keys.entry(key.clone()).or_insert_with(|| Entry { is_inherited: true, ..entry.clone() });
+        }
+    }
+
+    /// Its keys and values but for some, whatever their order and spelling in the file.
+    pub fn settings(&self, left_out: &[&str]) -> String {
+        let kept = self.keys.iter().filter(|(key, _)| !left_out.contains(&key.as_str()));
+        serde_json::json!(kept.map(|(key, entry)| (key, &entry.values)).collect::<Vec<_>>()).to_string()
     }
 
     /// Where a key is, or else the table.
@@ -88,32 +158,45 @@ impl Table {
     }
 
     /// The options that its keys give. `name` is the table's, as in `[[survey]]`.
-    pub fn parse<T: Args>(&self, source: Source, name: &str) -> Result<T> {
+    pub fn parse<T: Args>(&self, source: Source, name: &'static str) -> Result<T> {
         let command = T::augment_args(Command::new("project").no_binary_name(true).disable_help_flag(true));
         let mut flags = Vec::new();
-        for (key, Entry { offset, values }) in &self.keys {
+        for (key, entry) in &self.keys {
             let Some(argument) = command.get_arguments().find(|argument| argument.get_long() == Some(key)) else {
-                return Err(source.unknown(*offset, key, name, command.get_arguments().filter_map(Arg::get_long)));
+                return Err(source.unknown(entry.offset, key, &Keys::of::<T>(name)));
             };
-            let words = match (argument.get_action(), &values[..]) {
-                (ArgAction::SetTrue, [value]) if value == "false" => Vec::new(),
-                (ArgAction::SetTrue, [value]) if value == "true" => vec![format!("--{key}")],
-                (ArgAction::SetTrue, _) => return Err(source.error(*offset, format!("{key} must be true or false"))),
-                (ArgAction::Append, _) => values.iter().map(|value| format!("--{key}={value}")).collect(),
-                _ => vec![format!("--{key}={}", values.join(","))],
-            };
-            flags.push(Flag { offset: *offset, words });
+            let words = words(key, &entry.values, argument.get_action())
+                .ok_or_else(|| source.error(entry.offset, format!("{key} must be true or false")))?;
+            flags.push(Flag { offset: entry.offset, words });
         }
 
         let parse = |flags: &[Flag]| {
             T::from_arg_matches(&command.clone().try_get_matches_from(flags.iter().flat_map(|flag| &flag.words))?)
         };
         parse(&flags).map_err(|error: clap::Error| {
-            // The key to blame is the first with which the parsing fails.
-            let culprit =
-                (1..=flags.len()).find_map(|count| Some((flags[count - 1].offset, parse(&flags[..count]).err()?)));
-            let (offset, error) = culprit.unwrap_or((self.offset, error));
-            source.error(offset, error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+            // The key to blame is the first with which the parsing fails in this way.
+            let fails_alike =
+                |count: &usize| parse(&flags[..*count]).is_err_and(|early| complaint(&early) == complaint(&error));
+            let culprit = (1..=flags.len()).find(fails_alike);
+            source.error(culprit.map_or(self.offset, |count| flags[count - 1].offset), complaint(&error))
         })
     }
+}
+
+/// A key as it would be typed; `None` for a switch that is neither true nor false.
+fn words(key: &str, values: &[String], action: &ArgAction) -> Option<Vec<String>> {
+    match (action, values) {
+        (ArgAction::SetTrue, [value]) if value == "false" => Some(Vec::new()),
+        (ArgAction::SetTrue, [value]) if value == "true" => Some(vec![format!("--{key}")]),
+        (ArgAction::SetTrue, _) => None,
+        (ArgAction::Append, _) => Some(values.iter().map(|value| format!("--{key}={value}")).collect()),
+        _ => Some(vec![format!("--{key}={}", values.join(","))]),
+    }
+}
+
+/// The parser's message, without its advice on usage.
+fn complaint(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let lines: Vec<&str> = text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
+    lines.join(" ").trim_start_matches("error: ").replace("the argument '", "the key '")
 }

@@ -3,10 +3,9 @@
 //! No water may fall between two zones, and an ECDIS allows them to overlap by only one cell (S-158:98, 98_3001). So a
 //! zone keeps each cell that reaches west of its eastern meridian, and its neighbour each that those do not cover.
 
-use super::polygons::Ring;
 use crate::Result;
 use crate::geodesy::Transformers;
-use crate::model::{Bounds, Lattice, ProductCrs};
+use crate::model::{Bounds, Lattice, ProductCrs, Ring};
 
 /// How far a cell reaches from its node along the axes of the next zone, in cells. The zones are up to 6° askew.
 const REACH: f64 = 0.56;

@@ -26,7 +26,7 @@ pub fn section(heading: &str, parts: impl IntoIterator<Item = Markup>) -> Markup
 /// A table, with no row of headings if there are none.
 pub fn table<R: IntoIterator<Item = String>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> Markup {
     let cell = |text: String| match text.as_str() {
-        "pass" | "FAIL" => Markup::element("td", &[("class", &text)], [Markup::text(&text)]),
+        "pass" | "FAIL" | "doubt" => Markup::element("td", &[("class", &text)], [Markup::text(&text)]),
         _ => Markup::leaf("td", text),
     };
     let head =

@@ -16,6 +16,11 @@ pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Res
     serializer.serialize_str(&path.to_string_lossy())
 }
 
+/// The same for a path that may be absent.
+pub fn lossy_if_any<S: serde::Serializer>(path: &Option<std::path::PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&path.as_deref().map(std::path::Path::to_string_lossy), serializer)
+}
+
 /// The fixed-size field at an offset that the caller has checked.
 #[inline(always)]
 pub fn field<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {

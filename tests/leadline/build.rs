@@ -2,19 +2,8 @@
 
 use std::collections::BTreeMap;
 
+pub use crate::support::office::{patch, project, survey};
 use crate::support::*;
-
-pub fn project(product: &str, surveys: &str) -> String {
-    format!("format = 1\n[producer]\nproducer-code = 'XX00'\nagency = 'Test'\n[[product]]\n{product}\n{surveys}")
-}
-
-pub fn survey(name: &str, keys: &str) -> String {
-    format!("[[survey]]\nsurvey-id = '{name}'\ninputs = '{name}*'\ncrs = 32619\ndatum = 'MLLW'\n{keys}\n")
-}
-
-pub fn patch(desk: &Desk, name: &str, columns: std::ops::Range<i32>, rows: std::ops::Range<i32>, depth: f64) {
-    desk.write(name, xyz(squares(columns, rows).map(|(x, y)| (x, y, depth))));
-}
 
 fn datasets(desk: &Desk, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let names = desk.names(folder).into_iter().filter(|name| name.ends_with(".H5") || name.ends_with(".geojson"));
@@ -68,11 +57,12 @@ fn each_rule_picks_the_winner_worked_out_by_hand() {
     let desk = Desk::new();
     let surveys = three_surveys(&desk);
     // In 2026, OLD scores 100 x exp(-0.022 x 11.4) = 77.8, NEW 80 x exp(-0.022 x 2.4) = 75.9 and LIDAR 70.
-    // At 25 m east lie all three, at 35 OLD and NEW, at 5 OLD and LIDAR. LIDAR is shoalest but on another datum.
+    // At 25 m east lie all three, at 35 OLD and NEW, at 5 OLD and LIDAR. LIDAR is shoalest and newest, so that only
+    // priority deepens it.
     let rules = [
-        ("quality", ["OLD", "OLD", "OLD"]),
+        ("quality", ["LIDAR", "OLD", "LIDAR"]),
         ("newest", ["LIDAR", "NEW", "LIDAR"]),
-        ("shoalest", ["OLD", "OLD", "OLD"]),
+        ("shoalest", ["LIDAR", "OLD", "LIDAR"]),
         ("priority", ["NEW", "NEW", "OLD"]),
     ];
     for (rule, winners) in rules {
@@ -96,7 +86,7 @@ fn each_rule_picks_the_winner_worked_out_by_hand() {
     }
     let deeper: Value = serde_json::from_slice(&desk.read("whole-priority/deeper.geojson")).unwrap();
     let place = &deeper["features"][0]["properties"];
-    assert_eq!(json!([place["nodes"], place["winner"], place["replaced_depth"]]), json!([200, "NEW", 10.0]));
+    assert_eq!(json!([place["nodes"], place["winner"], place["replaced"]]), json!([400, "NEW", "LIDAR"]));
     let ten_years_on = project("resolution = 1", &surveys.replace("2015-01-01", "2013-01-01"));
     desk.write("p.toml", ten_years_on);
     desk.run("build p.toml -o aged");
@@ -131,19 +121,6 @@ fn gdal_reads_every_field_of_two_sources_with_and_without_uncertainty() {
         json!([values["bands"][0][63], values["bands"][1][63], values["bands"][1][56]]),
         json!([11.0, null, f64::from(0.3f32)])
     );
-}
-
-#[test]
-fn measured_cells_beat_interpolated_ones() {
-    let desk = Desk::new();
-    desk.write("NEW.csv", xyz(squares(0..5, 0..5).filter(|place| *place != (2.5, 2.5)).map(|(x, y)| (x, y, 9.0))));
-    patch(&desk, "OLD.csv", 2..3, 2..3, 9.5);
-    desk.write(
-        "p.toml",
-        project("resolution = 1\nsupersession = 'shoalest'", &(survey("NEW", "fill-gaps = 2") + &survey("OLD", ""))),
-    );
-    desk.run("build p.toml -o out");
-    assert_eq!(mosaic(&desk, "out")[&(2, 2)].1, "OLD");
 }
 
 #[test]
@@ -239,8 +216,8 @@ fn a_second_build_in_one_folder_is_refused() {
     lock.lock().unwrap();
     desk.refuse("build p.toml -o out", 1, &["another build"]);
     desk.refuse("build p.toml -o out --shard 1/2", 1, &["another build"]);
-    desk.write("out/.leadline/format", "2");
-    desk.refuse("build p.toml -o out", 1, &["format 1"]);
+    desk.write("out/.leadline/format", "3");
+    desk.refuse("build p.toml -o out", 1, &["format 2"]);
 }
 
 #[test]

@@ -66,10 +66,6 @@ fn of_set(desk: &Desk, set: &str, element: &str) -> Vec<String> {
     texts(desk, &format!("{set}/S100_ROOT/CATALOG.XML"), element)
 }
 
-pub fn codes(summary: &Value) -> Vec<&str> {
-    summary["notices"].as_array().unwrap().iter().map(|notice| notice["code"].as_str().unwrap()).collect()
-}
-
 /// Each entry's purpose and edition.
 pub fn entries(summary: &Value) -> Vec<String> {
     let entry = |entry: &Value| format!("{} {}", entry["purpose"].as_str().unwrap(), entry["edition"]);

@@ -29,10 +29,6 @@ fn desk_with_a_stray_fix() -> Desk {
     desk
 }
 
-fn codes(summary: &Value) -> Vec<&str> {
-    summary["notices"].as_array().unwrap().iter().map(|notice| notice["code"].as_str().unwrap()).collect()
-}
-
 #[test]
 fn a_notice_has_a_code_a_severity_and_its_file() {
     let desk = Desk::new();

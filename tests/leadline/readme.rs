@@ -36,6 +36,19 @@ fn the_sample_project_builds_valid_datasets() {
 }
 
 #[test]
+fn the_sample_project_shows_its_wreck_and_its_rocks_at_both_scales() {
+    let desk = in_checkout();
+    desk.run("build sample_surveys/project.toml -o out --issue-date 20260701");
+    let chart = office::Chart::read(&desk, "out");
+
+    // As `simulate --truth` gives them. Soundings scatter about a top by a few decimetres.
+    for (x, y, least) in [(25.0, 25.0, 12.5), (5.5, 8.6, 17.95), (19.6, 10.3, 18.89), (6.3, 24.0, 17.16)] {
+        let nodes = chart.nodes_at(office::degrees(x, y));
+        assert!(nodes.len() == 2 && nodes.iter().all(|node| node.depth < least + 0.4), "{x}, {y}: {nodes:?}");
+    }
+}
+
+#[test]
 fn completions_and_manual_pages_know_every_command() {
     let desk = Desk::new();
     assert!(desk.succeed("leadline completions bash > a.bash; bash -n a.bash; cat a.bash").contains("--keep-shoals"));

@@ -30,7 +30,7 @@ fn far_soundings_and_future_dates_are_told_of() {
     let desk = Desk::new();
     patch(&desk, "A1.csv", 0..15, 0..15, 10.0);
     patch(&desk, "A2.csv", 3000..3001, 0..1, 1.5);
-    patch(&desk, "list.csv", 500..501, 0..1, 2.0);
+    patch(&desk, "list.csv", 1500..1501, 0..1, 2.0);
     plan(&desk, "designated = 'list.csv'\nend-date = 2202-01-01");
     let warnings = &desk.run(BUILD)["warnings"];
     assert!(

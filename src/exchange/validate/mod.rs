@@ -5,6 +5,7 @@ mod general;
 mod history;
 mod licences;
 mod metadata;
+mod portfolio;
 mod resource;
 mod rules;
 mod schema;
@@ -22,6 +23,7 @@ use super::certificates::Certificate;
 use super::issued::Issued;
 use super::store::{CATALOGUE, Store};
 use crate::model::{Defect, Defects, Notice, Severity};
+use crate::project::Portfolio;
 use crate::{Error, Result, s102};
 
 /// Everything that [`validate`] needs.
@@ -29,7 +31,7 @@ use crate::{Error, Result, s102};
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct ValidateJob {
-    /// An S-102 dataset, or an exchange set as a folder or a ZIP archive
+    /// An S-102 dataset, a portfolio's folder, or an exchange set as a folder or a ZIP archive
     #[arg(value_name = "PATH")]
     pub path: PathBuf,
     /// A root certificate that the signers must descend from
@@ -66,10 +68,18 @@ pub struct Validation {
     pub notices: Vec<Notice>,
 }
 
-/// Checks a dataset or an exchange set. Whatever is wrong with it is a finding, not an error.
+/// Checks a dataset, a portfolio or an exchange set. Whatever is wrong with it is a finding, not an error.
 pub fn validate(job: &ValidateJob) -> Result<Validation> {
     let mut defects = Defects::default();
-    let mut validation = if is_set(&job.path)? { of_set(job, &mut defects)? } else { of_dataset(job, &mut defects)? };
+    let mut validation = if let Some(portfolio) = Portfolio::read(&job.path)? {
+        job.refuse_flags_of_a_set()?;
+        let datasets = portfolio::check(&portfolio, &mut defects)?;
+        Validation { datasets, notices: portfolio.doubts()?, ..Validation::default() }
+    } else if is_set(&job.path)? {
+        of_set(job, &mut defects)?
+    } else {
+        of_dataset(job, &mut defects)?
+    };
 
     defects.all.sort_by_key(|defect| defect.severity);
     validation.valid = defects.all.iter().all(|defect| defect.severity != Severity::Error);
@@ -87,11 +97,7 @@ fn is_set(path: &Path) -> Result<bool> {
 }
 
 fn of_dataset(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
-    if !job.trust.is_empty() || job.keys.is_some() || !job.since.is_empty() {
-        return Err(Error::usage(
-            "--trust, --keys and --since are for an exchange set; a dataset alone has no signature",
-        ));
-    }
+    job.refuse_flags_of_a_set()?;
     let name = job.path.file_name().unwrap_or_default().to_string_lossy();
     defects.file = name.to_string();
     s102::validate(&job.path, &name, defects);
@@ -120,6 +126,15 @@ fn of_set(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
 }
 
 impl ValidateJob {
+    fn refuse_flags_of_a_set(&self) -> Result<()> {
+        if !self.trust.is_empty() || self.keys.is_some() || !self.since.is_empty() {
+            return Err(Error::usage(
+                "--trust, --keys and --since are for an exchange set; a dataset alone has no signature",
+            ));
+        }
+        Ok(())
+    }
+
     fn means(&self) -> Result<Means> {
         let mut roots = Vec::new();
         for path in &self.trust {

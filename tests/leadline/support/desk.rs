@@ -104,6 +104,11 @@ impl Desk {
     }
 }
 
+/// The codes of a summary's notices.
+pub fn codes(summary: &Value) -> Vec<&str> {
+    summary["notices"].as_array().unwrap().iter().map(|notice| notice["code"].as_str().unwrap()).collect()
+}
+
 /// Whether any text in a JSON value has these words.
 pub fn mentions(value: &Value, words: &str) -> bool {
     value.to_string().contains(words)

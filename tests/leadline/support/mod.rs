@@ -3,15 +3,18 @@ mod desk;
 pub mod gsf;
 pub mod imports;
 mod judges;
+pub mod office;
 pub mod safety;
 #[path = "../../common/shared.rs"]
 mod shared;
+mod ship;
 mod surveys;
 
-pub use dataset::Dataset;
-pub use desk::{Desk, mentions};
+pub use dataset::{Dataset, Node};
+pub use desk::{Desk, codes, mentions};
 pub use serde_json::{Value, json};
 pub use shared::shared_data;
+pub use ship::Ship;
 pub use surveys::Listed;
 
 /// The flags that most made-up surveys need.

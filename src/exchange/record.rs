@@ -1,0 +1,164 @@
+//! What builds remember of the sets that were made from them.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::entry::Entry;
+use super::issued::{Issued, read_catalogue};
+use crate::model::{Code, Notice};
+use crate::options::BuildJob;
+use crate::project::{IssuedSet, Portfolio, Restoration, Word};
+use crate::{Error, Result};
+
+/// A set's catalogue, and where the set is.
+pub struct Catalogue {
+    pub set: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+impl Catalogue {
+    pub fn of_sets(sets: &[PathBuf]) -> Result<Vec<Self>> {
+        sets.iter().map(|set| Ok(Self { set: set.clone(), bytes: read_catalogue(set)? })).collect()
+    }
+
+    fn words(&self) -> Result<BTreeMap<String, Word>> {
+        let mut issued = Issued::default();
+        issued.add_catalogue(&self.bytes, &self.set)?;
+        Ok(issued.datasets().map(|entry| (cell_name(&entry.name).into(), word(entry))).collect())
+    }
+}
+
+fn cell_name(dataset: &str) -> &str {
+    dataset.strip_suffix(".H5").unwrap_or(dataset)
+}
+
+fn word(entry: &Entry) -> Word {
+    Word {
+        edition: entry.edition,
+        issue_date: entry.issue.date.to_string(),
+        issue_time: entry.issue.time.map(|time| time.to_string()),
+        sha256: entry.sha256.clone().unwrap_or_default(),
+        cancelled: entry.is_cancellation(),
+        countersigned: entry.countersignature.is_some(),
+    }
+}
+
+/// A set's place, as a later run in another folder can find it.
+fn place(set: &Path) -> String {
+    set.canonicalize().unwrap_or_else(|_| set.into()).to_string_lossy().into_owned()
+}
+
+/// What is known of the earlier sets.
+#[derive(Default)]
+pub struct History {
+    /// What the new set's recipients are said to have been sent.
+    pub sent: Issued,
+    /// The same with the recorded sets that came before the last of those, which they probably have too.
+    pub implied: Issued,
+    /// All that the builds have issued to anyone.
+    pub recorded: Issued,
+    pub notices: Vec<Notice>,
+}
+
+impl History {
+    /// With `all_were_sent`, the recipients have every recorded set besides those that are `given`.
+    pub fn new(portfolios: &[Portfolio], given: &[Catalogue], all_were_sent: bool) -> Result<Self> {
+        let mut history = Self::default();
+        let is_given = |set: &IssuedSet| given.iter().any(|one| set.has_catalogue(&one.bytes));
+        for portfolio in portfolios {
+            let last_given = portfolio.sets.iter().rposition(is_given).filter(|_| !all_were_sent);
+            for (number, set) in portfolio.sets.iter().enumerate() {
+                let bytes = portfolio.catalogue(set)?;
+                // A set that only repeats an edition is not what gave it to the ships.
+                let add_to = |issued: &mut Issued| {
+                    issued.add_entries(&bytes, portfolio.folder(), |name| set.news.contains_key(cell_name(name)))
+                };
+                add_to(&mut history.recorded)?;
+                if last_given.is_none_or(|last| number <= last) {
+                    add_to(&mut history.implied)?;
+                }
+                if all_were_sent {
+                    add_to(&mut history.sent)?;
+                }
+            }
+        }
+        for one in given {
+            history.sent.add_catalogue(&one.bytes, &one.set)?;
+            history.implied.add_catalogue(&one.bytes, &one.set)?;
+        }
+
+        if !given.is_empty() {
+            let sets = portfolios.iter().flat_map(|portfolio| &portfolio.sets);
+            history.notices.extend(left_out(sets, &history.sent));
+        }
+        Ok(history)
+    }
+}
+
+/// A notice for the recorded sets that said more than the recipients are said to know.
+fn left_out<'a>(sets: impl Iterator<Item = &'a IssuedSet>, sent: &Issued) -> Option<Notice> {
+    let is_known = |(name, word): (&String, &Word)| {
+        let entry = sent.get(&format!("{name}.H5"));
+        entry.is_some_and(|entry| (entry.edition, entry.is_cancellation()) >= (word.edition, word.cancelled))
+    };
+    let places: Vec<&str> = sets.filter(|set| !set.news.iter().all(is_known)).map(|set| set.set.as_str()).collect();
+    let first = places.first()?;
+    let others = if places.len() > 1 { format!(" and {} more", places.len() - 1) } else { String::new() };
+    let message = format!(
+        "the build's record has the set {first}{others}, which --since leaves out, so this set may repeat what was \
+         sent; --changes goes by the whole record"
+    );
+    Some(Notice::new(Code::SET_LEFT_OUT, message))
+}
+
+/// What a user should know of the record before a set goes to `output`.
+pub fn notices(portfolios: &[Portfolio], output: &Path, only_changes: bool) -> Result<Vec<Notice>> {
+    let mut notices = Vec::new();
+    for portfolio in portfolios {
+        notices.extend(portfolio.doubts()?);
+        if portfolio.is_read_only() {
+            if only_changes {
+                return Err(Error::file(portfolio.folder(), "cannot be written to, and --changes must record its set"));
+            }
+            let message = "cannot be written to, so this set is not in its record";
+            notices.push(Notice::new(Code::SET_NOT_RECORDED, message).in_file(portfolio.folder()));
+        }
+
+        let is_replaced = |set: &IssuedSet| read_catalogue(output).is_ok_and(|bytes| set.has_catalogue(&bytes));
+        if only_changes && portfolio.sets.iter().filter(|set| set.set == place(output)).any(is_replaced) {
+            let message = "holds a set that counts as sent. If it was not, make this one again with --since and those \
+                           that were";
+            notices.push(Notice::new(Code::SET_REPLACED, message).in_file(output));
+        }
+    }
+    Ok(notices)
+}
+
+/// Enters sets in the records of the builds whose datasets they hold.
+pub fn note<'a>(portfolios: &mut [Portfolio], sets: impl Iterator<Item = &'a Catalogue>) -> Result<()> {
+    for set in sets {
+        let words = set.words()?;
+        for portfolio in portfolios.iter_mut().filter(|portfolio| !portfolio.is_read_only()) {
+            portfolio.note(place(&set.set), &set.bytes, words.clone())?;
+        }
+    }
+    Ok(())
+}
+
+/// Makes the state of a build's folder again from the sets that were issued from it, in any order.
+///
+/// The next [`build`](crate::build) then keeps each dataset that is as it was issued, and gives the others their next
+/// editions.
+pub fn restore_state(job: &BuildJob, sets: &[PathBuf]) -> Result<()> {
+    let mut said = Vec::new();
+    for catalogue in Catalogue::of_sets(sets)? {
+        said.push((catalogue.words()?, catalogue));
+    }
+    said.sort_by_key(|(words, _)| words.values().map(|word| word.issue_date.clone()).max());
+
+    let mut restoration = Restoration::begin(job)?;
+    for (words, catalogue) in said {
+        restoration.add(&catalogue.set, place(&catalogue.set), &catalogue.bytes, words)?;
+    }
+    restoration.finish()
+}

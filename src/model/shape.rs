@@ -1,0 +1,157 @@
+//! Polygons in a plane, and the soundings that they let through.
+
+use super::batch::{Batch, Reason};
+use super::bounds::Bounds;
+
+/// Points in order. The last joins the first.
+pub type Ring = Vec<(f64, f64)>;
+
+/// A shape has about one band for so many edges, which keeps both the index and each search short.
+const EDGES_A_BAND: usize = 4;
+
+/// An edge, from its southern end to its northern.
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    low: (f64, f64),
+    high: (f64, f64),
+}
+
+impl Edge {
+    fn x_at(&self, y: f64) -> f64 {
+        self.low.0 + (y - self.low.1) / (self.high.1 - self.low.1) * (self.high.0 - self.low.0)
+    }
+
+    fn enters(&self, bounds: Bounds) -> bool {
+        if self.high.1 < bounds.south || self.low.1 > bounds.north {
+            return false;
+        }
+        let from = if self.low.1 < bounds.south { self.x_at(bounds.south) } else { self.low.0 };
+        let to = if self.high.1 > bounds.north { self.x_at(bounds.north) } else { self.high.0 };
+        from.min(to) <= bounds.east && from.max(to) >= bounds.west
+    }
+}
+
+/// How much of a rectangle lies in a shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Overlap {
+    None,
+    Part,
+    Whole,
+}
+
+/// The places that an odd number of some rings surround.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub bounds: Bounds,
+    /// The edges that pass through each of some equal bands, from south to north.
+    bands: Vec<Vec<Edge>>,
+}
+
+impl Shape {
+    /// `None` if the rings have no point, or one that is no place.
+    pub fn new(rings: &[Ring]) -> Option<Self> {
+        let points = || rings.iter().flatten().copied();
+        let bounds = Bounds::round(points()).filter(|_| points().all(|(x, y)| (x + y).is_finite()))?;
+
+        let mut shape = Self { bounds, bands: vec![Vec::new(); points().count().div_ceil(EDGES_A_BAND)] };
+        for ring in rings {
+            for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+                let edge = if from.1 < to.1 { Edge { low: from, high: to } } else { Edge { low: to, high: from } };
+                for band in shape.band(edge.low.1)..=shape.band(edge.high.1) {
+                    shape.bands[band].push(edge);
+                }
+            }
+        }
+        Some(shape)
+    }
+
+    fn band(&self, y: f64) -> usize {
+        let share = (y - self.bounds.south) / (self.bounds.north - self.bounds.south);
+        ((share * self.bands.len() as f64) as usize).min(self.bands.len() - 1)
+    }
+
+    /// A shape owns its west and south edges, so two that share an edge never both hold a place.
+    pub fn holds(&self, (x, y): (f64, f64)) -> bool {
+        if !self.bounds.meets(Bounds::new(x, y, x, y)) {
+            return false;
+        }
+        let is_crossed = |edge: &&Edge| edge.low.1 <= y && y < edge.high.1 && edge.x_at(y) <= x;
+        self.bands[self.band(y)].iter().filter(is_crossed).count() % 2 == 1
+    }
+
+    pub fn overlap(&self, bounds: Bounds) -> Overlap {
+        if !self.bounds.meets(bounds) {
+            return Overlap::None;
+        }
+        let bands = &self.bands[self.band(bounds.south)..=self.band(bounds.north)];
+        if bands.iter().flatten().any(|edge| edge.enters(bounds)) {
+            Overlap::Part
+        } else if self.holds(bounds.centre()) {
+            Overlap::Whole
+        } else {
+            Overlap::None
+        }
+    }
+}
+
+/// The places where a survey's depths count, in the product's CRS.
+#[derive(Clone, Debug, Default)]
+pub struct Mask {
+    /// Depths must lie in one of these. `None` sets no limit.
+    pub area: Option<Vec<Shape>>,
+    /// Boxes round stray fixes.
+    pub strays: Vec<Bounds>,
+}
+
+impl Mask {
+    /// Rejects the soundings that do not count.
+    pub fn apply(&self, batch: &mut Batch) {
+        if self.area.is_some() || !self.strays.is_empty() {
+            batch.reject(|batch, index| self.why_not(batch.x[index], batch.y[index]));
+        }
+    }
+
+    fn why_not(&self, x: f64, y: f64) -> Option<Reason> {
+        if self.area.as_ref().is_some_and(|area| !area.iter().any(|shape| shape.holds((x, y)))) {
+            return Some(Reason::OutsideArea);
+        }
+        self.strays.iter().any(|stray| stray.meets(Bounds::new(x, y, x, y))).then_some(Reason::Stray)
+    }
+
+    /// Whether any of a rectangle is within the area.
+    pub fn admits(&self, bounds: Bounds) -> bool {
+        self.area.as_ref().is_none_or(|area| area.iter().any(|shape| shape.overlap(bounds) != Overlap::None))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A right triangle with legs of 10, and a hole from 1 to 3.
+    fn triangle() -> Shape {
+        let outer = vec![(0.0, 0.0), (10.0, 0.0), (0.0, 10.0)];
+        let hole = vec![(1.0, 1.0), (3.0, 1.0), (3.0, 3.0), (1.0, 3.0)];
+        Shape::new(&[outer, hole]).unwrap()
+    }
+
+    #[test]
+    fn holes_are_outside_and_the_west_and_south_edges_inside() {
+        for inside in [(5.0, 4.9), (0.0, 5.0), (5.0, 0.0), (3.0, 2.0)] {
+            assert!(triangle().holds(inside), "{inside:?}");
+        }
+        for outside in [(5.0, 5.0), (2.0, 2.0), (-0.1, 5.0), (0.0, 10.0)] {
+            assert!(!triangle().holds(outside), "{outside:?}");
+        }
+    }
+
+    #[test]
+    fn a_rectangle_is_in_out_or_across() {
+        let overlap = |west, south, east, north| triangle().overlap(Bounds::new(west, south, east, north));
+        assert_eq!(overlap(4.0, 1.0, 5.0, 4.0), Overlap::Whole);
+        assert_eq!(overlap(4.0, 4.0, 7.0, 7.0), Overlap::Part);
+        assert_eq!(overlap(-5.0, -5.0, 20.0, 20.0), Overlap::Part);
+        assert_eq!(overlap(6.0, 6.0, 7.0, 7.0), Overlap::None);
+        assert_eq!(overlap(1.5, 1.5, 2.5, 2.5), Overlap::None);
+    }
+}

@@ -1,0 +1,219 @@
+//! Brings a grid, or a folder of datasets, down to the pixels of a map.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::sources;
+use crate::geodesy::{Crs, Transformers};
+use crate::ingest::{self, ReadOptions};
+use crate::model::{Bounds, Patch, ProductCrs, QualityRecord, Raster, VerticalReference, turn_toward};
+use crate::report::{Canvas, Layer};
+use crate::system::ordered;
+use crate::system::resources::Progress;
+use crate::{Error, Result};
+
+/// Added to the ranks of a coarser product, so that it shows only where no finer one does. No depth spans as much.
+const COARSER: f32 = 16_384.0;
+
+/// A layer on a canvas, and what its legend needs.
+pub struct Painting {
+    pub canvas: Canvas,
+    pub references: Vec<VerticalReference>,
+    pub records: Vec<QualityRecord>,
+}
+
+/// One layer of a grid, with so many pixels along its longer side.
+pub fn paint_grid(raster: &dyn Raster, layer: Layer, side: usize, progress: &Progress) -> Result<Painting> {
+    let description = raster.description();
+    let bounds = (0..raster.pieces()).map(|piece| raster.frame(piece).bounds()).reduce(Bounds::union);
+    let unit = description.crs.as_deref().and_then(Crs::parse).map_or(Some(1.0), |crs| crs.linear_unit);
+    let mut canvas = Canvas::new(bounds.unwrap_or(description.frame.bounds()), description.finest, unit, side);
+
+    let mut done = 0;
+    let paint_piece = |patches: &Vec<Patch>| {
+        for patch in patches {
+            for Dab { index, rank, value } in dabs(patch, layer) {
+                canvas.paint(patch.frame.node(index), patch.frame.step, rank, value);
+            }
+        }
+        done += 1;
+        progress.report("drawing", done, Some(raster.pieces() as u64));
+        Ok(())
+    };
+    ordered::map(0..raster.pieces(), |piece| raster.read(piece), paint_piece)?;
+    Ok(Painting { canvas, references: description.references.clone(), records: description.records.clone() })
+}
+
+/// What a cell of a patch gives its pixel.
+struct Dab {
+    index: usize,
+    /// The lowest takes the pixel: the shoalest cell, or the most uncertain.
+    rank: f32,
+    value: f32,
+}
+
+fn dabs(patch: &Patch, layer: Layer) -> impl Iterator<Item = Dab> {
+    patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()).map(move |(index, &depth)| {
+        let value = match layer {
+            Layer::Uncertainty => patch.uncertainty.get(index).copied().unwrap_or(f32::NAN),
+            Layer::Quality => patch.quality.get(index).map_or(0.0, |id| *id as f32),
+            _ => depth,
+        };
+        Dab { index, rank: if layer == Layer::Uncertainty { -value } else { depth }, value }
+    })
+}
+
+/// The S-102 datasets in a folder itself, by name. A build keeps its cancelled ones in another.
+pub fn datasets_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(folder).map_err(Error::io(folder))?;
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
+        name.starts_with("102") && name.ends_with(".H5")
+    });
+    paths.sort();
+    if paths.is_empty() {
+        return Err(Error::file(folder, "is a folder with no S-102 dataset; name one file, or a portfolio's folder"));
+    }
+    Ok(paths)
+}
+
+/// Some datasets on one map: in their CRS if they share one, and else in degrees.
+pub struct Atlas {
+    sheets: Vec<Sheet>,
+    crs: Crs,
+    /// In degrees, the longitude that all others are kept near.
+    longitude: Option<f64>,
+    transformers: Transformers,
+}
+
+/// A dataset of an atlas. There may be thousands, so none is kept open.
+struct Sheet {
+    path: PathBuf,
+    crs: Crs,
+    /// Its cells' height in metres.
+    resolution: f64,
+}
+
+/// A node on the atlas's map.
+struct Mark {
+    position: (f64, f64),
+    size: (f64, f64),
+    dab: Dab,
+}
+
+impl Atlas {
+    pub fn new(paths: &[PathBuf]) -> Result<Self> {
+        let mut sheets = Vec::new();
+        for path in paths {
+            let raster = sources::open(path, &ReadOptions::default())?;
+            let crs = ingest::raster_crs(path, &*raster, &ReadOptions::default())?;
+            let (_, height) = raster.description().finest;
+            sheets.push(Sheet { path: path.clone(), resolution: height * crs.linear_unit.unwrap_or(111_000.0), crs });
+        }
+        let shared = sheets.first().filter(|first| sheets.iter().all(|sheet| sheet.crs.same_horizontal(&first.crs)));
+        let crs = shared.map_or(ProductCrs::WGS84.into(), |first| first.crs.clone());
+        Ok(Self { sheets, crs, longitude: None, transformers: Transformers::default() })
+    }
+
+    /// Where a longitude and latitude lie on a canvas that it has painted.
+    pub fn place(&mut self, degrees: (f64, f64)) -> Result<Option<(f64, f64)>> {
+        let point = self.transformers.between(&ProductCrs::WGS84.into(), &self.crs)?.point(degrees);
+        Ok(point.map(|(x, y)| (self.kept_near(x), y)))
+    }
+
+    fn kept_near(&mut self, x: f64) -> f64 {
+        if self.crs.is_geographic() { x + turn_toward(x, *self.longitude.get_or_insert(x)) } else { x }
+    }
+
+    /// One layer of all the datasets, as far as they have depths; `None` if they have none.
+    pub fn paint(&mut self, layer: Layer, side: usize, progress: &Progress) -> Result<Option<Painting>> {
+        let Some(canvas) = self.empty_canvas(side)? else { return Ok(None) };
+        let mut painting = Painting { canvas, references: Vec::new(), records: Vec::new() };
+        let mut resolutions: Vec<f64> = self.sheets.iter().map(|sheet| sheet.resolution).collect();
+        resolutions.sort_by(f64::total_cmp);
+        resolutions.dedup();
+
+        for sheet in 0..self.sheets.len() {
+            progress.report("drawing", sheet as u64, Some(self.sheets.len() as u64));
+            let raster = sources::open(&self.sheets[sheet].path, &ReadOptions::default())?;
+            let numbers = painting.enter(&*raster);
+            let tier = resolutions.partition_point(|finer| *finer < self.sheets[sheet].resolution);
+            self.each_node(sheet, &*raster, layer, |Mark { position, size, dab }| {
+                let renumbered = || numbers.get(&(dab.value as u32)).copied().unwrap_or(0);
+                let value = if layer == Layer::Quality { renumbered() as f32 } else { dab.value };
+                painting.canvas.paint(position, size, dab.rank + COARSER * tier as f32, value);
+            })?;
+        }
+        Ok(Some(painting))
+    }
+
+    fn empty_canvas(&mut self, side: usize) -> Result<Option<Canvas>> {
+        let mut bounds: Option<Bounds> = None;
+        let mut finest = (f64::INFINITY, f64::INFINITY);
+        for sheet in 0..self.sheets.len() {
+            let raster = sources::open(&self.sheets[sheet].path, &ReadOptions::default())?;
+            self.each_node(
+                sheet,
+                &*raster,
+                Layer::Depth,
+                |Mark { position: (x, y), size: (width, height), .. }| {
+                    let own = Bounds::new(x - width / 2.0, y - height / 2.0, x + width / 2.0, y + height / 2.0);
+                    bounds = Some(bounds.map_or(own, |all| all.union(own)));
+                    finest = if height < finest.1 { (width, height) } else { finest };
+                },
+            )?;
+        }
+        Ok(bounds.map(|bounds| Canvas::new(bounds, finest, self.crs.linear_unit, side)))
+    }
+
+    fn each_node(
+        &mut self,
+        sheet: usize,
+        raster: &dyn Raster,
+        layer: Layer,
+        mut visit: impl FnMut(Mark),
+    ) -> Result<()> {
+        for piece in 0..raster.pieces() {
+            for patch in raster.read(piece)? {
+                let dabs: Vec<Dab> = dabs(&patch, layer).collect();
+                let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = dabs.iter().map(|dab| patch.frame.node(dab.index)).unzip();
+                let transformer = self.transformers.between(&self.sheets[sheet].crs, &self.crs)?;
+                transformer.apply(&mut xs, &mut ys);
+
+                let corners = patch.frame.part(0, 0, 1, 1).bounds().outline(1);
+                let corners: Vec<_> = corners.into_iter().filter_map(|corner| transformer.point(corner)).collect();
+                let cell = Bounds::round(corners.into_iter().map(|(x, y)| (self.kept_near(x), y)));
+                let Some(size) = cell.map(|cell| (cell.east - cell.west, cell.north - cell.south)) else { continue };
+
+                for (dab, (x, y)) in dabs.into_iter().zip(xs.into_iter().zip(ys)) {
+                    visit(Mark { position: (self.kept_near(x), y), size, dab });
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Painting {
+    /// Takes in a dataset's datums and records. Gives each record's ID with the one that its survey has here.
+    fn enter(&mut self, raster: &dyn Raster) -> BTreeMap<u32, u32> {
+        for reference in &raster.description().references {
+            if !self.references.contains(reference) {
+                self.references.push(reference.clone());
+            }
+        }
+
+        let mut numbers = BTreeMap::new();
+        for record in &raster.description().records {
+            let survey_id = record.survey_id.clone().filter(|id| !id.is_empty());
+            let place =
+                self.records.iter().position(|known| known.survey_id == survey_id).unwrap_or(self.records.len());
+            if place == self.records.len() {
+                self.records.push(QualityRecord { id: place as u32 + 1, survey_id, ..QualityRecord::default() });
+            }
+            numbers.insert(record.id, place as u32 + 1);
+        }
+        numbers
+    }
+}
