@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::sources;
 use crate::geodesy::{Crs, Transformers};
 use crate::ingest::{self, ReadOptions};
-use crate::model::{Bounds, Patch, ProductCrs, QualityRecord, Raster, VerticalReference, turn_toward};
+use crate::model::{Bounds, Frame, Patch, ProductCrs, QualityRecord, Raster, VerticalReference, turn_toward};
 use crate::report::{Canvas, Layer};
 use crate::system::ordered;
 use crate::system::resources::Progress;
@@ -26,7 +26,8 @@ pub struct Painting {
 pub fn paint_grid(raster: &dyn Raster, layer: Layer, side: usize, progress: &Progress) -> Result<Painting> {
     let description = raster.description();
     let bounds = (0..raster.pieces()).map(|piece| raster.frame(piece).bounds()).reduce(Bounds::union);
-    let unit = description.crs.as_deref().and_then(Crs::parse).map_or(Some(1.0), |crs| crs.linear_unit);
+    let crs = description.crs.as_deref().and_then(Crs::parse);
+    let unit = crs.map_or((!looks_like_degrees(description.frame)).then_some(1.0), |crs| crs.linear_unit);
     let mut canvas = Canvas::new(bounds.unwrap_or(description.frame.bounds()), description.finest, unit, side);
 
     let mut done = 0;
@@ -216,4 +217,10 @@ impl Painting {
         }
         numbers
     }
+}
+
+/// For the scale bar and the shading of a grid that names no CRS. In metres it would be a patch of tiny cells.
+fn looks_like_degrees(frame: Frame) -> bool {
+    let Bounds { west, south, east, north } = frame.bounds();
+    frame.step.0 < 0.1 && west.abs().max(east.abs()) <= 361.0 && south.abs().max(north.abs()) <= 91.0
 }
