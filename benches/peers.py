@@ -40,7 +40,7 @@ def measure(command: str) -> Figure:
         return Figure(float(output.read()) if command.startswith(PYTHON) else seconds, usage.ru_maxrss / 1024)
 
 
-def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> None:
+def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> dict[str, float]:
     rounds = [{name: measure(command) for name, command in commands.items()} for _ in range(runs)]
     seconds = {name: statistics.median(each[name].seconds for each in rounds) for name in commands}
     for name in commands:
@@ -48,6 +48,7 @@ def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> 
     for one, other in ratios:
         print(f"{one + ' / ' + other:62}{seconds[one] / seconds[other]:6.2f}")
     print(flush=True)
+    return seconds
 
 
 def simulate(leadline: str, flags: str) -> dict[str, float]:
@@ -94,6 +95,21 @@ def dense(leadline: str, runs: int) -> None:
     ratios += [("cube --keep-shoals, LAS", "cube, LAS")]
     ratios += [(f"mean, {variant}", "mean, text") for variant in ("degrees", "shuffled", "one thread")]
     race(commands, ratios, runs)
+
+
+def sonar(leadline: str, runs: int) -> None:
+    """The same 20 million soundings as GSF, .all and .kmall, to 1 m cells; and the time to read each file's bytes."""
+    subprocess.run([sys.executable, HERE / "sonar_files.py"], check=True)
+    os.sync()
+    ours = f"{leadline} grid -o 102XX00A.H5 --resolution 1 --method mean --datum MLLW --assume-reduced --overwrite"
+    endings = ("gsf", "all", "kmall")
+    commands = {f"mean, .{ending}": f"{ours} a.{ending}" for ending in endings}
+    commands |= {f"read, .{ending}": f"dd if=a.{ending} of=/dev/null bs=256k" for ending in endings}
+    seconds = race(commands, [(f"mean, .{ending}", "mean, .gsf") for ending in endings[1:]], runs)
+    for ending in endings[1:]:
+        allowed = 1.5 * seconds["mean, .gsf"] + seconds[f"read, .{ending}"] - seconds["read, .gsf"]
+        label = f"mean, .{ending} / (1.5 times GSF, and the extra bytes)"
+        print(f"{label:62}{seconds[f'mean, .{ending}'] / allowed:6.2f}")
 
 
 def regrid(leadline: str, runs: int) -> None:
@@ -151,7 +167,7 @@ def build(leadline: str, runs: int) -> None:
     race(commands, [("100 cells", "100 cells, again"), ("1000 files", "100 files")], runs)
 
 
-PARTS: dict[str, Callable[[str, int], None]] = {part.__name__: part for part in (dense, regrid, sparse, build)}
+PARTS: dict[str, Callable[[str, int], None]] = {part.__name__: part for part in (dense, sonar, regrid, sparse, build)}
 
 
 def main() -> None:

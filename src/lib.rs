@@ -54,8 +54,8 @@ pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
 pub use model::{
     Assessment, Bounds, Code, Confidence, Date, Defect, DisplayScales, ListSeverity, NavigationPurpose, Notice,
-    NoticeSeverity, Producer, ProductCrs, Range, Reading, Resolution, Severity, Strictness, Survey, Time, Unit,
-    Vertical, VerticalDatum,
+    NoticeSeverity, Producer, ProductCrs, Range, Reading, Resolution, Severity, Strictness, Survey, Time,
+    UncertaintyModel, Unit, Vertical, VerticalDatum, VesselFigure,
 };
 pub use options::{
     BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob,

@@ -44,6 +44,7 @@ mod node;
 mod order;
 mod polynomial;
 mod predicted;
+pub mod propagation;
 mod regions;
 mod setting_error;
 mod settings;

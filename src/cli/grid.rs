@@ -21,6 +21,7 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     }
     words::quality_control(&mut lines, summary.quality_control.as_ref());
     words::readings(&mut lines, &summary.readings, summary.depth_correction);
+    words::uncertainty_model(&mut lines, summary.uncertainty_model.as_ref());
     words::transforms(&mut lines, &summary.transforms);
     console.summary(&summary, &summary.notices, lines)
 }

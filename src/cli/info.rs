@@ -47,6 +47,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     );
     lines.add("uncertainty", info.uncertainty.map_or("none".into(), metres));
     lines.add_all("THU", info.thu.map(metres));
+    words::uncertainty_model(&mut lines, info.uncertainty_model.as_ref());
     lines.add_all("times", info.times.as_ref().map(|times| times.join(" to ")));
     lines.add_all("first soundings", info.first.iter().map(describe));
     let more = info

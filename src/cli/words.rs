@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use leadline::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed};
+use leadline::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed, UncertaintyModel};
 
 use super::console::Lines;
 
@@ -61,6 +61,15 @@ pub fn quality_control(lines: &mut Lines, control: Option<&QualityControl>) {
 pub fn readings(lines: &mut Lines, readings: &[Reading], correction: Option<Range>) {
     lines.add_all("read", readings);
     lines.add_all("reduction", correction.map(|added| format!("{} added to the depths", metres(added))));
+}
+
+pub fn uncertainty_model(lines: &mut Lines, model: Option<&UncertaintyModel>) {
+    const FIGURES_A_LINE: usize = 4;
+
+    let Some(model) = model else { return };
+    let figures: Vec<String> = model.figures.iter().map(ToString::to_string).collect();
+    let rows = figures.chunks(FIGURES_A_LINE).map(|row| row.join(", "));
+    lines.add_all("model", [format!("{model}:")].into_iter().chain(rows));
 }
 
 pub fn transforms(lines: &mut Lines, transforms: &[TransformUsed]) {

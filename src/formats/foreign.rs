@@ -44,6 +44,13 @@ const FOREIGN: &[Foreign] = &[
         recognise: |head| matches!(head, [1..=3, 0, 0..=3, 0, 0xb2, 0x07, ..] | [1..=3, 0, 0..=3, 0, 0x80, 0x0c, ..]),
     },
     Foreign {
+        name: "a Reson or Norbit .s7k file",
+        advice: "its travel times need the vessel's offsets and ray tracing, so export it as GSF from the software \
+                 that logged it, or process it with MB-System and give the .fbt",
+        // After the version come the distance to the first record's body, and a fixed pattern.
+        recognise: |head| matches!(head, [_, 0, _, 0, 0xff, 0xff, 0, 0, ..]),
+    },
+    Foreign {
         name: "a log of NMEA sentences",
         advice: "pair its positions and depths in a CSV, as `gpsbabel -t -i nmea -o unicsv` does",
         recognise: is_nmea,

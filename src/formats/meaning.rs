@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::geodesy::Crs;
-use crate::model::{Unit, Vertical, VerticalReference};
+use crate::model::{Modelling, Unit, Vertical, VerticalReference};
 
 /// What a file's stored values mean.
 #[derive(Clone, Debug)]
@@ -16,6 +16,10 @@ pub struct Meaning {
     pub tvu: UncertaintyMeaning,
     pub thu: UncertaintyMeaning,
     pub seabed: SeabedClasses,
+    /// The model for the soundings that have no uncertainty, if they are to get one.
+    pub modelling: Option<Arc<Modelling>>,
+    /// Whether a sonar's echoes in the water column are soundings.
+    pub extra_detections: bool,
     /// Whether damaged records are counted and passed over.
     pub skip_bad: bool,
 }

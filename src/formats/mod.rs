@@ -3,10 +3,13 @@
 //! A reader works in two steps. It opens a file and reports what the file states ([`stated::Stated`]). `ingest` settles
 //! that with the user's flags, and starts the reader with the outcome ([`meaning::Meaning`]).
 
+mod all;
+mod b12;
 pub mod bag;
 mod banded;
 pub mod decisions;
 mod esri_ascii;
+mod fbt;
 pub mod foreign;
 pub mod gauge;
 mod geokeys;
@@ -17,6 +20,7 @@ pub mod guide;
 mod heading;
 mod hyd93;
 pub mod input;
+mod kmall;
 pub mod las;
 pub mod meaning;
 mod netcdf;
@@ -25,13 +29,24 @@ pub mod prj;
 pub mod reader;
 mod s102;
 pub mod s104;
+mod sonar;
 pub mod stated;
 pub mod text;
+pub mod vessel;
+mod window;
 mod xml;
 
 /// The formats of soundings, tried in order. Text comes last, since it takes nearly anything.
-pub const SOUNDINGS: &[reader::SoundingFormat] = &[las::FORMAT, gsf::FORMAT, hyd93::FORMAT, text::FORMAT];
+pub const SOUNDINGS: &[reader::SoundingFormat] =
+    &[las::FORMAT, gsf::FORMAT, kmall::FORMAT, all::FORMAT, fbt::FORMAT, b12::FORMAT, hyd93::FORMAT, text::FORMAT];
 
 /// The formats of grids, tried in order.
 pub const GRIDS: &[reader::GridFormat] =
     &[geotiff::FORMAT, bag::FORMAT, netcdf::FORMAT, s102::FORMAT, esri_ascii::FORMAT];
+
+/// Why a file with these first bytes gave nothing when it was opened, if it is a sonar's.
+pub fn why_no_pings(head: &[u8]) -> Option<&'static str> {
+    let why = "is a Kongsberg file with no pings; give the .all or .kmall file that has the depths, or for MB-System's \
+               own .mb57 and .mb59 their .fbt";
+    [all::FORMAT, kmall::FORMAT].iter().any(|format| (format.recognise)(head)).then_some(why)
+}

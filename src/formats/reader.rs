@@ -42,6 +42,8 @@ pub struct Guide {
     pub needs_time: bool,
     /// Whether lines, pings and beams are wanted, where finding them takes time.
     pub needs_pings: bool,
+    /// Whether a sonar's depths are wanted below the ellipsoid, as for a separation.
+    pub needs_heights: bool,
     /// Whether the points are to be chosen by class, so that a table's classes must be read.
     pub needs_classes: bool,
     pub class_search: ClassSearch,

@@ -1,6 +1,7 @@
 //! What a file and its sidecars state, as plain values. Nothing here is decided: `ingest` settles it.
 
 use std::cmp::Ordering;
+use std::path::PathBuf;
 
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::model::{Confidence, Notice, Unit, Vertical, VerticalReference};
@@ -134,6 +135,17 @@ impl Missing {
     }
 }
 
+/// What a file holds for a model of its uncertainty.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Beams {
+    #[default]
+    None,
+    /// Where each sounding lies from the vessel.
+    Bare,
+    /// That, and how the sonar found it. Only such a file can hold extra detections.
+    Described,
+}
+
 /// What a reader tells people, and no code decides by.
 #[derive(Clone, Debug, Default)]
 pub struct Remarks {
@@ -167,6 +179,9 @@ pub struct Stated {
     /// ping, so each batch carries that.
     pub draft_applied: bool,
     pub missing: Vec<Missing>,
+    pub beams: Beams,
+    /// The names that other versions of the same soundings would have.
+    pub twins: Vec<PathBuf>,
     /// For points with classes: whether any of those looked at has a real one.
     pub is_classified: Option<bool>,
     /// Whether it is a table of text, whose columns the user can name.

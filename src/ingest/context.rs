@@ -7,7 +7,17 @@ use std::sync::atomic::AtomicBool;
 use super::options::ReadOptions;
 use crate::Result;
 use crate::formats::reader::{ClassSearch, Guide};
+use crate::formats::vessel::VesselFile;
 use crate::geodesy::Crs;
+
+/// The uncertainties that the user gives, so that no model has to.
+#[derive(Clone, Copy, Default)]
+pub struct GivenUncertainty {
+    pub tvu: bool,
+    pub thu: bool,
+    /// That of the water level or the separation.
+    pub of_level: bool,
+}
 
 /// The user's flags, and what the job needs of its files.
 #[derive(Clone, Default)]
@@ -17,6 +27,11 @@ pub struct Context {
     pub crs: Option<Crs>,
     /// `options.shift_grids`, checked.
     pub shift_grids: Option<PathBuf>,
+    /// `options.vessel`, read.
+    pub vessel: VesselFile,
+    pub given: GivenUncertainty,
+    /// Whether a sonar's depths are wanted below the ellipsoid, as for a separation.
+    pub needs_heights: bool,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
     /// Whether lines, pings and beams are wanted, as they are to tell features from noise.
@@ -35,6 +50,7 @@ impl Context {
             options: options.clone(),
             crs: options.parsed_crs()?,
             shift_grids: options.shift_grid_folder()?,
+            vessel: options.vessel.as_deref().map(VesselFile::read).transpose()?.unwrap_or_default(),
             ..Self::default()
         })
     }
@@ -52,6 +68,7 @@ impl Context {
             fallback_crs: beside.or(self.crs.as_ref()).cloned(),
             needs_time: self.needs_time,
             needs_pings: self.needs_pings,
+            needs_heights: self.needs_heights,
             needs_classes,
             band: self.options.band.clone(),
             class_search,

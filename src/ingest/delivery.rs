@@ -1,7 +1,7 @@
 //! Files that are given together. Their lidar is classified or not as a whole: a tile in which the classifier found no
 //! seabed is not an unclassified survey.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::formats::input::Input;
@@ -23,6 +23,10 @@ impl LidarDelivery {
 
     pub fn has_several_files(&self) -> bool {
         self.files.len() > 1
+    }
+
+    pub fn holds(&self, path: &Path) -> bool {
+        path.is_file() && self.files.iter().any(|file| file == path)
     }
 
     /// Whether any of its LAS files has a point with a real class. Damage is for the reading proper to report.

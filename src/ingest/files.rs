@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// Files that describe another file and are read with it.
 const SIDECARS: [&str; 10] = [".prj", ".msk", ".aux.xml", ".ovr", ".lax", ".h93", ".tfw", ".tifw", ".tiffw", ".wld"];
 
+/// Files that lie beside a sonar's lines and hold no depths: the water column, and MB-System's notes and navigation.
+const COMPANIONS: [&str; 6] = [".wcd", ".kmwcd", ".esf", ".fnv", ".inf", ".par"];
+
 #[derive(Clone, Debug)]
 pub struct Listed {
     pub path: PathBuf,
@@ -128,7 +131,7 @@ pub fn leave_out<'a>(files: &mut Vec<Listed>, others: impl Iterator<Item = &'a P
 
 pub fn is_sidecar(path: &Path) -> bool {
     let name = path.to_string_lossy().to_lowercase();
-    SIDECARS.iter().any(|ending| name.ends_with(ending))
+    SIDECARS.iter().chain(&COMPANIONS).any(|ending| name.ends_with(ending))
 }
 
 /// The files beside one that can change how it is read.

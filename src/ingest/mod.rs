@@ -10,7 +10,7 @@ mod options;
 mod settle;
 mod stream;
 
-pub use self::context::Context;
+pub use self::context::{Context, GivenUncertainty};
 pub use self::decisions::read_decisions;
 pub use self::files::{Listed, is_sidecar, leave_out, list, name, sidecars};
 pub use self::grids::{is_raster, open_raster, open_separation, raster_crs, why_no_grid};

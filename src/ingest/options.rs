@@ -45,6 +45,12 @@ pub struct ReadOptions {
     /// A folder of NTv2 datum-shift grids for PROJ, under their usual names
     #[arg(long, value_name = "FOLDER")]
     pub shift_grids: Option<PathBuf>,
+    /// A TOML file of the vessel's figures for the uncertainty model, which then serves GSF and .fbt too
+    #[arg(long, value_name = "FILE")]
+    pub vessel: Option<PathBuf>,
+    /// Also use a sonar's echoes in the water column: masts, but fish too
+    #[arg(long)]
+    pub extra_detections: bool,
     /// Count damaged records and go on, instead of stopping
     #[arg(long)]
     pub skip_bad: bool,

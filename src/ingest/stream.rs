@@ -14,15 +14,12 @@ use crate::formats::reader::{Decode, SoundingFormat, Source};
 use crate::formats::stated::Missing;
 use crate::formats::{self, foreign, prj, text};
 use crate::geodesy::Crs;
-use crate::model::{Batch, Code, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
+use crate::model::{Batch, Code, LEAST_UNCERTAINTY, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
 /// No seabed and no summit lies this many metres from sea level: such a value is a marker or a slip.
 const IMPOSSIBLE_DEPTH: f64 = 20_000.0;
-
-/// An uncertainty of less than a micrometre is a zero that rounding has moved.
-const LEAST_UNCERTAINTY: f32 = 1e-6;
 
 /// How a file was understood.
 #[derive(Clone, Debug, Default)]
@@ -169,6 +166,11 @@ impl<'a> Stream<'a> {
         if opened.stated.is_classified == Some(false) && !guide.needs_classes && file.delivery.has_several_files() {
             opened.stated.is_classified = Some(file.delivery.is_classified(guide.class_search));
         }
+        if opened.stated.twins.iter().any(|twin| file.delivery.holds(twin)) {
+            let message = "is given together with another version of its line, so the soundings count twice and \
+                           those that one rejects come back; name one version with a pattern";
+            opened.stated.remarks.notices.push(Notice::new(Code::LINE_REPEATED, message));
+        }
         settle(&path, opened, Purpose::Soundings, self.context).map(Some)
     }
 }
@@ -213,8 +215,11 @@ fn why_not_a_survey(head: &[u8]) -> String {
     if grids::recognise(head) {
         return "is a grid, not soundings; `leadline regrid` reads grids, unless they are gzipped".into();
     }
+    if let Some(why) = formats::why_no_pings(head) {
+        return why.into();
+    }
     foreign::describe(head).unwrap_or_else(|| {
-        let why = "is not a survey: neither LAS, LAZ nor GSF, nor text with rows of position and depth";
+        let why = "is not a survey: neither LAS, LAZ, GSF nor a sonar's file, nor text with rows of position and depth";
         match text::first_row(head) {
             Some(row) => format!("{why}: '{row}' does not hold three plain numbers"),
             None => why.into(),
@@ -228,6 +233,9 @@ impl Block {
         batch.clear();
         (self.decode)(bytes, batch)?;
 
+        for notice in &mut batch.notices {
+            notice.file = Some(self.description.path.clone());
+        }
         reject_unusable(batch);
         if !batch.is_empty() {
             self.description.gave_soundings.store(true, Ordering::Relaxed);

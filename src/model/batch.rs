@@ -1,7 +1,14 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::modelling::Modelling;
+use super::notice::Notice;
 
 /// The number of a line, a ping or a beam that a record leaves out.
 pub const UNNUMBERED: u32 = u32::MAX;
+
+/// An uncertainty of less than a micrometre is a zero that rounding has moved.
+pub const LEAST_UNCERTAINTY: f32 = 1e-6;
 
 /// The lidar class of bare ground.
 pub const GROUND_CLASS: u8 = 2;
@@ -15,13 +22,16 @@ pub enum Reason {
     Withheld,
     OtherClass,
     NotASounding,
+    ExtraDetection,
     NoDepth,
     NoPosition,
+    NoFix,
     ZeroPosition,
     ImpossibleDepth,
     NoTvu,
     NoWaterLevel,
     NoSeparation,
+    NoHeight,
     Decision,
     Flier,
     Trimmed,
@@ -40,13 +50,16 @@ impl Reason {
             Self::Withheld => "withheld",
             Self::OtherClass => "other_class",
             Self::NotASounding => "not_a_sounding",
+            Self::ExtraDetection => "extra_detection",
             Self::NoDepth => "no_depth",
             Self::NoPosition => "no_position",
+            Self::NoFix => "no_fix",
             Self::ZeroPosition => "zero_position",
             Self::ImpossibleDepth => "impossible_depth",
             Self::NoTvu => "no_tvu",
             Self::NoWaterLevel => "no_water_level",
             Self::NoSeparation => "no_separation",
+            Self::NoHeight => "no_ellipsoid_height",
             Self::Decision => "decision",
             Self::Flier => "flier",
             Self::Trimmed => "trimmed_island",
@@ -121,6 +134,11 @@ pub struct Batch {
     pub ground: Option<Box<Batch>>,
     /// The first damaged record that was skipped.
     pub damage: Option<String>,
+    /// The model that gave some of these soundings their uncertainty.
+    pub modelling: Option<Arc<Modelling>>,
+    pub is_crowd_sourced: bool,
+    /// What a user should know of these soundings, beyond what their file's header showed.
+    pub notices: Vec<Notice>,
 }
 
 impl Batch {
@@ -136,7 +154,17 @@ impl Batch {
     pub fn clear(&mut self) {
         self.truncate(0);
         self.ground = None;
+        self.modelling = None;
+        self.is_crowd_sourced = false;
+        self.notices.clear();
         (self.tide_applied, self.rejected, self.classes, self.damage) = Default::default();
+    }
+
+    /// Adds a notice, unless the batch has it.
+    pub fn notice(&mut self, notice: Notice) {
+        if !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
     }
 
     pub fn truncate(&mut self, len: usize) {

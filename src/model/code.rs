@@ -59,6 +59,16 @@ codes! {
     OUTSIDE_AREA_OF_USE = "outside_area_of_use", Doubt;
     GROUND_ABOVE_SEABED = "ground_above_seabed", Doubt;
 
+    // Sonar files.
+    UNCERTAINTY_MODELLED = "uncertainty_modelled", Warning;
+    NO_FIX = "no_fix", Doubt;
+    POSITIONS_DOUBTFUL = "positions_doubtful", Doubt;
+    HEIGHTS_DOUBTFUL = "heights_doubtful", Doubt;
+    EXTRA_DETECTIONS = "extra_detections", Doubt;
+    EDITS_UNAPPLIED = "edits_unapplied", Doubt;
+    LINE_REPEATED = "line_repeated", Doubt;
+    BOTTOM_LOST = "bottom_lost", Doubt;
+
     // Soundings that were left out.
     DAMAGED_RECORDS = "damaged_records", Doubt;
     IMPOSSIBLE_DEPTHS = "impossible_depths", Doubt;

@@ -22,7 +22,7 @@ pub struct Reading {
     pub crs: Option<String>,
     /// The sign and unit of their values, for people.
     pub values: String,
-    /// What neither they nor the user stated: any of `sign`, `unit` and `confidence`.
+    /// What neither they nor the user stated: any of `CRS`, `sign`, `unit` and `confidence`.
     pub assumed: Vec<&'static str>,
 }
 

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct GridJob {
-    /// Files or folders of soundings (text, LAS, LAZ or GSF), or - for standard input
+    /// Files or folders of soundings (text, LAS, LAZ, GSF, .all, .kmall, .fbt or B-12 GeoJSON), or - for standard input
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
     /// Where the dataset goes.

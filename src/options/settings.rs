@@ -64,6 +64,8 @@ impl Settings {
         self.add("--input-confidence", read.input_confidence.map(|level| if level.factor() > 1.0 { 68 } else { 95 }));
         self.add_variant("--decimal", read.decimal);
         self.add_variant("--date-order", read.date_order);
+        self.add_file("--vessel", &read.vessel);
+        self.add_switch("--extra-detections", read.extra_detections);
         self.add_switch("--skip-bad", read.skip_bad);
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::ledger::Ledger;
-use crate::ingest::{self, Block, Context, Description, Listed, Stream};
+use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Listed, Stream};
 use crate::model::{Batch, Range};
 use crate::plan::Intake;
 use crate::system::resources::Progress;
@@ -20,6 +20,12 @@ pub fn with_context<T>(intake: &Intake, files: &[Listed], mut read: impl FnMut(&
     context.look_ahead = files.iter().any(|file| file.size.is_none());
     context.needs_pings = intake.needs_pings;
     context.needs_time = intake.corrections.has_water_level();
+    context.needs_heights = intake.corrections.has_separation();
+    context.given = GivenUncertainty {
+        tvu: intake.assumed.tvu.is_some() || intake.assumed.order.is_some(),
+        thu: intake.assumed.thu.is_some() || intake.assumed.order.is_some(),
+        of_level: intake.corrections.least_uncertainty > 0.0,
+    };
 
     let first = read(&context);
     if first.is_err() && context.guessed_wrong.load(Ordering::Relaxed) && !context.look_ahead {

@@ -7,7 +7,9 @@ use super::workspace::Workspace;
 use crate::Result;
 use crate::compile::{self, Draft};
 use crate::gridder::place;
-use crate::model::{Audit, Cause, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals};
+use crate::model::{
+    Assessment, Audit, Cause, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals,
+};
 use crate::plan::Finishing;
 
 /// The groups of stray soundings whose places a notice gives.
@@ -58,9 +60,24 @@ pub fn finish(
     notices.extend(audit_notices(&audit, workspace.is_part()));
 
     let spilled = spilled + surface.spilled();
-    let sources = compile::survey_records(&record.stated_over(dated(ledger.times)), site.datum);
+    let sources = compile::survey_records(&record.stated_over(shown_by(&ledger)), site.datum);
     let draft = Draft { lattice: site.lattice, extent: site.extent, surfaces: vec![surface], sources, audit };
     Ok(Gridded { draft, ledger, files, spilled, radius, notices })
+}
+
+/// What the soundings themselves show of a survey's quality.
+fn shown_by(ledger: &Ledger) -> QualityRecord {
+    if !ledger.crowd_sourced {
+        return dated(ledger.times);
+    }
+    // Vessels on passage search for nothing, and nobody has checked their sounders.
+    QualityRecord {
+        assessment: Some(Assessment::Unassessed as u8),
+        full_coverage: Some(false),
+        features_detected: Some(false),
+        least_depths_measured: Some(false),
+        ..dated(ledger.times)
+    }
 }
 
 /// A record with the days of the first and last of some times.

@@ -43,6 +43,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
             quality_control,
             depth_correction: ledger.correction.known(),
+            uncertainty_model: ledger.model,
             readings: ledger.readings,
             transforms: ledger.transforms,
             spilled_bytes: gridded.spilled,
@@ -53,6 +54,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             settings: plan.delivery.settings.clone(),
             soundings: Some((summary.soundings_read, &summary.rejected)),
             control: summary.quality_control.as_ref(),
+            model: summary.uncertainty_model.as_ref(),
             transforms: &summary.transforms,
             notices: &summary.notices,
         };
@@ -66,6 +68,8 @@ pub fn why_tvu_is_unknown(ledger: &Ledger, used: &Sources) -> Option<&'static st
     let holds_tvu = used.values().any(|(record, _)| record.uncertainty_type == Some(UncertaintyType::Product));
     if ledger.assumed > 0 {
         Some(ASSUMED_TVU)
+    } else if ledger.model.as_ref().is_some_and(|model| model.vessel.is_none() && model.modelled.contains(&"TVU")) {
+        Some("the TVU is modelled from default figures, not from a --vessel file")
     } else if !holds_tvu {
         Some("the uncertainty holds no TVU")
     } else {

@@ -11,7 +11,8 @@ use super::painting::datasets_in;
 use crate::geodesy::Crs;
 use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
 use crate::model::{
-    Batch, Bounds, Code, Notice, Range, Raster, Reason, Strictness, VerticalReference, iso_time, warnings,
+    Batch, Bounds, Code, Notice, Range, Raster, Reason, Strictness, UncertaintyModel, VerticalReference, iso_time,
+    warnings,
 };
 use crate::system::{lossy, ordered};
 use crate::{Result, s102};
@@ -59,6 +60,8 @@ pub struct Info {
     pub uncertainty: Option<Range>,
     /// The least and greatest THU.
     pub thu: Option<Range>,
+    /// The figures from which those were modelled, if they were.
+    pub uncertainty_model: Option<UncertaintyModel>,
     /// The first and last time, in ISO 8601.
     pub times: Option<[String; 2]>,
     /// The first soundings.
@@ -212,6 +215,7 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
         rejected: ledger.rejected.by_name(),
         times: iso_time(ledger.times.min).zip(iso_time(ledger.times.max)).map(Into::into),
         classes: ledger.classes,
+        uncertainty_model: ledger.model,
         first,
         warnings: warnings(&notices),
         notices,

@@ -1,10 +1,11 @@
 //! The account of every sounding read.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use crate::compile::most_strays;
 use crate::geodesy::TransformUsed;
-use crate::model::{Batch, Code, Notice, Range, Reading, Reason, Rejections};
+use crate::model::{Batch, Code, Notice, Range, Reading, Reason, Rejections, UncertaintyModel, once_for_all_files};
 use crate::{Error, Result};
 
 /// Why an uncertainty that rests on `--tvu` or `--assume-order` cannot be held against an order.
@@ -27,6 +28,10 @@ pub struct Ledger {
     pub transforms: Vec<TransformUsed>,
     /// The soundings whose TVU is assumed, not measured.
     pub assumed: u64,
+    /// The figures from which the uncertainty of any soundings was modelled.
+    pub model: Option<UncertaintyModel>,
+    /// Whether any soundings are crowd-sourced.
+    pub crowd_sourced: bool,
     /// Whether any soundings lack a tide, in water so deep that this is allowed.
     pub untided: bool,
     /// How the files were understood.
@@ -36,6 +41,8 @@ pub struct Ledger {
     /// Where the water level or separation has values.
     correction_span: String,
     first_damage: Option<Damage>,
+    /// The batches' own notices, by their files and messages.
+    remarked: BTreeMap<(PathBuf, String), Notice>,
 }
 
 impl Ledger {
@@ -55,6 +62,15 @@ impl Ledger {
             && self.first_damage.as_ref().is_none_or(|first| number < first.batch)
         {
             self.first_damage = Some(Damage { batch: number, description: damage.clone() });
+        }
+
+        self.crowd_sourced |= batch.is_crowd_sourced && !batch.is_empty();
+        if let Some(modelling) = &batch.modelling {
+            self.model.get_or_insert_with(|| modelling.account.clone());
+        }
+        for notice in &batch.notices {
+            let file = notice.file.clone().unwrap_or_default();
+            self.remarked.insert((file, notice.message.clone()), Notice { file: None, ..notice.clone() });
         }
     }
 
@@ -99,7 +115,12 @@ impl Ledger {
         } else if self.uncorrected() > 0 {
             format!("no sounding has a correction: {}; check the times, their zone and the CRS", self.correction_span)
         } else if count(Reason::NoTvu) > 0 {
-            "the method needs each sounding's TVU and none has one; give --tvu or --assume-order".into()
+            "the method needs each sounding's TVU and none has one; give --tvu or --assume-order, or --vessel for GSF"
+                .into()
+        } else if count(Reason::NoHeight) > 0 {
+            "no ping has an ellipsoid height, which --separation needs; give --water-level".into()
+        } else if count(Reason::NoFix) > 0 {
+            "no ping has a position".into()
         } else if count(Reason::OtherClass) > 0 {
             self.class_advice()
         } else {
@@ -117,7 +138,14 @@ impl Ledger {
 
     /// The rejections that a user would not expect. `noun` is what was counted: soundings, or a grid's cells.
     pub fn notices(&self, noun: &str) -> Vec<Notice> {
-        let mut notices = Vec::new();
+        let remarked = self.remarked.iter().map(|((file, _), notice)| (file.as_path(), notice.clone()));
+        let mut notices = once_for_all_files(remarked);
+        if let Some(model) = self.model.as_ref().filter(|model| model.vessel.is_none()) {
+            let message = format!(
+                "{model}, for a vessel with differential GNSS and a tide gauge nearby; --vessel gives your own"
+            );
+            notices.push(Notice::new(Code::UNCERTAINTY_MODELLED, message));
+        }
         if let Some(first) = &self.first_damage {
             let count = self.rejected.get(Reason::Damaged);
             let message = format!("{count} damaged {noun} were skipped; the first: {}", first.description);
@@ -150,6 +178,11 @@ impl Ledger {
             Code::NO_TVU,
             "soundings have no TVU and were left out; --tvu or --assume-order keeps them",
         );
+        tell(Reason::NoFix, Code::NO_FIX, "soundings are of pings with no position or heading, and were left out");
+        tell(Reason::NoHeight, Code::NO_CORRECTION, "soundings have no ellipsoid height and were left out");
+        let extra =
+            "extra detections in the water column were left out, and may be masts; --extra-detections uses them";
+        tell(Reason::ExtraDetection, Code::EXTRA_DETECTIONS, extra);
         let impossible = "soundings are more than 20 km from sea level and were left out";
         tell(Reason::ImpossibleDepth, Code::IMPOSSIBLE_DEPTHS, impossible);
         let features =

@@ -38,7 +38,8 @@ pub fn add_uncertainty(batch: &mut Batch, offsets: &[Level]) {
 /// Rejects the soundings that have no TVU. A file that has none at all is refused.
 pub fn require_tvu(batch: &mut Batch, description: &Description) -> Result<()> {
     if batch.tvu.is_empty() && !batch.is_empty() {
-        return Err(Error::file(&description.path, "has no TVU, which the method needs; give --tvu or --assume-order"));
+        let cause = "has no TVU, which the method needs; give --tvu or --assume-order, or --vessel for .fbt";
+        return Err(Error::file(&description.path, cause));
     }
     if batch.tvu.iter().fold(false, |any, tvu| any | (*tvu == 0.0)) {
         batch.reject(|batch, index| (batch.tvu[index] == 0.0).then_some(Reason::NoTvu));

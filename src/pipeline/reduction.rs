@@ -114,7 +114,7 @@ impl<'a> Reducer<'a> {
         let lacks_tide = batch.tide_applied == Some(false) && !applies_tide && !self.corrections.assume_reduced;
         if lacks_tide && Range::of(&batch.depth).min < TIDE_MATTERS {
             return refuse(
-                "says that no tide is applied, and is shoaler than 200 m; give --water-level, or --assume-reduced if \
+                "holds depths to which no tide is applied, and is shoaler than 200 m; give --water-level, or --assume-reduced if \
                  its depths are on chart datum",
             );
         }

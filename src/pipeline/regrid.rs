@@ -43,6 +43,7 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
             settings: plan.delivery.settings.clone(),
             soundings: None,
             control: summary.quality_control.as_ref(),
+            model: None,
             transforms: &summary.transforms,
             notices: &summary.notices,
         };

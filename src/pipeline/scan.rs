@@ -74,7 +74,8 @@ fn scan_barren<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> 
 }
 
 fn ledger_notices(ledger: &Ledger, file: &Listed) -> Vec<Notice> {
-    ledger.notices("soundings").into_iter().map(|notice| notice.in_file(&file.path)).collect()
+    let named = |notice: Notice| if notice.file.is_some() { notice } else { notice.in_file(&file.path) };
+    ledger.notices("soundings").into_iter().map(named).collect()
 }
 
 fn why_nothing(ledger: &Ledger, file: &Listed) -> Option<Notice> {

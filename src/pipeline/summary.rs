@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Reading, Totals, VerticalDatum};
+use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Reading, Totals, UncertaintyModel, VerticalDatum};
 use crate::system::lossy;
 
 /// A dataset that was written.
@@ -95,6 +95,8 @@ pub struct GridSummary {
     pub cells_with_shoaler_sounding: u64,
     /// How the surface meets the order asked for.
     pub quality_control: Option<QualityControl>,
+    /// The figures from which the soundings' uncertainty was modelled, if any was.
+    pub uncertainty_model: Option<UncertaintyModel>,
     /// How the files were understood, and what was assumed of them.
     pub readings: Vec<Reading>,
     /// The least and the most that a water level, a separation and a draft added to the depths, in metres.

@@ -46,6 +46,7 @@ impl SurveyPlan {
     pub fn other_files(&self) -> impl Iterator<Item = &Path> {
         let files = [
             self.intake.corrections.file(),
+            self.intake.reading.vessel.as_deref(),
             self.decisions.as_deref(),
             self.estimation.predicted.as_deref(),
             self.finishing.designated.as_deref(),

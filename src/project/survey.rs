@@ -176,6 +176,7 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<Vec<PathBuf>> {
     let named = [
         separation,
         job.reduction.water_level.as_mut(),
+        job.read.vessel.as_mut(),
         job.gridding.predicted.as_mut(),
         job.safety.decisions.as_mut(),
         job.safety.designated.as_mut(),

@@ -9,7 +9,9 @@ use super::survey_pictures::Pictures;
 use crate::Result;
 use crate::compile::QualityControl;
 use crate::geodesy::TransformUsed;
-use crate::model::{Bounds, Cluster, Finding, Notice, Product, QualityRecord, Range, Totals, VerticalDatum};
+use crate::model::{
+    Bounds, Cluster, Finding, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum,
+};
 use crate::system::markup::Markup;
 
 /// The rows of a long table that are shown. The audit trail has them all.
@@ -21,6 +23,7 @@ pub struct Account<'a> {
     /// The number read, and those rejected by reason.
     pub soundings: Option<(u64, &'a BTreeMap<String, u64>)>,
     pub control: Option<&'a QualityControl>,
+    pub model: Option<&'a UncertaintyModel>,
     pub transforms: &'a [TransformUsed],
     pub notices: &'a [Notice],
 }
@@ -44,6 +47,7 @@ pub fn survey_page(product: &Product, dataset: &Path, account: &Account) -> Resu
         findings(product, true, "Overrides", "No node was overridden."),
         findings(product, false, "Shoal soundings left out", "None was looked at and left out."),
         account.soundings.map(|(read, rejected)| rejections(read, rejected, &totals)).unwrap_or_default(),
+        account.model.map(uncertainty_model).unwrap_or_default(),
         section("Quality records", [records(product)]),
         section("Inputs", [list(product.audit.files.iter().map(|file| file.display()))]),
         section("Settings", [table(&[], settings)]),
@@ -101,6 +105,15 @@ fn doubtful_clusters(product: &Product) -> Markup {
         table(&headings, product.audit.doubtful().take(shown).map(row)),
     ];
     section("Doubtful clusters", parts)
+}
+
+fn uncertainty_model(model: &UncertaintyModel) -> Markup {
+    let rows = model.figures.iter().map(|figure| {
+        let source = if figure.is_default { "default" } else { "given" };
+        [figure.key.into(), format!("{} {}", figure.value, figure.unit), source.into()]
+    });
+    let lead = format!("{model}, by the model of Hare, Godin and Mayer, for the soundings that had none.");
+    section("Uncertainty model", [Markup::leaf("p", &lead), table(&["Figure", "Value", "Source"], rows)])
 }
 
 fn findings(product: &Product, overrides: bool, heading: &str, none: &str) -> Markup {

@@ -45,20 +45,31 @@ fn damaged(mut bytes: Vec<u8>, seed: u64) -> Vec<u8> {
     bytes
 }
 
+fn cases() -> u64 {
+    std::env::var("FUZZ_CASES").map_or(40, |cases| cases.parse().unwrap())
+}
+
+fn limited(arguments: &str) -> String {
+    format!("ulimit -d 3000000; timeout 50 leadline {arguments}")
+}
+
+fn assert_survives(desk: &Desk, file: &str, seed: u64, arguments: &str) {
+    let output = desk.shell(&limited(arguments));
+    assert!(
+        matches!(output.status.code(), Some(0..=2)),
+        "{file}, seed {seed}: {:?}\n{}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
 /// Damages `file` again and again, and runs a command that reads it.
 fn fuzz(desk: &Desk, file: &str, whole: Vec<u8>, arguments: &str) {
-    let line = format!("ulimit -d 3000000; timeout 50 leadline {arguments}");
     desk.write(file, &whole);
-    desk.succeed(&line);
-    for seed in 0..std::env::var("FUZZ_CASES").map_or(40, |cases| cases.parse().unwrap()) {
+    desk.succeed(&limited(arguments));
+    for seed in 0..cases() {
         desk.write(file, damaged(whole.clone(), seed));
-        let output = desk.shell(&line);
-        assert!(
-            matches!(output.status.code(), Some(0..=2)),
-            "{file}, seed {seed}: {:?}\n{}",
-            output.status,
-            String::from_utf8_lossy(&output.stderr)
-        );
+        assert_survives(desk, file, seed, arguments);
     }
     desk.write(file, whole);
 }
@@ -115,6 +126,48 @@ fn las_laz_and_gsf() {
             &format!("grid a.gsf {GRID} --crs 4326 --assume-reduced --skip-bad"),
         );
     }
+}
+
+#[test]
+fn sonar_files_and_vessels() {
+    let Some(desk) = Desk::with_data() else { return };
+    let flags = format!("{GRID} --method cube --keep-shoals --extra-detections --skip-bad");
+    for file in [
+        "derived/em120_big_endian.all",
+        "all/em710_2012.all",
+        "kmall/em2040_2019_mrz0.kmall",
+        "derived/mrz2_partitioned.kmall",
+        "fbt/tn136_2001.mb71",
+        "derived/em2042_old_header.fbt",
+        "derived/b12_2_0_draft_not_applied.json",
+        "derived/b12_3_1_transducer.json",
+    ] {
+        let whole = desk.read(&format!("data/sonar/{file}"));
+        fuzz(&desk, "line", whole, &format!("grid line {flags} --assume-reduced --tvu 0.5"));
+    }
+
+    // A checksum keeps damage from the decoders, so here the datagrams are damaged before they get theirs.
+    let beams = [[20.0, -5.0], [20.0, 5.0]];
+    let datagrams = [
+        all::installation("APS=0,S1Y=1,P1Y=2,P1G=WGS84,PSV=1.0,"),
+        all::height(10.0, 45.0),
+        all::fix(10.2, 20.4, 0x81),
+        all::xyz(10.5, &beams),
+        all::depth(3003, 100, 0, 25, &[(1, 1000), (200, 1000)]),
+        all::extra_detection(10.5, 3.0),
+        all::datagram(b'O', 2040, 10.5, &[2, 0, 1, 0, 0, 0, 0, 64, 0, 0, 0, 64]),
+    ];
+    for seed in 0..cases() {
+        let mut datagrams = datagrams.clone();
+        let chosen = &mut datagrams[seed as usize % 7];
+        *chosen = all::datagram(chosen[5], 3003, 10.5, &damaged(chosen[20..chosen.len() - 3].into(), seed));
+        desk.write("a.all", all::with_fixes(&datagrams));
+        assert_survives(&desk, "a.all", seed, &format!("grid a.all {flags} --separation 43"));
+    }
+
+    let vessel = "roll-sigma = 0.02\nposition-sigma = 0.5 # RTK\nreceive-beam-width = 1\n";
+    desk.write("a.all", all::with_fixes(&datagrams));
+    fuzz(&desk, "boat.toml", vessel.into(), &format!("grid a.all {flags} --assume-reduced --vessel boat.toml"));
 }
 
 #[test]

@@ -6,8 +6,8 @@
 mod compression;
 mod parameters;
 mod ping;
-mod position;
 mod read;
 mod records;
+mod uncertainty;
 
 pub use self::read::FORMAT;

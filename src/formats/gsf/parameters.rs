@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::formats::sonar::geographic_crs;
 use crate::formats::stated::{Basis, Lack, Missing};
 use crate::geodesy::Crs;
-use crate::model::{VerticalDatum, VerticalReference, simplified};
+use crate::model::{VerticalDatum, VerticalReference};
 
 #[derive(Clone, Default)]
 pub struct Parameters {
@@ -44,16 +45,7 @@ impl Parameters {
     }
 
     pub fn crs(&self) -> Option<Crs> {
-        let code = match simplified(&self.horizontal_datum).as_str() {
-            "wgs84" | "wgs1984" | "worldgeodeticsystem1984" => "4326",
-            "nad83" | "northamerican1983" | "northamericandatum1983" => "4269",
-            "nad27" | "northamerican1927" | "northamericandatum1927" => "4267",
-            "etrs89" => "4258",
-            "wgs72" => "4322",
-            "ed50" | "european1950" => "4230",
-            _ => return None,
-        };
-        Crs::parse(code)
+        geographic_crs(&self.horizontal_datum)
     }
 
     /// What the depths are below. A datum means nothing until a tide is applied.

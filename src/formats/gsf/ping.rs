@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::compression::expand;
-use super::position::Ship;
+use super::uncertainty::Modeller;
+use crate::formats::sonar::Ship;
 use crate::model::{Batch, Reason};
 use crate::system::field;
 
@@ -108,7 +109,13 @@ impl Ping {
     }
 
     /// Adds the accepted beams to the batch, or nothing at all if the ping is damaged.
-    pub fn decode(&self, payload: &[u8], to_95: f64, batch: &mut Batch) -> Result<(), Fault> {
+    pub fn decode(
+        &self,
+        payload: &[u8],
+        to_95: f64,
+        modeller: Option<&Modeller>,
+        batch: &mut Batch,
+    ) -> Result<(), Fault> {
         let beams = usize::from(u16::from_be_bytes(field(payload, 16)));
         let degrees = |at| f64::from(i32::from_be_bytes(field(payload, at))) * 1e-7;
         let longitude = degrees(8);
@@ -144,6 +151,7 @@ impl Ping {
 
         let ship = Ship::new(longitude, latitude, heading);
         let time = time(payload);
+        let transducer_depth = transducer_depth(payload);
         let mut flagged = 0;
         for (beam, &depth) in depth.iter().enumerate() {
             let flag = flags.get(beam).copied().unwrap_or(0);
@@ -162,6 +170,9 @@ impl Ping {
             batch.time.push(time);
             batch.beam.push(beam as u32);
             batch.designated.push(flag & SELECTED != 0);
+            if let Some(modeller) = modeller {
+                modeller.complete(batch, depth - transducer_depth, value(&across));
+            }
         }
         batch.rejected.add(Reason::Flagged, flagged);
         Ok(())
@@ -192,6 +203,12 @@ impl Ping {
         };
         values.ok_or_else(|| format!("the {name} array does not hold {beams} beams"))
     }
+}
+
+/// A whole ping's depth corrector in metres, or zero if it is unknown.
+fn transducer_depth(payload: &[u8]) -> f64 {
+    let centimetres = i32::from_be_bytes(field(payload, 26));
+    if centimetres == i32::from(UNKNOWN_CORRECTOR) { 0.0 } else { f64::from(centimetres) / 100.0 }
 }
 
 /// The time that begins a record, in seconds since 1970; NaN if unset.

@@ -2,9 +2,10 @@
 
 use super::ping;
 use super::records::{Content, Pings, Record, Records};
+use super::uncertainty::Modeller;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
-use crate::formats::stated::{Basis, Lack, Stated};
+use crate::formats::stated::{Basis, Beams, Lack, Stated};
 use crate::model::{Batch, Code, Notice, Unit, Vertical};
 use crate::system::field;
 use crate::{Error, Place, Result};
@@ -27,6 +28,7 @@ struct Gsf {
     /// The first block, which is read on opening for the parameters before its first ping.
     first: Option<Block>,
     to_95: f64,
+    modeller: Option<Modeller>,
     skip_bad: bool,
 }
 
@@ -42,7 +44,9 @@ fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
             return Err(Error::file(&records.input.path, cause));
         }
         let first = Some(Block { bytes, pings });
-        Ok(Box::new(Gsf { records, first, to_95: meaning.tvu.to_95, skip_bad: meaning.skip_bad }) as Box<dyn Source>)
+        let modeller = meaning.modelling.as_ref().map(Modeller::new);
+        Ok(Box::new(Gsf { records, first, to_95: meaning.tvu.to_95, modeller, skip_bad: meaning.skip_bad })
+            as Box<dyn Source>)
     })))
 }
 
@@ -54,6 +58,7 @@ fn stated(records: &Records) -> Stated {
         stated.remarks.notices.push(Notice::new(Code::STATEMENTS_CONFLICT, message));
     }
     stated.in_degrees = true;
+    stated.beams = Beams::Bare;
     stated.missing = parameters.missing.values().cloned().collect();
     stated.draft_applied = stated.missing.iter().all(|missing| missing.lack != Lack::Draft);
     stated.crs.add(Basis::Field, "its GEOID", parameters.crs());
@@ -84,14 +89,18 @@ impl Source for Gsf {
         }
 
         let path = self.records.input.path.clone();
+        let modeller = self.modeller.clone();
         let Self { to_95, skip_bad, .. } = *self;
         Ok(Some(Box::new(move |bytes, batch| {
             batch.tide_applied = pings.tide_applied;
             for Record { offset, payload, content } in pings.records {
-                if let Err(Lost { soundings, cause }) = decode(content, &bytes[payload], to_95, batch) {
+                if let Err(Lost { soundings, cause }) =
+                    decode(content, &bytes[payload], to_95, modeller.as_ref(), batch)
+                {
                     damaged(batch, skip_bad, soundings, Error::at(&path, Place::Byte(offset), cause))?;
                 }
             }
+            batch.notices.extend(modeller.and_then(|modeller| modeller.unused(batch)));
             Ok(())
         })))
     }
@@ -103,19 +112,25 @@ struct Lost {
     cause: String,
 }
 
-fn decode(content: Content, payload: &[u8], to_95: f64, batch: &mut Batch) -> std::result::Result<(), Lost> {
+fn decode(
+    content: Content,
+    payload: &[u8],
+    to_95: f64,
+    modeller: Option<&Modeller>,
+    batch: &mut Batch,
+) -> std::result::Result<(), Lost> {
     match content {
-        Content::Swath(ping) => {
-            ping.decode(payload, to_95, batch).map_err(|cause| Lost { soundings: ping::beams(payload), cause })
-        }
-        Content::SingleBeam => decode_single_beam(payload, batch)
+        Content::Swath(ping) => ping
+            .decode(payload, to_95, modeller, batch)
+            .map_err(|cause| Lost { soundings: ping::beams(payload), cause }),
+        Content::SingleBeam => decode_single_beam(payload, modeller, batch)
             .ok_or_else(|| Lost { soundings: 1, cause: "the ping is cut short".into() }),
         Content::Damage { soundings, cause } => Err(Lost { soundings, cause }),
     }
 }
 
 /// The obsolete single-beam record: a time, a position, and the depth in centimetres at byte 30.
-fn decode_single_beam(payload: &[u8], batch: &mut Batch) -> Option<()> {
+fn decode_single_beam(payload: &[u8], modeller: Option<&Modeller>, batch: &mut Batch) -> Option<()> {
     let payload = payload.get(..34)?;
     let number = |at| f64::from(i32::from_be_bytes(field(payload, at)));
     let longitude = number(8) * 1e-7;
@@ -129,5 +144,8 @@ fn decode_single_beam(payload: &[u8], batch: &mut Batch) -> Option<()> {
     batch.thu.push(0.0);
     batch.time.push(ping::time(payload));
     batch.designated.push(false);
+    if let Some(modeller) = modeller {
+        modeller.complete(batch, centimetres / 100.0, 0.0);
+    }
     Some(())
 }

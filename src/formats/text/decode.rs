@@ -140,6 +140,8 @@ mod tests {
             tvu: in_metres,
             thu: in_metres,
             seabed: SeabedClasses::default(),
+            modelling: None,
+            extra_detections: false,
             skip_bad: false,
         };
         let guide = Guide { needs_pings: true, ..Guide::default() };

@@ -1,7 +1,7 @@
 //! A flag takes effect, or draws a notice that it did not.
 
 use super::case::{Case, Purpose};
-use crate::formats::stated::Basis;
+use crate::formats::stated::{Basis, Beams};
 use crate::model::{Code, Unit, Vertical};
 
 /// `direction` and `unit` are those that were settled.
@@ -12,6 +12,7 @@ pub fn note_unused(case: &mut Case, direction: Vertical, unit: Unit) {
     }
     let stated = case.stated;
     let options = &case.context.options;
+    let is_all_given = case.context.given.tvu && case.context.given.thu;
     let mut unused = |flag: &str, is_unused: bool, why: &str| {
         if is_unused {
             case.notice(Code::FLAG_UNUSED, format!("{flag} is not used: {why}"));
@@ -39,6 +40,10 @@ pub fn note_unused(case: &mut Case, direction: Vertical, unit: Unit) {
     unused("--date-order", options.date_order.is_some() && !stated.is_table, no_table);
     unused("--band", options.band.is_some() && !stated.has_bands, "it has no bands to choose among");
     unused("--classes", options.classes.is_some() && stated.is_classified.is_none(), "it has no classes");
+
+    unused("--vessel", options.vessel.is_some() && stated.beams == Beams::None, "it has no beams to model");
+    unused("--vessel", options.vessel.is_some() && is_all_given, "the TVU and the THU are assumed");
+    unused("--extra-detections", options.extra_detections && stated.beams != Beams::Described, "its format has none");
 
     if let Some(given) = options.input_confidence {
         let defined = stated.tvu.confidence.on(Basis::Definition).and_then(|statement| statement.value);

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::case::{Case, Purpose, Refusal};
-use super::{flags, place, reference, sign, unit};
+use super::{flags, modelling, place, reference, sign, unit};
 use crate::formats::las::{SEABED_CLASSES, UNASSIGNED_CLASSES};
 use crate::formats::meaning::{Meaning, SeabedClasses};
 use crate::formats::reader::Opened;
@@ -81,6 +81,8 @@ fn meaning(case: &mut Case) -> std::result::Result<Meaning, Refusal> {
         tvu,
         thu,
         seabed: seabed(case),
+        modelling: modelling::modelling(case),
+        extra_detections: case.context.options.extra_detections,
         skip_bad: case.context.options.skip_bad,
     })
 }

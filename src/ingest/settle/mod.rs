@@ -3,6 +3,7 @@
 mod case;
 mod flags;
 mod meaning;
+mod modelling;
 mod place;
 mod reference;
 mod sign;

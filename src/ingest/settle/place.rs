@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::case::{Case, understood};
+use super::case::{Case, understood, value_on};
 use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::{Crs, kilometres_outside};
 use crate::model::{Code, Notice};
@@ -30,11 +30,19 @@ pub fn add_prj(stated: &mut Stated, beside: Result<Option<Crs>>, given: Option<&
     Ok(())
 }
 
-/// The file's own CRS, else the user's.
+/// The file's own CRS, else the user's, else that of its format's custom.
 pub fn crs(case: &mut Case) -> Option<Crs> {
     let given = case.context.crs.as_ref();
     let stated = understood(&case.stated.crs);
-    let mut crs = stated.first().map(|own| &own.value).or(given)?.clone();
+    let usual = value_on(&case.stated.crs, Basis::Custom);
+
+    // A projection is meant for other files than one that is known to be in degrees.
+    let fitting = given.filter(|given| given.is_geographic() || usual.is_none() || !case.stated.in_degrees);
+    let chosen = stated.first().map(|own| &own.value).or(fitting);
+    let mut crs = chosen.or(usual.as_ref())?.clone();
+    if chosen.is_none() {
+        case.assume("CRS");
+    }
 
     if let Some(other) = stated.iter().find(|other| !other.value.resembles(&crs)) {
         case.conflict(&stated[0], other);

@@ -113,3 +113,8 @@ pub fn codes(summary: &Value) -> Vec<&str> {
 pub fn mentions(value: &Value, words: &str) -> bool {
     value.to_string().contains(words)
 }
+
+/// Whether a summary has a notice with this code.
+pub fn has_notice(summary: &Value, code: &str) -> bool {
+    codes(summary).contains(&code)
+}

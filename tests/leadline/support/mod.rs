@@ -1,3 +1,4 @@
+pub mod all;
 mod dataset;
 mod desk;
 pub mod gsf;
@@ -11,7 +12,7 @@ mod ship;
 mod surveys;
 
 pub use dataset::{Dataset, Node};
-pub use desk::{Desk, codes, mentions};
+pub use desk::{Desk, codes, has_notice, mentions};
 pub use serde_json::{Value, json};
 pub use shared::shared_data;
 pub use ship::Ship;

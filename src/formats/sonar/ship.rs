@@ -7,6 +7,14 @@ use crate::model::{ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS};
 /// Within this many metres, less toward the poles, the series is good to a millimetre.
 const SERIES_REACH: f64 = 15_000.0;
 
+/// No beam reaches this many metres. An offset beyond it is damage, and would still end somewhere on Earth.
+const FARTHEST_BEAM: f64 = 200_000.0;
+
+/// Whether these can be a longitude, in either convention, and a latitude.
+pub fn is_position(longitude: f64, latitude: f64) -> bool {
+    (-180.0..=360.0).contains(&longitude) && latitude.abs() <= 90.0
+}
+
 pub struct Ship {
     longitude: f64,
     latitude: f64,
@@ -65,6 +73,9 @@ impl Ship {
     }
 
     fn exactly(&self, east: f64, north: f64) -> (f64, f64) {
+        if east.hypot(north) > FARTHEST_BEAM {
+            return (f64::NAN, f64::NAN);
+        }
         let (latitude, longitude) =
             Geodesic::wgs84().direct(self.latitude, self.longitude, east.atan2(north).to_degrees(), east.hypot(north));
         (longitude, latitude)

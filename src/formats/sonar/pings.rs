@@ -1,0 +1,41 @@
+//! Numbers for a file's pings and heads, since the sonars' own counters wrap, or stand still in rewritten files.
+
+use std::collections::VecDeque;
+
+/// A ping's datagrams, one for each head, are never more than a few apart.
+const REMEMBERED: usize = 16;
+
+/// Numbers things in the order in which they are first met.
+#[derive(Default)]
+pub struct Numbering {
+    recent: VecDeque<u64>,
+    forgotten: u32,
+}
+
+impl Numbering {
+    pub fn number(&mut self, key: u64) -> u32 {
+        if let Some(place) = self.recent.iter().position(|known| *known == key) {
+            return self.forgotten.wrapping_add(place as u32);
+        }
+        if self.recent.len() == REMEMBERED {
+            self.recent.pop_front();
+            self.forgotten = self.forgotten.wrapping_add(1);
+        }
+        self.recent.push_back(key);
+        self.forgotten.wrapping_add(self.recent.len() as u32 - 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_heads_of_a_ping_share_its_number_even_out_of_order() {
+        let mut numbering = Numbering::default();
+        for ping in (0..100).step_by(2) {
+            let times = [ping, ping + 1, ping, ping + 1].map(|ping| 1000 + 7 * u64::from(ping));
+            assert_eq!(times.map(|time| numbering.number(time)), [ping, ping + 1, ping, ping + 1]);
+        }
+    }
+}
