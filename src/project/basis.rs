@@ -56,7 +56,7 @@ impl Basis {
     pub fn since(&self, earlier: &Self) -> Vec<Reason> {
         let mut reasons = Vec::new();
         if self.version != earlier.version {
-            reasons.push(Reason::general("it was made by another release"));
+            reasons.push(Reason::general("its last edition was made by another release"));
         }
         if self.product != earlier.product {
             reasons.push(Reason::general("the product's settings changed"));

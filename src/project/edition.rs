@@ -255,7 +255,7 @@ fn causes(known: &CellState, basis: &Basis) -> Vec<Reason> {
     let words = match known.current() {
         None => "it is new",
         Some(edition) if edition.content.is_empty() => "its state was restored",
-        Some(_) => "it was made by an earlier release",
+        Some(_) => "its last edition was made by an earlier release",
     };
     vec![Reason::general(words)]
 }

@@ -263,11 +263,11 @@ fn clusters(figures: &SurveyFigures) -> Markup {
             format!("{:.2}", cluster.depth),
             format!("{:.2}", cluster.height),
             cluster.soundings.to_string(),
-            cluster.because.clone(),
             cluster.file.clone(),
+            cluster.because.clone(),
         ]
     };
-    let headings = ["Longitude, latitude", "Depth (m)", "Height (m)", "Soundings", "Why it is in doubt", "File"];
+    let headings = ["Longitude, latitude", "Depth (m)", "Height (m)", "Soundings", "File", "Why it is in doubt"];
     [Markup::leaf("p", words), table(&headings, figures.clusters.iter().map(row))].into_iter().collect()
 }
 

@@ -181,7 +181,8 @@ impl World {
     }
 
     fn metres_a_degree(&self) -> (f64, f64) {
-        (111_400.0 * self.site.1.to_radians().cos(), 111_000.0)
+        // Not round, or a sounding would fall on the very edge of a node in degrees, where rounding decides.
+        (111_400.0 * self.site.1.to_radians().cos(), 111_031.0)
     }
 
     fn degrees(&self, (east, north): Point) -> (f64, f64) {
