@@ -332,7 +332,10 @@ impl World {
                 let is_above = |other: &&Survey| survey.is_newer_than(other) && survey.priority >= other.priority;
                 survey.is_good && near.iter().filter(|other| other.name != survey.name).all(is_above)
             };
-            let covers = |survey: &Survey| survey.holds(point, -reach) && !self.is_cleared(survey, point, reach);
+            // A node of a metre may fall between its soundings, and then keeps the older depth.
+            let covers = |survey: &Survey| {
+                self.node > 1.0 && survey.holds(point, -reach) && !self.is_cleared(survey, point, reach)
+            };
             if let Some(master) =
                 near.iter().find(|survey| is_master(survey) && covers(survey) && self.rule != "shoalest")
             {
