@@ -25,7 +25,7 @@ define install
 	else echo "No apt here. If a step fails, install your system's: $(1)"; fi
 endef
 
-.PHONY: build packages install demo test test-slurm fuzz lint compat bench bench-peers bench-scale samples
+.PHONY: build packages install demo test test-slurm fuzz lint compat bench bench-peers bench-gridders bench-scale samples
 
 build: packages
 	$(CARGO) build --release --locked
@@ -39,8 +39,10 @@ install: packages
 
 demo: build
 	mkdir -p target/demo
-	$(LEADLINE) grid sample_surveys/rocks.xyz -o target/demo/102XX00ROCKS.H5 --resolution 1 --datum MLLW \
-		--method cube --keep-shoals --order special --survey-id DEMO-1 --report target/demo/report.html --overwrite
+	$(LEADLINE) simulate -o target/demo/lines --by-line --soundings 1.5M --passes 2 --line-offset 0.04 --quiet --overwrite
+	$(LEADLINE) grid target/demo/lines -o target/demo/102XX00ROCKS.H5 --resolution auto --datum MLLW --method cube \
+		--keep-shoals --reject-fliers --order special --survey-id DEMO-1 --report target/demo/report.html --overwrite
+	@echo "The report is target/demo/report.html"
 
 # The outside judges and the linters.
 .venv/judges: tests/judges/requirements.txt
@@ -91,6 +93,10 @@ bench: packages
 
 bench-peers: build .venv/peers
 	.venv/bin/python benches/peers.py --leadline $(LEADLINE) $(ARGS)
+
+bench-gridders: build
+	$(call install,$(BENCH_PACKAGES))
+	LEADLINE=$(abspath $(LEADLINE)) sh benches/gridders.sh $(ARGS)
 
 bench-scale: build
 	python3 benches/scale.py --leadline $(LEADLINE) $(ARGS)

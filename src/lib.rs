@@ -23,6 +23,7 @@
 
 mod compare;
 mod compile;
+mod diff;
 mod error;
 mod exchange;
 mod formats;
@@ -44,7 +45,11 @@ mod simulate;
 mod system;
 
 pub use compare::{Comparison, Score, compare};
-pub use compile::{ChangeKind, Check, QualityControl};
+pub use compile::{
+    AngleCheck, CellSizeChoice, CellSizeShare, ChangeKind, Check, DepthBand, DifferenceStatistics, LineCheck,
+    QualityControl, Volumes,
+};
+pub use diff::{ChangedPlace, DiffPart, DiffSummary, diff};
 pub use error::{Error, Place, Result};
 pub use exchange::{
     PackageJob, PackageSummary, Packaged, Permits, ValidateJob, Validation, package, restore_state, validate,
@@ -58,8 +63,8 @@ pub use model::{
     UncertaintyModel, Unit, Vertical, VerticalDatum, VesselFigure,
 };
 pub use options::{
-    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, GridJob, Gridding, Output, Reduction, RegridJob,
-    RenderJob, Review, Safety, Separation, Target,
+    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output, Reduction,
+    RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
 pub use pipeline::{
     DatasetSummary, GridSummary, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, regrid, render,

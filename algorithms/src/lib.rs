@@ -37,6 +37,8 @@ mod extent;
 mod gaps;
 mod kriging;
 mod mean;
+#[doc(hidden)]
+pub mod meetings;
 mod method;
 mod natural;
 mod nearest;

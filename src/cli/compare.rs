@@ -13,6 +13,6 @@ pub fn run(mut job: CompareJob, console: &Console) -> Result<()> {
             |column: usize| format!("{:>1$}", row[column], rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
         lines.add(&row[0], (1..row.len()).map(padded).collect::<Vec<_>>().join("  "));
     }
-    lines.add("truth", &comparison.truth);
+    lines.add("truth", comparison.described_truth());
     console.summary(&comparison, &comparison.notices, lines)
 }

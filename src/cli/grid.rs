@@ -1,4 +1,4 @@
-use leadline::{GridJob, Result};
+use leadline::{CellSizeChoice, GridJob, LineCheck, Result};
 
 use super::console::{Console, Lines};
 use super::words;
@@ -19,9 +19,35 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
         let cells = words::count(summary.cells_with_shoaler_sounding);
         lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
     }
+    lines.add_all("cell size", summary.cell_size_choice.iter().flat_map(cell_size));
+    lines.add_all("lines", agreement(&summary.lines));
     words::quality_control(&mut lines, summary.quality_control.as_ref());
     words::readings(&mut lines, &summary.readings, summary.depth_correction);
     words::uncertainty_model(&mut lines, summary.uncertainty_model.as_ref());
     words::transforms(&mut lines, &summary.transforms);
     console.summary(&summary, &summary.notices, lines)
+}
+
+fn cell_size(choice: &CellSizeChoice) -> Vec<String> {
+    let mut rows = Vec::new();
+    for size in &choice.sizes {
+        let chosen = if size.cell_size == choice.chosen { ": chosen" } else { "" };
+        rows.push(format!("at {} m, {} of cells have 5 soundings{chosen}", size.cell_size, words::percent(size.share)));
+    }
+    for band in &choice.bands {
+        let finest = band.finest.map_or("no size".into(), |metres| format!("{metres} m"));
+        let share = words::percent(band.share);
+        rows.push(format!("from {} to {} m deep, {share}; alone they would bear {finest}", band.from, band.to));
+    }
+    rows
+}
+
+/// Nothing for a single line.
+fn agreement(lines: &[LineCheck]) -> Option<String> {
+    let biases: Vec<f64> = lines.iter().filter_map(|line| line.bias).collect();
+    let out = lines.iter().filter(|line| line.out).count();
+    let largest = biases.iter().map(|bias| bias.abs()).reduce(f64::max);
+    let figures = largest.map(|largest| format!(", with biases of up to {largest:.2} m; {out} out"));
+    (lines.len() > 1)
+        .then(|| format!("{} of {} overlap others{}", biases.len(), lines.len(), figures.unwrap_or_default()))
 }

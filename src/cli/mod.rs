@@ -3,6 +3,7 @@
 mod build;
 mod compare;
 mod console;
+mod diff;
 mod grid;
 mod info;
 mod manual;
@@ -60,6 +61,11 @@ enum Command {
         after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
     )]
     Render(Box<leadline::RenderJob>),
+    /// Show where and by how much two surfaces or portfolios differ
+    #[command(
+        after_help = "Example:\n  leadline diff before.bag 102US00HARBOUR.H5 --map changes.png --places changes.geojson"
+    )]
+    Diff(Box<leadline::DiffJob>),
     /// Score several methods on one survey
     #[command(
         after_help = "Example:\n  leadline compare survey.xyz --methods mean,cube,cube:keep-shoals --resolution 1,2"
@@ -87,6 +93,7 @@ pub fn run() -> ExitCode {
         Command::Build(arguments) => build::run(*arguments, &console),
         Command::Package(job) => package::run(&job, &console),
         Command::Validate(job) => validate::run(&job, &console),
+        Command::Diff(job) => diff::run(*job, &console),
         Command::Compare(job) => compare::run(*job, &console),
         Command::Info(arguments) => info::run(&arguments, &console),
         Command::Simulate(job) => simulate::run(*job, &console),

@@ -23,6 +23,11 @@ pub fn coordinate(value: f64) -> String {
     decimal(value, if value.abs() <= 360.0 { 8 } else { 3 })
 }
 
+/// Rounded down, so that a failure never reads as 95 %.
+pub fn percent(share: f64) -> String {
+    format!("{:.1} %", (share * 1000.0).floor() / 10.0)
+}
+
 pub fn metres(range: Range) -> String {
     format!("{} to {} m", decimal(range.min, 3), decimal(range.max, 3))
 }

@@ -1,19 +1,18 @@
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Instant;
 
 use serde::Serialize;
 
-use super::peak;
+use super::noise::Noise;
+use super::run::Run;
 use super::score::Score;
 use super::truth::Truth;
 use crate::ingest::{self, Listed, ReadOptions};
-use crate::model::{Date, Notice, Product, VerticalDatum, warnings};
+use crate::model::{Notice, VerticalDatum, warnings};
 use crate::options::{CompareJob, Trial};
-use crate::pipeline::{Holdout, Withheld, Workspace, grid_survey};
+use crate::pipeline::{HeldSounding, Holdout, Withheld, Workspace, write_soundings};
 use crate::report::{self, Canvas};
 use crate::system::output::{Pending, check_distinct};
-use crate::system::resources::Resources;
 use crate::{Error, Result};
 
 /// Pixels along the longer side of each map.
@@ -28,6 +27,8 @@ const BLOCK_CELLS: f64 = 1.5;
 pub struct Comparison {
     /// What the surfaces were measured against.
     pub truth: String,
+    /// The held-out soundings that the whole survey shows to be noise, and that are therefore no truth.
+    pub noise_left_out: u64,
     /// One for each cell size and method.
     pub scores: Vec<Score>,
     /// What a user should look into: the messages of the notices that are not accepted.
@@ -36,19 +37,27 @@ pub struct Comparison {
     pub notices: Vec<Notice>,
 }
 
-/// Grids one survey by each method at each cell size, and scores the surfaces.
+impl Comparison {
+    /// For people: the truth, and what was left out of it.
+    pub fn described_truth(&self) -> String {
+        match self.noise_left_out {
+            0 => self.truth.clone(),
+            count => format!("{}, less {count} soundings of noise", self.truth),
+        }
+    }
+}
+
+/// Grids one survey by each method at each cell size, and scores the surfaces with any that other programs made.
 pub fn compare(job: &CompareJob) -> Result<Comparison> {
     let mut trials = job.plan()?;
-    let files = ingest::list(&job.inputs)?;
+    let mut files = ingest::list(&job.inputs)?;
+    ingest::leave_out(&mut files, job.surface.iter().chain(&job.write_kept).map(PathBuf::as_path));
     if files.iter().any(|file| file.size.is_none()) {
         return Err(Error::usage("compare needs files that it can read again"));
     }
-
-    let outputs: Vec<_> = job.csv.iter().chain(&job.report).map(PathBuf::as_path).collect();
-    check_distinct(&outputs, files.iter().map(|file| file.path.as_path()).chain(job.truth.as_deref()))?;
-    let pending = |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose();
-    let csv = pending(&job.csv)?;
-    let page = pending(&job.report)?;
+    let inputs: Vec<PathBuf> =
+        files.iter().map(|file| &file.path).chain(&job.truth).chain(&job.surface).cloned().collect();
+    let outputs = Outputs::claim(job, &inputs)?;
 
     let datum = any_datum(job, &files)?;
     for trial in &mut trials {
@@ -56,90 +65,133 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
     }
 
     let withheld = withheld(job, &files);
-    let mut comparison = Comparison { truth: describe_truth(job, withheld), ..Comparison::default() };
-    let mut maps = Vec::new();
+    let noise = withheld.map(|_| Noise::find(job, datum, &files)).transpose()?.unwrap_or_default();
+    let comparison = Comparison { truth: describe_truth(job, withheld), ..Comparison::default() };
+    let mut contest = Contest { job, files: &files, withheld, noise, comparison, maps: Vec::new() };
     for of_one_size in trials.chunks(job.methods.len().max(1)) {
-        let mut truth = None;
-        for trial in of_one_size {
-            let holdout = withheld.map(Holdout::new);
-            let run = Run::of(trial, &files, holdout.as_ref(), &job.resources)?;
-            if let (Some(path), None) = (&job.truth, &truth) {
-                truth = Some(Truth::read(path, job.truth_z, trial, &run.product, &job.resources)?);
-            }
-
-            let mut errors = Canvas::of(&run.product, MAP_SIDE);
-            let score = match &truth {
-                Some(truth) => Score::against_truth(&run.product, truth, &mut errors)?,
-                None => {
-                    let held = holdout.map(Holdout::into_soundings).unwrap_or_default();
-                    Score::against_soundings(&run.product, held, &mut errors)?
-                }
-            };
-            let score = run.completing(score, trial);
-            if page.is_some() {
-                let title = format!("{} at {}", score.method, score.resolution);
-                maps.push((title, Canvas::of_depths(&run.product, MAP_SIDE)?, errors));
-            }
-            comparison.scores.push(score);
-            comparison.notices.extend(run.notices);
-        }
+        contest.run(of_one_size)?;
     }
+
+    let Contest { mut comparison, maps, .. } = contest;
     comparison.notices.sort_by(|a, b| a.message.cmp(&b.message));
     comparison.notices.dedup();
     job.strictness.settle(&mut comparison.notices)?;
     comparison.warnings = warnings(&comparison.notices);
 
-    if let Some(csv) = &csv {
-        csv.write(|out| write_csv(out, &comparison.scores))?;
+    if let Some((kept, trial)) = outputs.kept.as_ref().zip(trials.first()) {
+        let holdout = withheld.map(Holdout::new);
+        let workspace = Workspace { holdout: holdout.as_ref(), ..Workspace::new(&job.resources) };
+        job.resources.install(|| write_soundings(&trial.survey.intake, trial.layout, &files, workspace, kept))?;
     }
-    if let Some(page) = &page {
-        let rows = comparison.scores.iter().map(Score::row);
-        let html = report::comparison_page(&comparison.truth, &Score::HEADINGS, rows, &maps);
-        page.write(|out| out.write_all(html.as_bytes()))?;
-    }
-    [csv, page].into_iter().flatten().try_for_each(Pending::publish)?;
+    outputs.publish(&comparison, &inputs, &maps)?;
     Ok(comparison)
 }
 
-/// A trial's surface, and what it cost.
-struct Run {
-    product: Product,
-    seconds: f64,
-    megabytes: Option<f64>,
-    notices: Vec<Notice>,
+/// Outputs that are known to be writable.
+struct Outputs {
+    csv: Option<Pending>,
+    page: Option<Pending>,
+    kept: Option<Pending>,
 }
 
-impl Run {
-    fn of(trial: &Trial, files: &[Listed], holdout: Option<&Holdout>, resources: &Resources) -> Result<Self> {
-        let workspace = Workspace { holdout, ..Workspace::new(resources) };
-        peak::reset();
-        let started = Instant::now();
-        let gridded = resources.install(|| grid_survey(&trial.survey, trial.layout, files, workspace))?;
-        let seconds = started.elapsed().as_secs_f64();
-        let megabytes = peak::megabytes();
-        Ok(Self { product: gridded.draft.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
+impl Outputs {
+    fn claim(job: &CompareJob, inputs: &[PathBuf]) -> Result<Self> {
+        let all: Vec<_> = job.csv.iter().chain(&job.report).chain(&job.write_kept).map(PathBuf::as_path).collect();
+        check_distinct(&all, inputs.iter().map(PathBuf::as_path))?;
+        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose();
+        Ok(Self { csv: claim(&job.csv)?, page: claim(&job.report)?, kept: claim(&job.write_kept)? })
     }
 
-    /// A score of its errors, with its name and its cost.
-    fn completing(&self, errors: Score, trial: &Trial) -> Score {
-        Score {
-            method: trial.label.clone(),
-            resolution: trial.layout.resolution.to_string(),
-            seconds: self.seconds,
-            megabytes: self.megabytes,
-            nodes: self.product.surfaces[0].totals().filled,
-            ..errors
+    fn publish(self, comparison: &Comparison, inputs: &[PathBuf], maps: &[(String, Canvas, Canvas)]) -> Result<()> {
+        if let Some(csv) = &self.csv {
+            csv.write(|out| write_csv(out, &comparison.scores))?;
         }
+        if let Some(page) = &self.page {
+            let rows = comparison.scores.iter().map(Score::row);
+            let html = report::comparison_page(&comparison.described_truth(), inputs, &Score::HEADINGS, rows, maps);
+            page.write(|out| out.write_all(html.as_bytes()))?;
+        }
+        [self.csv, self.page, self.kept].into_iter().flatten().try_for_each(Pending::publish)
+    }
+}
+
+/// A comparison under way.
+struct Contest<'a> {
+    job: &'a CompareJob,
+    files: &'a [Listed],
+    withheld: Option<Withheld>,
+    noise: Noise,
+    comparison: Comparison,
+    /// A title, depths and errors for each score, if there is to be a page.
+    maps: Vec<(String, Canvas, Canvas)>,
+}
+
+impl Contest<'_> {
+    /// Scores the trials of one cell size, and then the other programs' surfaces on the same lattice.
+    fn run(&mut self, trials: &[Trial]) -> Result<()> {
+        let job = self.job;
+        let mut truth = None;
+        for (number, trial) in trials.iter().enumerate() {
+            let holdout = self.withheld.map(Holdout::new);
+            let run = Run::of(trial, self.files, holdout.as_ref(), &job.resources)?;
+            if let (Some(path), None) = (&job.truth, &truth) {
+                truth = Some(Truth::read(path, job.truth_z, trial, &run.product, &job.resources)?);
+            }
+            let mut held = holdout.map(Holdout::into_soundings).unwrap_or_default();
+            let left_out = held.extract_if(.., |sounding| self.noise.holds(sounding)).count();
+            self.comparison.noise_left_out = self.comparison.noise_left_out.max(left_out as u64);
+            self.score(&run, &trial.label, trial, truth.as_ref(), &held)?;
+
+            for path in job.surface.iter().filter(|_| number + 1 == trials.len()) {
+                let other = Run::of_another_program(path, job, trial, &run.product)?;
+                self.score(&other, &path.display().to_string(), trial, truth.as_ref(), &held)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn score(
+        &mut self,
+        run: &Run,
+        name: &str,
+        trial: &Trial,
+        truth: Option<&Truth>,
+        held: &[HeldSounding],
+    ) -> Result<()> {
+        let mut errors = Canvas::of(&run.product, MAP_SIDE);
+        let score = match truth {
+            Some(truth) => Score::against_truth(&run.product, truth, &mut errors)?,
+            None => Score::against_soundings(&run.product, held.to_vec(), &mut errors)?,
+        };
+        let score = Score {
+            method: name.into(),
+            resolution: trial.layout.resolution.to_string(),
+            seconds: run.seconds,
+            megabytes: run.megabytes,
+            nodes: run.product.surfaces[0].totals().filled,
+            ..score
+        };
+
+        if self.job.report.is_some() {
+            let title = format!("{} at {}", score.method, score.resolution);
+            self.maps.push((title, Canvas::of_depths(&run.product, MAP_SIDE)?, errors));
+        }
+        self.comparison.scores.push(score);
+        self.comparison.notices.extend(run.notices.iter().cloned());
+        Ok(())
     }
 }
 
 /// No dataset is written, so where nothing names a datum none need be known.
 fn any_datum(job: &CompareJob, files: &[Listed]) -> Result<VerticalDatum> {
-    let reading = ReadOptions { z: job.truth_z, ..ReadOptions::default() };
+    let of_grid = |path: &PathBuf, z| {
+        let raster = ingest::open_raster(path, &ReadOptions { z, ..ReadOptions::default() }).ok()??;
+        raster.description().references.first()?.datum()
+    };
     let of_survey = || ingest::first_datum(files, &job.read);
-    let of_truth =
-        || ingest::open_raster(job.truth.as_ref()?, &reading).ok()??.description().references.first()?.datum();
-    job.datum.or_else(of_survey).or_else(of_truth).map_or_else(|| "localDatum".parse(), Ok)
+    let of_truth = || of_grid(job.truth.as_ref()?, job.truth_z);
+    let of_surfaces = || job.surface.iter().find_map(|path| of_grid(path, job.surface_z));
+    job.datum.or_else(of_survey).or_else(of_truth).or_else(of_surfaces).map_or_else(|| "localDatum".parse(), Ok)
 }
 
 fn withheld(job: &CompareJob, files: &[Listed]) -> Option<Withheld> {

@@ -1,7 +1,10 @@
 //! Runs several methods on one survey, and scores each against a truth.
 
+mod foreign;
 mod job;
+mod noise;
 mod peak;
+mod run;
 mod score;
 mod truth;
 

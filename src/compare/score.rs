@@ -14,7 +14,7 @@ pub struct Score {
     pub method: String,
     /// The cell size, with its unit.
     pub resolution: String,
-    /// From the files to the surface in memory.
+    /// From the files to the surface in memory; 0 for another program's.
     pub seconds: f64,
     /// The most memory that the process held meanwhile.
     pub megabytes: Option<f64>,
@@ -103,7 +103,7 @@ impl Score {
         [
             self.method.clone(),
             self.resolution.clone(),
-            shown(Some(self.seconds), 2),
+            shown(Some(self.seconds).filter(|seconds| *seconds > 0.0), 2),
             shown(self.megabytes, 0),
             percent(Some(self.coverage)),
             shown(self.bias, 3),

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use leadline_algorithms::Extent;
 
+use super::foreign::Foreign;
 use crate::model::{Bounds, Cell, Lattice, Product, Surface, Vertical};
-use crate::options::{RegridJob, Target, Trial};
-use crate::pipeline::{Workspace, empty_surface, regrid_sources};
-use crate::plan::{Layout, MosaicLayout};
+use crate::options::Trial;
+use crate::pipeline::empty_surface;
 use crate::simulate::{Feature, SimulatedSurvey};
 use crate::system::resources::Resources;
 use crate::{Error, Result, ingest};
@@ -37,23 +37,9 @@ impl Truth {
             return Self::simulated(&SimulatedSurvey::from_truth(path)?, product.lattice, resources);
         }
 
-        let files = ingest::list(&[path.into()])?;
-        let resources = resources.quiet();
-        let layout = MosaicLayout::Given(Layout {
-            resolution: trial.layout.resolution,
-            crs: Some(product.lattice.crs),
-            bounds: Some(product.lattice.bounds(product.extent)),
-        });
-        let allow_ballpark = trial.survey.intake.allow_ballpark;
-        let target = Target { datum: product.datums().pop(), allow_ballpark, ..Target::default() };
-        let surface_by = |method: &str| {
-            let job = RegridJob { target: target.clone(), method: method.parse()?, z, ..RegridJob::default() };
-            let gridded = regrid_sources(&job.mosaic_plan()?, layout, &files, Workspace::new(&resources));
-            let surface = gridded.map_err(with_truth_flags)?.draft.surfaces.pop();
-            let surface = surface.filter(|surface| surface.totals().filled > 0);
-            surface.ok_or_else(|| Error::file(path, "has no depth where the survey is"))
-        };
-
+        let grid = Foreign { path, z, flag: "--truth-z", crs: None };
+        let surface_by =
+            |method| Ok::<_, Error>(grid.on_lattice_of(product, method, trial, resources)?.surfaces.swap_remove(0));
         let at_nodes = surface_by("mean")?;
         let least = surface_by("shoalest")?;
         let features = tops(&least)?;
@@ -102,14 +88,6 @@ impl Truth {
         }
         Ok(Self { at_nodes, least, features })
     }
-}
-
-/// The same error, with its advice in the flags that describe the truth.
-fn with_truth_flags(mut error: Error) -> Error {
-    if let Error::File { cause, .. } = &mut error {
-        *cause = cause.replace("--z", "--truth-z");
-    }
-    error
 }
 
 /// The features of a surface of least depths. Each is the shoalest of the cells round it, and stands out

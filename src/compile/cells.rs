@@ -113,6 +113,11 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
     }
 }
 
+/// A node of existing grids as it stands, by no rule of the surface.
+pub fn verbatim(node: &Node) -> Cell {
+    Cell { depth: node.depth as f32, uncertainty: node.uncertainty as f32, quality: node.record, ..Cell::EMPTY }
+}
+
 #[inline(always)]
 pub fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
     let mut cell = Cell { soundings, tvu: node.tvu, ..Cell::EMPTY };

@@ -1,6 +1,6 @@
 //! Quality control of a surface against an order of S-44, by NOAA's pass rules.
 
-use leadline_algorithms::{Extent, Order, holes, islands};
+use leadline_algorithms::{Extent, Order, Region, holes, islands};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -9,13 +9,13 @@ use crate::Result;
 use crate::model::{Cell, Surface, TileKey, as_decimal};
 
 /// The share of nodes that must pass a check.
-const PASS_SHARE: f64 = 0.95;
+pub(super) const PASS_SHARE: f64 = 0.95;
 
 /// The soundings that a node should have.
-const ENOUGH_SOUNDINGS: u32 = 5;
+pub(super) const ENOUGH_SOUNDINGS: u32 = 5;
 
 /// The largest detached group of nodes that counts as an island.
-const ISLAND_NODES: u64 = 3;
+pub(super) const ISLAND_NODES: u64 = 3;
 
 /// A hole is a holiday if it holds a block of this many cells a side: NOAA's rule for complete coverage.
 const HOLIDAY_CELLS: i32 = 3;
@@ -23,12 +23,18 @@ const HOLIDAY_CELLS: i32 = 3;
 /// With fewer neighbours a node is on a ragged edge, and they say too little of it.
 const FEWEST_NEIGHBOURS: u32 = 3;
 
+const NO_SUCH_RULE: &str = "the order has no such rule";
+
 /// How a surface meets an order of survey. Interpolated nodes count as empty.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct QualityControl {
     /// The order of S-44.
     pub order: String,
+    #[serde(skip)]
+    pub(crate) rules: Order,
+    /// Whether it asks for a full search. Orders 1b and 2 do not, so they have no rule of density or of holidays.
+    pub full_search: bool,
     /// Whether every check passed; `None` if none failed but one was not assessable.
     pub pass: Option<bool>,
     /// The nodes whose uncertainty is within the order's TVU.
@@ -37,7 +43,7 @@ pub struct QualityControl {
     pub density: Check,
     /// Enclosed holes of any size.
     pub holes: u64,
-    /// Those that hold a block of 3 by 3 cells. Any fails the surface.
+    /// Those that hold a block of 3 by 3 cells, where the order asks for a full search. Any fails the surface.
     pub holidays: u64,
     /// Detached groups of up to three nodes.
     pub islands: u64,
@@ -58,6 +64,11 @@ pub struct Check {
 }
 
 impl Check {
+    /// The share, with no verdict.
+    fn not_required(self) -> Self {
+        Self { pass: None, not_assessable: Some(NO_SUCH_RULE.into()), ..self }
+    }
+
     fn new(passing: u64, nodes: u64, not_assessable: Option<&str>) -> Self {
         let share = Some(passing as f64 / nodes.max(1) as f64).filter(|_| not_assessable.is_none());
         Self { share, pass: share.map(|share| share >= PASS_SHARE), not_assessable: not_assessable.map(Into::into) }
@@ -73,16 +84,38 @@ impl QualityControl {
             Some(share) => format!("{:.1} % of nodes", (share * 1000.0).floor() / 10.0),
             None => check.not_assessable.clone().unwrap_or_default(),
         };
+        let (density, holidays) = match self.full_search {
+            true => (verdict(self.density.pass), verdict(Some(self.holidays == 0))),
+            false => ("not required", "not required"),
+        };
+        let holes = match self.full_search {
+            true => format!("{} among {} holes", self.holidays, self.holes),
+            false => format!("holes of any size: {}", self.holes),
+        };
         let rows = [
             ("S-44 order", self.order.clone(), verdict(self.pass)),
             ("within the allowed TVU", share(&self.tvu), verdict(self.tvu.pass)),
-            ("5 soundings or more", share(&self.density), verdict(self.density.pass)),
-            ("holidays", format!("{} among {} holes", self.holidays, self.holes), verdict(Some(self.holidays == 0))),
+            ("5 soundings or more", share(&self.density), density),
+            ("holidays", holes, holidays),
             ("suspected fliers", self.suspected_fliers.to_string(), ""),
             ("islands of up to 3 nodes", self.islands.to_string(), ""),
         ];
         rows.into_iter().map(|(check, result, verdict)| [check.into(), result, verdict.into()]).collect()
     }
+}
+
+/// S-44 asks orders 1b and 2 for a coverage of only 5 %, which single-beam lines give.
+pub(super) fn needs_full_search(order: Order) -> bool {
+    !matches!(order, Order::OneB | Order::Two)
+}
+
+pub(super) fn is_holiday(hole: &Region) -> bool {
+    hole.holds_block(HOLIDAY_CELLS, HOLIDAY_CELLS)
+}
+
+/// The metres by which a node's uncertainty passes what an order allows. One that is unknown may be any.
+pub(super) fn excess_over_tvu(cell: &Cell, order: Order) -> f64 {
+    if cell.uncertainty.is_nan() { f64::INFINITY } else { as_decimal(cell.uncertainty) - order.tvu(cell.depth.into()) }
 }
 
 /// The height that makes a node a suspect, by its depth: the bands of NOAA's flier finder, and then 2 %.
@@ -115,41 +148,48 @@ impl Counts {
 }
 
 /// A tile's cells and those that border it.
-struct Surroundings {
+pub(super) struct Surroundings {
     extent: Extent,
     cells: Vec<Cell>,
 }
 
 impl Surroundings {
-    fn measured(&self, column: i32, row: i32) -> Option<&Cell> {
+    pub fn of(surface: &Surface, tile: Extent) -> Result<Self> {
+        let extent = tile.grown(1, 1);
+        Ok(Self { extent, cells: surface.read(extent)? })
+    }
+
+    pub fn measured(&self, column: i32, row: i32) -> Option<&Cell> {
         self.extent.index(column, row).map(|index| &self.cells[index]).filter(|cell| cell.is_measured())
     }
 
-    /// Whether a cell differs from four in five of its neighbours. On a slope or a step, more than that agree with it.
-    fn is_suspect(&self, column: i32, row: i32, cell: &Cell) -> bool {
+    /// Whether a cell lies above four in five of its neighbours, or below them. On a slope or a step it does neither.
+    pub fn is_suspect(&self, column: i32, row: i32, cell: &Cell) -> bool {
         let height = flier_height(cell.depth);
         let mut neighbours = 0;
-        let mut differing = 0;
+        let mut deeper = 0;
+        let mut shoaler = 0;
         for (east, north) in [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)] {
             if let Some(other) = self.measured(column + east, row + north) {
                 neighbours += 1;
-                differing += u32::from((other.depth - cell.depth).abs() > height);
+                deeper += u32::from(other.depth - cell.depth > height);
+                shoaler += u32::from(cell.depth - other.depth > height);
             }
         }
+        let differing = deeper.max(shoaler);
         neighbours >= FEWEST_NEIGHBOURS && differing * 5 >= neighbours * 4 && cell.flags & Cell::OVERRIDDEN == 0
     }
 }
 
 fn count(surface: &Surface, key: TileKey, order: Order) -> Result<Counts> {
     let tile = surface.tiling().extent(key);
-    let extent = tile.grown(1, 1);
-    let surroundings = Surroundings { extent, cells: surface.read(extent)? };
+    let surroundings = Surroundings::of(surface, tile)?;
 
     let mut counts = Counts::default();
     for (column, row) in tile.cells() {
         let Some(cell) = surroundings.measured(column, row) else { continue };
         counts.nodes += 1;
-        counts.within_tvu += u64::from(as_decimal(cell.uncertainty) <= order.tvu(cell.depth.into()));
+        counts.within_tvu += u64::from(excess_over_tvu(cell, order) <= 0.0);
         counts.dense += u64::from(cell.soundings >= ENOUGH_SOUNDINGS);
         counts.suspect += u64::from(surroundings.is_suspect(column, row, cell));
     }
@@ -158,6 +198,7 @@ fn count(surface: &Surface, key: TileKey, order: Order) -> Result<Counts> {
 
 /// Checks the surfaces of a product. `doubts` say why its TVU or its density cannot be assessed.
 pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) -> Result<QualityControl> {
+    let full_search = needs_full_search(order);
     let mut counts = Counts::default();
     let mut hole_count = 0;
     let mut holidays = 0;
@@ -170,7 +211,7 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
 
         let runs = runs_of(surface, Cell::is_measured)?;
         let holes = holes(&runs);
-        holidays += holes.iter().filter(|hole| hole.holds_block(HOLIDAY_CELLS, HOLIDAY_CELLS)).count() as u64;
+        holidays += holes.iter().filter(|hole| full_search && is_holiday(hole)).count() as u64;
         hole_count += holes.len() as u64;
         island_count += islands(&runs, ISLAND_NODES).len() as u64;
     }
@@ -178,10 +219,13 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
     let [tvu_doubt, density_doubt] = doubts;
     let tvu = Check::new(counts.within_tvu, counts.nodes, tvu_doubt);
     let density = Check::new(counts.dense, counts.nodes, density_doubt);
-    let verdicts = [tvu.pass, density.pass, Some(holidays == 0)];
+    let density = if full_search { density } else { density.not_required() };
+    let verdicts = if full_search { vec![tvu.pass, density.pass, Some(holidays == 0)] } else { vec![tvu.pass] };
     let pass = if verdicts.contains(&Some(false)) { Some(false) } else { (!verdicts.contains(&None)).then_some(true) };
     Ok(QualityControl {
         order: order.to_string(),
+        rules: order,
+        full_search,
         pass,
         tvu,
         density,

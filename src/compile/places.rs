@@ -1,6 +1,9 @@
 //! Gathers nodes that touch into places, each told by its worst node.
 
-use leadline_algorithms::{Run, islands};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use leadline_algorithms::{Extent, Run, islands};
 
 /// Nodes that touch at an edge or a corner.
 #[derive(Clone, Copy, Debug)]
@@ -9,76 +12,198 @@ pub struct Place<T> {
     pub column: i32,
     pub row: i32,
     pub nodes: u64,
+    /// The cells that hold them all.
+    pub extent: Extent,
     /// The least of its nodes' depths.
     pub least_depth: f32,
     /// What was found at the worst node.
     pub worst: T,
-}
-
-#[derive(Clone, Copy)]
-struct Stretch<T> {
-    run: Run,
     badness: f64,
-    place: Place<T>,
 }
 
-impl<T: Copy> Stretch<T> {
-    /// Takes in what another stretch shows, but not its nodes.
-    fn merge(&mut self, other: &Self) {
-        let least_depth = self.place.least_depth.min(other.place.least_depth);
-        if other.badness > self.badness {
-            self.badness = other.badness;
-            self.place = other.place;
-        }
-        self.place.least_depth = least_depth;
+impl<T: Copy> Place<T> {
+    /// One node. The greater its badness, the worse it is.
+    pub fn node(column: i32, row: i32, depth: f32, badness: f64, found: T) -> Self {
+        Self { column, row, nodes: 1, extent: Extent::cell(column, row), least_depth: depth, worst: found, badness }
     }
 
-    /// Takes in the next stretch if it begins where this one ends.
-    fn extend(&mut self, next: &Self) -> bool {
-        let joins = self.run.row == next.run.row && self.run.east == next.run.west;
-        if joins {
-            self.run.east = next.run.east;
-            self.merge(next);
-        }
-        joins
+    /// The worse comes first, and of two as bad the more southern and western.
+    fn by_badness(&self, other: &Self) -> Ordering {
+        other.badness.total_cmp(&self.badness).then((self.row, self.column).cmp(&(other.row, other.column)))
     }
+
+    fn merged(self, other: Self) -> Self {
+        Self {
+            nodes: self.nodes + other.nodes,
+            extent: self.extent.union(&other.extent),
+            least_depth: self.least_depth.min(other.least_depth),
+            ..std::cmp::min_by(self, other, Self::by_badness)
+        }
+    }
+}
+
+/// A run of nodes, and the number of its place.
+#[derive(Clone, Copy)]
+struct Stretch {
+    run: Run,
+    place: usize,
 }
 
 /// Places in the making. Only runs of nodes are kept.
-pub struct Places<T>(Vec<Stretch<T>>);
+pub struct Places<T> {
+    stretches: Vec<Stretch>,
+    places: Vec<Place<T>>,
+}
 
 impl<T> Default for Places<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self { stretches: Vec::new(), places: Vec::new() }
     }
 }
 
 impl<T: Copy> Places<T> {
     /// Enters a node, once. The greater its badness, the worse it is.
     pub fn add(&mut self, column: i32, row: i32, depth: f32, badness: f64, found: T) {
-        let place = Place { column, row, nodes: 1, least_depth: depth, worst: found };
-        let stretch = Stretch { run: Run { row, west: column, east: column + 1 }, badness, place };
-        if !self.0.last_mut().is_some_and(|last| last.extend(&stretch)) {
-            self.0.push(stretch);
+        let node = Place::node(column, row, depth, badness, found);
+        match self.stretches.last_mut() {
+            Some(last) if last.run.row == row && last.run.east == column => {
+                last.run.east += 1;
+                self.places[last.place] = self.places[last.place].merged(node);
+            }
+            _ => {
+                let run = Run { row, west: column, east: column + 1 };
+                self.stretches.push(Stretch { run, place: self.places.len() });
+                self.places.push(node);
+            }
         }
     }
 
-    /// The places from south to north. Of nodes that are as bad, the first stands for its place.
-    pub fn finish(mut self) -> Vec<Place<T>> {
-        self.0.sort_by_key(|stretch| stretch.run);
-        // Runs that the edge of a tile has cut are one.
-        self.0.dedup_by(|next, kept| kept.extend(next));
-
-        let runs: Vec<Run> = self.0.iter().map(|stretch| stretch.run).collect();
-        let mut places = Vec::new();
-        for region in islands(&runs, u64::MAX) {
-            let mut stretches = region.0.iter().filter_map(|run| Some(&self.0[runs.binary_search(run).ok()?]));
-            let Some(mut whole) = stretches.next().copied() else { continue };
-            for stretch in stretches {
-                whole.merge(stretch);
-            }
-            places.push(Place { nodes: region.area(), ..whole.place });
+    /// Takes out the places that are whole once every node south of a row has been entered. Of the others only the
+    /// northern edge is kept, so that memory depends on a grid's width alone.
+    pub fn finish_below(&mut self, row: i32) -> Vec<Place<T>> {
+        let roots = self.join();
+        let mut joined = BTreeMap::<usize, Place<T>>::new();
+        for (place, root) in self.places.drain(..).zip(&roots) {
+            joined.entry(*root).and_modify(|whole| *whole = whole.merged(place)).or_insert(place);
         }
+
+        self.stretches.retain(|stretch| stretch.run.row + 1 >= row);
+        let mut numbers = BTreeMap::new();
+        for stretch in &mut self.stretches {
+            let root = roots[stretch.place];
+            if let Some(open) = joined.remove(&root) {
+                numbers.insert(root, self.places.len());
+                self.places.push(open);
+            }
+            stretch.place = numbers[&root];
+        }
+        joined.into_values().collect()
+    }
+
+    /// The places that are left, from south to north by their worst nodes.
+    pub fn finish(mut self) -> Vec<Place<T>> {
+        let mut places = self.finish_below(i32::MAX);
+        places.sort_by_key(|place| (place.row, place.column));
         places
+    }
+
+    /// For each place, the first of those that it is one with.
+    fn join(&mut self) -> Vec<usize> {
+        let mut parents: Vec<usize> = (0..self.places.len()).collect();
+        self.stretches.sort_by_key(|stretch| stretch.run);
+        // Runs that the edge of a tile has cut are one.
+        self.stretches.dedup_by(|next, kept| {
+            let joins = kept.run.row == next.run.row && kept.run.east == next.run.west;
+            if joins {
+                kept.run.east = next.run.east;
+                unite(&mut parents, kept.place, next.place);
+            }
+            joins
+        });
+
+        let runs: Vec<Run> = self.stretches.iter().map(|stretch| stretch.run).collect();
+        let place_of = |run: &Run| self.stretches[runs.partition_point(|other| other < run)].place;
+        for region in islands(&runs, u64::MAX) {
+            for pair in region.0.windows(2) {
+                unite(&mut parents, place_of(&pair[0]), place_of(&pair[1]));
+            }
+        }
+        (0..parents.len()).map(|place| root(&mut parents, place)).collect()
+    }
+}
+
+fn root(parents: &mut [usize], mut place: usize) -> usize {
+    while parents[place] != place {
+        parents[place] = parents[parents[place]];
+        place = parents[place];
+    }
+    place
+}
+
+fn unite(parents: &mut [usize], one: usize, other: usize) {
+    let one = root(parents, one);
+    let other = root(parents, other);
+    parents[one.max(other)] = one.min(other);
+}
+
+/// The worst of any number of places.
+pub struct Worst<T> {
+    places: Vec<Place<T>>,
+    most: usize,
+    /// How many there were.
+    pub count: u64,
+}
+
+impl<T: Copy> Worst<T> {
+    pub fn new(most: usize) -> Self {
+        Self { places: Vec::new(), most, count: 0 }
+    }
+
+    pub fn add(&mut self, place: Place<T>) {
+        self.count += 1;
+        self.places.push(place);
+        if self.places.len() > 2 * self.most {
+            self.trim();
+        }
+    }
+
+    fn trim(&mut self) {
+        self.places.sort_by(Place::by_badness);
+        self.places.truncate(self.most);
+    }
+
+    /// The worst first.
+    pub fn into_list(mut self) -> Vec<Place<T>> {
+        self.trim();
+        self.places
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn places_are_the_same_when_they_are_finished_row_by_row() {
+        // An arch, a cup with a tail at its corner, and a lone node. Each digit is a node's badness.
+        let picture = ["1.1..1.1..3", "1.1..1.1...", "121..111...", "........5.."];
+        for rows_at_once in [1, 2, 4] {
+            let mut places = Places::default();
+            let mut found = Vec::new();
+            for (row, line) in (0..).zip(picture) {
+                for (column, mark) in (0..).zip(line.chars()) {
+                    if let Some(badness) = mark.to_digit(10) {
+                        places.add(column, row, 1.0, badness.into(), badness);
+                    }
+                }
+                if (row + 1) % rows_at_once == 0 {
+                    found.extend(places.finish_below(row + 1));
+                }
+            }
+            found.extend(places.finish());
+            let mut sizes: Vec<_> = found.iter().map(|place| (place.worst, place.nodes)).collect();
+            sizes.sort_unstable();
+            assert_eq!(sizes, [(2, 7), (3, 1), (5, 8)], "{rows_at_once} rows at once");
+        }
     }
 }

@@ -46,8 +46,8 @@ pub struct Estimated {
     pub pieces: Vec<ClusterPiece>,
     /// Where noise is not rejected, the shoalest in each cell.
     pub shoalest_noise: Vec<Sourced>,
-    /// How many soundings were rejected as fliers.
-    pub fliers: u64,
+    /// The soundings that were rejected as noise.
+    pub fliers: Vec<Sounding>,
     /// Those of them that are on the shoal side, each with its piece.
     pub shoal_fliers: Vec<(Sourced, PieceKey)>,
 }
@@ -63,7 +63,7 @@ impl Estimated {
             crests: Vec::new(),
             pieces: Vec::new(),
             shoalest_noise: Vec::new(),
-            fliers: 0,
+            fliers: Vec::new(),
             shoal_fliers: Vec::new(),
         }
     }

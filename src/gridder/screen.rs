@@ -92,7 +92,7 @@ impl Screened<'_> {
         for piece in self.examination.pieces.iter().filter(|piece| self.is_own(piece.members[0])) {
             let verdict = piece.ground.verdict();
             if verdict == Verdict::Noise && self.screen.reject_fliers {
-                into.fliers += piece.members.len() as u64;
+                into.fliers.extend(piece.members.iter().map(|index| self.soundings[*index as usize]));
                 if piece.side == Side::Shoal {
                     into.shoal_fliers
                         .extend(piece.members.iter().map(|index| (self.sourced(*index), self.key(piece.members[0]))));

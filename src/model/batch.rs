@@ -116,6 +116,8 @@ pub struct Batch {
     pub time: Vec<f64>,
     /// Without these, the file is the line.
     pub line: Vec<u32>,
+    /// The names of those lines whose numbers only stand for one.
+    pub line_names: BTreeMap<u32, String>,
     /// Without these, soundings of one time are a ping.
     pub ping: Vec<u32>,
     /// Counted across the swath.
@@ -153,6 +155,7 @@ impl Batch {
     /// Empties the batch and keeps its memory.
     pub fn clear(&mut self) {
         self.truncate(0);
+        self.line_names.clear();
         self.ground = None;
         self.modelling = None;
         self.is_crowd_sourced = false;

@@ -96,6 +96,14 @@ codes! {
     MOSTLY_DRY = "mostly_dry", Doubt;
     DATASET_NAME = "dataset_name", Warning;
 
+    // Checks and comparisons.
+    LINE_OUT = "line_out", Doubt;
+    LINES_UNCHECKED = "lines_unchecked", Warning;
+    DATUMS_UNSTATED = "datums_unstated", Doubt;
+    NOTHING_IN_COMMON = "nothing_in_common", Warning;
+    SURFACE_RESAMPLED = "surface_resampled", Warning;
+    SURFACE_MAY_KNOW_TRUTH = "surface_may_know_truth", Warning;
+
     // Portfolios.
     PRIORITY_UNUSED = "priority_unused", Warning;
     SURVEY_AFTER_ISSUE = "survey_after_issue", Doubt;

@@ -1,6 +1,6 @@
 use leadline_algorithms::{Extent, Spacing, Window};
 
-use super::{Bounds, ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS, ProductCrs, Resolution};
+use super::{Bounds, ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS, Frame, ProductCrs, Resolution};
 use crate::{Error, Result};
 
 /// The cells of a product. A cell owns its west and south edges, and has its node at the centre.
@@ -64,6 +64,15 @@ impl Lattice {
         // An edge within a millionth of a cell of the lattice's is on it.
         let low = |cells: f64| (cells + 1e-6).floor().clamp(-Self::LIMIT, Self::LIMIT) as i32;
         Extent::new(low(west), low(south), -low(-east), -low(-north))
+    }
+
+    /// Whether all the cells of a frame in its CRS are cells of its own, to a millionth of one.
+    pub fn holds(&self, frame: Frame) -> bool {
+        let bounds = frame.bounds();
+        let cells = self.cover(bounds);
+        cells.columns() == frame.columns
+            && cells.rows() == frame.rows
+            && (self.step.0 / frame.step.0 - 1.0).abs().max((self.step.1 / frame.step.1 - 1.0).abs()) < 1e-9
     }
 
     /// The size in metres of the cells in a row.

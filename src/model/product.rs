@@ -37,30 +37,7 @@ impl Product {
     /// The blocks of `columns` by `rows` cells that may hold a depth, from south to north. They are
     /// counted from the cell corner `origin`.
     pub fn blocks(&self, origin: (i32, i32), columns: i32, rows: i32) -> Vec<Extent> {
-        let (west, south) = origin;
-        let span = |low: i32, high: i32, size: i32| low.div_euclid(size)..=(high - 1).div_euclid(size);
-
-        let mut blocks = BTreeSet::new();
-        for surface in &self.surfaces {
-            surface.each_tile(|_, totals| {
-                let cells = totals.extent.intersection(&self.extent);
-                if cells.is_empty() {
-                    return;
-                }
-                for row in span(cells.south - south, cells.north - south, rows) {
-                    for column in span(cells.west - west, cells.east - west, columns) {
-                        blocks.insert(TileKey { row, column });
-                    }
-                }
-            });
-        }
-
-        let cells = |block: TileKey| {
-            let west = west + block.column * columns;
-            let south = south + block.row * rows;
-            Extent::new(west, south, west + columns, south + rows)
-        };
-        blocks.into_iter().map(cells).collect()
+        blocks_of(&self.surfaces, self.extent, origin, columns, rows)
     }
 
     /// Calls `visit` with the index in `block`, the value, the record's ID and the datum of each
@@ -89,4 +66,32 @@ impl Product {
         }
         Ok(())
     }
+}
+
+/// As [`Product::blocks`], for some surfaces within an extent.
+pub fn blocks_of(surfaces: &[Surface], extent: Extent, origin: (i32, i32), columns: i32, rows: i32) -> Vec<Extent> {
+    let (west, south) = origin;
+    let span = |low: i32, high: i32, size: i32| low.div_euclid(size)..=(high - 1).div_euclid(size);
+
+    let mut blocks = BTreeSet::new();
+    for surface in surfaces {
+        surface.each_tile(|_, totals| {
+            let cells = totals.extent.intersection(&extent);
+            if cells.is_empty() {
+                return;
+            }
+            for row in span(cells.south - south, cells.north - south, rows) {
+                for column in span(cells.west - west, cells.east - west, columns) {
+                    blocks.insert(TileKey { row, column });
+                }
+            }
+        });
+    }
+
+    let cells = |block: TileKey| {
+        let west = west + block.column * columns;
+        let south = south + block.row * rows;
+        Extent::new(west, south, west + columns, south + rows)
+    };
+    blocks.into_iter().map(cells).collect()
 }

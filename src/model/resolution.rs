@@ -10,6 +10,8 @@ pub enum Resolution {
     Metres(f64),
     /// For EPSG:4326.
     ArcSeconds(f64),
+    /// For [`grid`](crate::grid) alone: the finest size of S-102 Table 11-1 that the soundings are dense enough for.
+    Auto,
 }
 
 /// S-102 Table 11-1: the denominator of a chart scale, and its resolution in metres.
@@ -33,12 +35,18 @@ impl Resolution {
         Self::Metres(SCALES.iter().find(|(denominator, _)| *denominator <= scale).map_or(1.0, |(_, metres)| *metres))
     }
 
-    /// The size in metres; for an angle, the most that it can be.
+    /// Those of all the table's rows, from the finest.
+    pub(crate) fn of_chart_scales() -> impl Iterator<Item = Self> {
+        SCALES.iter().rev().map(|(_, metres)| Self::Metres(*metres))
+    }
+
+    /// The size in metres; for an angle or before it is chosen, the most that it can be.
     pub(crate) fn metres(self) -> f64 {
         match self {
             Self::Metres(metres) => metres,
             // A second of latitude at the pole, rounded up.
             Self::ArcSeconds(seconds) => seconds * 31.1,
+            Self::Auto => SCALES[0].1,
         }
     }
 
@@ -46,6 +54,7 @@ impl Resolution {
     pub(crate) fn checked(self) -> Result<Self> {
         match self {
             Self::Metres(0.01..=100_000.0) | Self::ArcSeconds(0.001..=3600.0) => Ok(self),
+            Self::Auto => Err(Error::usage("only `grid` can choose its cell size; give one in metres")),
             _ => Err(Error::usage("a cell size must be from 0.01 to 100000 metres, or from 0.001arcsec to 3600arcsec")),
         }
     }
@@ -55,6 +64,9 @@ impl FromStr for Resolution {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            return Self::Auto.checked();
+        }
         let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
         match text.strip_suffix("arcsec") {
             Some(seconds) => Self::ArcSeconds(number(seconds)),
@@ -69,6 +81,7 @@ impl fmt::Display for Resolution {
         match self {
             Self::Metres(metres) => write!(f, "{metres} m"),
             Self::ArcSeconds(seconds) => write!(f, "{seconds} arcsec"),
+            Self::Auto => f.write_str("auto"),
         }
     }
 }

@@ -25,8 +25,14 @@ pub struct CompareJob {
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
     /// Methods, each with any settings after colons: mean,cube:keep-shoals,kriging:radius=50:variogram=linear
-    #[arg(long, value_name = "LIST", value_delimiter = ',', required = true)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', required_unless_present_any = ["surface", "write_kept"])]
     pub methods: Vec<Candidate>,
+    /// Also score a grid that another program made from the same soundings; give it once for each
+    #[arg(long, value_name = "FILE")]
+    pub surface: Vec<PathBuf>,
+    /// Whether a --surface that does not say holds depth or elevation
+    #[arg(long, value_name = "SIGN", requires = "surface")]
+    pub surface_z: Option<Vertical>,
     /// Cell sizes in metres, such as 1,2,4
     #[arg(long, value_name = "LIST", value_delimiter = ',', required = true)]
     pub resolution: Vec<Resolution>,
@@ -39,6 +45,9 @@ pub struct CompareJob {
     /// Hold out squares of this size [default: every fifth file of several, else squares of 1.5 cells]
     #[arg(long, value_name = "METRES", conflicts_with = "truth")]
     pub holdout_block: Option<f64>,
+    /// Write the soundings that are not held out, for another program to make its --surface from
+    #[arg(long, value_name = "FILE.xyz")]
+    pub write_kept: Option<PathBuf>,
     /// Write the table as CSV
     #[arg(long, value_name = "FILE.csv")]
     pub csv: Option<PathBuf>,
@@ -97,18 +106,22 @@ impl CompareJob {
             return Err(Error::usage("give --datum, the datum that the correction leads to"));
         }
 
+        // Another program's surface needs one of ours beside it, which gives the lattice.
+        let needs_one = self.methods.is_empty() && !(self.surface.is_empty() && self.write_kept.is_none());
+        let methods = if needs_one { vec!["mean".parse()?] } else { self.methods.clone() };
+
         let mut trials = Vec::new();
         for &resolution in &self.resolution {
-            for candidate in &self.methods {
-                let job = self.grid_job(candidate, resolution);
-                trials.push(Trial {
-                    label: candidate.label.clone(),
-                    layout: job.layout()?,
-                    survey: job.survey_plan()?,
-                });
+            for candidate in &methods {
+                trials.push(self.trial(candidate, resolution)?);
             }
         }
         Ok(trials)
+    }
+
+    pub(crate) fn trial(&self, candidate: &Candidate, resolution: Resolution) -> Result<Trial> {
+        let job = self.grid_job(candidate, resolution.checked()?);
+        Ok(Trial { label: candidate.label.clone(), layout: job.layout()?, survey: job.survey_plan()? })
     }
 
     fn grid_job(&self, candidate: &Candidate, resolution: Resolution) -> GridJob {

@@ -8,7 +8,7 @@ use super::settings::Settings;
 use super::target::Target;
 use crate::ingest::ReadOptions;
 use crate::model::{Shown, Strictness, Survey};
-use crate::plan::{Delivery, Intake, Layout, SurveyPlan};
+use crate::plan::{Delivery, Intake, Layout, LineRules, SurveyPlan};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
 
@@ -71,9 +71,15 @@ impl GridJob {
 
     /// Refuses options that are wrong whatever the data.
     pub(crate) fn plan(&self) -> Result<GridPlan> {
+        let layout = self.layout()?;
+        let mut survey = self.survey_plan()?;
+        if self.review.order.is_some() || self.review.report.is_some() {
+            survey.line_check = Some(LineRules { order: self.review.order });
+            survey.intake.needs_pings = true;
+        }
         Ok(GridPlan {
-            layout: self.layout()?,
-            survey: self.survey_plan()?,
+            layout,
+            survey,
             delivery: Delivery {
                 review: self.clusters.page.clone(),
                 ..self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?
@@ -106,6 +112,7 @@ impl GridJob {
                 first_crs: None,
             },
             decisions: self.safety.decisions.clone(),
+            line_check: None,
             screen,
             estimation: self.gridding.estimation()?,
             finishing: self.safety.finishing()?,

@@ -4,6 +4,7 @@
 mod build;
 mod candidate;
 mod compare;
+mod diff;
 mod grid;
 mod gridding;
 mod output;
@@ -18,6 +19,7 @@ pub use build::BuildJob;
 pub use candidate::Candidate;
 pub use compare::CompareJob;
 pub(crate) use compare::Trial;
+pub use diff::DiffJob;
 pub use grid::GridJob;
 pub use gridding::{CustomMethod, Gridding};
 pub use output::{ClusterReview, Output, Review};

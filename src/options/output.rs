@@ -39,6 +39,9 @@ pub struct Review {
     /// Write each override, each shoal left out and each cluster as GeoJSON
     #[arg(long, value_name = "FILE.geojson")]
     pub audit: Option<PathBuf>,
+    /// Write where the surface falls short of --order as GeoJSON: holidays, fliers, nodes over the allowed TVU
+    #[arg(long, value_name = "FILE.geojson")]
+    pub findings: Option<PathBuf>,
 }
 
 /// The page on which a person settles doubtful clusters.
@@ -72,6 +75,9 @@ impl Output {
         strictness: &Strictness,
         settings: Vec<Setting>,
     ) -> Result<Delivery> {
+        if review.findings.is_some() && review.order.is_none() {
+            return Err(Error::usage("--findings needs --order, which says what to look for"));
+        }
         Ok(Delivery {
             dataset: self.path.clone(),
             format: self.format()?,
@@ -82,6 +88,7 @@ impl Output {
             strictness: strictness.clone(),
             report: review.report.clone(),
             audit: review.audit.clone(),
+            findings: review.findings.clone(),
             review: None,
             settings,
         })

@@ -116,7 +116,7 @@ impl RegridJob {
             needs_pings: false,
             first_crs: None,
         };
-        Ok(MosaicPlan { intake, blend, record: self.survey.clone() })
+        Ok(MosaicPlan { intake, blend, record: self.survey.clone(), is_verbatim: false })
     }
 
     fn reading(&self) -> ReadOptions {

@@ -7,8 +7,8 @@ use crate::{Error, Result};
 #[command(next_help_heading = "The grid", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Target {
-    /// The cell size in metres, or with a suffix for EPSG:4326, as in 0.1arcsec
-    #[arg(long, value_name = "M")]
+    /// The cell size in metres, or with a suffix for EPSG:4326, as in 0.1arcsec; for soundings, auto takes the finest that they bear
+    #[arg(long, value_name = "M", value_parser = parse_resolution)]
     pub resolution: Option<Resolution>,
     /// The chart scale that sets the cell size by S-102 Table 11-1, such as 22000
     #[arg(long, value_name = "N", conflicts_with = "resolution", value_parser = parse_scale)]
@@ -27,6 +27,10 @@ pub struct Target {
     pub allow_ballpark: bool,
 }
 
+fn parse_resolution(text: &str) -> Result<Resolution> {
+    if text.trim().eq_ignore_ascii_case("auto") { Ok(Resolution::Auto) } else { text.parse() }
+}
+
 pub fn parse_scale(text: &str) -> Result<u32> {
     let denominator = text.trim().trim_start_matches("1:").replace([',', ' ', '_'], "").parse().ok();
     denominator.filter(|scale| *scale > 0).ok_or_else(|| Error::usage("give a scale such as 22000 or 1:22,000"))
@@ -35,16 +39,22 @@ pub fn parse_scale(text: &str) -> Result<u32> {
 impl Target {
     /// The grid for soundings, which have no cell size of their own.
     pub(super) fn layout(&self) -> Result<Layout> {
+        if self.resolution == Some(Resolution::Auto) && self.scale.is_none() {
+            if self.output_crs.is_some_and(ProductCrs::is_geographic) {
+                return Err(Error::usage("--resolution auto chooses metres, so it needs a UTM zone or UPS"));
+            }
+            return Ok(Layout { resolution: Resolution::Auto, crs: self.output_crs, bounds: self.bounds });
+        }
         match self.mosaic_layout()? {
             MosaicLayout::Given(layout) => Ok(layout),
-            MosaicLayout::OfSources { .. } => Err(Error::usage("give the cell size with --resolution or --scale")),
+            _ => Err(Error::usage("give the cell size with --resolution or --scale")),
         }
     }
 
     pub(super) fn mosaic_layout(&self) -> Result<MosaicLayout> {
         let resolution = match (self.resolution, self.scale) {
             (Some(_), Some(_)) => return Err(Error::usage("give --resolution or --scale, not both")),
-            (Some(resolution), None) => resolution,
+            (Some(resolution), None) => resolution.checked()?,
             (None, Some(scale)) => Resolution::for_scale(scale),
             (None, None) => return Ok(MosaicLayout::OfSources { crs: self.output_crs, bounds: self.bounds }),
         };

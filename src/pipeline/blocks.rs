@@ -1,14 +1,17 @@
 //! A survey's files as one run of blocks, whose first soundings are known before the work begins.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 
+use super::held::Held;
 use super::ledger::Ledger;
 use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Listed, Stream};
 use crate::model::{Batch, Range};
 use crate::plan::Intake;
 use crate::system::resources::Progress;
+use crate::system::spill::Spill;
+use crate::system::{lock, unshare};
 use crate::{Error, Result};
 
 /// The soundings that choose the zone: enough that a few bad fixes do not.
@@ -36,6 +39,7 @@ pub fn with_context<T>(intake: &Intake, files: &[Listed], mut read: impl FnMut(&
 }
 
 /// The file that a batch came from.
+#[derive(Clone)]
 pub struct Origin {
     /// Its place among the files opened.
     pub file: u32,
@@ -46,6 +50,23 @@ pub struct Origin {
 pub enum Pending {
     Decoded(Origin, Box<Batch>),
     Read(Block),
+    /// It is being read a second time.
+    Held(Origin, Box<Held>, Arc<Spill>),
+}
+
+/// Decoded blocks that are kept to be read again, by their numbers.
+#[derive(Default)]
+pub struct Replay {
+    spill: Arc<Spill>,
+    blocks: Mutex<BTreeMap<u64, Pending>>,
+}
+
+impl Replay {
+    pub fn keep(&self, number: u64, origin: &Origin, batch: &Batch) -> Result<()> {
+        let held = Box::new(Held::write(batch, &self.spill)?);
+        lock(&self.blocks).insert(number, Pending::Held(origin.clone(), held, Arc::clone(&self.spill)));
+        Ok(())
+    }
 }
 
 impl Pending {
@@ -54,6 +75,10 @@ impl Pending {
         match self {
             Self::Decoded(origin, decoded) => {
                 *batch = *decoded;
+                Ok(origin)
+            }
+            Self::Held(origin, held, spill) => {
+                *batch = held.read(&spill)?;
                 Ok(origin)
             }
             Self::Read(block) => {
@@ -70,6 +95,8 @@ pub struct Sample {
     pub first: Arc<Description>,
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
+    /// The median of its first block's depths.
+    pub depth: f64,
 }
 
 /// A survey's blocks, in order.
@@ -97,7 +124,12 @@ impl<'a> Blocks<'a> {
             let origin = Pending::Read(block).decode(&bytes, &mut batch)?;
             ledger.enter(early.len() as u64, &batch, Range::default());
             if sample.is_none() && !batch.is_empty() {
-                sample = Some(Sample { first: Arc::clone(&origin.description), xs: Vec::new(), ys: Vec::new() });
+                sample = Some(Sample {
+                    first: Arc::clone(&origin.description),
+                    xs: Vec::new(),
+                    ys: Vec::new(),
+                    depth: median(&batch.depth),
+                });
             }
             let is_complete = sample.as_mut().is_some_and(|sample| sample.take(&origin.description, &batch));
             early.push_back(Pending::Decoded(origin, Box::new(batch)));
@@ -109,6 +141,11 @@ impl<'a> Blocks<'a> {
         let name = ingest::name(files);
         let Some(sample) = sample else { return Err(why_no_sounding(&stream, &ledger, &name)) };
         Ok(Self { stream, sample, name, early, total_bytes: files.iter().map(|file| file.size).sum() })
+    }
+
+    /// Begins again, once all are read, with those that were kept.
+    pub fn rewind(&mut self, replay: Replay) {
+        self.early = unshare(replay.blocks).into_values().collect();
     }
 
     /// Reads the next block into `bytes`.
@@ -124,7 +161,6 @@ impl<'a> Blocks<'a> {
 impl Sample {
     /// The median position, which a few bad fixes do not move.
     pub fn middle(&self) -> (f64, f64) {
-        let median = |values: &[f64]| *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
         (median(&self.xs), median(&self.ys))
     }
 
@@ -137,6 +173,10 @@ impl Sample {
         self.ys.extend(&batch.y);
         self.xs.len() >= ZONE_SAMPLE
     }
+}
+
+fn median(values: &[f64]) -> f64 {
+    *values.to_vec().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }
 
 fn why_no_sounding(stream: &Stream, ledger: &Ledger, name: &str) -> Error {

@@ -6,12 +6,14 @@ use std::sync::Mutex;
 use leadline_algorithms::{Extent, PredictedSurface, Sounding};
 
 use super::decisions::Decisions;
+use super::designated;
 use super::ground::Ground;
 use super::ledger::Ledger;
+use super::overlaps::Overlaps;
 use super::spool::Spool;
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
-use super::{designated, prepare};
+use crate::compile::LineCheck;
 use crate::gridder::{Gridder, Lane};
 use crate::model::{Audit, Batch, Lattice, Notice, ProductCrs, Reason, Surface, VerticalDatum};
 use crate::plan::{Layout, SurveyPlan};
@@ -29,13 +31,7 @@ pub struct Site {
 
 impl Site {
     pub fn of(survey: &OpenSurvey, layout: Layout) -> Result<Self> {
-        let sample = &survey.blocks.sample;
-        let own_crs = survey.crs()?;
-        let crs = match layout.crs {
-            Some(crs) => crs,
-            None => prepare::zone_of(own_crs, sample.xs.clone(), sample.ys.clone())?,
-        };
-        let lattice = Lattice::new(crs, layout.resolution)?;
+        let lattice = Lattice::new(survey.product_crs(layout.crs)?, layout.resolution)?;
         Ok(Self { lattice, extent: layout.bounds.map(|bounds| lattice.cover(bounds)), datum: survey.datum })
     }
 }
@@ -49,6 +45,7 @@ pub struct Surveyed {
     pub marked: Vec<(Sounding, u32)>,
     /// Likewise, those that a person has decided to keep.
     pub kept: Vec<(Sounding, u32)>,
+    pub lines: Vec<LineCheck>,
     pub radius: Option<f64>,
     pub spilled: u64,
     pub notices: Vec<Notice>,
@@ -75,10 +72,16 @@ pub fn estimate(
     let estimator = plan.estimation.estimator(radius, predicted)?;
     let gridder = Gridder::new(&*estimator, site.lattice, site.extent, workspace.resources)?.screened(plan.screen);
 
+    let bounds = site.extent.map(|extent| site.lattice.bounds(extent));
+    let overlaps =
+        plan.line_check.map(|_| Overlaps::new(site.lattice, bounds, survey.blocks.sample.depth, workspace.resources));
     let marked = Mutex::new(Vec::new());
     let kept = Mutex::new(Vec::new());
     let why_outside = if site.extent.is_some() { Reason::OutsideBounds } else { Reason::Stray };
     let route = |file: u32, batch: &mut Batch| {
+        if let Some(overlaps) = &overlaps {
+            overlaps.take(file, batch)?;
+        }
         let routed = gridder.route(batch, file)?;
         stage.reject(why_outside, routed.outside);
         for (all, marks) in [(&marked, &batch.designated), (&kept, &batch.kept)] {
@@ -110,16 +113,21 @@ pub fn estimate(
         ledger,
         marked: unshare(marked),
         kept: unshare(kept),
+        lines: Vec::new(),
         radius,
         spilled: 0,
     };
     if let (Some(decisions), Some(path)) = (&decisions, &plan.decisions) {
-        let bounds = site.extent.map(|extent| site.lattice.bounds(extent));
         surveyed.notices.extend(decisions.unmet(bounds).map(|notice| notice.in_file(path)));
         surveyed.audit.decisions = decisions.all.clone();
         surveyed.audit.unmet = decisions.idle().cloned().collect();
     }
-    surveyed.take_tiles(&gridder, lanes)?;
+    if let Some((overlaps, check)) = overlaps.zip(plan.line_check) {
+        let checked = overlaps.check(&surveyed.audit.files, check.order)?;
+        surveyed.lines = checked.lines;
+        surveyed.notices.extend(checked.notices);
+    }
+    surveyed.take_tiles(&gridder, lanes, workspace.noise)?;
     surveyed.notices.extend(ground.notice(&surveyed.surface)?);
     compile::allow_for_slopes(&surveyed.surface, &site.lattice, &*estimator)?;
     Ok(surveyed)
@@ -132,14 +140,17 @@ pub fn read_decisions(path: &Path, survey: &OpenSurvey, product: ProductCrs) -> 
 
 impl Surveyed {
     /// Estimates every tile, and enters it in the surface and in the accounts.
-    fn take_tiles(&mut self, gridder: &Gridder, lanes: Vec<Lane>) -> Result<()> {
+    fn take_tiles(&mut self, gridder: &Gridder, lanes: Vec<Lane>, noise: Option<&Mutex<Vec<Sounding>>>) -> Result<()> {
         let with_remarks = !self.audit.brief;
         let audit = Mutex::new(&mut self.audit);
         let rejected = Mutex::new(&mut self.ledger.rejected);
         gridder.finish(lanes, |key, estimated| {
             let tile = compile::compile_tile(&estimated, with_remarks);
             self.surface.insert(key, &tile.cells)?;
-            lock(&rejected).add(Reason::Flier, estimated.fliers);
+            lock(&rejected).add(Reason::Flier, estimated.fliers.len() as u64);
+            if let Some(noise) = noise {
+                lock(noise).extend(&estimated.fliers);
+            }
             let mut audit = lock(&audit);
             for finding in tile.findings {
                 audit.add(finding);

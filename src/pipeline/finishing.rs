@@ -5,7 +5,7 @@ use super::estimate::{Site, Surveyed};
 use super::ledger::Ledger;
 use super::workspace::Workspace;
 use crate::Result;
-use crate::compile::{self, Draft};
+use crate::compile::{self, CellSizeChoice, Draft, LineCheck};
 use crate::gridder::place;
 use crate::model::{
     Assessment, Audit, Cause, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals,
@@ -24,6 +24,9 @@ pub struct Gridded {
     pub spilled: u64,
     /// The radius of influence, whether given or found.
     pub radius: Option<f64>,
+    pub lines: Vec<LineCheck>,
+    /// How the cell size was chosen, if it was not given.
+    pub cell_size: Option<CellSizeChoice>,
     pub notices: Vec<Notice>,
 }
 
@@ -38,7 +41,7 @@ pub fn finish(
     if site.extent.is_none() && !finishing.keep_strays {
         remove_strays(&mut surveyed, &site.lattice);
     }
-    let Surveyed { surface, mut audit, mut ledger, mut marked, kept, radius, spilled, mut notices } = surveyed;
+    let Surveyed { surface, mut audit, mut ledger, mut marked, kept, lines, radius, spilled, mut notices } = surveyed;
 
     if let Some(largest) = finishing.largest_island {
         ledger.rejected.add(Reason::Trimmed, compile::trim_islands(&surface, largest.into(), &mut audit)?);
@@ -62,7 +65,7 @@ pub fn finish(
     let spilled = spilled + surface.spilled();
     let sources = compile::survey_records(&record.stated_over(shown_by(&ledger)), site.datum);
     let draft = Draft { lattice: site.lattice, extent: site.extent, surfaces: vec![surface], sources, audit };
-    Ok(Gridded { draft, ledger, files, spilled, radius, notices })
+    Ok(Gridded { draft, ledger, files, spilled, radius, lines, cell_size: None, notices })
 }
 
 /// What the soundings themselves show of a survey's quality.

@@ -41,6 +41,8 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             left_out: product.audit.by_name(false),
             doubtful_clusters: product.audit.doubtful().count() as u64,
             cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
+            cell_size_choice: gridded.cell_size,
+            lines: gridded.lines,
             quality_control,
             depth_correction: ledger.correction.known(),
             uncertainty_model: ledger.model,
@@ -55,6 +57,9 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             soundings: Some((summary.soundings_read, &summary.rejected)),
             control: summary.quality_control.as_ref(),
             model: summary.uncertainty_model.as_ref(),
+            lines: &summary.lines,
+            cell_size: summary.cell_size_choice.as_ref(),
+            other_files: plan.survey.other_files().collect(),
             transforms: &summary.transforms,
             notices: &summary.notices,
         };

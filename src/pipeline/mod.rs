@@ -1,16 +1,19 @@
 //! One short function a job, and the stages that those call in order.
 
 mod blocks;
+mod cell_size;
 mod decisions;
 mod designated;
 mod estimate;
 mod finishing;
 mod grid;
 mod ground;
+mod held;
 mod holdout;
 mod info;
 mod ledger;
 mod mosaic;
+mod overlaps;
 mod painting;
 mod pieces;
 mod predicted;
@@ -27,6 +30,7 @@ mod spool;
 mod stage;
 mod summary;
 mod survey;
+mod swaths;
 mod workspace;
 
 pub(crate) use designated::VICINITY;
@@ -38,11 +42,12 @@ pub use info::{Info, InfoSounding, info};
 pub(crate) use ledger::ASSUMED_TVU;
 pub(crate) use mosaic::{grid_notices, regrid_sources, replay_grids};
 pub(crate) use painting::Atlas;
+pub(crate) use prepare::zone_of;
 pub use regrid::regrid;
 pub use render::{RenderSummary, render};
 pub(crate) use replay::{Listener, PlacedDepth, replay_soundings};
 pub(crate) use scan::{Opening, open_survey, scan_soundings};
 pub(crate) use sink::out_of_range_notice;
 pub use summary::{DatasetSummary, GridSummary, RegridSummary};
-pub(crate) use survey::grid_survey;
+pub(crate) use survey::{grid_survey, write_soundings};
 pub(crate) use workspace::{Workspace, empty_surface};

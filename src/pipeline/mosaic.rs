@@ -57,9 +57,15 @@ fn run(
     workspace: Workspace,
     listener: Option<Listener>,
 ) -> Result<Gridded> {
-    let reducer = plan.intake.datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
-    let sources = SourceGrids::survey(plan, files, reducer.as_ref())?;
+    let checked_datum = plan.intake.datum.filter(|_| !plan.is_verbatim);
+    let reducer = checked_datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
+    let mut sources = SourceGrids::survey(plan, files, reducer.as_ref())?;
     let (lattice, own_extent) = lattice(layout, &sources.grids)?;
+    if let MosaicLayout::On { keeps_positions: true, .. } = layout {
+        for grid in &mut sources.grids {
+            grid.crs = lattice.crs.into();
+        }
+    }
     let extent = layout.bounds().map(|bounds| lattice.cover(bounds)).or(own_extent);
 
     let ledger = Mutex::new(Ledger::with_correction_span(reducer.as_ref().map(Reducer::span).unwrap_or_default()));
@@ -89,7 +95,10 @@ fn run(
         ordered::run(Transformers::default, take, work, &mut lanes, Lane::add)?;
 
         let surface = room.sibling();
-        gridder.finish(lanes, |key, estimated| surface.insert(key, &compile::compile_tile(&estimated, false).cells))?;
+        gridder.finish(lanes, |key, estimated| match plan.is_verbatim {
+            true => surface.insert(key, &estimated.nodes.iter().map(compile::verbatim).collect::<Vec<_>>()),
+            false => surface.insert(key, &compile::compile_tile(&estimated, false).cells),
+        })?;
         surfaces.push(surface);
         spilled += gridder.spilled();
     }
@@ -101,7 +110,16 @@ fn run(
     let mut audit = Audit::default();
     audit.files = sources.grids.into_iter().map(|grid| grid.path).collect();
     let draft = Draft { lattice, extent, surfaces, sources: sources.records, audit };
-    Ok(Gridded { draft, ledger, files, spilled: spilled + room.spilled(), radius: None, notices })
+    Ok(Gridded {
+        draft,
+        ledger,
+        files,
+        spilled: spilled + room.spilled(),
+        radius: None,
+        lines: Vec::new(),
+        cell_size: None,
+        notices,
+    })
 }
 
 /// The product's lattice and, where it is the sources' own, their cells.
@@ -112,6 +130,7 @@ fn lattice(layout: MosaicLayout, grids: &[SourceGrid]) -> Result<(Lattice, Optio
             let crs = layout.crs.map_or_else(|| prepare::zone_of(&grids[0].crs, vec![x], vec![y]), Ok)?;
             Ok((Lattice::new(crs, layout.resolution)?, None))
         }
+        MosaicLayout::On { lattice, .. } => Ok((lattice, None)),
         MosaicLayout::OfSources { crs, .. } => match shared_lattice(grids, crs) {
             Some((lattice, cells)) => Ok((lattice, Some(cells))),
             None => Err(Error::usage(

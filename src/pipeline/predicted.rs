@@ -46,6 +46,7 @@ fn plain_mean(plan: &SurveyPlan, site: &Site) -> Result<SurveyPlan> {
     Ok(SurveyPlan {
         intake: plan.intake.on_datum(site.datum),
         decisions: None,
+        line_check: None,
         screen: Screen::default(),
         estimation: Estimation::new(EstimatorKind::BuiltIn("mean".parse()?), settings, None)?,
         finishing: Finishing::default(),

@@ -44,6 +44,9 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
             soundings: None,
             control: summary.quality_control.as_ref(),
             model: None,
+            lines: &[],
+            cell_size: None,
+            other_files: Vec::from_iter(separation),
             transforms: &summary.transforms,
             notices: &summary.notices,
         };

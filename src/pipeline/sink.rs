@@ -3,11 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::summary::DatasetSummary;
 use crate::compile::{self, MOSTLY_DRY, QualityControl};
 use crate::model::{Code, Notice, Product, Totals};
 use crate::plan::{Delivery, OutputFormat};
-use crate::report::{self, Account};
+use crate::report::{self, Account, Files};
+use crate::system::fingerprint::Fingerprint;
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
 use crate::{Error, Result, formats, s102};
@@ -18,6 +21,7 @@ pub struct Sink<'a> {
     dataset: Pending,
     report: Option<Pending>,
     audit: Option<Pending>,
+    findings: Option<Pending>,
     review: Option<Pending>,
 }
 
@@ -33,6 +37,7 @@ impl<'a> Sink<'a> {
             Some(delivery.dataset.as_path()),
             delivery.report.as_deref(),
             delivery.audit.as_deref(),
+            delivery.findings.as_deref(),
             delivery.review.as_deref(),
         ];
         check_distinct(&outputs.into_iter().flatten().collect::<Vec<_>>(), inputs)?;
@@ -44,6 +49,7 @@ impl<'a> Sink<'a> {
             dataset: Pending::new(&delivery.dataset, delivery.overwrite)?,
             report: pending(&delivery.report)?,
             audit: pending(&delivery.audit)?,
+            findings: pending(&delivery.findings)?,
             review: pending(&delivery.review)?,
         })
     }
@@ -96,15 +102,37 @@ impl<'a> Sink<'a> {
             let features = report::audit_features(product)?;
             audit.write(|out| report::write_features(out, features))?;
         }
+        let located = account.control.filter(|_| self.findings.is_some() || self.report.is_some());
+        let lapses =
+            located.map(|control| compile::lapses(&product.surfaces, control)).transpose()?.unwrap_or_default();
+        if let Some((findings, order)) = self.findings.as_ref().zip(self.delivery.order) {
+            let features = report::lapse_features(&lapses, &product.lattice, order)?;
+            findings.write(|out| report::write_features(out, features))?;
+        }
         if let Some(page) = &self.report {
-            let html = report::survey_page(product, self.dataset.destination(), account)?;
+            let files = self.filed(product, account)?;
+            let html = report::survey_page(product, &lapses, &files, account)?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
         if let Some(page) = &self.review {
             let html = report::review_page(product, self.dataset.destination(), &product.audit.decisions)?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
-        [self.audit, self.review, self.report, Some(self.dataset)].into_iter().flatten().try_for_each(Pending::publish)
+        [self.audit, self.findings, self.review, self.report, Some(self.dataset)]
+            .into_iter()
+            .flatten()
+            .try_for_each(Pending::publish)
+    }
+
+    /// The dataset and all that it was made from, with their checksums.
+    fn filed(&self, product: &Product, account: &Account) -> Result<Files> {
+        let read = product.audit.files.iter().map(PathBuf::as_path);
+        let others = account.other_files.iter().copied().filter(|other| read.clone().all(|path| path != *other));
+        let inputs: Vec<&Path> = read.clone().chain(others).collect();
+        Ok(Files {
+            dataset: Fingerprint { path: self.dataset.destination().into(), ..Fingerprint::of(&self.dataset.path())? },
+            inputs: inputs.into_par_iter().map(Fingerprint::of).collect::<Result<_>>()?,
+        })
     }
 }
 

@@ -94,6 +94,7 @@ impl SourceGrids {
             // Compilations are often on a land datum, and users must be able to look at them as they are.
             if let VerticalReference::Other(own) = reference
                 && !plan.intake.corrections.has_separation()
+                && !plan.is_verbatim
             {
                 let message = format!(
                     "its depths are on {own} and are written unchanged as {datum}, which is NOT fit for navigation; \

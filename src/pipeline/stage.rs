@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::blocks::{Blocks, Pending};
+use super::blocks::{Blocks, Pending, Replay};
 use super::decisions::Decisions;
 use super::ground::Ground;
 use super::ledger::Ledger;
@@ -45,6 +45,13 @@ impl<'a> OpenSurvey<'a> {
     /// The CRS of its first file.
     pub fn crs(&self) -> Result<&Crs> {
         self.preparer.intake.first_crs.as_ref().map_or_else(|| self.blocks.sample.first.required_crs(), Ok)
+    }
+
+    /// The CRS asked for, or else the zone of its first soundings.
+    pub fn product_crs(&self, asked: Option<ProductCrs>) -> Result<ProductCrs> {
+        let own = self.crs()?;
+        let sample = &self.blocks.sample;
+        asked.map_or_else(|| prepare::zone_of(own, sample.xs.clone(), sample.ys.clone()), Ok)
     }
 
     /// What a user should know of its files, once they are read.
@@ -90,6 +97,7 @@ impl Preparer<'_> {
             workspace,
             ledger,
             ground: None,
+            replay: None,
         }
     }
 }
@@ -112,6 +120,8 @@ pub struct Stage<'a> {
     ledger: Mutex<Ledger>,
     /// Where lidar's ground goes, if it is to be held against the surface.
     pub ground: Option<&'a Ground>,
+    /// Where the blocks go as they are decoded, if they are to be read again.
+    pub replay: Option<&'a Replay>,
 }
 
 impl Stage<'_> {
@@ -141,6 +151,9 @@ impl Stage<'_> {
         let batch = &mut scratch.batch;
         let origin = block.decode(&scratch.bytes, batch)?;
         let description = &origin.description;
+        if let Some(replay) = self.replay {
+            replay.keep(number, &origin, batch)?;
+        }
 
         let untided = self.reducer.check(description, batch)?;
         let own_crs = description.required_crs()?;

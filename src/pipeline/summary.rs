@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::compile::QualityControl;
+use crate::compile::{CellSizeChoice, LineCheck, QualityControl};
 use crate::geodesy::TransformUsed;
 use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Reading, Totals, UncertaintyModel, VerticalDatum};
 use crate::system::lossy;
@@ -93,6 +93,10 @@ pub struct GridSummary {
     pub doubtful_clusters: u64,
     /// The cells that hold a sounding shoaler than their depth by more than twice its TVU.
     pub cells_with_shoaler_sounding: u64,
+    /// How the cell size was chosen, if it was not given.
+    pub cell_size_choice: Option<CellSizeChoice>,
+    /// With an order or a report, how each line agrees with those that it overlaps.
+    pub lines: Vec<LineCheck>,
     /// How the surface meets the order asked for.
     pub quality_control: Option<QualityControl>,
     /// The figures from which the soundings' uncertainty was modelled, if any was.

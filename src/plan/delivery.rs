@@ -27,6 +27,8 @@ pub struct Delivery {
     pub strictness: Strictness,
     pub report: Option<PathBuf>,
     pub audit: Option<PathBuf>,
+    /// Where the product falls short of its order.
+    pub findings: Option<PathBuf>,
     /// The page of clusters.
     pub review: Option<PathBuf>,
     pub settings: Vec<Setting>,

@@ -1,4 +1,4 @@
-use crate::model::{Bounds, ProductCrs, Resolution};
+use crate::model::{Bounds, Lattice, ProductCrs, Resolution};
 
 /// The grid to make.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,12 @@ pub struct Layout {
 #[derive(Clone, Copy, Debug)]
 pub enum MosaicLayout {
     Given(Layout),
+    /// This lattice, in whose CRS the sources may be taken to lie whatever they say: where they all share one, that
+    /// need be no CRS that S-102 allows.
+    On {
+        lattice: Lattice,
+        keeps_positions: bool,
+    },
     /// That of the sources, which must be S-102 datasets on one lattice, in this CRS if there is one.
     OfSources {
         crs: Option<ProductCrs>,
@@ -25,6 +31,7 @@ impl MosaicLayout {
     pub fn bounds(self) -> Option<Bounds> {
         match self {
             Self::Given(layout) => layout.bounds,
+            Self::On { .. } => None,
             Self::OfSources { bounds, .. } => bounds,
         }
     }

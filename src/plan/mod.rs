@@ -18,4 +18,4 @@ pub use intake::{Assumed, Intake};
 pub use layout::{Layout, MosaicLayout};
 pub use mosaic::MosaicPlan;
 pub use shard::Shard;
-pub use survey::{Finishing, SurveyPlan};
+pub use survey::{Finishing, LineRules, SurveyPlan};

@@ -9,4 +9,6 @@ pub struct MosaicPlan {
     pub blend: Blend,
     /// Facts that take the place of those in every source's quality records.
     pub record: Survey,
+    /// Whether the depths are for comparing and not for a product: on any datum, unrounded and at any height.
+    pub is_verbatim: bool,
 }

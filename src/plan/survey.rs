@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use leadline_algorithms::Spacing;
+use leadline_algorithms::{Order, Spacing};
 
 use super::estimation::Estimation;
 use super::intake::Intake;
@@ -14,6 +14,7 @@ pub struct SurveyPlan {
     pub intake: Intake,
     /// A file of a person's decisions on the soundings.
     pub decisions: Option<PathBuf>,
+    pub line_check: Option<LineRules>,
     pub screen: Screen,
     pub estimation: Estimation,
     pub finishing: Finishing,
@@ -21,6 +22,13 @@ pub struct SurveyPlan {
     pub record: Survey,
     /// Whether the audit trail lists the depths that were left out, or only counts them.
     pub lists_left_out: bool,
+}
+
+/// Asks that lines be held against lines.
+#[derive(Clone, Copy, Debug)]
+pub struct LineRules {
+    /// The order whose TVU they should agree within.
+    pub order: Option<Order>,
 }
 
 /// What is done to a surface once its nodes are estimated.

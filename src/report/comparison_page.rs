@@ -1,8 +1,10 @@
 //! Several methods' scores, surfaces and errors side by side.
 
+use std::path::PathBuf;
+
 use super::canvas::{Canvas, Limits};
 use super::colours::{DEPTHS, DIFFERENCES};
-use super::html::{figure, group, page, section, table};
+use super::html::{figure, group, list, page, section, table};
 use super::map::{Map, Scale};
 use crate::system::markup::Markup;
 
@@ -16,6 +18,7 @@ const LEAST_ERROR_LIMIT: f32 = 0.02;
 /// Each of `maps` is a title, depths and errors. All share their scales.
 pub fn comparison_page(
     truth: &str,
+    inputs: &[PathBuf],
     headings: &[&str],
     rows: impl Iterator<Item = [String; 12]>,
     maps: &[(String, Canvas, Canvas)],
@@ -43,6 +46,7 @@ pub fn comparison_page(
         "Comparison of gridding methods",
         [Markup::leaf("p", format!("The truth: {truth}.")), table(headings, rows)]
             .into_iter()
-            .chain(maps.iter().map(pair)),
+            .chain(maps.iter().map(pair))
+            .chain([section("Inputs", [list(inputs.iter().map(|path| path.display()))])]),
     )
 }

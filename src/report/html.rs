@@ -9,7 +9,7 @@ pub fn page(title: &str, sections: impl IntoIterator<Item = Markup>) -> String {
     let head = [
         Markup::fixed(r#"<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">"#),
         Markup::leaf("title", title),
-        Markup::nest("style", [Markup::fixed(include_str!("page.css"))]),
+        Markup::nest("style", [include_str!("page.css"), include_str!("chart.css")].map(Markup::fixed)),
     ];
     let footer = Markup::leaf("p/small", concat!("Made by Leadline ", env!("CARGO_PKG_VERSION")));
     let body = [Markup::leaf("h1", title)].into_iter().chain(sections).chain([footer]);
@@ -25,16 +25,26 @@ pub fn section(heading: &str, parts: impl IntoIterator<Item = Markup>) -> Markup
 
 /// A table, with no row of headings if there are none.
 pub fn table<R: IntoIterator<Item = String>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> Markup {
-    let cell = |text: String| match text.as_str() {
+    rich_table(headings, rows.into_iter().map(|row| row.into_iter().map(cell)))
+}
+
+/// The same, of finished cells. On paper the headings come again on each page.
+pub fn rich_table<R: IntoIterator<Item = Markup>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> Markup {
+    let head = (!headings.is_empty())
+        .then(|| Markup::nest("thead/tr", headings.iter().map(|heading| Markup::leaf("th", heading))));
+    Markup::nest("table", head.into_iter().chain(rows.into_iter().map(|row| Markup::nest("tr", row))))
+}
+
+pub fn cell(text: String) -> Markup {
+    match text.as_str() {
         "pass" | "FAIL" | "doubt" => Markup::element("td", &[("class", &text)], [Markup::text(&text)]),
         _ => Markup::leaf("td", text),
-    };
-    let head =
-        (!headings.is_empty()).then(|| Markup::nest("tr", headings.iter().map(|heading| Markup::leaf("th", heading))));
-    Markup::nest(
-        "table",
-        head.into_iter().chain(rows.into_iter().map(|row| Markup::nest("tr", row.into_iter().map(cell)))),
-    )
+    }
+}
+
+/// Rounded down, so that a failure never reads as 95 %.
+pub fn percent(share: f64) -> String {
+    format!("{:.1} %", (share * 1000.0).floor() / 10.0)
 }
 
 pub fn list(items: impl IntoIterator<Item = impl std::fmt::Display>) -> Markup {
@@ -48,4 +58,8 @@ pub fn figure(map: &Map) -> Markup {
 
 pub fn group(class: &str, figures: impl IntoIterator<Item = Markup>) -> Markup {
     Markup::element("div", &[("class", class)], figures)
+}
+
+pub fn styled(class: &str, style: &str, parts: impl IntoIterator<Item = Markup>) -> Markup {
+    Markup::element("div", &[("class", class), ("style", style)], parts)
 }

@@ -7,7 +7,7 @@ use super::picture::{LETTER_HEIGHT, LETTER_WIDTH, Picture};
 const MARGIN: usize = 14;
 const LINE: usize = 20;
 const SWATCH: usize = 16;
-const MOST_CLASSES: usize = 24;
+pub const MOST_CLASSES: usize = 24;
 
 const LONGEST_TITLE: usize = 110;
 const RING_RADIUS: f64 = 9.0;
@@ -211,11 +211,8 @@ impl<'a> Map<'a> {
         for row in 0..frame.rows {
             for column in (0..frame.columns).filter(|column| !self.canvas.at(*column, row).is_nan()) {
                 let colour = self.scale.colour(self.canvas.at(column, row));
-                picture.fill(
-                    (column, frame.rows - 1 - row),
-                    (1, 1),
-                    lit(colour, self.canvas.light(column, row, exaggeration)),
-                );
+                let light = if self.shaded { self.canvas.light(column, row, exaggeration) } else { 1.0 };
+                picture.fill((column, frame.rows - 1 - row), (1, 1), lit(colour, light));
             }
         }
         picture

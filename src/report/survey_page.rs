@@ -3,19 +3,21 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::geojson::{place, position};
-use super::html::{group, list, page, section, table};
+use super::graticule::Graticule;
+use super::html::{cell, list, page, percent, rich_table, section, table};
+use super::survey_lines::lines_section;
 use super::survey_pictures::Pictures;
+use super::survey_places::Gazetteer;
+use super::survey_verdict::verdict;
 use crate::Result;
-use crate::compile::QualityControl;
+use crate::compile::{CellSizeChoice, Lapse, LineCheck, QualityControl};
 use crate::geodesy::TransformUsed;
-use crate::model::{
-    Bounds, Cluster, Finding, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum,
-};
+use crate::model::{Bounds, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum};
+use crate::system::fingerprint::Fingerprint;
 use crate::system::markup::Markup;
 
-/// The rows of a long table that are shown. The audit trail has them all.
-const ROWS_SHOWN: usize = 200;
+const HOW_TO_ZOOM: &str =
+    "Double-click a map to enlarge it, and drag it. A name in a table, such as S1, finds that place here.";
 
 /// What a job has to say besides its product.
 pub struct Account<'a> {
@@ -24,34 +26,52 @@ pub struct Account<'a> {
     pub soundings: Option<(u64, &'a BTreeMap<String, u64>)>,
     pub control: Option<&'a QualityControl>,
     pub model: Option<&'a UncertaintyModel>,
+    pub lines: &'a [LineCheck],
+    pub cell_size: Option<&'a CellSizeChoice>,
+    /// Those that it read besides the surveys, such as a gauge's.
+    pub other_files: Vec<&'a Path>,
     pub transforms: &'a [TransformUsed],
     pub notices: &'a [Notice],
 }
 
-pub fn survey_page(product: &Product, dataset: &Path, account: &Account) -> Result<String> {
+/// The dataset that a report is of, and all that it was made from.
+pub struct Files {
+    pub dataset: Fingerprint,
+    pub inputs: Vec<Fingerprint>,
+}
+
+pub fn survey_page(product: &Product, lapses: &[Lapse], files: &Files, account: &Account) -> Result<String> {
     let totals = Totals::of(&product.surfaces);
-    let name = dataset.file_name().unwrap_or_default().to_string_lossy();
-    let control = match account.control {
-        Some(control) => table(&["Check", "Result", "Verdict"], control.rows()),
-        None => Markup::leaf("p", "Not checked: no --order was given."),
-    };
     let pictures = Pictures::of(product, &totals)?;
+    let graticule = Graticule::new(&product.lattice, product.lattice.bounds(product.extent))?;
+    let mut gazetteer = Gazetteer::new(product, &graticule)?;
+    let to_see_to = [gazetteer.lapses(lapses), gazetteer.doubtful_clusters()];
+    let settled = [gazetteer.overrides(), gazetteer.left_out()];
+
+    let how = Markup::element("p", &[("class", "on-screen")], [Markup::text(HOW_TO_ZOOM)]);
+    let checks =
+        |control: &QualityControl| section("Quality control", [table(&["Check", "Result", "Verdict"], control.rows())]);
     let settings = account.settings.iter().map(|(flag, value)| [flag.to_string(), value.clone()]);
     let sections = [
+        verdict(account.control, account.notices),
         facts(product, &totals, account),
+        account.control.map(checks).unwrap_or_default(),
         if account.notices.is_empty() { Markup::default() } else { section("Warnings", [list(account.notices)]) },
-        section("Quality control", [control]),
-        section("Maps", pictures.maps()),
-        section("Histograms", [group("charts", pictures.histograms())]),
-        doubtful_clusters(product),
-        findings(product, true, "Overrides", "No node was overridden."),
-        findings(product, false, "Shoal soundings left out", "None was looked at and left out."),
+        section("Maps", [how, pictures.depths(&graticule, gazetteer.marks), pictures.others(&graticule)]),
+        to_see_to.into_iter().collect(),
+        lines_section(account.lines),
+        section("Statistics", pictures.spreads.parts(account.control.map(|control| control.rules))),
+        account.cell_size.map(cell_size).unwrap_or_default(),
+        settled.into_iter().collect(),
         account.soundings.map(|(read, rejected)| rejections(read, rejected, &totals)).unwrap_or_default(),
         account.model.map(uncertainty_model).unwrap_or_default(),
         section("Quality records", [records(product)]),
-        section("Inputs", [list(product.audit.files.iter().map(|file| file.display()))]),
+        section("Inputs", [fingerprints(&files.inputs)]),
+        section("Output", [fingerprints(std::slice::from_ref(&files.dataset))]),
         section("Settings", [table(&[], settings)]),
+        Markup::element("script", &[("type", "text/javascript")], [Markup::fixed(include_str!("chart.js"))]),
     ];
+    let name = files.dataset.path.file_name().unwrap_or_default().to_string_lossy();
     Ok(page(&format!("Surface report: {name}"), sections))
 }
 
@@ -78,33 +98,20 @@ fn facts(product: &Product, totals: &Totals, account: &Account) -> Markup {
     table(&[], rows.into_iter().chain(transforms).map(|(label, value)| [label.into(), value]))
 }
 
-/// Nothing, unless there are any.
-fn doubtful_clusters(product: &Product) -> Markup {
-    let count = product.audit.doubtful().count();
-    if count == 0 {
-        return Markup::default();
-    }
-    let decimals = if product.lattice.crs.is_geographic() { 7 } else { 2 };
-    let row = |cluster: &Cluster| {
-        let (x, y) = position(&product.lattice, &cluster.top);
-        [
-            format!("{x:.decimals$}, {y:.decimals$}"),
-            format!("{:.2}", cluster.top.depth),
-            format!("{:.2}", cluster.evidence.height),
-            cluster.soundings.to_string(),
-            cluster.ground.describe().into(),
-        ]
-    };
-    let shown = count.min(ROWS_SHOWN);
-    let headings = ["Place", "Least depth (m)", "Height (m)", "Soundings", "Why"];
+fn cell_size(choice: &CellSizeChoice) -> Markup {
+    let lead =
+        format!("{} m is the finest of S-102's sizes at which 95 % of cells have five soundings.", choice.chosen);
+    let sizes = choice.sizes.iter().map(|size| [size.cell_size.to_string(), percent(size.share)]);
+    let bands = choice.bands.iter().map(|band| {
+        let finest = band.finest.map_or("none".into(), |metres| metres.to_string());
+        [format!("{} to {}", band.from, band.to), percent(band.share), finest]
+    });
     let parts = [
-        Markup::leaf(
-            "p",
-            format!("{count} may be features or noise, and nobody has decided. The {shown} most dangerous follow."),
-        ),
-        table(&headings, product.audit.doubtful().take(shown).map(row)),
+        Markup::leaf("p", lead),
+        table(&["Cell size (m)", "With five soundings"], sizes),
+        table(&["Depth (m)", "With five soundings", "Finest size for these depths alone (m)"], bands),
     ];
-    section("Doubtful clusters", parts)
+    section("Cell size", parts)
 }
 
 fn uncertainty_model(model: &UncertaintyModel) -> Markup {
@@ -116,47 +123,13 @@ fn uncertainty_model(model: &UncertaintyModel) -> Markup {
     section("Uncertainty model", [Markup::leaf("p", &lead), table(&["Figure", "Value", "Source"], rows)])
 }
 
-fn findings(product: &Product, overrides: bool, heading: &str, none: &str) -> Markup {
-    let audit = &product.audit;
-    let mut found: Vec<&Finding> = audit
-        .findings
-        .iter()
-        .filter(|found| found.cause.is_override() == overrides && !found.cause.is_remark())
-        .collect();
-    if found.is_empty() {
-        return section(heading, [Markup::leaf("p", none)]);
-    }
-    found.sort_by(|a, b| a.depth.total_cmp(&b.depth));
-    let shown = if overrides { ROWS_SHOWN } else { ROWS_SHOWN / 10 };
-    let counts: Vec<String> =
-        audit.by_name(overrides).iter().map(|(cause, count)| format!("{count} {}", cause.replace('_', " "))).collect();
-    let more = if found.len() > shown {
-        format!(" The {shown} shoalest follow; --audit writes them all.")
-    } else {
-        String::new()
+fn fingerprints(files: &[Fingerprint]) -> Markup {
+    let row = |file: &Fingerprint| {
+        let bytes = if file.sha256.is_some() { file.bytes.to_string() } else { String::new() };
+        let checksum = Markup::leaf("td/code", file.sha256.as_deref().unwrap_or("none: a pipe is read only once"));
+        [checksum, cell(bytes), cell(file.path.display().to_string())]
     };
-    let decimals = if product.lattice.crs.is_geographic() { 7 } else { 2 };
-    let metres = |depth: f32| if depth.is_nan() { "none".into() } else { format!("{depth:.2}") };
-    let row = |found: &&Finding| {
-        let (x, y) = place(&product.lattice, found);
-        let file = found.file.map(|file| audit.files[file as usize].display().to_string()).unwrap_or_default();
-        [
-            format!("{x:.decimals$}, {y:.decimals$}"),
-            metres(found.depth),
-            metres(found.depth_before),
-            metres(found.after),
-            found.cause.name().replace('_', " "),
-            file,
-        ]
-    };
-    let headings = ["Place", "Sounding (m)", "Node before", "Node after", "Reason", "Source"];
-    section(
-        heading,
-        [
-            Markup::leaf("p", format!("{}.{more}", counts.join(", "))),
-            table(&headings, found.iter().take(shown).map(row)),
-        ],
-    )
+    rich_table(&["SHA-256", "Bytes", "File"], files.iter().map(row))
 }
 
 fn rejections(read: u64, rejected: &BTreeMap<String, u64>, totals: &Totals) -> Markup {

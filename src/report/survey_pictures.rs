@@ -1,25 +1,20 @@
-//! The maps and histograms of a survey's report, from one pass over its cells. A pixel shows the worst of its cells.
+//! The maps of a survey's report, from one pass over its cells. A pixel shows the worst of its cells.
 
 use super::canvas::{Canvas, Limits};
+use super::chart::chart;
 use super::colours::{AMOUNTS, along};
-use super::geojson::place;
-use super::histogram::Histogram;
-use super::html::{figure, group};
+use super::graticule::Graticule;
+use super::html::group;
 use super::map::{Class, Map, Scale};
 use super::style::{amount_map, depth_map, quality_map};
+use super::survey_plots::Spreads;
 use crate::Result;
-use crate::model::{Cell, Product, QualityRecord, Range, Totals};
+use crate::model::{Cell, Product, QualityRecord, Totals};
 use crate::system::markup::Markup;
 
 /// Pixels along the longer side of the map of depths, and of the others.
-const LARGE: usize = 1000;
-const SMALL: usize = 440;
-
-/// More rings than this would hide the map.
-const MOST_RINGS: usize = 2000;
-
-/// What depths and uncertainties are stored to.
-const CENTIMETRE: f64 = 0.01;
+const LARGE: usize = 1400;
+const SMALL: usize = 500;
 
 pub struct Pictures<'a> {
     product: &'a Product,
@@ -30,19 +25,11 @@ pub struct Pictures<'a> {
     density: Canvas,
     hypotheses: Canvas,
     strength: Canvas,
-    depth_counts: Histogram,
-    uncertainty_counts: Histogram,
-    density_counts: Histogram,
+    pub spreads: Spreads,
 }
 
 impl<'a> Pictures<'a> {
     pub fn of(product: &'a Product, totals: &'a Totals) -> Result<Self> {
-        let over = |range: Range| match range.known() {
-            Some(range) => Histogram::new(range.min, range.max, CENTIMETRE),
-            None => Histogram::new(0.0, 1.0, CENTIMETRE),
-        };
-        // Cells with over three times the mean share the last bar.
-        let crowded = (3 * totals.soundings / totals.filled.max(1)).max(10) as f64;
         let mut pictures = Self {
             product,
             totals,
@@ -52,9 +39,7 @@ impl<'a> Pictures<'a> {
             density: Canvas::of(product, SMALL),
             hypotheses: Canvas::of(product, SMALL),
             strength: Canvas::of(product, SMALL),
-            depth_counts: over(totals.depth),
-            uncertainty_counts: over(totals.uncertainty),
-            density_counts: Histogram::new(0.0, crowded, 1.0),
+            spreads: Spreads::new(totals),
         };
 
         for surface in &product.surfaces {
@@ -79,18 +64,16 @@ impl<'a> Pictures<'a> {
         self.density.paint(node, size, soundings, soundings);
         self.hypotheses.paint(node, size, -hypotheses, hypotheses);
         self.strength.paint(node, size, -strength, strength);
-
-        self.depth_counts.add(cell.depth.into());
-        self.uncertainty_counts.add(cell.uncertainty.into());
-        self.density_counts.add(soundings.into());
+        self.spreads.add(cell);
     }
 
-    pub fn maps(&self) -> [Markup; 2] {
-        let overrides = self.product.audit.findings.iter().filter(|found| found.cause.is_override());
-        let marks: Vec<_> = overrides.take(MOST_RINGS).map(|found| place(&self.product.lattice, found)).collect();
-        let title = if marks.is_empty() { "Depth in metres" } else { "Depth in metres, with overrides ringed" };
-        let depths = Map { marks, ..depth_map(&self.depth, title.into()) };
-        [figure(&depths), group("figures", self.small_maps().iter().map(figure))]
+    /// The map of depths, which carries the marks.
+    pub fn depths(&self, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
+        chart(&depth_map(&self.depth, "Depth in metres".into()), graticule, marks)
+    }
+
+    pub fn others(&self, graticule: &Graticule) -> Markup {
+        group("figures", self.small_maps().iter().map(|map| chart(map, graticule, Vec::new())))
     }
 
     /// Those that have something to show.
@@ -119,16 +102,5 @@ impl<'a> Pictures<'a> {
             maps.push(quality_map(&self.quality, "Quality records".into(), &records));
         }
         maps
-    }
-
-    pub fn histograms(&self) -> Vec<Markup> {
-        let mut charts = vec![self.depth_counts.figure("Depth in metres")];
-        if self.totals.uncertainty.known().is_some() {
-            charts.push(self.uncertainty_counts.figure("Uncertainty in metres"));
-        }
-        if self.totals.soundings > 0 {
-            charts.push(self.density_counts.figure("Soundings in the cell"));
-        }
-        charts
     }
 }

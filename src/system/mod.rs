@@ -1,5 +1,6 @@
 //! What every stage needs of the machine: threads, memory, temporary files and safe output.
 
+pub mod fingerprint;
 pub mod guard;
 pub mod markup;
 mod mutex;

@@ -4,13 +4,10 @@ Usage: review_judge.py PAGE KEYS SAVED. KEYS are pressed in turn, with commas be
 """
 
 import json
-import shutil
 import sys
-from pathlib import Path
 
-from playwright.sync_api import Page, sync_playwright
-
-NO_JUDGE = 77
+from browser import opened
+from playwright.sync_api import Page
 
 
 def picture(page: Page) -> str:
@@ -34,19 +31,8 @@ def changes_colour(page: Page) -> bool:
 
 def main() -> None:
     path, keys, saved = sys.argv[1:]
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        sys.exit(NO_JUDGE)
-
     faults: list[str] = []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1400, "height": 800})
-        address = Path(path).resolve().as_uri()
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("dialog", lambda dialog: faults.append(f"a dialog: {dialog.message}"))
-        page.on("request", lambda asked: faults.append(asked.url) if asked.url.startswith("http") else None)
-        page.goto(address)
-
+    with opened(path, faults) as page:
         shown = {
             "clusters": page.locator("#list li").count(),
             "first": page.inner_text("aside"),

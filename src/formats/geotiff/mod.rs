@@ -8,4 +8,4 @@ mod tiff_file;
 mod write;
 
 pub use self::read::{FORMAT, why_a_picture};
-pub use self::write::write;
+pub use self::write::{write, write_difference};

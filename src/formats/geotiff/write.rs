@@ -6,7 +6,7 @@ use leadline_algorithms::Extent;
 
 use super::tiff_file::{TiffFile, Value};
 use crate::h5::deflate;
-use crate::model::{FILL, Product, QualityRecord};
+use crate::model::{FILL, Lattice, Product, QualityRecord, Surface, blocks_of};
 use crate::system::markup::Markup;
 use crate::system::ordered;
 use crate::system::output::Pending;
@@ -18,8 +18,30 @@ const TILE: usize = 256;
 /// Every tile, empty or not, takes room in the directory.
 const MOST_TILES: usize = 1 << 22;
 
-/// Elevation, uncertainty and contributor.
-type Pixel = [f32; 3];
+/// A grid of some bands, and where it lies.
+struct Image<'a, const BANDS: usize> {
+    lattice: Lattice,
+    extent: Extent,
+    epsg: u16,
+    /// Those that hold its values.
+    surfaces: &'a [Surface],
+    /// GDAL's items.
+    metadata: Vec<Markup>,
+}
+
+/// A tile's pixels, row by row from the north.
+struct Pixels<const BANDS: usize>(Vec<[f32; BANDS]>);
+
+impl<const BANDS: usize> Pixels<BANDS> {
+    fn empty() -> Self {
+        Self(vec![[f32::NAN; BANDS]; TILE * TILE])
+    }
+
+    /// `index` counts from the south-west.
+    fn set(&mut self, index: usize, pixel: [f32; BANDS]) {
+        self.0[(TILE - 1 - index / TILE) * TILE + index % TILE] = pixel;
+    }
+}
 
 /// Where each tile lies in the file, row by row from the north.
 struct Tiles {
@@ -32,13 +54,52 @@ struct PackedTile {
     bytes: Vec<u8>,
 }
 
-fn empty_tile() -> Vec<Pixel> {
-    vec![[f32::NAN; 3]; TILE * TILE]
+/// Elevation, uncertainty and contributor.
+pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result<()> {
+    let Product { lattice, extent, .. } = *product;
+    let mut metadata =
+        vec![Markup::element("Item", &[("name", "VERTICAL_DATUM")], [Markup::text(product.datums()[0])])];
+    metadata.extend(band_in_metres("0", "Elevation"));
+    metadata.extend(band_in_metres("1", "Uncertainty"));
+    metadata.push(item("DESCRIPTION", "2", "description", Markup::text("Contributor")));
+    metadata.push(item("DEFAULT_RASTER_ATTRIBUTE_TABLE", "2", "rat", attribute_table(product)));
+
+    let image = Image { lattice, extent, epsg: lattice.crs.epsg() as u16, surfaces: &product.surfaces, metadata };
+    let fill = |block: Extent, pixels: &mut Pixels<3>| {
+        product.visit(block, |index, cell, id, _| pixels.set(index, [0.0 - cell.depth, cell.uncertainty, id as f32]))
+    };
+    write_image(&image, fill, output, progress)
 }
 
-pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result<()> {
+/// A surface of differences in depth, and their uncertainty. `epsg` is the CRS that the lattice is in.
+pub fn write_difference(
+    surface: &Surface,
+    lattice: Lattice,
+    epsg: u16,
+    output: &Pending,
+    progress: &Progress,
+) -> Result<()> {
+    let metadata = [band_in_metres("0", "Deepening"), band_in_metres("1", "Uncertainty")].concat();
+    let extent = surface.totals().extent;
+    let image = Image { lattice, extent, epsg, surfaces: std::slice::from_ref(surface), metadata };
+    let fill = |block: Extent, pixels: &mut Pixels<2>| {
+        surface.visit(block, |column, row, cell| {
+            if let Some(index) = block.index(column, row) {
+                pixels.set(index, [cell.depth, cell.uncertainty]);
+            }
+        })
+    };
+    write_image(&image, fill, output, progress)
+}
+
+fn write_image<const BANDS: usize>(
+    image: &Image<BANDS>,
+    fill: impl Fn(Extent, &mut Pixels<BANDS>) -> Result<()> + Sync,
+    output: &Pending,
+    progress: &Progress,
+) -> Result<()> {
     let failed = Error::io(output.destination());
-    let extent = product.extent;
+    let extent = image.extent;
     let across = extent.columns().div_ceil(TILE);
     let count = across * extent.rows().div_ceil(TILE);
     if count > MOST_TILES {
@@ -48,20 +109,17 @@ pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result
 
     let mut tiff = File::create(output.path()).and_then(TiffFile::new).map_err(&failed)?;
     // Every tile with no depth points at this one.
-    let empty = deflate(&empty_tile());
+    let empty = deflate(&Pixels::<BANDS>::empty().0);
     let empty_at = tiff.append(&empty).map_err(&failed)?;
     let mut tiles = Tiles { offsets: vec![empty_at; count], sizes: vec![empty.len() as u64; count] };
 
-    let blocks = product.blocks((extent.west, extent.north), TILE as i32, TILE as i32);
+    let blocks = blocks_of(image.surfaces, extent, (extent.west, extent.north), TILE as i32, TILE as i32);
     let pack = |&block: &Extent| {
-        let mut pixels = empty_tile();
-        product.visit(block, |index, cell, id, _| {
-            let row_from_north = TILE - 1 - index / TILE;
-            pixels[row_from_north * TILE + index % TILE] = [0.0 - cell.depth, cell.uncertainty, id as f32];
-        })?;
+        let mut pixels = Pixels::empty();
+        fill(block, &mut pixels)?;
         let row = (extent.north - block.north) as usize / TILE;
         let column = (block.west - extent.west) as usize / TILE;
-        Ok(PackedTile { number: row * across + column, bytes: deflate(&pixels) })
+        Ok(PackedTile { number: row * across + column, bytes: deflate(&pixels.0) })
     };
     let mut done = 0;
     ordered::map(blocks.iter(), pack, |tile| {
@@ -71,36 +129,36 @@ pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result
         progress.report("writing", done, Some(blocks.len() as u64));
         Ok(())
     })?;
-    tiff.finish(tags(product, tiles)).map_err(failed)
+    tiff.finish(tags(image, tiles)).map_err(failed)
 }
 
-fn tags(product: &Product, Tiles { offsets, sizes }: Tiles) -> Vec<(u16, Value)> {
-    let Product { lattice, extent, .. } = *product;
+fn tags<const BANDS: usize>(image: &Image<BANDS>, Tiles { offsets, sizes }: Tiles) -> Vec<(u16, Value)> {
+    let Image { lattice, extent, epsg, .. } = *image;
     let model = if lattice.crs.is_geographic() { 2 } else { 1 };
     let key = if lattice.crs.is_geographic() { 2048 } else { 3072 };
     // The directory's header, the kind of CRS, pixel-is-area, and the CRS.
-    let keys = [[1, 1, 0, 3], [1024, 0, 1, model], [1025, 0, 1, 1], [key, 0, 1, lattice.crs.epsg() as u16]];
+    let keys = [[1, 1, 0, 3], [1024, 0, 1, model], [1025, 0, 1, 1], [key, 0, 1, epsg]];
     let bounds = lattice.bounds(extent);
     let one = |value| Value::Shorts(vec![value]);
 
     vec![
         (256, Value::Long(extent.columns() as u32)),
         (257, Value::Long(extent.rows() as u32)),
-        (258, Value::Shorts(vec![32; 3])), // bits a sample
-        (259, one(8)),                     // deflate
-        (262, one(1)),                     // zero is black
-        (277, one(3)),                     // samples a pixel
-        (284, one(1)),                     // interleaved
+        (258, Value::Shorts(vec![32; BANDS])), // bits a sample
+        (259, one(8)),                         // deflate
+        (262, one(1)),                         // zero is black
+        (277, one(BANDS as u16)),              // samples a pixel
+        (284, one(1)),                         // interleaved
         (322, one(TILE as u16)),
         (323, one(TILE as u16)),
         (324, Value::Offsets(offsets)),
         (325, Value::Offsets(sizes)),
-        (338, Value::Shorts(vec![0; 2])), // the other samples are no colours
-        (339, Value::Shorts(vec![3; 3])), // floating point
+        (338, Value::Shorts(vec![0; BANDS - 1])), // the other samples are no colours
+        (339, Value::Shorts(vec![3; BANDS])),     // floating point
         (33550, Value::Doubles(vec![lattice.step.0, lattice.step.1, 0.0])),
         (33922, Value::Doubles(vec![0.0, 0.0, 0.0, bounds.west, bounds.north, 0.0])),
         (34735, Value::Shorts(keys.concat())),
-        (42112, Value::Text(metadata(product))),
+        (42112, Value::Text(metadata(&image.metadata))),
         (42113, Value::Text("nan".into())),
     ]
 }
@@ -160,21 +218,19 @@ fn attribute_table(product: &Product) -> Markup {
     Markup::element("GDALRasterAttributeTable", &[("tableType", "thematic")], parts)
 }
 
-fn metadata(product: &Product) -> String {
-    let item = |name, band, role, content| {
-        Markup::element("Item", &[("name", name), ("sample", band), ("role", role)], [content])
-    };
-    let items = [
-        Markup::element("Item", &[("name", "VERTICAL_DATUM")], [Markup::text(product.datums()[0])]),
-        item("DESCRIPTION", "0", "description", Markup::text("Elevation")),
-        item("UNITTYPE", "0", "unittype", Markup::text("m")),
-        item("DESCRIPTION", "1", "description", Markup::text("Uncertainty")),
-        item("UNITTYPE", "1", "unittype", Markup::text("m")),
-        item("DESCRIPTION", "2", "description", Markup::text("Contributor")),
-        item("DEFAULT_RASTER_ATTRIBUTE_TABLE", "2", "rat", attribute_table(product)),
-    ];
+fn item(name: &str, band: &str, role: &str, content: Markup) -> Markup {
+    Markup::element("Item", &[("name", name), ("sample", band), ("role", role)], [content])
+}
 
+fn band_in_metres(band: &str, name: &str) -> [Markup; 2] {
+    [
+        item("DESCRIPTION", band, "description", Markup::text(name)),
+        item("UNITTYPE", band, "unittype", Markup::text("m")),
+    ]
+}
+
+fn metadata(items: &[Markup]) -> String {
     // A TIFF's text is ASCII.
     let ascii = |c: char| if c.is_ascii() { c.into() } else { format!("&#{};", u32::from(c)) };
-    Markup::nest("GDALMetadata", items).to_string().chars().map(ascii).collect()
+    Markup::nest("GDALMetadata", items.iter().cloned()).to_string().chars().map(ascii).collect()
 }

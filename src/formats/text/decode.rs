@@ -50,6 +50,7 @@ impl Decoder {
             }
         }
         self.scale(batch);
+        layout.origin.name_lines(bytes, layout.delimiter, batch);
         if let Some(ground) = &mut batch.ground {
             self.scale(ground);
         }

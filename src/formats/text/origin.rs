@@ -1,8 +1,11 @@
 //! The columns that say which line, ping and beam a sounding is of.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
+use super::lines::each_line;
 use super::number::is_missing;
+use super::split::{Delimiter, split};
 use crate::formats::heading::{Heading, Role};
 use crate::model::{Batch, UNNUMBERED, simplified};
 
@@ -14,6 +17,9 @@ pub const MOST_DIGITS: usize = 9;
 
 const NAMES: [&[&str]; PARTS] =
     [&["line", "linename", "surveyline", "trackline", "transect"], &["ping", "profile", "swath"], &["beam"]];
+
+/// The numbers that stand for names begin here, above all that stand for themselves.
+const NAMED: u32 = 1 << 30;
 
 /// What may follow one of those names.
 const ENDINGS: [&str; 7] = ["", "id", "no", "nr", "num", "number", "index"];
@@ -41,6 +47,22 @@ impl OriginColumns {
         self.0.iter().any(Option::is_some)
     }
 
+    /// Finds the names of a batch's lines in the block that it was read from, which is mostly in its first row.
+    pub fn name_lines(&self, block: &[u8], delimiter: Delimiter, batch: &mut Batch) {
+        let Some(column) = self.0[0] else { return };
+        let numbers = batch.line.chunk_by(|one, next| one == next).map(|run| run[0]);
+        let mut unnamed: BTreeSet<u32> = numbers.filter(|number| (NAMED..UNNUMBERED).contains(number)).collect();
+        for (_, row) in each_line(block) {
+            if unnamed.is_empty() {
+                return;
+            }
+            let name = split(&row, delimiter).get(column).copied().unwrap_or_default();
+            if unnamed.remove(&number(name.as_bytes())) {
+                batch.line_names.insert(number(name.as_bytes()), name.trim().into());
+            }
+        }
+    }
+
     /// The batch's column for each part that the table has, with the part's number.
     #[inline(always)]
     pub fn of_batch<'a>(&self, batch: &'a mut Batch) -> impl Iterator<Item = (usize, &'a mut Vec<u32>)> + use<'a> {
@@ -64,7 +86,7 @@ pub fn number(cell: &[u8]) -> u32 {
     match text.parse::<f64>() {
         _ if is_missing(&text) => UNNUMBERED,
         Ok(number) if number.fract() == 0.0 && (0.0..1e9).contains(&number) => number as u32,
-        _ => (rustc_hash::FxBuildHasher.hash_one(cell) >> 33) as u32,
+        _ => NAMED | (rustc_hash::FxBuildHasher.hash_one(cell) >> 34) as u32,
     }
 }
 

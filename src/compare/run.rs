@@ -1,0 +1,53 @@
+//! A surface that is to be scored, and what it cost.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::foreign::Foreign;
+use super::peak;
+use crate::Result;
+use crate::ingest::Listed;
+use crate::model::{Code, Date, Notice, Product};
+use crate::options::{CompareJob, Trial};
+use crate::pipeline::{Holdout, Workspace, grid_survey};
+use crate::system::resources::Resources;
+
+pub struct Run {
+    pub product: Product,
+    pub seconds: f64,
+    pub megabytes: Option<f64>,
+    pub notices: Vec<Notice>,
+}
+
+impl Run {
+    pub fn of(trial: &Trial, files: &[Listed], holdout: Option<&Holdout>, resources: &Resources) -> Result<Self> {
+        let workspace = Workspace { holdout, ..Workspace::new(resources) };
+        peak::reset();
+        let started = Instant::now();
+        let gridded = resources.install(|| grid_survey(&trial.survey, trial.layout, files, workspace))?;
+        let seconds = started.elapsed().as_secs_f64();
+        let megabytes = peak::megabytes();
+        Ok(Self { product: gridded.draft.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
+    }
+
+    /// A file's surface on the lattice of ours, rounded as ours is. Most gridders write no CRS, so it may have ours.
+    pub fn of_another_program(path: &Path, job: &CompareJob, trial: &Trial, ours: &Product) -> Result<Self> {
+        let grid = Foreign { path, z: job.surface_z, flag: "--surface-z", crs: Some(ours.lattice.crs.to_string()) };
+        let draft = job.resources.install(|| grid.on_lattice_of(ours, "mean", trial, &job.resources))?;
+        let product = draft.finish(Date::today()?).map_err(|error| error.about(&path.display().to_string()))?;
+
+        let mut notices = Vec::new();
+        if !grid.is_on_lattice_of(ours)? {
+            let size = trial.layout.resolution;
+            let message =
+                format!("its cells' edges are not on multiples of {size}, so it was averaged, which smooths it");
+            notices.push(Notice::new(Code::SURFACE_RESAMPLED, message).in_file(path));
+        }
+        if job.truth.is_none() {
+            let message =
+                "its score is fair only if it was made without the held-out soundings; --write-kept gives the others";
+            notices.push(Notice::new(Code::SURFACE_MAY_KNOW_TRUTH, message).in_file(path));
+        }
+        Ok(Self { product, seconds: 0.0, megabytes: None, notices })
+    }
+}

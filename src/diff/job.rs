@@ -1,0 +1,126 @@
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::datums::SharedDatums;
+use super::found::Found;
+use super::measure::{Measured, measure};
+use super::pairing::Pairing;
+use super::sheet::sheets;
+use super::summary::{ChangedPlace, DiffSummary};
+use crate::compile::ChangeKind;
+use crate::geodesy::Transformers;
+use crate::model::{Code, Notice, ProductCrs, Surface};
+use crate::options::DiffJob;
+use crate::pipeline::{Workspace, empty_surface};
+use crate::system::output::{Pending, check_distinct};
+use crate::{Error, Result, formats, report};
+
+const NOTHING_IN_COMMON: &str = "the surfaces have no node in common";
+
+/// Finds where and by how much two surfaces differ. If it fails, nothing is written or replaced.
+pub fn diff(job: &DiffJob) -> Result<DiffSummary> {
+    let mut plan = job.plan()?;
+    let outputs: Vec<&Path> =
+        [&job.output, &job.map, &job.places].into_iter().flatten().map(PathBuf::as_path).collect();
+    let mut notices = Vec::new();
+    let old = sheets(&job.old, &plan.intake.reading, &outputs, &mut notices)?;
+    let new = sheets(&job.new, &plan.intake.reading, &outputs, &mut notices)?;
+    check_distinct(&outputs, old.iter().chain(&new).map(|sheet| sheet.file.path.as_path()))?;
+    let outputs = Outputs::claim(job)?;
+
+    let datums = SharedDatums::of(&old, &new, job.datum)?;
+    plan.intake.datum = datums.one_for_all()?;
+    notices.extend(datums.notice);
+    let pairings = match job.resolution {
+        Some(resolution) => vec![Pairing::at(old.clone(), new.clone(), resolution, job.output_crs)?],
+        None => Pairing::each(old.clone(), new.clone())?,
+    };
+
+    job.resources.install(|| {
+        let room = empty_surface(&job.resources)?;
+        let workspace = Workspace { room: Some(&room), ..Workspace::new(&job.resources) };
+        let mut found = Found::default();
+        for pairing in &pairings {
+            let Measured { sums, differences, places, notices: own } = measure(pairing, &plan, workspace)?;
+            notices.extend(own);
+            found.add_places(pairing, places)?;
+            found.sums.push(sums);
+            if pairings.len() == 1 {
+                outputs.draw(job, pairing, &differences, &found)?;
+            }
+        }
+        // A picture has one lattice, so that of several products is made at the coarsest.
+        if pairings.len() > 1 && (outputs.grid.is_some() || outputs.map.is_some()) {
+            let overview = Pairing::of(old, new)?;
+            outputs.draw(job, &overview, &measure(&overview, &plan, workspace)?.differences, &found)?;
+        }
+
+        if found.sums.iter().all(|sums| sums.nodes == 0) {
+            notices.push(Notice::new(Code::NOTHING_IN_COMMON, NOTHING_IN_COMMON));
+        }
+        notices.dedup();
+        job.strictness.settle(&mut notices)?;
+        let summary =
+            found.into_summary(&pairings, datums.references.iter().map(ToString::to_string).collect(), notices);
+        outputs.publish(&summary)?;
+        Ok(summary)
+    })
+}
+
+/// Outputs that are known to be writable.
+struct Outputs {
+    grid: Option<Pending>,
+    map: Option<Pending>,
+    places: Option<Pending>,
+}
+
+impl Outputs {
+    fn claim(job: &DiffJob) -> Result<Self> {
+        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose();
+        Ok(Self { grid: claim(&job.output)?, map: claim(&job.map)?, places: claim(&job.places)? })
+    }
+
+    /// Writes the GeoTIFF and the map.
+    fn draw(&self, job: &DiffJob, pairing: &Pairing, differences: &Surface, found: &Found) -> Result<()> {
+        if let Some(output) = self.grid.iter().chain(&self.map).next().filter(|_| differences.totals().filled == 0) {
+            return Err(Error::file(output.destination(), format!("would be empty: {NOTHING_IN_COMMON}")));
+        }
+        if let Some(grid) = &self.grid {
+            let code = pairing.crs.epsg.or(pairing.crs.as_product().map(ProductCrs::epsg));
+            let no_code =
+                || Error::file(grid.destination(), "needs a CRS with an EPSG code; --resolution gives it one");
+            let epsg = code.and_then(|code| u16::try_from(code).ok()).ok_or_else(no_code)?;
+            formats::geotiff::write_difference(differences, pairing.lattice, epsg, grid, &job.resources.progress)?;
+        }
+        if let Some(map) = &self.map {
+            let mut transformers = Transformers::default();
+            let from_degrees = transformers.between(&ProductCrs::WGS84.into(), &pairing.crs)?;
+            let marks = found.changed().filter_map(|place| from_degrees.point((place.longitude, place.latitude)));
+            let names = [&job.new, &job.old].map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+            let title = format!("{} less {}, in metres: blue is deeper", names[0], names[1]);
+            let png = report::difference_map(differences, pairing.lattice, pairing.crs.linear_unit, title, marks)?;
+            map.write(|out| out.write_all(&png))?;
+        }
+        Ok(())
+    }
+
+    /// Writes the places, and puts everything in place.
+    fn publish(self, summary: &DiffSummary) -> Result<()> {
+        if let Some(places) = &self.places {
+            let lists = [&summary.shoaler, &summary.deeper, &summary.withdrawn, &summary.added];
+            let kinds = ChangeKind::ALL.iter().zip(lists);
+            let features = kinds.flat_map(|(kind, list)| list.iter().map(|place| feature(*kind, place)));
+            places.write(|out| report::write_features(out, features))?;
+        }
+        [self.grid, self.map, self.places].into_iter().flatten().try_for_each(Pending::publish)
+    }
+}
+
+fn feature(kind: ChangeKind, place: &ChangedPlace) -> Value {
+    let mut properties = json!(place);
+    properties["kind"] = kind.name().into();
+    let point = json!({"type": "Point", "coordinates": [place.longitude, place.latitude]});
+    json!({"type": "Feature", "geometry": point, "properties": properties})
+}

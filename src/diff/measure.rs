@@ -1,0 +1,96 @@
+//! Reads the two sides of a pairing, and measures how they differ.
+
+use std::collections::BTreeMap;
+
+use leadline_algorithms::Order;
+
+use super::pairing::Pairing;
+use super::sheet::Sheet;
+use crate::Result;
+use crate::compile::{ChangeKind, Difference, Sums, Tolerance, Worst, each_change, subtract};
+use crate::gridder::Blend;
+use crate::ingest::Listed;
+use crate::model::{Cell, Notice, Surface, VerticalDatum, as_decimal};
+use crate::pipeline::{Workspace, regrid_sources};
+use crate::plan::{MosaicLayout, MosaicPlan};
+
+/// The most places of each kind that are listed, which bounds the memory for any two surfaces.
+const MOST_PLACES: usize = 10_000;
+
+pub struct Measured {
+    pub sums: Sums,
+    /// The new depths less the old.
+    pub differences: Surface,
+    pub places: BTreeMap<ChangeKind, Worst<Difference>>,
+    pub notices: Vec<Notice>,
+}
+
+/// The old surface and the new, on one datum.
+struct Pair {
+    old: Surface,
+    new: Surface,
+}
+
+/// Places are found between the shoalest depths of each cell, which keep every rock. Statistics and volumes are
+/// between the means. Where nothing is resampled the two are the same.
+pub fn measure(pairing: &Pairing, plan: &MosaicPlan, workspace: Workspace) -> Result<Measured> {
+    let mut measured = Measured {
+        sums: Sums::default(),
+        differences: workspace.surface()?,
+        places: BTreeMap::new(),
+        notices: Vec::new(),
+    };
+    let mut pairs = read(pairing, plan, workspace, &mut measured.notices)?;
+    let tolerance = Tolerance { uncertainty: stated_uncertainty, reach: pairing.is_resampled().into() };
+    for Pair { old, new } in pairs.values() {
+        each_change(std::slice::from_ref(old), std::slice::from_ref(new), tolerance, |place| {
+            measured.places.entry(place.worst.kind).or_insert_with(|| Worst::new(MOST_PLACES)).add(place);
+        })?;
+    }
+
+    if pairing.is_resampled() {
+        pairs.clear();
+        pairs = read(pairing, &MosaicPlan { blend: Blend::Mean, ..plan.clone() }, workspace, &mut Vec::new())?;
+    }
+    for Pair { old, new } in pairs.values() {
+        subtract(old, new, |row| pairing.area(row), &measured.differences, &mut measured.sums)?;
+    }
+    Ok(measured)
+}
+
+/// Where a node states none, that of a good survey, so that a change is not missed for want of one.
+fn stated_uncertainty(cell: &Cell) -> f64 {
+    if cell.uncertainty.is_nan() { Order::Special.tvu(cell.depth.into()) } else { as_decimal(cell.uncertainty) }
+}
+
+fn read(
+    pairing: &Pairing,
+    plan: &MosaicPlan,
+    workspace: Workspace,
+    notices: &mut Vec<Notice>,
+) -> Result<BTreeMap<VerticalDatum, Pair>> {
+    let layout = MosaicLayout::On { lattice: pairing.lattice, keeps_positions: pairing.keeps_positions() };
+    let mut by_datum = |sheets: &[Sheet]| -> Result<BTreeMap<VerticalDatum, Surface>> {
+        let files: Vec<Listed> = sheets.iter().map(|sheet| sheet.file.clone()).collect();
+        if files.is_empty() {
+            return Ok(BTreeMap::new());
+        }
+        let gridded = regrid_sources(plan, layout, &files, workspace)?;
+        notices.extend(gridded.notices);
+        let with_datum = |surface: Surface| {
+            let (_, datum) = gridded.draft.sources.get(surface.totals().qualities.first()?)?;
+            Some((*datum, surface))
+        };
+        Ok(gridded.draft.surfaces.into_iter().filter_map(with_datum).collect())
+    };
+    let mut old = by_datum(&pairing.old)?;
+    let mut new = by_datum(&pairing.new)?;
+
+    let mut pairs = BTreeMap::new();
+    while let Some(&datum) = old.keys().chain(new.keys()).next() {
+        let old = old.remove(&datum).map_or_else(|| workspace.surface(), Ok)?;
+        let new = new.remove(&datum).map_or_else(|| workspace.surface(), Ok)?;
+        pairs.insert(datum, Pair { old, new });
+    }
+    Ok(pairs)
+}

@@ -1,0 +1,95 @@
+//! A map within a page: its cells as a picture, and all else as type and lines that stay sharp as it is enlarged.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::canvas::Limits;
+use super::colours::Rgb;
+use super::graticule::{Graticule, Rule};
+use super::html::{group, styled};
+use super::map::{MOST_CLASSES, Map, Scale, round_step, ticks};
+use crate::system::markup::Markup;
+
+/// `marks` are placed in per cent of the map, and move with it.
+pub fn chart(map: &Map, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
+    let sheet = group("sheet", [picture(map, graticule), lines(graticule)].into_iter().chain(marks));
+    let north = styled("north", &format!("rotate: {:.1}deg", graticule.north), [Markup::text("N")]);
+    let view = group("view", [sheet, north, scale_bar(graticule.metres_wide)]);
+
+    let shape = format!("--ratio: {:.4}", graticule.metres_wide / graticule.metres_high);
+    let frame = Markup::element(
+        "div",
+        &[("class", "frame"), ("style", &shape), ("data-metres", &format!("{:.3}", graticule.metres_wide))],
+        [view].into_iter().chain(graticule.rules.iter().map(label)),
+    );
+
+    let relief = map.shaded.then(|| format!(" (sun from the south-east, relief ×{})", map.canvas.exaggeration()));
+    let caption = Markup::leaf("figcaption", format!("{}{}", map.title, relief.unwrap_or_default()));
+    Markup::element("figure", &[("class", "map")], [caption, frame, legend(&map.scale)])
+}
+
+fn picture(map: &Map, graticule: &Graticule) -> Markup {
+    let bounds = map.canvas.frame.bounds();
+    let corner = graticule.spot((bounds.west, bounds.north));
+    let far = graticule.spot((bounds.east, bounds.south));
+    let place = format!(
+        "left: {:.4}%; top: {:.4}%; width: {:.4}%; height: {:.4}%",
+        corner.across,
+        corner.down,
+        far.across - corner.across,
+        far.down - corner.down
+    );
+    let source = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(map.draw_bare().png()));
+    Markup::void("img", &[("alt", &map.title), ("style", &place), ("src", &source)])
+}
+
+fn points(rule: &Rule) -> String {
+    rule.points.iter().map(|spot| format!("{:.3},{:.3}", spot.across, spot.down)).collect::<Vec<_>>().join(" ")
+}
+
+fn lines(graticule: &Graticule) -> Markup {
+    let line = |rule: &Rule| {
+        Markup::element("polyline", &[("class", &format!("level{}", rule.level)), ("points", &points(rule))], [])
+    };
+    let attributes = [("viewBox", "0 0 100 100"), ("preserveAspectRatio", "none"), ("aria-hidden", "true")];
+    Markup::element("svg", &attributes, graticule.rules.iter().map(line))
+}
+
+fn label(rule: &Rule) -> Markup {
+    let kind = if rule.is_meridian { "meridian" } else { "parallel" };
+    let place = rule.exit().map_or("visibility: hidden".into(), |along| format!("--along: {along:.2}%"));
+    let class = format!("label {kind} level{}", rule.level);
+    Markup::element("span", &[("class", &class), ("style", &place)], [Markup::text(&rule.label)])
+}
+
+fn scale_bar(metres_wide: f64) -> Markup {
+    let length = round_step(metres_wide / 4.0);
+    let label = if length >= 1000.0 { format!("{} km", length / 1000.0) } else { format!("{} m", length as f32) };
+    styled("bar", &format!("width: {:.2}%", 100.0 * length / metres_wide), [Markup::text(label)])
+}
+
+fn colour([red, green, blue]: Rgb) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn legend(scale: &Scale) -> Markup {
+    match scale {
+        Scale::Ramp(ramp, Limits { low, high }) => {
+            let [low, high] = [*low, *high].map(f64::from);
+            let labels = ticks(low, high, 8.0).into_iter().map(|tick| {
+                let along = 100.0 * (tick.value - low) / (high - low).max(1e-6);
+                styled("tick", &format!("left: {along:.1}%"), [Markup::text(tick.label)])
+            });
+            let colours: Vec<String> = ramp.iter().copied().map(colour).collect();
+            styled("ramp", &format!("background: linear-gradient(to right, {})", colours.join(", ")), labels)
+        }
+        Scale::Classes(classes) => {
+            let shown = classes.iter().take(MOST_CLASSES);
+            let swatches = shown.map(|class| {
+                styled("swatch", &format!("--ink: {}", colour(class.colour)), [Markup::text(&class.label)])
+            });
+            let more = (classes.len() > MOST_CLASSES)
+                .then(|| Markup::text(format!("and {} more", classes.len() - MOST_CLASSES)));
+            group("classes", swatches.chain(more))
+        }
+    }
+}

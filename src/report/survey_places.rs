@@ -1,0 +1,170 @@
+//! The tables of a survey's report whose rows are places, each with its mark on the map.
+
+use super::geojson::{place, position};
+use super::graticule::{Graticule, position_label};
+use super::html::{cell, rich_table, section};
+use crate::Result;
+use crate::compile::{Lapse, LapseKind};
+use crate::geodesy::Transformer;
+use crate::model::{Finding, Product, ProductCrs};
+use crate::system::markup::Markup;
+
+/// The rows of a long table that are shown. The audit trail and the findings have them all.
+const ROWS_SHOWN: usize = 30;
+
+/// What kind of place a table lists.
+struct Kind {
+    /// Begins each one's name.
+    letter: char,
+    /// Whether its name is written on the map: it is for what somebody must see to.
+    is_named: bool,
+}
+
+/// A position in the product's CRS, and what a table says of it.
+struct Row {
+    position: (f64, f64),
+    cells: Vec<String>,
+}
+
+pub struct Gazetteer<'a> {
+    product: &'a Product,
+    graticule: &'a Graticule,
+    to_degrees: Transformer,
+    pub marks: Vec<Markup>,
+}
+
+impl<'a> Gazetteer<'a> {
+    pub fn new(product: &'a Product, graticule: &'a Graticule) -> Result<Self> {
+        let to_degrees = Transformer::new(&product.lattice.crs.into(), &ProductCrs::WGS84.into())?;
+        Ok(Self { product, graticule, to_degrees, marks: Vec::new() })
+    }
+
+    fn table(&mut self, kind: Kind, headings: &[&str], rows: impl Iterator<Item = Row>) -> Markup {
+        let decimals = if self.product.lattice.crs.is_geographic() { 7 } else { 1 };
+        let mut finished = Vec::new();
+        for (number, Row { position: (x, y), cells }) in (1..).zip(rows.take(ROWS_SHOWN)) {
+            let name = format!("{}{number}", kind.letter);
+            let spot = self.graticule.spot((x, y));
+            let style = format!("left: {:.4}%; top: {:.4}%", spot.across, spot.down);
+            let class = if kind.is_named { "mark lapse" } else { "mark" };
+            let label = Markup::optional("span", kind.is_named.then_some(&name));
+            self.marks.push(Markup::element(
+                "div",
+                &[("id", &name), ("class", class), ("title", &name), ("style", &style)],
+                [label],
+            ));
+
+            let button = Markup::element(
+                "button",
+                &[("data-mark", &name), ("title", "Find it on the map")],
+                [Markup::text(&name)],
+            );
+            let degrees = self.to_degrees.point((x, y)).map(position_label).unwrap_or_default();
+            let places = [degrees, format!("{x:.decimals$}, {y:.decimals$}")];
+            let places = places.map(|text| Markup::element("td", &[("class", "place")], [Markup::text(text)]));
+            let own = cells.into_iter().map(cell);
+            finished.push([Markup::nest("td", [button])].into_iter().chain(places).chain(own).collect::<Vec<_>>());
+        }
+        rich_table(&[&["", "Position", "On the grid"], headings].concat(), finished)
+    }
+
+    /// A section for each kind that there is.
+    pub fn lapses(&mut self, lapses: &[Lapse]) -> Markup {
+        let kinds = [
+            (LapseKind::Holiday, 'H', "Holidays", "largest"),
+            (LapseKind::OverTvu, 'U', "Places over the allowed TVU", "worst"),
+            (LapseKind::SuspectedFlier, 'F', "Suspected fliers", "shoalest"),
+            (LapseKind::Island, 'I', "Islands", "southernmost"),
+        ];
+        let lattice = self.product.lattice;
+        let row = |lapse: &Lapse| {
+            let spacing = lattice.spacing(lapse.row);
+            let size = format!(
+                "{:.0} by {:.0}",
+                lapse.extent.columns() as f64 * spacing.x,
+                lapse.extent.rows() as f64 * spacing.y
+            );
+            let cells = vec![lapse.cells.to_string(), size, metres(lapse.node.depth), metres(lapse.node.uncertainty)];
+            Row { position: lattice.node(lapse.column, lapse.row), cells }
+        };
+
+        let mut sections = Vec::new();
+        for (kind, letter, heading, first) in kinds {
+            let own: Vec<&Lapse> = lapses.iter().filter(|lapse| lapse.kind == kind).collect();
+            if !own.is_empty() {
+                let lead = format!("There are {}.{}", own.len(), rest(own.len(), first, "--findings"));
+                let headings = ["Cells", "Size (m)", "Depth (m)", "Uncertainty (m)"];
+                let table = self.table(Kind { letter, is_named: true }, &headings, own.into_iter().map(row));
+                sections.push(section(heading, [Markup::leaf("p", lead), table]));
+            }
+        }
+        sections.into_iter().collect()
+    }
+
+    /// Nothing, unless there are any.
+    pub fn doubtful_clusters(&mut self) -> Markup {
+        let Product { lattice, audit, .. } = self.product;
+        let count = audit.doubtful().count();
+        if count == 0 {
+            return Markup::default();
+        }
+        let rows = audit.doubtful().map(|cluster| Row {
+            position: position(lattice, &cluster.top),
+            cells: vec![
+                metres(cluster.top.depth as f32),
+                metres(cluster.evidence.height),
+                cluster.ground.describe().into(),
+            ],
+        });
+        let lead = format!(
+            "{count} may be features or noise, and nobody has decided.{}",
+            rest(count, "most dangerous", "--audit")
+        );
+        let table = self.table(Kind { letter: 'D', is_named: true }, &["Least depth (m)", "Height (m)", "Why"], rows);
+        section("Doubtful clusters", [Markup::leaf("p", lead), table])
+    }
+
+    pub fn overrides(&mut self) -> Markup {
+        section("Overrides", self.findings(true, 'S').unwrap_or(vec![Markup::leaf("p", "No node was overridden.")]))
+    }
+
+    pub fn left_out(&mut self) -> Markup {
+        let none = vec![Markup::leaf("p", "None was looked at and left out.")];
+        section("Shoal soundings left out", self.findings(false, 'L').unwrap_or(none))
+    }
+
+    fn findings(&mut self, overrides: bool, letter: char) -> Option<Vec<Markup>> {
+        let Product { lattice, audit, .. } = self.product;
+        let is_listed = |found: &&Finding| found.cause.is_override() == overrides && !found.cause.is_remark();
+        let mut found: Vec<&Finding> = audit.findings.iter().filter(is_listed).collect();
+        if found.is_empty() {
+            return None;
+        }
+        found.sort_by(|one, other| one.depth.total_cmp(&other.depth));
+
+        let counts =
+            audit.by_name(overrides).into_iter().map(|(cause, count)| format!("{count} {}", cause.replace('_', " ")));
+        let lead = format!("{}.{}", counts.collect::<Vec<_>>().join(", "), rest(found.len(), "shoalest", "--audit"));
+        let rows = found.into_iter().map(|found| {
+            let file = found.file.and_then(|file| audit.files[file as usize].file_name()).unwrap_or_default();
+            let depths = [found.depth, found.depth_before, found.after].map(metres);
+            let words = [found.cause.name().replace('_', " "), file.to_string_lossy().into()];
+            Row { position: place(lattice, found), cells: depths.into_iter().chain(words).collect() }
+        });
+        let headings = ["Depth (m)", "Node before", "After", "Reason", "Source"];
+        Some(vec![Markup::leaf("p", lead), self.table(Kind { letter, is_named: false }, &headings, rows)])
+    }
+}
+
+fn metres(value: f32) -> String {
+    if value.is_nan() { "–".into() } else { format!("{value:.2}") }
+}
+
+/// What a table's lead says of the rows that are not shown.
+fn rest(count: usize, first: &str, flag: &str) -> String {
+    if count > ROWS_SHOWN {
+        format!(" The {ROWS_SHOWN} {first} follow; {flag} writes them all.")
+    } else {
+        String::new()
+    }
+}
