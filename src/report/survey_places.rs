@@ -80,7 +80,7 @@ impl<'a> Gazetteer<'a> {
         let row = |lapse: &Lapse| {
             let spacing = lattice.spacing(lapse.row);
             let size = format!(
-                "{:.0} by {:.0}",
+                "{:.0}×{:.0}",
                 lapse.extent.columns() as f64 * spacing.x,
                 lapse.extent.rows() as f64 * spacing.y
             );
@@ -92,7 +92,7 @@ impl<'a> Gazetteer<'a> {
         for (kind, letter, heading, first) in kinds {
             let own: Vec<&Lapse> = lapses.iter().filter(|lapse| lapse.kind == kind).collect();
             if !own.is_empty() {
-                let lead = format!("There are {}.{}", own.len(), rest(own.len(), first, "--findings"));
+                let lead = format!("{} in all.{}", own.len(), rest(own.len(), first, "--findings"));
                 let headings = ["Cells", "Size (m)", "Depth (m)", "Uncertainty (m)"];
                 let table = self.table(Kind { letter, is_named: true }, &headings, own.into_iter().map(row));
                 sections.push(section(heading, [Markup::leaf("p", lead), table]));
