@@ -70,7 +70,7 @@ pub use method::Method;
 pub use node::{Node, UncertaintyType};
 pub use order::Order;
 pub use predicted::PredictedSurface;
-pub use regions::{Region, Run, holes, islands};
+pub use regions::{Region, Run, holes, islands, joined_by_edges};
 pub use setting_error::SettingError;
 pub use settings::{Settings, Uncertainty, Weighting};
 pub use shoals::{Corroboration, Flier, Shoal, Verdict};

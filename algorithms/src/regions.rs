@@ -63,6 +63,11 @@ pub fn islands(filled: &[Run], largest: u64) -> Vec<Region> {
     gather(filled, &roots, |root| areas[root] <= largest)
 }
 
+/// The groups of cells that join along edges. `runs` must be sorted.
+pub fn joined_by_edges(runs: &[Run]) -> Vec<Region> {
+    gather(runs, &join(runs, 0), |_| true)
+}
+
 /// The empty regions that filled cells enclose. `filled` must be sorted.
 pub fn holes(filled: &[Run]) -> Vec<Region> {
     let rows: Vec<&[Run]> = filled.chunk_by(|a, b| a.row == b.row).collect();

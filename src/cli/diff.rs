@@ -18,6 +18,8 @@ pub fn run(mut job: DiffJob, console: &Console) -> Result<()> {
         lines.add(kind, format!("{} places, beyond the uncertainties", count(summary.places[kind])));
         lines.add_all("", places.iter().take(PLACES_SHOWN).map(place));
     }
+    lines.add("withdrawn", format!("{} places have lost their depths", count(summary.places["withdrawn"])));
+    lines.add_all("", summary.withdrawn.iter().take(PLACES_SHOWN).map(place));
     lines.add_all("wrote", [&job.output, &job.map, &job.places].into_iter().flatten().map(|path| path.display()));
     console.summary(&summary, &summary.notices, lines)
 }
@@ -28,6 +30,12 @@ fn figures(lines: &mut Lines, part: &DiffPart) {
     lines.add("cells", format!("{width} x {height} in {}{resampled}", part.crs));
     let [both, old, new] = [part.nodes, part.nodes_only_old, part.nodes_only_new].map(count);
     lines.add("nodes", format!("{both} in both, {old} only in the old, {new} only in the new"));
+
+    let partly = part.nodes_partly_covered;
+    lines.add_all(
+        "",
+        (partly > 0).then(|| format!("{} more are only partly covered, and left out below", count(partly))),
+    );
 
     let Some(found) = &part.statistics else { return };
     lines.add(
@@ -55,9 +63,10 @@ fn figures(lines: &mut Lines, part: &DiffPart) {
 }
 
 fn place(place: &ChangedPlace) -> String {
-    let [before, after] = [place.before, place.after].map(|depth| depth.unwrap_or(f64::NAN));
+    let [before, after] =
+        [place.before, place.after].map(|depth| depth.map_or("none".into(), |depth| format!("{depth:.2} m")));
     format!(
-        "{before:.2} m is now {after:.2} at {}, {} ({} nodes)",
+        "{before} is now {after} at {}, {} ({} nodes)",
         coordinate(place.x),
         coordinate(place.y),
         count(place.nodes)

@@ -44,10 +44,12 @@ fn cell_size(choice: &CellSizeChoice) -> Vec<String> {
 
 /// Nothing for a single line.
 fn agreement(lines: &[LineCheck]) -> Option<String> {
-    let biases: Vec<f64> = lines.iter().filter_map(|line| line.bias).collect();
+    let overlapping = lines.iter().filter(|line| line.bias.is_some()).count();
     let out = lines.iter().filter(|line| line.out).count();
-    let largest = biases.iter().map(|bias| bias.abs()).reduce(f64::max);
-    let figures = largest.map(|largest| format!(", with biases of up to {largest:.2} m; {out} out"));
-    (lines.len() > 1)
-        .then(|| format!("{} of {} overlap others{}", biases.len(), lines.len(), figures.unwrap_or_default()))
+    let verdict = match lines.iter().filter_map(|line| Some(line.bias?.abs())).reduce(f64::max) {
+        None => String::new(),
+        Some(largest) if out == 0 => format!("; none is out, and the largest bias is {largest:.2} m"),
+        Some(_) => format!("; {out} out, as the warnings say"),
+    };
+    (lines.len() > 1).then(|| format!("{overlapping} of {} overlap others{verdict}", lines.len()))
 }

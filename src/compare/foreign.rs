@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::compile::Draft;
 use crate::ingest::{self, ReadOptions};
-use crate::model::{Product, Totals, Vertical};
+use crate::model::{Product, Raster, Totals, Vertical};
 use crate::options::{RegridJob, Target, Trial};
 use crate::pipeline::{Workspace, regrid_sources};
 use crate::plan::{Layout, MosaicLayout};
@@ -20,7 +20,18 @@ pub struct Foreign<'a> {
     pub crs: Option<String>,
 }
 
-impl Foreign<'_> {
+impl<'a> Foreign<'a> {
+    /// One of `--surface`, of which some may state their sign and others need the flag.
+    pub fn surface(path: &'a Path, z: Option<Vertical>, crs: Option<String>) -> Self {
+        let with_sign = |z| Self { path, z, flag: "--surface-z", crs: crs.clone() };
+        let needs_none = with_sign(z).open().is_err() && with_sign(None).open().is_ok();
+        with_sign(z.filter(|_| !needs_none))
+    }
+
+    pub fn open(&self) -> Result<Option<Box<dyn Raster>>> {
+        ingest::open_raster(self.path, &ReadOptions { z: self.z, crs: self.crs.clone(), ..ReadOptions::default() })
+    }
+
     /// Within the product's bounds, by one of `regrid`'s methods.
     pub fn on_lattice_of(
         &self,
@@ -50,9 +61,7 @@ impl Foreign<'_> {
 
     /// Whether its cells are the product's own.
     pub fn is_on_lattice_of(&self, product: &Product) -> Result<bool> {
-        let reading = ReadOptions { z: self.z, crs: self.crs.clone(), ..ReadOptions::default() };
-        let raster = ingest::open_raster(self.path, &reading)?;
-        Ok(raster.is_some_and(|raster| product.lattice.holds(raster.description().frame)))
+        Ok(self.open()?.is_some_and(|raster| product.lattice.holds(raster.description().frame)))
     }
 
     /// The same error, with its advice in the flag that describes this grid.

@@ -190,7 +190,8 @@ fn any_datum(job: &CompareJob, files: &[Listed]) -> Result<VerticalDatum> {
     };
     let of_survey = || ingest::first_datum(files, &job.read);
     let of_truth = || of_grid(job.truth.as_ref()?, job.truth_z);
-    let of_surfaces = || job.surface.iter().find_map(|path| of_grid(path, job.surface_z));
+    let of_surfaces =
+        || job.surface.iter().find_map(|path| of_grid(path, job.surface_z).or_else(|| of_grid(path, None)));
     job.datum.or_else(of_survey).or_else(of_truth).or_else(of_surfaces).map_or_else(|| "localDatum".parse(), Ok)
 }
 

@@ -32,7 +32,7 @@ impl Run {
 
     /// A file's surface on the lattice of ours, rounded as ours is. Most gridders write no CRS, so it may have ours.
     pub fn of_another_program(path: &Path, job: &CompareJob, trial: &Trial, ours: &Product) -> Result<Self> {
-        let grid = Foreign { path, z: job.surface_z, flag: "--surface-z", crs: Some(ours.lattice.crs.to_string()) };
+        let grid = Foreign::surface(path, job.surface_z, Some(ours.lattice.crs.to_string()));
         let draft = job.resources.install(|| grid.on_lattice_of(ours, "mean", trial, &job.resources))?;
         let product = draft.finish(Date::today()?).map_err(|error| error.about(&path.display().to_string()))?;
 

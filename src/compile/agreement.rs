@@ -19,6 +19,9 @@ const BEYOND_CHANCE: f32 = 3.75;
 /// Two lines that each just meet their order have 83 % of their differences within its TVU.
 const LEAST_SHARE: f64 = 0.75;
 
+/// Rough ground gives gross differences of both signs. This share more of one than of the other is a stretch that is out.
+const STRETCH: f32 = 0.08;
+
 #[derive(Clone, Copy)]
 pub struct Agreement {
     pub spots: usize,
@@ -85,7 +88,7 @@ pub enum Fault {
     Level(f32),
     /// Its swath is bent or tilted, and worst at this angle.
     Swath { angle: i32, bias: f32 },
-    /// It is out where it meets some part of the other's swath.
+    /// It is out along a stretch, or where it meets some part of the other's swath.
     Part(f32),
     /// Only this share of its differences are within the TVU.
     Scatter(f64),
@@ -103,8 +106,24 @@ pub fn fault(meetings: &[Meeting], order: Option<Order>) -> Option<Fault> {
             Some(Fault::Swath { angle, bias: worst.bias })
         }
         _ if whole.is_biased() => Some(Fault::Level(whole.bias)),
-        _ => whole.within_tvu.filter(|share| *share < LEAST_SHARE && whole.spots >= FOR_DETAIL).map(Fault::Scatter),
+        _ if whole.spots < FOR_DETAIL => None,
+        _ => stretch(meetings, &whole, order)
+            .or(whole.within_tvu.filter(|share| *share < LEAST_SHARE).map(Fault::Scatter)),
     }
+}
+
+/// Such as a jump in the tide leaves, which moves no median while it is the smaller part.
+fn stretch(meetings: &[Meeting], whole: &Agreement, order: Option<Order>) -> Option<Fault> {
+    let beyond = |sign: f32| -> Vec<f32> {
+        let limit = |depth: f32| (order.unwrap_or(Order::Special).tvu(depth.into()) as f32).max(4.0 * whole.spread);
+        let gross = meetings.iter().filter(|meeting| sign * (meeting.difference - whole.bias) > limit(meeting.depth));
+        gross.map(|meeting| meeting.difference).collect()
+    };
+    let mut sides = [beyond(1.0), beyond(-1.0)];
+    sides.sort_by_key(Vec::len);
+    let [fewer, mut more] = sides;
+    let excess = more.len() - fewer.len();
+    (excess >= FOR_SPREAD && excess as f32 > STRETCH * whole.spots as f32).then(|| Fault::Part(median(&mut more)))
 }
 
 impl Fault {
@@ -130,12 +149,14 @@ impl Fault {
     /// What follows the line's name in a notice.
     pub fn describe(self, others: &str) -> String {
         let by = |bias: f32| format!("{:.2} m {}", bias.abs(), if bias > 0.0 { "deeper" } else { "shoaler" });
+        // Where lines meet only at their edges, an error of level cannot be told from one across the swath.
+        let advice = "check its tide, draft, roll and sound speed";
         match self {
-            Self::Level(bias) => format!("is {} than {others}; check its tide, draft and sound speed", by(bias)),
+            Self::Level(bias) => format!("is {} than {others}; {advice}", by(bias)),
             Self::Swath { angle, bias } => {
-                format!("is, at {angle}° across its swath, {} than {others}; check its sound speed and roll", by(bias))
+                format!("is, at {angle}° across its swath, {} than {others}; {advice}", by(bias))
             }
-            Self::Part(bias) => format!("is in part {} than {others}; check its sound speed and roll", by(bias)),
+            Self::Part(bias) => format!("is in part {} than {others}; {advice}", by(bias)),
             Self::Scatter(share) => format!(
                 "is at only {:.0} % of spots within the allowed TVU of {others}; check its positions, heave and tide",
                 100.0 * share

@@ -1,10 +1,10 @@
 //! Quality control of a surface against an order of S-44, by NOAA's pass rules.
 
-use leadline_algorithms::{Extent, Order, Region, holes, islands};
+use leadline_algorithms::{Extent, Order};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::regions::runs_of;
+use super::coverage::Coverage;
 use crate::Result;
 use crate::model::{Cell, Surface, TileKey, as_decimal};
 
@@ -13,12 +13,6 @@ pub(super) const PASS_SHARE: f64 = 0.95;
 
 /// The soundings that a node should have.
 pub(super) const ENOUGH_SOUNDINGS: u32 = 5;
-
-/// The largest detached group of nodes that counts as an island.
-pub(super) const ISLAND_NODES: u64 = 3;
-
-/// A hole is a holiday if it holds a block of this many cells a side: NOAA's rule for complete coverage.
-const HOLIDAY_CELLS: i32 = 3;
 
 /// With fewer neighbours a node is on a ragged edge, and they say too little of it.
 const FEWEST_NEIGHBOURS: u32 = 3;
@@ -105,12 +99,8 @@ impl QualityControl {
 }
 
 /// S-44 asks orders 1b and 2 for a coverage of only 5 %, which single-beam lines give.
-pub(super) fn needs_full_search(order: Order) -> bool {
+fn needs_full_search(order: Order) -> bool {
     !matches!(order, Order::OneB | Order::Two)
-}
-
-pub(super) fn is_holiday(hole: &Region) -> bool {
-    hole.holds_block(HOLIDAY_CELLS, HOLIDAY_CELLS)
 }
 
 /// The metres by which a node's uncertainty passes what an order allows. One that is unknown may be any.
@@ -209,11 +199,10 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
             counts.add(&tile);
         }
 
-        let runs = runs_of(surface, Cell::is_measured)?;
-        let holes = holes(&runs);
-        holidays += holes.iter().filter(|hole| full_search && is_holiday(hole)).count() as u64;
-        hole_count += holes.len() as u64;
-        island_count += islands(&runs, ISLAND_NODES).len() as u64;
+        let coverage = Coverage::of(surface, 0)?;
+        hole_count += coverage.holes;
+        holidays += if full_search { coverage.holidays.count } else { 0 };
+        island_count += coverage.islands.count;
     }
 
     let [tvu_doubt, density_doubt] = doubts;

@@ -1,10 +1,10 @@
 //! Where a surface falls short of its order, so that a boat can go back there.
 
-use leadline_algorithms::{Extent, Region, holes, islands};
+use leadline_algorithms::{Extent, Region};
 
-use super::control::{ISLAND_NODES, QualityControl, Surroundings, excess_over_tvu, is_holiday, needs_full_search};
+use super::control::{QualityControl, Surroundings, excess_over_tvu};
+use super::coverage::{Coverage, hole_at};
 use super::places::{Place, Places, Worst};
-use super::regions::runs_of;
 use crate::Result;
 use crate::model::{Cell, Surface};
 
@@ -33,7 +33,7 @@ impl LapseKind {
 
 pub struct Lapse {
     pub kind: LapseKind,
-    /// Its worst node, or a cell in the midst of a region.
+    /// Its worst node, or a cell within a holiday.
     pub column: i32,
     pub row: i32,
     pub cells: u64,
@@ -45,25 +45,16 @@ pub struct Lapse {
 }
 
 impl Lapse {
-    fn at(kind: LapseKind, place: Place<Cell>) -> Self {
-        let Place { column, row, nodes, extent, worst, .. } = place;
-        Self { kind, column, row, cells: nodes, extent, node: worst, region: None }
-    }
-
-    fn over(kind: LapseKind, region: Region, surface: &Surface) -> Result<Self> {
-        let middle = region.0[region.0.len() / 2];
-        let column = middle.west.midpoint(middle.east - 1);
-        let cells = region.0.iter().map(|run| Extent::new(run.west, run.row, run.east, run.row + 1));
-        let is_holiday = kind == LapseKind::Holiday;
-        Ok(Self {
+    fn at<T>(kind: LapseKind, place: &Place<T>, node: Cell) -> Self {
+        Self {
             kind,
-            column,
-            row: middle.row,
-            cells: region.area(),
-            extent: cells.fold(Extent::EMPTY, |all, run| all.union(&run)),
-            node: if is_holiday { Cell::EMPTY } else { surface.read(Extent::cell(column, middle.row))?[0] },
-            region: is_holiday.then_some(region),
-        })
+            column: place.column,
+            row: place.row,
+            cells: place.nodes,
+            extent: place.extent,
+            node,
+            region: None,
+        }
     }
 }
 
@@ -71,17 +62,16 @@ impl Lapse {
 pub fn lapses(surfaces: &[Surface], control: &QualityControl) -> Result<Vec<Lapse>> {
     let mut all = Vec::new();
     for surface in surfaces {
-        let runs = runs_of(surface, Cell::is_measured)?;
-        let mut holidays = if needs_full_search(control.rules) { holes(&runs) } else { Vec::new() };
-        holidays.retain(is_holiday);
-        holidays.sort_by_cached_key(|holiday| std::cmp::Reverse(holiday.area()));
-        for holiday in holidays.into_iter().take(MOST_OF_A_KIND) {
-            all.push(Lapse::over(LapseKind::Holiday, holiday, surface)?);
+        let coverage = Coverage::of(surface, MOST_OF_A_KIND)?;
+        for holiday in coverage.holidays.into_list().iter().filter(|_| control.full_search) {
+            let region = hole_at(surface, holiday.extent, holiday.column, holiday.row)?;
+            all.push(Lapse { region, ..Lapse::at(LapseKind::Holiday, holiday, Cell::EMPTY) });
         }
 
         all.extend(lapses_at_nodes(surface, control)?);
-        for island in islands(&runs, ISLAND_NODES).into_iter().take(MOST_OF_A_KIND) {
-            all.push(Lapse::over(LapseKind::Island, island, surface)?);
+        for island in coverage.islands.into_list() {
+            let node = surface.read(Extent::cell(island.column, island.row))?[0];
+            all.push(Lapse::at(LapseKind::Island, &island, node));
         }
     }
     Ok(all)
@@ -113,7 +103,7 @@ fn lapses_at_nodes(surface: &Surface, control: &QualityControl) -> Result<Vec<La
         over_tvu.add(place);
     }
 
-    let over_tvu = over_tvu.into_list().into_iter().map(|place| Lapse::at(LapseKind::OverTvu, place));
-    let fliers = fliers.into_list().into_iter().map(|place| Lapse::at(LapseKind::SuspectedFlier, place));
+    let over_tvu = over_tvu.into_list().into_iter().map(|place| Lapse::at(LapseKind::OverTvu, &place, place.worst));
+    let fliers = fliers.into_list().into_iter().map(|place| Lapse::at(LapseKind::SuspectedFlier, &place, place.worst));
     Ok(over_tvu.chain(fliers).collect())
 }

@@ -84,22 +84,36 @@ pub fn check_lines(lines: BTreeMap<u32, LineCheck>, meetings: &[Meeting], order:
     for (number, line) in &lines {
         let own = network.corrected(*number);
         let mut line = with_figures(line.clone(), &own, order);
-        let overall = fault(&own, order);
-        // Two good lines at opposite ends of their tolerance may dispute, though each agrees with all the rest.
-        let stands = |charge: &&Charge| overall.is_some() || charge.fault.is_gross(own[0].depth);
-        if let Some(charge) = network.charges.get(number).filter(stands) {
-            let against = |other: u32| lines.get(&other).map(LineCheck::name).unwrap_or_default();
-            let words = match (charge.is_certain, overall) {
-                (true, Some(fault)) => fault.describe("the lines that it overlaps"),
-                (true, None) => charge.fault.describe(&against(charge.other)),
-                (false, _) => charge.fault.describe(&format!("{}, and either may be wrong", against(charge.other))),
-            };
+        let name_of = |other: u32| lines.get(&other).map(LineCheck::name).unwrap_or_default();
+        if let Some(words) =
+            complaint(network.charges.get(number), &own, order, name_of).filter(|_| !network.is_cleared(*number))
+        {
             line.out = true;
             checked.notices.push(Notice::new(Code::LINE_OUT, format!("{} {words}", line.name())).with_file(&line.file));
         }
         checked.lines.push(line);
     }
     checked
+}
+
+/// What is wrong with a line, if anything is. `own` are its meetings, without the other lines' known errors.
+fn complaint(
+    charge: Option<&Charge>,
+    own: &[Meeting],
+    order: Option<Order>,
+    name_of: impl Fn(u32) -> String,
+) -> Option<String> {
+    let overall = fault(own, order);
+    // Two good lines at opposite ends of their tolerance may dispute, though each agrees with all the rest.
+    let charge = charge.filter(|charge| overall.is_some() || charge.fault.is_gross(own[0].depth));
+    match (charge, overall) {
+        (Some(Charge { is_certain: false, fault, other }), _) => {
+            Some(fault.describe(&format!("{}, and either may be wrong", name_of(*other))))
+        }
+        (Some(_), Some(fault)) => Some(fault.describe("the lines that it overlaps")),
+        (Some(charge), None) => Some(charge.fault.describe(&name_of(charge.other))),
+        (None, fault) => fault.map(|fault| fault.describe("the lines that it overlaps, which are in doubt too")),
+    }
 }
 
 fn with_figures(line: LineCheck, meetings: &[Meeting], order: Option<Order>) -> LineCheck {
@@ -227,6 +241,13 @@ impl Network {
             self.errors.insert(line, LineError { whole: whole.bias, by_sector: by_sector(&own, self.order) });
         }
         self.charges.insert(line, charge);
+    }
+
+    /// Whether a line has no charge, and overlaps no line whose charge is unsettled.
+    fn is_cleared(&self, line: u32) -> bool {
+        let is_unsettled =
+            |meeting: &Meeting| self.charges.get(&meeting.other).is_some_and(|charge| !charge.is_certain);
+        !self.charges.contains_key(&line) && !self.meetings.get(&line).is_some_and(|own| own.iter().any(is_unsettled))
     }
 
     /// A line's meetings, without the known errors of the other lines.

@@ -7,6 +7,7 @@ mod changes;
 mod claims;
 mod clusters;
 mod control;
+mod coverage;
 mod density;
 mod designated;
 mod lapses;

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use leadline_algorithms::{Extent, Run, islands};
+use leadline_algorithms::{Extent, Run, islands, joined_by_edges};
 
 /// Nodes that touch at an edge or a corner.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,11 @@ impl<T: Copy> Place<T> {
     /// One node. The greater its badness, the worse it is.
     pub fn node(column: i32, row: i32, depth: f32, badness: f64, found: T) -> Self {
         Self { column, row, nodes: 1, extent: Extent::cell(column, row), least_depth: depth, worst: found, badness }
+    }
+
+    /// The same, with another badness.
+    pub fn ranked(self, badness: f64) -> Self {
+        Self { badness, ..self }
     }
 
     /// The worse comes first, and of two as bad the more southern and western.
@@ -53,15 +58,32 @@ struct Stretch {
 pub struct Places<T> {
     stretches: Vec<Stretch>,
     places: Vec<Place<T>>,
+    corners_join: bool,
 }
 
 impl<T> Default for Places<T> {
     fn default() -> Self {
-        Self { stretches: Vec::new(), places: Vec::new() }
+        Self { stretches: Vec::new(), places: Vec::new(), corners_join: true }
     }
 }
 
 impl<T: Copy> Places<T> {
+    /// For empty cells, which a corner does not hold together.
+    pub fn joined_by_edges() -> Self {
+        Self { corners_join: false, ..Self::default() }
+    }
+
+    /// Enters a run of cells that have no depth of interest, and is worst in one column.
+    pub fn add_run(&mut self, run: Run, column: i32, badness: f64, found: T) {
+        let extent = Extent::new(run.west, run.row, run.east, run.row + 1);
+        self.stretches.push(Stretch { run, place: self.places.len() });
+        self.places.push(Place {
+            nodes: extent.len() as u64,
+            extent,
+            ..Place::node(column, run.row, f32::NAN, badness, found)
+        });
+    }
+
     /// Enters a node, once. The greater its badness, the worse it is.
     pub fn add(&mut self, column: i32, row: i32, depth: f32, badness: f64, found: T) {
         let node = Place::node(column, row, depth, badness, found);
@@ -123,7 +145,8 @@ impl<T: Copy> Places<T> {
 
         let runs: Vec<Run> = self.stretches.iter().map(|stretch| stretch.run).collect();
         let place_of = |run: &Run| self.stretches[runs.partition_point(|other| other < run)].place;
-        for region in islands(&runs, u64::MAX) {
+        let regions = if self.corners_join { islands(&runs, u64::MAX) } else { joined_by_edges(&runs) };
+        for region in regions {
             for pair in region.0.windows(2) {
                 unite(&mut parents, place_of(&pair[0]), place_of(&pair[1]));
             }

@@ -23,10 +23,19 @@ pub fn runs_of(surface: &Surface, test: fn(&Cell) -> bool) -> Result<Vec<Run>> {
 }
 
 /// The same for one row of tiles.
-fn runs_in_band(surface: &Surface, band: &[TileKey], test: fn(&Cell) -> bool) -> Result<Vec<Run>> {
+pub fn runs_in_band(surface: &Surface, band: &[TileKey], test: fn(&Cell) -> bool) -> Result<Vec<Run>> {
+    runs_within(surface, band.iter().map(|key| surface.tiling().extent(*key)), test)
+}
+
+/// The same within some extents that do not overlap.
+pub fn runs_within(
+    surface: &Surface,
+    extents: impl IntoIterator<Item = Extent>,
+    test: fn(&Cell) -> bool,
+) -> Result<Vec<Run>> {
     let mut runs: Vec<Run> = Vec::new();
-    for key in band {
-        surface.visit(surface.tiling().extent(*key), |column, row, cell| {
+    for extent in extents {
+        surface.visit(extent, |column, row, cell| {
             if test(cell) {
                 extend_runs(&mut runs, column, row);
             }

@@ -55,6 +55,8 @@ pub struct Sums {
     pub nodes: u64,
     pub only_old: u64,
     pub only_new: u64,
+    /// Those that both have, and that are left out.
+    pub partly_covered: u64,
     differences: i128,
     squares: i128,
     fill: i128,
@@ -70,6 +72,7 @@ impl Default for Sums {
             nodes: 0,
             only_old: 0,
             only_new: 0,
+            partly_covered: 0,
             differences: 0,
             squares: 0,
             fill: 0,
@@ -98,6 +101,7 @@ impl Sums {
         self.nodes += other.nodes;
         self.only_old += other.only_old;
         self.only_new += other.only_new;
+        self.partly_covered += other.partly_covered;
         self.differences += other.differences;
         self.squares += other.squares;
         self.fill += other.fill;

@@ -90,6 +90,7 @@ fn part(pairing: &Pairing, sums: &Sums) -> DiffPart {
         nodes: sums.nodes,
         nodes_only_old: sums.only_old,
         nodes_only_new: sums.only_new,
+        nodes_partly_covered: sums.partly_covered,
         statistics: sums.statistics(),
         volumes: sums.volumes(),
     }

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::compile::{ChangeKind, Difference, Sums, Tolerance, Worst, each_change, subtract};
 use crate::gridder::Blend;
 use crate::ingest::Listed;
-use crate::model::{Cell, Notice, Surface, VerticalDatum, as_decimal};
+use crate::model::{Cell, Code, Notice, Surface, VerticalDatum, as_decimal};
 use crate::pipeline::{Workspace, regrid_sources};
 use crate::plan::{MosaicLayout, MosaicPlan};
 
@@ -40,7 +40,7 @@ pub fn measure(pairing: &Pairing, plan: &MosaicPlan, workspace: Workspace) -> Re
         places: BTreeMap::new(),
         notices: Vec::new(),
     };
-    let mut pairs = read(pairing, plan, workspace, &mut measured.notices)?;
+    let pairs = read(pairing, plan, workspace, &mut measured.notices)?;
     let tolerance = Tolerance { uncertainty: stated_uncertainty, reach: pairing.is_resampled().into() };
     for Pair { old, new } in pairs.values() {
         each_change(std::slice::from_ref(old), std::slice::from_ref(new), tolerance, |place| {
@@ -48,14 +48,40 @@ pub fn measure(pairing: &Pairing, plan: &MosaicPlan, workspace: Workspace) -> Re
         })?;
     }
 
-    if pairing.is_resampled() {
-        pairs.clear();
-        pairs = read(pairing, &MosaicPlan { blend: Blend::Mean, ..plan.clone() }, workspace, &mut Vec::new())?;
+    measured.subtract(pairing, pairs, workspace)?;
+    if !pairing.is_resampled() {
+        return Ok(measured);
     }
-    for Pair { old, new } in pairs.values() {
-        subtract(old, new, |row| pairing.area(row), &measured.differences, &mut measured.sums)?;
+
+    let Sums { nodes, only_old, only_new, .. } = measured.sums;
+    let means = |blend| read(pairing, &MosaicPlan { blend, ..plan.clone() }, workspace, &mut Vec::new());
+    measured.subtract(pairing, means(Blend::MeanOfWhole)?, workspace)?;
+    if 2 * measured.sums.nodes < nodes {
+        measured.subtract(pairing, means(Blend::Mean)?, workspace)?;
+        let message = "most cells are only partly covered, and count whole in the statistics and volumes";
+        measured.notices.push(Notice::new(Code::CELLS_PARTLY_COVERED, message));
     }
+    measured.sums.partly_covered = nodes - measured.sums.nodes;
+    measured.sums.only_old = only_old;
+    measured.sums.only_new = only_new;
     Ok(measured)
+}
+
+impl Measured {
+    /// Replaces the sums and the differences.
+    fn subtract(
+        &mut self,
+        pairing: &Pairing,
+        pairs: BTreeMap<VerticalDatum, Pair>,
+        workspace: Workspace,
+    ) -> Result<()> {
+        self.sums = Sums::default();
+        self.differences = workspace.surface()?;
+        for Pair { old, new } in pairs.into_values() {
+            subtract(&old, &new, |row| pairing.area(row), &self.differences, &mut self.sums)?;
+        }
+        Ok(())
+    }
 }
 
 /// Where a node states none, that of a good survey, so that a change is not missed for want of one.

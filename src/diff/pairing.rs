@@ -2,9 +2,12 @@
 
 use super::sheet::Sheet;
 use crate::Result;
-use crate::geodesy::Crs;
+use crate::geodesy::{Crs, Transformer};
 use crate::model::{Lattice, ProductCrs, Resolution};
 use crate::pipeline::zone_of;
+
+/// Twice what a UTM zone's own scale varies by. Beyond it, as in Web Mercator, a grid's areas are not the seabed's.
+const TRUE_TO_SCALE: f64 = 0.002;
 
 /// Some old grids and some new ones, either of which may be none.
 pub struct Pairing {
@@ -24,10 +27,12 @@ impl Pairing {
 
         let own = Lattice { crs: stand_in, anchor: coarsest.frame.corner, step: coarsest.finest };
         let share_crs = old.iter().chain(&new).all(|sheet| sheet.shares_crs(&coarsest.crs));
-        if share_crs || coarsest.crs.as_product() == Some(stand_in) {
+        let scale = scale(&coarsest, stand_in)?;
+        let is_true_to_scale = (scale - 1.0).abs() < TRUE_TO_SCALE;
+        if is_true_to_scale && (share_crs || coarsest.crs.as_product() == Some(stand_in)) {
             return Ok(Self { old, new, lattice: own, crs: coarsest.crs });
         }
-        Self::at(old, new, Resolution::Metres((coarsest.metres() * 100.0).ceil() / 100.0), None)
+        Self::at(old, new, Resolution::Metres((coarsest.metres() * scale * 100.0).round().max(1.0) / 100.0), None)
     }
 
     /// On a lattice such as a product has.
@@ -88,6 +93,17 @@ impl Pairing {
     pub fn metres(&self) -> f64 {
         self.lattice.spacing(0).y * self.crs.linear_unit.unwrap_or(1.0)
     }
+}
+
+/// The metres of a zone in a metre of a grid's projection, at the grid's middle.
+fn scale(sheet: &Sheet, zone: ProductCrs) -> Result<f64> {
+    let Some(unit) = sheet.crs.linear_unit else { return Ok(1.0) };
+    let (x, y) = sheet.frame.bounds().centre();
+    let mut xs = [x, x + 1.0, x];
+    let mut ys = [y, y, y + 1.0];
+    Transformer::new(&sheet.crs, &zone.into())?.apply(&mut xs, &mut ys);
+    let area = (xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]);
+    Ok(if area.is_normal() { area.abs().sqrt() / unit } else { 1.0 })
 }
 
 fn zone(sheet: &Sheet) -> Result<ProductCrs> {

@@ -44,12 +44,14 @@ pub struct DiffPart {
     pub cell_size: [f64; 2],
     /// Whether either surface had to be brought to it.
     pub resampled: bool,
-    /// The nodes at which both have a depth.
+    /// The nodes at which both have a depth, and that the statistics and volumes are of.
     pub nodes: u64,
     /// Those at which only the old one has.
     pub nodes_only_old: u64,
     /// Those at which only the new one has.
     pub nodes_only_new: u64,
+    /// Those that both have, but that one covers only in part. They count for places, and for nothing else.
+    pub nodes_partly_covered: u64,
     /// `None` if they have no node in common.
     pub statistics: Option<DifferenceStatistics>,
     /// What has come and gone.

@@ -8,12 +8,17 @@ use leadline_algorithms::{Estimator, Fold, Node, SIGMAS_95, Sounding, Spacing, U
 
 use crate::model::as_decimal;
 
+/// The share of a cell that passes for all of it, so that a pinhole does not empty it.
+const NEARLY_ALL: f64 = 0.9;
+
 /// How the source cells that overlap a cell give it a depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Blend {
     Shoalest,
     /// Weighted by area.
     Mean,
+    /// The same, but only where they cover nearly all the cell. On a slope, a part's mean is not the whole's.
+    MeanOfWhole,
     /// Weighted by area over variance.
     Tpu,
 }
@@ -160,7 +165,7 @@ impl Fold for Blend {
 
     fn finish(&self, state: &[f64]) -> Vec<Node> {
         let finish = |sum: &Sum| {
-            if sum.weight == 0.0 {
+            if sum.weight == 0.0 || (*self == Self::MeanOfWhole && sum.weight < NEARLY_ALL) {
                 return Node::EMPTY;
             }
             let Moments { depth, variance, uncertainty } = sum.moments();

@@ -101,6 +101,7 @@ codes! {
     LINES_UNCHECKED = "lines_unchecked", Warning;
     DATUMS_UNSTATED = "datums_unstated", Doubt;
     NOTHING_IN_COMMON = "nothing_in_common", Warning;
+    CELLS_PARTLY_COVERED = "cells_partly_covered", Warning;
     SURFACE_RESAMPLED = "surface_resampled", Warning;
     SURFACE_MAY_KNOW_TRUTH = "surface_may_know_truth", Warning;
 

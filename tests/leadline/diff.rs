@@ -94,6 +94,32 @@ fn a_dredged_pit_has_its_volume_and_its_files() {
     near(at(25, 48), 0.0, 0.011);
 }
 
+/// A grid of 1 m cells whose depths are given by the column.
+fn ascii_grid(corner: [f64; 2], columns: i32, depth: impl Fn(f64) -> f64) -> String {
+    let row: Vec<String> = (0..columns).map(|column| depth(column.into()).to_string()).collect();
+    let header = format!("ncols {columns}\nnrows 40\nxllcorner {}\nyllcorner {}\ncellsize 1\n", corner[0], corner[1]);
+    header + &(row.join(" ") + "\n").repeat(40)
+}
+
+#[test]
+fn neither_an_edge_nor_a_projection_makes_volume() {
+    let desk = Desk::new();
+    for (name, columns) in [("whole.asc", 60), ("cropped.asc", 41)] {
+        desk.write(name, ascii_grid([400_000.0, 4_750_000.0], columns, |column| 10.0 + column / 4.0));
+    }
+    let found = desk.run(&format!("diff whole.asc cropped.asc {UTM} --z depth --resolution 10"));
+    assert_eq!(
+        json!([found["volumes"]["net"], found["volumes"]["area"], found["nodes_partly_covered"]]),
+        json!([0.0, 1600.0, 4])
+    );
+
+    // At 60° N a metre of Web Mercator is half a metre, so a pit of 20 by 40 has a quarter of its area.
+    let corner = [333_958.0, 8_399_738.0];
+    desk.write("old.asc", ascii_grid(corner, 40, |_| 10.0));
+    desk.write("new.asc", ascii_grid(corner, 40, |column| if (10.0..30.0).contains(&column) { 11.0 } else { 10.0 }));
+    near(number(&desk.run("diff old.asc new.asc --crs 3857 --datum MSL --z depth")["volumes"]["cut"]), 200.0, 10.0);
+}
+
 #[test]
 fn two_portfolios_are_compared_product_by_product_and_a_rock_is_told_once() {
     let desk = Desk::new();

@@ -20,7 +20,7 @@ fn survey(desk: &Desk, scene: Scene, passes: u8) -> Vec<String> {
 }
 
 /// Adds to each depth of a line an error, by how far across the swath its beam is, from -1 to 1.
-fn spoil(desk: &Desk, name: &str, error: impl Fn(f64) -> f64) {
+fn spoil(desk: &Desk, name: &str, mut error: impl FnMut(f64) -> f64) {
     let text = desk.text(&format!("lines/{name}"));
     let beam = |row: &str| row.rsplit(' ').next().unwrap().parse::<f64>().unwrap();
     let last_beam = text.lines().filter(|row| !row.starts_with('#')).map(beam).fold(0.0, f64::max);
@@ -70,6 +70,20 @@ fn a_line_with_a_wrong_tide_is_named_and_its_neighbours_are_not() {
         assert!(doubts.len() == 1 && mentions(doubts[0], &names[place]) && mentions(doubts[0], "deeper"), "{doubts:?}");
         desk.refuse(&format!("grid lines {FLAGS} --order 1a --strict -o b.h5"), 1, &[&names[place]]);
     }
+}
+
+#[test]
+fn a_jump_in_the_tide_near_the_end_of_a_line_is_found() {
+    let desk = Desk::new();
+    let names = survey(&desk, Scene::Rocks, 2);
+    let mut left = desk.text(&format!("lines/{}", names[2])).lines().count() * 17 / 20;
+    spoil(&desk, &names[2], |_| {
+        left = left.saturating_sub(1);
+        if left == 0 { 1.0 } else { 0.0 }
+    });
+    let (summary, _) = desk.grid(&format!("lines {FLAGS} --order special"));
+    let doubts = doubts(&summary);
+    assert!(doubts.len() == 1 && mentions(doubts[0], &names[2]) && mentions(doubts[0], "in part"), "{doubts:?}");
 }
 
 #[test]
