@@ -41,8 +41,9 @@ demo: build
 	mkdir -p target/demo
 	$(LEADLINE) simulate -o target/demo/lines --by-line --soundings 1.5M --passes 2 --line-offset 0.04 --quiet --overwrite
 	$(LEADLINE) grid target/demo/lines -o target/demo/102XX00ROCKS.H5 --resolution auto --datum MLLW --method cube \
-		--keep-shoals --reject-fliers --order special --survey-id DEMO-1 --report target/demo/report.html --overwrite
-	@echo "The report is target/demo/report.html"
+		--keep-shoals --reject-fliers --order special --survey-id DEMO-1 --overwrite \
+		--report target/demo/report.html --review target/demo/review.html
+	@echo "The report is target/demo/report.html, and review.html shows any doubtful cluster"
 
 # The outside judges and the linters.
 .venv/judges: tests/judges/requirements.txt
