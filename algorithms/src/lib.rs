@@ -35,6 +35,7 @@ mod cube;
 mod estimator;
 mod extent;
 mod gaps;
+mod groups;
 mod kriging;
 mod mean;
 #[doc(hidden)]
@@ -66,11 +67,15 @@ pub use confidence::SIGMAS_95;
 pub use estimator::{Estimator, Fold};
 pub use extent::Extent;
 pub use gaps::{Bridge, bridge};
+#[doc(hidden)]
+pub use groups::Groups;
 pub use method::Method;
 pub use node::{Node, UncertaintyType};
 pub use order::Order;
 pub use predicted::PredictedSurface;
-pub use regions::{Region, Run, holes, islands, joined_by_edges};
+pub use regions::{Region, Run, holes, islands};
+#[doc(hidden)]
+pub use regions::{joined_by_edges, spans};
 pub use setting_error::SettingError;
 pub use settings::{Settings, Uncertainty, Weighting};
 pub use shoals::{Corroboration, Flier, Shoal, Verdict};

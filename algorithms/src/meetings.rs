@@ -2,8 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// Standard deviations in a median absolute deviation.
-const MEDIAN_DEVIATIONS: f32 = 1.4826;
+use crate::confidence::MAD;
 
 /// A spot holds about this many soundings of each line: enough for a median, and too small to hold much relief.
 const OF_EACH_LINE: usize = 12;
@@ -74,7 +73,7 @@ pub fn median(values: &mut [f32]) -> f32 {
 /// The standard deviation of normal values about their median, which a few wild ones do not move.
 pub fn robust_deviation(values: &[f32], median_value: f32) -> f32 {
     let mut distances: Vec<f32> = values.iter().map(|value| (value - median_value).abs()).collect();
-    MEDIAN_DEVIATIONS * median(&mut distances)
+    MAD * median(&mut distances)
 }
 
 /// The meetings in a square whose side is so many metres. The order of the echoes does not matter.

@@ -2,6 +2,8 @@
 //!
 //! Filled cells join at corners and empty ones only along edges, so that every hole is enclosed.
 
+use crate::groups::Groups;
+
 /// Some cells side by side in a row, from `west` up to `east`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Run {
@@ -92,20 +94,14 @@ pub fn holes(filled: &[Run]) -> Vec<Region> {
 }
 
 /// Whether a row's runs lie next to a gap, and reach past both its ends.
-fn spans(row: &[Run], gap: Run) -> bool {
-    row[0].row.abs_diff(gap.row) == 1 && row[0].west <= gap.west && gap.east <= row[row.len() - 1].east
+pub fn spans(row: &[Run], gap: Run) -> bool {
+    let (Some(first), Some(last)) = (row.first(), row.last()) else { return false };
+    first.row.abs_diff(gap.row) == 1 && first.west <= gap.west && gap.east <= last.east
 }
 
 /// For each run, the first of those that it is connected with. `corners` is 1 if touching at a corner counts.
 fn join(runs: &[Run], corners: i32) -> Vec<usize> {
-    fn root(parents: &mut [usize], mut run: usize) -> usize {
-        while parents[run] != run {
-            parents[run] = parents[parents[run]];
-            run = parents[run];
-        }
-        run
-    }
-    let mut parents: Vec<usize> = (0..runs.len()).collect();
+    let mut groups = Groups::new(runs.len());
     // The first run of the row below that may touch this one.
     let mut below = 0;
     for (index, run) in runs.iter().enumerate() {
@@ -114,12 +110,10 @@ fn join(runs: &[Run], corners: i32) -> Vec<usize> {
         }
         let touches = |other: &usize| runs[*other].row < run.row && runs[*other].west < run.east + corners;
         for other in (below..index).take_while(touches) {
-            let one = root(&mut parents, index);
-            let other = root(&mut parents, other);
-            parents[one.max(other)] = one.min(other);
+            groups.join(index, other);
         }
     }
-    (0..runs.len()).map(|run| root(&mut parents, run)).collect()
+    groups.into_firsts()
 }
 
 fn gather(runs: &[Run], roots: &[usize], wanted: impl Fn(usize) -> bool) -> Vec<Region> {

@@ -98,7 +98,7 @@ impl Outputs {
     fn claim(job: &CompareJob, inputs: &[PathBuf]) -> Result<Self> {
         let all: Vec<_> = job.csv.iter().chain(&job.report).chain(&job.write_kept).map(PathBuf::as_path).collect();
         check_distinct(&all, inputs.iter().map(PathBuf::as_path))?;
-        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose();
+        let claim = |path| Pending::optional(path, job.overwrite);
         Ok(Self { csv: claim(&job.csv)?, page: claim(&job.report)?, kept: claim(&job.write_kept)? })
     }
 

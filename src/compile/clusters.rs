@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use leadline_algorithms::Groups;
 use leadline_algorithms::clusters::Side;
 
 use crate::model::{Audit, Cause, Cluster, ClusterPiece, Finding, PieceKey};
@@ -39,25 +40,15 @@ pub fn join_clusters(audit: &mut Audit) {
 
 /// For each piece, the first piece of its cluster. Pieces with different verdicts stay apart.
 fn roots(pieces: &[ClusterPiece], keys: &[PieceKey]) -> Vec<usize> {
-    fn find(parents: &mut [usize], mut piece: usize) -> usize {
-        while parents[piece] != piece {
-            parents[piece] = parents[parents[piece]];
-            piece = parents[piece];
-        }
-        piece
-    }
-
-    let mut parents: Vec<usize> = (0..pieces.len()).collect();
+    let mut groups = Groups::new(pieces.len());
     for (place, piece) in pieces.iter().enumerate() {
         for other in piece.joins.iter().filter_map(|key| keys.binary_search(key).ok()) {
             if pieces[other].cluster.verdict() == piece.cluster.verdict() {
-                let one = find(&mut parents, place);
-                let other = find(&mut parents, other);
-                parents[one.max(other)] = one.min(other);
+                groups.join(place, other);
             }
         }
     }
-    (0..pieces.len()).map(|piece| find(&mut parents, piece)).collect()
+    groups.into_firsts()
 }
 
 /// Two parts of a cluster as one, with the evidence of the part that holds its top.

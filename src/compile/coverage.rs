@@ -1,7 +1,7 @@
 //! The holes, holidays and islands among a surface's measured nodes, found a row of tiles at a time so that a
 //! speckled surface needs no more memory than a whole one.
 
-use leadline_algorithms::{Extent, Region, Run, holes};
+use leadline_algorithms::{Extent, Region, Run, holes, spans};
 
 use super::places::{Place, Places, Worst};
 use super::regions::{runs_in_band, runs_within};
@@ -79,16 +79,12 @@ fn enter_middle([below, runs, above]: &[Vec<Run>; 3], gaps: &mut Places<Gap>, gr
     }
     for pair in runs.windows(2) {
         let gap = Run { row: pair[0].row, west: pair[0].east, east: pair[1].west };
-        let is_spanned = |row: &[Run]| {
-            let reaches_past = |first: &Run| first.west <= gap.west && gap.east <= row[row.len() - 1].east;
-            row.first().is_some_and(|first| first.row.abs_diff(gap.row) == 1 && reaches_past(first))
-        };
         let is_clear = |row: &[Run], west: i32| {
             let next = row.get(row.partition_point(|run| run.east <= west));
             next.is_none_or(|run| run.west >= west + HOLIDAY_CELLS)
         };
 
-        let (kind, column) = if is_spanned(below) && is_spanned(above) {
+        let (kind, column) = if spans(below, gap) && spans(above, gap) {
             let block =
                 (gap.west..=gap.east - HOLIDAY_CELLS).find(|west| is_clear(below, *west) && is_clear(above, *west));
             block.map_or((Gap::Narrow, gap.west), |west| (Gap::Wide, west + 1))

@@ -86,7 +86,7 @@ impl Census {
         for ((&x, &y), depth) in batch.x.iter().zip(&batch.y).zip(&batch.depth) {
             let (column, row) = self.lattice.to_cells(x, y);
             let [column, row] = [column, row].map(|cells| cells.floor() as i32);
-            let is_within = || (x + y).is_finite() && self.bounds.is_none_or(|all| all.meets(Bounds::new(x, y, x, y)));
+            let is_within = || (x + y).is_finite() && self.bounds.is_none_or(|all| all.contains(x, y));
             if !self.thinning.keeps(rarity(column, row)) || !is_within() {
                 continue;
             }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use leadline_algorithms::{Extent, Run, islands, joined_by_edges};
+use leadline_algorithms::{Extent, Groups, Run, islands, joined_by_edges};
 
 /// Nodes that touch at an edge or a corner.
 #[derive(Clone, Copy, Debug)]
@@ -131,14 +131,14 @@ impl<T: Copy> Places<T> {
 
     /// For each place, the first of those that it is one with.
     fn join(&mut self) -> Vec<usize> {
-        let mut parents: Vec<usize> = (0..self.places.len()).collect();
+        let mut groups = Groups::new(self.places.len());
         self.stretches.sort_by_key(|stretch| stretch.run);
         // Runs that the edge of a tile has cut are one.
         self.stretches.dedup_by(|next, kept| {
             let joins = kept.run.row == next.run.row && kept.run.east == next.run.west;
             if joins {
                 kept.run.east = next.run.east;
-                unite(&mut parents, kept.place, next.place);
+                groups.join(kept.place, next.place);
             }
             joins
         });
@@ -148,25 +148,11 @@ impl<T: Copy> Places<T> {
         let regions = if self.corners_join { islands(&runs, u64::MAX) } else { joined_by_edges(&runs) };
         for region in regions {
             for pair in region.0.windows(2) {
-                unite(&mut parents, place_of(&pair[0]), place_of(&pair[1]));
+                groups.join(place_of(&pair[0]), place_of(&pair[1]));
             }
         }
-        (0..parents.len()).map(|place| root(&mut parents, place)).collect()
+        groups.into_firsts()
     }
-}
-
-fn root(parents: &mut [usize], mut place: usize) -> usize {
-    while parents[place] != place {
-        parents[place] = parents[parents[place]];
-        place = parents[place];
-    }
-    place
-}
-
-fn unite(parents: &mut [usize], one: usize, other: usize) {
-    let one = root(parents, one);
-    let other = root(parents, other);
-    parents[one.max(other)] = one.min(other);
 }
 
 /// The worst of any number of places.

@@ -34,9 +34,9 @@ impl Found {
                 let corners = pairing.lattice.bounds(place.extent).outline(1);
                 let around = Bounds::round(corners.into_iter().filter_map(|corner| to_degrees.point(corner)));
                 let is_the_same = |finer: &ChangedPlace| {
-                    let spot = Bounds::new(finer.longitude, finer.latitude, finer.longitude, finer.latitude);
                     let cells = (finer.area / pairing.area(place.row)).ceil() as u64;
-                    around.is_some_and(|around| around.meets(spot)) && place.nodes <= CELLS_OF_ONE_THING * cells
+                    around.is_some_and(|around| around.contains(finer.longitude, finer.latitude))
+                        && place.nodes <= CELLS_OF_ONE_THING * cells
                 };
                 if known[..earlier].iter().any(is_the_same) {
                     *count -= 1;

@@ -78,7 +78,7 @@ struct Outputs {
 
 impl Outputs {
     fn claim(job: &DiffJob) -> Result<Self> {
-        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose();
+        let claim = |path| Pending::optional(path, job.overwrite);
         Ok(Self { grid: claim(&job.output)?, map: claim(&job.map)?, places: claim(&job.places)? })
     }
 

@@ -1,7 +1,7 @@
 //! Where a grid lies on the Earth.
 
 use super::{Crs, Operation};
-use crate::model::{Bounds, ProductCrs, Range};
+use crate::model::{Bounds, ProductCrs, Range, turn_toward};
 use crate::{Error, Result};
 
 /// Degrees that a grid may run outside its projection's area of use: the limit of the S-158 checks.
@@ -24,7 +24,7 @@ pub fn geographic_bounds(crs: ProductCrs, bounds: Bounds) -> Result<Bounds> {
     for x in [bounds.west, nearest_x, bounds.east] {
         for y in [bounds.south, nearest_y, bounds.north] {
             let (longitude, latitude) = locate((x, y))?;
-            longitudes.add(longitude + 360.0 * ((middle - longitude) / 360.0).round());
+            longitudes.add(longitude + turn_toward(longitude, middle));
             latitudes.add(latitude);
         }
     }

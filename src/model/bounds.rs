@@ -61,6 +61,11 @@ impl Bounds {
         self.west <= other.east && other.west <= self.east && self.south <= other.north && other.south <= self.north
     }
 
+    /// Its edges included.
+    pub(crate) fn contains(self, x: f64, y: f64) -> bool {
+        self.meets(Self::new(x, y, x, y))
+    }
+
     /// The box round some points, if any is a place.
     pub(crate) fn round(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
         let places = points.into_iter().filter(|(x, y)| (x + y).is_finite());

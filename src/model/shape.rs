@@ -72,7 +72,7 @@ impl Shape {
 
     /// A shape owns its west and south edges, so two that share an edge never both hold a place.
     pub fn holds(&self, (x, y): (f64, f64)) -> bool {
-        if !self.bounds.meets(Bounds::new(x, y, x, y)) {
+        if !self.bounds.contains(x, y) {
             return false;
         }
         let is_crossed = |edge: &&Edge| edge.low.1 <= y && y < edge.high.1 && edge.x_at(y) <= x;
@@ -115,7 +115,7 @@ impl Mask {
         if self.area.as_ref().is_some_and(|area| !area.iter().any(|shape| shape.holds((x, y)))) {
             return Some(Reason::OutsideArea);
         }
-        self.strays.iter().any(|stray| stray.meets(Bounds::new(x, y, x, y))).then_some(Reason::Stray)
+        self.strays.iter().any(|stray| stray.contains(x, y)).then_some(Reason::Stray)
     }
 
     /// Whether any of a rectangle is within the area.

@@ -112,9 +112,7 @@ impl Decisions {
 
     /// The notice for the decisions, within `bounds` if there are any, that met no sounding.
     pub fn unmet(&self, bounds: Option<Bounds>) -> Option<Notice> {
-        let is_within = |decision: &Decision| {
-            bounds.is_none_or(|bounds| bounds.meets(Bounds::new(decision.x, decision.y, decision.x, decision.y)))
-        };
+        let is_within = |decision: &Decision| bounds.is_none_or(|bounds| bounds.contains(decision.x, decision.y));
         let unmet = self.idle().filter(|decision| is_within(decision));
         let count = unmet.clone().count();
         let first = unmet.clone().next()?;

@@ -127,7 +127,7 @@ impl Overlaps {
             let [across, up] = self.metres(y);
             let column = (x * across / self.side).floor();
             let row = (y * up / self.side).floor();
-            let is_within = || (x + y).is_finite() && self.bounds.is_none_or(|all| all.meets(Bounds::new(x, y, x, y)));
+            let is_within = || (x + y).is_finite() && self.bounds.is_none_or(|all| all.contains(x, y));
             if rarity(column as i32, row as i32) < least_rarity || !is_within() {
                 continue;
             }

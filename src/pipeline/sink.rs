@@ -42,8 +42,7 @@ impl<'a> Sink<'a> {
         ];
         check_distinct(&outputs.into_iter().flatten().collect::<Vec<_>>(), inputs)?;
 
-        let pending =
-            |path: &Option<PathBuf>| path.as_ref().map(|path| Pending::new(path, delivery.overwrite)).transpose();
+        let pending = |path| Pending::optional(path, delivery.overwrite);
         Ok(Self {
             delivery,
             dataset: Pending::new(&delivery.dataset, delivery.overwrite)?,

@@ -34,7 +34,7 @@ const ROUND: &str = "round.json";
 pub fn build(job: &BuildJob) -> Result<BuildSummary> {
     let plan = job.plan()?;
     let (project, state) = open(job, &plan)?;
-    let report = plan.report.as_ref().map(|path| Pending::new(path, true)).transpose()?;
+    let report = Pending::optional(&plan.report, true)?;
 
     job.resources.install(|| {
         let known = state.cells()?;

@@ -79,7 +79,7 @@ impl Review<'_> {
         for change in shown_changes(changes.iter().filter(|change| change.dataset.starts_with(&series.prefix))) {
             let place = atlas.place((change.longitude, change.latitude))?;
             let is_on_map = |&(x, y): &(f64, f64)| {
-                painting.as_ref().is_some_and(|painting| painting.canvas.frame.bounds().meets(Bounds::new(x, y, x, y)))
+                painting.as_ref().is_some_and(|painting| painting.canvas.frame.bounds().contains(x, y))
             };
             marks.extend(place.filter(is_on_map));
         }

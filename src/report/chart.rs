@@ -1,12 +1,10 @@
 //! A map within a page: its cells as a picture, and all else as type and lines that stay sharp as it is enlarged.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-
 use super::canvas::Limits;
 use super::colours::Rgb;
 use super::graticule::{Graticule, Rule};
 use super::html::{group, styled};
-use super::map::{MOST_CLASSES, Map, Scale, round_step, ticks};
+use super::map::{MOST_CLASSES, Map, Scale, length_label, round_step, ticks};
 use crate::system::markup::Markup;
 
 /// `marks` are placed in per cent of the map, and move with it.
@@ -38,7 +36,7 @@ fn picture(map: &Map, graticule: &Graticule) -> Markup {
         far.across - corner.across,
         far.down - corner.down
     );
-    let source = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(map.draw_bare().png()));
+    let source = map.draw_bare().data_url();
     Markup::void("img", &[("alt", &map.title), ("style", &place), ("src", &source)])
 }
 
@@ -63,7 +61,7 @@ fn label(rule: &Rule) -> Markup {
 
 fn scale_bar(metres_wide: f64) -> Markup {
     let length = round_step(metres_wide / 4.0);
-    let label = if length >= 1000.0 { format!("{} km", length / 1000.0) } else { format!("{} m", length as f32) };
+    let label = length_label(length);
     styled("bar", &format!("width: {:.2}%", 100.0 * length / metres_wide), [Markup::text(label)])
 }
 

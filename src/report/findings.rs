@@ -11,7 +11,7 @@ use super::geojson::rounded;
 use crate::Result;
 use crate::compile::Lapse;
 use crate::geodesy::Transformer;
-use crate::model::{Lattice, ProductCrs};
+use crate::model::{Lattice, ProductCrs, turn_toward};
 
 /// A polygon for each holiday, and a point for all else.
 pub fn lapse_features(lapses: &[Lapse], lattice: &Lattice, order: Order) -> Result<impl Iterator<Item = Value>> {
@@ -22,7 +22,7 @@ pub fn lapse_features(lapses: &[Lapse], lattice: &Lattice, order: Order) -> Resu
         let mut corner = |[column, row]: [f64; 2]| {
             let (east, north) = to_degrees.point(lattice.position(column, row)).unwrap_or((longitude, latitude));
             // A holiday across 180 degrees stays in one piece.
-            json!([rounded(east + ((longitude - east) / 360.0).round() * 360.0, 8), rounded(north, 8)])
+            json!([rounded(east + turn_toward(east, longitude), 8), rounded(north, 8)])
         };
         let geometry = match &lapse.region {
             Some(region) => {

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::geodesy::{Transformer, Transformers};
-use crate::model::{Bounds, Lattice, ProductCrs};
+use crate::model::{Bounds, Lattice, ProductCrs, turn_toward};
 
 /// The steps between lines, in tenths of a second of arc.
 const STEPS: [i64; 20] = [
@@ -76,7 +76,7 @@ impl Graticule {
         let to_degrees = transformers.between(&lattice.crs.into(), &ProductCrs::WGS84.into())?;
         let Some((longitude, latitude)) = to_degrees.point((x, y)) else { return Ok(graticule) };
         let outline = bounds.outline(8).into_iter().filter_map(|point| to_degrees.point(point));
-        let unwound = |(x, y): (f64, f64)| (longitude + (x - longitude + 180.0).rem_euclid(360.0) - 180.0, y);
+        let unwound = |(x, y): (f64, f64)| (x + turn_toward(x, longitude), y);
         let Some(degrees) = Bounds::round(outline.map(unwound)) else { return Ok(graticule) };
 
         let from_degrees = transformers.between(&ProductCrs::WGS84.into(), &lattice.crs.into())?;

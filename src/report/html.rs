@@ -1,7 +1,5 @@
 //! The parts of a page that needs no other file.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-
 use super::map::Map;
 use crate::system::markup::Markup;
 
@@ -52,7 +50,7 @@ pub fn list(items: impl IntoIterator<Item = impl std::fmt::Display>) -> Markup {
 }
 
 pub fn figure(map: &Map) -> Markup {
-    let source = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(map.draw().png()));
+    let source = map.draw().data_url();
     Markup::nest("figure", [Markup::void("img", &[("alt", &map.title), ("src", &source)])])
 }
 

@@ -61,6 +61,11 @@ pub fn round_step(limit: f64) -> f64 {
     [5.0, 2.0].into_iter().find(|factor| factor * power <= limit).unwrap_or(1.0) * power
 }
 
+/// What a scale bar of so many metres says.
+pub fn length_label(length: f64) -> String {
+    if length >= 1000.0 { format!("{} km", length / 1000.0) } else { format!("{} m", length as f32) }
+}
+
 /// The round values between two, at least a `count`th of the way apart.
 pub fn ticks(low: f64, high: f64, count: f64) -> Vec<Tick> {
     let step = round_step(2.5 * (high - low).max(1e-3) / count);
@@ -235,7 +240,7 @@ impl<'a> Map<'a> {
         let ink = self.palette.ink();
         let length = round_step(self.metres_wide() / 3.0);
         let bar = (length / self.metres_wide() * size.width as f64).round() as usize;
-        let label = if length >= 1000.0 { format!("{} km", length / 1000.0) } else { format!("{} m", length as f32) };
+        let label = length_label(length);
         picture.fill((MARGIN, y), (bar, 4), ink);
         picture.write((MARGIN + bar + LETTER_WIDTH, y - 5), &format!("{label}   {note}"), ink);
     }

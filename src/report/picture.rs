@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::iso_8859_1::FONT_8X13;
 use embedded_graphics::pixelcolor::Rgb888;
@@ -36,6 +37,11 @@ impl Picture {
         let style = MonoTextStyle::new(&FONT_8X13, Rgb888::new(red, green, blue));
         let Ok(_) = Text::with_baseline(&text.replace('\n', " "), Point::new(x as i32, y as i32), style, Baseline::Top)
             .draw(self);
+    }
+
+    /// The PNG as an address, for a page that needs no other file.
+    pub fn data_url(&self) -> String {
+        format!("data:image/png;base64,{}", BASE64_STANDARD.encode(self.png()))
     }
 
     pub fn png(&self) -> Vec<u8> {

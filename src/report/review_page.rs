@@ -61,7 +61,7 @@ fn data(product: &Product, dataset: &Path, earlier: &[Decision]) -> Result<Value
     Ok(json!({
         "dataset": dataset.file_name().unwrap_or_default().to_string_lossy(),
         "crs": lattice.crs.to_string(),
-        "map": {"image": format!("data:image/png;base64,{}", BASE64_STANDARD.encode(map.png())), "bounds": canvas.frame.bounds()},
+        "map": {"image": map.data_url(), "bounds": canvas.frame.bounds()},
         "left_out": wanted.count() - clusters.len(),
         "earlier": earlier.iter().filter(|decision| (decision.x + decision.y).is_finite()).map(row).collect::<Vec<_>>(),
         "clusters": clusters,

@@ -97,7 +97,7 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
     let pending = job.pending()?;
     check_distinct(&job.truth.iter().chain([&job.output]).map(PathBuf::as_path).collect::<Vec<_>>(), [])?;
 
-    let truth = job.truth.as_ref().map(|path| Pending::new(path, job.overwrite)).transpose()?;
+    let truth = Pending::optional(&job.truth, job.overwrite)?;
     if let Some(truth) = &truth {
         let described =
             serde_json::json!({"format": TRUTH_FORMAT, "simulation": options, "features": survey.features()});

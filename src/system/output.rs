@@ -51,6 +51,11 @@ impl Pending {
         Self::begin(destination, overwrite)
     }
 
+    /// The same for an output that may not be asked for.
+    pub fn optional(destination: &Option<PathBuf>, overwrite: bool) -> Result<Option<Self>> {
+        destination.as_ref().map(|path| Self::new(path, overwrite)).transpose()
+    }
+
     /// The same for a folder. One that exists is replaced only if `is_ours` holds for every name in it,
     /// and none of the files that the job uses lies within it.
     pub fn folder<'a>(

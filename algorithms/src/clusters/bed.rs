@@ -7,6 +7,7 @@ use super::patches::{Offset, Parting, Patches, Point, Spot};
 use super::rank::{Few, Ranked};
 use super::scales::{cautious_sigma, least_scatter, significant, stated_sigma};
 use crate::Extent;
+use crate::confidence::MAD;
 
 /// The soundings of a patch that are ranked, however many it has.
 const SAMPLE: usize = 16;
@@ -23,9 +24,6 @@ const ONE_SIDED: f32 = 2.0;
 
 /// A patch with fewer soundings does not show its scatter.
 const FOR_SCATTER: usize = 4;
-
-/// Standard deviations in a median absolute deviation.
-const MAD: f32 = 1.4826;
 
 /// What a patch's own soundings say.
 #[derive(Clone, Copy, Default)]

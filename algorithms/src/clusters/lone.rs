@@ -7,6 +7,7 @@ use super::patches::{Patches, Spot};
 use super::rank::Few;
 use super::scales::{ENOUGH_NEIGHBOURS, FAR, lone_radius, stated_sigma};
 use super::suspects::Side;
+use crate::confidence::MAD;
 
 /// The neighbours that are asked.
 const ASKED: usize = 16;
@@ -52,7 +53,7 @@ pub fn contradiction(
         values.median()
     };
     let bed_depth = median_of(&|neighbour| neighbour.depth);
-    let roughness = 1.4826 * median_of(&|neighbour| (neighbour.depth - bed_depth).abs());
+    let roughness = MAD * median_of(&|neighbour| (neighbour.depth - bed_depth).abs());
 
     let side = if depth < bed_depth { Side::Shoal } else { Side::Deep };
     let height = side.height(bed_depth - depth);

@@ -2,7 +2,7 @@
 
 use super::dataset::{Dataset, Fault, Variable, as_written};
 use crate::formats::numeric::Numeric;
-use crate::model::{Unit, simplified};
+use crate::model::{Unit, simplified, turn_toward};
 
 /// The share of a cell by which a coordinate may miss its regular place.
 const IRREGULARITY: f64 = 0.02;
@@ -116,7 +116,7 @@ fn values(coordinate: &Variable, is_longitude: bool) -> Result<Vec<f64>, Fault> 
     }
     // Longitudes may start again at 180 or 360 degrees.
     for index in (1..values.len()).filter(|_| is_longitude) {
-        values[index] += 360.0 * ((values[index - 1] - values[index]) / 360.0).round();
+        values[index] += turn_toward(values[index], values[index - 1]);
     }
     Ok(values)
 }
