@@ -32,6 +32,9 @@ pub enum Error {
     /// The data as a whole cannot give a product.
     #[error("{0}")]
     Data(String),
+    /// The job was told to [stop](crate::Stop).
+    #[error("stopped")]
+    Stopped,
 }
 
 /// A place in a file.
@@ -44,6 +47,8 @@ pub enum Place {
     Byte(u64),
     /// A point record, from 1.
     Point(u64),
+    /// A row of columns in memory, from 0.
+    Row(u64),
 }
 
 impl fmt::Display for Place {
@@ -52,6 +57,7 @@ impl fmt::Display for Place {
             Self::Line(line) => write!(f, "line {line}"),
             Self::Byte(byte) => write!(f, "byte {byte}"),
             Self::Point(point) => write!(f, "point {point}"),
+            Self::Row(row) => write!(f, "row {row}"),
         }
     }
 }

@@ -21,6 +21,7 @@
 //! Depths are metres, positive down, and every uncertainty is at 95 % confidence.
 #![deny(missing_docs, unsafe_code)]
 
+mod cli;
 mod compare;
 mod compile;
 mod diff;
@@ -44,6 +45,8 @@ mod shared;
 mod simulate;
 mod system;
 
+#[doc(hidden)]
+pub use cli::run_program;
 pub use compare::{Comparison, Score, compare};
 pub use compile::{
     AngleCheck, CellSizeChoice, CellSizeShare, ChangeKind, Check, DepthBand, DifferenceStatistics, LineCheck,
@@ -56,18 +59,19 @@ pub use exchange::{
 };
 pub use geodesy::TransformUsed;
 pub use h5::report_hdf5_crashes;
-pub use ingest::{Classes, Columns, DateOrder, DecimalMark, ReadOptions};
+pub use ingest::{Classes, Columns, DateOrder, DecimalMark, Numbers, ReadOptions, SoundingTable};
 pub use model::{
     Assessment, Bounds, Code, Confidence, Date, Defect, DisplayScales, ListSeverity, NavigationPurpose, Notice,
     NoticeSeverity, Producer, ProductCrs, Range, Reading, Resolution, Severity, Strictness, Survey, Time,
     UncertaintyModel, Unit, Vertical, VerticalDatum, VesselFigure,
 };
 pub use options::{
-    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output, Reduction,
-    RegridJob, RenderJob, Review, Safety, Separation, Target,
+    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output, ReadJob,
+    Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
 pub use pipeline::{
-    DatasetSummary, GridSummary, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, regrid, render,
+    DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, read,
+    regrid, render,
 };
 pub use plan::Shard;
 pub use project::{BuildSummary, Change, Failure, build, slurm_script};
@@ -77,6 +81,7 @@ pub use simulate::{
 };
 pub use system::output::abandon_outputs_and_exit;
 pub use system::resources::{Memory, Progress, Resources};
+pub use system::stop::Stop;
 
 /// The gridding methods, and what is needed to write another.
 pub mod algorithms {

@@ -1,6 +1,6 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use leadline::{BuildJob, BuildSummary, Error, Result};
+use crate::{BuildJob, BuildSummary, Error, Result};
 
 use super::console::{Console, Lines};
 use super::words::count;
@@ -31,17 +31,16 @@ fn listed(lines: impl ExactSizeIterator<Item = impl ToString>) -> Vec<String> {
     shown
 }
 
-pub fn run(Arguments { slurm, restore, mut job }: Arguments, console: &Console) -> Result<()> {
+pub fn run(Arguments { slurm, restore, mut job }: Arguments, program: &Path, console: &Console) -> Result<()> {
     if let Some(shards) = slurm {
-        let program = std::env::current_exe().unwrap_or_else(|_| "leadline".into());
-        return console.print(leadline::slurm_script(&job, shards, &program)?.as_bytes());
+        return console.print(crate::slurm_script(&job, shards, program)?.as_bytes());
     }
     if !restore.is_empty() {
-        leadline::restore_state(&job, &restore)?;
+        crate::restore_state(&job, &restore)?;
     }
 
     job.resources.progress = console.progress();
-    let summary = leadline::build(&job)?;
+    let summary = crate::build(&job)?;
     console.summary(&summary, &summary.notices, lines(&summary, job.dry_run))?;
 
     for failure in &summary.failed {

@@ -1,10 +1,10 @@
-use leadline::{CompareJob, Result, Score};
+use crate::{CompareJob, Result, Score};
 
 use super::console::{Console, Lines};
 
 pub fn run(mut job: CompareJob, console: &Console) -> Result<()> {
     job.resources.progress = console.progress();
-    let comparison = leadline::compare(&job)?;
+    let comparison = crate::compare(&job)?;
     let rows: Vec<[String; 12]> =
         [Score::HEADINGS.map(String::from)].into_iter().chain(comparison.scores.iter().map(Score::row)).collect();
     let mut lines = Lines::default();

@@ -2,8 +2,8 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use crate::{Error, Notice, NoticeSeverity, Progress, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use leadline::{Error, Notice, NoticeSeverity, Progress, Result};
 
 pub struct Console {
     json: bool,

@@ -1,4 +1,4 @@
-use leadline::{ChangedPlace, DiffJob, DiffPart, Result};
+use crate::{ChangedPlace, DiffJob, DiffPart, Result};
 
 use super::console::{Console, Lines};
 use super::words::{coordinate, count, decimal};
@@ -8,7 +8,7 @@ const PLACES_SHOWN: usize = 5;
 
 pub fn run(mut job: DiffJob, console: &Console) -> Result<()> {
     job.resources.progress = console.progress();
-    let summary = leadline::diff(&job)?;
+    let summary = crate::diff(&job)?;
     let mut lines = Lines::default();
     lines.add_all("datum", &summary.datums);
     for part in if summary.parts.is_empty() { std::slice::from_ref(&summary.whole) } else { &summary.parts } {

@@ -1,11 +1,11 @@
-use leadline::{CellSizeChoice, GridJob, LineCheck, Result};
+use crate::{CellSizeChoice, GridJob, LineCheck, Result};
 
 use super::console::{Console, Lines};
 use super::words;
 
 pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     job.resources.progress = console.progress();
-    let summary = leadline::grid(&job)?;
+    let summary = crate::grid(&job)?;
     let mut lines = Lines::default();
     words::dataset(&mut lines, &summary.dataset);
     let radius = summary.radius.map(|radius| format!(", within {} m", words::decimal(radius, 2)));

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use leadline::{InfoSounding, ReadOptions, Result, Strictness};
+use crate::{InfoSounding, ReadOptions, Result, Strictness};
 
 use super::console::{Console, Lines};
 use super::words::{self, coordinate, count, decimal, metres};
@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let mut info = leadline::info(&arguments.file, &arguments.read, arguments.head)?;
+    let mut info = crate::info(&arguments.file, &arguments.read, arguments.head)?;
     info.settle(&arguments.strictness)?;
 
     let mut lines = Lines::default();

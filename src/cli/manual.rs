@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use leadline::{Error, Result};
+use crate::{Error, Result};
 
 use super::console::{Console, Lines};
 

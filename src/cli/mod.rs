@@ -14,18 +14,19 @@ mod simulate;
 mod validate;
 mod words;
 
-use std::io::ErrorKind;
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use leadline::Error;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use self::console::Console;
+use crate::system::os;
+use crate::{Error, Result, Stop, abandon_outputs_and_exit, report_hdf5_crashes};
 
 /// Grids survey soundings into IHO S-102 bathymetric surfaces
 #[derive(Parser)]
-#[command(name = "leadline", version, max_term_width = 110)]
+#[command(name = "leadline", bin_name = "leadline", version, max_term_width = 110)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -43,79 +44,96 @@ enum Command {
     #[command(
         after_help = "Example:\n  leadline grid survey/ -o 102US00HARBOUR.H5 --resolution 2 --datum MLLW --method cube"
     )]
-    Grid(Box<leadline::GridJob>),
+    Grid(Box<crate::GridJob>),
     /// Regrid BAG, GeoTIFF or S-102 grids into one dataset
     #[command(after_help = "Example:\n  leadline regrid archive/ -o 102US00APPROACH.H5 --scale 22000")]
-    Regrid(Box<leadline::RegridJob>),
+    Regrid(Box<crate::RegridJob>),
     /// Build the datasets of a project, redoing only what has changed
     #[command(after_help = "Example:\n  leadline build sample_surveys/project.toml -o portfolio")]
     Build(Box<build::Arguments>),
     /// Make a signed exchange set of datasets
     #[command(after_help = "Example:\n  leadline package portfolio -o set --key key.pem --cert cert.pem")]
-    Package(Box<leadline::PackageJob>),
+    Package(Box<crate::PackageJob>),
     /// Check a dataset or an exchange set against the standard
     #[command(after_help = "Example:\n  leadline validate set --trust root.pem")]
-    Validate(Box<leadline::ValidateJob>),
+    Validate(Box<crate::ValidateJob>),
     /// Draw a grid as a map
     #[command(
         after_help = "Example:\n  leadline render 102US00HARBOUR.H5 -o zones.png --safety-contour 10 --palette dusk"
     )]
-    Render(Box<leadline::RenderJob>),
+    Render(Box<crate::RenderJob>),
     /// Show where and by how much two surfaces or portfolios differ
     #[command(
         after_help = "Example:\n  leadline diff before.bag 102US00HARBOUR.H5 --map changes.png --places changes.geojson"
     )]
-    Diff(Box<leadline::DiffJob>),
+    Diff(Box<crate::DiffJob>),
     /// Score several methods on one survey
     #[command(
         after_help = "Example:\n  leadline compare survey.xyz --methods mean,cube,cube:keep-shoals --resolution 1,2"
     )]
-    Compare(Box<leadline::CompareJob>),
+    Compare(Box<crate::CompareJob>),
     /// Show how a file is understood and what it holds
     Info(Box<info::Arguments>),
     /// Write a survey of a seabed whose truth is known
-    Simulate(Box<leadline::SimulateJob>),
+    Simulate(Box<crate::SimulateJob>),
     /// Print a shell's completion script
     Completions(manual::Completions),
     /// Write the manual pages
     Man(manual::Pages),
 }
 
-pub fn run() -> ExitCode {
-    let cli = Cli::parse();
-    watch_signals();
-    leadline::report_hdf5_crashes();
-    let console = Console::new(cli.json, cli.quiet);
-    let outcome = match cli.command {
-        Command::Grid(job) => grid::run(*job, &console),
-        Command::Regrid(job) => regrid::run(*job, &console),
-        Command::Render(job) => render::run(*job, &console),
-        Command::Build(arguments) => build::run(*arguments, &console),
-        Command::Package(job) => package::run(&job, &console),
-        Command::Validate(job) => validate::run(&job, &console),
-        Command::Diff(job) => diff::run(*job, &console),
-        Command::Compare(job) => compare::run(*job, &console),
-        Command::Info(arguments) => info::run(&arguments, &console),
-        Command::Simulate(job) => simulate::run(*job, &console),
-        Command::Completions(arguments) => manual::completions(&arguments, Cli::command(), &console),
-        Command::Man(arguments) => manual::pages(&arguments, Cli::command(), &console),
+/// Runs the `leadline` program in a process that is its own, and gives the exit status.
+///
+/// The first argument is the program's name. `program` is the path that starts it again, as a cluster's script must.
+pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(help_or_error) => {
+            let _ = help_or_error.print();
+            return help_or_error.exit_code() as u8;
+        }
     };
+    os::prepare_process();
+    report_hdf5_crashes();
+    let stop = Stop::default();
+    let interrupted = stop.clone();
+    os::on_interrupt(move |status| {
+        // The job then closes its files, which Windows will not remove while they are open.
+        interrupted.request();
+        abandon_outputs_and_exit(status)
+    });
+
+    let console = Console::new(cli.json, cli.quiet);
+    let outcome = stop.run(|| run(cli.command, program, &console));
+    let _ = std::io::stdout().flush();
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         // Whoever was reading has all that they wanted.
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => 0,
+        // The handler of the interrupt is about to end the process, with its own status.
+        Err(Error::Stopped) => loop {
+            std::thread::park();
+        },
         Err(error) => {
             console.note("error", &error.to_string());
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+            if matches!(error, Error::Usage(_)) { 2 } else { 1 }
         }
     }
 }
 
-/// Removes unfinished output when the run is told to stop.
-fn watch_signals() {
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
-        std::thread::spawn(move || {
-            signals.forever().next().map(|signal| leadline::abandon_outputs_and_exit(128 + signal))
-        });
+fn run(command: Command, program: &Path, console: &Console) -> Result<()> {
+    match command {
+        Command::Grid(job) => grid::run(*job, console),
+        Command::Regrid(job) => regrid::run(*job, console),
+        Command::Render(job) => render::run(*job, console),
+        Command::Build(arguments) => build::run(*arguments, program, console),
+        Command::Package(job) => package::run(&job, console),
+        Command::Validate(job) => validate::run(&job, console),
+        Command::Diff(job) => diff::run(*job, console),
+        Command::Compare(job) => compare::run(*job, console),
+        Command::Info(arguments) => info::run(&arguments, console),
+        Command::Simulate(job) => simulate::run(*job, console),
+        Command::Completions(arguments) => manual::completions(&arguments, Cli::command(), console),
+        Command::Man(arguments) => manual::pages(&arguments, Cli::command(), console),
     }
 }

@@ -1,4 +1,4 @@
-use leadline::{PackageJob, PackageSummary, Packaged, Result};
+use crate::{PackageJob, PackageSummary, Packaged, Result};
 
 use super::console::{Console, Lines};
 use super::words::count;
@@ -7,7 +7,7 @@ const PURPOSES: [(&str, &str); 3] =
     [("new datasets", "newDataset"), ("new editions", "newEdition"), ("cancellations", "cancellation")];
 
 pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
-    let summary = leadline::package(job)?;
+    let summary = crate::package(job)?;
 
     let mut lines = Lines::default();
     if summary.written {

@@ -1,11 +1,11 @@
-use leadline::{RegridJob, Result};
+use crate::{RegridJob, Result};
 
 use super::console::{Console, Lines};
 use super::words;
 
 pub fn run(mut job: RegridJob, console: &Console) -> Result<()> {
     job.resources.progress = console.progress();
-    let summary = leadline::regrid(&job)?;
+    let summary = crate::regrid(&job)?;
     let mut lines = Lines::default();
     words::dataset(&mut lines, &summary.dataset);
     lines.add("method", &summary.method);

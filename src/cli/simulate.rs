@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use leadline::{Result, SimulateJob};
+use crate::{Result, SimulateJob};
 
 use super::console::{Console, Lines};
 use super::words;
@@ -8,10 +8,10 @@ use super::words;
 pub fn run(mut job: SimulateJob, console: &Console) -> Result<()> {
     // In a pipe, standard output carries the soundings and the reader draws the progress.
     if job.output == Path::new("-") {
-        return leadline::simulate(&job).map(drop);
+        return crate::simulate(&job).map(drop);
     }
     job.resources.progress = console.progress();
-    let summary = leadline::simulate(&job)?;
+    let summary = crate::simulate(&job)?;
     let mut lines = Lines::default();
     lines.add("wrote", job.output.display());
     lines.add("soundings", words::count(summary.soundings));

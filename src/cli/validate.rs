@@ -1,4 +1,4 @@
-use leadline::{Defect, Error, Result, Severity, ValidateJob};
+use crate::{Defect, Error, Result, Severity, ValidateJob};
 
 use super::console::{Console, Lines};
 use super::words::count;
@@ -8,7 +8,7 @@ fn label(finding: &Defect) -> &'static str {
 }
 
 pub fn run(job: &ValidateJob, console: &Console) -> Result<()> {
-    let validation = leadline::validate(job)?;
+    let validation = crate::validate(job)?;
 
     let mut lines = Lines::default();
     for finding in &validation.findings {

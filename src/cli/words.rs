@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use leadline::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed, UncertaintyModel};
+use crate::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed, UncertaintyModel};
 
 use super::console::Lines;
 

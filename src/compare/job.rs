@@ -50,7 +50,7 @@ impl Comparison {
 /// Grids one survey by each method at each cell size, and scores the surfaces with any that other programs made.
 pub fn compare(job: &CompareJob) -> Result<Comparison> {
     let mut trials = job.plan()?;
-    let mut files = ingest::list(&job.inputs)?;
+    let mut files = ingest::list_with_tables(&job.inputs, &job.tables)?;
     ingest::leave_out(&mut files, job.surface.iter().chain(&job.write_kept).map(PathBuf::as_path));
     if files.iter().any(|file| file.size.is_none()) {
         return Err(Error::usage("compare needs files that it can read again"));

@@ -3,7 +3,6 @@
 mod foreign;
 mod job;
 mod noise;
-mod peak;
 mod run;
 mod score;
 mod truth;

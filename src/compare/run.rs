@@ -4,12 +4,12 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::foreign::Foreign;
-use super::peak;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::{Code, Date, Notice, Product};
 use crate::options::{CompareJob, Trial};
 use crate::pipeline::{Holdout, Workspace, grid_survey};
+use crate::system::os;
 use crate::system::resources::Resources;
 
 pub struct Run {
@@ -22,11 +22,11 @@ pub struct Run {
 impl Run {
     pub fn of(trial: &Trial, files: &[Listed], holdout: Option<&Holdout>, resources: &Resources) -> Result<Self> {
         let workspace = Workspace { holdout, ..Workspace::new(resources) };
-        peak::reset();
+        os::reset_peak_memory();
         let started = Instant::now();
         let gridded = resources.install(|| grid_survey(&trial.survey, trial.layout, files, workspace))?;
         let seconds = started.elapsed().as_secs_f64();
-        let megabytes = peak::megabytes();
+        let megabytes = os::peak_memory();
         Ok(Self { product: gridded.draft.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
     }
 

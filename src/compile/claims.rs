@@ -30,6 +30,11 @@ impl Claim<'_> {
         if self.cell.is_filled() { as_decimal(self.cell.depth) } else { f64::MIN }
     }
 
+    /// Its cell with the product's number for its record.
+    pub fn in_product(&self) -> Cell {
+        Cell { quality: if self.cell.is_filled() { self.record } else { 0 }, ..self.cell }
+    }
+
     fn is_designated(&self) -> bool {
         self.cell.flags & Cell::DESIGNATED != 0
     }

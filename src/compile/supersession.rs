@@ -11,6 +11,7 @@ use super::ranking::{Period, Standing, Supersession, UsualTvu, is_interpolated};
 use super::spots::{Node, Question};
 use crate::Result;
 use crate::model::{Cell, Lattice, Mask, QualityRecord, Shape, Sources, Surface, TileKey, Tiling, VerticalDatum};
+use crate::system::ordered;
 
 /// A survey that was gridded alone.
 pub struct Rival<'a> {
@@ -27,7 +28,7 @@ pub struct Rival<'a> {
 }
 
 /// The nodes that are contested.
-pub trait Ground {
+pub trait Ground: Sync {
     fn lattice(&self) -> Lattice;
 
     fn extent(&self) -> Extent;
@@ -70,6 +71,27 @@ pub struct Settlement {
     pub deeper: Vec<Place<Deepening>>,
     /// The rivals that meet another where they have no date.
     pub undated: BTreeSet<usize>,
+}
+
+/// One tile's part in a dispute.
+#[derive(Default)]
+struct Disputed {
+    nodes: Vec<Node>,
+    rivals: BTreeSet<usize>,
+}
+
+/// One tile's part in a settlement.
+#[derive(Default)]
+struct TileRemarks {
+    lost: Vec<Lost>,
+    undated: BTreeSet<usize>,
+}
+
+struct Lost {
+    node: Node,
+    /// By how many metres.
+    badness: f64,
+    deepening: Deepening,
 }
 
 /// One of a rival's records.
@@ -128,14 +150,21 @@ impl<'a> Contest<'a> {
 
         let mut nodes = Vec::new();
         let mut rivals = BTreeSet::new();
-        for key in self.tiling.keys(self.ground.extent()) {
+        let disputed_in = |key| {
+            let mut disputed = Disputed::default();
             self.each_node(key, |node, claims| {
                 if matches!(self.judge.verdict(node, claims, None), Verdict::Disputed) {
-                    nodes.push(node);
-                    rivals.extend(claims.iter().map(|claim| claim.rival));
+                    disputed.nodes.push(node);
+                    disputed.rivals.extend(claims.iter().map(|claim| claim.rival));
                 }
             })?;
-        }
+            Ok(disputed)
+        };
+        ordered::map(self.tiling.keys(self.ground.extent()), disputed_in, |disputed| {
+            nodes.extend(&disputed.nodes);
+            rivals.extend(&disputed.rivals);
+            Ok(())
+        })?;
         Ok((!nodes.is_empty()).then(|| Dispute { question: Question::new(self.ground.lattice(), &nodes), rivals }))
     }
 
@@ -143,36 +172,14 @@ impl<'a> Contest<'a> {
     pub fn settle(&self, answers: &Answers, surface: &Surface) -> Result<Settlement> {
         let mut deeper = Places::default();
         let mut undated = BTreeSet::new();
-        for key in self.tiling.keys(self.ground.extent()) {
-            let tile = self.tiling.extent(key);
-            let mut cells = Vec::new();
-            self.each_node(key, |(column, row), claims| {
-                let winner = match self.judge.verdict((column, row), claims, Some(answers)) {
-                    Verdict::Won(winner) => Some(winner),
-                    Verdict::Empty | Verdict::Disputed => None,
-                };
-                if let (Some(winner), Some(index)) = (winner, tile.index(column, row)) {
-                    cells.resize(tile.len(), Cell::EMPTY);
-                    cells[index] =
-                        Cell { quality: if winner.cell.is_filled() { winner.record } else { 0 }, ..winner.cell };
-                }
-
-                if let Some(lost) = shoalest_lost(claims, winner.as_ref()) {
-                    let badness = winner.map_or(0.0, |winner| winner.depth()) - lost.depth();
-                    deeper.add(
-                        column,
-                        row,
-                        lost.cell.depth,
-                        badness,
-                        self.deepening((column, row), lost, winner.as_ref()),
-                    );
-                }
-                if self.is_shared((column, row), claims) {
-                    undated.extend(claims.iter().filter(|claim| !claim.standing.is_dated()).map(|claim| claim.rival));
-                }
-            })?;
-            surface.insert(key, &cells)?;
-        }
+        let settle = |key| self.settle_tile(key, answers, surface);
+        ordered::map(self.tiling.keys(self.ground.extent()), settle, |remarks| {
+            for &Lost { node: (column, row), badness, deepening } in &remarks.lost {
+                deeper.add(column, row, deepening.replaced.depth, badness, deepening);
+            }
+            undated.extend(&remarks.undated);
+            Ok(())
+        })?;
 
         let mut sources = Sources::new();
         let mut owners = BTreeMap::new();
@@ -182,6 +189,69 @@ impl<'a> Contest<'a> {
             owners.insert(number, entrant.rival);
         }
         Ok(Settlement { sources, owners, deeper: deeper.finish(), undated })
+    }
+
+    fn settle_tile(&self, key: TileKey, answers: &Answers, surface: &Surface) -> Result<TileRemarks> {
+        let mut remarks = TileRemarks::default();
+        let cells = match self.unopposed(key)? {
+            Some(cells) => cells,
+            None => self.winners(key, answers, &mut remarks)?,
+        };
+        surface.insert(key, &cells)?;
+        Ok(remarks)
+    }
+
+    /// The cells of a tile, row by row; none if all are empty.
+    fn winners(&self, key: TileKey, answers: &Answers, remarks: &mut TileRemarks) -> Result<Vec<Cell>> {
+        let tile = self.tiling.extent(key);
+        let mut cells = Vec::new();
+        self.each_node(key, |node @ (column, row), claims| {
+            let winner = match self.judge.verdict(node, claims, Some(answers)) {
+                Verdict::Won(winner) => Some(winner),
+                Verdict::Empty | Verdict::Disputed => None,
+            };
+            if let (Some(winner), Some(index)) = (winner, tile.index(column, row)) {
+                cells.resize(tile.len(), Cell::EMPTY);
+                cells[index] = winner.in_product();
+            }
+
+            if let Some(lost) = shoalest_lost(claims, winner.as_ref()) {
+                let badness = winner.map_or(0.0, |winner| winner.depth()) - lost.depth();
+                remarks.lost.push(Lost { node, badness, deepening: self.deepening(node, lost, winner.as_ref()) });
+            }
+            if self.is_shared(node, claims) {
+                remarks
+                    .undated
+                    .extend(claims.iter().filter(|claim| !claim.standing.is_dated()).map(|claim| claim.rival));
+            }
+        })?;
+        Ok(cells)
+    }
+
+    /// The same without a verdict on each node, if one survey alone has a say in the tile.
+    fn unopposed(&self, key: TileKey) -> Result<Option<Vec<Cell>>> {
+        let tile = self.tiling.extent(key);
+        let extent = tile.intersection(&self.ground.extent());
+        let layers = self
+            .rivals
+            .iter()
+            .enumerate()
+            .flat_map(|(number, rival)| rival.draft.surfaces.iter().map(move |layer| (number, layer)));
+        let present: Vec<_> = layers.filter(|(_, layer)| layer.has_tile(key)).collect();
+        let [(number, layer)] = present[..] else { return Ok(None) };
+        if !self.judge.clearances.is_empty() || self.rivals[number].mask.area.is_some() {
+            return Ok(None);
+        }
+
+        let mut cells = vec![Cell::EMPTY; tile.len()];
+        layer.visit(extent, |column, row, cell| {
+            if let (Some(claim), Some(index)) = (self.claim(number, cell), tile.index(column, row))
+                && self.ground.owns(column, row)
+            {
+                cells[index] = claim.in_product();
+            }
+        })?;
+        Ok(Some(cells))
     }
 
     /// Whether more than one survey has a say at a node.
@@ -253,4 +323,58 @@ fn shoalest_lost<'a, 'c>(claims: &'a [Claim<'c>], winner: Option<&Claim>) -> Opt
     };
     let measured = claims.iter().filter(|claim| !claim.standing.is_interpolated);
     measured.filter(is_lost).min_by(|a, b| a.depth().total_cmp(&b.depth()))
+}
+
+#[cfg(test)]
+mod tests {
+    use leadline_algorithms::Extent;
+
+    use super::*;
+    use crate::model::{Audit, ProductCrs, Resolution};
+
+    struct Chequered(Lattice);
+
+    impl Ground for Chequered {
+        fn lattice(&self) -> Lattice {
+            self.0
+        }
+
+        fn extent(&self) -> Extent {
+            Extent::new(1, 0, 8, 7)
+        }
+
+        fn owns(&self, column: i32, row: i32) -> bool {
+            (column + row) % 5 != 0
+        }
+    }
+
+    #[test]
+    fn an_unopposed_tile_is_as_the_verdicts_leave_it() {
+        let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(1.0)).unwrap();
+        let tiling = Tiling { shift: 3 };
+        let key = TileKey { row: 0, column: 0 };
+        let kinds = [
+            Cell { depth: 12.5, uncertainty: 0.3, quality: 7, soundings: 3, ..Cell::EMPTY },
+            Cell { depth: 9.0, quality: 8, flags: Cell::INTERPOLATED, ..Cell::EMPTY },
+            Cell { soundings: 2, flags: Cell::OUT_OF_RANGE, ..Cell::EMPTY },
+            Cell { soundings: 1, ..Cell::EMPTY },
+            Cell::EMPTY,
+        ];
+        let surface = Surface::new(tiling, usize::MAX);
+        surface.insert(key, &Vec::from_iter((0..64).map(|index| kinds[index % 7 % 5]))).unwrap();
+
+        let record = QualityRecord::default();
+        let sources = [7, 8].map(|quality| (quality, (record.clone(), "LAT".parse().unwrap()))).into();
+        let draft = Draft { lattice, extent: None, surfaces: vec![surface], sources, audit: Audit::default() };
+        let mask = Mask::default();
+        let rival =
+            Rival { draft: &draft, priority: 0, tvu: None, record: &record, is_grid: false, mask: &mask, clears: &[] };
+        let ground = Chequered(lattice);
+        let contest = Contest::new(vec![rival], Supersession::Shoalest, &ground, tiling);
+
+        let mut remarks = TileRemarks::default();
+        let plainly = contest.winners(key, &Answers::new(), &mut remarks).unwrap();
+        assert_eq!(format!("{:?}", contest.unopposed(key).unwrap().unwrap()), format!("{plainly:?}"));
+        assert!(remarks.lost.is_empty() && remarks.undated.is_empty() && plainly.iter().any(Cell::is_filled));
+    }
 }

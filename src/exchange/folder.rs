@@ -1,6 +1,7 @@
 //! The folder of a set while it is being written.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::Path;
 
 use super::catalogue::Certificates;
@@ -10,6 +11,7 @@ use super::permits::{Licence, User};
 use super::secrets::DatasetKeys;
 use super::store::{CATALOGUE, PERMIT, PERMITS, ROOT, signature_file};
 use crate::system::output::Pending;
+use crate::system::stop;
 use crate::{Error, Result};
 
 pub struct SetFolder(Pending);
@@ -27,9 +29,12 @@ impl SetFolder {
     }
 
     fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        stop::check()?;
         let path = self.0.path().join(name);
-        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, bytes));
-        written.map_err(Error::io(self.0.destination()))
+        // Where names that differ only in case are one, a file must not take another's place.
+        let write = |()| File::create_new(&path)?.write_all(bytes);
+        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(write);
+        written.map_err(Error::io(&self.0.destination().join(name)))
     }
 
     fn write_signed(&self, folder: &str, name: &str, text: &str, certificates: &Certificates) -> Result<()> {

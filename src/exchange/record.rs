@@ -45,7 +45,7 @@ fn word(entry: &Entry) -> Word {
 
 /// A set's place, as a later run in another folder can find it.
 fn place(set: &Path) -> String {
-    set.canonicalize().unwrap_or_else(|_| set.into()).to_string_lossy().into_owned()
+    dunce::canonicalize(set).unwrap_or_else(|_| set.into()).to_string_lossy().into_owned()
 }
 
 /// What is known of the earlier sets.

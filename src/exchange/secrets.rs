@@ -3,15 +3,12 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use super::cipher::{self, Key};
 use super::entry::Entry;
+use crate::system::os;
 use crate::{Error, Place, Result};
-
-/// Only its owner may read or write a new file of keys.
-const PRIVATE: u32 = 0o600;
 
 const HEADING: &str = "# Dataset, edition and key. Keep this secret, and keep it safe: permits are made from it.\n";
 
@@ -107,7 +104,7 @@ impl DatasetKeys {
     /// Adds the new keys to the file. It only ever grows, so no failure can lose a key that was in it.
     pub fn keep(&self) -> Result<()> {
         let Some(path) = self.path.as_ref().filter(|_| !self.new.is_empty()) else { return Ok(()) };
-        let opened = File::options().read(true).append(true).create(true).mode(PRIVATE).open(path);
+        let opened = os::private(File::options().read(true).write(true).create(true).truncate(false)).open(path);
         let mut file = opened.map_err(Error::io(path))?;
         let mut present = Vec::new();
         file.lock().and_then(|()| file.read_to_end(&mut present)).map_err(Error::io(path))?;

@@ -61,7 +61,7 @@ impl Store {
                 .map_err(|error| Error::file(path, format!("is not a whole ZIP archive: {error}")));
         }
 
-        let mut folder = path.canonicalize().map_err(Error::io(path))?;
+        let mut folder = dunce::canonicalize(path).map_err(Error::io(path))?;
         if folder.is_file() {
             folder.pop();
         } else if folder.join(ROOT).is_dir() {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::system::shared_file::{SHRANK, SharedFile};
 use crate::{Error, Result};
 
 /// Enough to recognise any format.
@@ -21,6 +22,8 @@ pub struct Input {
     /// Whether the bytes are those of an ordinary file at `path`, which can be opened again.
     pub seekable: bool,
     pub gzipped: bool,
+    /// That file, for as long as no decoder stands between its bytes and these.
+    pub shared: Option<Arc<SharedFile>>,
     reader: Box<dyn Read + Send>,
     meter: Arc<AtomicU64>,
 }
@@ -36,7 +39,7 @@ impl Read for Metered {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(buffer)?;
         if count == 0 && self.left > 0 && !buffer.is_empty() {
-            return Err(io::Error::other("the file shrank while it was being read; run again when it is at rest"));
+            return Err(io::Error::other(SHRANK));
         }
         self.left = self.left.saturating_sub(count as u64);
         self.meter.fetch_add(count as u64, Ordering::Relaxed);
@@ -51,22 +54,30 @@ impl Input {
             return Self::of(Path::new("standard input"), Box::new(io::stdin()), None, meter);
         }
         let file = File::open(path).map_err(Error::io(path))?;
-        let size = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
-        Self::of(path, Box::new(file), size, meter)
+        let is_ordinary = file.metadata().is_ok_and(|found| found.is_file());
+        let shared = if is_ordinary { Some(Arc::new(SharedFile::new(path, &file)?)) } else { None };
+        Self::of(path, Box::new(file), shared, meter)
     }
 
-    fn of(path: &Path, reader: Box<dyn Read + Send>, size: Option<u64>, meter: &Arc<AtomicU64>) -> Result<Self> {
+    fn of(
+        path: &Path,
+        reader: Box<dyn Read + Send>,
+        shared: Option<Arc<SharedFile>>,
+        meter: &Arc<AtomicU64>,
+    ) -> Result<Self> {
+        let size = shared.as_ref().map(|file| file.size);
         let input = Self {
             path: path.into(),
             head: Vec::new(),
             seekable: size.is_some(),
             gzipped: false,
+            shared: None,
             reader: Box::new(Metered { reader, left: size.unwrap_or(0), meter: Arc::clone(meter) }),
             meter: Arc::clone(meter),
         };
         let input = input.through(|reader| reader)?;
         if !input.head.starts_with(&GZIP_SIGNATURE) {
-            return Ok(input);
+            return Ok(Self { shared, ..input });
         }
 
         let zipped = Self { seekable: false, gzipped: true, ..input };
@@ -78,7 +89,7 @@ impl Input {
         self.reader = decoder(self.reader);
         let mut head = Vec::new();
         self.fill(&mut head, 0, HEAD)?;
-        Ok(Self { head: head.clone(), reader: Box::new(Cursor::new(head).chain(self.reader)), ..self })
+        Ok(Self { head: head.clone(), shared: None, reader: Box::new(Cursor::new(head).chain(self.reader)), ..self })
     }
 
     /// Reads until `buffer` holds `kept` of its bytes and `more` new ones. Gives false if the input ends first.
@@ -121,7 +132,7 @@ impl Input {
         self.reader = Box::new(file);
     }
 
-    /// Counts bytes that were read through [`Input::file`] toward the progress.
+    /// Counts bytes that were read in another way toward the progress.
     pub fn count_as_read(&self, bytes: usize) {
         self.meter.fetch_add(bytes as u64, Ordering::Relaxed);
     }

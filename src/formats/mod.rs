@@ -7,6 +7,7 @@ mod all;
 mod b12;
 pub mod bag;
 mod banded;
+pub mod columns;
 pub mod decisions;
 mod esri_ascii;
 mod fbt;

@@ -80,12 +80,12 @@ impl<T> Opened<T> {
     }
 }
 
-/// Turns the bytes of a block into soundings.
-pub type Decode = Box<dyn FnOnce(&[u8], &mut Batch) -> Result<()> + Send>;
+/// Turns a block into soundings. It is given the buffer that the block was taken with, and may first read into it.
+pub type Decode = Box<dyn FnOnce(&mut Vec<u8>, &mut Batch) -> Result<()> + Send>;
 
 /// Cuts a file into blocks, in order. Each is then decoded into a batch on whichever thread took it.
 pub trait Source: Send {
-    /// Reads the next block into `buffer`. One thread does this at a time, so decoding is left for later.
+    /// Takes the next block. One thread does this at a time, so decoding is left for later, and reading too if it can be.
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>>;
 }
 

@@ -96,6 +96,9 @@ pub fn kilometres_outside(crs: &Crs, position: (f64, f64)) -> Option<f64> {
     const KILOMETRES_A_DEGREE: f64 = 111.2;
 
     let area = crs.area?;
+    if crs.epsg.and_then(ProductCrs::from_epsg).is_some_and(|zone| is_well_within(zone, position)) {
+        return Some(0.0);
+    }
     let is_in_degrees = crs.is_geographic();
     let (longitude, latitude) =
         if is_in_degrees { position } else { Operation::new(crs, &ProductCrs::WGS84.into()).ok()?.apply(position)? };
@@ -108,4 +111,48 @@ pub fn kilometres_outside(crs: &Crs, position: (f64, f64)) -> Option<f64> {
     let across = (from_west - width).min(360.0 - from_west).max(0.0) * latitude.to_radians().cos();
     let up = latitude - latitude.clamp(area.south, area.north);
     Some(across.hypot(up) * KILOMETRES_A_DEGREE)
+}
+
+/// Whether a position is plainly within its UTM zone. Knowing that spares a job from waiting for PROJ's database.
+fn is_well_within(zone: ProductCrs, (x, y): (f64, f64)) -> bool {
+    /// Less than any degree of latitude, or of longitude at the equator, measures on the projection.
+    const METRES_A_DEGREE: f64 = 110_000.0;
+
+    let origin = false_origin(zone);
+    let from_equator = if origin.northing > 0.0 { origin.northing - y } else { y };
+    let most_latitude = from_equator / METRES_A_DEGREE;
+    let half_width = 3.0 * METRES_A_DEGREE * most_latitude.to_radians().cos();
+    !zone.is_geographic()
+        && !is_polar(zone)
+        && (0.0..79.0).contains(&most_latitude)
+        && (x - origin.easting).abs() < half_width
+}
+
+/// Has PROJ read what [`geographic_bounds`] will need, so that this can be done beside other work.
+pub fn prepare_bounds(crs: ProductCrs) {
+    if !crs.is_geographic() {
+        // An operation that is dropped is kept for the next to ask.
+        drop(Operation::new(&crs.into(), &ProductCrs::WGS84.into()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_plainly_within_a_zone_is_so_by_proj() {
+        for zone in [32619, 32754].map(|code| ProductCrs::from_epsg(code).unwrap()) {
+            let mut proj = Operation::new(&zone.into(), &ProductCrs::WGS84.into()).unwrap();
+            let positions =
+                (0..200).flat_map(|x| (-10..110).map(move |y| (f64::from(x) * 5e3, f64::from(y) * 99_999.0)));
+            let within: Vec<_> = positions.filter(|position| is_well_within(zone, *position)).collect();
+            assert!(within.len() > 7000);
+            for position in within {
+                let (longitude, latitude) = proj.apply(position).unwrap();
+                let Bounds { west, south, east, north } = zone.area();
+                assert!(Bounds::new(west, south - 1e-9, east, north).contains(longitude, latitude), "{position:?}");
+            }
+        }
+    }
 }

@@ -11,7 +11,7 @@ mod vertical;
 mod vertical_crs;
 
 pub use crs::Crs;
-pub use envelope::{check_zone, geographic_bounds, kilometres_outside};
+pub use envelope::{check_zone, geographic_bounds, kilometres_outside, prepare_bounds};
 pub use operation::{Operation, TransformUsed};
 pub use transform::{Transformer, Transformers};
 pub use vertical::{Correction, Coverage, Gauge, Level, Nodes, SeparationGrid, WaterLevels};

@@ -1,20 +1,24 @@
 //! A tile's soundings that no estimator has seen yet.
 
+use std::sync::{Arc, Mutex};
+
 use leadline_algorithms::Sounding;
 
+use super::outbox::{Outbox, Segment};
 use crate::Result;
-use crate::system::spill::{Slot, Spill};
+use crate::system::lock;
+use crate::system::spill::Spill;
 
 /// Blocks grow to this many soundings: small enough for the allocator to reuse.
 const LARGEST_BLOCK: usize = 2048;
 
 /// Spilled soundings are written and read about this many at a time.
-const SEGMENT: usize = 32 << 10;
+const SEGMENT: usize = 16 << 10;
 
 /// Soundings in order: first those on disk, then those in memory.
 #[derive(Default)]
 pub struct Backlog {
-    spilled: Vec<Slot<Sounding>>,
+    spilled: Vec<Arc<Mutex<Segment>>>,
     resident: Vec<Vec<Sounding>>,
     pub len: usize,
     /// The bytes held in memory.
@@ -42,28 +46,45 @@ impl Backlog {
         }
     }
 
-    pub fn spill(&mut self, spill: &Spill) -> Result<()> {
+    /// Hands over those in memory, to be written.
+    pub fn set_aside(&mut self, outbox: &Outbox) {
         let mut segment = Vec::new();
+        let mut soundings = 0;
         let mut blocks = std::mem::take(&mut self.resident).into_iter().peekable();
         while let Some(block) = blocks.next() {
-            segment.extend(block);
-            if segment.len() >= SEGMENT || blocks.peek().is_none() {
-                self.spilled.push(spill.write(&segment)?);
-                segment.clear();
+            soundings += block.len();
+            segment.push(block);
+            if soundings >= SEGMENT || blocks.peek().is_none() {
+                self.spilled.push(outbox.add(std::mem::take(&mut segment)));
+                soundings = 0;
             }
         }
         self.bytes = 0;
-        Ok(())
     }
 
     /// Calls `visit` with all the soundings in order, some at a time.
     pub fn visit(&self, spill: &Spill, mut visit: impl FnMut(&[Sounding])) -> Result<()> {
-        for slot in &self.spilled {
-            visit(&spill.read(*slot)?);
+        let mut soundings = Vec::new();
+        for segment in &self.spilled {
+            soundings.clear();
+            lock(segment).append_to(&mut soundings, spill)?;
+            visit(&soundings);
         }
         for block in &self.resident {
             visit(block);
         }
         Ok(())
+    }
+
+    /// All the soundings in order.
+    pub fn all(&self, spill: &Spill) -> Result<Vec<Sounding>> {
+        let mut soundings = Vec::with_capacity(self.len);
+        for segment in &self.spilled {
+            lock(segment).append_to(&mut soundings, spill)?;
+        }
+        for block in &self.resident {
+            soundings.extend_from_slice(block);
+        }
+        Ok(soundings)
     }
 }

@@ -90,13 +90,12 @@ impl Parts<'_> {
     fn gather(&self, part: Part) -> Result<Gathered> {
         let Tile { backlog, sightings, .. } = self.tile;
         let spill = &self.setup.spill;
-        let mut soundings = Vec::with_capacity(part.soundings);
         if part.soundings == backlog.len {
-            backlog.visit(spill, |some| soundings.extend_from_slice(some))?;
-            return Ok(Gathered { soundings, provenance: sightings.provenance(spill, None)? });
+            return Ok(Gathered { soundings: backlog.all(spill)?, provenance: sightings.provenance(spill, None)? });
         }
 
         let is_near = self.is_near(part.cells);
+        let mut soundings = Vec::with_capacity(part.soundings);
         let mut places = Vec::with_capacity(part.soundings);
         let mut next = 0..;
         backlog.visit(spill, |some| {

@@ -12,20 +12,47 @@ use crate::{Error, Result};
 /// Eight times the tiles of a month's survey at half a metre.
 const MOST_TILES: usize = 1 << 22;
 
+/// Only the differences between records count, so their numbers may come round.
+const RECORDS_COUNTED: u32 = 1 << 31;
+
+/// If more than this part of the lanes' memory waits to be written, they write it themselves.
+const WAITING_PART: usize = 32;
+
+/// A tile as it was when it was listed for spilling.
+struct Idle {
+    key: TileKey,
+    last_used: u64,
+}
+
 pub struct Lane<'a> {
     setup: &'a Setup<'a>,
     fold: Option<&'a dyn Fold>,
     index: usize,
     lanes: usize,
     tiles: FxHashMap<TileKey, Tile>,
+    /// The next to spill, the idlest last.
+    idle: Vec<Idle>,
     bytes: usize,
     budget: usize,
     batches: u64,
+    /// The soundings of those batches, as far as they count.
+    records: u32,
 }
 
 impl<'a> Lane<'a> {
     pub(super) fn new(setup: &'a Setup, index: usize, lanes: usize, budget: usize) -> Self {
-        Self { setup, fold: setup.fold(), index, lanes, tiles: FxHashMap::default(), bytes: 0, budget, batches: 0 }
+        Self {
+            setup,
+            fold: setup.fold(),
+            index,
+            lanes,
+            tiles: FxHashMap::default(),
+            idle: Vec::new(),
+            bytes: 0,
+            budget,
+            batches: 0,
+            records: 0,
+        }
     }
 
     /// Takes this lane's share of the next batch.
@@ -36,6 +63,7 @@ impl<'a> Lane<'a> {
                 self.add_run(routed, run)?;
             }
         }
+        self.records = (self.records + routed.records) % RECORDS_COUNTED;
 
         if self.tiles.len() > MOST_TILES / self.lanes {
             return Err(Error::Data(format!(
@@ -65,7 +93,7 @@ impl<'a> Lane<'a> {
         let bytes_before = tile.bytes();
         tile.halo = tile.halo.union(routed.halo);
         tile.backlog.push(soundings);
-        tile.sightings.extend(routed.provenance.within(run.soundings.clone()));
+        tile.sightings.extend(routed.provenance.within(run.soundings.clone()), self.records);
         if let Some(fold) = self.fold {
             tile.fold_if_due(run.tile, self.setup, fold, routed.scattered)?;
         }
@@ -77,19 +105,28 @@ impl<'a> Lane<'a> {
         Ok(())
     }
 
-    /// Spills the tiles that have gone longest without a sounding.
+    /// Spills the tiles that have gone longest without a sounding: only as many as it must, so that no lane waits long.
     fn make_room(&mut self) -> Result<()> {
-        let mut resident: Vec<&mut Tile> = self.tiles.values_mut().filter(|tile| tile.bytes() > 0).collect();
-        resident.sort_unstable_by_key(|tile| tile.last_used);
-        for tile in resident {
-            // A quarter is freed, so that the next few batches need not spill again.
-            if self.bytes <= self.budget / 4 * 3 {
-                break;
+        while self.bytes > self.budget {
+            let Some(Idle { key, last_used }) = self.idle.pop() else {
+                self.find_idle();
+                continue;
+            };
+            if let Some(tile) = self.tiles.get_mut(&key).filter(|tile| tile.last_used == last_used) {
+                self.bytes -= tile.bytes();
+                tile.spill(self.setup)?;
             }
-            self.bytes -= tile.bytes();
-            tile.spill(&self.setup.spill)?;
         }
-        Ok(())
+        self.setup.outbox.write_down_to(self.budget * self.lanes / WAITING_PART, &self.setup.spill)
+    }
+
+    /// Lists the idlest quarter of the tiles in memory.
+    fn find_idle(&mut self) {
+        let resident = self.tiles.iter().filter(|(_, tile)| tile.bytes() > 0);
+        self.idle = resident.map(|(&key, tile)| Idle { key, last_used: tile.last_used }).collect();
+        self.idle.sort_unstable_by_key(|idle| idle.last_used);
+        self.idle.truncate(self.idle.len().div_ceil(4));
+        self.idle.reverse();
     }
 
     pub(super) fn into_tiles(self) -> impl Iterator<Item = (TileKey, Tile)> {

@@ -8,6 +8,8 @@ mod estimate;
 mod estimated;
 mod halo;
 mod lane;
+mod narrow;
+mod outbox;
 mod overlap;
 mod place;
 mod route;
@@ -28,6 +30,7 @@ use self::estimate::estimate;
 pub use self::estimated::{CellCrest, Estimated, Sourced};
 use self::halo::Halo;
 pub use self::lane::Lane;
+use self::outbox::Outbox;
 pub use self::overlap::{Corners, shares};
 pub use self::place::place;
 pub use self::route::Routed;
@@ -40,6 +43,7 @@ use crate::Result;
 use crate::model::{Batch, Lattice, TileKey, Tiling};
 use crate::system::resources::Resources;
 use crate::system::spill::Spill;
+use crate::system::stop;
 
 /// The shares of the memory budget for tiles that are filling, and for those being estimated.
 const FILLING_SHARE: f64 = 0.55;
@@ -60,7 +64,15 @@ impl<'a> Gridder<'a> {
         let edge = Lattice::LIMIT as i32;
         let limit = limit.unwrap_or(Extent::new(-edge, -edge, edge, edge));
         let tiling = Tiling { shift: resources.tile_shift()? };
-        let setup = Setup { estimator, screen: None, lattice, limit, tiling, spill: Spill::default() };
+        let setup = Setup {
+            estimator,
+            screen: None,
+            lattice,
+            limit,
+            tiling,
+            spill: Spill::default(),
+            outbox: Outbox::default(),
+        };
         Ok(Self { setup, resources })
     }
 
@@ -72,6 +84,7 @@ impl<'a> Gridder<'a> {
 
     /// Routes a batch in the lattice's CRS. `source` numbers its file.
     pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
+        self.setup.outbox.write_down_to(0, &self.setup.spill)?;
         let halo = halo_for(&self.setup, batch)?;
         let provenance =
             if self.setup.screen.is_some() { sightings::provenance(batch, source) } else { Provenance::default() };
@@ -92,13 +105,20 @@ impl<'a> Gridder<'a> {
 
     /// Estimates every tile, in parallel, and gives each to `sink`.
     pub fn finish(&self, lanes: Vec<Lane>, sink: impl Fn(TileKey, Estimated) -> Result<()> + Sync) -> Result<()> {
+        self.setup.outbox.write_down_to(0, &self.setup.spill)?;
         let mut tiles: Vec<_> = lanes.into_iter().flat_map(Lane::into_tiles).collect();
         tiles.sort_unstable_by_key(|(key, _)| *key);
         let total = tiles.len() as u64;
         let done = AtomicU64::new(0);
-        let budget = self.resources.budget(ESTIMATING_SHARE) / rayon::current_num_threads();
+        // With many threads, what the filling left unused spares tiles from being estimated in parts.
+        let held: usize = tiles.iter().map(|(_, tile)| tile.bytes()).sum();
+        let unused = if self.spilled() == 0 { self.resources.budget(FILLING_SHARE).saturating_sub(held) } else { 0 };
+        let budget = (self.resources.budget(ESTIMATING_SHARE) + unused) / rayon::current_num_threads();
         tiles.into_par_iter().with_max_len(1).try_for_each(|(key, tile)| {
-            sink(key, estimate(&self.setup, key, tile, budget)?)?;
+            let estimated = estimate(&self.setup, key, tile, budget)?;
+            // Afterwards, since an estimator that fails can say so only by stopping the job.
+            stop::check()?;
+            sink(key, estimated)?;
             self.resources.progress.report("gridding", done.fetch_add(1, Ordering::Relaxed) + 1, Some(total));
             Ok(())
         })

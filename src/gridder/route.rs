@@ -37,6 +37,8 @@ pub struct Routed {
     /// Empty unless the soundings are to be judged.
     pub(super) provenance: Provenance,
     pub(super) halo: Halo,
+    /// The soundings that the batch had.
+    pub(super) records: u32,
     /// The soundings outside the cells wanted, or off the lattice altogether.
     pub outside: u64,
 }
@@ -82,6 +84,7 @@ pub(super) fn halo_for(setup: &Setup, batch: &Batch) -> Result<Halo> {
 /// Routes soundings that are on the lattice.
 pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut provenance: Provenance, halo: Halo) -> Routed {
     let Setup { limit, tiling, .. } = *setup;
+    let records = soundings.len() as u32;
     let mut cells = cells_of(&soundings);
     let mut outside = 0;
     if limit.union(&cells) != limit {
@@ -100,12 +103,12 @@ pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut provenance:
     };
     let router = Router { tiling, halo, touched };
     if let Some(runs) = router.runs_as_they_come(&soundings) {
-        return Routed { soundings, runs, provenance, halo, outside, scattered: false };
+        return Routed { soundings, runs, provenance, halo, records, outside, scattered: false };
     }
     let (order, runs) = router.gather(&soundings);
     let provenance = provenance.select(order.iter().copied());
     let soundings = order.into_iter().map(|index| soundings[index as usize]).collect();
-    Routed { soundings, runs, provenance, halo, outside, scattered: true }
+    Routed { soundings, runs, provenance, halo, records, outside, scattered: true }
 }
 
 /// The smallest extent that holds some soundings.

@@ -1,5 +1,6 @@
 use leadline_algorithms::{Estimator, Extent, Fold};
 
+use super::outbox::Outbox;
 use super::screen::Screen;
 use crate::model::{Lattice, Tiling};
 use crate::system::spill::Spill;
@@ -13,6 +14,7 @@ pub(super) struct Setup<'a> {
     pub limit: Extent,
     pub tiling: Tiling,
     pub spill: Spill,
+    pub outbox: Outbox,
 }
 
 impl Setup<'_> {

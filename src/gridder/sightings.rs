@@ -68,8 +68,10 @@ impl Sightings {
         self.resident.capacity() * size_of::<Stretch>()
     }
 
-    pub fn extend(&mut self, stretches: impl Iterator<Item = Stretch>) {
-        for stretch in stretches {
+    /// `earlier` counts the records before their batch, so that nothing depends on where batches begin.
+    pub fn extend(&mut self, stretches: impl Iterator<Item = Stretch>, earlier: u32) {
+        for mut stretch in stretches {
+            stretch.first.record += earlier;
             if !self.resident.last_mut().is_some_and(|last| last.absorb(stretch)) {
                 self.resident.push(stretch);
             }

@@ -9,7 +9,7 @@ use super::sightings::Sightings;
 use super::tally::{Tally, tally};
 use crate::Result;
 use crate::model::TileKey;
-use crate::system::spill::{Slot, Spill};
+use crate::system::spill::Slot;
 
 /// The running sums of a tile's nodes, for an estimator that folds.
 pub(super) struct Sums {
@@ -124,7 +124,7 @@ impl Tile {
         Ok(Box::new(sums))
     }
 
-    pub fn spill(&mut self, spill: &Spill) -> Result<()> {
+    pub fn spill(&mut self, Setup { spill, outbox, .. }: &Setup) -> Result<()> {
         if let Some(sums) = self.sums.take() {
             if let Some(slots) = self.spilled {
                 spill.rewrite(slots.state, &sums.state)?;
@@ -134,7 +134,7 @@ impl Tile {
                     Some(SpilledSums { state: spill.write(&sums.state)?, tallies: spill.write(&sums.tallies)? });
             }
         }
-        self.sightings.spill(spill)?;
-        self.backlog.spill(spill)
+        self.backlog.set_aside(outbox);
+        self.sightings.spill(spill)
     }
 }

@@ -5,10 +5,12 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use crate::system::lock;
+use crate::system::{lock, os};
 
 /// No call on a sound file lasts nearly so long.
 const PATIENCE: Duration = Duration::from_secs(30);
+
+const STANDARD_ERROR: libc::c_int = 2;
 
 /// The message for the file that was opened last, ready to write.
 static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
@@ -22,31 +24,19 @@ pub(super) fn now_reading(path: &Path) {
 fn give_up() {
     if let Some(words) = LAST_WORDS.try_lock().ok().filter(|words| !words.is_empty()) {
         // SAFETY: the pointer and the length are those of a string that stays locked.
-        unsafe { libc::write(libc::STDERR_FILENO, words.as_ptr().cast(), words.len()) };
-        signal_hook::low_level::exit(1);
+        unsafe { libc::write(STANDARD_ERROR, words.as_ptr().cast(), words.len() as _) };
+        os::exit_at_once(1);
     }
-}
-
-extern "C" fn on_fault(signal: libc::c_int) {
-    if hdf5_sys::LOCK.is_owned_by_current_thread() {
-        give_up();
-    }
-    // Not the library's doing, so it takes its course.
-    let _ = signal_hook::low_level::emulate_default_handler(signal);
 }
 
 /// Makes a crash or a hang of the HDF5 library, while it reads a file, end the process with an error
 /// that names the file and status 1. For a program's `main`: it takes over the signals of faults.
 pub fn report_hdf5_crashes() {
-    for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGABRT] {
-        // SAFETY: all zeros is an empty action, and the handler calls nothing that a handler may not.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            action.sa_sigaction = on_fault as *const () as usize;
-            action.sa_flags = libc::SA_ONSTACK;
-            libc::sigaction(signal, &raw const action, std::ptr::null_mut());
+    os::on_fault(|| {
+        if hdf5_sys::LOCK.is_owned_by_current_thread() {
+            give_up();
         }
-    }
+    });
     std::thread::spawn(|| {
         loop {
             std::thread::sleep(Duration::from_secs(1));

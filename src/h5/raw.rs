@@ -139,7 +139,15 @@ pub fn read_chunk(dataset: &Dataset, row: usize, column: usize) -> Result<(Vec<u
     // SAFETY: the buffer has the size that the library has just given for this chunk.
     sync(|| {
         h5check(unsafe {
-            H5Dread_chunk(dataset.id(), H5P_DEFAULT, offset.as_ptr(), &mut mask, bytes.as_mut_ptr().cast())
+            H5Dread_chunk(
+                dataset.id(),
+                H5P_DEFAULT,
+                offset.as_ptr(),
+                &mut mask,
+                bytes.as_mut_ptr().cast(),
+                #[cfg(hdf5_2)]
+                &mut { size },
+            )
         })
     })?;
     Ok((bytes, mask))

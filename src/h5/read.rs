@@ -7,10 +7,13 @@ use hdf5::types::{CompoundField, CompoundType, FloatSize, TypeDescriptor};
 use hdf5::{Container, Dataset, File, Location, Result};
 
 use super::raw;
+use crate::system::{os, stop};
 
 pub fn open(path: &Path) -> crate::Result<File> {
+    stop::check()?;
     super::crash::now_reading(path);
-    File::with_options().with_fapl(|access| access.file_locking(false)).open(path).map_err(super::damaged(path))
+    let opened = File::with_options().with_fapl(|access| access.file_locking(false)).open(os::for_c(path));
+    opened.map_err(super::damaged(path))
 }
 
 /// A container's type. The `hdf5` crate takes the names in it for UTF-8 unchecked, so they are mended here.

@@ -13,6 +13,7 @@ use libdeflater::{CompressionLvl, Compressor};
 
 use super::raw;
 pub use super::raw::write_chunk;
+use crate::system::os;
 
 /// Cells along a chunk's side.
 pub const CHUNK: usize = 256;
@@ -24,7 +25,7 @@ pub fn create(path: &Path) -> Result<File> {
     File::with_options()
         .with_fapl(|access| access.libver_bounds(LibraryVersion::Earliest, LibraryVersion::V18).file_locking(false))
         .with_fcpl(|creation| creation.obj_track_times(false))
-        .create(path)
+        .create(os::for_c(path))
 }
 
 /// Closes a file and reports any failure, which dropping it would not.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::delivery::LidarDelivery;
+use crate::formats::columns::SoundingTable;
 use crate::formats::prj;
 use crate::formats::reader::ClassSearch;
 use crate::{Error, Result};
@@ -25,6 +26,18 @@ pub struct Listed {
     pub found: bool,
     /// The files that it was listed with.
     pub delivery: Arc<LidarDelivery>,
+    /// Its soundings, if they are in memory. Its path is then only a name, and its size is in rows.
+    pub table: Option<SoundingTable>,
+}
+
+/// The files that some paths stand for, and after them some tables in their own order.
+pub fn list_with_tables(paths: &[PathBuf], tables: &[SoundingTable]) -> Result<Vec<Listed>> {
+    let mut all = if paths.is_empty() && !tables.is_empty() { Vec::new() } else { list(paths)? };
+    for table in tables {
+        let listed = Listed::new(Path::new(&table.name), Some(table.rows() as u64), false);
+        all.push(Listed { table: Some(table.clone()), ..listed });
+    }
+    Ok(all)
 }
 
 /// The files that some paths stand for, each once, sorted by name: CUBE depends on the order.
@@ -32,7 +45,7 @@ pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
     let mut walk = Walk::default();
     for path in paths {
         if path == Path::new("-") {
-            let listed = Listed { path: path.clone(), size: None, found: false, delivery: Arc::default() };
+            let listed = Listed::new(path, None, false);
             walk.files.push(Met { real_path: path.clone(), listed });
             continue;
         }
@@ -57,6 +70,10 @@ pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
 }
 
 impl Listed {
+    fn new(path: &Path, size: Option<u64>, found: bool) -> Self {
+        Self { path: path.into(), size, found, delivery: Arc::default(), table: None }
+    }
+
     /// Whether it is named as LAS, and its delivery is classified.
     pub fn is_among_classified_lidar(&self) -> bool {
         let name = self.path.to_string_lossy().to_lowercase();
@@ -93,8 +110,7 @@ impl Walk {
             }
         } else if metadata.is_file() || !found {
             let size = metadata.is_file().then_some(metadata.len());
-            self.files
-                .push(Met { real_path, listed: Listed { path: path.into(), size, found, delivery: Arc::default() } });
+            self.files.push(Met { real_path, listed: Listed::new(path, size, found) });
         }
         Ok(())
     }

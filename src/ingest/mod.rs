@@ -12,11 +12,12 @@ mod stream;
 
 pub use self::context::{Context, GivenUncertainty};
 pub use self::decisions::read_decisions;
-pub use self::files::{Listed, is_sidecar, leave_out, list, name, sidecars};
+pub use self::files::{Listed, is_sidecar, leave_out, list, list_with_tables, name, sidecars};
 pub use self::grids::{is_raster, open_raster, open_separation, raster_crs, why_no_grid};
 pub use self::levels::{GaugeOptions, open_s104, read_gauge};
 pub use self::options::{Classes, ReadOptions};
 pub use self::settle::{Settled, check_place};
 pub use self::stream::{Block, Description, Stream, first_datum, is_no_survey};
+pub use crate::formats::columns::{Numbers, SoundingTable};
 pub use crate::formats::guide::{Columns, DateOrder, DecimalMark};
 pub use crate::formats::stated::{Lack, Missing};

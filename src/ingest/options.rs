@@ -87,7 +87,7 @@ impl FromStr for Classes {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let classes = text.split(',').map(|class| class.trim().parse()).collect::<std::result::Result<_, _>>();
+        let classes = text.split(',').map(|class| class.trim().parse::<u8>()).collect::<std::result::Result<_, _>>();
         classes.map(Self).map_err(|_| Error::usage("give class numbers from 0 to 255, such as 40,43"))
     }
 }

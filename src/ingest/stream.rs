@@ -12,7 +12,7 @@ use super::settle::{Purpose, Settled, add_prj, settle};
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, SoundingFormat, Source};
 use crate::formats::stated::Missing;
-use crate::formats::{self, foreign, prj, text};
+use crate::formats::{self, columns, foreign, prj, text};
 use crate::geodesy::Crs;
 use crate::model::{Batch, Code, LEAST_UNCERTAINTY, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
 use crate::system::vector::vectorised;
@@ -121,11 +121,17 @@ impl<'a> Stream<'a> {
     }
 
     fn open(&mut self, file: &Listed) -> Result<()> {
+        if let Some(table) = &file.table {
+            let opened = columns::open(table, &self.context.guide(None), &self.meter)?;
+            self.begin(file.path.clone(), settle(&file.path, opened, Purpose::Soundings, self.context)?);
+            return Ok(());
+        }
+
         let input = Input::open(&file.path, &self.meter)?;
         let path = input.path.clone();
         let head = input.head.clone();
 
-        let Some(Settled { values: source, stated, meaning, remarks, reading }) = self.open_survey(input, file)? else {
+        let Some(settled) = self.open_survey(input, file)? else {
             let why_not = why_not_a_survey(&head);
             if !file.found {
                 return Err(Error::file(&path, why_not));
@@ -134,7 +140,12 @@ impl<'a> Stream<'a> {
             self.skipped.push(Notice::new(Code::FILE_PASSED_OVER, message).with_file(&path));
             return Ok(());
         };
+        self.begin(path, settled);
+        Ok(())
+    }
 
+    fn begin(&mut self, path: PathBuf, settled: Settled<Box<dyn Source>>) {
+        let Settled { values: source, stated, meaning, remarks, reading } = settled;
         self.source = Some(source);
         self.opened.push(Arc::new(Description {
             path,
@@ -150,7 +161,6 @@ impl<'a> Stream<'a> {
             details: remarks.details,
             notices: remarks.notices,
         }));
-        Ok(())
     }
 
     /// `None` for a file that holds no survey.
@@ -192,7 +202,7 @@ pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
         match stream.next_block(&mut bytes) {
             Ok(None) => return !stream.skipped.is_empty() || !batch.classes.is_empty(),
             Ok(Some(block)) if file.delivery.has_several_files() && block.description.is_lidar => {
-                if block.decode(&bytes, &mut batch).is_err() || !batch.is_empty() {
+                if block.decode(&mut bytes, &mut batch).is_err() || !batch.is_empty() {
                     return false;
                 }
             }
@@ -229,7 +239,7 @@ fn why_not_a_survey(head: &[u8]) -> String {
 
 impl Block {
     /// Decodes the block's bytes, and rejects what cannot be a sounding in any format.
-    pub fn decode(self, bytes: &[u8], batch: &mut Batch) -> Result<()> {
+    pub fn decode(self, bytes: &mut Vec<u8>, batch: &mut Batch) -> Result<()> {
         batch.clear();
         (self.decode)(bytes, batch)?;
 

@@ -58,6 +58,8 @@ codes! {
     UNIT_ASSUMED = "unit_assumed", Doubt;
     OUTSIDE_AREA_OF_USE = "outside_area_of_use", Doubt;
     GROUND_ABOVE_SEABED = "ground_above_seabed", Doubt;
+    POSITIONS_COARSE = "positions_coarse", Doubt;
+    SEVERAL_DATUMS = "several_datums", Doubt;
 
     // Sonar files.
     UNCERTAINTY_MODELLED = "uncertainty_modelled", Warning;

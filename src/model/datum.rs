@@ -145,6 +145,11 @@ pub enum VerticalReference {
 }
 
 impl VerticalReference {
+    /// By S-100's name where there is one; `None` if it is unstated.
+    pub fn name(&self) -> Option<String> {
+        (*self != Self::Unstated).then(|| self.datum().map_or_else(|| self.to_string(), |datum| datum.name().into()))
+    }
+
     /// The reference that a vertical CRS's name stands for.
     pub fn named(name: &str) -> Self {
         // Names that fix at most the direction, and leave the datum open.

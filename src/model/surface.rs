@@ -108,7 +108,7 @@ impl Tiling {
     }
 
     /// The keys of the tiles that some cells touch.
-    pub fn keys(self, cells: Extent) -> impl Iterator<Item = TileKey> {
+    pub fn keys(self, cells: Extent) -> impl Iterator<Item = TileKey> + Send {
         let tiles = if cells.is_empty() { Extent::EMPTY } else { self.covering(cells) };
         tiles.cells().map(|(column, row)| TileKey { row, column })
     }
@@ -290,6 +290,10 @@ impl Surface {
         if let Some(Tile { entries: Entries::Resident(entries), .. }) = tile.as_deref() {
             self.room.used.fetch_sub(size_of_val(&entries[..]), Ordering::Relaxed);
         }
+    }
+
+    pub fn has_tile(&self, key: TileKey) -> bool {
+        lock(&self.tiles).contains_key(&key)
     }
 
     pub fn keys(&self) -> Vec<TileKey> {

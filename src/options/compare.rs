@@ -7,7 +7,7 @@ use super::grid::GridJob;
 use super::gridding::Gridding;
 use super::reduction::Reduction;
 use super::target::Target;
-use crate::ingest::ReadOptions;
+use crate::ingest::{ReadOptions, SoundingTable};
 use crate::model::{ProductCrs, Resolution, Strictness, Vertical, VerticalDatum};
 use crate::plan::{Layout, SurveyPlan};
 use crate::system::resources::Resources;
@@ -24,6 +24,9 @@ pub struct CompareJob {
     /// Files or folders of soundings
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
+    /// Soundings in memory, which follow those of the files. Each table is a line, as a file is.
+    #[arg(skip)]
+    pub tables: Vec<SoundingTable>,
     /// Methods, each with any settings after colons: mean,cube:keep-shoals,kriging:radius=50:variogram=linear
     #[arg(long, value_name = "LIST", value_delimiter = ',', required_unless_present_any = ["surface", "write_kept"])]
     pub methods: Vec<Candidate>,

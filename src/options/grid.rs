@@ -6,7 +6,7 @@ use super::reduction::Reduction;
 use super::safety::Safety;
 use super::settings::Settings;
 use super::target::Target;
-use crate::ingest::ReadOptions;
+use crate::ingest::{ReadOptions, SoundingTable};
 use crate::model::{Shown, Strictness, Survey};
 use crate::plan::{Delivery, Intake, Layout, LineRules, SurveyPlan};
 use crate::system::resources::Resources;
@@ -20,6 +20,9 @@ pub struct GridJob {
     /// Files or folders of soundings (text, LAS, LAZ, GSF, .all, .kmall, .fbt or B-12 GeoJSON), or - for standard input
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
+    /// Soundings in memory, which follow those of the files. Each table is a line, as a file is.
+    #[arg(skip)]
+    pub tables: Vec<SoundingTable>,
     /// Where the dataset goes.
     #[command(flatten)]
     pub output: Output,

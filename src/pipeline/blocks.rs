@@ -71,7 +71,7 @@ impl Replay {
 
 impl Pending {
     /// Leaves the block's soundings in `batch`. `bytes` are those that it was read into.
-    pub fn decode(self, bytes: &[u8], batch: &mut Batch) -> Result<Origin> {
+    pub fn decode(self, bytes: &mut Vec<u8>, batch: &mut Batch) -> Result<Origin> {
         match self {
             Self::Decoded(origin, decoded) => {
                 *batch = *decoded;
@@ -121,7 +121,7 @@ impl<'a> Blocks<'a> {
 
         while let Some(block) = stream.next_block(&mut bytes)? {
             let mut batch = Batch::default();
-            let origin = Pending::Read(block).decode(&bytes, &mut batch)?;
+            let origin = Pending::Read(block).decode(&mut bytes, &mut batch)?;
             ledger.enter(early.len() as u64, &batch, Range::default());
             if sample.is_none() && !batch.is_empty() {
                 sample = Some(Sample {

@@ -14,7 +14,7 @@ use crate::{Result, ingest};
 pub fn grid(job: &GridJob) -> Result<GridSummary> {
     let plan = job.plan()?;
 
-    let mut files = ingest::list(&job.inputs)?;
+    let mut files = ingest::list_with_tables(&job.inputs, &job.tables)?;
     ingest::leave_out(&mut files, plan.survey.other_files());
     // An earlier output in an input folder is passed over as no survey, so only named files can clash.
     let named = files.iter().filter(|file| !file.found).map(|file| file.path.as_path());

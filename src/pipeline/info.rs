@@ -307,8 +307,5 @@ fn code(crs: &Crs) -> String {
 }
 
 fn stated(references: &[VerticalReference]) -> Vec<String> {
-    let name = |reference: &VerticalReference| {
-        reference.datum().map_or_else(|| reference.to_string(), |datum| datum.name().into())
-    };
-    references.iter().filter(|reference| **reference != VerticalReference::Unstated).map(name).collect()
+    references.iter().filter_map(VerticalReference::name).collect()
 }

@@ -65,7 +65,7 @@ fn scan_barren<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> 
     let mut bytes = Vec::new();
     let mut batch = Batch::default();
     while let Some(block) = stream.next_block(&mut bytes).ok()? {
-        block.decode(&bytes, &mut batch).ok().filter(|()| batch.is_empty())?;
+        block.decode(&mut bytes, &mut batch).ok().filter(|()| batch.is_empty())?;
         ledger.enter(ledger.read, &batch, Range::default());
     }
 

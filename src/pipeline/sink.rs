@@ -13,6 +13,7 @@ use crate::report::{self, Account, Files};
 use crate::system::fingerprint::Fingerprint;
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
+use crate::system::stop;
 use crate::{Error, Result, formats, s102};
 
 /// Outputs that are known to be writable.
@@ -117,6 +118,7 @@ impl<'a> Sink<'a> {
             let html = report::review_page(product, self.dataset.destination(), &product.audit.decisions)?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
+        stop::check()?;
         [self.audit, self.findings, self.review, self.report, Some(self.dataset)]
             .into_iter()
             .flatten()

@@ -149,7 +149,7 @@ impl Stage<'_> {
     /// Leaves the block in the scratch batch, reduced and in the product's CRS, and gives its file's number.
     fn ready(&self, scratch: &mut Scratch, number: u64, block: Pending) -> Result<u32> {
         let batch = &mut scratch.batch;
-        let origin = block.decode(&scratch.bytes, batch)?;
+        let origin = block.decode(&mut scratch.bytes, batch)?;
         let description = &origin.description;
         if let Some(replay) = self.replay {
             replay.keep(number, &origin, batch)?;

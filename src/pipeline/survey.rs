@@ -9,6 +9,7 @@ use super::finishing::{Gridded, finish};
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use super::{cell_size, designated, predicted};
+use crate::geodesy::prepare_bounds;
 use crate::ingest::Listed;
 use crate::model::{Batch, Resolution};
 use crate::plan::{Intake, Layout, SurveyPlan};
@@ -30,7 +31,10 @@ pub fn grid_survey(plan: &SurveyPlan, layout: Layout, files: &[Listed], workspac
             None => designated::Listing::default(),
         };
 
-        let surveyed = estimate(survey, plan, &site, expected, workspace)?;
+        let surveyed = rayon::in_place_scope(|beside| {
+            beside.spawn(|_| prepare_bounds(site.lattice.crs));
+            estimate(survey, plan, &site, expected, workspace)
+        })?;
         Ok(Gridded { cell_size, ..finish(surveyed, listed, &plan.finishing, &plan.record, &site, workspace)? })
     })
 }

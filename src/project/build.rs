@@ -1,5 +1,8 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
 
 use super::cells::dataset_name;
 use super::change::{Change, sort_worst_first};
@@ -15,15 +18,19 @@ use super::series::display_scales;
 use super::state::{Access, CellState, Cells, Remark, State};
 use super::summary::BuildSummary;
 use super::{index, issued, notices};
-use crate::Result;
 use crate::compile::Answers;
 use crate::model::{Code, Notice, Strictness, warnings};
 use crate::options::BuildJob;
 use crate::plan::BuildPlan;
 use crate::system::output::Pending;
+use crate::system::{lock, stop};
+use crate::{Error, Result};
 
 /// The most cells gridded together. Fewer would read a large file more often; more would lose more to a kill.
 const BATCH_CELLS: usize = 64;
+
+/// The most cells that are composed and written at the same time. Each uses several threads itself.
+const CELLS_AT_ONCE: usize = 8;
 
 /// The file with the number of the last build that changed a dataset and had no fault.
 const ROUND: &str = "round.json";
@@ -62,6 +69,8 @@ pub fn build(job: &BuildJob) -> Result<BuildSummary> {
         if !plan.dry_run {
             run.make_all(&due);
         }
+        // The build is then left unfinished, as by a kill, and has no faults to record.
+        stop::check()?;
         if plan.shard.is_none() {
             let cells = run.gather()?;
             if let Some(report) = report {
@@ -98,6 +107,12 @@ fn latest_changes(cells: &Cells) -> Vec<Change> {
         cells.values().filter(|cell| Some(cell.round) == latest).flat_map(|cell| cell.changes.clone()).collect();
     sort_worst_first(&mut changes);
     changes
+}
+
+/// What came of a cell, and what it drew.
+struct Issued {
+    outcome: Outcome,
+    notices: Vec<Notice>,
 }
 
 struct Run<'a> {
@@ -199,7 +214,7 @@ impl<'a> Run<'a> {
     fn make(&mut self, cells: &[&'a Planned<'a>]) {
         let mut left = cells;
         match (self.try_to_make(&mut left), left) {
-            (Ok(()), _) => {}
+            (Ok(()) | Err(Error::Stopped), _) => {}
             (Err(error), [only]) => self.fail(&error.to_string(), Some(&only.cell.name)),
             (Err(_), _) => {
                 for half in left.chunks(left.len().div_ceil(2)) {
@@ -215,29 +230,55 @@ impl<'a> Run<'a> {
         while !cells.is_empty() {
             let mut rest = *cells;
             let group = batch.next_group(&mut rest)?;
-            for (Waiting { planned, .. }, answers) in group.iter().zip(batch.answer(&group)?) {
-                if let Err(error) = self.issue(&batch, planned, &answers) {
-                    self.fail(&error.to_string(), Some(&planned.cell.name));
-                }
+            let answers = batch.answer(&group)?;
+            let _locks = self
+                .plan
+                .shard
+                .map(|_| self.press.state.lock_cells(group.iter().map(|one| &one.planned.cell.name)))
+                .transpose()?;
+            for (Waiting { planned, .. }, issued) in group.iter().zip(self.issue_all(&batch, &group, &answers)) {
+                self.enter(planned, issued);
             }
             *cells = rest;
         }
         Ok(())
     }
 
+    /// Issues some cells, several at once, and gives what came of each.
+    fn issue_all(&self, batch: &Batch, group: &[Waiting], answers: &[Answers]) -> Vec<Result<Issued>> {
+        let at_once = rayon::current_num_threads().min(CELLS_AT_ONCE).min(group.len());
+        let press = Press { resources: &self.press.resources.divided(at_once), ..*self.press };
+        let waiting = Mutex::new(group.iter().zip(answers).enumerate());
+        let issue_some = |_| {
+            let taken = std::iter::from_fn(|| lock(&waiting).next());
+            taken
+                .map(|(number, (cell, answers))| (number, self.issue(&press, batch, cell.planned, answers)))
+                .collect::<Vec<_>>()
+        };
+        let issued: BTreeMap<_, _> = (0..at_once).into_par_iter().flat_map_iter(issue_some).collect();
+        issued.into_values().collect()
+    }
+
     /// Composes a cell from its surveys, and puts its dataset in place.
-    fn issue(&mut self, batch: &Batch, planned: &Planned, answers: &Answers) -> Result<()> {
+    fn issue(&self, press: &Press, batch: &Batch, planned: &Planned, answers: &Answers) -> Result<Issued> {
         let made = batch.compose(planned, answers)?;
         let mut notices = notices::shown(self.project, &made.notices);
         self.strictness.settle(&mut notices)?;
-        self.summary.notices.extend(notices);
+        Ok(Issued { notices, outcome: press.commit(planned, made)? })
+    }
 
-        match self.press.commit(planned, made)? {
-            Outcome::Written => self.summary.written.push(dataset_name(&planned.cell.name)),
+    fn enter(&mut self, planned: &Planned, issued: Result<Issued>) {
+        let name = &planned.cell.name;
+        let Issued { notices, outcome } = match issued {
+            Ok(issued) => issued,
+            Err(error) => return self.fail(&error.to_string(), Some(name)),
+        };
+        self.summary.notices.extend(notices);
+        match outcome {
+            Outcome::Written => self.summary.written.push(dataset_name(name)),
             Outcome::Unchanged => self.summary.unchanged += 1,
             Outcome::Empty => {}
         }
-        Ok(())
     }
 
     /// Cancels the cells that nothing touches any more, and tells what the folder now holds.

@@ -23,6 +23,7 @@ use crate::model::{Code, Date, FILL, Issue, Notice, Product, ProductCrs, Shape, 
 use crate::plan::Layout;
 use crate::system::output::Pending;
 use crate::system::resources::{Progress, Resources};
+use crate::system::{ordered, stop};
 use crate::{Error, Result, s102};
 
 /// What became of a cell.
@@ -34,6 +35,7 @@ pub enum Outcome {
 }
 
 /// Makes the editions of one build.
+#[derive(Clone, Copy)]
 pub struct Press<'a> {
     pub state: &'a State,
     pub issued: &'a LastWords,
@@ -122,6 +124,7 @@ impl Press<'_> {
             }
             let successor = Successor { product: None, layout: None, reasons, clears };
             self.enter_changes(name, &withdrawn, known, &mut cell, successor);
+            stop::check()?;
         }
 
         cell.cancelled = known.edition.is_some();
@@ -131,10 +134,10 @@ impl Press<'_> {
         Ok(cell)
     }
 
+    /// A shard must hold the cell's lock.
     pub fn commit(&self, planned: &Planned, mut made: Made) -> Result<Outcome> {
         let name = &planned.cell.name;
         let path = self.state.dataset(name);
-        let _alone = self.state.commit_lock()?;
         let known = self.state.cell(name)?;
         let reasons = causes(&known, &planned.basis);
         let mut cell = CellState {
@@ -339,15 +342,25 @@ fn content(product: &Product) -> Result<String> {
     let mut hash = Sha256::new();
     hash.update(serde_json::json!([product.lattice.crs, bounds, extent.columns(), extent.rows(), records]).to_string());
 
-    for block in product.blocks((extent.west, extent.south), extent.columns() as i32, 64) {
+    let words_of = |block: Extent| {
         let first = (block.south - extent.south) as u32 * extent.columns() as u32;
-        let mut cells = Vec::new();
+        // Tiles come one after another, so each row alone is in order already, unless it is on several datums.
+        let mut rows = vec![Vec::new(); block.rows()];
         product.visit(block, |index, cell, id, _| {
             let words = [first + index as u32, cell.depth.to_bits(), cell.uncertainty.min(FILL).to_bits(), id];
-            cells.push(words.map(u32::to_le));
+            rows[index / block.columns()].push(words.map(u32::to_le));
         })?;
-        cells.sort_unstable();
-        hash.update(bytemuck::cast_slice::<_, u8>(&cells));
-    }
+        for row in &mut rows {
+            row.sort_unstable();
+        }
+        Ok(rows)
+    };
+    let blocks = product.blocks((extent.west, extent.south), extent.columns() as i32, 64);
+    ordered::map(blocks.into_iter(), words_of, |rows| {
+        for row in rows {
+            hash.update(bytemuck::cast_slice::<_, u8>(row));
+        }
+        Ok(())
+    })?;
     Ok(hex::encode(hash.finalize()))
 }

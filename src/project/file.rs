@@ -43,8 +43,7 @@ impl Project {
             Keys::of::<Producer>("[producer]"),
         ];
         let source = Source { path, text: &text, known: &keys };
-        let top = DeTable::parse(&text)
-            .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
+        let top = DeTable::parse(&text).map_err(|error| not_toml(&error, source))?;
         let document = Document { source, top: top.get_ref(), folder: path.parent().unwrap_or(Path::new("")) };
 
         let accept = document.outline()?;
@@ -76,6 +75,16 @@ impl Project {
     pub fn in_keys(&self, message: &str) -> String {
         in_keys(message, &self.keys)
     }
+}
+
+fn not_toml(error: &toml::de::Error, source: Source) -> Error {
+    let offset = error.span().map_or(0, |span| span.start);
+    let mut line_so_far = source.text.as_bytes().iter().take(offset + 1).rev().take_while(|byte| **byte != b'\n');
+    let advice = match line_so_far.any(|byte| *byte == b'\\') {
+        true => "; write a path with / between its folders, or in single quotes",
+        false => "",
+    };
+    source.error(offset, format!("{}{advice}", error.message()))
 }
 
 fn unused_priority(series: &[Series], surveys: &[Survey]) -> Option<Notice> {

@@ -18,6 +18,9 @@ use crate::{Error, Result};
 /// Boxes are gathered in squares of which this many span a degree: about 100 m.
 const FINEST: f64 = 1024.0;
 
+/// So many soundings in a row mostly lie in one square.
+const NEIGHBOURS: usize = 32;
+
 /// Beyond this many boxes, the squares are doubled.
 const MOST_BOXES: usize = 4096;
 
@@ -65,6 +68,29 @@ pub struct Group {
 }
 
 impl Group {
+    fn point(x: f64, y: f64) -> Self {
+        Self { bounds: Bounds::new(x, y, x, y), count: 1 }
+    }
+
+    /// Some positions as one group, if all lie in one square.
+    fn in_one_square(xs: &[f64], ys: &[f64]) -> Option<Self> {
+        let [xs, ys]: [&[f64; NEIGHBOURS]; 2] = [xs.try_into().ok()?, ys.try_into().ok()?];
+        let are_on_earth = xs.iter().zip(ys).fold(true, |all, (x, y)| all & is_on_earth(*x, *y));
+        let [across, up] = [xs, ys].map(|values| {
+            let (fours, _) = values.as_chunks::<4>();
+            let mut lanes = [Range::default(); 4];
+            for four in fours {
+                for (lane, value) in lanes.iter_mut().zip(four) {
+                    lane.add(*value);
+                }
+            }
+            lanes.into_iter().fold(Range::default(), Range::union)
+        });
+
+        let group = Self { bounds: Bounds::new(across.min, up.min, across.max, up.max), count: NEIGHBOURS as u64 };
+        (are_on_earth && group.square() == Self::point(across.max, up.max).square()).then_some(group)
+    }
+
     fn merge(&mut self, other: Self) {
         self.bounds = self.bounds.union(other.bounds);
         self.count += other.count;
@@ -160,12 +186,21 @@ impl Squares {
         let mut squares = Self::default();
         // Soundings come in runs, which spares most of the searches.
         let mut run: Option<Group> = None;
-        for (&x, &y) in batch.x.iter().zip(&batch.y).filter(|(x, y)| x.abs() <= 180.0 && y.abs() <= 90.0) {
-            let point = Group { bounds: Bounds::new(x, y, x, y), count: 1 };
-            if let Some(run) = run.as_mut().filter(|run| run.square() == point.square()) {
-                run.merge(point);
-            } else if let Some(ended) = run.replace(point) {
+        let mut take = |group: Group| {
+            if let Some(run) = run.as_mut().filter(|run| run.square() == group.square()) {
+                run.merge(group);
+            } else if let Some(ended) = run.replace(group) {
                 squares.add(ended);
+            }
+        };
+
+        for (xs, ys) in batch.x.chunks(NEIGHBOURS).zip(batch.y.chunks(NEIGHBOURS)) {
+            if let Some(group) = Group::in_one_square(xs, ys) {
+                take(group);
+                continue;
+            }
+            for (&x, &y) in xs.iter().zip(ys).filter(|(x, y)| is_on_earth(**x, **y)) {
+                take(Group::point(x, y));
             }
         }
         if let Some(last) = run {
@@ -173,6 +208,11 @@ impl Squares {
         }
         squares
     }
+}
+
+#[inline(always)]
+fn is_on_earth(longitude: f64, latitude: f64) -> bool {
+    (longitude.abs() <= 180.0) & (latitude.abs() <= 90.0)
 }
 
 /// What is kept of some depths.
@@ -187,14 +227,19 @@ struct Measures {
 
 impl Measures {
     fn of(batch: &Batch) -> Self {
+        let depths = Range::of(&batch.depth);
         let mut measures = Self {
             squares: Squares::of(batch),
-            greatest_depth: Range::of(&batch.depth).magnitude(),
+            greatest_depth: depths.magnitude(),
             greatest_thu: Range::of(&batch.thu).magnitude(),
             ..Self::default()
         };
-        for &depth in &batch.depth {
-            measures.signs.add(depth, 1);
+        if depths.min >= 0.0 && DEPTH_RANGE.contains(&depths.max) {
+            measures.signs.all = batch.len() as u64;
+        } else {
+            for &depth in &batch.depth {
+                measures.signs.add(depth, 1);
+            }
         }
         for (index, &depth) in batch.depth.iter().enumerate().step_by(TVU_SAMPLING) {
             measures.tvus.add(batch.tvu.get(index).map_or(0.0, |tvu| f64::from(*tvu)), depth, 1);
@@ -298,4 +343,25 @@ fn first_day(grid: &RasterDescription) -> Option<String> {
     });
     // No date is less than any, so one undated record gives none.
     days.min().flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_give_the_boxes_that_single_soundings_do() {
+        let wander = |step: f64| (0..5000).map(move |n| 0.003 * (f64::from(n) * step).sin());
+        let mut batch = Batch { x: wander(0.002).collect(), y: wander(0.0013).collect(), ..Batch::default() };
+        batch.x[700] = f64::NAN;
+        batch.y[900] = 91.0;
+
+        let mut plainly = Squares::default();
+        for (&x, &y) in batch.x.iter().zip(&batch.y).filter(|(x, y)| is_on_earth(**x, **y)) {
+            plainly.add(Group::point(x, y));
+        }
+        let listed = |squares: Squares| serde_json::json!(Vec::from_iter(squares.groups.into_values()));
+        assert!(plainly.groups.len() > 10);
+        assert_eq!(listed(Squares::of(&batch)), listed(plainly));
+    }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::state::is_written_by_build;
 use crate::ingest::{self, Listed, ReadOptions};
+use crate::system::paths;
 use crate::{Error, Result};
 
 /// The files of a project and of its build, which are no survey's.
@@ -32,7 +33,7 @@ pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFi
 
     let mut paths = Vec::new();
     for input in inputs {
-        let plain = folder.join(input);
+        let plain = paths::from_folder(folder, input);
         if plain.exists() {
             paths.push(plain);
             continue;
@@ -59,7 +60,7 @@ pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFi
 }
 
 fn matching(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
-    let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(paths::with_own_separators(pattern));
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
     let found = glob::glob_with(&whole.to_string_lossy(), options)
         .map_err(|error| Error::usage(format!("'{pattern}': {error}")))?;

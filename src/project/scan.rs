@@ -12,6 +12,7 @@ use crate::Result;
 use crate::ingest::Listed;
 use crate::plan::BuildPlan;
 use crate::system::resources::Resources;
+use crate::system::stop;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Scanned {
@@ -69,6 +70,7 @@ pub fn scan(
                 _ => {}
             }
             all[source.survey][source.file] = scan_file(survey, file, &key, state, cells)?;
+            stop::check()?;
             done += 1;
             resources.progress.report("scanning", done, Some(total as u64));
         }

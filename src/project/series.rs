@@ -15,6 +15,7 @@ use crate::model::{
     Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, Ring, ScaleClaim, Shape, share_scales,
 };
 use crate::options::parse_scale;
+use crate::system::paths;
 use crate::{Error, Result};
 
 /// About what fills the 10 MB of S-102 clause 11.2.2.
@@ -99,7 +100,7 @@ impl Series {
         let name = name.filter(|name| name.len() == 2 && polygons::is_name(name));
         let name = name.ok_or_else(|| Error::usage("this product needs a name: two of A-Z, 0-9 and _"))?;
 
-        let file = keys.cells.map(|path| folder.join(path));
+        let file = keys.cells.map(|path| paths::from_folder(folder, path));
         let scheme = match &file {
             Some(path) => Scheme::Polygons(read_cells(path, crs)?),
             None => Scheme::Squares(keys.cell_size.unwrap_or(CELL_NODES).into()),

@@ -1,12 +1,11 @@
 //! Short texts that change whenever some bytes or some files do.
 
-use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
 use crate::ingest;
+use crate::system::os;
 
 /// Digits enough to notice a change, where nobody is trying to hide one.
 const SHORT: usize = 16;
@@ -22,10 +21,7 @@ pub fn short_digest(bytes: impl AsRef<[u8]>) -> String {
 
 /// Changes whenever a file does, even if its time is then set back. Empty if there is no file.
 pub fn stamp(path: &Path) -> String {
-    let of = |file: fs::Metadata| {
-        format!("{} {}.{} {}.{}", file.len(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec())
-    };
-    path.metadata().map(of).unwrap_or_default()
+    os::stamp(path).unwrap_or_default()
 }
 
 /// The same for all that is read for an input: a file or a folder's files, and those that describe them.

@@ -1,6 +1,6 @@
 //! What a build remembers, in `.leadline` within its folder. docs/build.md describes the files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -206,12 +206,16 @@ impl State {
         !self.path(UNFINISHED).exists()
     }
 
-    /// Waits until no other shard is changing a cell. The lock lasts as long as the file.
-    pub fn commit_lock(&self) -> Result<File> {
-        let path = self.path("commit.lock");
-        let file = open_lock(&path)?;
-        file.lock().map_err(Error::io(&path))?;
-        Ok(file)
+    /// Waits until no other shard is changing any of some cells. The locks last as long as the files.
+    pub fn lock_cells<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<Vec<File>> {
+        let lock = |name: &String| {
+            let path = self.path(&format!("cells/{name}.lock"));
+            let file = open_lock(&path)?;
+            file.lock().map_err(Error::io(&path))?;
+            Ok(file)
+        };
+        // In one order, so that no two shards wait for each other.
+        names.collect::<BTreeSet<_>>().into_iter().map(lock).collect()
     }
 
     pub fn source_lock(&self, key: &str) -> Result<File> {

@@ -12,6 +12,7 @@ use super::tables::{Keys, Source, Table};
 use crate::ingest::{Listed, ReadOptions};
 use crate::model::{Code, Notice, VerticalDatum};
 use crate::options::{GridJob, Gridding, Reduction, RegridJob, Safety, Separation, Target};
+use crate::system::paths;
 use crate::{Error, Result};
 
 /// The keys that mean something for existing grids, besides those of the quality record.
@@ -100,8 +101,8 @@ impl Survey {
     pub fn new(mut table: Table, source: Source, folder: &Path, own_files: &OwnFiles) -> Result<Self> {
         let keys: SurveyKeys = table.parse(source, "[[survey]]")?;
         let name = keys.record.survey_id.clone().or(keys.inputs.first().cloned()).unwrap_or_default();
-        let area = keys.area.as_ref().map(|path| folder.join(path));
-        let clears = keys.clears.as_ref().map(|path| folder.join(path));
+        let area = keys.area.as_ref().map(|path| paths::from_folder(folder, path));
+        let clears = keys.clears.as_ref().map(|path| paths::from_folder(folder, path));
 
         let mut job = keys.job();
         let mut other_files = anchor_files(&mut job, folder).map_err(|error| source.error(table.offset, error))?;
@@ -147,7 +148,7 @@ impl Survey {
 
 impl SourceFile {
     fn new(listed: Listed, folder: &Path) -> Self {
-        let name = listed.path.strip_prefix(folder).unwrap_or(&listed.path).to_string_lossy().into_owned();
+        let name = paths::portable(listed.path.strip_prefix(folder).unwrap_or(&listed.path));
         Self { listed, name }
     }
 }
@@ -185,7 +186,7 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<Vec<PathBuf>> {
 
     let mut anchored = Vec::new();
     for path in named.into_iter().flatten() {
-        *path = folder.join(&*path);
+        *path = paths::from_folder(folder, &*path);
         path.metadata().map_err(Error::io(path))?;
         anchored.push(path.clone());
     }
@@ -194,7 +195,7 @@ fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// The same for a CRS that is the name of a file, which it gives.
 fn anchor_prj(job: &mut GridJob, folder: &Path) -> Option<PathBuf> {
-    let prj = Some(folder.join(job.read.crs.as_ref()?)).filter(|path| path.is_file())?;
+    let prj = Some(paths::from_folder(folder, job.read.crs.as_ref()?)).filter(|path| path.is_file())?;
     job.read.crs = Some(prj.to_string_lossy().into());
     Some(prj)
 }

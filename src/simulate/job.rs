@@ -1,6 +1,4 @@
-use std::fs::File;
-use std::io::{self, Write};
-use std::os::fd::AsFd;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::seabed::Feature;
@@ -8,6 +6,7 @@ use super::simulation::{Simulation, TRUTH_FORMAT};
 use super::survey::SimulatedSurvey;
 use super::write::{SoundingFormat, Writer};
 use crate::model::ProductCrs;
+use crate::system::os;
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -131,9 +130,7 @@ fn write_lines(writer: &Writer, folder: &Path) -> Result<()> {
 }
 
 fn write_to_standard_output(writer: &Writer) -> Result<()> {
-    // Past the standard library's line buffer, which would search every block for line ends.
-    let file = File::from(io::stdout().as_fd().try_clone_to_owned().map_err(Error::io(writer.output))?);
-    // A wider pipe spares both ends most of their waking and sleeping. On a file it fails, harmlessly.
-    let _ = rustix::pipe::fcntl_setpipe_size(&file, 1 << 20);
+    // The standard library's line buffer would search every block for line ends.
+    let file = os::standard_output().map_err(Error::io(writer.output))?;
     writer.write(&file, 0..writer.survey.soundings).map(drop)
 }

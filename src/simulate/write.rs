@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Write;
 use std::ops;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -13,6 +12,7 @@ use crate::formats::{las, text};
 use crate::geodesy::Transformers;
 use crate::model::{ProductCrs, Range, choose};
 use crate::system::ordered;
+use crate::system::os::FileAt;
 use crate::system::resources::Progress;
 use crate::{Error, Result};
 

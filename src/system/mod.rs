@@ -1,4 +1,6 @@
 //! What every stage needs of the machine: threads, memory, temporary files and safe output.
+//!
+//! Whatever differs between systems is in [`os`].
 
 pub mod fingerprint;
 pub mod guard;
@@ -6,11 +8,22 @@ pub mod markup;
 mod mutex;
 pub mod ordered;
 pub mod output;
+pub mod paths;
 pub mod resources;
+pub mod shared_file;
 pub mod spill;
+pub mod stop;
+#[cfg(unix)]
+pub mod unix;
 pub mod vector;
+#[cfg(windows)]
+pub mod windows;
 
 pub use mutex::{lock, unshare};
+#[cfg(unix)]
+pub use unix as os;
+#[cfg(windows)]
+pub use windows as os;
 
 /// Writes a path as text even if it is not Unicode.
 pub fn lossy<S: serde::Serializer>(path: &std::path::Path, serializer: S) -> Result<S::Ok, S::Error> {

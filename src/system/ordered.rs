@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::mutex::{lock, unshare};
+use super::stop;
 use crate::{Error, Result};
 
 /// The results that may wait for each thread: enough that a slow job stalls no other, and little memory.
@@ -19,11 +20,12 @@ struct Seat<'a, L> {
     lane: Option<&'a mut L>,
 }
 
-/// A lane that has been taken from its seat, and the result that it needs next.
+/// A lane that has been taken from its seat, and the results that it needs next.
 struct Delivery<'a, T, L> {
     seat: usize,
-    lane: &'a mut L,
-    result: Arc<T>,
+    lane: Option<&'a mut L>,
+    first: usize,
+    results: Vec<Arc<T>>,
 }
 
 /// The earliest job that failed, so that the error does not depend on timing.
@@ -36,6 +38,8 @@ struct Board<'a, T, L> {
     /// The results from job number `first` on; `None` while a job is still being worked on.
     results: VecDeque<Option<Arc<T>>>,
     first: usize,
+    /// The first job that is not finished.
+    unfinished: usize,
     seats: Vec<Seat<'a, L>>,
     taking: bool,
     exhausted: bool,
@@ -48,6 +52,7 @@ impl<'a, T, L> Board<'a, T, L> {
         Self {
             results: VecDeque::new(),
             first: 0,
+            unfinished: 0,
             seats: lanes.iter_mut().map(|lane| Seat { next: 0, lane: Some(lane) }).collect(),
             taking: false,
             exhausted: false,
@@ -62,22 +67,26 @@ impl<'a, T, L> Board<'a, T, L> {
         }
     }
 
-    fn next_delivery(&mut self) -> Option<Delivery<'a, T, L>> {
-        self.seats.iter_mut().enumerate().find_map(|(index, seat)| {
-            let result = self.results.get(seat.next - self.first)?.as_ref()?;
-            Some(Delivery { seat: index, lane: seat.lane.take()?, result: Arc::clone(result) })
-        })
+    /// That for the lane which is furthest behind, if it has at least so many results waiting.
+    fn next_delivery(&mut self, least: usize) -> Option<Delivery<'a, T, L>> {
+        let free = self.seats.iter_mut().enumerate().filter(|(_, seat)| seat.lane.is_some());
+        let (index, seat) =
+            free.min_by_key(|(_, seat)| seat.next).filter(|(_, seat)| seat.next + least <= self.unfinished)?;
+        let results =
+            self.results.range(seat.next - self.first..self.unfinished - self.first).flatten().cloned().collect();
+        Some(Delivery { seat: index, lane: seat.lane.take(), first: seat.next, results })
     }
 
-    /// Gives a lane back its seat, and drops the results that every lane has now had.
-    fn delivered(&mut self, delivery: Delivery<'a, T, L>, outcome: Result<()>) {
-        let job = self.seats[delivery.seat].next;
-        self.seats[delivery.seat] = Seat { next: job + 1, lane: Some(delivery.lane) };
-        while self.seats.iter().all(|seat| seat.next > self.first) {
-            self.results.pop_front();
-            self.first += 1;
-        }
-        if let Err(error) = outcome {
+    /// Gives a lane back its seat, and lets go of the results that every lane has now had.
+    fn delivered(&mut self, delivery: &mut Delivery<'a, T, L>, outcome: std::result::Result<(), Failure>) {
+        let seat = &mut self.seats[delivery.seat];
+        seat.next += delivery.results.len();
+        seat.lane = delivery.lane.take();
+
+        let first = self.seats.iter().map(|seat| seat.next).min().unwrap_or(self.first);
+        self.results.drain(..first - self.first);
+        self.first = first;
+        if let Err(Failure { job, error }) = outcome {
             self.fail(job, error);
         }
     }
@@ -101,6 +110,18 @@ impl<'a, T, L> Board<'a, T, L> {
             Ok(result) => self.results[job - self.first] = Some(Arc::new(result)),
             Err(error) => self.fail(job, error),
         }
+        while self.results.get(self.unfinished - self.first).is_some_and(Option::is_some) {
+            self.unfinished += 1;
+        }
+    }
+}
+
+impl<T, L> Delivery<'_, T, L> {
+    fn make(&mut self, consume: impl Fn(&mut L, &T) -> Result<()>) -> std::result::Result<(), Failure> {
+        let Some(lane) = &mut self.lane else { return Ok(()) };
+        (self.first..)
+            .zip(&self.results)
+            .try_for_each(|(job, result)| consume(lane, result).map_err(|error| Failure { job, error }))
     }
 }
 
@@ -129,6 +150,7 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
     consume: impl Fn(&mut L, &T) -> Result<()> + Sync,
 ) -> Result<()> {
     let threads = rayon::current_num_threads();
+    let bundle = lanes.len().div_ceil(2).max(1);
     let board = Mutex::new(Board::new(lanes));
     let take = Mutex::new(take);
     let changed = Condvar::new();
@@ -138,16 +160,22 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
         let mut scratch = scratch();
         let mut state = lock(&board);
         while state.failure.is_none() && !state.panicked {
-            if let Some(delivery) = state.next_delivery() {
+            let may_take = !state.exhausted && !state.taking && state.results.len() < RESULTS_A_THREAD * threads;
+            // With many lanes, results go in bundles, or the threads would mostly queue for the board.
+            if let Some(mut delivery) = state.next_delivery(if may_take { bundle } else { 1 }) {
                 drop(state);
-                let outcome = consume(delivery.lane, &delivery.result);
+                let outcome = delivery.make(&consume);
+                lock(&board).delivered(&mut delivery, outcome);
+                changed.notify_all();
+                // The last lane to have a result frees it, and nobody need wait for that.
+                drop(delivery);
                 state = lock(&board);
-                state.delivered(delivery, outcome);
-            } else if !state.exhausted && !state.taking && state.results.len() < RESULTS_A_THREAD * threads {
+                continue;
+            } else if may_take {
                 let number = state.first + state.results.len();
                 state.taking = true;
                 drop(state);
-                let job = lock(&take)(&mut scratch);
+                let job = stop::check().and_then(|()| lock(&take)(&mut scratch));
                 state = lock(&board);
                 if let Some(job) = state.taken(number, job) {
                     drop(state);

@@ -8,35 +8,40 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::time::Instant;
-
-use rustix::fs::{CWD, RenameFlags};
+use std::time::{Duration, Instant};
 
 use super::mutex::lock;
+use super::os;
 use crate::{Error, Result};
 
 const PREFIX: &str = ".leadline-tmp-";
 
-/// This process's hidden folders.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The names in a hidden folder.
+const PART: &str = "part";
+const LOCK: &str = "lock";
+
+/// How long a file that is open elsewhere is waited for. A virus scanner or an indexer lets go sooner.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// This process's hidden folders, each with its lock. That is closed before the folder goes, as Windows needs.
+static UNFINISHED: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
 
 /// Removes every unfinished output of this process and ends it. For a Ctrl-C handler.
 pub fn abandon_outputs_and_exit(status: i32) -> ! {
     // The lock is never released, so nothing is published while its folder goes.
-    let unfinished = lock(&UNFINISHED);
-    for folder in unfinished.iter() {
-        let _ = fs::remove_dir_all(folder);
+    let mut unfinished = lock(&UNFINISHED);
+    while let Some(folder) = unfinished.pop_first().map(|(folder, _)| folder) {
+        let _ = patiently(|| remove(&folder));
     }
     // No exit handlers: HDF5's would close files that other threads are still writing.
-    signal_hook::low_level::exit(status)
+    os::exit_at_once(status)
 }
 
 /// A file or folder on its way to its destination.
 pub struct Pending {
     destination: PathBuf,
     overwrite: bool,
-    folder: tempfile::TempDir,
-    _lock: File,
+    folder: PathBuf,
 }
 
 impl Pending {
@@ -64,11 +69,11 @@ impl Pending {
         is_ours: fn(&str) -> bool,
         mut used: impl Iterator<Item = &'a Path>,
     ) -> Result<Self> {
-        let Ok(real) = destination.canonicalize() else { return Self::begin(destination, false) };
+        let Ok(real) = dunce::canonicalize(destination) else { return Self::begin(destination, false) };
         let names: Vec<_> =
             fs::read_dir(&real).map_err(Error::io(destination))?.flatten().map(|entry| entry.file_name()).collect();
         if !names.iter().all(|name| is_ours(&name.to_string_lossy()))
-            || used.any(|path| path.canonicalize().is_ok_and(|path| path.starts_with(&real)))
+            || used.any(|path| dunce::canonicalize(path).is_ok_and(|path| path.starts_with(&real)))
         {
             return Err(Error::file(destination, "holds other files, or some of the input; name a new folder"));
         }
@@ -84,9 +89,9 @@ impl Pending {
             // Locked before it has the name that a sweep looks for.
             let file = File::create(folder.path().join("new"))?;
             if file.try_lock().is_ok() {
-                fs::rename(folder.path().join("new"), folder.path().join("lock"))?;
+                fs::rename(folder.path().join("new"), folder.path().join(LOCK))?;
             }
-            Ok((folder, file))
+            Ok((folder.keep(), file))
         };
         let (folder, file) = begin().map_err(|error: io::Error| {
             Error::io(destination)(io::Error::new(
@@ -94,8 +99,8 @@ impl Pending {
                 format!("cannot write in its folder: {}", error.kind()),
             ))
         })?;
-        unfinished.push(folder.path().into());
-        Ok(Self { destination: destination.into(), overwrite, folder, _lock: file })
+        unfinished.insert(folder.clone(), file);
+        Ok(Self { destination: destination.into(), overwrite, folder })
     }
 
     pub fn destination(&self) -> &Path {
@@ -104,7 +109,7 @@ impl Pending {
 
     /// Where to write.
     pub fn path(&self) -> PathBuf {
-        self.folder.path().join("part")
+        self.folder.join(PART)
     }
 
     /// Writes the content through a buffer.
@@ -127,27 +132,77 @@ impl Pending {
         let publish = || {
             sync(&self.path())?;
             let _no_interrupt = lock(&UNFINISHED);
-            if self.path().is_dir() {
-                // In one step, so that there is never half a set or none. The old one goes with the hidden folder.
-                let flags = if self.overwrite { RenameFlags::EXCHANGE } else { RenameFlags::empty() };
-                return Ok(rustix::fs::renameat_with(CWD, self.path(), CWD, &self.destination, flags)?);
-            }
-            let part = tempfile::TempPath::try_from_path(self.path())?;
-            if self.overwrite { part.persist(&self.destination) } else { part.persist_noclobber(&self.destination) }?;
-            Ok(())
+            if self.path().is_dir() { self.place_folder() } else { patiently(|| self.place_file()) }
         };
         publish().map_err(|error: io::Error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&self.destination),
+            _ if os::is_in_use(&error) => {
+                Error::file(&self.destination, format!("cannot be replaced: {error}; close it in any other program"))
+            }
             _ => Error::io(&self.destination)(error),
         })
+    }
+
+    fn place_file(&self) -> io::Result<()> {
+        if self.overwrite {
+            return fs::rename(self.path(), &self.destination);
+        }
+        // Whether or not it can be placed, it stays for the next try.
+        let mut part = tempfile::TempPath::try_from_path(os::for_c(&self.path()))?;
+        part.disable_cleanup(true);
+        Ok(part.persist_noclobber(os::for_c(&self.destination))?)
+    }
+
+    /// In one step where that can be done, so that there is never half a set or none.
+    fn place_folder(&self) -> io::Result<()> {
+        let rename = |from: &Path, to: &Path| patiently(|| fs::rename(from, to));
+        if !self.overwrite {
+            // An empty folder may be there, which not every system renames over.
+            let _ = fs::remove_dir(&self.destination);
+            return rename(&self.path(), &self.destination);
+        }
+        // The old one then goes with the hidden folder.
+        if os::exchange(&self.path(), &self.destination)? {
+            return Ok(());
+        }
+
+        // It stands aside under a name that no sweep removes, so a run that is killed here loses nothing.
+        let suffix = self.folder.file_name().unwrap_or_default().to_string_lossy().replace(PREFIX, "replaced-");
+        let aside = self.destination.with_added_extension(suffix);
+        rename(&self.destination, &aside)?;
+        rename(&self.path(), &self.destination).inspect_err(|_| _ = rename(&aside, &self.destination))?;
+        let _ = rename(&aside, &self.path());
+        Ok(())
     }
 }
 
 impl Drop for Pending {
     fn drop(&mut self) {
         let mut unfinished = lock(&UNFINISHED);
-        let _ = fs::remove_dir_all(self.folder.path());
-        unfinished.retain(|folder| folder != self.folder.path());
+        unfinished.remove(&self.folder);
+        let _ = remove(&self.folder);
+    }
+}
+
+/// Removes a hidden folder. Its lock goes last, so that what cannot go now is left for a sweep.
+fn remove(folder: &Path) -> io::Result<()> {
+    let part = folder.join(PART);
+    if part.is_file() {
+        fs::remove_file(part)?;
+    } else if part.is_dir() {
+        fs::remove_dir_all(part)?;
+    }
+    fs::remove_dir_all(folder)
+}
+
+/// Tries again while another program has the file open.
+fn patiently(mut attempt: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    let started = Instant::now();
+    loop {
+        match attempt() {
+            Err(error) if os::is_in_use(&error) && started.elapsed() < PATIENCE => std::thread::sleep(PATIENCE / 40),
+            outcome => return outcome,
+        }
     }
 }
 
@@ -173,7 +228,7 @@ fn sync(path: &Path) -> io::Result<()> {
     if path.is_dir() {
         fs::read_dir(path)?.try_for_each(|entry| sync(&entry?.path()))?;
     }
-    File::open(path)?.sync_all()
+    os::sync(path)
 }
 
 fn parent(path: &Path) -> &Path {
@@ -194,11 +249,11 @@ fn sweep(parent: &Path) {
     lock(&SWEPT).insert(parent.into(), Instant::now());
     for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
         let abandoned = || {
-            let file = File::options().write(true).open(entry.path().join("lock"));
+            let file = File::options().write(true).open(entry.path().join(LOCK));
             file.is_ok_and(|file| file.try_lock().is_ok())
         };
         if entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes()) && abandoned() {
-            let _ = fs::remove_dir_all(entry.path());
+            let _ = remove(&entry.path());
         }
     }
 }

@@ -1,16 +1,29 @@
 use std::{fmt, str::FromStr, sync::Arc};
 
+use super::stop::Stop;
 use crate::{Error, Result};
+
+/// A thread's buffers and blocks in flight take about a fifth of this, which the shares of the budget leave room for.
+const BYTES_A_THREAD: usize = 16 << 20;
+
+/// A budget too small for so many threads is too small for the program itself.
+const FEWEST_AFFORDABLE: usize = 4;
+
+/// The threads to use unless told. Rayon's usual variable sets them too.
+fn cores() -> usize {
+    let set = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok()).filter(|count| *count > 0);
+    set.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
 
 /// How much of the machine a job may use. None of it changes the result.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Resources", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Resources {
-    /// Threads to use [default: one a core]
+    /// Threads to use, up to one for each 16M of --memory [default: one a core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Memory budget, such as 512M; past it, tiles spill to TMPDIR [default: 2G]
+    /// Memory budget, such as 512M; past it, tiles spill to temporary files [default: 2G]
     #[arg(long, value_name = "SIZE")]
     pub memory: Option<Memory>,
     /// Cells along a tile's side: a power of two from 4 to 256 [default: 64]
@@ -24,13 +37,19 @@ pub struct Resources {
 impl Resources {
     /// Runs a job on the allowed number of threads.
     pub(crate) fn install<T: Send>(&self, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build();
-        pool.map_err(|error| Error::usage(format!("cannot start threads: {error}; lower --threads")))?.install(job)
+        let wanted = self.threads.map_or_else(cores, usize::from);
+        let affordable = (self.budget(1.0) / BYTES_A_THREAD).max(FEWEST_AFFORDABLE);
+        Stop::heeded().threads(wanted.min(affordable))?.install(job)
     }
 
     /// The same for a part of a job, whose own progress is of no interest.
     pub(crate) fn quiet(&self) -> Self {
         Self { progress: Progress::default(), ..self.clone() }
+    }
+
+    /// The same for one of so many parts of a job that run together.
+    pub(crate) fn divided(&self, parts: usize) -> Self {
+        Self { memory: Some(Memory(self.budget(1.0 / parts as f64) as u64)), ..self.clone() }
     }
 
     /// A share of the memory budget, in bytes.

@@ -5,12 +5,12 @@
 use std::fs::File;
 use std::io;
 use std::marker::PhantomData;
-use std::os::unix::fs::FileExt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bytemuck::Pod;
 
+use super::os::{self, FileAt};
 use crate::{Error, Result};
 
 /// Free space is checked once for each step of this many bytes, and twice as many are left.
@@ -45,8 +45,8 @@ impl Spill {
         let file = rayon::current_thread_index().unwrap_or(0) % FILES;
         let offset = self.ends[file].fetch_add(bytes, Ordering::Relaxed);
         if offset == 0 || offset / CHECK_STEP != (offset + bytes) / CHECK_STEP {
-            let disk = rustix::fs::fstatvfs(self.file(file)?).map_err(|error| failure(error.into()))?;
-            if disk.f_bavail.saturating_mul(disk.f_frsize) < bytes + 2 * CHECK_STEP {
+            let free = fs4::available_space(std::env::temp_dir()).map_err(failure)?;
+            if free < bytes + 2 * CHECK_STEP {
                 return Err(failure(io::ErrorKind::StorageFull.into()));
             }
         }
@@ -76,7 +76,20 @@ impl Spill {
     }
 }
 
+impl Drop for Spill {
+    /// The system takes a good part of a second to free each gigabyte, and does so on the thread that closes the file.
+    fn drop(&mut self) {
+        std::thread::scope(|scope| {
+            for file in self.files.iter_mut().filter_map(OnceLock::take) {
+                // If no thread can be had, the file is closed here.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, || drop(file));
+            }
+        });
+    }
+}
+
 fn failure(error: io::Error) -> Error {
-    let advice = format!("cannot spill here: {error}; raise --memory, or point TMPDIR at a disk with room");
+    let variable = os::TEMPORARY_FOLDER;
+    let advice = format!("cannot spill here: {error}; raise --memory, or point {variable} at a disk with room");
     Error::Io { path: std::env::temp_dir(), source: io::Error::new(error.kind(), advice) }
 }

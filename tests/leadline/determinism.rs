@@ -55,6 +55,47 @@ fn a_pipe_gives_the_same_bytes_as_a_file() {
 }
 
 #[test]
+fn thirty_two_threads_give_the_bytes_of_one() {
+    let desk = Desk::new();
+    desk.run("simulate -o a.csv --soundings 400000 --times --pings --bursts 0.01");
+    for method in ["mean", "cube --keep-shoals"] {
+        let bytes = |threads: u32| {
+            desk.grid(&format!(
+                "a.csv --resolution 1 --datum MLLW --tile-size 8 --method {method} --threads {threads}"
+            ));
+            desk.read("102XX00A.H5")
+        };
+        assert!(bytes(1) == bytes(32), "{method}");
+    }
+}
+
+/// A file is cut into blocks at other lines than a pipe is, and by whichever thread reads each.
+#[test]
+fn a_file_is_read_as_a_pipe_is_whatever_its_line_ends() {
+    let desk = Desk::new();
+    desk.run("simulate -o a.xyz --soundings 60000 --bursts 0.02 --passes 1");
+    let text = desk.text("a.xyz");
+    let long_remark = format!("\n# {}\n", "-".repeat(200_000));
+    let middle = text[500_000..].find('\n').unwrap() + 500_000;
+    let variants = [
+        text.clone(),
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
+        text.trim_end().into(),
+        [&text[..middle], &long_remark, &text[middle + 1..]].concat(),
+    ];
+
+    let flags = "--resolution 1 --datum MLLW --method cube --keep-shoals --reject-fliers";
+    desk.grid(&format!("- {flags} < a.xyz"));
+    let expected = desk.read("102XX00A.H5");
+    for (number, variant) in variants.iter().enumerate() {
+        desk.write("b.xyz", variant);
+        assert_eq!(desk.grid(&format!("b.xyz {flags}")).0["soundings_read"], 60_000, "variant {number}");
+        assert!(desk.read("102XX00A.H5") == expected, "variant {number}");
+    }
+}
+
+#[test]
 fn the_sample_surveys_are_what_their_commands_make() {
     let (desk, samples) = (Desk::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/sample_surveys"));
     desk.succeed(&format!("cp '{samples}/make.sh' . && sh make.sh"));

@@ -119,3 +119,45 @@ fn each_limit_refuses_under_a_cap_on_memory() {
         );
     }
 }
+
+#[test]
+fn a_fault_deep_in_a_file_is_told_by_its_line() {
+    let desk = furnished("a.h5");
+    let text = desk.text("a.xyz");
+    let mut lines: Vec<&str> = text.lines().collect();
+    let endless = "1".repeat(600_000);
+    for (fault, words) in
+        [("400000 4750000 deep 1 1", "line 150001: 'deep'"), (&endless, "line 150001: the line is over")]
+    {
+        lines[150_000] = fault;
+        for end in ["\n", "\r\n", "\r"] {
+            desk.write("b.xyz", lines.join(end));
+            assert_fails_cleanly(&desk, &format!("leadline grid b.xyz -o out/a.h5 {FLAGS}"), "a.h5", 1, words);
+        }
+    }
+}
+
+#[test]
+fn a_build_that_is_stopped_records_no_fault_and_is_finished_by_the_next() {
+    let desk = Desk::new();
+    let project = concat!(env!("CARGO_MANIFEST_DIR"), "/sample_surveys/project.toml");
+    desk.run(&format!("build '{project}' -o whole --issue-date 20260701"));
+
+    for stage in ["scanning", "building"] {
+        let stop = leadline::Stop::default();
+        let switch = stop.clone();
+        let mut job = leadline::BuildJob::new(project, desk.path(stage));
+        job.issue_date = "20260701".parse().ok();
+        job.resources.progress = leadline::Progress::new(move |now, _, _| {
+            if now == stage {
+                switch.request();
+            }
+        });
+        assert!(matches!(stop.run(|| leadline::build(&job)), Err(leadline::Error::Stopped)));
+        assert!(desk.path(&format!("{stage}/.leadline/unfinished")).exists());
+        assert!(!desk.path(&format!("{stage}/.leadline/faults.json")).exists());
+
+        assert!(leadline::build(&job).unwrap().failed.is_empty());
+        desk.succeed(&format!("diff -r -x .leadline whole {stage}"));
+    }
+}

@@ -25,7 +25,7 @@ pub struct Sighting {
     pub ping: u32,
     /// Its beam.
     pub beam: u32,
-    /// Its place among the records that were read with it.
+    /// Its place among the records read.
     pub record: u32,
     /// 1 if a person has declared it real.
     pub vouched_for: u32,

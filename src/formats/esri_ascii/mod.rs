@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -12,6 +11,7 @@ use super::reader::{GridFormat, Guide, OpenedGrid};
 use super::stated::Stated;
 use super::text::split::shown;
 use crate::h5::Block;
+use crate::system::os::FileAt;
 use crate::{Error, Place, Result};
 
 pub const FORMAT: GridFormat = GridFormat { recognise, open };

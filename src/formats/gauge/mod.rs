@@ -208,6 +208,6 @@ impl Layout {
         // In centimetres, 99 and 999 are ordinary readings.
         let is_marker =
             self.no_data == Some(written) || (NO_DATA.contains(&written.abs()) && height.abs() > WIDEST_RANGE);
-        Ok((!is_marker).then_some(Reading { time, level: Level { height, uncertainty } }))
+        Ok((!is_marker).then_some(Reading { time: time.seconds, level: Level { height, uncertainty } }))
     }
 }

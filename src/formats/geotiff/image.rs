@@ -1,7 +1,6 @@
 //! The samples of a TIFF, read from many threads in blocks of whole strips or tiles.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 
 use tiff::tags::Tag;
@@ -10,6 +9,7 @@ use super::codec::{Codec, Shape, Unpacked};
 use super::tags::Tags;
 use crate::formats::banded::{Samples, Visit};
 use crate::h5::Block;
+use crate::system::os::FileAt;
 use crate::{Error, Result};
 
 /// Thin strips are read together up to this many cells.

@@ -1,7 +1,6 @@
 //! GTX, the format of NOAA's VDatum: a big-endian header, then single-precision rows from the south.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use super::reader::{Opened, OpenedGrid};
@@ -9,6 +8,7 @@ use super::stated::{Basis, Stated};
 use crate::geodesy::Crs;
 use crate::model::{Frame, Patch, Raster, RasterDescription, Unit};
 use crate::system::field;
+use crate::system::os::FileAt;
 use crate::{Error, Result};
 
 const HEADER: usize = 40;

@@ -1,7 +1,6 @@
 //! Whether a file's points are classified.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 
 use super::compressed::{Chunk, Compression};
 use super::header::Header;
@@ -10,6 +9,7 @@ use crate::Result;
 use crate::formats::input::Input;
 use crate::formats::stated::Signs;
 use crate::system::guard::guarded;
+use crate::system::os::FileAt;
 
 /// Seabed, submerged object and IHO object: wrecks and rocks are the shoal points.
 pub const SEABED_CLASSES: [u8; 3] = [40, 43, 44];

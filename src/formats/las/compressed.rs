@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
 
 use laz::laszip::ChunkTable;
 use laz::record::{LayeredPointRecordDecompressor, RecordDecompressor, SequentialPointRecordDecompressor};
@@ -11,6 +10,7 @@ use laz::{DecompressionSelection, LasZipDecompressor, LazItemType, LazVlr};
 use super::header::Header;
 use crate::system::field;
 use crate::system::guard::guarded;
+use crate::system::os::FileAt;
 
 /// A chunk that unpacks to more than this is read as a stream instead.
 const LARGEST_CHUNK: u64 = 64 << 20;

@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
 
 use crate::formats::geokeys::GeoKeys;
 use crate::formats::input::Input;
 use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::system::field;
+use crate::system::os::FileAt;
 use crate::{Error, Place, Result};
 
 /// The length of each point format without extra bytes.

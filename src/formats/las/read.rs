@@ -61,7 +61,7 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
             skip_bad: meaning.skip_bad,
             guessed_wrong: meaning.seabed.guessed_wrong.clone(),
         };
-        Ok(Box::new(Points::new(input, header, held, shared)) as Box<dyn Source>)
+        Ok(Box::new(Points::new(input, &header, held, shared)?) as Box<dyn Source>)
     });
     Ok(Some(opened.with_signs(move || signs)))
 }

@@ -1,19 +1,19 @@
 //! A LAS file's points, block by block.
 
-use std::fs::File;
-use std::os::unix::fs::FileExt;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::classes::is_real_class;
-use super::compressed::{Chunk, Compression, PointStream};
+use super::compressed::{Compression, PointStream};
 use super::header::Header;
 use super::points::{BLOCK_BYTES, Decoder};
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Source, damaged};
 use crate::model::Batch;
 use crate::system::guard::guarded;
+use crate::system::shared_file::SharedFile;
 use crate::{Error, Place, Result};
 
 /// What the threads that decode a file's blocks share.
@@ -33,11 +33,15 @@ struct Run {
     points: u64,
     /// Whether the block's bytes are still compressed.
     is_chunk: bool,
+    /// Where its bytes lie, if they are left for the thread that decodes them to read.
+    unread: Option<(Arc<SharedFile>, Range<u64>)>,
 }
 
 pub struct Points {
     input: Input,
-    file: Option<File>,
+    file: Option<Arc<SharedFile>>,
+    /// Where its first point begins.
+    start: u64,
     shared: Arc<Shared>,
     stream: Option<PointStream>,
     /// Records that were read to judge the classes, and come first.
@@ -47,22 +51,34 @@ pub struct Points {
 }
 
 impl Points {
-    pub fn new(input: Input, header: Header, held: Vec<u8>, shared: Shared) -> Self {
+    pub fn new(input: Input, header: &Header, held: Vec<u8>, shared: Shared) -> Result<Self> {
         let unchunked = shared.compression.as_ref().filter(|laz| laz.chunks.is_empty());
-        let stream = unchunked.and_then(|laz| laz.stream(&header));
-        Self { input, file: header.file, shared: Arc::new(shared), stream, held, chunks_read: 0, points_read: 0 }
+        let stream = unchunked.and_then(|laz| laz.stream(header));
+        let file = header.file.as_ref().map(|file| SharedFile::new(&shared.path, file)).transpose()?.map(Arc::new);
+        let start = header.raw.offset_to_point_data.into();
+        Ok(Self { input, file, start, shared: Arc::new(shared), stream, held, chunks_read: 0, points_read: 0 })
     }
 
-    /// Reads the next chunk as it is stored, if the file has chunks.
-    fn read_chunk(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Chunk>> {
-        let chunk = self.shared.compression.as_ref().and_then(|laz| laz.chunks.get(self.chunks_read));
-        let (Some(&chunk), Some(file)) = (chunk, &self.file) else { return Ok(None) };
-
-        buffer.resize(chunk.bytes, 0);
-        file.read_exact_at(buffer, chunk.offset).map_err(Error::io(&self.shared.path))?;
-        self.input.count_as_read(chunk.bytes);
-        self.chunks_read += 1;
-        Ok(Some(chunk))
+    /// The next chunk, or so many records of an ordinary file.
+    fn unread_run(&mut self, points: u64) -> Option<Run> {
+        let file = Arc::clone(self.file.as_ref()?);
+        let first = self.points_read;
+        let (points, bytes) = match &self.shared.compression {
+            Some(laz) => {
+                let chunk = laz.chunks.get(self.chunks_read)?;
+                self.chunks_read += 1;
+                (chunk.points as u64, chunk.offset..chunk.offset + chunk.bytes as u64)
+            }
+            None if self.input.seekable => {
+                let offset = |point: u64| self.start + point * self.shared.decoder.layout.length as u64;
+                let bytes = offset(first)..offset(first + points);
+                // A block that is cut short answers for all the points that are missing.
+                (if bytes.end <= file.size { points } else { self.shared.points - first }, bytes)
+            }
+            None => return None,
+        };
+        self.input.count_as_read((bytes.end - bytes.start) as usize);
+        Some(Run { first, points, is_chunk: self.shared.compression.is_some(), unread: Some((file, bytes)) })
     }
 
     /// Reads so many bytes of records. Gives false if the file does not have them all.
@@ -92,19 +108,24 @@ impl Source for Points {
             return Ok(None);
         }
 
-        let run = if let Some(chunk) = self.read_chunk(buffer)? {
-            Run { first, points: chunk.points as u64, is_chunk: true }
-        } else {
-            let length = self.shared.decoder.layout.length;
-            let points = left.min((BLOCK_BYTES / length).max(self.held.len().div_ceil(length)) as u64);
-            let is_whole = self.read_records(buffer, points as usize * length)?;
-            // A block that is cut short answers for all the points that are missing.
-            Run { first, points: if is_whole { points } else { left }, is_chunk: false }
+        let length = self.shared.decoder.layout.length;
+        let points = left.min((BLOCK_BYTES / length).max(self.held.len().div_ceil(length)) as u64);
+        let run = match self.unread_run(points) {
+            Some(run) => run,
+            None => {
+                let is_whole = self.read_records(buffer, points as usize * length)?;
+                Run { first, points: if is_whole { points } else { left }, is_chunk: false, unread: None }
+            }
         };
         self.points_read += run.points;
 
         let shared = Arc::clone(&self.shared);
-        Ok(Some(Box::new(move |bytes, batch| shared.decode(bytes, &run, batch))))
+        Ok(Some(Box::new(move |buffer, batch| {
+            if let Some((file, bytes)) = &run.unread {
+                file.read(bytes.clone(), buffer)?;
+            }
+            shared.decode(buffer, &run, batch)
+        })))
     }
 }
 

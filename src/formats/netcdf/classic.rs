@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use super::dataset::{Attribute, Attributes, Dataset, Fault, Variable};
 use crate::formats::numeric::Numeric;
+use crate::system::os::FileAt;
 
 /// The type of text.
 const CHARACTER: u64 = 2;

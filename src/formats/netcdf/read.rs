@@ -1,7 +1,6 @@
 //! Opens a netCDF file, and finds the grid in it.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,6 +12,7 @@ use crate::formats::banded::{Band, Banded, Metadata, Transform};
 use crate::formats::reader::{GridFormat, Guide, OpenedGrid};
 use crate::formats::stated::Stated;
 use crate::model::Unit;
+use crate::system::os::FileAt;
 use crate::{Error, Result, h5};
 
 pub const FORMAT: GridFormat =

@@ -1,11 +1,16 @@
 //! The columns that together give a row's time.
 
+use std::ops::Range;
+
 use super::columns::Doubt;
 use super::number::is_missing;
 use super::table::Table;
-use super::time::{Stamp, is_clock, is_date, stamp};
+use super::time::{Stamp, is_clock, is_date, stamp, stamp_in};
 use crate::formats::guide::DateOrder;
 use crate::formats::heading::{Heading, Role};
+
+/// From the year to the second.
+pub const MOST_CELLS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clock {
@@ -14,7 +19,7 @@ pub struct Clock {
     eiva: bool,
     order: Option<DateOrder>,
     /// Seconds ahead of UTC, for times that do not say.
-    zone: f64,
+    pub zone: f64,
     /// Whether the times are good for more than a date.
     pub precise: bool,
 }
@@ -79,13 +84,20 @@ impl Clock {
         }
     }
 
-    /// A row's time in seconds since 1970 UTC.
-    pub fn read<'a>(&self, cell: impl Fn(usize) -> &'a str) -> Option<f64> {
-        let found = match self.columns[..] {
-            [only] => stamp(cell(only), self.order),
-            _ => stamp(&self.text(cell), self.order),
-        };
-        found.map(|Stamp { seconds, zoned, .. }| if zoned { seconds } else { seconds - self.zone })
+    /// A row's time, in UTC.
+    pub fn read<'a>(&self, cell: impl Fn(usize) -> &'a str) -> Option<Stamp> {
+        match self.columns[..] {
+            [only] => stamp_in(cell(only), self.order, self.zone),
+            _ => stamp_in(&self.text(cell), self.order, self.zone),
+        }
+    }
+
+    /// The same from where its cells lie in some bytes, in the order of its columns.
+    pub fn read_spans(&self, bytes: &[u8], spans: &[Range<usize>; MOST_CELLS]) -> Option<Stamp> {
+        self.read(|column| {
+            let place = self.columns.iter().position(|known| *known == column);
+            std::str::from_utf8(place.map_or(&[], |place| &bytes[spans[place].clone()])).unwrap_or_default().trim_end()
+        })
     }
 }
 

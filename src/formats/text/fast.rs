@@ -4,8 +4,10 @@
 
 use std::ops::Range;
 
+use super::clock::MOST_CELLS;
 use super::evidence::class_in;
-use super::layout::{Layout, Row, X, Y};
+use super::layout::{Layout, Row, X, Y, Z};
+use super::number::is_missing;
 use super::origin::{self, PARTS};
 use super::row::rejects;
 use crate::formats::heading::Role;
@@ -16,7 +18,7 @@ pub const MOST_DIGITS: usize = 15;
 pub const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Step {
+pub enum Step {
     /// A number, and its place among the row's values.
     Number(usize),
     /// A cell of the time, and its place among the clock's columns.
@@ -28,6 +30,12 @@ enum Step {
     /// The line, the ping or the beam.
     Origin(usize),
     Skip,
+}
+
+/// What the fast way makes of a line.
+pub enum Taken {
+    Row(Row),
+    Rejected,
 }
 
 pub struct Plan {
@@ -76,80 +84,78 @@ impl Plan {
         (mark != layout.delimiter).then_some(Self { steps, delimiter: layout.delimiter, mark, stops })
     }
 
-    /// The row that begins at `at`, and where the next line begins. `found` is
-    /// told where each value lies, and after them each part of the origin.
+    /// The line that begins at `at`, and where the next begins. `found` is told where each cell lies.
     #[inline(always)]
     pub fn read_row(
         &self,
         layout: &Layout,
         bytes: &[u8],
         mut at: usize,
-        mut found: impl FnMut(usize, Range<usize>),
-    ) -> Option<(Row, usize)> {
-        let mut values = [f64::NAN; 5];
-        let mut origin = [0; PARTS];
-        let mut times = [const { 0..0 }; 6];
-        let blanks = self.delimiter == b' ';
+        mut found: impl FnMut(Step, Range<usize>),
+    ) -> Option<(Taken, usize)> {
+        let mut row = Row { values: [f64::NAN; 5], time: f64::NAN, origin: [0; PARTS] };
+        let mut times = [const { 0..0 }; MOST_CELLS];
+        let mut is_rejected = false;
 
         for (index, &step) in self.steps.iter().enumerate() {
-            if index > 0 {
-                let byte = *bytes.get(at)?;
-                if byte != self.delimiter && !(blanks && byte == b'\t') {
-                    return None;
-                }
-                at += 1;
-            }
-            while self.is_padding(*bytes.get(at)?) {
-                at += 1;
-            }
+            at = self.past_padding(bytes, if index == 0 { at } else { self.past_delimiter(bytes, at)? })?;
+            let is_quoted = bytes[at] == b'"' && self.delimiter != b' ';
+            let start = if is_quoted { self.past_padding(bytes, at + 1)? } else { at };
 
-            let start = at;
-            if let Step::Number(place) = step {
-                (values[place], at) = decimal(bytes, at, self.mark)?;
-                found(place, start..at);
-                continue;
+            if let Step::Number(place) = step
+                && let Some(number) = decimal(bytes, start, self.mark)
+            {
+                (row.values[place], at) = number;
+            } else {
+                at = self.end_of_words(bytes, start).filter(|_| index > 0 || bytes[start] != b'/')?;
+                match step {
+                    Step::Origin(part) => row.origin[part] = origin::number(&bytes[start..at]),
+                    Step::Time(place) => times[place] = start..at,
+                    Step::Skip => {}
+                    _ => is_rejected |= judge(step, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end(), layout)?,
+                }
             }
-
-            while !self.stops[usize::from(*bytes.get(at)?)] {
-                at += 1;
-            }
-            match step {
-                _ if (blanks && at == start) || (index == 0 && bytes[start] == b'/') => return None,
-                Step::Origin(part) => {
-                    origin[part] = origin::number(&bytes[start..at]);
-                    found(values.len() + part, start..at);
-                }
-                Step::Time(place) => times[place] = start..at,
-                Step::Class
-                    if !layout
-                        .class
-                        .as_ref()?
-                        .seabed
-                        .contains(&class_in(std::str::from_utf8(&bytes[start..at]).ok()?)?) =>
-                {
-                    return None;
-                }
-                Step::Label(place) if bytes[start..at] != *layout.labels[place].value.as_bytes() => return None,
-                Step::Mark(role)
-                    if rejects(role, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end()) != Some(false) =>
-                {
-                    return None;
-                }
-                _ => {}
+            found(step, start..at);
+            if is_quoted {
+                at = Some(at + 1).filter(|_| bytes.get(at) == Some(&b'"'))?;
             }
         }
 
         let next = self.next_line(bytes, at)?;
-        if layout.in_degrees && (values[X].abs() > 360.0 || values[Y].abs() > 90.0) {
+        if is_rejected {
+            return Some((Taken::Rejected, next));
+        }
+        if layout.in_degrees && (row.values[X].abs() > 360.0 || row.values[Y].abs() > 90.0) {
             return None;
         }
-        let Some(clock) = &layout.clock else { return Some((Row { values, time: f64::NAN, origin }, next)) };
-        let cell = |column| {
-            let span =
-                clock.columns.iter().position(|known| *known == column).map_or(0..0, |place| times[place].clone());
-            std::str::from_utf8(&bytes[span]).unwrap_or_default().trim_end()
-        };
-        Some((Row { values, time: clock.read(cell)?, origin }, next))
+        if let Some(clock) = &layout.clock {
+            row.time = clock.read_spans(bytes, &times)?.seconds;
+        }
+        Some((Taken::Row(row), next))
+    }
+
+    #[inline(always)]
+    fn past_delimiter(&self, bytes: &[u8], at: usize) -> Option<usize> {
+        let byte = *bytes.get(at)?;
+        (byte == self.delimiter || (self.delimiter == b' ' && byte == b'\t')).then_some(at + 1)
+    }
+
+    #[inline(always)]
+    fn past_padding(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
+        while self.is_padding(*bytes.get(at)?) {
+            at += 1;
+        }
+        Some(at)
+    }
+
+    /// Where a cell of text ends. Between blanks none is empty.
+    #[inline(always)]
+    fn end_of_words(&self, bytes: &[u8], start: usize) -> Option<usize> {
+        let mut at = start;
+        while !self.stops[usize::from(*bytes.get(at)?)] {
+            at += 1;
+        }
+        (at > start || self.delimiter != b' ').then_some(at)
     }
 
     #[inline(always)]
@@ -169,6 +175,19 @@ impl Plan {
             _ => None,
         }
     }
+}
+
+/// Whether a cell that is no number rejects its row; `None` if only the plain way can tell what becomes of the row.
+#[inline(always)]
+fn judge(step: Step, cell: &str, layout: &Layout) -> Option<bool> {
+    let is_usual = match step {
+        Step::Mark(role) => return rejects(role, cell),
+        Step::Number(place) => place >= Z && is_missing(cell),
+        Step::Class => layout.class.as_ref()?.seabed.contains(&class_in(cell)?),
+        Step::Label(place) => cell == layout.labels[place].value,
+        _ => true,
+    };
+    is_usual.then_some(false)
 }
 
 /// The decimal number at `start`, correctly rounded, and where it ends.

@@ -67,6 +67,7 @@ pub struct Layout {
     pub measures: [Option<Measure>; 5],
     pub clock: Option<Clock>,
     pub needs_time: bool,
+    pub skip_bad: bool,
     /// Empty unless the job needs them.
     pub origin: OriginColumns,
     /// The columns that may mark a row as rejected.
@@ -99,6 +100,7 @@ impl Layout {
             measures,
             clock: clock(&evidence, guide, remarks)?,
             needs_time: guide.needs_time,
+            skip_bad: meaning.skip_bad,
             origin: if guide.needs_pings { OriginColumns::find(&evidence.headings) } else { OriginColumns::default() },
             marks: marks(&evidence, remarks),
             class: evidence.class.map(|column| ClassColumn { column, seabed: meaning.seabed.classes.clone() }),
@@ -233,4 +235,32 @@ fn is_confidence(heading: &Heading) -> bool {
     let words = words(&heading.name);
     let has = |names: &[&str]| words.iter().any(|word| names.contains(&word.as_str()));
     has(&["confidence", "conf", "quality", "qual", "reliability"]) && !has(&["code"])
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::formats::meaning::SeabedClasses;
+    use crate::formats::text::table::Table;
+    use crate::model::VerticalReference;
+
+    /// The layout of a table of depths in metres.
+    pub fn layout_of(sample: &str) -> Layout {
+        let in_metres = UncertaintyMeaning { unit: Unit::METRE, to_95: 1.0 };
+        let meaning = Meaning {
+            crs: None,
+            reference: VerticalReference::Unstated,
+            direction: Vertical::Depth,
+            unit: Unit::METRE,
+            tvu: in_metres,
+            thu: in_metres,
+            seabed: SeabedClasses { classes: vec![40, 43], guessed_wrong: None },
+            modelling: None,
+            extra_detections: false,
+            skip_bad: false,
+        };
+        let guide = Guide { needs_pings: true, ..Guide::default() };
+        let (evidence, _) = Evidence::of(Table::find(sample.as_bytes(), 3).unwrap(), &guide).unwrap();
+        Layout::new(evidence, &guide, &meaning, &mut Remarks::default()).unwrap()
+    }
 }

@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::position::{Landmark, Position};
 use crate::formats::input::Input;
+use crate::system::shared_file::SharedFile;
 use crate::{Error, Place, Result};
 
 /// The size of a block, and so of the longest line. It fits a core's cache beside its soundings.
@@ -51,27 +55,22 @@ pub fn each_line(bytes: &[u8]) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
     })
 }
 
-/// Where a block lies in its file.
-#[derive(Clone, Copy, Default)]
-pub struct Position {
-    first_line: u64,
-    line_end: u8,
-}
-
-impl Position {
-    /// The line at an offset in the block.
-    pub fn place(self, bytes: &[u8], offset: usize) -> Place {
-        Place::Line(self.first_line + bytecount::count(&bytes[..offset], self.line_end) as u64)
-    }
-}
-
 pub struct Lines {
     pub input: Input,
     /// What is read and not yet given out. At first it is the sample that shows the file's layout.
     held: Vec<u8>,
     ended: bool,
-    position: Position,
+    /// Where that begins.
+    next: Landmark,
+    line_end: u8,
     pub encoding: String,
+}
+
+/// The lines of an ordinary file that are not yet given out.
+pub struct Rest {
+    pub file: Arc<SharedFile>,
+    pub start: Landmark,
+    pub line_end: u8,
 }
 
 impl Lines {
@@ -100,7 +99,7 @@ impl Lines {
             _ => "LF",
         };
         let encoding = format!("{name}, {ends} line ends{}", if input.gzipped { ", gzip" } else { "" });
-        Ok(Self { input, held, ended, position: Position { first_line: 1, line_end }, encoding })
+        Ok(Self { input, held, ended, next: Landmark { offset: 0, line: 1 }, line_end, encoding })
     }
 
     /// The first lines of the file.
@@ -110,8 +109,19 @@ impl Lines {
 
     /// Leaves out the sample's first bytes.
     pub fn skip(&mut self, bytes: usize) {
-        self.position.first_line += bytecount::count(&self.held[..bytes], self.position.line_end) as u64;
+        self.next = self.next_after(&self.held[..bytes]);
         self.held.drain(..bytes);
+    }
+
+    fn next_after(&self, bytes: &[u8]) -> Landmark {
+        let lines = bytecount::count(bytes, self.line_end) as u64;
+        Landmark { offset: self.next.offset + bytes.len() as u64, line: self.next.line + lines }
+    }
+
+    /// The lines after the last block, if there are any and the file holds their very bytes.
+    pub fn rest(&self) -> Option<Rest> {
+        let file = self.input.shared.clone().filter(|_| !self.ended && self.next.offset > 0)?;
+        Some(Rest { file, start: self.next, line_end: self.line_end })
     }
 
     /// Reads whole lines into `buffer`. Only the file's last line can lack its end.
@@ -126,17 +136,20 @@ impl Lines {
         if !self.ended {
             let end = whole_lines(buffer);
             if end == 0 {
-                let cause = format!("the line is over {BLOCK_BYTES} bytes long; this is no table of soundings");
-                return Err(Error::at(&self.input.path, Place::Line(self.position.first_line), cause));
+                return Err(too_long(&self.input.path, Place::Line(self.next.line)));
             }
             self.held.extend_from_slice(&buffer[end..]);
             buffer.truncate(end);
         }
 
-        let position = self.position;
-        self.position.first_line += bytecount::count(buffer, position.line_end) as u64;
+        let position = Position::Line { number: self.next.line, line_end: self.line_end };
+        self.next = self.next_after(buffer);
         Ok((!buffer.is_empty()).then_some(position))
     }
+}
+
+pub fn too_long(path: &Path, place: Place) -> Error {
+    Error::at(path, place, format!("the line is over {BLOCK_BYTES} bytes long; this is no table of soundings"))
 }
 
 fn whole_lines(bytes: &[u8]) -> usize {

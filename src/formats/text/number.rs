@@ -152,6 +152,9 @@ pub fn without_unit(cell: &str) -> Length<'_> {
 
 /// Whether a cell is a number in any notation.
 pub fn is_number(cell: &str) -> bool {
+    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
     let reads = |mark| Notation { mark, grouped: true }.number(without_unit(cell).digits).is_some();
     reads(DecimalMark::Point) || reads(DecimalMark::Comma)
 }

@@ -18,8 +18,8 @@ pub const MOST_DIGITS: usize = 9;
 const NAMES: [&[&str]; PARTS] =
     [&["line", "linename", "surveyline", "trackline", "transect"], &["ping", "profile", "swath"], &["beam"]];
 
-/// The numbers that stand for names begin here, above all that stand for themselves.
-const NAMED: u32 = 1 << 30;
+/// The numbers that stand for names, above all that stand for themselves.
+pub const NAMES_ONLY: std::ops::Range<u32> = 1 << 30..UNNUMBERED;
 
 /// What may follow one of those names.
 const ENDINGS: [&str; 7] = ["", "id", "no", "nr", "num", "number", "index"];
@@ -43,15 +43,11 @@ impl OriginColumns {
         }))
     }
 
-    pub fn are_present(&self) -> bool {
-        self.0.iter().any(Option::is_some)
-    }
-
     /// Finds the names of a batch's lines in the block that it was read from, which is mostly in its first row.
     pub fn name_lines(&self, block: &[u8], delimiter: Delimiter, batch: &mut Batch) {
         let Some(column) = self.0[0] else { return };
         let numbers = batch.line.chunk_by(|one, next| one == next).map(|run| run[0]);
-        let mut unnamed: BTreeSet<u32> = numbers.filter(|number| (NAMED..UNNUMBERED).contains(number)).collect();
+        let mut unnamed: BTreeSet<u32> = numbers.filter(|number| NAMES_ONLY.contains(number)).collect();
         for (_, row) in each_line(block) {
             if unnamed.is_empty() {
                 return;
@@ -86,7 +82,7 @@ pub fn number(cell: &[u8]) -> u32 {
     match text.parse::<f64>() {
         _ if is_missing(&text) => UNNUMBERED,
         Ok(number) if number.fract() == 0.0 && (0.0..1e9).contains(&number) => number as u32,
-        _ => NAMED | (rustc_hash::FxBuildHasher.hash_one(cell) >> 34) as u32,
+        _ => NAMES_ONLY.start | (rustc_hash::FxBuildHasher.hash_one(cell) >> 34) as u32,
     }
 }
 

@@ -7,6 +7,7 @@ use super::evidence::Evidence;
 use super::layout::Layout;
 use super::lines::{Lines, each_line, is_text};
 use super::split::shown;
+use super::stretches::Stretches;
 use super::table::Table;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
@@ -19,6 +20,8 @@ const LEAST_VALUES: usize = 3;
 
 struct Text {
     lines: Lines,
+    /// What takes over from `lines` after the first block of an ordinary file.
+    stretches: Option<Stretches>,
     decoder: Arc<Decoder>,
 }
 
@@ -35,17 +38,27 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let signs = evidence.signs();
     let opened = Opened::new(stated, move |meaning, remarks| {
         let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
-        let decoder = Arc::new(Decoder::new(path, layout, meaning.skip_bad));
-        Ok(Box::new(Text { lines, decoder }) as Box<dyn Source>)
+        let decoder = Arc::new(Decoder::new(path, layout));
+        Ok(Box::new(Text { lines, stretches: None, decoder }) as Box<dyn Source>)
     });
     Ok(Some(opened.with_signs(move || signs)))
 }
 
 impl Source for Text {
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
-        let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
         let decoder = Arc::clone(&self.decoder);
-        Ok(Some(Box::new(move |bytes, batch| decoder.decode(bytes, position, batch))))
+        let Some(stretches) = &mut self.stretches else {
+            let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
+            self.stretches = self.lines.rest().map(Stretches::new);
+            return Ok(Some(Box::new(move |bytes, batch| decoder.decode(bytes, &position, batch))));
+        };
+
+        let Some(stretch) = stretches.next() else { return Ok(None) };
+        self.lines.input.count_as_read((stretch.bytes.end - stretch.bytes.start) as usize);
+        Ok(Some(Box::new(move |buffer, batch| {
+            let (bytes, position) = stretch.read(buffer)?;
+            decoder.decode(bytes, &position, batch)
+        })))
     }
 }
 

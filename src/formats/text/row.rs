@@ -102,7 +102,7 @@ impl Layout {
             || header.is_some_and(|names| has_all(&names) && names.iter().zip(&self.headings).any(differs))
     }
 
-    fn read_cells(&self, cells: &[&str], ended: bool) -> Result<Line, String> {
+    pub fn read_cells(&self, cells: &[&str], ended: bool) -> Result<Line, String> {
         let cell = |column: usize| cells.get(column).copied().unwrap_or("");
         // Words after the last column are a remark or a mark; numbers there mean that cells have shifted.
         let extra = cells.get(self.width..filled_width(cells)).unwrap_or_default();
@@ -149,7 +149,7 @@ impl Layout {
             None if self.needs_time && !is_missing(cell(clock.columns[0])) && !values[Z].is_nan() => {
                 Err(format!("'{}' cannot be read as a time", shown(cell(clock.columns[0]))))
             }
-            time => Ok(Row { values, time: time.unwrap_or(f64::NAN), origin }),
+            time => Ok(Row { values, time: time.map_or(f64::NAN, |stamp| stamp.seconds), origin }),
         }
     }
 

@@ -8,49 +8,32 @@ use std::arch::x86_64::*;
 
 use bytemuck::Zeroable;
 
-use super::fast::{MOST_DIGITS, POWERS, Plan};
-use super::layout::Layout;
-use super::origin::{self, PARTS};
-use crate::model::Batch;
+use super::fast::Plan;
+use super::layout::{Layout, THU, TVU, X, Y, Z};
+use super::shape::{FRACTION, MEASURES, NUMBERS, Odd, Places, Shape, TIME_WIDTH, TimeCells, WIDTH};
+use crate::model::{Batch, Reason};
 use crate::system::field;
 use crate::system::vector::has_avx2;
 
-/// The longest line, with its end.
-const WIDTH: usize = 64;
+/// The bytes of a vector.
+const VECTOR: usize = 32;
 
-/// A number is loaded as sixteen bytes from its start.
-const READ_AHEAD: usize = WIDTH + 16;
-
-/// The position, the depth and the two uncertainties; then the parts of the origin.
-const MEASURES: usize = 5;
-const NUMBERS: usize = MEASURES + PARTS;
+/// A number or a time is loaded whole from its start, wherever it ends.
+const READ_AHEAD: usize = WIDTH + TIME_WIDTH;
 
 /// The lines that are converted together.
 const GROUP: usize = 64;
 
-/// The places for shapes: far more than the few that a real file has.
-const KEPT: usize = 256;
+/// The slots for shapes: far more than the few hundred of a file whose numbers vary in length.
+const SLOTS: usize = 1 << 11;
 
-/// Learning costs more than it saves in a file whose lines are all unlike.
-const MOST_LESSONS: usize = 400;
+/// Shapes that differ only in a word or a flag share a slot, which keeps this many.
+const SHAPES_A_SLOT: usize = 4;
 
-#[derive(Clone, Copy)]
-struct Number {
-    /// Moves its digits to the right of sixteen bytes, past the decimal mark, with zeros before.
-    gather: [u8; 16],
-    /// Negative for a negative number.
-    divisor: f64,
-    start: usize,
-}
+/// Learning costs more than it saves in a file whose lines are all unlike, so a block has only so many lessons.
+const LESSONS_A_BLOCK: usize = 100;
 
-#[derive(Clone, Copy)]
-struct Shape {
-    /// Each byte of such a line is from its `least` to `span` more: a digit, a fixed byte, or past the end anything.
-    least: [u8; WIDTH],
-    span: [u8; WIDTH],
-    length: usize,
-    numbers: [Number; NUMBERS],
-}
+type Ahead = [u8; READ_AHEAD];
 
 /// One number from each line of a group.
 #[derive(Clone, Copy, Zeroable)]
@@ -60,170 +43,265 @@ struct Column {
     values: [f64; GROUP],
 }
 
+/// How far the reading had come before a line.
+#[derive(Clone, Copy, Zeroable)]
+struct Stand {
+    at: usize,
+    rejected: u64,
+}
+
 #[derive(Zeroable)]
 struct Group {
     columns: [Column; NUMBERS],
-    /// Where each line begins, and the one after the last.
-    starts: [usize; GROUP + 1],
+    /// The times, less the fractions of a second that are among the numbers.
+    seconds: [f64; GROUP],
+    /// Before each line, and after the last.
+    stands: [Stand; GROUP + 1],
+}
+
+/// A number of a group that was not gathered.
+struct Exception {
+    place: usize,
+    line: usize,
+    value: f64,
+}
+
+/// The last time that was parsed. A ping's soundings share it, and so do a second's pings.
+struct LastTime {
+    masked: [__m256i; 2],
+    seconds: f64,
 }
 
 pub struct Shapes {
-    known: Vec<Option<Shape>>,
+    known: Vec<Vec<Shape>>,
+    places: Places,
     group: Box<Group>,
+    exceptions: Vec<Exception>,
+    last_time: LastTime,
     lessons: usize,
 }
 
-/// Where a shape is kept, from a bit for each byte of its lines that is no digit.
-fn slot(marks: u64) -> usize {
-    (marks.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize % KEPT
-}
-
 impl Shapes {
-    /// `None` where digits mean more than numbers, as in times and flags, or the processor lacks AVX2.
+    /// `None` if the processor lacks AVX2.
     pub fn new(layout: &Layout) -> Option<Self> {
-        let only_numbers =
-            layout.clock.is_none() && layout.marks.is_empty() && layout.labels.is_empty() && layout.class.is_none();
-        (has_avx2() && only_numbers).then(|| Self {
-            known: vec![None; KEPT],
+        has_avx2().then(|| Self {
+            known: std::iter::repeat_with(Vec::new).take(SLOTS).collect(),
+            places: Places::new(layout),
             group: bytemuck::zeroed_box(),
+            exceptions: Vec::new(),
+            // No time is written with these bytes.
+            last_time: LastTime { masked: bytemuck::cast([u8::MAX; TIME_WIDTH]), seconds: f64::NAN },
             lessons: 0,
         })
     }
 
-    /// Learns the shape of a line that the fast way has read.
-    pub fn learn(&mut self, plan: &Plan, layout: &Layout, line: &[u8]) {
-        if line.len() > WIDTH || !line.ends_with(b"\n") || self.lessons == MOST_LESSONS {
-            return;
-        }
-        self.lessons += 1;
-        let marks = line.iter().rev().fold(0, |marks, byte| marks << 1 | u64::from(!byte.is_ascii_digit()));
-        let numbers = [Number { gather: [0x80; 16], divisor: 1.0, start: 0 }; NUMBERS];
-        let mut shape = Shape { least: [0; WIDTH], span: [u8::MAX; WIDTH], length: line.len(), numbers };
-        for (at, &byte) in line.iter().enumerate() {
-            shape.least[at] = if byte.is_ascii_digit() { b'0' } else { byte };
-            shape.span[at] = if byte.is_ascii_digit() { 9 } else { 0 };
-        }
+    pub fn begin_block(&mut self) {
+        self.lessons = 0;
+    }
 
-        let mut plain = true;
-        plan.read_row(layout, line, 0, |place, span| {
-            if place >= MEASURES {
-                plain &= (1..=origin::MOST_DIGITS).contains(&span.len())
-                    && line[span.clone()].iter().all(u8::is_ascii_digit);
-            }
-            if !plain {
-                return;
-            }
-            let negative = line[span.start] == b'-';
-            let text = &line[span.start + usize::from(negative)..span.end];
-            let digits: Vec<u8> = (0..).zip(text).filter(|(_, byte)| byte.is_ascii_digit()).map(|(at, _)| at).collect();
-            plain &= digits.len() <= MOST_DIGITS && !text.iter().any(u8::is_ascii_alphabetic);
-            if plain {
-                let decimals = text.iter().rev().position(|byte| !byte.is_ascii_digit()).unwrap_or(0);
-                let number = &mut shape.numbers[place];
-                number.gather[16 - digits.len()..].copy_from_slice(&digits);
-                number.divisor = if negative { -POWERS[decimals] } else { POWERS[decimals] };
-                number.start = span.end - text.len();
-            }
-        });
-        self.known[slot(marks)] = plain.then_some(shape);
+    /// Learns the shape of a line that the fast way has read. It is the first `length` of the bytes.
+    pub fn learn(&mut self, plan: &Plan, layout: &Layout, bytes: &[u8], length: usize) {
+        let Some(ahead) = bytes.first_chunk().filter(|_| self.lessons < LESSONS_A_BLOCK) else { return };
+        self.lessons += 1;
+        let Some(shape) = Shape::of(&bytes[..length], plan, layout, &self.places) else { return };
+
+        // SAFETY: `new` gives a value only if the processor has these instructions.
+        let slot = &mut self.known[unsafe { slot(ahead) }];
+        if slot.len() == SHAPES_A_SLOT {
+            slot.remove(0);
+        }
+        slot.push(shape);
     }
 
     /// Reads lines from `at` for as long as their shapes are known, and gives where it stopped.
     pub fn read(&mut self, layout: &Layout, bytes: &[u8], at: usize, batch: &mut Batch) -> usize {
-        // SAFETY: `new` gives a value only if the processor has these instructions.
+        // SAFETY: as above.
         unsafe { self.read_with_avx2(layout, bytes, at, batch) }
     }
 
     /// Gathering and converting take turns, since together they make a chain too long for lines to overlap.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn read_with_avx2(&mut self, layout: &Layout, bytes: &[u8], mut at: usize, batch: &mut Batch) -> usize {
-        let [.., tvu, thu] = layout.measures.map(|measure| measure.map(|measure| measure.factor));
+    fn read_with_avx2(&mut self, layout: &Layout, bytes: &[u8], at: usize, batch: &mut Batch) -> usize {
+        let mut stand = Stand { at, rejected: 0 };
         loop {
-            let mut count = match (tvu, thu) {
-                _ if layout.origin.are_present() => self.gather::<NUMBERS>(bytes, at),
-                (None, None) => self.gather::<3>(bytes, at),
-                _ => self.gather::<MEASURES>(bytes, at),
+            let mut count = match self.places.count {
+                3 => self.gather::<3>(layout, bytes, stand),
+                4 | 5 => self.gather::<5>(layout, bytes, stand),
+                6 => self.gather::<6>(layout, bytes, stand),
+                _ => self.gather::<NUMBERS>(layout, bytes, stand),
             };
-            let Group { columns: [x, y, depth, tvus, thus, origins @ ..], starts } = &mut *self.group;
-            let xs = x.values(count);
-            let ys = y.values(count);
-            if layout.in_degrees {
-                let is_wild = |(x, y): (&f64, &f64)| (x.abs() > 360.0) | (y.abs() > 90.0);
-                if xs.iter().zip(ys).fold(false, |any, position| any | is_wild(position)) {
-                    count = xs.iter().zip(ys).position(is_wild).unwrap_or(count);
+            if count > 0 {
+                for column in &mut self.group.columns[..self.places.count] {
+                    column.convert(count);
                 }
+                for Exception { place, line, value } in self.exceptions.drain(..) {
+                    self.group.columns[place].values[line] = value;
+                }
+                count = self.enter(layout, count, batch);
             }
 
-            batch.x.extend_from_slice(&xs[..count]);
-            batch.y.extend_from_slice(&ys[..count]);
-            batch.depth.extend_from_slice(depth.values(count));
-            for (column, factor, gathered) in [(&mut batch.tvu, tvu, tvus), (&mut batch.thu, thu, thus)] {
-                if let Some(factor) = factor {
-                    column.extend(gathered.values(count).iter().map(|value| (value * factor) as f32));
-                }
-            }
-            for (part, column) in layout.origin.of_batch(batch) {
-                column.extend(origins[part].values(count).iter().map(|number| *number as u32));
-            }
-            at = starts[count];
+            stand = self.group.stands[count];
             if count < GROUP {
-                return at;
+                batch.rejected.add(Reason::Flagged, stand.rejected);
+                return stand.at;
             }
         }
     }
 
-    /// Fills the group with the first `COUNT` numbers of lines from `at`, and counts the lines.
+    /// Adds the group's first lines to the batch, up to any that only the plain way can judge, and counts them.
+    #[target_feature(enable = "avx2")]
+    fn enter(&self, layout: &Layout, mut count: usize, batch: &mut Batch) -> usize {
+        let all = |number: usize| self.places.of[number].map_or(&[][..], |place| &self.group.columns[place].values);
+        if layout.in_degrees {
+            let mut positions = all(X).iter().zip(all(Y)).take(count);
+            let is_wild = |(x, y): (&f64, &f64)| (x.abs() > 360.0) | (y.abs() > 90.0);
+            if positions.clone().fold(false, |any, position| any | is_wild(position)) {
+                count = positions.position(is_wild).unwrap_or(count);
+            }
+        }
+
+        let values = |number: usize| all(number).get(..count).unwrap_or_default();
+        batch.x.extend_from_slice(values(X));
+        batch.y.extend_from_slice(values(Y));
+        batch.depth.extend_from_slice(values(Z));
+        for (number, column) in [(TVU, &mut batch.tvu), (THU, &mut batch.thu)] {
+            if let Some(measure) = &layout.measures[number] {
+                column.extend(values(number).iter().map(|value| (value * measure.factor) as f32));
+            }
+        }
+        batch.time.extend(values(FRACTION).iter().zip(&self.group.seconds).map(|(fraction, whole)| whole + fraction));
+        for (part, column) in layout.origin.of_batch(batch) {
+            column.extend(values(MEASURES + part).iter().map(|number| low_bits(*number)));
+        }
+        count
+    }
+
+    /// Fills the group with the first `COUNT` numbers of the lines that follow, and counts the lines.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn gather<const COUNT: usize>(&mut self, bytes: &[u8], mut at: usize) -> usize {
-        let halves = |line: &[u8; WIDTH]| bytemuck::cast::<_, [__m256i; 2]>(*line);
+    fn gather<const COUNT: usize>(&mut self, layout: &Layout, bytes: &[u8], mut stand: Stand) -> usize {
+        let group = &mut *self.group;
+        let mut count = 0;
+        let mut last = None;
+        self.exceptions.clear();
+        while count < GROUP
+            && let Some(ahead) = bytes.get(stand.at..).and_then(<[u8]>::first_chunk)
+        {
+            // A line is most often like the last, and then the next need not wait for its end to be found.
+            if !last.is_some_and(|shape| fits(shape, ahead)) {
+                last = self.known[slot(ahead)].iter().find(|shape| fits(shape, ahead));
+            }
+            let Some(shape) = last else { break };
+            if shape.is_rejected {
+                stand = Stand { at: stand.at + shape.length, rejected: stand.rejected + 1 };
+                continue;
+            }
+
+            if let Some(cells) = &shape.time {
+                let Some(seconds) = self.last_time.of(layout, cells, ahead) else { break };
+                group.seconds[count] = seconds;
+            }
+            if !shape.oddities.is_empty() && note_oddities(shape, ahead, count, &mut self.exceptions).is_none() {
+                break;
+            }
+            for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(COUNT) {
+                let text = bytemuck::cast::<[u8; 16], __m128i>(field(ahead, number.start.into()));
+                column.digits[count] = _mm_shuffle_epi8(text, bytemuck::cast(number.gather));
+                column.values[count] = number.divisor;
+            }
+            group.stands[count] = stand;
+            stand.at += shape.length;
+            count += 1;
+        }
+        group.stands[count] = stand;
+        count
+    }
+}
+
+/// A whole number below 2³² as an integer, in a way that vectors can.
+#[inline(always)]
+fn low_bits(number: f64) -> u32 {
+    (number + (1u64 << 52) as f64).to_bits() as u32
+}
+
+#[inline(always)]
+fn vector(bytes: &[u8], index: usize) -> __m256i {
+    bytemuck::cast::<[u8; VECTOR], _>(field(bytes, index * VECTOR))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn fits(shape: &Shape, line: &Ahead) -> bool {
+    let beyond = |index: usize| {
+        _mm256_subs_epu8(_mm256_sub_epi8(vector(line, index), vector(&shape.least, index)), vector(&shape.span, index))
+    };
+    let mut any = _mm256_or_si256(beyond(0), beyond(1));
+    for index in 2..WIDTH / VECTOR {
+        if index * VECTOR >= shape.length {
+            break;
+        }
+        any = _mm256_or_si256(any, beyond(index));
+    }
+    _mm256_testz_si256(any, any) == 1
+}
+
+/// Where a line's shape is kept, from the places of its bytes that are no digits.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn slot(line: &Ahead) -> usize {
+    let mut hash = 0u64;
+    for pair in (0..WIDTH / VECTOR).step_by(2) {
+        let halves = [vector(line, pair), vector(line, pair + 1)];
         let bits = |[low, high]: [__m256i; 2]| {
             u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
         };
         // Digits, and only they, become the ten least of signed bytes.
         let is_no_digit = |half| _mm256_cmpgt_epi8(_mm256_add_epi8(half, _mm256_set1_epi8(80)), _mm256_set1_epi8(-119));
-        let fits = |shape: &Shape, line: [__m256i; 2]| {
-            let least = halves(&shape.least);
-            let span = halves(&shape.span);
-            let beyond = |half: usize| _mm256_subs_epu8(_mm256_sub_epi8(line[half], least[half]), span[half]);
-            let beyond = _mm256_or_si256(beyond(0), beyond(1));
-            _mm256_testz_si256(beyond, beyond) == 1
-        };
-        let find = |line: [__m256i; 2]| {
-            let ends = bits(line.map(|half| _mm256_cmpeq_epi8(half, _mm256_set1_epi8(b'\n' as i8))));
-            let marks = bits(line.map(is_no_digit)) & (ends ^ ends.wrapping_sub(1));
-            self.known[slot(marks)].as_ref().filter(|shape| fits(shape, line))
-        };
+        let is_end = |half| _mm256_cmpeq_epi8(half, _mm256_set1_epi8(b'\n' as i8));
 
-        let group = &mut *self.group;
-        let mut count = 0;
-        let mut last = None;
-        while count < GROUP
-            && let Some(ahead) = bytes.get(at..).and_then(<[u8]>::first_chunk::<READ_AHEAD>)
-        {
-            // A line is most often like the last, and then the next need not wait for its end to be found.
-            let line = halves(&field(ahead, 0));
-            if !last.is_some_and(|shape| fits(shape, line)) {
-                last = find(line);
-            }
-            let Some(shape) = last else { break };
-            for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(COUNT) {
-                let text = bytemuck::cast::<[u8; 16], __m128i>(field(ahead, number.start % WIDTH));
-                column.digits[count] = _mm_shuffle_epi8(text, bytemuck::cast(number.gather));
-                column.values[count] = number.divisor;
-            }
-            group.starts[count] = at;
-            at += shape.length;
-            count += 1;
+        let ends = bits([is_end(halves[0]), is_end(halves[1])]);
+        let marks = bits([is_no_digit(halves[0]), is_no_digit(halves[1])]) & (ends ^ ends.wrapping_sub(1));
+        hash = (hash.rotate_left(32) ^ marks).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        if ends != 0 {
+            break;
         }
-        group.starts[count] = at;
-        count
+    }
+    (hash >> (u64::BITS - SLOTS.ilog2())) as usize
+}
+
+/// `None` if one of them is no finite number.
+#[inline(never)]
+fn note_oddities(shape: &Shape, text: &Ahead, line: usize, exceptions: &mut Vec<Exception>) -> Option<()> {
+    for oddity in &shape.oddities {
+        let value = match &oddity.value {
+            Odd::Fixed(value) => *value,
+            Odd::Long(span) => fast_float2::parse(&text[span.clone()]).ok().filter(|value: &f64| value.is_finite())?,
+        };
+        exceptions.push(Exception { place: oddity.place, line, value });
+    }
+    Some(())
+}
+
+impl LastTime {
+    /// A line's time less its fraction, if it is a time.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn of(&mut self, layout: &Layout, cells: &TimeCells, line: &Ahead) -> Option<f64> {
+        let text = &line[cells.start.into()..];
+        let masked = |index: usize| _mm256_and_si256(vector(text, index), vector(&cells.mask, index));
+        let masked = [masked(0), masked(1)];
+        let differing =
+            _mm256_or_si256(_mm256_xor_si256(masked[0], self.masked[0]), _mm256_xor_si256(masked[1], self.masked[1]));
+        if _mm256_testz_si256(differing, differing) == 0 {
+            *self = Self { masked, seconds: cells.read(layout.clock.as_ref()?, &bytemuck::cast(masked))? };
+        }
+        Some(self.seconds)
     }
 }
 
 impl Column {
     /// Converts the first `count` numbers, four at a time.
     #[target_feature(enable = "avx2")]
-    fn values(&mut self, count: usize) -> &[f64] {
+    fn convert(&mut self, count: usize) {
         // Digits join in twos, fours and eights.
         let fours = |low, high| {
             let digits = _mm256_and_si256(_mm256_set_m128i(high, low), _mm256_set1_epi8(15));
@@ -239,6 +317,5 @@ impl Column {
             let whole = _mm256_add_pd(_mm256_mul_pd(high, _mm256_set1_pd(1e8)), low);
             *values = bytemuck::cast(_mm256_div_pd(whole, bytemuck::cast(*values)));
         }
-        &self.values[..count]
     }
 }

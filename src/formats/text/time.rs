@@ -8,11 +8,16 @@ const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "au
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const DAY: f64 = 86_400.0;
 
+/// The seconds since 1970 that are taken for a time: 1980 to 2096.
+pub const EPOCH_SECONDS: std::ops::Range<f64> = 3.2e8..4e9;
+
 /// A time as it was written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stamp {
     /// Seconds since 1970, in UTC if `zoned`.
     pub seconds: f64,
+    /// The digits of a clock's fraction of a second. That is added last, so it can as well be added later.
+    pub decimals: usize,
     pub has_clock: bool,
     pub zoned: bool,
 }
@@ -79,23 +84,28 @@ fn tokens(text: &str) -> Option<Tokens> {
     Some(found)
 }
 
-/// Seconds, milliseconds, microseconds or nanoseconds since 1970, told apart by size: 1980 to 2096.
+/// Seconds, milliseconds, microseconds or nanoseconds since 1970, told apart by size.
 fn epoch(text: &str) -> Option<f64> {
     let value: f64 =
         fast_float2::parse(text).ok().or_else(|| text.contains(',').then(|| text.replace(',', ".").parse().ok())?)?;
-    [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| value / unit).find(|seconds| (3.2e8..4e9).contains(seconds))
+    [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| value / unit).find(|seconds| EPOCH_SECONDS.contains(seconds))
 }
 
 /// The time that a text names. `order` settles dates that could be read in two ways.
 pub fn stamp(text: &str, order: Option<DateOrder>) -> Option<Stamp> {
+    stamp_in(text, order, 0.0)
+}
+
+/// The same in UTC, where a time that does not say is so many seconds ahead of it.
+pub fn stamp_in(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Stamp> {
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     // Twelve and fourteen digits are also YYYYMMDDhhmm and YYYYMMDDhhmmss.
-    let written = || calendar(text, order);
-    let counted = || epoch(text).map(|seconds| Stamp { seconds, has_clock: true, zoned: true });
+    let written = || calendar(text, order, zone);
+    let counted = || epoch(text).map(|seconds| Stamp { seconds, decimals: 0, has_clock: true, zoned: true });
     if matches!(digits, 12 | 14) { written().or_else(counted) } else { counted().or_else(written) }
 }
 
-fn calendar(text: &str, order: Option<DateOrder>) -> Option<Stamp> {
+fn calendar(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Stamp> {
     let mut found = tokens(text)?;
     let numbers = &mut found.numbers[..found.count];
     let (date, used) = date(numbers, found.month, order)?;
@@ -118,9 +128,12 @@ fn calendar(text: &str, order: Option<DateOrder>) -> Option<Stamp> {
         clock = &clock[..start];
     }
 
-    let seconds = if clock.is_empty() { 0.0 } else { time_of_day(clock, found.afternoon)? };
+    let TimeOfDay { whole, fraction } =
+        if clock.is_empty() { TimeOfDay::default() } else { time_of_day(clock, found.afternoon)? };
     Some(Stamp {
-        seconds: midnight + seconds - offset.unwrap_or(0.0),
+        seconds: (midnight + whole - offset.unwrap_or(zone))
+            + fraction.value as f64 / 10u64.pow(fraction.length as u32) as f64,
+        decimals: fraction.length,
         has_clock: !clock.is_empty(),
         zoned: offset.is_some(),
     })
@@ -170,7 +183,14 @@ fn date(numbers: &mut [Digits], month: Option<u64>, order: Option<DateOrder>) ->
     }
 }
 
-fn time_of_day(clock: &[Digits], afternoon: Option<bool>) -> Option<f64> {
+#[derive(Default)]
+struct TimeOfDay {
+    /// In seconds.
+    whole: f64,
+    fraction: Digits,
+}
+
+fn time_of_day(clock: &[Digits], afternoon: Option<bool>) -> Option<TimeOfDay> {
     let (hour, minute, second, rest) = match *clock {
         [Digits { value, length: 6, .. }, ref rest @ ..] => (value / 10_000, value / 100 % 100, value % 100, rest),
         [Digits { value, length: 4, after }] if after != b'.' => (value / 100, value % 100, 0, &[][..]),
@@ -181,13 +201,13 @@ fn time_of_day(clock: &[Digits], afternoon: Option<bool>) -> Option<f64> {
         _ => return None,
     };
     let fraction = match rest {
-        [] => 0.0,
-        [digits] => digits.value as f64 / 10f64.powi(digits.length as i32),
+        [] => Digits::default(),
+        [digits] => *digits,
         _ => return None,
     };
     let hour = afternoon.map_or(Some(hour), |pm| (hour <= 12).then_some(hour % 12 + if pm { 12 } else { 0 }))?;
-    let seconds = (hour <= 24 && minute < 60 && second <= 60).then(|| (hour * 3600 + minute * 60 + second) as f64)?;
-    Some(seconds + fraction).filter(|seconds| *seconds <= DAY + 1.0)
+    let whole = (hour <= 24 && minute < 60 && second <= 60).then(|| (hour * 3600 + minute * 60 + second) as f64)?;
+    (whole <= DAY).then_some(TimeOfDay { whole, fraction })
 }
 
 /// Whether a text is a date in any order, with or without a time.

@@ -12,7 +12,6 @@ mod root;
 mod rules;
 mod values;
 
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use self::instance::Instance;
@@ -26,6 +25,7 @@ use super::schema::{BATHYMETRY, QUALITY};
 use crate::geodesy::Transformers;
 use crate::h5;
 use crate::model::Defects;
+use crate::system::os::FileAt;
 
 const ADVISED_SIZE: u64 = 10 << 20;
 

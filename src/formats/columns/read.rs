@@ -1,0 +1,109 @@
+//! Opens a table in memory, and reports what its names state.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::decode::Decoder;
+use super::table::{Column, SoundingTable};
+use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, Source};
+use crate::formats::text::evidence::Evidence;
+use crate::formats::text::layout::Layout;
+use crate::formats::text::table::Table;
+use crate::model::{Code, Notice};
+use crate::{Error, Result};
+
+/// About as many rows as show the layout of a file of text.
+const SAMPLE_ROWS: usize = 1024;
+
+/// The soundings of a block fit a core's cache.
+const BLOCK_ROWS: usize = 8192;
+
+struct Rows {
+    decoder: Arc<Decoder>,
+    left: std::ops::Range<usize>,
+    meter: Arc<AtomicU64>,
+}
+
+/// `meter` counts the rows read.
+pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Result<OpenedSoundings> {
+    let path = PathBuf::from(&table.name);
+    let (evidence, mut stated) =
+        Evidence::of(as_text(table, &path)?, guide).map_err(|doubt| Error::file(&path, doubt))?;
+    stated.format = "columns in memory".into();
+    let position = [evidence.position.x, evidence.position.y].map(|column| &table.columns[column]);
+    if position.iter().any(|column| column.values.is_single_precision()) {
+        let message = "its positions are in single precision, which can move them by half a metre; keep them as \
+                       float64 from the time that they are read";
+        stated.remarks.notices.push(Notice::new(Code::POSITIONS_COARSE, message));
+    }
+
+    let table = table.clone();
+    let guide = guide.clone();
+    let meter = Arc::clone(meter);
+    let signs = evidence.signs();
+    let opened = Opened::new(stated, move |meaning, remarks| {
+        let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
+        let left = 0..table.rows();
+        Ok(Box::new(Rows { decoder: Arc::new(Decoder::new(table, layout)), left, meter }) as Box<dyn Source>)
+    });
+    Ok(opened.with_signs(move || signs))
+}
+
+/// Its names and first rows as a table of text.
+fn as_text(table: &SoundingTable, path: &Path) -> Result<Table> {
+    let rows = table.rows();
+    if let Some(other) = table.columns.iter().find(|column| column.values.rows() != rows) {
+        let [first, name] = [&table.columns[0].name, &other.name];
+        let cause =
+            format!("its columns differ in length: '{first}' has {rows} rows, and '{name}' {}", other.values.rows());
+        return Err(Error::file(path, cause));
+    }
+
+    let line = |cells: Vec<String>| {
+        let plain: Vec<String> = cells.iter().map(|cell| cell.replace(['\t', '\r', '\n', '"', '#'], " ")).collect();
+        format!("\"{}\"\n", plain.join("\"\t\""))
+    };
+    let mut text = String::new();
+    if table.columns.iter().any(|column| !column.name.is_empty()) {
+        text += &line(table.columns.iter().map(|column| column.name.clone()).collect());
+    }
+    let first = first_full_row(table);
+    let sample = first..rows.min(first + SAMPLE_ROWS);
+    let columns: Vec<Vec<String>> = table.columns.iter().map(|column| texts(column, sample.clone())).collect();
+    for row in 0..sample.len() {
+        text += &line(columns.iter().map(|cells| cells[row].clone()).collect());
+    }
+
+    let is_whole = |found: &Table| found.delimiter == b'\t' && found.width == table.columns.len();
+    let cause = "holds no soundings; it needs rows, and columns of numbers such as x, y and depth";
+    Table::find(text.as_bytes(), 3).filter(is_whole).ok_or_else(|| Error::file(path, cause))
+}
+
+fn texts(column: &Column, rows: std::ops::Range<usize>) -> Vec<String> {
+    column.values(rows).into_iter().map(|value| column.text(value)).collect()
+}
+
+/// A table may begin with any number of rows that hold next to nothing, and those show nothing.
+fn first_full_row(table: &SoundingTable) -> usize {
+    let first_in = |start: usize| {
+        let rows = start..table.rows().min(start + SAMPLE_ROWS);
+        let columns: Vec<Vec<f64>> = table.columns.iter().map(|column| column.values(rows.clone())).collect();
+        rows.into_iter().find(|row| columns.iter().filter(|values| values[row - start].is_finite()).count() >= 3)
+    };
+    (0..table.rows()).step_by(SAMPLE_ROWS).find_map(first_in).unwrap_or(0)
+}
+
+impl Source for Rows {
+    fn next_block(&mut self, _: &mut Vec<u8>) -> Result<Option<Decode>> {
+        let rows = self.left.start..self.left.end.min(self.left.start + BLOCK_ROWS);
+        if rows.is_empty() {
+            return Ok(None);
+        }
+        self.left.start = rows.end;
+        self.meter.fetch_add(rows.len() as u64, Ordering::Relaxed);
+
+        let decoder = Arc::clone(&self.decoder);
+        Ok(Some(Box::new(move |_, batch| decoder.decode(rows, batch))))
+    }
+}

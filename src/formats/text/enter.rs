@@ -1,0 +1,74 @@
+//! From a table's rows to a batch.
+
+use super::layout::{Layout, Row, THU, TVU, X, Y, Z};
+use super::row::Line;
+use crate::formats::reader::damaged;
+use crate::model::{Batch, GROUND_CLASS, Range, Reason};
+use crate::{Error, Result};
+
+/// Values that programs write for a missing depth, with either sign, from the least up.
+const NO_DATA: [f64; 5] = [9999.0, 9999.9, 9999.99, 99_999.0, 999_999.0];
+
+impl Layout {
+    /// Adds or counts a line. `fault` makes the error for a cause.
+    pub fn enter(&self, line: Line, fault: impl Fn(&str) -> Error, batch: &mut Batch) -> Result<()> {
+        match line {
+            Line::Nothing => {}
+            Line::Row(row) => self.push(row, batch),
+            Line::Rejected => batch.rejected.add(Reason::Flagged, 1),
+            Line::OtherClass(class, row) => {
+                batch.rejected.add(Reason::OtherClass, 1);
+                *batch.classes.entry(class).or_default() += 1;
+                if class == GROUND_CLASS {
+                    self.push(row, batch.ground.get_or_insert_default());
+                }
+            }
+            // Only the first is described, since finding a line's number takes a pass over the block.
+            Line::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
+            Line::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
+            Line::NewLabel(cause) => return Err(fault(&cause)),
+            Line::NewLayout => return Err(fault("the columns, units or CRS change here; split the file at this line")),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push(&self, Row { values, time, origin }: Row, batch: &mut Batch) {
+        batch.x.push(values[X]);
+        batch.y.push(values[Y]);
+        batch.depth.push(values[Z]);
+        for (place, column) in [(TVU, &mut batch.tvu), (THU, &mut batch.thu)] {
+            if let Some(measure) = &self.measures[place] {
+                column.push((values[place] * measure.factor) as f32);
+            }
+        }
+        if self.clock.is_some() {
+            batch.time.push(time);
+        }
+        for (part, column) in self.origin.of_batch(batch) {
+            column.push(origin[part]);
+        }
+    }
+
+    /// Turns the positions and depths of a whole batch from what is written into what they mean.
+    pub fn scale(&self, batch: &mut Batch) {
+        let stated = self.no_data;
+        if stated.is_some() || Range::of(&batch.depth).magnitude() >= NO_DATA[0] {
+            for depth in
+                batch.depth.iter_mut().filter(|depth| NO_DATA.contains(&depth.abs()) || Some(**depth) == stated)
+            {
+                *depth = f64::NAN;
+            }
+        }
+
+        for (place, column) in [(X, &mut batch.x), (Y, &mut batch.y), (Z, &mut batch.depth)] {
+            let Some(measure) = self.measures[place].filter(|measure| measure.factor != 1.0) else { continue };
+            for value in column {
+                *value *= measure.factor;
+            }
+        }
+        if let Some(ground) = &mut batch.ground {
+            self.scale(ground);
+        }
+    }
+}
