@@ -1,0 +1,136 @@
+"""From keywords to a job's flags, and from what the job says back to Python's terms."""
+
+from __future__ import annotations
+
+import datetime
+import difflib
+import numbers
+import os
+import re
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from . import _native
+from ._errors import KINDS, Doubt, KeywordError, Notice
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Flag:
+    name: str
+    is_switch: bool
+    repeats: bool
+    help: str
+
+
+@cache
+def flags_of(job: str) -> dict[str, Flag]:
+    """By their keywords."""
+    return {flag["name"].replace("-", "_"): Flag(**flag) for flag in _native.flags(job)}
+
+
+def arguments(job: str, paths: Iterable[object], keywords: Mapping[str, object]) -> list[str]:
+    """A command line. Each value is bound to its flag and the paths follow `--`, so none can pass for a flag."""
+    flags = flags_of(job)
+    words = []
+    for keyword, value in keywords.items():
+        if keyword not in flags:
+            advice = "".join(f"; did you mean '{near}'?" for near in difflib.get_close_matches(keyword, flags, 1))
+            raise KeywordError(f"{job}() has no keyword '{keyword}'{advice}")
+        if value is not None:
+            words += _words(flags[keyword], keyword, value)
+    return [*words, "--", *map(_path, paths)]
+
+
+def _words(flag: Flag, keyword: str, value: object) -> list[str]:
+    if flag.is_switch:
+        if value not in (True, False):
+            raise KeywordError(f"{keyword} must be True or False, not {value!r}")
+        return [f"--{flag.name}"] if value else []
+
+    if flag.name == "report" and isinstance(value, bool):
+        return ["--report"] if value else []
+    if isinstance(value, Mapping):
+        texts = [f"{key}={_text(item)}" for key, item in value.items()]
+    elif isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
+        texts = [_text(item) for item in value]
+    else:
+        texts = [_text(value)]
+    return [f"--{flag.name}={text}" for text in (texts if flag.repeats else [",".join(texts)])]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, (bytes, os.PathLike)):
+        return os.fsdecode(value)
+    if isinstance(value, datetime.date):
+        return value.strftime("%Y%m%d")
+    if isinstance(value, datetime.time):
+        return value.strftime("%H%M%S") + (value.strftime("%z") if value.utcoffset() else "Z")
+    if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
+        return "true" if value else "false"
+    # A count may well be written 2e6.
+    if isinstance(value, numbers.Real) and float(value).is_integer():
+        return str(int(float(value)))
+    return str(value)
+
+
+def _path(path: Any) -> str:
+    if not isinstance(path, (str, bytes, os.PathLike)):
+        raise KeywordError(f"a path is needed, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def in_keywords(message: str, job: str) -> str:
+    """A message that was written for the command line, with the keywords in place of their flags."""
+
+    def keyword(found: re.Match[str]) -> str:
+        name = (found["quoted"] or found["bare"]).replace("-", "_")
+        flag = flags_of(job).get(name)
+        if flag is None:
+            return found[0]
+        return f"{name}=True" if flag.is_switch else f"'{name}'"
+
+    # The parser quotes a flag with a stand-in for its value.
+    flag = r"'--(?P<quoted>[a-z0-9-]+)(?: \[?<[^>]*>\]?)?'|(?<![^\s('])--(?P<bare>[a-z][a-z0-9-]*)(?: <[^>]*>)?"
+    return re.sub(flag, keyword, message)
+
+
+@contextmanager
+def raising(job: str) -> Iterator[None]:
+    """Gives the native half's failures their classes."""
+    try:
+        yield
+    except _native.Failure as failure:
+        kind, message, path = failure.args
+        error = KINDS[kind](in_keywords(message, job))
+        error.path = path and Path(path)
+        raise error from None
+
+
+def warn(notices: Iterable[Mapping[str, Any]], job: str, stacklevel: int) -> None:
+    """Warns of the notices that are not accepted. `stacklevel` counts from the caller."""
+    for notice in notices:
+        if notice["accepted"]:
+            continue
+        kind = Doubt if notice["severity"] == "doubt" else Notice
+        warning = kind(f"{in_keywords(notice['message'], job)} [{notice['code']}]")
+        warning.code = notice["code"]
+        warning.file = notice["file"] and Path(notice["file"])
+        warnings.warn(warning, stacklevel=stacklevel + 1)
+
+
+def with_keywords(function: Function) -> Function:
+    """Adds to a job's docstring the help of each of its flags."""
+    job = function.__name__
+    lines = [textwrap.dedent("    " + (function.__doc__ or "")).strip(), "", "Keywords:"]
+    for keyword, flag in flags_of(job).items():
+        lines.append(textwrap.fill(f"{keyword}: {in_keywords(flag.help, job)}", 100, subsequent_indent="    "))
+    function.__doc__ = "\n".join(lines)
+    return function
