@@ -1,11 +1,31 @@
 # Everything is built in the release profile: each profile compiles PROJ again, which takes minutes.
 CARGO ?= cargo
-LEADLINE = $(or $(CARGO_TARGET_DIR),target)/release/leadline
+TARGET = $(abspath $(or $(CARGO_TARGET_DIR),target))
+LEADLINE = $(TARGET)/release/leadline
+DIST = $(TARGET)/dist
+HOST = $(shell rustc --print host-tuple)
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-BUILD_PACKAGES = cmake g++ libhdf5-dev libsqlite3-dev pkg-config sqlite3
-TEST_PACKAGES = chromium libxml2-utils openssl python3-venv
+BUILD_PACKAGES = cmake g++ libhdf5-dev pkg-config sqlite3
+TEST_PACKAGES = chromium libxml2-utils openssl
 BENCH_PACKAGES = gdal-bin gmt
+
+# The HDF5 that is compiled into what is shipped needs a newer CMake than Debian's.
+STATIC = CMAKE=$(CURDIR)/.venv/bin/cmake
+
+# With rustup's target for Windows, the usual toolchain serves. Otherwise Debian's compiles the standard library too.
+WINDOWS = x86_64-pc-windows-gnu
+WINDOWS_FLAGS = --release --locked --features static --target $(WINDOWS) --target-dir $(TARGET)/windows
+WINDOWS_PACKAGES = g++-mingw-w64-x86-64-posix sqlite3
+ifeq ($(shell rustup target list --installed 2>/dev/null | grep -x $(WINDOWS)),)
+WINDOWS_PACKAGES += cargo-web rust-web-clippy rust-web-src rustc-web
+WINDOWS_CARGO = PATH=/usr/bin:$$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 /usr/bin/cargo
+WINDOWS_CLIPPY = PATH=/usr/bin:$$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO=/usr/bin/cargo /usr/bin/cargo-clippy
+WINDOWS_FLAGS += -Zbuild-std
+else
+WINDOWS_CARGO = $(CARGO)
+WINDOWS_CLIPPY = $(CARGO)
+endif
 
 # The release whose interfaces are promised, and the tool that checks them.
 RELEASE = 3335ac4
@@ -25,7 +45,8 @@ define install
 	else echo "No apt here. If a step fails, install your system's: $(1)"; fi
 endef
 
-.PHONY: build packages install demo test test-slurm fuzz lint compat bench bench-peers bench-gridders bench-scale samples
+.PHONY: build packages install demo wheel dist dist-windows test test-python test-dist test-windows test-slurm fuzz lint
+.PHONY: install-wheel compat bench bench-peers bench-gridders bench-scale samples
 
 build: packages
 	$(CARGO) build --release --locked
@@ -45,11 +66,30 @@ demo: build
 		--report target/demo/report.html --review target/demo/review.html
 	@echo "The report is target/demo/report.html, and review.html shows any doubtful cluster"
 
-# The outside judges and the linters.
-.venv/judges: tests/judges/requirements.txt
-	$(call install,$(TEST_PACKAGES))
+.venv/tools: .ci/requirements.txt
+	$(call install,python3-venv)
 	$(PYTHON) -m venv .venv
 	.venv/bin/pip install -q -r $<
+	touch $@
+
+wheel: packages .venv/tools
+	rm -f $(DIST)/*.whl
+	.venv/bin/python .ci/archive.py --target $(HOST) python/leadline
+	$(STATIC) .venv/bin/maturin build --release --manifest-path python/Cargo.toml --interpreter .venv/bin/python --out $(DIST)
+
+dist: wheel
+	$(STATIC) $(CARGO) build --release --locked --features static
+	.venv/bin/python .ci/archive.py --target $(HOST) --program $(LEADLINE) $(DIST)
+
+dist-windows: packages .venv/tools
+	$(call install,$(WINDOWS_PACKAGES))
+	$(STATIC) $(WINDOWS_CARGO) build $(WINDOWS_FLAGS)
+	.venv/bin/python .ci/archive.py --target $(WINDOWS) --program $(TARGET)/windows/$(WINDOWS)/release/leadline.exe $(DIST)
+
+# The outside judges, the packages that ours must live with, and the linters.
+.venv/judges: tests/judges/requirements.txt python/tests/requirements.txt .venv/tools
+	$(call install,$(TEST_PACKAGES))
+	.venv/bin/pip install -q -r tests/judges/requirements.txt -r python/tests/requirements.txt
 	@# Without the wheel, the validator still runs alone.
 	.venv/bin/python -c 'import osgeo' 2>/dev/null || .venv/bin/pip install -q --no-deps gdal-utils==3.13.3.0
 	touch $@
@@ -65,14 +105,31 @@ demo: build
 	touch $@
 
 test: packages .venv/judges
-	$(CARGO) test --release --locked --workspace
+	$(CARGO) test --release --locked --workspace --exclude leadline-python
+	$(MAKE) test-python
+
+install-wheel: wheel .venv/judges
+	.venv/bin/pip install -q --force-reinstall --no-deps $(DIST)/*.whl
+
+test-python: install-wheel
+	.venv/bin/pytest python
+
+test-dist: dist
+	$(call install,debootstrap git)
+	$(STATIC) PYTHON=$(PYTHON) SUDO=$(SUDO) bash tests/dist.sh $(TARGET)
+
+test-windows: dist-windows build .venv/judges
+	$(call install,wine wine64)
+	@# For this target, that one lint fires on initializers that are already const.
+	$(STATIC) $(WINDOWS_CLIPPY) clippy $(WINDOWS_FLAGS) -- -D warnings -A clippy::missing_const_for_thread_local
+	LEADLINE_TARGET=$(TARGET) .venv/bin/pytest -ra -p no:cacheprovider tests/windows
 
 test-slurm: build
 	$(call install,iproute2 munge slurm-wlm)
 	bash tests/slurm.sh $(LEADLINE)
 
 fuzz: packages .venv/judges
-	FUZZ_CASES=$(or $(CASES),5000) $(CARGO) test --release --locked --workspace --test leadline fuzz::
+	FUZZ_CASES=$(or $(CASES),5000) $(CARGO) test --release --locked --workspace --exclude leadline-python --test leadline fuzz::
 
 lint: packages .venv/judges .venv/eslint
 	$(CARGO) fmt --all --check
@@ -80,7 +137,7 @@ lint: packages .venv/judges .venv/eslint
 	.venv/node_modules/.bin/eslint src
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
-	.venv/bin/mypy benches tests/judges
+	.venv/bin/mypy .ci benches python/leadline tests/judges
 
 # Unoptimised, the tool compiles in a fraction of the time.
 compat: packages
@@ -92,15 +149,15 @@ compat: packages
 bench: packages
 	$(CARGO) bench --locked --bench stages
 
-bench-peers: build .venv/peers
+bench-peers: build .venv/peers install-wheel
 	.venv/bin/python benches/peers.py --leadline $(LEADLINE) $(ARGS)
 
 bench-gridders: build
 	$(call install,$(BENCH_PACKAGES))
-	LEADLINE=$(abspath $(LEADLINE)) sh benches/gridders.sh $(ARGS)
+	LEADLINE=$(LEADLINE) sh benches/gridders.sh $(ARGS)
 
 bench-scale: build
 	python3 benches/scale.py --leadline $(LEADLINE) $(ARGS)
 
 samples: build
-	LEADLINE=$(abspath $(LEADLINE)) sh sample_surveys/make.sh
+	LEADLINE=$(LEADLINE) sh sample_surveys/make.sh

@@ -16,11 +16,12 @@ mkdir -p "$folder"
 printf '#!/bin/sh\nRUSTC_BOOTSTRAP=1 exec rustdoc "$@"\n' > "$folder/rustdoc"
 chmod +x "$folder/rustdoc"
 
-# Describes the crates of the current folder into another.
+# Describes the crates of the current folder into another, with any flags for the main one.
 describe() {
     for crate in $crates; do
         rm -f "$CARGO_TARGET_DIR/doc/$crate.json"
-        RUSTDOC=$folder/rustdoc $cargo rustdoc --release --locked --lib --package "${crate/_/-}" -- \
+        RUSTDOC=$folder/rustdoc $cargo rustdoc --release --locked --lib --package "${crate/_/-}" \
+            $([ "$crate" = leadline ] && echo "${@:2}") -- \
             -Z unstable-options --output-format json --document-private-items --document-hidden-items --cap-lints allow
         mv "$CARGO_TARGET_DIR/doc/$crate.json" "$1"
     done
@@ -31,7 +32,8 @@ if [ ! -e "$baseline/leadline.json" ]; then
     trap 'rm -r "$source"' EXIT
     git archive "$commit" | tar -x -m -C "$source"
     mkdir -p "$baseline"
-    (cd "$source" && describe "$baseline")
+    # The release's PROJ is not ours, and describing it needs none.
+    (cd "$source" && describe "$baseline" --features proj-sys/nobuild)
 fi
 describe "$folder"
 
