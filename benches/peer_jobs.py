@@ -1,14 +1,19 @@
-"""The scripts that a hydrographer would write for a 1 m mean. Each prints the seconds that its work took."""
+"""The scripts that a hydrographer would write for a 1 m mean. Each loads only the modules that it needs."""
 
 import sys
-import time
 
-import laspy
-import numpy as np
-import polars as pl
+
+def polars_export(path: str) -> None:
+    import polars as pl
+
+    rows = pl.scan_csv(path).filter(pl.col("Status") == "Accepted")
+    cells = rows.group_by(pl.col("Easting").floor().cast(pl.Int32), pl.col("Northing").floor().cast(pl.Int32))
+    cells.agg(pl.col("Depth").mean()).collect(engine="streaming")
 
 
 def polars_mean(path: str) -> None:
+    import polars as pl
+
     with open(path) as file:
         file.readline()
         names = file.readline().split()[1:]
@@ -19,6 +24,9 @@ def polars_mean(path: str) -> None:
 
 
 def laspy_mean(path: str) -> None:
+    import laspy
+    import numpy as np
+
     with laspy.open(path, laz_backend=laspy.LazBackend.LazrsParallel) as file:
         west, south = np.floor(file.header.mins[:2])
         columns, rows = (file.header.maxs[:2] - (west, south)).astype(int) + 1
@@ -31,13 +39,10 @@ def laspy_mean(path: str) -> None:
 
 
 def compress(source: str, target: str) -> None:
+    import laspy
+
     laspy.read(source).write(target)
 
 
 if __name__ == "__main__":
-    start = time.perf_counter()
-    if sys.argv[1] == "compress":
-        compress(*sys.argv[2:])
-    else:
-        {"polars": polars_mean, "laspy": laspy_mean}[sys.argv[1]](sys.argv[2])
-    print(time.perf_counter() - start)
+    globals()[sys.argv[1]](*sys.argv[2:])

@@ -23,32 +23,41 @@ PYTHON = f"{shlex.quote(sys.executable)} {shlex.quote(str(HERE / 'peer_jobs.py')
 @dataclass
 class Figure:
     seconds: float
+    processor_seconds: float
     megabytes: float
 
 
 def measure(command: str) -> Figure:
-    """A Python peer prints the time of its own work, so that loading its modules does not count against it."""
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+    """The whole process is timed, a peer's as ours is."""
+    with tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
-        process = subprocess.Popen(shlex.split(command), stdout=output, stderr=errors)
+        process = subprocess.Popen(shlex.split(command), stdout=subprocess.DEVNULL, stderr=errors)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
-        output.seek(0)
         errors.seek(0)
         if status != 0:
             sys.exit(f"{command}\n{errors.read().decode()}")
-        return Figure(float(output.read()) if command.startswith(PYTHON) else seconds, usage.ru_maxrss / 1024)
+        return Figure(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> dict[str, float]:
+    """Prints each command's time and memory, and the share of its work that left the other cores idle."""
+    cores = len(os.sched_getaffinity(0))
     rounds = [{name: measure(command) for name, command in commands.items()} for _ in range(runs)]
     seconds = {name: statistics.median(each[name].seconds for each in rounds) for name in commands}
     for name in commands:
-        print(f"{name:32}{seconds[name]:8.3f} s{max(each[name].megabytes for each in rounds):8.0f} MB")
+        figures = [each[name] for each in rounds]
+        idle = statistics.median(cores * one.seconds / one.processor_seconds - 1 for one in figures)
+        megabytes = max(one.megabytes for one in figures)
+        print(f"{name:36}{seconds[name]:8.3f} s{megabytes:8.0f} MB{idle / max(cores - 1, 1):8.1%} alone")
     for one, other in ratios:
-        print(f"{one + ' / ' + other:62}{seconds[one] / seconds[other]:6.2f}")
+        print(f"{one + ' / ' + other:70}{seconds[one] / seconds[other]:6.2f}")
     print(flush=True)
     return seconds
+
+
+def grid(leadline: str, flags: str, resolution: float = 1) -> str:
+    return f"{leadline} grid {flags} -o 102XX00A.H5 --resolution {resolution} --datum MLLW --overwrite --quiet"
 
 
 def simulate(leadline: str, flags: str) -> dict[str, float]:
@@ -59,8 +68,44 @@ def simulate(leadline: str, flags: str) -> dict[str, float]:
     return {edge: round(value) for edge, value in bounds.items()}
 
 
+def headline(leadline: str, runs: int) -> None:
+    """20 million soundings, 30 a square metre, to 1 m cells: as a suite exports them, and as GSF."""
+    survey = f"{leadline} simulate -o - --format csv --times --pings --soundings 20M"
+    subprocess.run(f"{survey} | {shlex.join([sys.executable, str(HERE / 'export_file.py')])}", shell=True, check=True)
+    subprocess.run([sys.executable, HERE / "sonar_files.py", "gsf"], check=True)
+    subprocess.run(["gzip", "-1", "--keep", "export.csv"], check=True)
+    os.sync()
+
+    ours = {
+        "mean, export": "export.csv --crs 32619 --method mean",
+        "mean, export and tide": "export.csv --crs 32619 --method mean --water-level gauge.csv",
+        "cube --keep-shoals, export": "export.csv --crs 32619 --method cube --keep-shoals",
+        "cube --keep-shoals, GSF": "a.gsf --assume-reduced --method cube --keep-shoals",
+        "mean, gzipped export": "export.csv.gz --crs 32619 --method mean",
+    }
+    commands = {"Polars": f"{PYTHON} polars_export export.csv"}
+    commands |= {name: grid(leadline, flags) for name, flags in ours.items()}
+    race(commands, [("Polars", name) for name in ours], runs)
+
+
+def arrays(leadline: str, runs: int) -> None:
+    """The same number from numpy's arrays and from LAS, in one Python process. It needs the wheel installed."""
+    simulate(leadline, "-o plain.las --soundings 20M --no-tpu")
+    subprocess.run([sys.executable, HERE / "arrays.py", "plain.las", str(runs)], check=True)
+
+
+def growth(leadline: str, runs: int) -> None:
+    """The safe surface of 10 and of 100 million soundings, in the default memory."""
+    commands = {}
+    for count in ("10M", "100M"):
+        simulate(leadline, f"-o {count}.las --soundings {count}")
+        commands[count] = grid(leadline, f"{count}.las --method cube --keep-shoals")
+    os.sync()
+    race(commands, [("100M", "10M")], runs)
+
+
 def dense(leadline: str, runs: int) -> None:
-    """20 million soundings, 30 a square metre, to 1 m cells."""
+    """The same as bare text and as LAS."""
     box = simulate(leadline, "-o plain.xyz --soundings 20M --no-tpu")
     for flags in ("plain.las --no-tpu", "tpu.xyz", "tpu.las", "degrees.xyz --no-tpu --geographic"):
         simulate(leadline, f"--soundings 20M -o {flags}")
@@ -69,15 +114,15 @@ def dense(leadline: str, runs: int) -> None:
     os.sync()
 
     def ours(flags: str) -> str:
-        return f"{leadline} grid {flags} -o 102XX00A.H5 --resolution 1 --datum MLLW --overwrite --quiet"
+        return grid(leadline, flags)
 
     region = "{west}/{east}/{south}/{north}".format(**box)
     commands = {
-        "Polars": f"{PYTHON} polars plain.xyz",
-        "Polars, with TPU": f"{PYTHON} polars tpu.xyz",
+        "Polars": f"{PYTHON} polars_mean plain.xyz",
+        "Polars, with TPU": f"{PYTHON} polars_mean tpu.xyz",
         "GMT": f"gmt xyz2grd plain.xyz -R{region} -I1 -r -Am -Ggmt.nc",
-        "laspy": f"{PYTHON} laspy plain.las",
-        "laspy, LAZ": f"{PYTHON} laspy plain.laz",
+        "laspy": f"{PYTHON} laspy_mean plain.las",
+        "laspy, LAZ": f"{PYTHON} laspy_mean plain.laz",
         "shoalest, text": ours("plain.xyz"),
         "mean, text": ours("plain.xyz --method mean"),
         "tpu, text with TPU": ours("tpu.xyz --method tpu"),
@@ -99,7 +144,7 @@ def dense(leadline: str, runs: int) -> None:
 
 def sonar(leadline: str, runs: int) -> None:
     """The same 20 million soundings as GSF, .all and .kmall, to 1 m cells; and the time to read each file's bytes."""
-    subprocess.run([sys.executable, HERE / "sonar_files.py"], check=True)
+    subprocess.run([sys.executable, HERE / "sonar_files.py", "gsf", "all", "kmall"], check=True)
     os.sync()
     ours = f"{leadline} grid -o 102XX00A.H5 --resolution 1 --method mean --datum MLLW --assume-reduced --overwrite"
     endings = ("gsf", "all", "kmall")
@@ -167,7 +212,25 @@ def build(leadline: str, runs: int) -> None:
     race(commands, [("100 cells", "100 cells, again"), ("1000 files", "100 files")], runs)
 
 
-PARTS: dict[str, Callable[[str, int], None]] = {part.__name__: part for part in (dense, sonar, regrid, sparse, build)}
+def first_build(leadline: str, runs: int) -> None:
+    """20 million soundings to 0.5 m, as a first build and as one dataset."""
+    simulate(leadline, "-o a.las --soundings 20M")
+    os.sync()
+    commands = {}
+    methods = ("shoalest", "mean", "cube")
+    for method in methods:
+        Path(f"{method}.toml").write_text(
+            f"format = 1\nproducer.producer-code = 'XX00'\nproduct.resolution = 0.5\n"
+            f"survey = {{ inputs = 'a.las', datum = 'MLLW', method = '{method}' }}"
+        )
+        commands[f"build, {method}"] = f"sh -c {shlex.quote(f'{leadline} build {method}.toml -o $(mktemp -d -p .)')}"
+        commands[f"grid, {method}"] = grid(leadline, f"a.las --method {method}", resolution=0.5)
+    race(commands, [(f"build, {method}", f"grid, {method}") for method in methods], runs)
+
+
+PARTS: dict[str, Callable[[str, int], None]] = {
+    part.__name__: part for part in (headline, dense, arrays, growth, first_build, sonar, regrid, sparse, build)
+}
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
-"""Writes one made-up survey as a.gsf, a.all and a.kmall, each with little but what its soundings need."""
+"""Writes one made-up survey as a.gsf, a.all or a.kmall, as the arguments say, each with little but what its soundings need."""
 
 import math
 import struct
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -95,12 +96,13 @@ def kmall_ping(ping: Ping) -> bytes:
 
 
 def main() -> None:
-    with open("a.gsf", "wb") as gsf, open("a.all", "wb") as old, open("a.kmall", "wb") as new:
-        gsf.write(gsf_record(1, b"GSF-v03.11\0\0") + gsf_record(4, struct.pack(">8xHH", 1, 12) + b"GEOID=WGS-84"))
-        for ping in pings():
-            gsf.write(gsf_ping(ping))
-            old.write(all_ping(ping))
-            new.write(kmall_ping(ping))
+    writers = {"gsf": gsf_ping, "all": all_ping, "kmall": kmall_ping}
+    for ending in sys.argv[1:]:
+        with open(f"a.{ending}", "wb") as file:
+            if ending == "gsf":
+                file.write(gsf_record(1, b"GSF-v03.11\0\0"))
+                file.write(gsf_record(4, struct.pack(">8xHH", 1, 12) + b"GEOID=WGS-84"))
+            file.writelines(writers[ending](ping) for ping in pings())
 
 
 if __name__ == "__main__":
