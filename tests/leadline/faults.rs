@@ -146,7 +146,9 @@ fn a_build_that_is_stopped_records_no_fault_and_is_finished_by_the_next() {
     for stage in ["scanning", "building"] {
         let stop = leadline::Stop::default();
         let switch = stop.clone();
-        let mut job = leadline::BuildJob::new(project, desk.path(stage));
+        let mut job = leadline::BuildJob::default();
+        job.project = project.into();
+        job.output = desk.path(stage);
         job.issue_date = "20260701".parse().ok();
         job.resources.progress = leadline::Progress::new(move |now, _, _| {
             if now == stage {
