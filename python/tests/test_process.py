@@ -68,7 +68,7 @@ def state():
 
 before = state()
 import leadline
-leadline.grid("sample_surveys/rocks.xyz", "102XX00A.H5", resolution=1, datum="MLLW", output_crs=32620)
+leadline.grid("sample_surveys/rocks.xyz", "102XX00A.H5", resolution="0.1arcsec", datum="MLLW")
 leadline.validate("102XX00A.H5")
 assert state() == before
 signal.signal(signal.SIGTERM, print)
