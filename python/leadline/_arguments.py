@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import datetime
 import difflib
+import io
 import numbers
 import os
 import re
+import reprlib
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -27,6 +29,8 @@ class Flag:
     name: str
     is_switch: bool
     repeats: bool
+    takes: str
+    default: str | None
     help: str
 
 
@@ -49,21 +53,35 @@ def arguments(job: str, paths: Iterable[object], keywords: Mapping[str, object])
     return [*words, "--", *map(_path, paths)]
 
 
-def _words(flag: Flag, keyword: str, value: object) -> list[str]:
+def _words(flag: Flag, keyword: str, value: Any) -> list[str]:
+    if getattr(value, "shape", None) == ():
+        value = value.item()
     if flag.is_switch:
-        if value not in (True, False):
-            raise KeywordError(f"{keyword} must be True or False, not {value!r}")
+        if not isinstance(value, int) or value not in (0, 1):
+            raise KeywordError(f"{keyword} must be True or False, not {reprlib.repr(value)}")
         return [f"--{flag.name}"] if value else []
 
-    if flag.name == "report" and isinstance(value, bool):
-        return ["--report"] if value else []
-    if isinstance(value, Mapping):
-        texts = [f"{key}={_text(item)}" for key, item in value.items()]
-    elif isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
-        texts = [_text(item) for item in value]
-    else:
-        texts = [_text(value)]
+    if isinstance(value, Mapping) and flag.takes == "KEY=VALUE":
+        return [f"--{flag.name}={key}={_text(item)}" for key, item in value.items()]
+    items = several(value) if flag.repeats or flag.takes == "LIST" or "," in flag.takes else [value]
+    for item in items:
+        is_truth = isinstance(item, bool)
+        if is_truth != (flag.takes == "BOOL") and not isinstance(item, str) or _is_collection(item):
+            raise KeywordError(f"{keyword} takes {flag.takes}, not {reprlib.repr(item)}. {flag.help}")
+
+    texts = [_text(item) for item in items]
     return [f"--{flag.name}={text}" for text in (texts if flag.repeats else [",".join(texts)])]
+
+
+def _is_collection(value: object) -> bool:
+    """rasterio's CRS is a mapping too."""
+    return isinstance(value, Iterable) and not isinstance(value, (str, bytes)) and not hasattr(value, "to_wkt")
+
+
+def several(value: Any) -> list[Any]:
+    """The items of a list or the like; anything else alone."""
+    is_whole = isinstance(value, (Mapping, io.IOBase)) or hasattr(type(value), "columns")
+    return list(value) if _is_collection(value) and not is_whole else [value]
 
 
 def _text(value: Any) -> str:
@@ -108,9 +126,11 @@ def raising(job: str) -> Iterator[None]:
     try:
         yield
     except _native.Failure as failure:
-        kind, message, path = failure.args
+        kind, message, path, number = failure.args
         error = KINDS[kind](in_keywords(message, job))
         error.path = path and Path(path)
+        if isinstance(error, OSError):
+            error.errno = number
         raise error from None
 
 
@@ -131,6 +151,9 @@ def with_keywords(function: Function) -> Function:
     job = function.__name__
     lines = [textwrap.dedent("    " + (function.__doc__ or "")).strip(), "", "Keywords:"]
     for keyword, flag in flags_of(job).items():
-        lines.append(textwrap.fill(f"{keyword}: {in_keywords(flag.help, job)}", 100, subsequent_indent="    "))
+        takes = "" if flag.is_switch else f" ({flag.takes})"
+        default = "" if flag.is_switch or flag.default is None else f" [default: {flag.default}]"
+        text = f"{keyword}{takes}: {in_keywords(flag.help, job)}{default}"
+        lines.append(textwrap.fill(text, 100, subsequent_indent="    "))
     function.__doc__ = "\n".join(lines)
     return function

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import DataError, KeywordError
+from ._arguments import several
+from ._errors import DataError, KeywordError, UsageError
 
 TICKS_A_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -37,23 +38,36 @@ class Inputs:
     tables: list[Table] = field(default_factory=list)
 
 
-def sort_inputs(inputs: Any) -> Inputs:
-    """Parts a path, a table or several of either into the two kinds."""
-    is_one = _is_path(inputs) or _is_table(inputs) or not isinstance(inputs, Iterable)
+def sort_inputs(inputs: Any, roles: Any) -> Inputs:
+    """Parts a path, a table or several of either into the two kinds. `roles` is the keyword `columns`."""
     found = Inputs()
-    given = [inputs] if is_one else list(inputs)
+    given = [inputs] if _is_table(inputs) else several(inputs)
     for number, one in enumerate(given):
         if _is_path(one):
             found.paths.append(one)
         elif _is_table(one):
             name = "the table" if len(given) == 1 else f"table {number}"
-            found.tables.append(Table(name, [_column(*named, name) for named in _named_columns(one, name)]))
+            table = Table(name, [_column(*named, name) for named in _named_columns(one, name)])
+            _check_roles(table, roles)
+            found.tables.append(table)
         else:
             raise KeywordError(
                 f"an input must be a path, or columns by name such as {{'x': x, 'y': y, 'depth': depth}}, "
                 f"not {type(one).__name__}"
             )
     return found
+
+
+def _check_roles(table: Table, roles: Any) -> None:
+    """In pandas that keyword picks columns by name. Here it goes by place, which could make a depth of a TVU."""
+    names = [column.name.partition(" (")[0].lower() for column in table.columns]
+    given = [role.strip().lower() for some in several(roles or []) for role in str(some).split(",")]
+    for place, role in enumerate(given):
+        if role != "_" and role in names and names[place : place + 1] != [role]:
+            raise UsageError(
+                f"'columns' gives each column its role in turn, so '{role}' would not be the column of that name in "
+                f"{table.name} ({', '.join(names)}); leave it out, or select the columns first"
+            )
 
 
 def _is_path(value: object) -> bool:
@@ -80,17 +94,41 @@ def _named_columns(table: Any, label: str) -> list[tuple[str, Any]]:
 
     if hasattr(table, "collect"):
         table = table.collect()
-    if hasattr(table, "items"):
+    if _library(table) == "xarray":
+        named = [(name, values) for name, values in table.variables.items() if values.ndim > 0]
+    elif _library(table) == "pandas":
+        named = [*table.items(), *_index_columns(table)]
+    elif isinstance(table, Mapping):
         named = list(table.items())
-        # pandas is often made to keep the times as its index.
-        if _library(table) == "pandas" and getattr(getattr(table, "index", None), "dtype", np.dtype(int)).kind == "M":
-            named += [] if (table.index.name or "time") in table else [(table.index.name or "time", table.index)]
+        _check_aligned([values for _, values in named if _library(values) == "pandas"], label)
     else:
         named = [(name, table[name]) for name in getattr(table, "column_names", table.columns)]
 
     # pandas numbers the columns of a file that has no header.
     is_numbered = all(isinstance(name, (int, np.integer)) for name, _ in named)
-    return [("" if is_numbered else str(name), values) for name, values in named]
+    return [("" if is_numbered else _heading(str(name), values), values) for name, values in named]
+
+
+def _index_columns(frame: Any) -> list[tuple[str, Any]]:
+    """The levels of a frame's index that have names, or hold times."""
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    named = [(level.name or ("time" if level.dtype.kind == "M" else None), level) for level in levels]
+    return [(name, level) for name, level in named if isinstance(name, str) and name not in frame]
+
+
+def _check_aligned(columns: list[Any], label: str) -> None:
+    indexes = [column.index for column in columns if hasattr(column, "index")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise DataError(f"{label}: its series have different indexes, so their rows may not match; make a DataFrame")
+
+
+def _heading(name: str, values: Any) -> str:
+    """A name with what xarray or pint keeps beside the values."""
+    facts = dict(getattr(values, "attrs", {})) if _library(values) == "xarray" else {}
+    unit = str(values.units if _library(values) == "pint" else facts.get("units", ""))
+    remarks = [unit] if unit and not unit.startswith("degree") else []
+    remarks += [f"positive {facts['positive']}"] if "positive" in facts else []
+    return name + "".join(f" ({remark})" for remark in remarks)
 
 
 def _column(name: str, values: Any, label: str) -> Column:
@@ -102,7 +140,10 @@ def _column(name: str, values: Any, label: str) -> Column:
 
     array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
     if array.ndim != 1:
-        raise DataError(f"{label}: '{name}' has the shape {array.shape}, but a column has one dimension; use ravel()")
+        raise DataError(
+            f"{label}: '{name}' must be a list or an array of one dimension, with a value for each sounding, not a "
+            f"{type(values).__name__} of the shape {array.shape}"
+        )
     column = _from_numpy(name, np.ma.getdata(array))
     column.in_utc = getattr(getattr(values, "type", None), "tz", None) is not None
     return _masked(column, np.ma.getmaskarray(array)) if np.ma.is_masked(array) else column
@@ -153,7 +194,7 @@ def _from_pandas(name: str, series: Any) -> Column:
     if isinstance(dtype, np.dtype) and dtype.kind in "fiubM":
         return _from_numpy(name, series.to_numpy())
     if dtype.kind in "fiub":
-        precision = np.float32 if dtype.kind == "f" and dtype.itemsize == 4 else np.float64
+        precision = np.float32 if dtype.kind == "f" and getattr(dtype, "itemsize", 8) == 4 else np.float64
         return _from_numpy(name, series.to_numpy(precision, na_value=np.nan))
     return _worded(name, *series.factorize())
 

@@ -78,8 +78,8 @@ class Estimator(ABC):
     def estimate(self, tile: Tile) -> tuple[ArrayLike, ArrayLike]:
         """The depth and the uncertainty of each node, in the tile's shape, with NaN where there is none.
 
-        A node must depend only on the soundings within reach of it, so that tiles join without seams. Several threads
-        may be in this method at once.
+        A node must depend only on the soundings within reach of it, so that tiles join without seams. One that has none
+        is left empty. Several threads may be in this method at once.
         """
 
 
@@ -105,20 +105,15 @@ class Adapter:
             raise KeywordError(f"a method must be a name, an Estimator or a function, not {type(method).__name__}")
         return cls(getattr(method, "__name__", "custom"), 0.0, False, False, method)
 
-    def nodes(self, **fields: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def nodes(self, is_supported: NDArray[np.bool_], **fields: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         import numpy as np
 
         tile = Tile(**fields)
-        # Before the estimator has the arrays, which it may change.
-        is_supported = np.full(tile.shape, self.reach > 0)
-        if self.reach == 0:
-            is_supported[tile.row, tile.column] = True
-
         result = self.estimate(tile)
         if not isinstance(result, (tuple, list)) or len(result) != 2:
             raise UsageError(f"{self.name} must return two arrays, the depths and their uncertainties")
         depth, uncertainty = (self._checked(values, tile.shape) for values in result)
-        depth = np.where(is_supported, depth, np.nan)
+        depth = np.where(is_supported.reshape(tile.shape), depth, np.nan)
         if np.isinf(depth).any() or (np.isinf(uncertainty) | (uncertainty < 0))[~np.isnan(depth)].any():
             raise UsageError(f"{self.name} gave an infinite value or a negative uncertainty; give NaN for none")
         return depth.ravel(), uncertainty.ravel()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._arguments import arguments, raising, warn, with_keywords
-from ._errors import DataError, Notice
+from ._arguments import arguments, raising, several, warn, with_keywords
+from ._errors import DataError, Notice, UsageError
 from ._estimator import Adapter
 
 if TYPE_CHECKING:
@@ -35,8 +36,10 @@ def _run(
     return summary
 
 
-def _several(paths: object) -> Iterable[object]:
-    return paths if isinstance(paths, Iterable) and not isinstance(paths, (str, bytes)) else [paths]
+def _refuse_settings(estimator: Adapter, keywords: Mapping[str, object]) -> None:
+    for keyword in ("radius", "weighting", "uncertainty", "set", "predicted"):
+        if keywords.get(keyword) is not None:
+            raise UsageError(f"'{keyword}' is for the built-in methods, and would not reach {estimator.name}")
 
 
 @with_keywords
@@ -50,9 +53,11 @@ def grid(inputs: kw.Soundings, output: kw.Path, **keywords: Unpack[kw.GridKeywor
     # Only now, so that the `leadline` command starts without numpy.
     from ._columns import sort_inputs
 
-    given = sort_inputs(inputs)
+    given = sort_inputs(inputs, keywords.get("columns"))
     method = keywords.get("method")
     estimator = None if method is None or isinstance(method, str) else Adapter.of(method)
+    if estimator:
+        _refuse_settings(estimator, keywords)
     flags = {**keywords, "output": output, "method": None if estimator else method}
     return _run("grid", given.paths, flags, given.tables, [estimator])
 
@@ -65,9 +70,9 @@ def compare(inputs: kw.Soundings, **keywords: Unpack[kw.CompareKeywords]) -> Sum
     """
     from ._columns import sort_inputs
 
-    given = sort_inputs(inputs)
+    given = sort_inputs(inputs, keywords.get("columns"))
     methods: list[object] = []
-    for method in _several(keywords.get("methods") or []):
+    for method in several(keywords.get("methods") or []):
         methods += method.split(",") if isinstance(method, str) else [method]
     estimators = [None if isinstance(method, str) else Adapter.of(method) for method in methods]
     # A built-in method holds each estimator's place in the list.
@@ -78,7 +83,7 @@ def compare(inputs: kw.Soundings, **keywords: Unpack[kw.CompareKeywords]) -> Sum
 @with_keywords
 def regrid(inputs: kw.Paths, output: kw.Path, **keywords: Unpack[kw.RegridKeywords]) -> Summary:
     """Regrids existing grids into one dataset."""
-    return _run("regrid", _several(inputs), {**keywords, "output": output})
+    return _run("regrid", several(inputs), {**keywords, "output": output})
 
 
 @with_keywords
@@ -87,7 +92,10 @@ def build(project: kw.Path, output: kw.Path, **keywords: Unpack[kw.BuildKeywords
 
     If some cells cannot be made the others are, and the `DataError` has the summary.
     """
-    summary = _run("build", [project], {**keywords, "output": output})
+    report = keywords.get("report")
+    if isinstance(report, bool):
+        report = os.path.join(output, "report.html") if report else None
+    summary = _run("build", [project], {**keywords, "output": output, "report": report})
     if summary["failed"]:
         faults = "".join(f"\n  {failure['error']}" for failure in summary["failed"])
         error = DataError(f"the build is incomplete; the last editions of the cells that failed stay:{faults}")
@@ -99,7 +107,7 @@ def build(project: kw.Path, output: kw.Path, **keywords: Unpack[kw.BuildKeywords
 @with_keywords
 def package(inputs: kw.Paths, output: kw.Path, **keywords: Unpack[kw.PackageKeywords]) -> Summary:
     """Makes a signed exchange set of datasets, or of a build's folder."""
-    return _run("package", _several(inputs), {**keywords, "output": output})
+    return _run("package", several(inputs), {**keywords, "output": output})
 
 
 @with_keywords

@@ -145,7 +145,7 @@ class GridKeywords(_Dataset, _Reading, _Reduction, total=False):
 
 
 class RegridKeywords(_Dataset, _Placed, _Separation, total=False):
-    method: Literal["shoalest", "mean"] | None
+    method: Literal["shoalest", "mean", "tpu"] | None
     shift_grids: Path | None
     input_confidence: int | None
 

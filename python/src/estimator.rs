@@ -43,20 +43,23 @@ impl Estimator for InPython {
     }
 
     fn estimate(&self, window: &Window, soundings: &[Sounding]) -> Vec<Node> {
-        let is_within_reach = |sounding: &&Sounding| {
-            let mut is_near = false;
-            window.influence(sounding, self.adapter.reach, |_, _| is_near = true);
-            is_near
-        };
         let extent = window.extent();
-        let near: Vec<&Sounding> =
-            soundings.iter().filter(|one| extent.contains(one.column, one.row) || is_within_reach(one)).collect();
+        let mut is_supported = vec![false; extent.len()];
+        let mut near = Vec::new();
+        for sounding in soundings {
+            let mut reaches_any = false;
+            window.influence(sounding, self.adapter.reach, |node, _| {
+                is_supported[node] = true;
+                reaches_any = true;
+            });
+            near.extend(reaches_any.then_some(sounding));
+        }
 
         let empty = || vec![Node::EMPTY; extent.len()];
         if near.is_empty() {
             return empty();
         }
-        Python::attach(|py| self.call(py, window, &near)).unwrap_or_else(|exception| {
+        Python::attach(|py| self.call(py, window, &near, is_supported)).unwrap_or_else(|exception| {
             self.worker.fail(exception);
             empty()
         })
@@ -64,7 +67,13 @@ impl Estimator for InPython {
 }
 
 impl InPython {
-    fn call(&self, py: Python<'_>, window: &Window, soundings: &[&Sounding]) -> PyResult<Vec<Node>> {
+    fn call(
+        &self,
+        py: Python<'_>,
+        window: &Window,
+        soundings: &[&Sounding],
+        is_supported: Vec<bool>,
+    ) -> PyResult<Vec<Node>> {
         let extent = window.extent();
         let spacing = window.spacing(extent.south);
         let column = |one: &Sounding| one.column - extent.west;
@@ -88,7 +97,7 @@ impl InPython {
         tile.set_item("tvu", numbers(&|one| known(one.tvu)))?;
         tile.set_item("thu", numbers(&|one| known(one.thu)))?;
 
-        let nodes = self.adapter.nodes.bind(py).call((), Some(&tile))?;
+        let nodes = self.adapter.nodes.bind(py).call((is_supported.into_pyarray(py),), Some(&tile))?;
         let (depths, uncertainties): (PyReadonlyArray1<f64>, PyReadonlyArray1<f64>) = nodes.extract()?;
         let node = |(depth, uncertainty): (&f64, &f64)| Node::new(*depth, *uncertainty, UncertaintyType::Unknown);
         Ok(depths.as_array().iter().zip(uncertainties.as_array()).map(node).collect())

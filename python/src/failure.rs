@@ -5,7 +5,12 @@ use std::io::ErrorKind;
 use leadline::Error;
 use pyo3::prelude::*;
 
-pyo3::create_exception!(leadline._native, Failure, pyo3::exceptions::PyException, "A kind, a message and a path.");
+pyo3::create_exception!(
+    leadline._native,
+    Failure,
+    pyo3::exceptions::PyException,
+    "A kind, a message, a path and the system's number."
+);
 
 pub fn raised(error: Error) -> PyErr {
     let (kind, path) = match &error {
@@ -15,5 +20,6 @@ pub fn raised(error: Error) -> PyErr {
         Error::Io { path, .. } => ("system", Some(path)),
         _ => ("data", None),
     };
-    Failure::new_err((kind, error.to_string(), path.cloned()))
+    let number = if let Error::Io { source, .. } = &error { source.raw_os_error() } else { None };
+    Failure::new_err((kind, error.to_string(), path.cloned(), number))
 }

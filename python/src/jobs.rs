@@ -137,6 +137,9 @@ pub struct Flag {
     name: String,
     is_switch: bool,
     repeats: bool,
+    /// What stands for its value in the help, such as FILE.
+    takes: String,
+    default: Option<String>,
     help: String,
 }
 
@@ -149,6 +152,8 @@ pub fn flags(name: &str) -> PyResult<Vec<Flag>> {
             name: argument.get_long()?.into(),
             is_switch: matches!(argument.get_action(), ArgAction::SetTrue),
             repeats: matches!(argument.get_action(), ArgAction::Append),
+            takes: argument.get_value_names().unwrap_or_default().join(","),
+            default: argument.get_default_values().first().map(|value| value.to_string_lossy().into()),
             help: argument.get_help().map(ToString::to_string).unwrap_or_default(),
         })
     };

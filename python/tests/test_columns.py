@@ -107,7 +107,7 @@ def test_names_and_types_mean_what_they_say(columns, expected):
     [
         (in_a_row(z=[10.0, 20.0]), "does not say whether it holds depths or elevations"),
         (in_a_row(depth=[10.0, 20.0]) | {"tvu": [0.5]}, "differ in length"),
-        (in_a_row(depth=[10.0, 20.0]) | {"tvu": 0.5}, "one dimension"),
+        (in_a_row(depth=[10.0, 20.0]) | {"tvu": 0.5}, "a value for each sounding"),
         (in_a_row(depth=["10", "deep", "20"]), "row 1"),
         (in_a_row(depth=[]), "holds no soundings"),
         ({"lon": [-69.0, -69.0], "lat": [43.0, 43.0], "depth": [1.0, 2.0]}, "are degrees"),
@@ -125,8 +125,48 @@ def test_a_table_that_is_in_doubt_is_refused(inputs, words):
 
 def test_positions_in_single_precision_draw_a_doubt():
     table = in_a_row(depth=[10.0, 20.0])
-    with pytest.warns(leadline.Doubt, match="positions_coarse"):
-        gridded(table | {"y": table["y"].astype(np.float32)})
+    widened = (table["x"] + 0.03).astype(np.float32).astype(np.float64)
+    for coarse in ({"y": table["y"].astype(np.float32)}, {"x": widened}):
+        with pytest.warns(leadline.Doubt, match="positions_coarse"):
+            gridded(table | coarse)
+
+
+def test_what_pandas_and_xarray_keep_beside_the_values_counts(need):
+    frame = need("pandas").DataFrame(in_a_row(tvu=[0.5, 0.5], depth=[-10.0, -20.0]))
+    need("xarray")
+    dataset = frame.to_xarray().set_coords(["x", "y"])
+    dataset.depth.attrs.update(units="ft", positive="up")
+    np.testing.assert_array_equal(gridded(dataset).depth, np.float32([[3.04, 6.09]]))
+    assert gridded(frame.abs().set_index(["x", "y"])).depth.tolist() == [[10, 20]]
+
+    with pytest.raises(leadline.DataError, match="different indexes"):
+        gridded({"x": frame.x, "y": frame.y, "depth": frame.depth.sort_values()})
+    with pytest.raises(leadline.UsageError, match="select the columns first"):
+        gridded(frame, columns=["x", "y", "depth", "tvu"])
+
+
+MIDNIGHT = 1_780_272_000
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ({"time": np.array([MIDNIGHT, MIDNIGHT + 720], "datetime64[s]")}, None),
+        ({"date": np.array(["2026-06-01"] * 2, "datetime64[D]"), "time": ["00:00:00", "00:12:00"]}, None),
+        ({"time": [MIDNIGHT, MIDNIGHT + 720]}, None),
+        ({"time": [MIDNIGHT, 0]}, "row 1: '0' cannot be read as a time"),
+        ({"time": np.float32([MIDNIGHT, MIDNIGHT + 720])}, "single precision"),
+        ({"date": [20260601] * 2, "time": [1100, 1200]}, "leading zeros"),
+    ],
+)
+def test_times_give_the_right_tide_or_are_refused(times, words):
+    Path("gauge.csv").write_text("time,level (m)\n2026-06-01T00:00:00Z,0\n2026-06-01T00:24:00Z,2\n")
+    table = in_a_row(depth=[10.0, 10.0]) | times
+    if words:
+        with pytest.raises(leadline.DataError, match=words):
+            gridded(table, water_level="gauge.csv")
+    else:
+        assert gridded(table, water_level="gauge.csv").depth.tolist() == [[10, 9]]
 
 
 def test_tables_join_files_and_may_begin_with_nothing():

@@ -42,6 +42,17 @@ def test_a_reach_gives_the_depths_of_the_mean_whatever_the_tiles():
         np.testing.assert_array_equal(depths(method=Disc(), tile_size=tile_size), expected)
 
 
+def test_a_node_out_of_reach_stays_empty():
+    class Flood(leadline.Estimator):
+        reach = 1.2
+
+        def estimate(self, tile):
+            return 10, 0.5
+
+    table = {"x": [500_000.5], "y": [4_750_000.5], "depth": [10.0]}
+    assert leadline.grid(table, "102XX00A.H5", crs=32619, resolution=1, datum="MLLW", method=Flood)["nodes"] == 5
+
+
 def test_it_is_scored_beside_the_others():
     scores = leadline.compare(ROCKS, methods=["mean,shoalest", least], resolution=1)["scores"]
     assert [score["method"] for score in scores] == ["mean", "shoalest", "least"]

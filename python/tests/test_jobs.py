@@ -72,7 +72,7 @@ def test_every_flag_is_a_typed_and_documented_keyword(job, command):
     positional = set(function.__code__.co_varnames[: function.__code__.co_argcount])
     keywords = set(_arguments.flags_of(job))
     assert set(getattr(_keywords, f"{job.title()}Keywords").__annotations__) == keywords - positional
-    assert all(f"\n{keyword}: " in function.__doc__ for keyword in keywords)
+    assert all(re.search(rf"\n{keyword}[: ]", function.__doc__) for keyword in keywords)
 
     if job != "read":
         flags = re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(f"leadline {job} --help"), re.MULTILINE)
@@ -84,6 +84,9 @@ def test_every_flag_is_a_typed_and_documented_keyword(job, command):
     [
         ({"keep_shoal": True}, (leadline.UsageError, TypeError), "did you mean 'keep_shoals'"),
         ({"keep_shoals": "no"}, (leadline.UsageError, TypeError), "must be True or False"),
+        ({"audit": False}, (TypeError,), "audit takes FILE.geojson, not False"),
+        ({"tvu": [0.3] * 9000}, (TypeError,), "tvu takes METRES, not .{,50}\\. The TVU"),
+        ({"method": len, "radius": 2}, (leadline.UsageError,), "'radius' is for the built-in"),
         ({"resolution": "fine"}, (leadline.UsageError, ValueError), "'fine' for 'resolution'"),
         ({"datum": None}, (leadline.UsageError,), "say with 'datum'"),
         ({"designated": "none.csv"}, (leadline.MissingFileError, FileNotFoundError), "none.csv"),

@@ -98,6 +98,7 @@ def test_what_is_no_grid_or_too_large_is_refused(rocks):
         ("none.bag", {}, "none.bag"),
         (rocks, {"cell_size": 1e-5}, "too many"),
         (rocks, {"bounds": (0, 0, 1, 1)}, "lies outside"),
+        (rocks, {"bounds": (399_990, 4_750_000, 399_998, 4_750_020)}, "lies outside"),
     ]:
         with pytest.raises(leadline.Error, match=words):
             leadline.read(path, **keywords)

@@ -80,7 +80,7 @@ fn frame(description: &RasterDescription, job: &ReadJob) -> Result<Frame> {
     let step = job.cell_size.map_or(description.finest, |size| (size, size));
     let own = description.frame.bounds();
     let Bounds { west, south, east, north } = job.bounds.unwrap_or(own);
-    if !own.meets(Bounds::new(west, south, east, north)) {
+    if east <= own.west || west >= own.east || north <= own.south || south >= own.north {
         let Bounds { west, south, east, north } = own;
         return Err(Error::file(&job.path, format!("lies outside --bounds, within {west},{south},{east},{north}")));
     }

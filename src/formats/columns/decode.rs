@@ -62,7 +62,7 @@ impl Decoder {
     }
 
     pub fn decode(&self, rows: Range<usize>, batch: &mut Batch) -> Result<()> {
-        if !self.is_numeric || self.has_wild_degrees(rows.clone()) {
+        if !self.is_numeric || self.has_wild_degrees(rows.clone()) || self.has_wild_times(rows.clone()) {
             rows.clone().try_for_each(|row| self.read_plainly(row, batch))?;
         } else {
             self.read_in_runs(rows.clone(), batch)?;
@@ -81,6 +81,13 @@ impl Decoder {
             self.measure(place).is_some_and(|column| model::Range::of(&column.values(rows.clone())).magnitude() > limit)
         };
         self.layout.in_degrees && (exceeds(X, 360.0) || exceeds(Y, 90.0))
+    }
+
+    /// Whether numbers that the job needs as times cannot be any.
+    fn has_wild_times(&self, rows: Range<usize>) -> bool {
+        let times = self.seconds.filter(|_| self.layout.needs_time).map(|column| &self.table.columns[column]);
+        let is_wild = |time: &f64| !time.is_nan() && !EPOCH_SECONDS.contains(time);
+        times.is_some_and(|times| matches!(times.kind, Kind::Numbers) && times.values(rows).iter().any(is_wild))
     }
 
     fn read_in_runs(&self, rows: Range<usize>, batch: &mut Batch) -> Result<()> {
@@ -188,7 +195,7 @@ fn append_times(column: &Column, rows: Range<usize>, zone: f64, times: &mut Vec<
     column.values.append(rows, times);
     for time in &mut times[start..] {
         match column.kind {
-            Kind::Times { in_utc: false } => *time -= zone,
+            Kind::Times { in_utc: false, .. } => *time -= zone,
             Kind::Numbers if !EPOCH_SECONDS.contains(time) => *time = f64::NAN,
             _ => {}
         }

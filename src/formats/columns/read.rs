@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::decode::Decoder;
-use super::table::{Column, SoundingTable};
+use super::table::{Column, Kind, SoundingTable};
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, Source};
 use crate::formats::text::evidence::Evidence;
 use crate::formats::text::layout::Layout;
@@ -32,7 +32,7 @@ pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Res
         Evidence::of(as_text(table, &path)?, guide).map_err(|doubt| Error::file(&path, doubt))?;
     stated.format = "columns in memory".into();
     let position = [evidence.position.x, evidence.position.y].map(|column| &table.columns[column]);
-    if position.iter().any(|column| column.values.is_single_precision()) {
+    if position.iter().any(|column| column.values.is_single_precision()) || were_single_precision(position) {
         let message = "its positions are in single precision, which can move them by half a metre; keep them as \
                        float64 from the time that they are read";
         stated.remarks.notices.push(Notice::new(Code::POSITIONS_COARSE, message));
@@ -44,10 +44,36 @@ pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Res
     let signs = evidence.signs();
     let opened = Opened::new(stated, move |meaning, remarks| {
         let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
+        check_times(&table, &layout).map_err(|doubt| Error::file(&path, doubt))?;
         let left = 0..table.rows();
         Ok(Box::new(Rows { decoder: Arc::new(Decoder::new(table, layout)), left, meter }) as Box<dyn Source>)
     });
     Ok(opened.with_signs(move || signs))
+}
+
+/// Whether positions have been through single precision. A lattice's fit it too, but have no such odd fractions.
+fn were_single_precision(position: [&Column; 2]) -> bool {
+    let sample = position.map(|column| column.values(0..column.values.rows().min(SAMPLE_ROWS))).concat();
+    let known = || sample.iter().filter(|value| value.is_finite());
+    let is_numeric = position.iter().all(|column| matches!(column.kind, Kind::Numbers));
+    is_numeric
+        && known().all(|value| f64::from(*value as f32) == *value)
+        && known().any(|value| (value * 16.0).fract() != 0.0)
+}
+
+/// Refuses times that have lost something in becoming numbers, if the job needs them.
+fn check_times(table: &SoundingTable, layout: &Layout) -> std::result::Result<(), String> {
+    let clock = layout.clock.as_ref().filter(|_| layout.needs_time).map_or(&[][..], |clock| &clock.columns);
+    let (column, loss) = match *clock {
+        [only] if table.columns[only].values.is_single_precision() => {
+            (only, "is in single precision, with steps of two minutes")
+        }
+        [_, of_day] if matches!(table.columns[of_day].kind, Kind::Numbers) => {
+            (of_day, "has lost its leading zeros as a number")
+        }
+        _ => return Ok(()),
+    };
+    Err(format!("the time in '{}' {loss}; read it as text, or as dates and times", table.columns[column].name))
 }
 
 /// Its names and first rows as a table of text.

@@ -6,6 +6,10 @@ use std::sync::Arc;
 
 use crate::model::iso_time;
 
+/// So many times, from all over a column, show whether it has times of day.
+const TIMES_SAMPLED: usize = 1024;
+const DAY: f64 = 86_400.0;
+
 /// A column of numbers that stays where it is. Threads take some thousands of its rows at a time.
 pub trait Numbers: Send + Sync {
     /// How many there are.
@@ -34,7 +38,11 @@ impl Numbers for Vec<f64> {
 #[derive(Clone)]
 pub(super) enum Kind {
     Numbers,
-    Times { in_utc: bool },
+    Times {
+        in_utc: bool,
+        /// Dates alone may have their times of day in another column.
+        are_dates: bool,
+    },
     Words(Arc<[String]>),
 }
 
@@ -56,12 +64,10 @@ impl Column {
     pub fn text(&self, value: f64) -> String {
         let text = match &self.kind {
             Kind::Numbers => Some(value.to_string()),
-            Kind::Times { in_utc: true } => iso_time(value),
-            Kind::Times { in_utc: false } => iso_time(value).map(|time| match time.strip_suffix("T00:00:00Z") {
-                // A date may have its time of day in another column.
-                Some(date) => date.into(),
-                None => time.trim_end_matches('Z').into(),
-            }),
+            Kind::Times { in_utc: true, .. } => iso_time(value),
+            Kind::Times { are_dates, .. } => {
+                iso_time(value).map(|time| time.trim_end_matches(if *are_dates { "T00:00:00Z" } else { "Z" }).into())
+            }
             Kind::Words(words) => words.get(value as usize).filter(|_| value >= 0.0).map(|word| word.trim().into()),
         };
         text.filter(|text| !text.is_empty()).unwrap_or_else(|| "NaN".into())
@@ -107,7 +113,12 @@ impl SoundingTable {
 
     /// Adds a column of seconds since 1970. Unless they are `in_utc`, its name can give their offset.
     pub fn with_times(self, name: impl Into<String>, seconds: impl Numbers + 'static, in_utc: bool) -> Self {
-        self.with(name.into(), Kind::Times { in_utc }, Arc::new(seconds))
+        let mut sample = Vec::new();
+        for row in (0..seconds.rows()).step_by(seconds.rows().div_ceil(TIMES_SAMPLED).max(1)) {
+            seconds.append(row..row + 1, &mut sample);
+        }
+        let are_dates = sample.iter().all(|time| time.is_nan() || time % DAY == 0.0);
+        self.with(name.into(), Kind::Times { in_utc, are_dates }, Arc::new(seconds))
     }
 
     /// Adds a column of text, as each row's place among some words. Any other number is a missing value.
