@@ -18,7 +18,7 @@ pub fn allow_for_slopes(surface: &Surface, lattice: &Lattice, estimator: &dyn Es
     let Some(rule) = estimator.on_slope() else { return Ok(()) };
     let slopes = Slopes { surface, lattice, estimator, rule };
     // No depth changes, so it does not matter whether a tile's neighbours have had their turn.
-    surface.keys().into_par_iter().try_for_each(|key| slopes.widen_tile(key))
+    surface.keys().into_par_iter().with_max_len(4).try_for_each(|key| slopes.widen_tile(key))
 }
 
 struct Slopes<'a> {

@@ -152,9 +152,13 @@ pub fn without_unit(cell: &str) -> Length<'_> {
 
 /// Whether a cell is a number in any notation.
 pub fn is_number(cell: &str) -> bool {
-    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
-        return false;
-    }
+    // Nearly every cell is a plain decimal or a word, and a file's first thousands are each asked several times.
+    let digits = cell.bytes().filter(u8::is_ascii_digit).count();
+    let is_plain = (1..20).contains(&digits) && cell.len() == digits + usize::from(cell.contains('.'));
+    is_plain || (digits > 0 && reads_as_number(cell))
+}
+
+fn reads_as_number(cell: &str) -> bool {
     let reads = |mark| Notation { mark, grouped: true }.number(without_unit(cell).digits).is_some();
     reads(DecimalMark::Point) || reads(DecimalMark::Comma)
 }
@@ -262,6 +266,14 @@ mod tests {
         assert_eq!(angle("-0°30'").unwrap().degrees, -0.5);
         for cell in ["72 61 00", "-72.5N", "72.5 30", "1 2 3 4", "N", "12x"] {
             assert_eq!(angle(cell), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn a_glance_tells_a_number_as_reading_it_does() {
+        let pieces = ["", "1", "234", ".", ",", "-", "e", "ft", " "];
+        for cell in pieces.iter().flat_map(|a| pieces.iter().flat_map(move |b| pieces.map(|c| [*a, b, c].concat()))) {
+            assert_eq!(is_number(&cell), reads_as_number(&cell), "{cell}");
         }
     }
 

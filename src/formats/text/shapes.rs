@@ -24,8 +24,8 @@ const READ_AHEAD: usize = WIDTH + TIME_WIDTH;
 /// The lines that are converted together.
 const GROUP: usize = 64;
 
-/// The slots for shapes: far more than the few hundred of a file whose numbers vary in length.
-const SLOTS: usize = 1 << 11;
+/// The slots for shapes: more than the few thousand of a wide file whose numbers vary in length.
+const SLOTS: usize = 1 << 12;
 
 /// Shapes that differ only in a word or a flag share a slot, which keeps this many.
 const SHAPES_A_SLOT: usize = 4;
@@ -106,7 +106,7 @@ impl Shapes {
         let Some(shape) = Shape::of(&bytes[..length], plan, layout, &self.places) else { return };
 
         // SAFETY: `new` gives a value only if the processor has these instructions.
-        let slot = &mut self.known[unsafe { slot(ahead) }];
+        let slot = &mut self.known[unsafe { outline(ahead) }.slot];
         if slot.len() == SHAPES_A_SLOT {
             slot.remove(0);
         }
@@ -182,17 +182,21 @@ impl Shapes {
         let group = &mut *self.group;
         let mut count = 0;
         let mut last = None;
+        let mut length = 0;
         self.exceptions.clear();
         while count < GROUP
             && let Some(ahead) = bytes.get(stand.at..).and_then(<[u8]>::first_chunk)
         {
             // A line is most often like the last, and then the next need not wait for its end to be found.
             if !last.is_some_and(|shape| fits(shape, ahead)) {
-                last = self.known[slot(ahead)].iter().find(|shape| fits(shape, ahead));
+                let outline = outline(ahead);
+                last = self.known[outline.slot].iter().find(|shape| fits(shape, ahead));
+                // Not the shape's own, which among thousands is slow to come from memory.
+                length = outline.length;
             }
             let Some(shape) = last else { break };
             if shape.is_rejected {
-                stand = Stand { at: stand.at + shape.length, rejected: stand.rejected + 1 };
+                stand = Stand { at: stand.at + length, rejected: stand.rejected + 1 };
                 continue;
             }
 
@@ -209,7 +213,7 @@ impl Shapes {
                 column.values[count] = number.divisor;
             }
             group.stands[count] = stand;
-            stand.at += shape.length;
+            stand.at += length;
             count += 1;
         }
         group.stands[count] = stand;
@@ -244,11 +248,18 @@ fn fits(shape: &Shape, line: &Ahead) -> bool {
     _mm256_testz_si256(any, any) == 1
 }
 
-/// Where a line's shape is kept, from the places of its bytes that are no digits.
+/// What a glance at a line shows.
+struct Outline {
+    /// Where its shape is kept, from the places of its bytes that are no digits.
+    slot: usize,
+    length: usize,
+}
+
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
-fn slot(line: &Ahead) -> usize {
+fn outline(line: &Ahead) -> Outline {
     let mut hash = 0u64;
+    let mut length = 0;
     for pair in (0..WIDTH / VECTOR).step_by(2) {
         let halves = [vector(line, pair), vector(line, pair + 1)];
         let bits = |[low, high]: [__m256i; 2]| {
@@ -261,11 +272,12 @@ fn slot(line: &Ahead) -> usize {
         let ends = bits([is_end(halves[0]), is_end(halves[1])]);
         let marks = bits([is_no_digit(halves[0]), is_no_digit(halves[1])]) & (ends ^ ends.wrapping_sub(1));
         hash = (hash.rotate_left(32) ^ marks).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        length = pair * VECTOR + ends.trailing_zeros() as usize + 1;
         if ends != 0 {
             break;
         }
     }
-    (hash >> (u64::BITS - SLOTS.ilog2())) as usize
+    Outline { slot: (hash >> (u64::BITS - SLOTS.ilog2())) as usize, length }
 }
 
 /// `None` if one of them is no finite number.
