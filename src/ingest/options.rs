@@ -24,7 +24,7 @@ pub struct ReadOptions {
     /// Whether the vertical values are depth (positive down) or elevation (positive up)
     #[arg(long, value_name = "SIGN")]
     pub z: Option<Vertical>,
-    /// The vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    /// The vertical unit: m, dm, cm, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT")]
     pub units: Option<Unit>,
     /// The lidar classes that are seabed [default: 40,43,44, or all of an unclassified delivery]

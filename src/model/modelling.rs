@@ -47,10 +47,17 @@ pub struct VesselFigure {
     pub is_default: bool,
 }
 
+impl UncertaintyModel {
+    /// Whether it rests on no figure of the user's vessel. One that the reduction brings in its own way counts as 0.
+    pub(crate) fn is_by_default(&self) -> bool {
+        self.figures.iter().all(|figure| figure.is_default || figure.value == 0.0)
+    }
+}
+
 impl Display for UncertaintyModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} modelled from ", self.modelled.join(" and "))?;
-        match &self.vessel {
+        match self.vessel.as_ref().filter(|_| !self.is_by_default()) {
             Some(path) => write!(f, "the figures in {}", path.display()),
             None => f.write_str("default figures"),
         }

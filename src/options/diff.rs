@@ -45,7 +45,7 @@ pub struct DiffJob {
     /// Whether a grid that does not say holds depth (positive down) or elevation (positive up)
     #[arg(long, value_name = "SIGN", help_heading = "Reading")]
     pub z: Option<Vertical>,
-    /// A grid's vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    /// A grid's vertical unit: m, dm, cm, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT", help_heading = "Reading")]
     pub units: Option<Unit>,
     /// The band or variable that holds the depths, by name or number

@@ -23,7 +23,7 @@ pub struct ReadJob {
     /// Whether a grid that does not say holds depth or elevation
     #[arg(long, value_name = "SIGN")]
     pub z: Option<Vertical>,
-    /// Its vertical unit: m, ft, us-ft or fathom [default: the file's, else m]
+    /// Its vertical unit: m, dm, cm, ft, us-ft or fathom [default: the file's, else m]
     #[arg(long, value_name = "UNIT")]
     pub units: Option<Unit>,
     /// The band or variable that holds the depths, by name or number

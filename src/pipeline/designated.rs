@@ -9,7 +9,7 @@ use super::workspace::Workspace;
 use crate::Result;
 use crate::gridder::place;
 use crate::ingest::{self, Context};
-use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Reason, Surface};
+use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Reading, Reason, Surface};
 
 /// A designated sounding farther than this many metres from the survey is a slip of the pen.
 pub const VICINITY: f64 = 1000.0;
@@ -18,6 +18,7 @@ pub const VICINITY: f64 = 1000.0;
 #[derive(Default)]
 pub struct Listing {
     pub soundings: Batch,
+    pub readings: Vec<Reading>,
     pub notices: Vec<Notice>,
 }
 
@@ -59,7 +60,11 @@ pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, workspace: Worksp
         let message = format!("is not reduced as the survey is: its depths are taken to be on {}", survey.datum);
         notices.push(Notice::new(Code::DESIGNATED_UNREDUCED, message));
     }
-    Ok(Listing { soundings, notices: notices.into_iter().map(|notice| notice.in_file(path)).collect() })
+    Ok(Listing {
+        soundings,
+        readings: list.readings(),
+        notices: notices.into_iter().map(|notice| notice.in_file(path)).collect(),
+    })
 }
 
 /// The soundings of a batch that one of its columns marks, each with the number of its file.

@@ -52,6 +52,7 @@ pub fn finish(
     audit.files.extend(finishing.designated.clone());
     marked.extend(place(site.lattice, &listed.soundings).into_iter().map(|sounding| (sounding, files as u32)));
     notices.extend(listed.notices);
+    ledger.readings.extend(listed.readings);
     let area = site.extent.unwrap_or_else(|| designated::vicinity(&surface, &site.lattice));
     compile::designate(&surface, area, marked, &mut audit)?;
     compile::keep(&surface, area, kept, &mut audit)?;

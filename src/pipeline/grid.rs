@@ -73,7 +73,7 @@ pub fn why_tvu_is_unknown(ledger: &Ledger, used: &Sources) -> Option<&'static st
     let holds_tvu = used.values().any(|(record, _)| record.uncertainty_type == Some(UncertaintyType::Product));
     if ledger.assumed > 0 {
         Some(ASSUMED_TVU)
-    } else if ledger.model.as_ref().is_some_and(|model| model.vessel.is_none() && model.modelled.contains(&"TVU")) {
+    } else if ledger.model.as_ref().is_some_and(|model| model.is_by_default() && model.modelled.contains(&"TVU")) {
         Some("the TVU is modelled from default figures, not from a --vessel file")
     } else if !holds_tvu {
         Some("the uncertainty holds no TVU")

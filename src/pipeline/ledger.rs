@@ -140,7 +140,7 @@ impl Ledger {
     pub fn notices(&self, noun: &str) -> Vec<Notice> {
         let remarked = self.remarked.iter().map(|((file, _), notice)| (file.as_path(), notice.clone()));
         let mut notices = once_for_all_files(remarked);
-        if let Some(model) = self.model.as_ref().filter(|model| model.vessel.is_none()) {
+        if let Some(model) = self.model.as_ref().filter(|model| model.is_by_default()) {
             let message = format!(
                 "{model}, for a vessel with differential GNSS and a tide gauge nearby; --vessel gives your own"
             );

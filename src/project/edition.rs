@@ -21,7 +21,7 @@ use super::state::{CellState, Edition, Remark, State};
 use crate::geodesy::Transformers;
 use crate::model::{Code, Date, FILL, Issue, Notice, Product, ProductCrs, Shape, Time, Totals};
 use crate::plan::Layout;
-use crate::system::output::Pending;
+use crate::system::output::{Pending, rename};
 use crate::system::resources::{Progress, Resources};
 use crate::system::{ordered, stop};
 use crate::{Error, Result, s102};
@@ -118,9 +118,7 @@ impl Press<'_> {
         if known.current().is_some() {
             if dataset.exists() {
                 let folder = withdrawn.parent().unwrap_or(&withdrawn);
-                fs::create_dir_all(folder)
-                    .and_then(|()| fs::rename(&dataset, &withdrawn))
-                    .map_err(Error::io(&dataset))?;
+                fs::create_dir_all(folder).and_then(|()| rename(&dataset, &withdrawn)).map_err(Error::io(&dataset))?;
             }
             let successor = Successor { product: None, layout: None, reasons, clears };
             self.enter_changes(name, &withdrawn, known, &mut cell, successor);

@@ -67,7 +67,8 @@ impl Project {
             return Err(Error::file(path, "needs at least one [[product]] and one [[survey]]"));
         }
 
-        let notices = unused_priority(&series, &surveys).into_iter().map(|notice| notice.with_file(path)).collect();
+        let mut notices = missed_files(&surveys, output);
+        notices.extend(unused_priority(&series, &surveys).map(|notice| notice.with_file(path)));
         Ok(Self { producer, series, surveys, accept, notices, keys })
     }
 
@@ -85,6 +86,26 @@ fn not_toml(error: &toml::de::Error, source: Source) -> Error {
         false => "",
     };
     source.error(offset, format!("{}{advice}", error.message()))
+}
+
+/// The files that a pattern nearly matches, and that neither a survey nor the build has.
+fn missed_files(surveys: &[Survey], output: &Path) -> Vec<Notice> {
+    let is_taken = |path: &Path| {
+        let is_output = path.parent().is_some_and(|folder| folder.canonicalize().ok() == output.canonicalize().ok());
+        is_output || surveys.iter().flat_map(|survey| &survey.files).any(|file| file.listed.path == path)
+    };
+    let tell = |survey: &Survey| {
+        let missed: Vec<_> = survey.missed.iter().filter(|path| !is_taken(path)).collect();
+        let first = missed.first()?;
+        let message = format!(
+            "{} files such as {} were passed over, since their endings are not in the case of its pattern; add a \
+             pattern for them",
+            missed.len(),
+            first.display()
+        );
+        Some(survey.own(Notice::new(Code::FILE_PASSED_OVER, message).with_file(first)))
+    };
+    surveys.iter().filter_map(tell).collect()
 }
 
 fn unused_priority(series: &[Series], surveys: &[Survey]) -> Option<Notice> {

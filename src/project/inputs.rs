@@ -59,6 +59,18 @@ pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFi
     Ok(files)
 }
 
+/// The files that some patterns would match if their endings were in the other case, as Windows takes them to.
+pub fn in_other_case(inputs: &[String], folder: &Path) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for (stem, ending) in
+        inputs.iter().filter(|input| input.contains(['*', '?'])).filter_map(|input| input.rsplit_once('.'))
+    {
+        let others = [ending.to_lowercase(), ending.to_uppercase()].into_iter().filter(|other| other != ending);
+        found.extend(others.flat_map(|other| matching(&format!("{stem}.{other}"), folder).unwrap_or_default()));
+    }
+    found
+}
+
 fn matching(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(paths::with_own_separators(pattern));
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };

@@ -93,6 +93,8 @@ pub struct Survey {
     /// The codes of the notices that are settled for it.
     pub accept: Vec<Code>,
     pub files: Vec<SourceFile>,
+    /// Those that its patterns miss only by the case of their endings.
+    pub missed: Vec<PathBuf>,
     pub recipe: Recipe,
 }
 
@@ -133,6 +135,7 @@ impl Survey {
             order: keys.order,
             accept: keys.accept,
             files: files.into_iter().map(|listed| SourceFile::new(listed, folder)).collect(),
+            missed: inputs::in_other_case(&keys.inputs, folder),
             recipe,
         })
     }

@@ -142,6 +142,8 @@ impl<T, L> Drop for Alarm<'_, '_, T, L> {
 
 /// Takes jobs from `take` one at a time, does `work` on them in parallel and gives each result to
 /// each lane. `scratch` makes what a thread keeps from job to job.
+///
+/// None of these may wait for rayon: its thread could then take up a worker that waits for the very job it has left.
 pub fn run<S, J, T: Send + Sync, L: Send>(
     scratch: impl Fn() -> S + Sync,
     take: impl FnMut(&mut S) -> Result<Option<J>> + Send,

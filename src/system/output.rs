@@ -155,7 +155,6 @@ impl Pending {
 
     /// In one step where that can be done, so that there is never half a set or none.
     fn place_folder(&self) -> io::Result<()> {
-        let rename = |from: &Path, to: &Path| patiently(|| fs::rename(from, to));
         if !self.overwrite {
             // An empty folder may be there, which not every system renames over.
             let _ = fs::remove_dir(&self.destination);
@@ -195,6 +194,11 @@ fn remove(folder: &Path) -> io::Result<()> {
     fs::remove_dir_all(folder)
 }
 
+/// Moves a file or a folder, once no other program has it open.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    patiently(|| fs::rename(from, to))
+}
+
 /// Tries again while another program has the file open.
 fn patiently(mut attempt: impl FnMut() -> io::Result<()>) -> io::Result<()> {
     let started = Instant::now();
@@ -211,9 +215,10 @@ pub fn check_distinct<'a>(outputs: &[&Path], inputs: impl IntoIterator<Item = &'
     let resolve = |path: &Path| {
         path.canonicalize().ok().or_else(|| Some(parent(path).canonicalize().ok()?.join(path.file_name()?)))
     };
-    let mut taken: Vec<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let mut taken: Vec<PathBuf> =
+        inputs.into_iter().filter_map(|input| input.canonicalize().ok()).map(os::folded).collect();
     for output in outputs {
-        let Some(resolved) = resolve(output) else { continue };
+        let Some(resolved) = resolve(output).map(os::folded) else { continue };
         if taken.contains(&resolved) {
             let name = output.display();
             return Err(Error::usage(format!("{name} is also an input or another output; choose another name")));

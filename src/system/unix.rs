@@ -50,6 +50,11 @@ pub fn is_in_use(_: &io::Error) -> bool {
     false
 }
 
+/// A path in a form that is equal for all that name the same file.
+pub fn folded(path: PathBuf) -> PathBuf {
+    path
+}
+
 /// A path as a C library can open it.
 pub fn for_c(path: &Path) -> PathBuf {
     path.into()

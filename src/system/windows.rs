@@ -108,6 +108,10 @@ pub fn is_in_use(error: &io::Error) -> bool {
     error.raw_os_error().is_some_and(|code| CODES.contains(&(code as u32)))
 }
 
+pub fn folded(path: PathBuf) -> PathBuf {
+    path.to_string_lossy().to_lowercase().into()
+}
+
 /// The standard library lifts the limit on a path's length by itself; a C library needs the verbatim form.
 pub fn for_c(path: &Path) -> PathBuf {
     let verbatim = || {

@@ -298,3 +298,20 @@ fn the_slurm_script_keeps_odd_paths_whole() {
     desk.succeed("chmod +x bin/sbatch; for f in it*; do leadline build \"$f/p.toml\" -o \"$f/out\" --slurm 3 > job.sh; done; PATH=$PWD/bin:$PATH sh job.sh");
     assert_eq!((index(&desk, &format!("{folder}/out")).len(), desk.text("log").matches("written").count()), (5, 4));
 }
+
+#[test]
+fn a_file_that_a_pattern_misses_only_by_its_case_is_named_and_either_slash_serves() {
+    let desk = Desk::new();
+    for (name, x) in [("in/a.xyz", 0.5), ("in/B.XYZ", 1.5)] {
+        desk.write(name, xyz([(x, 0.5, 10.0)]));
+    }
+    let build = |inputs: &str| {
+        let survey = format!("survey = {{ inputs = {inputs}, crs = 32619, datum = 'MLLW' }}");
+        desk.write("p.toml", format!("format = 1\nproducer.producer-code = 'XX00'\nproduct.resolution = 1\n{survey}"));
+        desk.run("build p.toml -o out")
+    };
+
+    let summary = build(r"'in\*.xyz'");
+    assert!(has_notice(&summary, "file_passed_over") && mentions(&summary["notices"], "B.XYZ"), "{summary}");
+    assert!(!has_notice(&build("['in/*.xyz', 'in/*.XYZ']"), "file_passed_over"));
+}

@@ -95,6 +95,7 @@ fn flags_meant_for_one_file_do_not_misread_another() {
     for list in ["x,y,depth (m)\n500000.5,0.5,4\n", "lon,lat,depth (m)\n-68.999996,0.000004,4\n"] {
         desk.write("list.csv", list);
         let (summary, dataset) = desk.grid(&format!("{GRID} --z elevation --units ft --designated list.csv"));
+        assert!(mentions(&summary["readings"][1]["file"], "list.csv"), "{summary}");
         assert_eq!(dataset.nodes.iter().map(|node| node.depth).collect::<Vec<_>>(), [4.0]);
         assert!(mentions(&summary["warnings"], "as --z says"));
     }

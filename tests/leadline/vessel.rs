@@ -70,6 +70,10 @@ fn the_summary_and_the_report_give_the_figures() {
     assert_eq!(summary["uncertainty"]["max"], 0.23);
     assert!(has_notice(&summary, "uncertainty_modelled") && mentions(&summary["quality_control"], "default figures"));
 
+    desk.write("boat.toml", "# Nothing is known of it yet.\n");
+    let (summary, _) = desk.grid(&format!("{grid} --vessel boat.toml"));
+    assert!(has_notice(&summary, "uncertainty_modelled") && mentions(&summary["quality_control"], "default figures"));
+
     desk.write("boat.toml", "\u{feff}# RTK\r\nposition_sigma = 0.05\r\nheave-sigma = 1\r\n");
     let (summary, _) = desk.grid(&format!("{grid} --vessel boat.toml"));
     near(number(&summary["uncertainty"]["max"]), (TVU * TVU + 1.96f64.powi(2) * (1.0 - 0.0025)).sqrt(), 0.01);

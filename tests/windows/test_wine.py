@@ -147,6 +147,7 @@ def test_an_output_is_replaced_only_when_asked(windows):
     windows.run(f"{KEY}; mkdir set; leadline grid {ROCKS} -o 102XX00A.H5; {package}")
     assert "exists already" in windows.run(f"leadline grid {ROCKS} -o 102XX00A.H5", status=1)
     assert "exists already" in windows.run(package, status=1)
+    assert "another output" in windows.run(f"leadline grid {ROCKS} -o b.tif --report B.TIF --overwrite", status=2)
 
     windows.run(f"leadline grid {ROCKS} -o 102XX00A.H5 --method mean --overwrite; {package} --overwrite")
     windows.run("leadline validate set; cmp 102XX00A.H5 set/S100_ROOT/S-102/DATASET_FILES/102XX00A.H5")

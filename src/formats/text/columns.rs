@@ -71,6 +71,7 @@ fn contradicts(given: Option<Role>, own: &Heading, header: &[Heading]) -> bool {
         (Some(Role::X | Role::Longitude), Some(Role::Y | Role::Latitude)) => true,
         (Some(Role::Y | Role::Latitude), Some(Role::X | Role::Longitude)) => true,
         (Some(Role::Z(Some(one))), Some(Role::Z(Some(other)))) => one != other,
+        (Some(Role::Z(_)), Some(Role::Tvu | Role::Thu)) | (Some(Role::Tvu | Role::Thu), Some(Role::Z(_))) => true,
         (None, Some(Role::Z(_))) => header.iter().any(names_the_depth),
         _ => false,
     }
