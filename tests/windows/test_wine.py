@@ -73,7 +73,7 @@ def test_each_format_that_is_written(windows, linux, output):
 SOUNDINGS = {
     "xyz/em2040c_swath.csv": "--resolution 1 --crs 4326",
     "noise/boulder.csv.gz": "--resolution 0.5 --method cube --keep-shoals --reject-fliers --crs 32619 --tvu 0.2",
-    "las/las_snippet_fl.las": "--resolution 2 --classes 26 --separation -23",
+    "las/las_snippet_fl.las": "--resolution 2 --classes 26",
     "gsf/0059*.mb121": "--resolution 50 --method cube --crs 4326",
     "gsf-derived/EX1811_compressed.gsf": "--resolution 50 --crs 4326",
     "sonar/all/*.all": "--resolution 10 --method tpu",
@@ -85,7 +85,8 @@ SOUNDINGS = {
 
 @pytest.mark.parametrize("pattern", SOUNDINGS)
 def test_each_format_of_soundings(windows, linux, data, pattern):
-    flags = f"{SOUNDINGS[pattern]} --datum MLLW --assume-reduced --skip-bad"
+    reduction = "--separation -23" if pattern.endswith(".las") else "--assume-reduced"
+    flags = f"{SOUNDINGS[pattern]} --datum MLLW {reduction} --skip-bad"
     path = max(data.glob(pattern), key=lambda path: path.stat().st_size)
     assert_same(windows, linux, f"leadline grid '{path}' {flags} -o 102XX00A.H5", "102XX00A.H5")
 
