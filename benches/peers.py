@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -56,7 +57,7 @@ def race(commands: dict[str, str], ratios: list[tuple[str, str]], runs: int) -> 
     return seconds
 
 
-def grid(leadline: str, flags: str, resolution: float = 1) -> str:
+def grid(leadline: str, flags: str, resolution: float | str = 1) -> str:
     return f"{leadline} grid {flags} -o 102XX00A.H5 --resolution {resolution} --datum MLLW --overwrite --quiet"
 
 
@@ -142,6 +143,21 @@ def dense(leadline: str, runs: int) -> None:
     race(commands, ratios, runs)
 
 
+def checks(leadline: str, runs: int) -> None:
+    """The same number, sounded twice, by `mean` with the checks of quality."""
+    simulate(leadline, "-o lines --by-line --passes 2 --soundings 20M")
+    os.sync()
+    added = {
+        "nothing": "",
+        "--order": "--order special",
+        "and --report": "--order special --report a.html",
+        "and --memory 128M": "--order special --report a.html --memory 128M",
+    }
+    commands = {name: grid(leadline, f"lines --method mean {flags}") for name, flags in added.items()}
+    commands["--resolution auto"] = grid(leadline, "lines --method mean", resolution="auto")
+    race(commands, [], runs)
+
+
 def sonar(leadline: str, runs: int) -> None:
     """The same 20 million soundings as GSF, .all and .kmall, to 1 m cells; and the time to read each file's bytes."""
     subprocess.run([sys.executable, HERE / "sonar_files.py", "gsf", "all", "kmall"], check=True)
@@ -196,11 +212,14 @@ def sparse(leadline: str, runs: int) -> None:
 def build(leadline: str, runs: int) -> None:
     """A project of 100 cells of 600 nodes a side, built and built again; and projects of 100 and 1,000 files."""
     simulate(leadline, "-o survey.las --soundings 20M --density 0.6")
-    lines = subprocess.check_output(shlex.split(f"{leadline} simulate -o - --soundings 2M")).splitlines(keepends=True)
+    simulate(leadline, "-o whole.xyz --soundings 2M")
     for count in (100, 1000):
         Path(str(count)).mkdir()
-        for file in range(count):
-            Path(f"{count}/{file}.xyz").write_bytes(b"".join(lines[:2] + lines[2 + 2000 * file :][:2000]))
+        # Held all at once, the lines would count in the peak memory of every command started from here.
+        with Path("whole.xyz").open("rb") as lines:
+            header = b"".join(islice(lines, 2))
+            for file in range(count):
+                Path(f"{count}/{file}.xyz").write_bytes(header + b"".join(islice(lines, 2000)))
     commands = {}
     for name, inputs in {"100 cells": "survey.las", "100 files": "100", "1000 files": "1000"}.items():
         Path(f"{inputs}.toml").write_text(
@@ -229,7 +248,7 @@ def first_build(leadline: str, runs: int) -> None:
 
 
 PARTS: dict[str, Callable[[str, int], None]] = {
-    part.__name__: part for part in (headline, dense, arrays, growth, first_build, sonar, regrid, sparse, build)
+    part.__name__: part for part in (headline, dense, arrays, growth, first_build, checks, sonar, regrid, sparse, build)
 }
 
 
