@@ -69,24 +69,49 @@ def simulate(leadline: str, flags: str) -> dict[str, float]:
     return {edge: round(value) for edge, value in bounds.items()}
 
 
-def headline(leadline: str, runs: int) -> None:
-    """20 million soundings, 30 a square metre, to 1 m cells: as a suite exports them, and as GSF."""
+HEADLINE_JOBS = {
+    "mean, export": "export.csv --crs 32619 --method mean",
+    "mean, export and tide": "export.csv --crs 32619 --method mean --water-level gauge.csv",
+    "cube --keep-shoals, export": "export.csv --crs 32619 --method cube --keep-shoals",
+    "cube --keep-shoals, GSF": "a.gsf --assume-reduced --method cube --keep-shoals",
+}
+
+
+def write_headline_files(leadline: str) -> None:
     survey = f"{leadline} simulate -o - --format csv --times --pings --soundings 20M"
     subprocess.run(f"{survey} | {shlex.join([sys.executable, str(HERE / 'export_file.py')])}", shell=True, check=True)
     subprocess.run([sys.executable, HERE / "sonar_files.py", "gsf"], check=True)
+
+
+def headline(leadline: str, runs: int) -> None:
+    """20 million soundings, 30 a square metre, to 1 m cells: as a suite exports them, and as GSF."""
+    write_headline_files(leadline)
     subprocess.run(["gzip", "-1", "--keep", "export.csv"], check=True)
     os.sync()
 
-    ours = {
-        "mean, export": "export.csv --crs 32619 --method mean",
-        "mean, export and tide": "export.csv --crs 32619 --method mean --water-level gauge.csv",
-        "cube --keep-shoals, export": "export.csv --crs 32619 --method cube --keep-shoals",
-        "cube --keep-shoals, GSF": "a.gsf --assume-reduced --method cube --keep-shoals",
-        "mean, gzipped export": "export.csv.gz --crs 32619 --method mean",
-    }
+    ours = HEADLINE_JOBS | {"mean, gzipped export": "export.csv.gz --crs 32619 --method mean"}
     commands = {"Polars": f"{PYTHON} polars_export export.csv"}
     commands |= {name: grid(leadline, flags) for name, flags in ours.items()}
     race(commands, [("Polars", name) for name in ours], runs)
+
+
+def threads(leadline: str, runs: int) -> None:
+    """The same jobs on many threads and in little memory. Each must write the bytes that one thread does."""
+    write_headline_files(leadline)
+    os.sync()
+    allowances = ["--threads 1", "--threads 2", "--threads 16", "--threads 32"]
+    allowances += [f"--threads 32 --memory {size}" for size in ("1G", "512M", "256M")]
+    for name, flags in HEADLINE_JOBS.items():
+        outputs = set()
+        for allowance in allowances:
+            figures = [measure(grid(leadline, f"{flags} {allowance}")) for _ in range(runs)]
+            outputs.add(Path("102XX00A.H5").read_bytes())
+            seconds = statistics.median(one.processor_seconds for one in figures)
+            megabytes = max(one.megabytes for one in figures)
+            print(f"{name:28}{allowance:28}{seconds:6.2f} processor s{megabytes:8.0f} MB", flush=True)
+        if len(outputs) > 1:
+            sys.exit(f"{name}: the bytes differ")
+    print()
 
 
 def arrays(leadline: str, runs: int) -> None:
@@ -248,7 +273,8 @@ def first_build(leadline: str, runs: int) -> None:
 
 
 PARTS: dict[str, Callable[[str, int], None]] = {
-    part.__name__: part for part in (headline, dense, arrays, growth, first_build, checks, sonar, regrid, sparse, build)
+    part.__name__: part
+    for part in (headline, threads, dense, arrays, growth, first_build, checks, sonar, regrid, sparse, build)
 }
 
 

@@ -49,6 +49,9 @@ use crate::system::stop;
 const FILLING_SHARE: f64 = 0.55;
 const ESTIMATING_SHARE: f64 = 0.2;
 
+/// The allocator keeps about this much of what spilled tiles free for each thread alone.
+const STRANDED_A_THREAD: usize = 6 << 20;
+
 pub struct Gridder<'a> {
     setup: Setup<'a>,
     resources: &'a Resources,
@@ -99,8 +102,14 @@ impl<'a> Gridder<'a> {
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.
     pub fn lanes(&self) -> Vec<Lane<'_>> {
         let count = rayon::current_num_threads();
-        let budget = self.resources.budget(FILLING_SHARE) / count;
+        let budget = self.filling_budget() / count;
         (0..count).map(|index| Lane::new(&self.setup, index, count, budget)).collect()
+    }
+
+    fn filling_budget(&self) -> usize {
+        let share = self.resources.budget(FILLING_SHARE);
+        let stranded = STRANDED_A_THREAD * rayon::current_num_threads();
+        share - stranded.min(share / 5)
     }
 
     /// Estimates every tile, in parallel, and gives each to `sink`.
@@ -112,7 +121,7 @@ impl<'a> Gridder<'a> {
         let done = AtomicU64::new(0);
         // With many threads, what the filling left unused spares tiles from being estimated in parts.
         let held: usize = tiles.iter().map(|(_, tile)| tile.bytes()).sum();
-        let unused = if self.spilled() == 0 { self.resources.budget(FILLING_SHARE).saturating_sub(held) } else { 0 };
+        let unused = if self.spilled() == 0 { self.filling_budget().saturating_sub(held) } else { 0 };
         let budget = (self.resources.budget(ESTIMATING_SHARE) + unused) / rayon::current_num_threads();
         tiles.into_par_iter().with_max_len(1).try_for_each(|(key, tile)| {
             let estimated = estimate(&self.setup, key, tile, budget)?;

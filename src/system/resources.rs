@@ -3,8 +3,9 @@ use std::{fmt, str::FromStr, sync::Arc};
 use super::stop::Stop;
 use crate::{Error, Result};
 
-/// A thread's buffers and blocks in flight take about a fifth of this, which the shares of the budget leave room for.
-const BYTES_A_THREAD: usize = 16 << 20;
+/// A thread's buffers, batches in flight and the allocator's spare pages take up to a fifth of this. The shares of
+/// the budget leave room for that.
+const BYTES_A_THREAD: usize = 64 << 20;
 
 /// A budget too small for so many threads is too small for the program itself.
 const FEWEST_AFFORDABLE: usize = 4;
@@ -20,7 +21,7 @@ fn cores() -> usize {
 #[command(next_help_heading = "Resources", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Resources {
-    /// Threads to use, up to one for each 16M of --memory [default: one a core]
+    /// Threads to use, up to one for each 64M of --memory [default: one a core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Memory budget, such as 512M; past it, tiles spill to temporary files [default: 2G]
@@ -108,5 +109,18 @@ impl Progress {
 impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Progress")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn threads_are_no_more_than_the_memory_affords() {
+        for (asked, memory, expected) in [(32, "2G", 32), (32, "640M", 10), (32, "1M", 4), (2, "1M", 2)] {
+            let resources = Resources { threads: Some(asked), memory: memory.parse().ok(), ..Resources::default() };
+            assert_eq!(resources.install(|| Ok(rayon::current_num_threads())).unwrap(), expected, "{memory}");
+        }
     }
 }
