@@ -16,12 +16,11 @@ mkdir -p "$folder"
 printf '#!/bin/sh\nRUSTC_BOOTSTRAP=1 exec rustdoc "$@"\n' > "$folder/rustdoc"
 chmod +x "$folder/rustdoc"
 
-# Describes the crates of the current folder into another, with any flags for the main one.
+# Describes the crates of the current folder into another.
 describe() {
     for crate in $crates; do
         rm -f "$CARGO_TARGET_DIR/doc/$crate.json"
-        RUSTDOC=$folder/rustdoc $cargo rustdoc --release --locked --lib --package "${crate/_/-}" \
-            $([ "$crate" = leadline ] && echo "${@:2}") -- \
+        RUSTDOC=$folder/rustdoc $cargo rustdoc --release --locked --lib --package "${crate/_/-}" -- \
             -Z unstable-options --output-format json --document-private-items --document-hidden-items --cap-lints allow
         mv "$CARGO_TARGET_DIR/doc/$crate.json" "$1"
     done
@@ -32,8 +31,8 @@ if [ ! -e "$baseline/leadline.json" ]; then
     trap 'rm -r "$source"' EXIT
     git archive "$commit" | tar -x -m -C "$source"
     mkdir -p "$baseline"
-    # The release's PROJ is not ours, and describing it needs none.
-    (cd "$source" && describe "$baseline" --features proj-sys/nobuild)
+    # The release's PROJ would be another build of it, and describing needs none.
+    (cd "$source" && $cargo add --quiet --package leadline proj-sys@0.27 --features nobuild && describe "$baseline")
 fi
 describe "$folder"
 
