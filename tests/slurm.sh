@@ -51,13 +51,13 @@ fi
 
 folder="it's a \"test\" \$folder"
 cp -r "$samples" "$folder"
-"$leadline" build "$folder/project.toml" -o "$folder/by slurm" --slurm 3 --issue-date 20260101 > job.sh
+"$leadline" build "$folder/project.toml" -o "$folder/by slurm" --slurm 3 --issue-date 20260701 > job.sh
 sh job.sh
 for _ in $(seq 120); do
     [ -n "$(squeue --noheader)" ] || break
     sleep 1
 done
-"$leadline" build "$folder/project.toml" -o plain --issue-date 20260101 --quiet
+"$leadline" build "$folder/project.toml" -o plain --issue-date 20260701 --quiet
 diff -r --exclude=.leadline plain "$folder/by slurm" || { tail ./*.log ./*.out; exit 1; }
 grep -h '^written' slurm-*.out
 echo "Slurm built the same bytes as a plain build."

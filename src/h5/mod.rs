@@ -11,6 +11,7 @@ mod write;
 pub use crash::report_hdf5_crashes;
 pub use errors::{damaged, unwritable};
 pub use grid::{Block, Grid};
+pub use raw::attribute_names;
 pub use read::{bytes, number, numbers, open, run_of_numbers, stored_type, text, texts, unwritten_value};
 pub use write::{
     CHUNK, Column, create, deflate, finish, group, put, put_characters, put_enum, put_fixed_text, put_table, put_text,

@@ -1,13 +1,14 @@
 //! Calls that the `hdf5` crate does not wrap. Each holds the library's lock.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null_mut;
 
 use hdf5::sync::sync;
 use hdf5::types::TypeDescriptor;
-use hdf5::{Container, Dataset, Dataspace, Datatype, Result, h5check};
-use hdf5_sys::h5::{H5free_memory, herr_t, hsize_t};
-use hdf5_sys::h5a::{H5Aread, H5Awrite};
+use hdf5::{Container, Dataset, Dataspace, Datatype, Location, Result, h5check};
+use hdf5_sys::h5::{H5_INDEX_NAME, H5_ITER_INC, H5free_memory, herr_t, hsize_t};
+use hdf5_sys::h5a::{H5A_info_t, H5Aiterate2, H5Aread, H5Awrite};
 use hdf5_sys::h5d::{H5Dread, H5Dread_chunk, H5Dwrite, H5Dwrite_chunk};
 use hdf5_sys::h5i::{H5I_type_t, hid_t};
 use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_fill_value};
@@ -22,6 +23,22 @@ pub const LARGEST_READ: usize = 1 << 30;
 
 fn is_attribute(container: &Container) -> bool {
     container.id_type() == H5I_type_t::H5I_ATTR
+}
+
+/// The names of an object's attributes. The crate's own way takes a name's encoding for a valid enum, which in a
+/// damaged file it is not.
+pub fn attribute_names(place: &Location) -> Result<Vec<String>> {
+    unsafe extern "C" fn note(_: hid_t, name: *const c_char, _: *const H5A_info_t, names: *mut c_void) -> herr_t {
+        // SAFETY: the library gives a C string, and the pointer to the list below.
+        unsafe { (*names.cast::<Vec<String>>()).push(CStr::from_ptr(name).to_string_lossy().into_owned()) };
+        0
+    }
+
+    let mut names: Vec<String> = Vec::new();
+    let list = (&raw mut names).cast();
+    // SAFETY: the list outlives the call, and only `note` uses it meanwhile.
+    sync(|| h5check(unsafe { H5Aiterate2(place.id(), H5_INDEX_NAME, H5_ITER_INC, null_mut(), Some(note), list) }))?;
+    Ok(names)
 }
 
 /// Reads all of a container, or a selection of a dataset, converted to a type in memory.

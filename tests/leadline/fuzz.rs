@@ -189,6 +189,22 @@ fn grids_and_water_levels() {
 }
 
 #[test]
+fn an_attribute_whose_name_has_no_known_encoding() {
+    let desk = Desk::new();
+    desk.write("a.csv", "lon,lat,depth\n-70.71,43.09,10\n");
+    desk.run("grid a.csv -o 102XX00A.H5 --resolution 1 --crs 4326 --datum MLLW");
+    let mut bytes = desk.read("102XX00A.H5");
+    // In an attribute's message, the byte before the name is its encoding: 0 for ASCII and 1 for UTF-8.
+    let name = b"\x01southBoundLatitude";
+    let encoding = bytes.windows(name.len()).position(|some| some == name).unwrap();
+    for unknown in [2, 16, 19, 100, 255] {
+        bytes[encoding] = unknown;
+        desk.write("102XX00A.H5", &bytes);
+        assert_survives(&desk, "102XX00A.H5", unknown.into(), "validate 102XX00A.H5");
+    }
+}
+
+#[test]
 fn projects_and_exchange_sets() {
     let desk = Desk::new();
     crate::exchange::furnish(&desk);

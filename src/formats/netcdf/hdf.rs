@@ -58,7 +58,7 @@ fn dimension(dataset: &hdf5::Dataset) -> Option<Dimension> {
 
 fn attributes(place: &Location) -> hdf5::Result<Attributes> {
     let mut attributes = Attributes::default();
-    for name in place.attr_names()? {
+    for name in h5::attribute_names(place)? {
         if let Ok(Some(numbers)) = h5::numbers(&*place.attr(&name)?, None) {
             attributes.insert(&name, Attribute::Numbers(numbers));
         } else if let Some(text) = h5::text(place, &name) {

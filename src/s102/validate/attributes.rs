@@ -141,7 +141,7 @@ pub fn check(
     defects: &mut Defects,
 ) -> Found {
     let mut found = Found { place: place.name(), values: BTreeMap::new() };
-    for name in place.attr_names().unwrap_or_default() {
+    for name in h5::attribute_names(place).unwrap_or_default() {
         if defined.iter().all(|known| known.name != name) {
             defects.add(extra(&name), found.path(&name), "an attribute that S-102 does not define", "none");
         }
