@@ -56,6 +56,7 @@ codes! {
     STATEMENTS_CONFLICT = "statements_conflict", Doubt;
     STATEMENT_UNCLEAR = "statement_unclear", Doubt;
     UNIT_ASSUMED = "unit_assumed", Doubt;
+    THOUSANDS_ASSUMED = "thousands_assumed", Doubt;
     OUTSIDE_AREA_OF_USE = "outside_area_of_use", Doubt;
     GROUND_ABOVE_SEABED = "ground_above_seabed", Doubt;
     POSITIONS_COARSE = "positions_coarse", Doubt;

@@ -198,3 +198,16 @@ fn nothing_is_corrected_twice_or_left_without_a_tide_in_shallow_water() {
     assert_eq!(desk.grid(&format!("raw.gsf {flags} --water-level gauge.csv")).1.nodes[0].depth, 197.5);
     assert!(mentions(&desk.grid(&format!("deep.gsf {flags}")).0["warnings"], "no tide"));
 }
+
+#[test]
+fn a_decimal_mark_given_for_the_gauge_leaves_the_soundings_their_own() {
+    let desk = Desk::new();
+    desk.write("a.csv", timed(&[5.0]).replace(",10,", ",8.750,"));
+    desk.write("gauge.csv", "time;level (m)\n2026-06-01 12:00;1,125\n2026-06-01 12:10;1,375\n");
+    let flags = format!("a.csv --resolution 1 --water-level gauge.csv {UTM}");
+    desk.refuse(&format!("grid {flags} -o a.h5"), 1, &["gauge.csv", "--decimal comma"]);
+
+    let (summary, dataset) = desk.grid(&format!("{flags} --decimal comma"));
+    assert_eq!(dataset.nodes[0].depth, 7.5);
+    assert!(has_notice(&summary, "flag_unused"));
+}

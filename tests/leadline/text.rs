@@ -106,6 +106,33 @@ fn what_is_ambiguous_is_asked() {
 }
 
 #[test]
+fn a_stated_decimal_mark_settles_only_what_the_numbers_leave_open() {
+    let desk = Desk::new();
+    let cases = [
+        ("400000.5;4750000.5;8.750", "comma", 8.75, Some("flag_unused")),
+        ("400000,5;4750000,5;8,750", "point", 8.75, Some("flag_unused")),
+        ("400000.5;4750000.5;8,750", "comma", 8.75, None),
+        ("400000;4750000;8,750", "comma", 8.75, None),
+        ("400000;4750000;8,750", "point", 8750.0, None),
+        ("400000,5;4750000,5;8.750", "comma", 8750.0, None),
+        ("400000;4750000;8.750", "comma", 8750.0, Some("thousands_assumed")),
+    ];
+    for (row, mark, depth, notice) in cases {
+        desk.write("a.txt", format!("x;y;depth\n{row}\n"));
+        let (summary, dataset) = desk.grid(&format!("a.txt --resolution 1 {UTM} --decimal {mark}"));
+        assert_eq!(dataset.nodes[0].depth, depth, "{row} {mark}");
+        let found = ["flag_unused", "thousands_assumed"].into_iter().find(|code| has_notice(&summary, code));
+        assert_eq!(found, notice, "{row} {mark}");
+    }
+
+    // With both marks for decimals, or one odd cell against the flag, 8.750 could be either.
+    for first in ["400000.5;4750000.5;8,5", "400000;4750000;8.75"] {
+        desk.write("a.txt", format!("x;y;depth\n{first}\n{}", "400001;4750000;8.750\n".repeat(3)));
+        desk.refuse(&format!("grid a.txt -o b.h5 --resolution 1 {UTM} --decimal comma"), 1, &["8.750"]);
+    }
+}
+
+#[test]
 fn rows_that_are_marked_or_empty_are_dropped_and_counted() {
     let desk = Desk::new();
     let cases = [

@@ -7,10 +7,11 @@ use super::heading::{Heading, Mark, Role};
 use super::input::Input;
 use super::meaning::{Meaning, UncertaintyMeaning};
 use super::reader::{Guide, Opened};
-use super::stated::{Basis, Stated};
+use super::stated::{Basis, Remarks, Stated};
 use super::text::clock::Clock;
 use super::text::columns::{Doubt, best};
 use super::text::lines::{Lines, each_line, is_text};
+use super::text::notation;
 use super::text::number::{Notation, is_missing, without_unit};
 use super::text::row::rejects;
 use super::text::split::{Delimiter, comment, is_among, shown, split};
@@ -51,8 +52,8 @@ pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
 
     let path = path.to_owned();
     let guide = guide.clone();
-    Ok(Opened::new(found.stated(), move |meaning, _| {
-        let layout = Layout::new(found, &guide, meaning).map_err(|doubt| Error::file(&path, doubt))?;
+    Ok(Opened::new(found.stated(), move |meaning, remarks| {
+        let layout = Layout::new(found, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
         let mut readings = Vec::new();
         let mut buffer = Vec::new();
         while let Some(position) = lines.next_block(&mut buffer)? {
@@ -147,8 +148,8 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(found: Found, guide: &Guide, meaning: &Meaning) -> std::result::Result<Self, Doubt> {
-        let notation = Notation::of(found.levels(), guide.decimal)?;
+    fn new(found: Found, guide: &Guide, meaning: &Meaning, remarks: &mut Remarks) -> std::result::Result<Self, Doubt> {
+        let notation = notation::find(found.levels(), guide.decimal, remarks)?;
         let clock =
             Clock::find(&found.table, &found.headings, &found.rows, guide.date_order, found.titles.time_zone())?;
         let clock =

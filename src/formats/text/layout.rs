@@ -3,6 +3,7 @@
 use super::clock::Clock;
 use super::columns::Doubt;
 use super::evidence::{Evidence, decimals};
+use super::notation;
 use super::number::{Notation, angle, is_number};
 use super::origin::{OriginColumns, PARTS};
 use super::split::{Delimiter, delimiter_name};
@@ -93,7 +94,7 @@ impl Layout {
 
         let layout = Self {
             delimiter: evidence.table.delimiter,
-            notation: Notation::of(numbers, guide.decimal)?,
+            notation: notation::find(numbers, guide.decimal, remarks)?,
             in_degrees: evidence.position.in_degrees,
             width: evidence.headings.len(),
             least_width,

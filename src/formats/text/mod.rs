@@ -11,6 +11,7 @@ pub(super) mod evidence;
 mod fast;
 pub(super) mod layout;
 pub(super) mod lines;
+pub(super) mod notation;
 pub mod number;
 pub(super) mod origin;
 pub(super) mod position;

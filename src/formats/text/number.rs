@@ -24,14 +24,14 @@ pub struct Notation {
 }
 
 /// What a number's text alone shows of its marks.
-enum Marks {
+pub(super) enum Marks {
     None,
     Certain(Notation),
     /// One mark before three digits, as in 1,234.
     Open(DecimalMark),
 }
 
-fn marks(digits: &str) -> Marks {
+pub(super) fn marks(digits: &str) -> Marks {
     let Some(last) = digits.rfind(['.', ',']) else { return Marks::None };
     let (mark, other) = match digits.as_bytes()[last] {
         b'.' => (DecimalMark::Point, DecimalMark::Comma),
@@ -65,42 +65,6 @@ pub fn is_negative(cell: &str) -> bool {
 }
 
 impl Notation {
-    /// The notation that some cells show, or the question that they leave open.
-    pub fn of<'a>(
-        cells: impl Iterator<Item = &'a str>,
-        stated: Option<DecimalMark>,
-    ) -> std::result::Result<Self, String> {
-        if let Some(mark) = stated {
-            return Ok(Self { mark, grouped: true });
-        }
-
-        let mut points = 0;
-        let mut commas = 0;
-        let mut grouped = false;
-        let mut open = None;
-        for cell in cells.filter(|cell| is_number(cell) || is_angle(cell)) {
-            let trimmed = cell.trim_matches(|c: char| !c.is_ascii_digit() && !matches!(c, '.' | ','));
-            match marks(trimmed) {
-                Marks::Certain(notation) => {
-                    match notation.mark {
-                        DecimalMark::Point => points += 1,
-                        DecimalMark::Comma => commas += 1,
-                    }
-                    grouped |= notation.grouped;
-                }
-                Marks::Open(DecimalMark::Comma) => open = open.or(Some(cell)),
-                _ => {}
-            }
-        }
-
-        if let Some(cell) = open.filter(|_| points + commas == 0) {
-            return Err(format!(
-                "the comma in '{cell}' could mark decimals or thousands; give --decimal comma or --decimal point"
-            ));
-        }
-        Ok(Self { mark: if commas > points { DecimalMark::Comma } else { DecimalMark::Point }, grouped })
-    }
-
     /// A cell's value, if it is one finite number.
     pub fn number(self, cell: &str) -> Option<f64> {
         let (sign, digits) = sign(cell);
