@@ -13,6 +13,7 @@ use hdf5_sys::h5d::{H5Dread, H5Dread_chunk, H5Dwrite, H5Dwrite_chunk};
 use hdf5_sys::h5i::{H5I_type_t, hid_t};
 use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_fill_value};
 use hdf5_sys::h5s::H5S_ALL;
+use hdf5_sys::h5t::{H5T_class_t, H5Tget_class, H5Tget_member_type, H5Tget_nmembers, H5Tget_super};
 
 unsafe extern "C" {
     fn H5Dget_chunk_storage_size(dataset: hid_t, offset: *const hsize_t, bytes: *mut hsize_t) -> herr_t;
@@ -39,6 +40,29 @@ pub fn attribute_names(place: &Location) -> Result<Vec<String>> {
     // SAFETY: the list outlives the call, and only `note` uses it meanwhile.
     sync(|| h5check(unsafe { H5Aiterate2(place.id(), H5_INDEX_NAME, H5_ITER_INC, null_mut(), Some(note), list) }))?;
     Ok(names)
+}
+
+/// Refuses a type that has anywhere in it an enumeration of a size that no integer has, or not that of its own
+/// integer. The crate copies each of its values into eight bytes of the stack, whatever size the file claims.
+pub fn check_enumerations(datatype: &Datatype) -> Result<()> {
+    let id = datatype.id();
+    // SAFETY: each call takes only the id of a live type, and each new id has one owner.
+    sync(|| unsafe {
+        let own = |new: hid_t| hdf5::from_id::<Datatype>(h5check(new)?);
+        match H5Tget_class(id) {
+            H5T_class_t::H5T_ENUM => {
+                let base = own(H5Tget_super(id))?;
+                if datatype.size() != base.size() || base.size() > size_of::<u64>() {
+                    return Err("an enumeration claims a size that its numbers do not have".into());
+                }
+                check_enumerations(&base)
+            }
+            H5T_class_t::H5T_COMPOUND => (0..h5check(H5Tget_nmembers(id))?)
+                .try_for_each(|member| check_enumerations(&own(H5Tget_member_type(id, member as _))?)),
+            H5T_class_t::H5T_ARRAY | H5T_class_t::H5T_VLEN => check_enumerations(&own(H5Tget_super(id))?),
+            _ => Ok(()),
+        }
+    })
 }
 
 /// Reads all of a container, or a selection of a dataset, converted to a type in memory.

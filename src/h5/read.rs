@@ -36,7 +36,9 @@ pub fn stored_type(container: &Container) -> Result<TypeDescriptor> {
             _ => {}
         }
     }
-    let mut ty = container.dtype()?.to_descriptor()?;
+    let datatype = container.dtype()?;
+    raw::check_enumerations(&datatype)?;
+    let mut ty = datatype.to_descriptor()?;
     mend_names(&mut ty);
     Ok(ty)
 }

@@ -205,6 +205,28 @@ fn an_attribute_whose_name_has_no_known_encoding() {
 }
 
 #[test]
+fn an_enumeration_that_claims_to_be_wider_than_its_numbers() {
+    let Some(desk) = Desk::with_data() else { return };
+    desk.write("a.csv", "lon,lat,depth,time\n-70.71,43.09,10,2026-01-01T00:15:00Z\n");
+    let whole = desk.read("data/generated/104US00S100PY11_DCF3.h5");
+    // An enumeration's message ends with its size, and its integer's follows: here both are of one byte.
+    let sizes = b"\x00\x01\x00\x00\x00\x10\x00\x00\x00\x01\x00\x00\x00";
+    let places: Vec<_> = (0..whole.len()).filter(|at| whole[*at..].starts_with(sizes)).collect();
+    assert!(places.len() > 3);
+    for at in places {
+        let mut bytes = whole.clone();
+        bytes[at + 1] = 255;
+        desk.write("levels.h5", bytes);
+        assert_survives(
+            &desk,
+            "levels.h5",
+            at as u64,
+            &format!("grid a.csv {GRID} --crs 4326 --water-level levels.h5"),
+        );
+    }
+}
+
+#[test]
 fn projects_and_exchange_sets() {
     let desk = Desk::new();
     crate::exchange::furnish(&desk);

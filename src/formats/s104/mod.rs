@@ -56,7 +56,8 @@ pub fn open(path: &Path) -> Result<Opened<Levels>> {
     let file = h5::open(path)?;
     let refusal = |cause: &str| Error::file(path, cause);
     let container = file.group("WaterLevel").map_err(|_| refusal("is HDF5 but holds no S-104 water levels"))?;
-    let format = h5::number(&container, "dataCodingFormat").unwrap_or(0.0);
+    let format = h5::number(&container, "dataCodingFormat");
+    let format = format.ok_or_else(|| refusal("its dataCodingFormat is missing or damaged"))?;
     if format != REGULAR_GRID && !SCATTERED.contains(&format) {
         let cause = format!("its dataCodingFormat is {format}, not a grid or scattered nodes; give one station as CSV");
         return Err(refusal(&cause));
