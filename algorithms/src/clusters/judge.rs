@@ -101,7 +101,11 @@ impl Hearing<'_> {
             }
 
             let evidence = self.inquiry.gather(&self.members, home, self.judge.least_support);
-            let ground = weigh(&evidence, self.judge.least_support);
+            // Only what stands above the bed can be a danger, so the size of a deep cluster does not protect it.
+            let is_deep = self.members[0].side == Side::Deep;
+            let weighed =
+                if is_deep { Evidence { soundings: evidence.soundings.min(5), ..evidence } } else { evidence };
+            let ground = weigh(&weighed, self.judge.least_support);
             let is_scatter =
                 is_marginal && !matches!(ground, Ground::SeenByTwoLines | Ground::JoinsBed | Ground::VouchedFor);
             // A hole that may be real is no danger, and stays as it is.

@@ -100,9 +100,17 @@ impl Ground {
 
 /// `least_support` is the fewest other soundings that must agree with one.
 pub fn weigh(evidence: &Evidence, least_support: usize) -> Ground {
-    let ground = first_ground(evidence, least_support as u32);
+    let mut ground = first_ground(evidence, least_support as u32);
+    if ground.verdict() == Verdict::Noise && is_sizeable(evidence) {
+        ground = Ground::Floats;
+    }
     let is_low = evidence.height < significant(evidence.bed_depth) / 2.0;
     if is_low && ground.verdict() == Verdict::Doubtful { Ground::TooLowToMatter } else { ground }
+}
+
+/// Masts, chains and pipes look like noise to the tests below, so a cluster of this size is put before a person.
+fn is_sizeable(evidence: &Evidence) -> bool {
+    evidence.soundings >= 6 && evidence.length.hypot(evidence.thickness) >= 1.5
 }
 
 /// The order matters: whatever speaks for a danger is heard before what speaks against it.
@@ -266,5 +274,27 @@ impl Evidence {
         let Some(pings) = self.pings else { return false };
         let beams = self.beams.unwrap_or(self.of_one_ping);
         beams <= 3 && pings >= 2 * beams + 2
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sizeable_cluster_is_never_dropped_unseen() {
+        let seen_through = Evidence {
+            soundings: 85,
+            witnesses: 85,
+            neighbours: 36,
+            backed_by_own_line: 3,
+            seen_through: 20,
+            height: 9.0,
+            bed_depth: 30.0,
+            length: 4.0,
+            ..Evidence::default()
+        };
+        assert_eq!(weigh(&seen_through, 2).verdict(), Verdict::Doubtful);
+        assert_eq!(weigh(&Evidence { length: 1.0, ..seen_through }, 2).verdict(), Verdict::Noise);
     }
 }
