@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::seabed::Feature;
+use super::seabed::{Feature, Scene};
 use super::simulation::{Simulation, TRUTH_FORMAT};
 use super::survey::SimulatedSurvey;
 use super::write::{SoundingFormat, Writer};
@@ -90,7 +90,8 @@ impl SimulateJob {
 
 /// Writes a simulated survey.
 pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
-    let options = Simulation { pings: job.simulation.pings || job.by_line, ..job.simulation.clone() };
+    let pings = job.simulation.pings || job.by_line || job.simulation.scene == Scene::Harbour;
+    let options = Simulation { pings, ..job.simulation.clone() };
     let survey = SimulatedSurvey::new(&options)?;
     let format = job.check()?;
     let pending = job.pending()?;
@@ -107,13 +108,13 @@ pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
         Writer { survey: &survey, options: &options, format, output: &job.output, progress: &job.resources.progress };
     job.resources.install(|| match &pending {
         Some(folder) if job.by_line => write_lines(&writer, &folder.path()),
-        Some(file) => writer.write_file(&file.path(), 0..survey.soundings),
+        Some(file) => writer.write_file(&file.path(), 0..survey.soundings()),
         None => write_to_standard_output(&writer),
     })?;
     [pending, truth].into_iter().flatten().try_for_each(Pending::publish)?;
 
     Ok(SimulateSummary {
-        soundings: survey.soundings,
+        soundings: survey.soundings(),
         crs: survey.crs(),
         bounds: survey.bounds(),
         features: survey.features(),
@@ -132,5 +133,5 @@ fn write_lines(writer: &Writer, folder: &Path) -> Result<()> {
 fn write_to_standard_output(writer: &Writer) -> Result<()> {
     // The standard library's line buffer would search every block for line ends.
     let file = os::standard_output().map_err(Error::io(writer.output))?;
-    writer.write(&file, 0..writer.survey.soundings).map(drop)
+    writer.write(&file, 0..writer.survey.soundings()).map(drop)
 }

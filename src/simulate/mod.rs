@@ -1,5 +1,7 @@
 //! Surveys of a seabed whose truth is known, for tests, comparisons and benchmarks.
 
+mod harbour;
+mod height_field;
 mod job;
 mod noise;
 mod random;
@@ -8,6 +10,7 @@ mod simulation;
 mod survey;
 mod write;
 
+pub(crate) use self::harbour::{Label, Noise};
 pub use self::job::{SimulateJob, SimulateSummary, simulate};
 pub use self::seabed::{Feature, Scene};
 pub use self::simulation::Simulation;

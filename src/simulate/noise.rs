@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::random::{bits, unit};
+use super::random::Dice;
 
 /// The chance that a burst goes on to the next beam, and comes again in the next ping. On real lines these
 /// are 0.67 to 0.94, and 0.05 to 0.21.
@@ -54,34 +54,6 @@ impl Swath<'_> {
             let index = (beam - self.beams.start) as usize;
             self.depths[index] -= share * self.bed[index].abs();
         }
-    }
-}
-
-/// The random numbers of one thing.
-#[derive(Clone, Copy)]
-struct Dice(u64);
-
-impl Dice {
-    fn child(self, number: u64) -> Self {
-        Self(bits(self.0, number))
-    }
-
-    fn between(self, draw: u64, low: f64, high: f64) -> f64 {
-        low + (high - low) * unit(self.0, draw)
-    }
-
-    fn chance(self, draw: u64, chance: f64) -> bool {
-        unit(self.0, draw) < chance
-    }
-
-    /// How often in a row something with this chance of going on happens, at least once.
-    fn run(self, draw: u64, goes_on: f64) -> u64 {
-        1 + ((1.0 - unit(self.0, draw)).ln() / goes_on.ln()) as u64
-    }
-
-    /// The dice of so many things on average.
-    fn things(self, mean: f64) -> impl Iterator<Item = Self> {
-        (1..=(mean + unit(self.0, 0)) as u64).map(move |number| self.child(number))
     }
 }
 

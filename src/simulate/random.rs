@@ -40,3 +40,37 @@ pub fn shuffled(seed: u64, index: u64, count: u64) -> u64 {
         }
     }
 }
+
+/// The random numbers of one thing.
+#[derive(Clone, Copy)]
+pub struct Dice(pub u64);
+
+impl Dice {
+    pub fn child(self, number: u64) -> Self {
+        Self(bits(self.0, number))
+    }
+
+    pub fn between(self, draw: u64, low: f64, high: f64) -> f64 {
+        low + (high - low) * unit(self.0, draw)
+    }
+
+    pub fn chance(self, draw: u64, chance: f64) -> bool {
+        unit(self.0, draw) < chance
+    }
+
+    /// A value of the standard normal distribution. It uses this draw and the next.
+    pub fn normal(self, draw: u64) -> f64 {
+        let radius = (-2.0 * (1.0 - unit(self.0, draw)).ln()).sqrt();
+        radius * (std::f64::consts::TAU * unit(self.0, draw + 1)).cos()
+    }
+
+    /// How often in a row something with this chance of going on happens, at least once.
+    pub fn run(self, draw: u64, goes_on: f64) -> u64 {
+        1 + ((1.0 - unit(self.0, draw)).ln() / goes_on.ln()) as u64
+    }
+
+    /// The dice of so many things on average.
+    pub fn things(self, mean: f64) -> impl Iterator<Item = Self> {
+        (1..=(mean + unit(self.0, 0)) as u64).map(move |number| self.child(number))
+    }
+}

@@ -31,6 +31,8 @@ pub enum Scene {
     Mast,
     /// A rolling bed with a row of piles.
     Piles,
+    /// Man-made hazards, sounded by beams that are cast as rays, with the sonar's own kinds of noise.
+    Harbour,
 }
 
 impl FromStr for Scene {
@@ -47,6 +49,7 @@ impl FromStr for Scene {
             ("slope", Self::Slope),
             ("single-beam", Self::SingleBeam),
             ("tide-offset", Self::TideOffset),
+            ("harbour", Self::Harbour),
         ];
         choose(text, &names)
     }
@@ -66,6 +69,8 @@ pub struct Feature {
     pub height: f64,
     /// How wide it is.
     pub diameter: f64,
+    /// What it is, such as `rock` or `chain`.
+    pub kind: &'static str,
 }
 
 /// Positions here are metres from the survey's south-west corner.
@@ -102,7 +107,7 @@ impl Seabed {
             let room = size.0.min(size.1) / squares as f64 / 2.0;
             let height = scale * (1.0 + 3.0 * draw(2));
             let diameter = room.min(scale * (0.7 + 1.7 * draw(3)));
-            Feature { x, y, least_depth: seabed.bed(x, y) - height, height, diameter }
+            Feature { x, y, least_depth: seabed.bed(x, y) - height, height, diameter, kind: "rock" }
         };
         seabed.rocks = (0..rocks).map(rock).collect();
         seabed
@@ -117,7 +122,7 @@ impl Seabed {
             let y = length * (pile as f64 + 0.5) / piles as f64;
             let height = self.bed(x, y) * (0.3 + 0.6 * draw(1));
             let diameter = self.scale * (0.3 + 0.3 * draw(2));
-            self.uprights.push(Feature { x, y, least_depth: self.bed(x, y) - height, height, diameter });
+            self.uprights.push(Feature { x, y, least_depth: self.bed(x, y) - height, height, diameter, kind: "pile" });
         }
         if self.scene == Scene::Mast {
             // Eleven metres along the hull from the funnel.
@@ -130,6 +135,7 @@ impl Seabed {
                 least_depth: self.bed(x, y) - height,
                 height,
                 diameter: 0.25 * self.scale,
+                kind: "mast",
             });
         }
         self
@@ -139,8 +145,14 @@ impl Seabed {
     pub fn features(&self) -> Vec<Feature> {
         let x = self.size.0 / 2.0;
         let y = self.size.1 / 2.0;
-        let funnel =
-            Feature { x, y, least_depth: self.bed(x, y), height: 7.5 * self.scale, diameter: 1.5 * self.scale };
+        let funnel = Feature {
+            x,
+            y,
+            least_depth: self.bed(x, y),
+            height: 7.5 * self.scale,
+            diameter: 1.5 * self.scale,
+            kind: "wreck",
+        };
         let funnel = matches!(self.scene, Scene::Wreck | Scene::Mast).then_some(funnel);
         self.rocks.iter().copied().chain(funnel).chain(self.uprights.iter().copied()).collect()
     }
@@ -158,7 +170,7 @@ impl Seabed {
         let v = (y - self.size.1 / 2.0) * shrink;
         let rolling = 0.8 * wave(u * (1.0 / 190.0) + v * (1.0 / 610.0)) + 0.3 * wave(v * (1.0 / 83.0));
         let relief = match scene {
-            Scene::Rocks | Scene::TideOffset | Scene::Piles => rolling,
+            Scene::Rocks | Scene::TideOffset | Scene::Piles | Scene::Harbour => rolling,
             Scene::Channel => {
                 0.2 * rolling + (self.size.0 * shrink / 18.0 - (u + 0.2 * v).abs() / 3.0).clamp(-6.0, 0.0)
             }

@@ -1,142 +1,44 @@
-//! The lines that a vessel runs, and what its sounder measures on them.
+//! A simulated survey of any scene.
 
 use std::ops::Range;
+use std::path::Path;
 
-use super::noise::{FalseEchoes, Swath};
-use super::random::{bits, normal_table, shuffled, unit};
-use super::seabed::{Feature, Scene, Seabed};
-use super::simulation::{Simulation, TRUTH_FORMAT};
-use crate::model::{Batch, ProductCrs, non_negative};
-use crate::system::vector::vectorised;
+use super::harbour::{Harbour, Label};
+use super::height_field::HeightField;
+use super::seabed::{Feature, Scene};
+use super::simulation::{CORNER, Simulation, TRUTH_FORMAT};
+use crate::model::{Batch, Bounds, ProductCrs};
 use crate::{Error, Result};
 
-/// The survey's south-west corner in UTM zone 19N: open water in the Gulf of Maine.
-pub(super) const CORNER: (f64, f64) = (400_000.0, 4_750_000.0);
 const ZONE: u32 = 32619;
 
-/// The first ping: 2026-06-01T12:00:00Z.
-const START: f64 = 1_780_315_200.0;
-const PINGS_A_SECOND: f64 = 20.0;
-
-/// The swath's width in depths, for beams out to 60 degrees, and the share that the next line repeats.
-const SWATH: f64 = 3.46;
-const OVERLAP: f64 = 0.2;
-
-/// Single-beam lines lie this many sounding intervals apart.
-const LINE_INTERVALS: f64 = 20.0;
-
-/// Adjacent beams share the part of their scatter that changes smoothly over this many.
-const CORRELATED_BEAMS: u64 = 8;
-
-/// A beam that passes within this many metres of a pile's side, in 20 m of water, may echo from it: half a footprint.
-const GRAZING: f64 = 0.25;
-
 /// A simulated survey, and the truth that it measures.
-pub struct SimulatedSurvey {
-    seabed: Seabed,
-    pub(super) size: (f64, f64),
-    pub(super) soundings: u64,
-    swath: f64,
-    line_spacing: f64,
-    beams: u64,
-    /// The lines of one pass over the area, and the passes.
-    lines: u64,
-    passes: u64,
-    pings_a_line: u64,
-    scale: f64,
-    tide_error: f64,
-    /// Fliers in 65,536 soundings.
-    fliers: u64,
-    false_echoes: FalseEchoes,
-    correlation: f64,
-    line_offset: f64,
-    numbers_pings: bool,
-    seed: u64,
-    shuffle: bool,
-    normal: Box<[f32; 1 << 16]>,
+pub struct SimulatedSurvey(Kind);
+
+enum Kind {
+    HeightField(HeightField),
+    Harbour(Harbour),
 }
 
-/// Refuses shares and counts that mean nothing.
-fn check_noise(options: &Simulation) -> Result<()> {
-    non_negative(&[
-        ("--density", options.density),
-        ("--fliers", options.fliers),
-        ("--line-offset", Some(options.line_offset)),
-    ])?;
-    let shares = [options.bursts, options.streaks, options.fish, options.correlation];
-    if !shares.iter().all(|share| (0.0..=1.0).contains(share)) || options.passes == 0 || options.piles > Some(1000) {
-        return Err(Error::usage(
-            "a simulation needs --bursts, --streaks, --fish and --correlation from 0 to 1, at least one pass, and at \
-             most a thousand piles",
-        ));
-    }
-    Ok(())
+/// Some soundings, and what each truly is. Only the harbour has labels.
+#[derive(Default)]
+pub struct Labelled {
+    pub batch: Batch,
+    pub labels: Vec<Label>,
 }
 
 impl SimulatedSurvey {
     /// Lays out the survey that the options describe.
     pub fn new(options: &Simulation) -> Result<Self> {
-        let Simulation { scene, seed, depth, .. } = *options;
-        check_noise(options)?;
-        let is_single_beam = scene == Scene::SingleBeam;
-        let scale = (depth / 20.0).max(1.0);
-        let soundings = options.soundings.unwrap_or(if is_single_beam { 10_000 } else { 1_000_000 });
-        let density = options.density.unwrap_or(if is_single_beam { 0.0125 } else { 30.0 } / (scale * scale));
-        let fliers = options.fliers.unwrap_or(if is_single_beam { 0.0 } else { 0.005 });
-        let side = (soundings as f64 / density).sqrt();
-        let rocks = options.rocks.unwrap_or(if matches!(scene, Scene::Rocks | Scene::Slope) { 30 } else { 0 });
-        let piles = options.piles.unwrap_or(if scene == Scene::Piles { 12 } else { 0 });
-        if !(1.0..=10_000.0).contains(&depth) || !(1.0..=300_000.0).contains(&side) || fliers > 1.0 || rocks > 1_000_000
-        {
-            return Err(Error::usage(
-                "a simulation needs a depth from 1 to 10000 m, an area from 1 m to 300 km a side, a share of fliers of \
-                 at most 1, and at most a million rocks",
-            ));
-        }
-
-        let widest_swath = (SWATH * depth).min(side / (2.0 - OVERLAP));
-        let (swath, line_spacing) = match scene {
-            Scene::SingleBeam => (0.0, (LINE_INTERVALS / density).sqrt()),
-            Scene::TideOffset => (side / 1.5, side / 3.0),
-            _ => (widest_swath, (1.0 - OVERLAP) * widest_swath),
-        };
-        let lines = ((side - swath) / line_spacing + 1.0).round().max(2.0);
-        let width = (lines - 1.0) * line_spacing + swath;
-        let size = (width, side * side / width);
-        let passes = u64::from(options.passes);
-        let all_lines = lines * passes as f64;
-        let beams = (swath * (density * width / (all_lines * swath)).sqrt()).round().clamp(1.0, 1024.0).max(1.0) as u64;
-        Ok(Self {
-            seabed: Seabed::new(scene, depth, scale, size, rocks, seed).with_uprights(piles, seed),
-            size,
-            soundings,
-            swath,
-            line_spacing,
-            beams,
-            lines: lines as u64,
-            passes,
-            pings_a_line: soundings.div_ceil(beams * all_lines as u64),
-            scale,
-            tide_error: if scene == Scene::TideOffset { 0.025 * depth } else { 0.0 },
-            fliers: (fliers * 65_536.0).round() as u64,
-            false_echoes: FalseEchoes {
-                bursts: options.bursts,
-                streaks: options.streaks,
-                fish: options.fish,
-                beams,
-                seed,
-            },
-            correlation: options.correlation,
-            line_offset: options.line_offset,
-            numbers_pings: options.pings,
-            seed,
-            shuffle: options.shuffle,
-            normal: normal_table(),
-        })
+        options.check()?;
+        Ok(Self(match options.scene {
+            Scene::Harbour => Kind::Harbour(Harbour::new(options)?),
+            _ => Kind::HeightField(HeightField::new(options)?),
+        }))
     }
 
     /// The survey that a file from `--truth` describes.
-    pub(crate) fn from_truth(path: &std::path::Path) -> Result<Self> {
+    pub(crate) fn from_truth(path: &Path) -> Result<Self> {
         let file: Option<serde_json::Value> =
             serde_json::from_slice(&std::fs::read(path).map_err(Error::io(path))?).ok();
         let options = file
@@ -146,8 +48,9 @@ impl SimulatedSurvey {
     }
 
     /// The area surveyed.
-    pub fn bounds(&self) -> crate::Bounds {
-        crate::Bounds::new(CORNER.0, CORNER.1, CORNER.0 + self.size.0, CORNER.1 + self.size.1)
+    pub fn bounds(&self) -> Bounds {
+        let (width, length) = self.size();
+        Bounds::new(CORNER.0, CORNER.1, CORNER.0 + width, CORNER.1 + length)
     }
 
     /// The CRS of its positions.
@@ -155,219 +58,62 @@ impl SimulatedSurvey {
         ProductCrs::from_epsg(ZONE).unwrap_or(ProductCrs::WGS84)
     }
 
-    /// The true depth at a position.
+    /// The true least depth at a position.
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
-        self.seabed.depth_at(x - CORNER.0, y - CORNER.1)
+        let east = x - CORNER.0;
+        let north = y - CORNER.1;
+        match &self.0 {
+            Kind::HeightField(survey) => survey.depth_at(east, north),
+            Kind::Harbour(survey) => survey.depth_at(east, north),
+        }
     }
 
-    /// The rocks, piles and wrecks, whose least depths a surface should keep.
+    /// The rocks, piles, wrecks and other hazards, whose least depths a surface should keep.
     pub fn features(&self) -> Vec<Feature> {
-        self.seabed
-            .features()
-            .into_iter()
-            .map(|feature| Feature { x: feature.x + CORNER.0, y: feature.y + CORNER.1, ..feature })
-            .collect()
+        let features = match &self.0 {
+            Kind::HeightField(survey) => survey.features(),
+            Kind::Harbour(survey) => survey.features(),
+        };
+        let placed = |feature: Feature| Feature { x: feature.x + CORNER.0, y: feature.y + CORNER.1, ..feature };
+        features.into_iter().map(placed).collect()
+    }
+
+    /// Its width and length in metres.
+    pub(super) fn size(&self) -> (f64, f64) {
+        match &self.0 {
+            Kind::HeightField(survey) => survey.size,
+            Kind::Harbour(survey) => survey.size(),
+        }
+    }
+
+    pub(crate) fn soundings(&self) -> u64 {
+        match &self.0 {
+            Kind::HeightField(survey) => survey.soundings,
+            Kind::Harbour(survey) => survey.soundings(),
+        }
+    }
+
+    pub(crate) fn has_labels(&self) -> bool {
+        matches!(self.0, Kind::Harbour(_))
     }
 
     /// The numbers of each line's soundings.
-    pub(super) fn lines(&self) -> impl Iterator<Item = Range<u64>> {
-        let in_a_line = self.pings_a_line * self.beams;
-        (0..self.soundings).step_by(in_a_line as usize).map(move |start| start..self.soundings.min(start + in_a_line))
+    pub(super) fn lines(&self) -> Vec<Range<u64>> {
+        match &self.0 {
+            Kind::HeightField(survey) => survey.lines().collect(),
+            Kind::Harbour(survey) => survey.lines().collect(),
+        }
     }
 
     /// The soundings with these numbers.
-    pub(super) fn batch(&self, numbers: Range<u64>) -> Batch {
-        let mut batch = Batch::default();
-        let count = (numbers.end - numbers.start) as usize;
-        for column in [&mut batch.x, &mut batch.y, &mut batch.depth, &mut batch.time] {
-            column.reserve(count);
-        }
-        batch.tvu.reserve(count);
-        batch.thu.reserve(count);
-
-        let mut next = numbers.start;
-        while next < numbers.end {
-            let first = if self.shuffle { shuffled(self.seed, next, self.soundings) } else { next };
-            let number = first / self.beams;
-            let beam = first % self.beams;
-            let beams = if self.shuffle { 1 } else { (self.beams - beam).min(numbers.end - next) };
-            let ping = Ping {
-                number,
-                line: number / self.pings_a_line,
-                in_line: number % self.pings_a_line,
-                beams: beam..beam + beams,
-            };
-            self.ping(&ping, &mut batch);
-            next += beams;
-        }
-        batch
-    }
-
-    fn ping(&self, ping: &Ping, batch: &mut Batch) {
-        let count = (ping.beams.end - ping.beams.start) as usize;
-        let mut echoes = Echoes {
-            xs: extended(&mut batch.x, count),
-            ys: extended(&mut batch.y, count),
-            depths: extended(&mut batch.depth, count),
-            tvus: extended(&mut batch.tvu, count),
-            thus: extended(&mut batch.thu, count),
-        };
-        self.aim(ping, &mut echoes);
-        self.seabed.depths_at(echoes.xs, echoes.ys, echoes.depths);
-        self.hit_uprights(ping, &mut echoes);
-        self.state_uncertainty(ping, &mut echoes);
-
-        let bed = (!self.false_echoes.is_off()).then(|| echoes.depths.to_vec());
-        self.scatter(ping, &mut echoes);
-        if let Some(bed) = &bed {
-            let beams = ping.beams.clone();
-            self.false_echoes.add_to(&mut Swath {
-                line: ping.line,
-                ping: ping.in_line,
-                beams,
-                bed,
-                depths: echoes.depths,
-            });
-        }
-
-        batch.time.extend(ping.beams.clone().map(|_| START + ping.number as f64 / PINGS_A_SECOND));
-        if self.numbers_pings {
-            extended(&mut batch.line, count).fill(ping.line as u32 + 1);
-            extended(&mut batch.ping, count).fill(ping.in_line as u32);
-            batch.beam.extend(ping.beams.clone().map(|beam| beam as u32));
-        }
-    }
-
-    /// From -1 at the port edge of the swath to 1 at the starboard.
-    #[inline(always)]
-    fn across(&self, ping: &Ping, index: usize) -> f64 {
-        (f64::from((ping.beams.start as usize + index) as i32) + 0.5) * (2.0 / self.beams as f64) - 1.0
-    }
-
-    /// Where each beam meets the bed.
-    fn aim(&self, ping: &Ping, echoes: &mut Echoes) {
-        // A later pass follows the first, and sounds between its pings and beams.
-        let line = ping.line % self.lines;
-        let pass = (ping.line / self.lines) as f64 / self.passes as f64;
-        let along = ping.in_line as f64 + 0.5 - 0.74 * pass;
-        let progress = along / self.pings_a_line as f64;
-        let y = self.size.1 * if line.is_multiple_of(2) { progress } else { 1.0 - progress };
-
-        // The vessel wanders, and yaws so that no two pings' beams line up.
-        let wander = 0.02 * self.line_spacing * (y / (40.0 * self.scale) + line as f64).sin();
-        let x = self.swath / 2.0 + line as f64 * self.line_spacing + wander + pass * self.swath / self.beams as f64;
-        let yaw = 0.004 * (along / 23.0).sin() * self.swath;
-        vectorised(
-            #[inline(always)]
-            || {
-                for (index, (east, north)) in echoes.xs.iter_mut().zip(&mut *echoes.ys).enumerate() {
-                    *east = x + self.across(ping, index) * self.swath / 2.0;
-                    *north = y + self.across(ping, index) * yaw;
-                }
-            },
-        );
-    }
-
-    /// A beam over a pile finds its top. Of those that graze it, most find its side, at any height.
-    fn hit_uprights(&self, ping: &Ping, echoes: &mut Echoes) {
-        for upright in &self.seabed.uprights {
-            let radius = upright.diameter / 2.0;
-            let reach = radius + GRAZING * self.scale;
-            for index in 0..echoes.xs.len() {
-                let east = echoes.xs[index] - upright.x;
-                let north = echoes.ys[index] - upright.y;
-                if east * east + north * north >= reach * reach {
-                    continue;
-                }
-                let distance = east.hypot(north);
-                let draw =
-                    unit(self.seed ^ 0x7369_6465, ping.number * self.beams + ping.beams.start + index as u64) / 0.7;
-                if distance < radius {
-                    echoes.depths[index] = upright.least_depth;
-                } else if draw < 1.0 {
-                    echoes.xs[index] = upright.x + east * radius / distance;
-                    echoes.ys[index] = upright.y + north * radius / distance;
-                    echoes.depths[index] = upright.least_depth + draw * upright.height;
-                }
+    pub(crate) fn batch(&self, numbers: Range<u64>) -> Labelled {
+        match &self.0 {
+            Kind::HeightField(survey) => Labelled { batch: survey.batch(numbers), labels: Vec::new() },
+            Kind::Harbour(survey) => {
+                let mut labelled = Labelled::default();
+                survey.sound(numbers, &mut labelled.batch, &mut labelled.labels);
+                labelled
             }
         }
     }
-
-    fn state_uncertainty(&self, ping: &Ping, echoes: &mut Echoes) {
-        vectorised(
-            #[inline(always)]
-            || {
-                let uncertainties = echoes.tvus.iter_mut().zip(&mut *echoes.thus);
-                for (index, ((tvu, thu), depth)) in uncertainties.zip(&*echoes.depths).enumerate() {
-                    let square = self.across(ping, index) * self.across(ping, index);
-                    *tvu = ((0.01 + (0.006 * depth).powi(2)).sqrt() * (1.0 + 0.8 * square)) as f32;
-                    *thu = (0.1 + 0.008 * depth.abs() * (1.0 + square)) as f32;
-                }
-            },
-        );
-    }
-
-    /// Adds the errors that the uncertainties state, the line's own, and the fliers.
-    fn scatter(&self, ping: &Ping, echoes: &mut Echoes) {
-        let [line_east, line_north, line_depth] =
-            [0, 1, 2].map(|axis| self.line_offset * (2.0 * unit(self.seed ^ 0x6c69_6e65, 3 * ping.line + axis) - 1.0));
-        let bias = self.tide_error * (ping.line % 2) as f64 + line_depth;
-        let (west, south) = CORNER;
-        let corner = [west + line_east, south + line_north];
-
-        let places = echoes.xs.iter_mut().zip(&mut *echoes.ys).zip(&mut *echoes.depths);
-        let uncertainties = echoes.tvus.iter().zip(&*echoes.thus);
-        for (beam, (((x, y), depth), (tvu, thu))) in ping.beams.clone().zip(places.zip(uncertainties)) {
-            let number = ping.number * self.beams + beam;
-            let dice = bits(self.seed, number);
-            let noise = |shift: u32, sigma: f32| f64::from(self.normal[usize::from((dice >> shift) as u16)] * sigma);
-
-            let mut error = noise(0, tvu * (1.0 / 1.96));
-            if self.correlation > 0.0 {
-                let shared = self.shared_noise(ping, beam) * f64::from(*tvu) / 1.96;
-                error = error * (1.0 - self.correlation).sqrt() + shared * self.correlation.sqrt();
-            }
-            error += bias;
-            if dice >> 48 < self.fliers {
-                let draw = 2.0 * unit(!self.seed, number) - 1.0;
-                error = self.scale * (1.5f64.copysign(draw) + 7.5 * draw);
-            }
-            *x += corner[0] + noise(16, thu * (1.0 / 2.45));
-            *y += corner[1] + noise(32, thu * (1.0 / 2.45));
-            *depth += error;
-        }
-    }
-
-    /// A standard normal value that changes smoothly from beam to beam.
-    fn shared_noise(&self, ping: &Ping, beam: u64) -> f64 {
-        let knot = ping.number * (self.beams / CORRELATED_BEAMS + 2) + beam / CORRELATED_BEAMS;
-        let at = |knot: u64| f64::from(self.normal[usize::from(bits(self.seed ^ 0x6b6e_6f74, knot) as u16)]);
-        let after = (beam % CORRELATED_BEAMS) as f64 / CORRELATED_BEAMS as f64;
-        (at(knot) * (1.0 - after) + at(knot + 1) * after) / after.hypot(1.0 - after)
-    }
-}
-
-/// Some beams of one ping.
-struct Ping {
-    /// Counted through the whole survey.
-    number: u64,
-    line: u64,
-    in_line: u64,
-    beams: Range<u64>,
-}
-
-/// Their part of a batch's columns.
-struct Echoes<'a> {
-    xs: &'a mut [f64],
-    ys: &'a mut [f64],
-    depths: &'a mut [f64],
-    tvus: &'a mut [f32],
-    thus: &'a mut [f32],
-}
-
-/// Lengthens a column, and gives the new part.
-fn extended<T: Clone + Default>(column: &mut Vec<T>, count: usize) -> &mut [T] {
-    let first = column.len();
-    column.resize(first + count, T::default());
-    &mut column[first..]
 }

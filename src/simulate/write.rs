@@ -6,8 +6,9 @@ use std::ops;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::simulation::Simulation;
-use super::survey::{CORNER, SimulatedSurvey};
+use super::seabed::Scene;
+use super::simulation::{CORNER, Simulation};
+use super::survey::{Labelled, SimulatedSurvey};
 use crate::formats::{las, text};
 use crate::geodesy::Transformers;
 use crate::model::{ProductCrs, Range, choose};
@@ -101,14 +102,20 @@ impl Writer<'_> {
         let mut starts = numbers.clone().step_by(BLOCK as usize);
         let encode = |transformers: &mut Transformers, start: u64| {
             let end = numbers.end.min(start + BLOCK);
-            let mut batch = self.survey.batch(start..end);
+            let Labelled { mut batch, labels } = self.survey.batch(start..end);
             transformers.between(&self.survey.crs().into(), &as_text.crs.into())?.apply(&mut batch.x, &mut batch.y);
-            let bytes = if self.format == SoundingFormat::Las { as_las.points(&batch) } else { as_text.rows(&batch) };
+            let bytes = match self.format {
+                SoundingFormat::Las => as_las.points(&batch, |index| las::Tags {
+                    user_data: labels.get(index).map_or(0, |label| label.code()),
+                    ..las::Tags::SEABED
+                }),
+                _ => as_text.rows(&batch, |index| labels[index].name()),
+            };
             Ok(Encoded { bytes, end, limits: las::Limits::of(&batch) })
         };
         let append = |all: &mut las::Limits, block: &Encoded| {
             *all = all.union(block.limits);
-            self.progress.report("simulating", block.end, Some(self.survey.soundings));
+            self.progress.report("simulating", block.end, Some(self.survey.soundings()));
             { file }.write_all(&block.bytes).map_err(&failed)
         };
         let mut limits = las::Limits::default();
@@ -120,13 +127,20 @@ impl Writer<'_> {
     fn generous_limits(&self) -> las::Limits {
         let bounds = self.survey.bounds();
         let about = |low: f64, size: f64| Range { min: low - size, max: low + 2.0 * size };
-        let (width, height) = self.survey.size;
+        let (width, height) = self.survey.size();
         las::Limits { x: about(bounds.west, width), y: about(bounds.south, height), depth: about(0.0, 1e4) }
     }
 
     fn las(&self) -> las::Writer {
         let (x_offset, y_offset) = CORNER;
-        las::Writer { system: "simulation", wkt: ZONE_19_NORTH, x_offset, y_offset, with_tpu: !self.options.no_tpu }
+        las::Writer {
+            system: "simulation",
+            wkt: ZONE_19_NORTH.into(),
+            position_step: 0.01,
+            x_offset,
+            y_offset,
+            with_tpu: !self.options.no_tpu,
+        }
     }
 
     fn text(&self) -> text::Writer {
@@ -136,6 +150,9 @@ impl Writer<'_> {
             with_tpu: !self.options.no_tpu,
             with_times: self.options.times,
             with_pings: self.options.pings,
+            word_column: (self.options.scene == Scene::Harbour).then_some("label"),
+            datum: None,
+            is_precise: false,
         }
     }
 }

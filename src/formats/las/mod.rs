@@ -12,4 +12,4 @@ mod write;
 
 pub use self::classes::{SEABED_CLASSES, UNASSIGNED_CLASSES};
 pub use self::read::FORMAT;
-pub use self::write::{Limits, Writer};
+pub use self::write::{Limits, Tags, Writer};

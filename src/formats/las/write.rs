@@ -1,20 +1,23 @@
-//! Writes soundings as LAS 1.4, point format 6.
+//! Writes soundings as LAS or LAZ 1.4, point format 6.
 
-use std::io;
+use std::io::{self, Seek, Write};
+
+use laz::{LasZipCompressor, LazVlr, LazVlrBuilder};
 
 use super::classes::SEABED_CLASSES;
-use super::time::{ADJUSTED_GPS_EPOCH, LEAP_SECONDS};
+use super::time::from_utc;
 use crate::formats::text::nearest;
 use crate::model::{Batch, Range};
 
+const FORMAT: u8 = 6;
+const COMPRESSED: u8 = 0x80;
 const HEADER_SIZE: u16 = 375;
 const BASE_LENGTH: usize = 30;
 
 /// The TVU and the THU take two bytes each.
 const LENGTH_WITH_TPU: usize = BASE_LENGTH + 4;
 
-/// The steps of the stored numbers: the same as the decimals of written text.
-const POSITION_STEP: f64 = 0.01;
+/// The steps of the stored numbers.
 const DEPTH_STEP: f64 = 0.001;
 const UNCERTAINTY_STEP: f64 = 0.01;
 
@@ -36,10 +39,22 @@ impl Limits {
     }
 }
 
+/// What a point says of itself besides its measurements.
+#[derive(Clone, Copy)]
+pub struct Tags {
+    pub class: u8,
+    pub user_data: u8,
+}
+
+impl Tags {
+    pub const SEABED: Self = Self { class: SEABED_CLASSES[0], user_data: 0 };
+}
+
 pub struct Writer {
     /// What made the soundings.
     pub system: &'static str,
-    pub wkt: &'static str,
+    pub wkt: String,
+    pub position_step: f64,
     /// Positions are stored as steps from these.
     pub x_offset: f64,
     pub y_offset: f64,
@@ -49,9 +64,19 @@ pub struct Writer {
 impl Writer {
     /// All that comes before the points.
     pub fn header(&self, points: u64, limits: Limits) -> io::Result<Vec<u8>> {
+        self.header_with(points, limits, None)
+    }
+
+    /// The same, with the record that describes the compression of a LAZ file.
+    fn header_with(&self, points: u64, limits: Limits, compression: Option<&LazVlr>) -> io::Result<Vec<u8>> {
         let mut records = vec![record("LASF_Projection", 2112, format!("{}\0", self.wkt).as_bytes())];
         if self.with_tpu {
             records.push(record("LASF_Spec", 4, &[descriptor("total_tvu"), descriptor("total_thu")].concat()));
+        }
+        if let Some(compression) = compression {
+            let mut content = Vec::new();
+            compression.write_to(&mut content)?;
+            records.push(record(LazVlr::USER_ID, LazVlr::RECORD_ID, &content));
         }
 
         let on_step = |value: f64, step: f64| nearest(value / step) as f64 * step;
@@ -64,17 +89,17 @@ impl Writer {
             header_size: HEADER_SIZE,
             offset_to_point_data: u32::from(HEADER_SIZE) + records.concat().len() as u32,
             number_of_variable_length_records: records.len() as u32,
-            point_data_record_format: 6,
+            point_data_record_format: if compression.is_some() { FORMAT | COMPRESSED } else { FORMAT },
             point_data_record_length: if self.with_tpu { LENGTH_WITH_TPU } else { BASE_LENGTH } as u16,
-            x_scale_factor: POSITION_STEP,
-            y_scale_factor: POSITION_STEP,
+            x_scale_factor: self.position_step,
+            y_scale_factor: self.position_step,
             z_scale_factor: DEPTH_STEP,
             x_offset: self.x_offset,
             y_offset: self.y_offset,
-            min_x: on_step(limits.x.min, POSITION_STEP),
-            max_x: on_step(limits.x.max, POSITION_STEP),
-            min_y: on_step(limits.y.min, POSITION_STEP),
-            max_y: on_step(limits.y.max, POSITION_STEP),
+            min_x: on_step(limits.x.min, self.position_step),
+            max_x: on_step(limits.x.max, self.position_step),
+            min_y: on_step(limits.y.min, self.position_step),
+            max_y: on_step(limits.y.max, self.position_step),
             min_z: on_step(-limits.depth.max, DEPTH_STEP),
             max_z: on_step(-limits.depth.min, DEPTH_STEP),
             large_file: Some(las::raw::header::LargeFile {
@@ -89,27 +114,49 @@ impl Writer {
         Ok([bytes, records.concat()].concat())
     }
 
-    /// The records of a batch that has times and uncertainties.
-    pub fn points(&self, batch: &Batch) -> Vec<u8> {
-        if self.with_tpu { self.records::<LENGTH_WITH_TPU>(batch) } else { self.records::<BASE_LENGTH>(batch) }
+    /// Begins a LAZ file with its header. What [`points`](Self::points) gives is then to be compressed into it.
+    pub fn compressor<'a, W: Write + Seek + Send + Sync + 'a>(
+        &self,
+        mut out: W,
+        points: u64,
+        limits: Limits,
+    ) -> io::Result<LasZipCompressor<'a, W>> {
+        let extra_bytes = if self.with_tpu { LENGTH_WITH_TPU - BASE_LENGTH } else { 0 };
+        let items = LazVlrBuilder::default().with_point_format(FORMAT, extra_bytes as u16);
+        let compression = items.map_err(io::Error::other)?.build();
+        out.write_all(&self.header_with(points, limits, Some(&compression))?)?;
+        LasZipCompressor::new(out, compression).map_err(io::Error::other)
     }
 
-    fn records<const LENGTH: usize>(&self, batch: &Batch) -> Vec<u8> {
+    /// The records of a batch. `tags` is given each sounding's place in it. A value that is unknown is written as zero.
+    pub fn points(&self, batch: &Batch, tags: impl Fn(usize) -> Tags) -> Vec<u8> {
+        match self.with_tpu {
+            true => self.records::<LENGTH_WITH_TPU>(batch, tags),
+            false => self.records::<BASE_LENGTH>(batch, tags),
+        }
+    }
+
+    fn records<const LENGTH: usize>(&self, batch: &Batch, tags: impl Fn(usize) -> Tags) -> Vec<u8> {
         let mut records = vec![[0; LENGTH]; batch.len()];
         let places = batch.x.iter().zip(&batch.y).zip(&batch.depth);
-        let others = batch.time.iter().zip(&batch.tvu).zip(&batch.thu);
 
-        for (point, (((x, y), depth), ((time, &tvu), &thu))) in records.iter_mut().zip(places.zip(others)) {
-            point[..4].copy_from_slice(&steps(x - self.x_offset, POSITION_STEP));
-            point[4..8].copy_from_slice(&steps(y - self.y_offset, POSITION_STEP));
+        for (index, (point, ((x, y), depth))) in records.iter_mut().zip(places).enumerate() {
+            point[..4].copy_from_slice(&steps(x - self.x_offset, self.position_step));
+            point[4..8].copy_from_slice(&steps(y - self.y_offset, self.position_step));
             point[8..12].copy_from_slice(&steps(-depth, DEPTH_STEP));
             // The first of one return.
             point[14] = 0x11;
-            point[16] = SEABED_CLASSES[0];
-            point[22..30].copy_from_slice(&(time - ADJUSTED_GPS_EPOCH + LEAP_SECONDS).to_le_bytes());
-            if LENGTH > BASE_LENGTH {
-                point[30..32].copy_from_slice(&steps(tvu.into(), UNCERTAINTY_STEP)[..2]);
-                point[32..34].copy_from_slice(&steps(thu.into(), UNCERTAINTY_STEP)[..2]);
+            let Tags { class, user_data } = tags(index);
+            point[16] = class;
+            point[17] = user_data;
+        }
+        for (point, time) in records.iter_mut().zip(&batch.time).filter(|(_, time)| time.is_finite()) {
+            point[22..30].copy_from_slice(&from_utc(*time).to_le_bytes());
+        }
+        for (column, at) in [(&batch.tvu, BASE_LENGTH), (&batch.thu, BASE_LENGTH + 2)] {
+            for (point, uncertainty) in records.iter_mut().zip(column).filter(|_| LENGTH > BASE_LENGTH) {
+                let metres = f64::from(*uncertainty).min(f64::from(u16::MAX) * UNCERTAINTY_STEP);
+                point[at..at + 2].copy_from_slice(&steps(metres, UNCERTAINTY_STEP)[..2]);
             }
         }
         for (point, line) in records.iter_mut().zip(&batch.line) {

@@ -1,13 +1,18 @@
 //! Writes soundings as text.
 
-use crate::model::{Batch, ProductCrs};
+use crate::model::{Batch, ProductCrs, UNNUMBERED, VerticalDatum};
 
 pub struct Writer {
     pub crs: ProductCrs,
+    pub datum: Option<VerticalDatum>,
     pub delimiter: u8,
+    /// Whether lengths go to the millimetre and times to the microsecond, and not to the hundredth.
+    pub is_precise: bool,
     pub with_tpu: bool,
     pub with_times: bool,
     pub with_pings: bool,
+    /// The heading of a last column, which has a word for each sounding.
+    pub word_column: Option<&'static str>,
 }
 
 impl Writer {
@@ -22,38 +27,48 @@ impl Writer {
         if self.with_pings {
             names.extend(["line", "ping", "beam"]);
         }
+        names.extend(self.word_column);
 
+        let datum = self.datum.map(|datum| format!("# Vertical datum: {}\n", datum.name())).unwrap_or_default();
         // Programs that read XYZ expect any header to be a comment, and those that read CSV do not.
         let mark = if self.delimiter == b',' { "" } else { "# " };
-        format!("# CRS: {}\n{mark}{}\n", self.crs, names.join(&char::from(self.delimiter).to_string())).into()
+        format!("# CRS: {}\n{datum}{mark}{}\n", self.crs, names.join(&char::from(self.delimiter).to_string())).into()
     }
 
-    pub fn rows(&self, batch: &Batch) -> Vec<u8> {
+    /// `word` gives the last column for a sounding's place in the batch. A value that is unknown leaves its cell empty.
+    pub fn rows(&self, batch: &Batch, word: impl Fn(usize) -> &'static str) -> Vec<u8> {
         let mut text = Vec::with_capacity(batch.len() * 64);
-        // A millimetre in degrees, or a centimetre.
-        let position_decimals = if self.crs.is_geographic() { 8 } else { 2 };
+        let decimals = if self.is_precise { 3 } else { 2 };
+        let position_decimals = if self.crs.is_geographic() { decimals + 6 } else { decimals };
 
         for index in 0..batch.len() {
-            let mut put = |value: f64, decimals: u32| {
-                fixed(&mut text, value, decimals);
+            let mut put = |value: Option<f64>, decimals: u32| {
+                if let Some(value) = value.filter(|value| value.is_finite()) {
+                    fixed(&mut text, value, decimals);
+                }
                 text.push(self.delimiter);
             };
-            put(batch.x[index], position_decimals);
-            put(batch.y[index], position_decimals);
-            put(batch.depth[index], 3);
+            put(Some(batch.x[index]), position_decimals);
+            put(Some(batch.y[index]), position_decimals);
+            put(Some(batch.depth[index]), 3);
             if self.with_tpu {
-                put(batch.tvu[index].into(), 2);
-                put(batch.thu[index].into(), 2);
+                for column in [&batch.tvu, &batch.thu] {
+                    put(column.get(index).filter(|value| **value > 0.0).map(|value| f64::from(*value)), decimals);
+                }
             }
             if self.with_times {
-                put(batch.time[index], 2);
+                put(batch.time.get(index).copied(), if self.is_precise { 6 } else { 2 });
             }
             if self.with_pings {
                 for column in [&batch.line, &batch.ping, &batch.beam] {
-                    put(column[index].into(), 0);
+                    put(column.get(index).filter(|number| **number != UNNUMBERED).map(|number| f64::from(*number)), 0);
                 }
             }
-            text.pop();
+            if self.word_column.is_some() {
+                text.extend_from_slice(word(index).as_bytes());
+            } else {
+                text.pop();
+            }
             text.push(b'\n');
         }
         text
