@@ -21,6 +21,7 @@
 //! Depths are metres, positive down, and every uncertainty is at 95 % confidence.
 #![deny(missing_docs, unsafe_code)]
 
+mod cleaning;
 mod cli;
 mod compare;
 mod compile;
@@ -47,7 +48,7 @@ mod system;
 
 #[doc(hidden)]
 pub use cli::run_program;
-pub use compare::{Comparison, Score, compare};
+pub use compare::{CleaningScore, Comparison, Score, compare};
 pub use compile::{
     AngleCheck, CellSizeChoice, CellSizeShare, ChangeKind, Check, DepthBand, DifferenceStatistics, LineCheck,
     QualityControl, Volumes,
@@ -66,12 +67,12 @@ pub use model::{
     UncertaintyModel, Unit, Vertical, VerticalDatum, VesselFigure,
 };
 pub use options::{
-    BuildJob, Candidate, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output, ReadJob,
-    Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
+    BuildJob, Candidate, CleanJob, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output,
+    ReadJob, Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
 pub use pipeline::{
-    DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary, RenderSummary, grid, info, read,
-    regrid, render,
+    CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary,
+    RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render,
 };
 pub use plan::Shard;
 pub use project::{BuildSummary, Change, Failure, build, slurm_script};

@@ -21,7 +21,8 @@ impl Groups {
         (0..self.parents.len()).map(|member| self.first(member)).collect()
     }
 
-    fn first(&mut self, mut member: usize) -> usize {
+    /// The first of the group that a thing is in.
+    pub fn first(&mut self, mut member: usize) -> usize {
         while self.parents[member] != member {
             self.parents[member] = self.parents[self.parents[member]];
             member = self.parents[member];

@@ -29,7 +29,7 @@
 
 mod branchless;
 #[doc(hidden)]
-pub mod clusters;
+pub mod cleaning;
 mod confidence;
 mod cube;
 mod estimator;
@@ -37,6 +37,8 @@ mod extent;
 mod gaps;
 mod groups;
 mod kriging;
+#[doc(hidden)]
+pub mod least_depth;
 mod mean;
 #[doc(hidden)]
 pub mod meetings;
@@ -62,13 +64,13 @@ mod tpu;
 mod weighted;
 mod window;
 
-pub use clusters::is_far_shoaler;
 pub use confidence::SIGMAS_95;
 pub use estimator::{Estimator, Fold};
 pub use extent::Extent;
 pub use gaps::{Bridge, bridge};
 #[doc(hidden)]
 pub use groups::Groups;
+pub use least_depth::is_far_shoaler;
 pub use method::Method;
 pub use node::{Node, UncertaintyType};
 pub use order::Order;

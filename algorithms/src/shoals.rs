@@ -1,6 +1,7 @@
-//! The [judge](crate::clusters) for soundings whose lines and pings are unknown, one sounding at a time.
+//! [Cleaning](crate::cleaning) for soundings that are already on a lattice, and whose lines and pings are unknown.
 
-use crate::clusters::{self, Basis, Examination, Ground, Judge, Provenance, Side, is_far_shoaler};
+use crate::cleaning::{self, Cleaner, Cluster, RawSounding, Rule, Side};
+use crate::least_depth::{Basis, Cells, is_far_shoaler};
 use crate::{Extent, Node, Sounding, Spacing, Window};
 
 /// What became of a sounding that is shoaler than its node.
@@ -46,8 +47,7 @@ pub struct Corroboration {
 impl Corroboration {
     /// How far beyond a cell, in metres, lie the soundings that decide on those within it.
     pub fn reach(&self, depth: f64, spacing: Spacing) -> f64 {
-        let along = |size: f64| Judge::reach(depth, spacing, size) * size;
-        along(spacing.x).max(along(spacing.y))
+        cleaning::reach(depth).max(spacing.x).max(spacing.y)
     }
 
     /// For each cell of `cells`, the sounding that its node should take, and the shoalest that it
@@ -60,26 +60,32 @@ impl Corroboration {
         nodes: &[Node],
         soundings: &[Sounding],
     ) -> Vec<Shoal> {
-        let judge = Judge { least_support: self.least_support, judges_deep: false };
-        let provenance = Provenance::default();
-        let examination = judge.examine(window, cells, cells.grown(halo.0, halo.1), soundings, &provenance);
-
-        let cell_of = |sounding: &Sounding| window.extent().index(sounding.column, sounding.row);
-        let mut depths: Vec<f64> = nodes.iter().map(|node| node.depth).collect();
-        let mut shoals = taken(&examination, window, cells, &depths);
-        for shoal in &shoals {
-            if let Some(cell) = cell_of(&soundings[shoal.sounding]) {
-                depths[cell] = shoal.depth;
+        let mut verdicts = vec![cleaning::Verdict::Seabed; soundings.len()];
+        let mut is_sparse = vec![false; soundings.len()];
+        for cluster in self.clusters(window, cells.grown(halo.0, halo.1), soundings) {
+            for member in cluster.members {
+                verdicts[member as usize] = cluster.rule.verdict();
+                is_sparse[member as usize] = cluster.rule == Rule::TooSparse;
             }
         }
 
-        for index in examination.shoalest_noise() {
-            let sounding = &soundings[index as usize];
-            if cell_of(sounding)
-                .is_some_and(|cell| depths[cell].is_nan() || is_far_shoaler(sounding.depth, sounding.tvu, depths[cell]))
-            {
-                let verdict = Verdict::Uncorroborated;
-                shoals.push(Shoal { sounding: index as usize, verdict, depth: sounding.depth, disagreement: 0.0 });
+        let cell_of = |column: i32, row: i32| window.extent().index(column, row).expect("it is in the window");
+        let sorted = Cells::new(window, cells.intersection(&window.extent()), soundings, &verdicts);
+        let mut depths: Vec<f64> = nodes.iter().map(|node| node.depth).collect();
+        let mut shoals = Vec::new();
+        for least in sorted.least_depths(|column, row| nodes[cell_of(column, row)]) {
+            let Some(lift) = least.lift else { continue };
+            let is_sparse = lift.basis == Basis::Sparse || is_sparse[lift.sounding];
+            let verdict = if is_sparse { Verdict::Sparse } else { Verdict::Corroborated };
+            shoals.push(Shoal { sounding: lift.sounding, verdict, depth: lift.depth, disagreement: lift.uncertainty });
+            depths[cell_of(least.column, least.row)] = lift.depth;
+        }
+
+        for sounding in sorted.shoalest_noise() {
+            let Sounding { column, row, depth, tvu, .. } = soundings[sounding];
+            let node = depths[cell_of(column, row)];
+            if node.is_nan() || is_far_shoaler(depth, tvu, node) {
+                shoals.push(Shoal { sounding, verdict: Verdict::Uncorroborated, depth, disagreement: 0.0 });
             }
         }
         shoals
@@ -87,34 +93,37 @@ impl Corroboration {
 
     /// The soundings in `cells` that dense neighbours contradict, in order. `halo` is the reach in cells.
     pub fn fliers(&self, window: &Window, cells: Extent, halo: (i32, i32), soundings: &[Sounding]) -> Vec<Flier> {
-        let judge = Judge { least_support: self.least_support, judges_deep: true };
-        let provenance = Provenance::default();
-        let examination = judge.examine(window, cells, cells.grown(halo.0, halo.1), soundings, &provenance);
-
         let mut fliers = Vec::new();
-        for piece in examination.pieces.iter().filter(|piece| piece.ground.verdict() == clusters::Verdict::Noise) {
-            let shoal = piece.side == Side::Shoal;
-            fliers.extend(piece.members.iter().map(|index| Flier { sounding: *index as usize, shoal }));
+        for cluster in self.clusters(window, cells.grown(halo.0, halo.1), soundings) {
+            if cluster.rule.verdict() == cleaning::Verdict::Noise {
+                let shoal = cluster.side == Side::Shoal;
+                fliers.extend(cluster.members.iter().map(|member| Flier { sounding: *member as usize, shoal }));
+            }
         }
+        fliers.retain(|flier| cells.contains(soundings[flier.sounding].column, soundings[flier.sounding].row));
         fliers.sort_unstable_by_key(|flier| flier.sounding);
         fliers
     }
-}
 
-/// The soundings that nodes of these depths should take.
-fn taken(examination: &Examination, window: &Window, cells: Extent, depths: &[f64]) -> Vec<Shoal> {
-    let node = |column, row| window.extent().index(column, row).map_or(f64::NAN, |cell| depths[cell]);
-    let mut shoals = Vec::new();
-    examination.each_crest(cells.intersection(&window.extent()), node, |_, _, crest| {
-        let Some(lift) = crest.lift else { return };
-        let is_sparse = match lift.basis {
-            Basis::Cluster(piece) => examination.pieces[piece].ground == Ground::TooSparse,
-            basis => basis == Basis::Sparse,
-        };
-        let verdict = if is_sparse { Verdict::Sparse } else { Verdict::Corroborated };
-        shoals.push(Shoal { sounding: lift.sounding as usize, verdict, depth: lift.depth, disagreement: lift.doubt });
-    });
-    shoals
+    /// The clusters of the soundings in some cells. Their members are places among all the soundings.
+    fn clusters(&self, window: &Window, cells: Extent, soundings: &[Sounding]) -> Vec<Cluster> {
+        let spacing = window.typical_spacing();
+        let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
+        let mut raw = Vec::new();
+        for (record, sounding) in (0..).zip(soundings).filter(|(_, one)| cells.contains(one.column, one.row)) {
+            let x = along(sounding.column, sounding.east) * spacing.x;
+            let y = along(sounding.row, sounding.north) * spacing.y;
+            if (x + y + sounding.depth).is_finite() {
+                raw.push(RawSounding::at(x, y, sounding.depth as f32, record));
+            }
+        }
+
+        let mut clusters = Cleaner { least_support: self.least_support as u32 }.clean(&raw);
+        for member in clusters.iter_mut().flat_map(|cluster| &mut cluster.members) {
+            *member = raw[*member as usize].record as u32;
+        }
+        clusters
+    }
 }
 
 #[cfg(test)]

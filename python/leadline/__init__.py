@@ -11,6 +11,7 @@ down, and every uncertainty is at 95 % confidence.
 """
 
 from . import _native
+from ._clean import CleanedSoundings, clean
 from ._errors import AccessError, DataError, Doubt, Error, KeywordError, MissingFileError, Notice, UsageError
 from ._estimator import Estimator, Tile
 from ._grid import Grid, read
@@ -20,6 +21,7 @@ __version__ = _native.VERSION
 
 __all__ = [
     "AccessError",
+    "CleanedSoundings",
     "DataError",
     "Doubt",
     "Error",
@@ -32,6 +34,7 @@ __all__ = [
     "Tile",
     "UsageError",
     "build",
+    "clean",
     "compare",
     "diff",
     "grid",

@@ -132,8 +132,10 @@ class GridKeywords(_Dataset, _Reading, _Reduction, total=False):
     set: Mapping[str, object] | Names | None
     predicted: Path | None
     thu: float | None
+    safe: bool
     keep_shoals: bool
     reject_fliers: bool
+    drop_doubtful: bool
     shoal_support: int | None
     decisions: Path | None
     designated: Path | None
@@ -142,6 +144,13 @@ class GridKeywords(_Dataset, _Reading, _Reduction, total=False):
     keep_strays: bool
     review: Path | None
     review_all: bool
+
+
+class CleanKeywords(_Lattice, _Reading, _Reduction, _Doubts, _Resources, total=False):
+    shoal_support: int | None
+    decisions: Path | None
+    assume_order: Order | None
+    thu: float | None
 
 
 class RegridKeywords(_Dataset, _Placed, _Separation, total=False):
@@ -249,6 +258,8 @@ class SimulateKeywords(_Resources, total=False):
     density: float | None
     depth: float | None
     passes: int | None
+    overlap: float | None
+    noise: float | None
     fliers: float | None
     bursts: float | None
     streaks: float | None

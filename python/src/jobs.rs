@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use leadline::{
-    BuildJob, CompareJob, CustomMethod, DiffJob, Error, GridJob, PackageJob, ReadJob, ReadOptions, RegridJob,
+    BuildJob, CleanJob, CompareJob, CustomMethod, DiffJob, Error, GridJob, PackageJob, ReadJob, ReadOptions, RegridJob,
     RenderJob, Result, SimulateJob, SoundingTable, Strictness, ValidateJob,
 };
 use pyo3::prelude::*;
@@ -59,6 +59,7 @@ macro_rules! plain {
 fn job(name: &str) -> Result<Job> {
     Ok(match name {
         "grid" => Job { augment: |command| without_files(GridJob::augment_args(command)), run: grid },
+        "clean" => Job { augment: |command| without_files(CleanJob::augment_args(command)), run: clean },
         "compare" => Job { augment: |command| without_files(CompareJob::augment_args(command)), run: compare },
         "regrid" => plain!(RegridJob, leadline::regrid),
         "build" => plain!(Build, build),
@@ -73,7 +74,7 @@ fn job(name: &str) -> Result<Job> {
 }
 
 /// Its soundings may all be in memory.
-fn without_files(command: Command) -> Command {
+pub fn without_files(command: Command) -> Command {
     command.mut_arg("inputs", |inputs| inputs.required(false))
 }
 
@@ -82,6 +83,12 @@ fn grid(matches: &ArgMatches, objects: Objects) -> Result<String> {
     job.tables = objects.tables;
     job.gridding.custom = objects.estimators.into_iter().next().flatten();
     json(leadline::grid(&job))
+}
+
+fn clean(matches: &ArgMatches, objects: Objects) -> Result<String> {
+    let mut job: CleanJob = parsed(matches)?;
+    job.tables = objects.tables;
+    json(leadline::clean(&job))
 }
 
 fn compare(matches: &ArgMatches, objects: Objects) -> Result<String> {
@@ -128,7 +135,12 @@ fn parsed<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
 }
 
 pub fn parse<T: Args>(arguments: Vec<OsString>) -> Result<T> {
-    parsed(&command(T::augment_args).try_get_matches_from(arguments).map_err(complaint)?)
+    parse_with(T::augment_args, arguments)
+}
+
+/// The same, for flags that `augment` declares.
+pub fn parse_with<T: Args>(augment: fn(Command) -> Command, arguments: Vec<OsString>) -> Result<T> {
+    parsed(&command(augment).try_get_matches_from(arguments).map_err(complaint)?)
 }
 
 /// `Flag` of `_arguments.py`.

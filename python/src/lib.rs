@@ -2,6 +2,7 @@
 #![deny(unsafe_code)]
 
 mod arrays;
+mod clean;
 mod estimator;
 mod failure;
 mod jobs;
@@ -15,6 +16,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::clean::clean;
     #[pymodule_export]
     use crate::failure::Failure;
     #[pymodule_export]

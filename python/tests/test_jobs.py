@@ -11,7 +11,7 @@ import pytest
 from leadline import _arguments, _keywords
 
 ROCKS = "sample_surveys/rocks.xyz"
-JOBS = ["grid", "compare", "regrid", "build", "package", "validate", "render", "diff", "info", "simulate", "read"]
+JOBS = "grid clean compare regrid build package validate render diff info simulate read".split()
 
 
 def rocks(output="102XX00A.H5", **keywords):

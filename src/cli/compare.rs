@@ -1,6 +1,7 @@
-use crate::{CompareJob, Result, Score};
+use crate::{CleaningScore, CompareJob, Result, Score};
 
 use super::console::{Console, Lines};
+use super::words;
 
 pub fn run(mut job: CompareJob, console: &Console) -> Result<()> {
     job.resources.progress = console.progress();
@@ -14,5 +15,18 @@ pub fn run(mut job: CompareJob, console: &Console) -> Result<()> {
         lines.add(&row[0], (1..row.len()).map(padded).collect::<Vec<_>>().join("  "));
     }
     lines.add("truth", comparison.described_truth());
+    lines.add_all("cleaning", comparison.cleaning.iter().flat_map(cleaning));
     console.summary(&comparison, &comparison.notices, lines)
+}
+
+fn cleaning(score: &CleaningScore) -> Vec<String> {
+    let CleaningScore { hazards, hazards_lost, review_items, .. } = score;
+    let mut rows = vec![
+        format!("{hazards_lost} of {hazards} hazards are lost, and there are {review_items} items to review"),
+        format!("false echoes over 1 m high are called: {}", words::verdicts(&score.high_false_echoes)),
+    ];
+    rows.extend(
+        score.by_label.iter().map(|(label, counts)| format!("'{label}' is called: {}", words::verdicts(counts))),
+    );
+    rows
 }

@@ -13,9 +13,13 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
     words::soundings(&mut lines, summary.soundings_read, summary.soundings_used, &summary.rejected);
     words::counts(&mut lines, "overrides", &summary.overrides);
     words::counts(&mut lines, "left out", &summary.left_out);
+    words::review_items(&mut lines, summary.review_items, summary.doubtful_clusters);
     if summary.cells_with_shoaler_sounding > 0 {
-        let advice =
-            if job.safety.keep_shoals { "--audit accounts for each" } else { "--keep-shoals keeps the real ones" };
+        let advice = if job.safety.keep_shoals || job.safety.safe {
+            "--audit accounts for each"
+        } else {
+            "--keep-shoals keeps the real ones"
+        };
         let cells = words::count(summary.cells_with_shoaler_sounding);
         lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
     }

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file of its own.
 
 mod build;
+mod clean;
 mod compare;
 mod console;
 mod diff;
@@ -41,10 +42,11 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Grid soundings into one dataset
-    #[command(
-        after_help = "Example:\n  leadline grid survey/ -o 102US00HARBOUR.H5 --resolution 2 --datum MLLW --method cube"
-    )]
+    #[command(after_help = "Example:\n  leadline grid survey/ -o 102US00HARBOUR.H5 --resolution 2 --datum MLLW --safe")]
     Grid(Box<crate::GridJob>),
+    /// Write every sounding with its verdict: seabed, feature, doubtful or noise
+    #[command(after_help = "Example:\n  leadline clean survey/ -o cleaned.laz --datum MLLW")]
+    Clean(Box<crate::CleanJob>),
     /// Regrid BAG, GeoTIFF or S-102 grids into one dataset
     #[command(after_help = "Example:\n  leadline regrid archive/ -o 102US00APPROACH.H5 --scale 22000")]
     Regrid(Box<crate::RegridJob>),
@@ -124,6 +126,7 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path
 fn run(command: Command, program: &Path, console: &Console) -> Result<()> {
     match command {
         Command::Grid(job) => grid::run(*job, console),
+        Command::Clean(job) => clean::run(*job, console),
         Command::Regrid(job) => regrid::run(*job, console),
         Command::Render(job) => render::run(*job, console),
         Command::Build(arguments) => build::run(*arguments, program, console),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed, UncertaintyModel};
+use crate::{Bounds, DatasetSummary, QualityControl, Range, Reading, TransformUsed, UncertaintyModel, VerdictCounts};
 
 use super::console::Lines;
 
@@ -52,6 +52,18 @@ pub fn counts(lines: &mut Lines, label: &str, counts: &BTreeMap<String, u64>) {
         label,
         counts.iter().map(|(reason, number)| format!("{} {}", count(number), reason.replace('_', " "))),
     );
+}
+
+pub fn verdicts(counts: &VerdictCounts) -> String {
+    let [seabed, feature, doubtful, noise] = [counts.seabed, counts.feature, counts.doubtful, counts.noise].map(count);
+    format!("{seabed} seabed, {feature} feature, {doubtful} doubtful, {noise} noise")
+}
+
+/// Nothing, unless there are any.
+pub fn review_items(lines: &mut Lines, items: u64, clusters: u64) {
+    if items > 0 {
+        lines.add("to review", format!("{} items, of {} doubtful clusters", count(items), count(clusters)));
+    }
 }
 
 pub fn quality_control(lines: &mut Lines, control: Option<&QualityControl>) {

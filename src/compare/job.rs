@@ -3,6 +3,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::cleaning::CleaningScore;
 use super::noise::Noise;
 use super::run::Run;
 use super::score::Score;
@@ -10,8 +11,10 @@ use super::truth::Truth;
 use crate::ingest::{self, Listed, ReadOptions};
 use crate::model::{Notice, VerticalDatum, warnings};
 use crate::options::{CompareJob, Trial};
-use crate::pipeline::{HeldSounding, Holdout, Withheld, Workspace, write_soundings};
+use crate::pipeline::{CleanedSurvey, HeldSounding, Holdout, Withheld, Workspace, clean_survey, write_soundings};
+use crate::plan::{CleanPlan, Intake};
 use crate::report::{self, Canvas};
+use crate::simulate::SimulatedSurvey;
 use crate::system::output::{Pending, check_distinct};
 use crate::{Error, Result};
 
@@ -31,6 +34,8 @@ pub struct Comparison {
     pub noise_left_out: u64,
     /// One for each cell size and method.
     pub scores: Vec<Score>,
+    /// How cleaning's verdicts agree with the labels, where the truth is a simulated harbour.
+    pub cleaning: Option<CleaningScore>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
     /// The same as values, with those that are accepted.
@@ -65,8 +70,12 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
     }
 
     let withheld = withheld(job, &files);
-    let noise = withheld.map(|_| Noise::find(job, datum, &files)).transpose()?.unwrap_or_default();
-    let comparison = Comparison { truth: describe_truth(job, withheld), ..Comparison::default() };
+    let first = trials.first();
+    let noise = first.filter(|_| withheld.is_some()).map(|trial| with_cleaned(job, trial, &files, Noise::of));
+    let noise = noise.transpose()?.unwrap_or_default();
+    let score = |(trial, truth)| with_cleaned(job, trial, &files, |survey| CleaningScore::of(survey, &truth));
+    let cleaning = first.zip(labelled_truth(job)?).map(score).transpose()?;
+    let comparison = Comparison { truth: describe_truth(job, withheld), cleaning, ..Comparison::default() };
     let mut contest = Contest { job, files: &files, withheld, noise, comparison, maps: Vec::new() };
     for of_one_size in trials.chunks(job.methods.len().max(1)) {
         contest.run(of_one_size)?;
@@ -85,6 +94,25 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
     }
     outputs.publish(&comparison, &inputs, &maps)?;
     Ok(comparison)
+}
+
+/// Cleans the whole survey as a trial reads it, and gives it to `work`.
+fn with_cleaned<T: Send>(
+    job: &CompareJob,
+    trial: &Trial,
+    files: &[Listed],
+    work: impl FnOnce(CleanedSurvey) -> Result<T> + Send,
+) -> Result<T> {
+    let intake = Intake { needs_pings: true, ..trial.survey.intake.clone() };
+    let least_support = trial.survey.cleaning.least_support;
+    let plan = CleanPlan { intake, crs: trial.layout.crs, decisions: None, least_support };
+    job.resources.install(|| work(clean_survey(&plan, files, &job.resources)?))
+}
+
+/// The truth, if it is a simulation that labels its soundings.
+fn labelled_truth(job: &CompareJob) -> Result<Option<SimulatedSurvey>> {
+    let simulated = job.truth.as_deref().filter(|path| !ingest::is_raster(path)).map(SimulatedSurvey::from_truth);
+    Ok(simulated.transpose()?.filter(SimulatedSurvey::has_labels))
 }
 
 /// Outputs that are known to be writable.

@@ -1,57 +1,34 @@
 //! The soundings that are no truth to score against. Left in, they would favour the methods that follow noise.
 
-use std::sync::Mutex;
-
+use leadline_algorithms::cleaning::Verdict;
 use rustc_hash::FxHashSet;
 
 use crate::Result;
-use crate::ingest::Listed;
-use crate::model::{Lattice, VerticalDatum};
-use crate::options::CompareJob;
-use crate::pipeline::{HeldSounding, Workspace, grid_survey};
-use crate::system::unshare;
+use crate::pipeline::{CleanedBatch, CleanedSurvey, HeldSounding};
 
-/// A sounding's cell and its very depth.
-#[derive(PartialEq, Eq, Hash)]
-struct Key {
-    column: i32,
-    row: i32,
-    depth: u64,
-}
-
+/// The very bits of each one's position and depth.
 #[derive(Default)]
-pub struct Noise {
-    lattice: Option<Lattice>,
-    soundings: FxHashSet<Key>,
-}
+pub struct Noise(FxHashSet<[u64; 3]>);
 
 impl Noise {
-    /// What `--reject-fliers` drops from the whole survey, at the finest of the job's cell sizes.
-    pub fn find(job: &CompareJob, datum: VerticalDatum, files: &[Listed]) -> Result<Self> {
-        let finest = job.resolution.iter().min_by(|one, other| one.metres().total_cmp(&other.metres()));
-        let Some(&resolution) = finest else { return Ok(Self::default()) };
-        let mut trial = job.trial(&"shoalest:reject-fliers".parse()?, resolution)?;
-        trial.survey.intake.datum = Some(datum);
-
-        let dropped = Mutex::default();
-        let workspace = Workspace { noise: Some(&dropped), ..Workspace::new(&job.resources) };
-        let lattice =
-            job.resources.install(|| grid_survey(&trial.survey, trial.layout, files, workspace))?.draft.lattice;
-        let keys = unshare(dropped).into_iter().map(|found| Key {
-            column: found.column,
-            row: found.row,
-            depth: found.depth.to_bits(),
-        });
-        Ok(Self { lattice: Some(lattice), soundings: keys.collect() })
+    /// What cleaning calls noise in the whole survey.
+    pub fn of(survey: CleanedSurvey) -> Result<Self> {
+        let keys = |batch: CleanedBatch| -> Vec<[u64; 3]> {
+            let soundings = &batch.soundings;
+            let noise = (0..soundings.len()).filter(|index| batch.verdict(*index) == Verdict::Noise);
+            noise
+                .map(|index| [soundings.x[index], soundings.y[index], soundings.depth[index]].map(f64::to_bits))
+                .collect()
+        };
+        let mut noise = Self::default();
+        survey.drain(keys, |keys| {
+            noise.0.extend(keys);
+            Ok(())
+        })?;
+        Ok(noise)
     }
 
     pub fn holds(&self, sounding: &HeldSounding) -> bool {
-        let Some(lattice) = self.lattice else { return false };
-        let (column, row) = lattice.to_cells(sounding.x, sounding.y);
-        self.soundings.contains(&Key {
-            column: column.floor() as i32,
-            row: row.floor() as i32,
-            depth: sounding.depth.to_bits(),
-        })
+        self.0.contains(&[sounding.x, sounding.y, sounding.depth].map(f64::to_bits))
     }
 }

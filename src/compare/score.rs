@@ -1,6 +1,7 @@
+use leadline_algorithms::cleaning::significant;
 use serde::Serialize;
 
-use super::truth::{Truth, significant};
+use super::truth::Truth;
 use crate::Result;
 use crate::model::{Cell, Product};
 use crate::pipeline::HeldSounding;

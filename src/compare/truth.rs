@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use leadline_algorithms::Extent;
+use leadline_algorithms::cleaning::significant;
 
 use super::foreign::Foreign;
 use crate::model::{Bounds, Cell, Lattice, Product, Surface, Vertical};
@@ -11,11 +12,6 @@ use crate::pipeline::empty_surface;
 use crate::simulate::{Feature, SimulatedSurvey};
 use crate::system::resources::Resources;
 use crate::{Error, Result, ingest};
-
-/// How far a shoal must stand out to be a danger: a metre, or a twentieth of the depth.
-pub fn significant(depth: f32) -> f32 {
-    (depth / 20.0).max(1.0)
-}
 
 pub struct Truth {
     /// The depth at each node, and the least in its cell.

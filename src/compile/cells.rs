@@ -108,8 +108,7 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
         uncertainty_before: before.uncertainty,
         after: after.depth,
         file: Some(source.file),
-        piece: None,
-        cluster: None,
+        cluster: source.cluster,
     }
 }
 

@@ -44,7 +44,7 @@ type Listener<'a> = dyn FnMut(Outcome, &Sourced, &Cell, &Cell) + 'a;
 
 fn honour(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, tell: &mut Listener) -> Result<()> {
     let mut designated: Vec<Sourced> =
-        designated.into_iter().map(|(sounding, file)| Sourced { sounding, file }).collect();
+        designated.into_iter().map(|(sounding, file)| Sourced { sounding, file, cluster: None }).collect();
     designated.sort_by(shoalest_first);
 
     let mut tiles = BTreeMap::<TileKey, Vec<Sourced>>::new();
@@ -74,7 +74,7 @@ fn honour(surface: &Surface, area: Extent, designated: Vec<(Sounding, u32)>, tel
 
 /// Of equal depths the less certain comes first. The rest makes the order independent of the threads.
 fn shoalest_first(one: &Sourced, other: &Sourced) -> Ordering {
-    let key = |Sourced { sounding, file }: &Sourced| {
+    let key = |Sourced { sounding, file, .. }: &Sourced| {
         (Reverse(sounding.tvu.to_bits()), *file, sounding.east.to_bits(), sounding.north.to_bits())
     };
     one.sounding.depth.total_cmp(&other.sounding.depth).then(key(one).cmp(&key(other)))

@@ -27,7 +27,7 @@ mod supersession;
 pub use cells::{survey_records, verbatim};
 pub use changes::{ChangeKind, Difference, Tolerance, changes, depth_of, each_change};
 pub use claims::Answers;
-pub use clusters::join_clusters;
+pub use clusters::account_for_cleaning;
 pub use control::{Check, QualityControl, control};
 pub use density::{CellSizeChoice, CellSizeShare, Census, DepthBand, choose_cell_size};
 pub use designated::{designate, keep};

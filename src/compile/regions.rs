@@ -123,7 +123,6 @@ fn trimmed(column: i32, row: i32, cell: &Cell) -> Finding {
         uncertainty_before: cell.uncertainty,
         after: f32::NAN,
         file: None,
-        piece: None,
         cluster: None,
     }
 }

@@ -1,10 +1,10 @@
-//! What the judge's findings make of a tile's cells, and what the audit trail must say of them.
+//! What the shoals that are kept make of a tile's cells, and what the audit trail must say of them.
 
 use leadline_algorithms::{Sounding, is_far_shoaler};
 
 use super::cells::{cell_of, finding, take_sounding};
 use crate::gridder::{CellCrest, Estimated, Sourced};
-use crate::model::{Cause, Cell, Finding, PieceKey, as_decimal};
+use crate::model::{Cause, Cell, Finding, as_decimal};
 
 /// A tile's finished cells, and what the audit trail must say of them.
 pub struct Compiled {
@@ -12,7 +12,7 @@ pub struct Compiled {
     pub findings: Vec<Finding>,
 }
 
-/// With `with_remarks`, the findings also account for every cluster, and for every cell that holds a far shoaler sounding.
+/// With `with_remarks`, the findings also account for every cell that holds a far shoaler sounding.
 pub fn compile_tile(estimated: &Estimated, with_remarks: bool) -> Compiled {
     let nodes = estimated.nodes.iter().zip(&estimated.tallies);
     let cells = nodes.map(|(node, tally)| cell_of(node, tally.soundings, estimated.interpolates)).collect();
@@ -31,18 +31,12 @@ pub fn compile_tile(estimated: &Estimated, with_remarks: bool) -> Compiled {
         let Sounding { depth, tvu, .. } = source.sounding;
         let cell = tile.cells[index_of(estimated, &source.sounding)];
         if !cell.is_filled() || is_far_shoaler(depth, tvu, cell.depth.into()) {
-            tile.note(estimated, Cause::Uncorroborated, source, PieceKey::of(&source.sounding));
+            tile.findings.push(finding(Cause::Uncorroborated, source, &cell, &cell));
         }
-    }
-    for (source, piece) in &estimated.shoal_fliers {
-        tile.note(estimated, Cause::RejectedFlier, source, *piece);
     }
 
     if with_remarks {
         tile.account_for_shoaler_soundings(estimated);
-        for cluster in estimated.pieces.iter().map(|piece| &piece.cluster) {
-            tile.note(estimated, Cause::Cluster, &Sourced { sounding: cluster.top, file: cluster.file }, cluster.key());
-        }
     }
     tile
 }
@@ -59,8 +53,7 @@ impl Compiled {
             let before = *cell;
             if take_sounding(cell, raise.depth, raise.source.sounding.tvu, raise.doubt) {
                 let cause = if raise.is_sparse { Cause::Sparse } else { Cause::Corroborated };
-                let piece = Some(PieceKey::of(&raise.source.sounding));
-                self.findings.push(Finding { piece, ..finding(cause, &raise.source, &before, cell) });
+                self.findings.push(finding(cause, &raise.source, &before, cell));
             }
         }
 
@@ -70,12 +63,6 @@ impl Compiled {
         if needed > as_decimal(cell.uncertainty).max(0.0) {
             cell.set(depth, needed, cell.quality);
         }
-    }
-
-    /// A finding that changed nothing.
-    fn note(&mut self, estimated: &Estimated, cause: Cause, source: &Sourced, piece: PieceKey) {
-        let cell = &self.cells[index_of(estimated, &source.sounding)];
-        self.findings.push(Finding { piece: Some(piece), ..finding(cause, source, cell, cell) });
     }
 
     /// A finding at the node of each cell that holds a far shoaler sounding of which nothing is said yet.
@@ -91,8 +78,10 @@ impl Compiled {
                 let depth = estimated.tallies[index].least_depth().into();
                 let sounding = Sounding { column, row, east: 0.0, north: 0.0, depth, tvu: 0.0, thu: 0.0 };
                 let cause = if estimated.keeps_shoals { Cause::WithinUncertainty } else { Cause::NotKept };
-                self.findings
-                    .push(Finding { file: None, ..finding(cause, &Sourced { sounding, file: 0 }, cell, cell) });
+                self.findings.push(Finding {
+                    file: None,
+                    ..finding(cause, &Sourced { sounding, file: 0, cluster: None }, cell, cell)
+                });
             }
         }
     }

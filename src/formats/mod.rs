@@ -35,6 +35,7 @@ pub mod stated;
 pub mod text;
 pub mod vessel;
 mod window;
+pub mod wkt;
 mod xml;
 
 /// The formats of soundings, tried in order. Text comes last, since it takes nearly anything.

@@ -1,16 +1,17 @@
 //! From a tile's soundings or sums to its nodes.
 
-use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Extent, Sounding};
 
 use super::estimated::Estimated;
+use super::marks::Marks;
 use super::setup::Setup;
+use super::shoals;
 use super::tally::{Tally, tally};
 use super::tile::Tile;
 use crate::Result;
 use crate::model::TileKey;
 
-/// The working memory for each sounding of a window: itself and an estimator's index of it. The judge needs as much again.
+/// The working memory for each sounding of a window: itself and an estimator's index of it.
 const BYTES_A_SOUNDING: usize = 2 * size_of::<Sounding>();
 
 /// Estimates a tile with about `budget` bytes of working memory.
@@ -18,14 +19,13 @@ pub(super) fn estimate(setup: &Setup, key: TileKey, mut tile: Tile, budget: usiz
     let extent = setup.tiling.extent(key);
     let wanted = extent.intersection(&setup.limit);
     let mut estimated = Estimated::empty(extent, setup.estimator.interpolates());
-    estimated.keeps_shoals = setup.screen.is_some_and(|screen| screen.keep_shoals);
+    estimated.keeps_shoals = setup.keeps_shoals;
 
     if let Some(fold) = setup.fold() {
         let sums = tile.take_sums(key, setup, fold)?;
         estimated.take(wanted, wanted, &fold.finish(&sums.state), &sums.tallies)?;
     } else {
-        let bytes_a_sounding = if setup.screen.is_some() { 2 * BYTES_A_SOUNDING } else { BYTES_A_SOUNDING };
-        let parts = Parts { setup, tile: &tile, room: budget / bytes_a_sounding };
+        let parts = Parts { setup, tile: &tile, room: budget / BYTES_A_SOUNDING };
         parts.estimate(Part { cells: wanted, soundings: tile.backlog.len }, &mut estimated)?;
     }
     Ok(estimated)
@@ -42,7 +42,7 @@ struct Part {
 /// The soundings that bear on a part, in their defined order.
 struct Gathered {
     soundings: Vec<Sounding>,
-    provenance: Provenance,
+    marks: Marks,
 }
 
 /// A tile that is estimated in parts small enough for the memory.
@@ -88,10 +88,10 @@ impl Parts<'_> {
     }
 
     fn gather(&self, part: Part) -> Result<Gathered> {
-        let Tile { backlog, sightings, .. } = self.tile;
+        let Tile { backlog, marks, .. } = self.tile;
         let spill = &self.setup.spill;
         if part.soundings == backlog.len {
-            return Ok(Gathered { soundings: backlog.all(spill)?, provenance: sightings.provenance(spill, None)? });
+            return Ok(Gathered { soundings: backlog.all(spill)?, marks: marks.all(spill)? });
         }
 
         let is_near = self.is_near(part.cells);
@@ -104,11 +104,11 @@ impl Parts<'_> {
                 places.push(place);
             }
         })?;
-        Ok(Gathered { soundings, provenance: sightings.provenance(spill, Some(&places))? })
+        Ok(Gathered { soundings, marks: marks.all(spill)?.select(places.into_iter()) })
     }
 
     fn estimate_whole(&self, part: Part, into: &mut Estimated) -> Result<()> {
-        let Setup { estimator, screen, lattice, limit, .. } = self.setup;
+        let Setup { estimator, keeps_shoals, lattice, limit, .. } = self.setup;
         let cells = part.cells;
         let halo = self.tile.halo;
         let margin_in = |row: i32| estimator.margin(lattice.spacing(row)) as i32;
@@ -116,19 +116,14 @@ impl Parts<'_> {
         let extent = cells.grown(margin, margin).intersection(limit);
         let window = lattice.window(extent, halo.rows);
 
-        let gathered = self.gather(part)?;
-        let screened =
-            screen.map(|screen| screen.examine(&window, cells, halo, &gathered.soundings, &gathered.provenance));
-        let cleaned = screened.as_ref().and_then(|screened| screened.without_noise());
-        let soundings = cleaned.as_ref().unwrap_or(&gathered.soundings);
-
-        let nodes = estimator.estimate(&window, soundings);
+        let Gathered { soundings, marks } = self.gather(part)?;
+        let nodes = estimator.estimate(&window, &soundings);
         let mut tallies = vec![Tally::default(); extent.len()];
-        tally(extent, &mut tallies, soundings);
+        tally(extent, &mut tallies, &soundings);
         into.take(cells, extent, &nodes, &tallies)?;
 
-        if let Some(screened) = screened {
-            screened.report(extent, &nodes, into);
+        if *keeps_shoals {
+            shoals::enter(&window, cells, &nodes, &soundings, &marks, into);
         }
         Ok(())
     }

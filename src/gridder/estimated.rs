@@ -3,7 +3,6 @@
 use leadline_algorithms::{Extent, Node, Sounding};
 
 use super::tally::Tally;
-use crate::model::{ClusterPiece, PieceKey};
 use crate::{Error, Result};
 
 /// A sounding with the number of its file.
@@ -11,6 +10,8 @@ use crate::{Error, Result};
 pub struct Sourced {
     pub sounding: Sounding,
     pub file: u32,
+    /// Its cluster's place in the audit, if that lists it.
+    pub cluster: Option<u32>,
 }
 
 /// What the shoalest real thing in a cell asks of its node.
@@ -43,13 +44,8 @@ pub struct Estimated {
     /// Whether `crests` has every cell whose node falls short of something real in it.
     pub keeps_shoals: bool,
     pub crests: Vec<CellCrest>,
-    pub pieces: Vec<ClusterPiece>,
     /// Where noise is not rejected, the shoalest in each cell.
     pub shoalest_noise: Vec<Sourced>,
-    /// The soundings that were rejected as noise.
-    pub fliers: Vec<Sounding>,
-    /// Those of them that are on the shoal side, each with its piece.
-    pub shoal_fliers: Vec<(Sourced, PieceKey)>,
 }
 
 impl Estimated {
@@ -61,10 +57,7 @@ impl Estimated {
             interpolates,
             keeps_shoals: false,
             crests: Vec::new(),
-            pieces: Vec::new(),
             shoalest_noise: Vec::new(),
-            fliers: Vec::new(),
-            shoal_fliers: Vec::new(),
         }
     }
 

@@ -12,9 +12,6 @@ use crate::{Error, Result};
 /// Eight times the tiles of a month's survey at half a metre.
 const MOST_TILES: usize = 1 << 22;
 
-/// Only the differences between records count, so their numbers may come round.
-const RECORDS_COUNTED: u32 = 1 << 31;
-
 /// If more than this part of the lanes' memory waits to be written, they write it themselves.
 const WAITING_PART: usize = 32;
 
@@ -35,8 +32,6 @@ pub struct Lane<'a> {
     bytes: usize,
     budget: usize,
     batches: u64,
-    /// The soundings of those batches, as far as they count.
-    records: u32,
 }
 
 impl<'a> Lane<'a> {
@@ -51,7 +46,6 @@ impl<'a> Lane<'a> {
             bytes: 0,
             budget,
             batches: 0,
-            records: 0,
         }
     }
 
@@ -63,7 +57,6 @@ impl<'a> Lane<'a> {
                 self.add_run(routed, run)?;
             }
         }
-        self.records = (self.records + routed.records) % RECORDS_COUNTED;
 
         if self.tiles.len() > MOST_TILES / self.lanes {
             return Err(Error::Data(format!(
@@ -93,7 +86,7 @@ impl<'a> Lane<'a> {
         let bytes_before = tile.bytes();
         tile.halo = tile.halo.union(routed.halo);
         tile.backlog.push(soundings);
-        tile.sightings.extend(routed.provenance.within(run.soundings.clone()), self.records);
+        tile.marks.extend(routed.marks.within(run.soundings.clone()));
         if let Some(fold) = self.fold {
             tile.fold_if_due(run.tile, self.setup, fold, routed.scattered)?;
         }

@@ -8,21 +8,20 @@ mod estimate;
 mod estimated;
 mod halo;
 mod lane;
+mod marks;
 mod narrow;
 mod outbox;
 mod overlap;
 mod place;
 mod route;
-mod screen;
 mod setup;
 mod shares;
-mod sightings;
+mod shoals;
 mod tally;
 mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Estimator, Extent};
 use rayon::prelude::*;
 
@@ -30,12 +29,12 @@ use self::estimate::estimate;
 pub use self::estimated::{CellCrest, Estimated, Sourced};
 use self::halo::Halo;
 pub use self::lane::Lane;
+pub use self::marks::{Mark, Marks};
 use self::outbox::Outbox;
 pub use self::overlap::{Corners, shares};
 pub use self::place::place;
 pub use self::route::Routed;
 use self::route::{halo_for, route};
-pub use self::screen::Screen;
 use self::setup::Setup;
 pub use self::shares::Blend;
 use self::shares::Share;
@@ -69,7 +68,7 @@ impl<'a> Gridder<'a> {
         let tiling = Tiling { shift: resources.tile_shift()? };
         let setup = Setup {
             estimator,
-            screen: None,
+            keeps_shoals: false,
             lattice,
             limit,
             tiling,
@@ -79,24 +78,22 @@ impl<'a> Gridder<'a> {
         Ok(Self { setup, resources })
     }
 
-    /// The same gridder with tests for fliers and shoals.
-    pub fn screened(mut self, screen: Screen) -> Self {
-        self.setup.screen = Some(screen).filter(|screen| !screen.is_off());
+    /// The same gridder, which also finds the nodes that fall short of the shoals in their cells if told to.
+    pub fn keeping_shoals(mut self, keeps_shoals: bool) -> Self {
+        self.setup.keeps_shoals = keeps_shoals;
         self
     }
 
-    /// Routes a batch in the lattice's CRS. `source` numbers its file.
-    pub fn route(&self, batch: &Batch, source: u32) -> Result<Routed> {
+    /// Routes a batch in the lattice's CRS. To keep shoals, it needs a mark for each sounding.
+    pub fn route(&self, batch: &Batch, marks: Marks) -> Result<Routed> {
         self.setup.outbox.write_down_to(0, &self.setup.spill)?;
         let halo = halo_for(&self.setup, batch)?;
-        let provenance =
-            if self.setup.screen.is_some() { sightings::provenance(batch, source) } else { Provenance::default() };
-        Ok(route(&self.setup, place(self.setup.lattice, batch), provenance, halo))
+        Ok(route(&self.setup, place(self.setup.lattice, batch), marks, halo))
     }
 
     /// Routes what an existing grid gives the cells.
     pub fn route_shares(&self, shares: &[Share]) -> Routed {
-        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Provenance::default(), Halo::NONE)
+        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Marks::default(), Halo::NONE)
     }
 
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.

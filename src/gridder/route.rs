@@ -2,11 +2,12 @@
 
 use std::ops;
 
-use leadline_algorithms::clusters::Provenance;
 use leadline_algorithms::{Extent, Sounding};
 
 use super::halo::Halo;
+use super::marks::Marks;
 use super::setup::Setup;
+use super::shoals::SLOPE_CELLS;
 use crate::model::{Batch, Range, TileKey, Tiling};
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
@@ -34,40 +35,33 @@ pub struct Routed {
     pub(super) runs: Vec<Run>,
     /// Whether the soundings jump about, so that their nodes will not be in the cache.
     pub(super) scattered: bool,
-    /// Empty unless the soundings are to be judged.
-    pub(super) provenance: Provenance,
+    /// Empty unless shoals are kept.
+    pub(super) marks: Marks,
     pub(super) halo: Halo,
-    /// The soundings that the batch had.
-    pub(super) records: u32,
     /// The soundings outside the cells wanted, or off the lattice altogether.
     pub outside: u64,
 }
 
 /// A halo wide enough for every sounding of the batch. Estimators ignore any excess.
 pub(super) fn halo_for(setup: &Setup, batch: &Batch) -> Result<Halo> {
-    let Setup { estimator, lattice, screen, .. } = setup;
+    let Setup { estimator, lattice, keeps_shoals, .. } = setup;
     let geographic = lattice.crs.is_geographic();
     let (_, poleward) = if geographic { lattice.to_cells(0.0, Range::of(&batch.y).magnitude()) } else { (0.0, 0.0) };
     // Cells are narrowest toward the poles and shortest at the equator.
     let mut spacing = lattice.spacing(poleward as i32);
     spacing.y = lattice.spacing(0).y;
 
-    let depth = if setup.fold().is_some() { 0.0 } else { Range::of(&batch.depth).magnitude() };
     let reach = match estimator.as_fold() {
         Some(_) => estimator.reach(0.0, 0.0, spacing),
-        None => estimator.reach(
-            screen.map_or(depth, |screen| screen.depth_for_reach(depth)),
-            Range::of(&batch.thu).magnitude(),
-            spacing,
-        ),
+        None => estimator.reach(Range::of(&batch.depth).magnitude(), Range::of(&batch.thu).magnitude(), spacing),
     };
     let margin = f64::from(estimator.margin(spacing));
     // Cells in degrees change their size from row to row.
-    let slack = if geographic && (reach + margin > 0.0 || screen.is_some()) { 1.0 } else { 0.0 };
+    let slack = if geographic && reach + margin > 0.0 { 1.0 } else { 0.0 };
     let cells = |size: f64| {
         // A sounding lies up to half a cell from its node, and a little more once rounded.
         let halo = if reach > 0.0 { (reach / size + 0.501).floor() } else { 0.0 } + margin;
-        screen.map_or(halo, |screen| screen.widen(halo, depth, spacing, size)) + slack
+        (halo + slack).max(if *keeps_shoals { SLOPE_CELLS } else { 0.0 })
     };
 
     let columns = cells(spacing.x);
@@ -82,16 +76,15 @@ pub(super) fn halo_for(setup: &Setup, batch: &Batch) -> Result<Halo> {
 }
 
 /// Routes soundings that are on the lattice.
-pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut provenance: Provenance, halo: Halo) -> Routed {
+pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut marks: Marks, halo: Halo) -> Routed {
     let Setup { limit, tiling, .. } = *setup;
-    let records = soundings.len() as u32;
     let mut cells = cells_of(&soundings);
     let mut outside = 0;
     if limit.union(&cells) != limit {
         let near = halo.round(limit);
         outside = soundings.iter().filter(|one| !limit.contains(one.column, one.row)).count() as u64;
         let is_near = |one: &Sounding| near.contains(one.column, one.row);
-        provenance = provenance.select((0..).zip(&soundings).filter(|(_, one)| is_near(one)).map(|(place, _)| place));
+        marks = marks.select((0..).zip(&soundings).filter(|(_, one)| is_near(one)).map(|(place, _)| place));
         soundings.retain(is_near);
         cells = cells.intersection(&near);
     }
@@ -103,12 +96,12 @@ pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut provenance:
     };
     let router = Router { tiling, halo, touched };
     if let Some(runs) = router.runs_as_they_come(&soundings) {
-        return Routed { soundings, runs, provenance, halo, records, outside, scattered: false };
+        return Routed { soundings, runs, marks, halo, outside, scattered: false };
     }
     let (order, runs) = router.gather(&soundings);
-    let provenance = provenance.select(order.iter().copied());
+    let marks = marks.select(order.iter().copied());
     let soundings = order.into_iter().map(|index| soundings[index as usize]).collect();
-    Routed { soundings, runs, provenance, halo, records, outside, scattered: true }
+    Routed { soundings, runs, marks, halo, outside, scattered: true }
 }
 
 /// The smallest extent that holds some soundings.

@@ -1,14 +1,13 @@
 use leadline_algorithms::{Estimator, Extent, Fold};
 
 use super::outbox::Outbox;
-use super::screen::Screen;
 use crate::model::{Lattice, Tiling};
 use crate::system::spill::Spill;
 
 /// What routing, filling and estimating all work to.
 pub(super) struct Setup<'a> {
     pub estimator: &'a dyn Estimator,
-    pub screen: Option<Screen>,
+    pub keeps_shoals: bool,
     pub lattice: Lattice,
     /// The cells wanted. Soundings outside still count at the nodes that they reach.
     pub limit: Extent,
@@ -18,8 +17,8 @@ pub(super) struct Setup<'a> {
 }
 
 impl Setup<'_> {
-    /// The estimator as a fold, unless it or the screen needs the soundings themselves.
+    /// The estimator as a fold, unless the soundings themselves are needed.
     pub fn fold(&self) -> Option<&dyn Fold> {
-        self.estimator.as_fold().filter(|_| self.screen.is_none())
+        self.estimator.as_fold().filter(|_| !self.keeps_shoals)
     }
 }

@@ -4,8 +4,8 @@ use leadline_algorithms::{Fold, Sounding, Window};
 
 use super::backlog::Backlog;
 use super::halo::Halo;
+use super::marks::TileMarks;
 use super::setup::Setup;
-use super::sightings::Sightings;
 use super::tally::{Tally, tally};
 use crate::Result;
 use crate::model::TileKey;
@@ -58,8 +58,8 @@ pub(super) struct Tile {
     /// Where its sums were last spilled.
     spilled: Option<SpilledSums>,
     pub backlog: Backlog,
-    /// Those of the backlog, if it is to be judged.
-    pub sightings: Sightings,
+    /// Those of the backlog, if shoals are kept.
+    pub marks: TileMarks,
     pub halo: Halo,
     /// The number of the last batch that came to it.
     pub last_used: u64,
@@ -67,7 +67,7 @@ pub(super) struct Tile {
 
 impl Tile {
     pub fn bytes(&self) -> usize {
-        self.backlog.bytes + self.sightings.bytes() + self.sums.as_deref().map_or(0, Sums::bytes)
+        self.backlog.bytes + self.marks.bytes() + self.sums.as_deref().map_or(0, Sums::bytes)
     }
 
     /// Adds soundings straight to its sums, if it has them in memory and nothing is waiting. Tells whether it did.
@@ -135,6 +135,6 @@ impl Tile {
             }
         }
         self.backlog.set_aside(outbox);
-        self.sightings.spill(spill)
+        self.marks.spill(spill)
     }
 }

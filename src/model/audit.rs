@@ -1,13 +1,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use leadline_algorithms::clusters::Verdict;
+use leadline_algorithms::cleaning::Verdict;
 
-use super::cluster::{Cluster, ClusterPiece, PieceKey};
+use super::cluster::{Cluster, ReviewItem};
 use super::decision::Decision;
-
-/// The most clusters that keep the soundings round them: more than anyone reviews, in 25 MB.
-const MOST_VIEWS: usize = 2000;
 
 /// Why a depth is in the audit trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,9 +69,7 @@ pub struct Finding {
     pub after: f32,
     /// Its file's place in [`Audit::files`].
     pub file: Option<u32>,
-    /// The piece of a cluster that it may belong to.
-    pub piece: Option<PieceKey>,
-    /// Once the pieces are joined, its cluster's place in [`Audit::clusters`].
+    /// Its cluster's place in [`Audit::clusters`].
     pub cluster: Option<u32>,
 }
 
@@ -83,14 +78,14 @@ pub struct Audit {
     pub findings: Vec<Finding>,
     /// The most urgent first. Where the audit is brief, only the doubtful.
     pub clusters: Vec<Cluster>,
-    /// The same, until the tiles are all done.
-    pub pieces: Vec<ClusterPiece>,
+    /// The doubtful first, and among them the most dangerous.
+    pub items: Vec<ReviewItem>,
+    /// Whether the doubtful clusters were left out of the surface.
+    pub drops_doubtful: bool,
     /// Those that the surface was made with, in its CRS.
     pub decisions: Vec<Decision>,
     /// Those of them that met no sounding.
     pub unmet: Vec<Decision>,
-    /// How many pieces have a view.
-    views: usize,
     pub files: Vec<PathBuf>,
     counts: BTreeMap<Cause, u64>,
     /// Whether soundings that were left out are only counted: uncleaned data can have millions.
@@ -98,6 +93,10 @@ pub struct Audit {
 }
 
 impl Audit {
+    pub fn new(files: Vec<PathBuf>, clusters: Vec<Cluster>, items: Vec<ReviewItem>, brief: bool) -> Self {
+        Self { files, clusters, items, brief, ..Self::default() }
+    }
+
     pub fn add(&mut self, finding: Finding) {
         if !finding.cause.is_remark() {
             *self.counts.entry(finding.cause).or_default() += 1;
@@ -107,23 +106,39 @@ impl Audit {
         }
     }
 
-    pub fn add_piece(&mut self, piece: ClusterPiece) {
-        self.views += usize::from(!piece.cluster.view.is_empty());
-        self.pieces.push(piece);
-        if self.views > 2 * MOST_VIEWS {
-            self.drop_least_urgent_views();
+    /// Counts shoal fliers that were dropped, where the audit is too brief to list them.
+    pub fn count_unlisted_fliers(&mut self, count: u64) {
+        if count > 0 {
+            *self.counts.entry(Cause::RejectedFlier).or_default() += count;
         }
     }
 
-    /// Whichever tiles came first, the same views are left in the end.
-    pub fn drop_least_urgent_views(&mut self) {
-        let mut viewed: Vec<&mut ClusterPiece> =
-            self.pieces.iter_mut().filter(|piece| !piece.cluster.view.is_empty()).collect();
-        viewed.sort_by(|one, other| other.is_top.cmp(&one.is_top).then(one.cluster.by_urgency(&other.cluster)));
-        self.views = viewed.len().min(MOST_VIEWS);
-        for piece in viewed.into_iter().skip(MOST_VIEWS) {
-            piece.cluster.view = Vec::new();
+    /// Forgets the clusters that are not wanted, and the items that have no others. The rest are numbered again.
+    pub fn retain_clusters(&mut self, is_wanted: impl Fn(&Cluster) -> bool) {
+        let numbers = new_numbers(self.clusters.iter().map(&is_wanted));
+        self.clusters.retain(is_wanted);
+        for finding in &mut self.findings {
+            finding.cluster = finding.cluster.and_then(|cluster| numbers[cluster as usize]);
         }
+        for item in &mut self.items {
+            let first = item.clusters[0];
+            item.clusters = item.clusters.iter().filter_map(|cluster| numbers[*cluster as usize]).collect();
+            // A view is measured from its item's first cluster.
+            if numbers[first as usize].is_none() {
+                item.view.clear();
+            }
+        }
+
+        let numbers = new_numbers(self.items.iter().map(|item| !item.clusters.is_empty()));
+        self.items.retain(|item| !item.clusters.is_empty());
+        for cluster in &mut self.clusters {
+            cluster.item = cluster.item.and_then(|item| numbers[item as usize]);
+        }
+    }
+
+    /// How many items wait for a person.
+    pub fn review_items(&self) -> usize {
+        self.items.iter().filter(|item| item.verdict == Verdict::Doubtful).count()
     }
 
     pub fn doubtful(&self) -> impl Iterator<Item = &Cluster> {
@@ -146,4 +161,10 @@ impl Audit {
             |f: &Finding| (f.cause, f.row, f.column, [f.depth, f.east, f.north].map(f32::to_bits), f.file, f.cluster);
         self.findings.sort_by_key(key);
     }
+}
+
+/// For each of some things, its place among those that stay.
+fn new_numbers(stays: impl Iterator<Item = bool>) -> Vec<Option<u32>> {
+    let mut numbers = 0..;
+    stays.map(|stays| if stays { numbers.next() } else { None }).collect()
 }

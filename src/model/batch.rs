@@ -34,6 +34,7 @@ pub enum Reason {
     NoHeight,
     Decision,
     Flier,
+    Doubtful,
     Trimmed,
     Stray,
     OutsideBounds,
@@ -62,6 +63,7 @@ impl Reason {
             Self::NoHeight => "no_ellipsoid_height",
             Self::Decision => "decision",
             Self::Flier => "flier",
+            Self::Doubtful => "doubtful",
             Self::Trimmed => "trimmed_island",
             Self::Stray => "stray_fix",
             Self::OutsideBounds => "outside_bounds",
@@ -122,10 +124,14 @@ pub struct Batch {
     pub ping: Vec<u32>,
     /// Counted across the swath.
     pub beam: Vec<u32>,
+    /// The distance from the sonar in metres, if the file gives it; NaN where unknown.
+    pub range: Vec<f32>,
     /// Whether the surveyor marked the sounding as a least depth to honour.
     pub designated: Vec<bool>,
     /// Whether a person has decided that it is a feature.
     pub kept: Vec<bool>,
+    /// Whether a person has decided that it is noise. Such soundings stay in a batch only to be written with that verdict.
+    pub dropped: Vec<bool>,
     /// What the file says of the tide in these depths, if anything.
     pub tide_applied: Option<bool>,
     /// The records read for this batch that are not in it.
@@ -150,6 +156,14 @@ impl Batch {
 
     pub fn is_empty(&self) -> bool {
         self.x.is_empty()
+    }
+
+    /// The memory that its columns need.
+    pub fn bytes(&self) -> usize {
+        let wide = 3 * self.len() + self.time.len();
+        let narrow =
+            self.tvu.len() + self.thu.len() + self.range.len() + self.line.len() + self.ping.len() + self.beam.len();
+        8 * wide + 4 * narrow + self.designated.len() + self.kept.len() + self.dropped.len()
     }
 
     /// Empties the batch and keeps its memory.
@@ -179,6 +193,8 @@ impl Batch {
         }
         self.tvu.truncate(len);
         self.thu.truncate(len);
+        self.range.truncate(len);
+        self.dropped.truncate(len);
         self.designated.truncate(len);
         self.kept.truncate(len);
     }
@@ -217,6 +233,8 @@ impl Batch {
                 }
                 shift(&mut self.tvu, index, kept);
                 shift(&mut self.thu, index, kept);
+                shift(&mut self.range, index, kept);
+                shift(&mut self.dropped, index, kept);
                 shift(&mut self.designated, index, kept);
                 shift(&mut self.kept, index, kept);
             }

@@ -90,6 +90,7 @@ codes! {
     // The surface.
     SHOALS_IN_SPARSE_DATA = "shoals_in_sparse_data", Warning;
     DOUBTFUL_CLUSTERS = "doubtful_clusters", Doubt;
+    DOUBTFUL_DROPPED = "doubtful_dropped", Doubt;
     DECISIONS_UNMET = "decisions_unmet", Doubt;
     ISLANDS_TRIMMED = "islands_trimmed", Doubt;
     DESIGNATED_OUTSIDE = "designated_outside", Doubt;

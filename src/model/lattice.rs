@@ -41,6 +41,12 @@ impl Lattice {
         (nudged((x - self.anchor.0) * self.step.0.recip()), nudged((y - self.anchor.1) * self.step.1.recip()))
     }
 
+    /// The column and row of the cell that holds a position.
+    pub fn cell_at(self, x: f64, y: f64) -> (i32, i32) {
+        let (column, row) = self.to_cells(x, y);
+        (column.floor() as i32, row.floor() as i32)
+    }
+
     /// The position that lies so many cells from the anchor.
     pub fn position(&self, column: f64, row: f64) -> (f64, f64) {
         (self.anchor.0 + column * self.step.0, self.anchor.1 + row * self.step.1)

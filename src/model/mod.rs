@@ -32,7 +32,7 @@ mod verdict;
 pub use audit::{Audit, Cause, Finding};
 pub use batch::{Batch, GROUND_CLASS, LEAST_UNCERTAINTY, Reason, Rejections, UNNUMBERED};
 pub use bounds::{Bounds, turn_toward};
-pub use cluster::{Cluster, ClusterPiece, PieceKey, Shown};
+pub use cluster::{Cluster, Disc, LineName, ReviewItem, Seen, Shown, Top, doubtful_notice};
 pub use code::{Code, NoticeSeverity};
 pub use crs::ProductCrs;
 pub use date::{Date, iso_time, tidy_date};

@@ -33,6 +33,8 @@ impl FromStr for Candidate {
             match part.split_once('=').unwrap_or((part, "")) {
                 ("keep-shoals", "") => safety.keep_shoals = true,
                 ("reject-fliers", "") => safety.reject_fliers = true,
+                ("safe", "") => safety.safe = true,
+                ("drop-doubtful", "") => safety.drop_doubtful = true,
                 ("fill-gaps", value) => safety.fill_gaps = metres(value)?,
                 ("radius", value) => gridding.radius = metres(value)?,
                 ("weighting", value) => gridding.weighting = Some(value.parse()?),

@@ -122,7 +122,7 @@ impl CompareJob {
         Ok(trials)
     }
 
-    pub(crate) fn trial(&self, candidate: &Candidate, resolution: Resolution) -> Result<Trial> {
+    fn trial(&self, candidate: &Candidate, resolution: Resolution) -> Result<Trial> {
         let job = self.grid_job(candidate, resolution.checked()?);
         Ok(Trial { label: candidate.label.clone(), layout: job.layout()?, survey: job.survey_plan()? })
     }

@@ -38,7 +38,7 @@ pub struct GridJob {
     /// Quality control, the report and the audit trail.
     #[command(flatten)]
     pub review: Review,
-    /// The page of doubtful clusters.
+    /// The page of review items.
     #[command(flatten)]
     pub clusters: ClusterReview,
     /// How to read the input.
@@ -99,9 +99,11 @@ impl GridJob {
         self.survey.check()?;
         self.read.parsed_crs()?;
         let lists_left_out = self.review.audit.is_some() || self.review.report.is_some();
-        let screen = self.safety.screen(lists_left_out, self.clusters.shown()?);
-        if screen.is_off() && screen.shown != Shown::None {
-            return Err(Error::usage("--review shows what --keep-shoals or --reject-fliers finds; give one of them"));
+        let cleaning = self.safety.cleaning(lists_left_out, self.clusters.shown()?);
+        if !cleaning.is_on() && cleaning.shown != Shown::None {
+            return Err(Error::usage(
+                "--review shows what cleaning finds; give --safe, --keep-shoals or --reject-fliers",
+            ));
         }
 
         Ok(SurveyPlan {
@@ -111,12 +113,12 @@ impl GridJob {
                 corrections: self.reduction.corrections()?,
                 assumed: self.gridding.assumed()?,
                 allow_ballpark: self.target.allow_ballpark,
-                needs_pings: !screen.is_off(),
+                needs_pings: cleaning.is_on(),
                 first_crs: None,
             },
             decisions: self.safety.decisions.clone(),
             line_check: None,
-            screen,
+            cleaning,
             estimation: self.gridding.estimation()?,
             finishing: self.safety.finishing()?,
             record: self.survey.clone(),

@@ -36,7 +36,7 @@ impl std::fmt::Debug for CustomMethod {
 #[non_exhaustive]
 pub struct Gridding {
     /// shoalest, mean, tpu or cube; for sparse data nearest, natural, polynomial, spline or kriging
-    #[arg(long, value_name = "NAME", default_value_t)]
+    #[arg(long, value_name = "NAME", default_value_t, default_value_if("safe", "true", "cube"))]
     pub method: Method,
     /// An estimator of your own, which takes the place of `method` and its settings.
     #[arg(skip)]

@@ -3,6 +3,7 @@
 
 mod build;
 mod candidate;
+mod clean;
 mod compare;
 mod diff;
 mod grid;
@@ -18,6 +19,7 @@ mod target;
 
 pub use build::BuildJob;
 pub use candidate::Candidate;
+pub use clean::CleanJob;
 pub use compare::CompareJob;
 pub(crate) use compare::Trial;
 pub use diff::DiffJob;

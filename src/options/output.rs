@@ -49,7 +49,7 @@ pub struct Review {
 #[command(next_help_heading = "Review", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct ClusterReview {
-    /// Write a page of the doubtful clusters, on which to keep or reject each
+    /// Write a page of the doubtful items, on which to keep or reject them
     #[arg(id = "review", long = "review", value_name = "FILE.html")]
     pub page: Option<PathBuf>,
     /// Put the features and the noise on that page too

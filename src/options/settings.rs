@@ -83,8 +83,10 @@ impl Settings {
     }
 
     pub fn add_safety(&mut self, safety: &Safety) {
+        self.add_switch("--safe", safety.safe);
         self.add_switch("--keep-shoals", safety.keep_shoals);
         self.add_switch("--reject-fliers", safety.reject_fliers);
+        self.add_switch("--drop-doubtful", safety.drop_doubtful);
         self.add("--shoal-support", safety.shoal_support);
         self.add_file("--decisions", &safety.decisions);
         self.add_file("--designated", &safety.designated);

@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
-use super::held::Held;
 use super::ledger::Ledger;
-use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Listed, Stream};
+use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Held, Listed, Stream};
 use crate::model::{Batch, Range};
 use crate::plan::Intake;
 use crate::system::resources::Progress;

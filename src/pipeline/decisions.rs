@@ -78,9 +78,18 @@ impl Decisions {
         }
     }
 
-    /// Rejects the soundings of a batch in the product's CRS, or marks them as kept. Where two decisions meet, or a
-    /// surveyor has designated the sounding, it stays.
+    /// Takes the rejected soundings out of a batch in the product's CRS, and marks those that are kept.
     pub fn apply(&self, batch: &mut Batch) {
+        self.mark(batch);
+        if batch.dropped.contains(&true) {
+            batch.reject(|batch, index| batch.dropped[index].then_some(Reason::Decision));
+        }
+        batch.dropped.clear();
+    }
+
+    /// Marks the soundings of a batch as dropped or kept. Where two decisions meet, or a surveyor has designated the
+    /// sounding, it stays.
+    pub fn mark(&self, batch: &mut Batch) {
         let xs = Range::of(&batch.x);
         let ys = Range::of(&batch.y);
         if !self.bounds.is_some_and(|bounds| bounds.meets(Bounds::new(xs.min, ys.min, xs.max, ys.max))) {
@@ -102,7 +111,7 @@ impl Decisions {
             }
         }
         let stays = |batch: &Batch, index: usize| batch.kept[index] || batch.designated.get(index) == Some(&true);
-        batch.reject(|batch, index| (rejected[index] && !stays(batch, index)).then_some(Reason::Decision));
+        batch.dropped = (0..batch.len()).map(|index| rejected[index] && !stays(batch, index)).collect();
     }
 
     /// Those that have met no sounding.

@@ -8,7 +8,8 @@ use crate::Result;
 use crate::compile::{self, CellSizeChoice, Draft, LineCheck};
 use crate::gridder::place;
 use crate::model::{
-    Assessment, Audit, Cause, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals,
+    Assessment, Audit, Cause, Cluster, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals,
+    doubtful_notice,
 };
 use crate::plan::Finishing;
 
@@ -56,7 +57,6 @@ pub fn finish(
     let area = site.extent.unwrap_or_else(|| designated::vicinity(&surface, &site.lattice));
     compile::designate(&surface, area, marked, &mut audit)?;
     compile::keep(&surface, area, kept, &mut audit)?;
-    compile::join_clusters(&mut audit);
 
     if let Some(width) = finishing.widest_gap {
         compile::fill_gaps(&surface, &site.lattice, width)?;
@@ -108,13 +108,8 @@ fn audit_notices(audit: &Audit, is_part: bool) -> Vec<Notice> {
     }
     tell(Cause::Trimmed, Code::ISLANDS_TRIMMED, "islands were trimmed, and may have held shoals");
 
-    if let Some(least) = audit.doubtful().map(|cluster| cluster.top.depth).min_by(f64::total_cmp) {
-        let message = format!(
-            "{} clusters may be features or noise, and were not rejected; the shoalest is at {least:.2} m. --review shows them",
-            audit.doubtful().count()
-        );
-        notices.push(Notice::new(Code::DOUBTFUL_CLUSTERS, message));
-    }
+    let doubtful: Vec<&Cluster> = audit.doubtful().collect();
+    notices.extend(doubtful_notice(&doubtful, audit.drops_doubtful, "--review shows them"));
     notices
 }
 
@@ -123,7 +118,10 @@ fn remove_strays(surveyed: &mut Surveyed, lattice: &Lattice) {
     surveyed.ledger.rejected.add(Reason::Stray, strays.iter().map(|stray| stray.soundings).sum());
     let is_stray = |column: i32, row: i32| strays.iter().any(|stray| stray.known.contains(column, row));
     surveyed.audit.findings.retain(|found| !is_stray(found.column, found.row));
-    surveyed.audit.pieces.retain(|piece| !is_stray(piece.cluster.top.column, piece.cluster.top.row));
+    surveyed.audit.retain_clusters(|cluster| {
+        let (column, row) = lattice.cell_at(cluster.top.x, cluster.top.y);
+        !is_stray(column, row)
+    });
 
     let count = surveyed.ledger.rejected.get(Reason::Stray);
     if count > 0 {

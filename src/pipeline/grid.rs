@@ -40,6 +40,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             overrides: product.audit.by_name(true),
             left_out: product.audit.by_name(false),
             doubtful_clusters: product.audit.doubtful().count() as u64,
+            review_items: product.audit.review_items() as u64,
             cells_with_shoaler_sounding: Totals::of(&product.surfaces).with_shoaler_sounding,
             cell_size_choice: gridded.cell_size,
             lines: gridded.lines,

@@ -2,13 +2,16 @@
 
 mod blocks;
 mod cell_size;
+mod clean;
+mod cleaned_file;
+mod cleaned_survey;
 mod decisions;
 mod designated;
 mod estimate;
 mod finishing;
 mod grid;
 mod ground;
-mod held;
+mod hold;
 mod holdout;
 mod info;
 mod ledger;
@@ -27,13 +30,16 @@ mod replay;
 mod scan;
 mod sink;
 mod sources;
-mod spool;
 mod stage;
 mod summary;
 mod survey;
 mod swaths;
+mod verdicts;
 mod workspace;
 
+pub use clean::{CleanSummary, clean};
+pub use cleaned_file::{CleanedSoundings, VerdictCounts};
+pub(crate) use cleaned_survey::{CleanedBatch, CleanedSurvey, clean_survey};
 pub(crate) use designated::VICINITY;
 pub(crate) use finishing::{Gridded, dated};
 pub use grid::grid;

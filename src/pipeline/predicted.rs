@@ -8,9 +8,8 @@ use super::estimate::{Site, estimate};
 use super::finishing::finish;
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
-use crate::gridder::Screen;
 use crate::model::Survey;
-use crate::plan::{Estimation, EstimatorKind, Finishing, SurveyPlan};
+use crate::plan::{Cleaning, Estimation, EstimatorKind, Finishing, SurveyPlan};
 use crate::system::resources::Resources;
 use crate::{Result, ingest};
 
@@ -47,7 +46,7 @@ fn plain_mean(plan: &SurveyPlan, site: &Site) -> Result<SurveyPlan> {
         intake: plan.intake.on_datum(site.datum),
         decisions: None,
         line_check: None,
-        screen: Screen::default(),
+        cleaning: Cleaning::default(),
         estimation: Estimation::new(EstimatorKind::BuiltIn("mean".parse()?), settings, None)?,
         finishing: Finishing::default(),
         record: Survey::default(),

@@ -115,7 +115,7 @@ impl<'a> Sink<'a> {
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
         if let Some(page) = &self.review {
-            let html = report::review_page(product, self.dataset.destination(), &product.audit.decisions)?;
+            let html = report::review_page(product, self.dataset.destination())?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
         stop::check()?;

@@ -91,6 +91,8 @@ pub struct GridSummary {
     pub left_out: BTreeMap<String, u64>,
     /// The clusters that may be features or noise.
     pub doubtful_clusters: u64,
+    /// The items that those clusters make, which wait for a person.
+    pub review_items: u64,
     /// The cells that hold a sounding shoaler than their depth by more than twice its TVU.
     pub cells_with_shoaler_sounding: u64,
     /// How the cell size was chosen, if it was not given.

@@ -1,9 +1,5 @@
 //! What a survey is gridded with: the machine, and its place in a larger job.
 
-use std::sync::Mutex;
-
-use leadline_algorithms::Sounding;
-
 use super::holdout::Holdout;
 use crate::Result;
 use crate::model::{Mask, Surface, Tiling};
@@ -25,14 +21,12 @@ pub struct Workspace<'a> {
     pub holdout: Option<&'a Holdout>,
     /// Where the survey's depths count.
     pub mask: Option<&'a Mask>,
-    /// Takes the soundings that are rejected as noise.
-    pub noise: Option<&'a Mutex<Vec<Sounding>>>,
 }
 
 impl<'a> Workspace<'a> {
     /// For a job of its own.
     pub fn new(resources: &'a Resources) -> Self {
-        Self { resources, room: None, holdout: None, mask: None, noise: None }
+        Self { resources, room: None, holdout: None, mask: None }
     }
 
     /// A part of a larger job may well have nothing within its bounds.

@@ -1,6 +1,7 @@
 //! What a job's options come to once they are checked. Each stage of the work is given its part.
 
 mod build;
+mod cleaning;
 mod corrections;
 mod delivery;
 mod estimation;
@@ -11,6 +12,7 @@ mod shard;
 mod survey;
 
 pub use build::BuildPlan;
+pub use cleaning::{CleanPlan, CleanedFormat, Cleaning};
 pub use corrections::{Corrections, Draft, LevelSource, WaterLevel};
 pub use delivery::{Delivery, OutputFormat, Setting};
 pub use estimation::{Estimation, EstimatorKind};

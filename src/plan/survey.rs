@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
 
-use leadline_algorithms::{Order, Spacing};
+use leadline_algorithms::{Order, Spacing, cleaning};
 
+use super::cleaning::Cleaning;
 use super::estimation::Estimation;
 use super::intake::Intake;
 use crate::compile::SLOPE_MARGIN;
-use crate::gridder::Screen;
 use crate::model::Survey;
 
 /// How a survey's soundings become a surface, on whatever lattice. The fields are in the order of the work.
@@ -15,7 +15,7 @@ pub struct SurveyPlan {
     /// A file of a person's decisions on the soundings.
     pub decisions: Option<PathBuf>,
     pub line_check: Option<LineRules>,
-    pub screen: Screen,
+    pub cleaning: Cleaning,
     pub estimation: Estimation,
     pub finishing: Finishing,
     /// What the user states of the survey's quality.
@@ -70,9 +70,9 @@ impl SurveyPlan {
 
     /// How many metres from itself a sounding of this depth and THU can change the surface.
     pub fn reach(&self, depth: f64, thu: f64, spacing: Spacing) -> f64 {
-        let of_estimator = self.estimation.outline.reach(self.screen.depth_for_reach(depth), thu, spacing);
+        let of_estimator = self.estimation.outline.reach(depth, thu, spacing);
         let by_estimate = of_estimator + f64::from(self.margin(spacing)) * spacing.x;
-        let by_screen = self.screen.reach(depth, spacing, spacing.x) * spacing.x;
-        by_estimate + by_screen + self.finishing.widest_gap.unwrap_or(0.0)
+        let by_cleaning = if self.cleaning.is_on() { cleaning::reach(depth) + spacing.x } else { 0.0 };
+        by_estimate + by_cleaning + self.finishing.widest_gap.unwrap_or(0.0)
     }
 }

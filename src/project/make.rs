@@ -15,7 +15,8 @@ use crate::Result;
 use crate::compile::{Answers, Contest, Deepening, Dispute, Draft, Found, Ground, Place, Rival, Spots};
 use crate::geodesy::Transformers;
 use crate::model::{
-    Audit, Bounds, Cause, Code, Lattice, Mask, Notice, ProductCrs, Range, Shape, Sources, Surface, Totals,
+    Audit, Bounds, Cause, Cluster, Code, Lattice, Mask, Notice, ProductCrs, Shape, Sources, Surface, Totals,
+    doubtful_notice,
 };
 use crate::pipeline::{PlacedDepth, Workspace, empty_surface, out_of_range_notice};
 use crate::plan::Layout;
@@ -27,8 +28,13 @@ use crate::system::{lock, unshare};
 const SPOTS_SHARE: f64 = 0.4;
 
 /// What each cell tells of for itself, from the audit trail, in place of a count for the whole batch.
-const AUDITED: [Code; 4] =
-    [Code::ISLANDS_TRIMMED, Code::SHOALS_IN_SPARSE_DATA, Code::DOUBTFUL_CLUSTERS, Code::DECISIONS_UNMET];
+const AUDITED: [Code; 5] = [
+    Code::ISLANDS_TRIMMED,
+    Code::SHOALS_IN_SPARSE_DATA,
+    Code::DOUBTFUL_CLUSTERS,
+    Code::DOUBTFUL_DROPPED,
+    Code::DECISIONS_UNMET,
+];
 
 /// The surveys of some cells that share a lattice, each gridded alone.
 pub struct Batch<'a> {
@@ -306,14 +312,6 @@ fn audit_notices(audit: &Audit, cell: &Cell) -> Vec<Notice> {
     let sparse = "shoal soundings lie in data too sparse to corroborate them, and were kept";
     tell(Code::SHOALS_IN_SPARSE_DATA, found(Cause::Sparse), sparse);
 
-    let tops = audit.doubtful().map(|cluster| cluster.top).filter(|top| is_here(top.column, top.row));
-    let depths: Vec<f64> = tops.map(|top| top.depth).collect();
-    let least = Range::of(&depths).min;
-    let doubtful = format!(
-        "clusters may be features or noise, and were not rejected; the shoalest is at {least:.2} m. --report lists them"
-    );
-    tell(Code::DOUBTFUL_CLUSTERS, depths.len(), &doubtful);
-
     let places = audit.unmet.iter().map(|decision| cell.lattice.to_cells(decision.x, decision.y));
     let unmet = places.filter(|(column, row)| is_here(column.floor() as i32, row.floor() as i32)).count();
     tell(
@@ -321,6 +319,15 @@ fn audit_notices(audit: &Audit, cell: &Cell) -> Vec<Notice> {
         unmet,
         "decisions name no sounding; check that each depth is below the soundings meant",
     );
+
+    let has_top_here = |cluster: &&Cluster| {
+        let (column, row) = cell.lattice.cell_at(cluster.top.x, cluster.top.y);
+        is_here(column, row)
+    };
+    let doubtful: Vec<&Cluster> = audit.doubtful().filter(has_top_here).collect();
+    let in_dataset =
+        |notice: Notice| Notice::new(notice.code, format!("in {}, {}", dataset_name(&cell.name), notice.message));
+    notices.extend(doubtful_notice(&doubtful, audit.drops_doubtful, "--report lists them").map(in_dataset));
     notices
 }
 

@@ -235,17 +235,15 @@ fn cluster_accounts(draft: &Draft) -> Result<Vec<ClusterAccount>> {
     let mut accounts = Vec::new();
     for cluster in draft.audit.doubtful().take(CLUSTERS_SHOWN) {
         let top = cluster.top;
-        let along = |cell: i32, offset: f32| f64::from(cell) + 0.5 + f64::from(offset);
-        let position = draft.lattice.position(along(top.column, top.east), along(top.row, top.north));
-        let (longitude, latitude) = to_degrees.point(position).unwrap_or_default();
-        let file = draft.audit.files.get(cluster.file as usize).and_then(|path| path.file_name());
+        let (longitude, latitude) = to_degrees.point((top.x, top.y)).unwrap_or_default();
+        let file = draft.audit.files.get(top.file as usize).and_then(|path| path.file_name());
         accounts.push(ClusterAccount {
             longitude,
             latitude,
             depth: top.depth,
             height: cluster.evidence.height.into(),
             soundings: cluster.soundings,
-            because: cluster.ground.describe().into(),
+            because: cluster.rule.describe().into(),
             file: file.unwrap_or_default().to_string_lossy().into(),
         });
     }

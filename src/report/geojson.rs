@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use leadline_algorithms::Sounding;
-use leadline_algorithms::clusters::Side;
+use leadline_algorithms::cleaning::{Side, Verdict};
 use serde_json::{Map, Value, json};
 
 use crate::Result;
@@ -29,22 +28,13 @@ pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
     lattice.position(along(finding.column, finding.east), along(finding.row, finding.north))
 }
 
-/// A sounding's position in the product's CRS.
-pub fn position(lattice: &Lattice, sounding: &Sounding) -> (f64, f64) {
-    lattice.position(along(sounding.column, sounding.east), along(sounding.row, sounding.north))
-}
-
 fn along(cell: i32, offset: f32) -> f64 {
     f64::from(cell) + 0.5 + f64::from(offset)
 }
 
 /// A cluster's verdict, size, least depth and evidence. `number` is its place among the clusters.
-pub fn cluster_properties(number: u32, cluster: &Cluster, lattice: &Lattice) -> Map<String, Value> {
+pub fn cluster_properties(number: u32, cluster: &Cluster) -> Map<String, Value> {
     let evidence = &cluster.evidence;
-    // The evidence measures only the part round the top. The cells bound the whole, to within one at each end.
-    let spacing = lattice.spacing(cluster.top.row);
-    let inner = |cells: usize, size: f64| cells.saturating_sub(2) as f64 * size;
-    let by_cells = inner(cluster.cells.columns(), spacing.x).hypot(inner(cluster.cells.rows(), spacing.y));
     let least_depth = match cluster.side {
         Side::Shoal => cluster.top.depth,
         Side::Deep => cluster.top.depth - f64::from(evidence.thickness),
@@ -52,17 +42,19 @@ pub fn cluster_properties(number: u32, cluster: &Cluster, lattice: &Lattice) -> 
     let properties = [
         ("cluster", json!(number + 1)),
         ("verdict", json!(cluster.verdict().name())),
-        ("evidence", json!(cluster.ground.name())),
+        ("evidence", json!(cluster.rule.name())),
+        ("likely_cause", json!(cluster.cause.name())),
+        ("item", json!(cluster.item.filter(|_| cluster.verdict() == Verdict::Doubtful).map(|item| item + 1))),
         ("side", json!(if cluster.side == Side::Shoal { "shoal" } else { "deep" })),
         ("least_depth", rounded(least_depth, 3)),
         ("height", rounded(evidence.height, 2)),
         ("soundings", json!(cluster.soundings)),
-        ("length", rounded(by_cells.max(evidence.length.into()), 2)),
+        ("length", rounded(evidence.length, 2)),
         ("width", rounded(evidence.width, 2)),
         ("lines", json!(evidence.lines)),
         ("pings", json!(evidence.pings)),
         ("beams", json!(evidence.beams)),
-        ("joins_bed", json!(evidence.joins_bed)),
+        ("joins_bed", json!(evidence.joins_seabed)),
         ("seen_through", json!(evidence.seen_through)),
     ];
     properties.into_iter().map(|(name, value)| (name.into(), value)).collect()
@@ -95,7 +87,7 @@ pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> 
             },
         });
         if let (Some(number), Some(properties)) = (found.cluster, feature["properties"].as_object_mut()) {
-            properties.extend(cluster_properties(number, &audit.clusters[number as usize], lattice));
+            properties.extend(cluster_properties(number, &audit.clusters[number as usize]));
         }
         feature
     };

@@ -1,6 +1,6 @@
 //! The tables of a survey's report whose rows are places, each with its mark on the map.
 
-use super::geojson::{place, position};
+use super::geojson::place;
 use super::graticule::{Graticule, position_label};
 use super::html::{cell, rich_table, section};
 use crate::Result;
@@ -103,17 +103,17 @@ impl<'a> Gazetteer<'a> {
 
     /// Nothing, unless there are any.
     pub fn doubtful_clusters(&mut self) -> Markup {
-        let Product { lattice, audit, .. } = self.product;
+        let audit = &self.product.audit;
         let count = audit.doubtful().count();
         if count == 0 {
             return Markup::default();
         }
         let rows = audit.doubtful().map(|cluster| Row {
-            position: position(lattice, &cluster.top),
+            position: (cluster.top.x, cluster.top.y),
             cells: vec![
                 metres(cluster.top.depth as f32),
                 metres(cluster.evidence.height),
-                cluster.ground.describe().into(),
+                cluster.rule.describe().into(),
             ],
         });
         let lead = format!(

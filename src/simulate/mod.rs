@@ -10,7 +10,7 @@ mod simulation;
 mod survey;
 mod write;
 
-pub(crate) use self::harbour::{Label, Noise};
+pub(crate) use self::harbour::Label;
 pub use self::job::{SimulateJob, SimulateSummary, simulate};
 pub use self::seabed::{Feature, Scene};
 pub use self::simulation::Simulation;

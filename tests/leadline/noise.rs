@@ -10,7 +10,7 @@ use crate::support::*;
 const SAFE: &str = "--datum MLLW --method cube --keep-shoals";
 
 /// 50,000 square metres in 20 m of water, sounded twice, with every kind of noise.
-fn noisy(depth: f64, seed: u64) -> Simulation {
+pub fn noisy(depth: f64, seed: u64) -> Simulation {
     let mut simulation = Simulation::default();
     simulation.depth = depth;
     simulation.seed = seed;

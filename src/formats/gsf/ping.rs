@@ -61,6 +61,14 @@ pub struct Ping {
     flags: Option<Range<usize>>,
 }
 
+/// What a job wants of the pings.
+#[derive(Clone, Copy)]
+pub struct Handling {
+    /// What the file's uncertainties are multiplied by.
+    pub to_95: f64,
+    pub needs_ranges: bool,
+}
+
 /// The number of beams that a ping's header claims, and at least 1.
 pub fn beams(payload: &[u8]) -> u64 {
     payload.get(16..18).map_or(1, |count| u16::from_be_bytes(field(count, 0)).max(1).into())
@@ -112,7 +120,7 @@ impl Ping {
     pub fn decode(
         &self,
         payload: &[u8],
-        to_95: f64,
+        Handling { to_95, needs_ranges }: Handling,
         modeller: Option<&Modeller>,
         batch: &mut Batch,
     ) -> Result<(), Fault> {
@@ -152,6 +160,7 @@ impl Ping {
         let ship = Ship::new(longitude, latitude, heading);
         let time = time(payload);
         let transducer_depth = transducer_depth(payload);
+        let sonar_depth = transducer_depth + tide_corrector(payload);
         let mut flagged = 0;
         for (beam, &depth) in depth.iter().enumerate() {
             let flag = flags.get(beam).copied().unwrap_or(0);
@@ -169,6 +178,10 @@ impl Ping {
             batch.thu.push((value(&thu) * to_95) as f32);
             batch.time.push(time);
             batch.beam.push(beam as u32);
+            if needs_ranges {
+                let square = (depth - sonar_depth).powi(2) + value(&across).powi(2) + value(&along).powi(2);
+                batch.range.push(square.sqrt() as f32);
+            }
             batch.designated.push(flag & SELECTED != 0);
             if let Some(modeller) = modeller {
                 modeller.complete(batch, depth - transducer_depth, value(&across));
@@ -209,6 +222,12 @@ impl Ping {
 fn transducer_depth(payload: &[u8]) -> f64 {
     let centimetres = i32::from_be_bytes(field(payload, 26));
     if centimetres == i32::from(UNKNOWN_CORRECTOR) { 0.0 } else { f64::from(centimetres) / 100.0 }
+}
+
+/// What a whole ping's tide added to its depths in metres, or zero if that is unknown.
+fn tide_corrector(payload: &[u8]) -> f64 {
+    let centimetres = i16::from_be_bytes(field(payload, 24));
+    if centimetres == UNKNOWN_CORRECTOR { 0.0 } else { f64::from(centimetres) / 100.0 }
 }
 
 /// The time that begins a record, in seconds since 1970; NaN if unset.

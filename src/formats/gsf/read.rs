@@ -1,12 +1,12 @@
 //! Opens a GSF file, reports what it states, and decodes its pings.
 
-use super::ping;
+use super::ping::{self, Handling};
 use super::records::{Content, Pings, Record, Records};
 use super::uncertainty::Modeller;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
 use crate::formats::stated::{Basis, Beams, Lack, Stated};
-use crate::model::{Batch, Code, Notice, Unit, Vertical};
+use crate::model::{Batch, Code, Notice, UNNUMBERED, Unit, Vertical};
 use crate::system::field;
 use crate::{Error, Place, Result};
 
@@ -27,16 +27,17 @@ struct Gsf {
     records: Records,
     /// The first block, which is read on opening for the parameters before its first ping.
     first: Option<Block>,
-    to_95: f64,
+    handling: Handling,
     modeller: Option<Modeller>,
     skip_bad: bool,
 }
 
-fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let mut records = Records::new(input)?;
     let mut bytes = Vec::new();
     let pings = records.next_pings(&mut bytes)?;
 
+    let needs_ranges = guide.needs_pings;
     Ok(Some(Opened::new(stated(&records), move |meaning, _| {
         if let Some(crs) = meaning.crs.as_ref().filter(|crs| !crs.is_geographic()) {
             let cause =
@@ -45,8 +46,8 @@ fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
         }
         let first = Some(Block { bytes, pings });
         let modeller = meaning.modelling.as_ref().map(Modeller::new);
-        Ok(Box::new(Gsf { records, first, to_95: meaning.tvu.to_95, modeller, skip_bad: meaning.skip_bad })
-            as Box<dyn Source>)
+        let handling = Handling { to_95: meaning.tvu.to_95, needs_ranges };
+        Ok(Box::new(Gsf { records, first, handling, modeller, skip_bad: meaning.skip_bad }) as Box<dyn Source>)
     })))
 }
 
@@ -90,12 +91,12 @@ impl Source for Gsf {
 
         let path = self.records.input.path.clone();
         let modeller = self.modeller.clone();
-        let Self { to_95, skip_bad, .. } = *self;
+        let Self { handling, skip_bad, .. } = *self;
         Ok(Some(Box::new(move |bytes, batch| {
             batch.tide_applied = pings.tide_applied;
             for Record { offset, payload, content } in pings.records {
                 if let Err(Lost { soundings, cause }) =
-                    decode(content, &bytes[payload], to_95, modeller.as_ref(), batch)
+                    decode(content, &bytes[payload], handling, modeller.as_ref(), batch)
                 {
                     damaged(batch, skip_bad, soundings, Error::at(&path, Place::Byte(offset), cause))?;
                 }
@@ -115,22 +116,27 @@ struct Lost {
 fn decode(
     content: Content,
     payload: &[u8],
-    to_95: f64,
+    handling: Handling,
     modeller: Option<&Modeller>,
     batch: &mut Batch,
 ) -> std::result::Result<(), Lost> {
     match content {
         Content::Swath(ping) => ping
-            .decode(payload, to_95, modeller, batch)
+            .decode(payload, handling, modeller, batch)
             .map_err(|cause| Lost { soundings: ping::beams(payload), cause }),
-        Content::SingleBeam => decode_single_beam(payload, modeller, batch)
+        Content::SingleBeam => decode_single_beam(payload, handling, modeller, batch)
             .ok_or_else(|| Lost { soundings: 1, cause: "the ping is cut short".into() }),
         Content::Damage { soundings, cause } => Err(Lost { soundings, cause }),
     }
 }
 
 /// The obsolete single-beam record: a time, a position, and the depth in centimetres at byte 30.
-fn decode_single_beam(payload: &[u8], modeller: Option<&Modeller>, batch: &mut Batch) -> Option<()> {
+fn decode_single_beam(
+    payload: &[u8],
+    handling: Handling,
+    modeller: Option<&Modeller>,
+    batch: &mut Batch,
+) -> Option<()> {
     let payload = payload.get(..34)?;
     let number = |at| f64::from(i32::from_be_bytes(field(payload, at)));
     let longitude = number(8) * 1e-7;
@@ -144,6 +150,8 @@ fn decode_single_beam(payload: &[u8], modeller: Option<&Modeller>, batch: &mut B
     batch.thu.push(0.0);
     batch.time.push(ping::time(payload));
     batch.designated.push(false);
+    batch.beam.push(UNNUMBERED);
+    batch.range.extend(handling.needs_ranges.then_some(f32::NAN));
     if let Some(modeller) = modeller {
         modeller.complete(batch, centimetres / 100.0, 0.0);
     }

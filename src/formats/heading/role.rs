@@ -96,7 +96,11 @@ const NAMES: &[(Role, Match, &str)] = &[
     (Role::MonthToMinute, Match::Exact, "mmddhhmm"),
     (Role::Active, Match::Exact, "active isactive valid isvalid accepted depthvalid positionvalid"),
     (Role::Rejected, Match::Exact, "rejected isrejected reject inactive invalid deleted withheld disabled"),
-    (Role::Status, Match::Exact, "status flag flags state soundingstatus beamflag beamstatus outlier isoutlier"),
+    (
+        Role::Status,
+        Match::Exact,
+        "status flag flags state soundingstatus beamflag beamstatus outlier isoutlier verdict",
+    ),
     (
         Role::Level,
         Match::Exact,

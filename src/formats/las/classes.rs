@@ -18,7 +18,7 @@ pub const SEABED_CLASSES: [u8; 3] = [40, 43, 44];
 pub const UNASSIGNED_CLASSES: [u8; 2] = [0, 1];
 
 /// Low and high noise, which is marked in files that are otherwise unclassified.
-const NOISE_CLASSES: [u8; 2] = [7, 18];
+pub const NOISE_CLASSES: [u8; 2] = [7, 18];
 
 /// The points looked at together. So many nearly always show whether a file is classified.
 const SAMPLE_POINTS: usize = 2048;

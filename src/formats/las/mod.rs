@@ -10,6 +10,6 @@ mod source;
 mod time;
 mod write;
 
-pub use self::classes::{SEABED_CLASSES, UNASSIGNED_CLASSES};
+pub use self::classes::{NOISE_CLASSES, SEABED_CLASSES, UNASSIGNED_CLASSES};
 pub use self::read::FORMAT;
 pub use self::write::{Limits, Tags, Writer};

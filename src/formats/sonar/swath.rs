@@ -114,6 +114,7 @@ impl<'a> Swath<'a> {
         self.batch.depth.push(echo.depth);
         if self.handling.needs_pings {
             self.batch.beam.push(echo.number);
+            self.batch.range.push((echo.beam.depth.powi(2) + echo.beam.across.powi(2)).sqrt() as f32);
         }
         if let Some(model) = &self.model {
             let tpu = model.tpu(echo.beam);

@@ -31,7 +31,7 @@ pub enum Line {
 /// Whether a cell in a column of this role marks its row as rejected; `None` if it is neither true nor false.
 pub fn rejects(role: Role, cell: &str) -> Option<bool> {
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
-    if is(&["r", "rej", "rejected", "inactive", "invalid", "deleted", "disabled", "filtered", "bad"]) {
+    if is(&["r", "rej", "rejected", "inactive", "invalid", "deleted", "disabled", "filtered", "bad", "noise"]) {
         return Some(true);
     }
     if role == Role::Status || is_missing(cell) || is(&["a", "accepted", "active", "valid", "ok", "good"]) {

@@ -1,16 +1,18 @@
-/* global SoundingView, fitCanvas */
+/* global SoundingView, Decisions, ItemMap, pagesOf, drawSideView, factsOf */
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
+const doubtful = data.items.filter((item) => item.verdict === "doubtful");
+const decisions = new Decisions(data);
 const view = new SoundingView(element("view"), element("legend"));
-const mapImage = new Image();
-const MARK_COLOURS = { keep: "#14703a", reject: "#b3201a" };
+const map = new ItemMap(element("map"), data.map);
+const recalled = decisions.byItem.size;
 
-/** "keep" or "reject" for each cluster that is decided. */
-const decisions = new Map();
+let pages = [];
+/** The items of all the pages, in their order. */
 let listed = [];
-let current = 0;
-let isSaved = true;
+let page;
+let current;
 
 function create(tag, text) {
   const made = document.createElement(tag);
@@ -18,73 +20,78 @@ function create(tag, text) {
   return made;
 }
 
-function buildList() {
-  listed = data.clusters.filter((cluster) => cluster.verdict === "doubtful" || element("others").checked);
-  const items = listed.map((cluster, place) => {
-    const item = create("li", "");
-    item.append(create("span", cluster.cluster), create("span", `${cluster.least_depth.toFixed(2)} m`), create("span", ""));
-    item.addEventListener("click", () => goTo(place));
-    return item;
-  });
-  element("list").replaceChildren(...items);
-  listed.forEach((_, place) => markItem(place));
+function listItems() {
+  pages = pagesOf(element("others").checked ? data.items : doubtful);
+  listed = pages.flatMap(({ items }) => items);
+  element("pages").replaceChildren(...pages.map(() => create("option", "")));
+  element("work").hidden = listed.length === 0;
+  showMessage();
+  goTo(listed.find((item) => !decisions.of(item)) ?? listed[0]);
+}
 
+function showMessage() {
   const notes = [];
   if (listed.length === 0) {
-    notes.push("No cluster is doubtful.");
+    notes.push("Nothing is doubtful.");
   }
   if (data.left_out > 0) {
-    notes.push(`${data.left_out} less dangerous clusters are not on this page. Decide these, and grid again for the rest.`);
+    notes.push(`${data.left_out} less dangerous items are not on this page. Decide these, and grid again for the rest.`);
+  }
+  if (recalled > 0) {
+    notes.push(`This browser remembered ${recalled} decisions. They change the surface only when you save them and grid again.`);
   }
   element("message").textContent = notes.join(" ");
   element("message").hidden = notes.length === 0;
-  element("work").hidden = listed.length === 0;
-  goTo(0);
 }
 
-function markItem(place) {
-  const item = element("list").children[place];
-  const decision = decisions.get(listed[place]);
-  item.className = decision ?? "";
-  item.lastChild.textContent = decision ?? listed[place].verdict;
+function showPage(wanted) {
+  page = wanted;
+  const cards = page.items.map((item) => {
+    const card = create("li", "");
+    card.append(create("canvas", ""), create("span", ""));
+    card.addEventListener("click", () => goTo(item));
+    return card;
+  });
+  element("list").replaceChildren(...cards);
+  page.items.forEach((item, place) => drawSideView(cards[place].firstChild, item));
+  const mayBeReal = page.items[0].verdict === "doubtful" && page.items[0].cause.may_be_real;
+  element("advice").textContent = mayBeReal ? "These may well be real. Look at each one." : "Click any that looks like an object.";
 }
 
-function goTo(place) {
-  const doubtful = data.clusters.filter((cluster) => cluster.verdict === "doubtful");
-  const decided = doubtful.filter((cluster) => decisions.has(cluster)).length;
-  element("progress").textContent = `${decided} of ${doubtful.length} doubtful clusters decided${isSaved ? "" : ", not saved"}`;
-  if (listed.length === 0) {
-    return;
+function showDecisions() {
+  const decided = doubtful.filter((item) => decisions.of(item)).length;
+  element("progress").textContent = `${decided} of ${doubtful.length} items decided${decisions.isSaved ? "" : ", not saved"}`;
+  pages.forEach(({ title, items }, number) => {
+    const open = items.filter((item) => !decisions.of(item)).length;
+    element("pages").options[number].textContent = `${number + 1} of ${pages.length}: ${title} (${open} undecided)`;
+  });
+  element("pages").selectedIndex = pages.indexOf(page);
+  page?.items.forEach((item, place) => {
+    const card = element("list").children[place];
+    const state = decisions.of(item) ?? `${item.height.toFixed(1)} m high`;
+    card.className = decisions.of(item) ?? "";
+    card.lastChild.textContent = `${item.item}: ${item.least_depth.toFixed(1)} m, ${state}`;
+    card.ariaCurrent = item === current ? "true" : null;
+  });
+}
+
+function goTo(item) {
+  current = item;
+  if (item) {
+    if (!page?.items.includes(item) || !pages.includes(page)) {
+      showPage(pages.find(({ items }) => items.includes(item)));
+    }
+    showFacts(item);
+    view.show(item);
+    map.draw(listed, item, decisions);
   }
-
-  const items = element("list").children;
-  items[current]?.removeAttribute("aria-current");
-  current = Math.min(listed.length - 1, Math.max(0, place));
-  items[current].setAttribute("aria-current", "true");
-  items[current].scrollIntoView({ block: "nearest" });
-  showEvidence(listed[current]);
-  view.show(listed[current]);
-  drawMap();
+  showDecisions();
 }
 
-function showEvidence(cluster) {
-  element("heading").textContent = `Cluster ${cluster.cluster}: ${cluster.verdict}`;
-  element("because").textContent = cluster.because;
-  const facts = [
-    ["Least depth", `${cluster.least_depth.toFixed(2)} m`],
-    ["Height", `${cluster.height.toFixed(2)} m, in ${cluster.bed_depth.toFixed(1)} m of water`],
-    ["Size", `${cluster.length.toFixed(1)} by ${cluster.width.toFixed(1)} m`],
-    ["Soundings", cluster.soundings],
-    ["Lines that see it", cluster.lines],
-    ["Pings", cluster.pings ?? "not known"],
-    ["Beams across", cluster.beams ?? "not known"],
-    ["Joins the bed", cluster.joins_bed ? "yes" : "no"],
-    ["Seen through", cluster.seen_through > 0 ? `by ${cluster.seen_through} soundings of other lines` : "no"],
-    [data.crs, `${cluster.x}, ${cluster.y}`],
-    ["Lat, lon", cluster.degrees ? `${cluster.degrees[1]}, ${cluster.degrees[0]}` : "not known"],
-    ["Top from", cluster.source],
-  ];
-  const rows = facts.map(([name, value]) => {
+function showFacts(item) {
+  element("heading").textContent = `Item ${item.item}: ${item.verdict}`;
+  element("because").textContent = item.because;
+  const rows = factsOf(item, data.crs).map(([name, value]) => {
     const row = create("tr", "");
     row.append(create("th", name), create("td", value));
     return row;
@@ -92,123 +99,108 @@ function showEvidence(cluster) {
   element("evidence").replaceChildren(...rows);
 }
 
-/** Where the picture lies on the map's canvas, and where a cluster does. */
-function mapFrame() {
-  const { clientWidth, clientHeight } = element("map");
-  const { west, south, east, north } = data.map.bounds;
-  const scale = Math.min(clientWidth / mapImage.width, clientHeight / mapImage.height);
-  const width = mapImage.width * scale;
-  const height = mapImage.height * scale;
-  const left = (clientWidth - width) / 2;
-  const top = (clientHeight - height) / 2;
-  const place = (cluster) => ({
-    x: left + (width * (cluster.x - west)) / (east - west),
-    y: top + (height * (north - cluster.y)) / (north - south),
-  });
-  return { left, top, width, height, place };
+function step(items) {
+  goTo(listed[listed.indexOf(current) + items] ?? current);
 }
 
-function drawMap() {
-  if (!mapImage.complete || listed.length === 0) {
-    return;
-  }
-  const context = fitCanvas(element("map"));
-  const frame = mapFrame();
-  context.imageSmoothingEnabled = frame.width < mapImage.width;
-  context.drawImage(mapImage, frame.left, frame.top, frame.width, frame.height);
-  for (const cluster of listed) {
-    const { x, y } = frame.place(cluster);
-    context.fillStyle = MARK_COLOURS[decisions.get(cluster)] ?? "#000000";
-    context.fillRect(x - 1.5, y - 1.5, 3, 3);
-  }
-
-  const { x, y } = frame.place(listed[current]);
-  context.beginPath();
-  context.arc(x, y, 9, 0, 2 * Math.PI);
-  for (const [colour, width] of [["#ffffff", 5], ["#000000", 2]]) {
-    context.strokeStyle = colour;
-    context.lineWidth = width;
-    context.stroke();
-  }
+function turnPage(by) {
+  goTo(pages[pages.indexOf(page) + by]?.items[0] ?? current);
 }
 
-function pickOnMap(event) {
-  const frame = mapFrame();
-  const distances = listed.map(frame.place).map(({ x, y }) => Math.hypot(x - event.offsetX, y - event.offsetY));
-  goTo(distances.indexOf(Math.min(...distances)));
-}
-
-/** Decides the current cluster and goes to the next, or with no decision takes one back. */
+/** Decides the current item and goes to the next, or with no decision takes one back. */
 function decide(decision) {
-  if (listed.length === 0) {
-    return;
-  }
-  if (decision) {
-    decisions.set(listed[current], decision);
-  } else {
-    decisions.delete(listed[current]);
-  }
-  isSaved = false;
-  markItem(current);
-  goTo(decision ? current + 1 : current);
+  decisions.decide([current], decision);
+  step(decision ? 1 : 0);
 }
 
-/** The file that --decisions reads. It holds only numbers and words of our own, so no name can become a formula. */
-function decisionsFile() {
-  const rows = data.earlier.map((row) => [...row, "", ""]);
-  for (const [cluster, decision] of decisions) {
-    rows.push(...cluster.discs.map((disc) => [...disc, decision, cluster.cluster, cluster.least_depth]));
-  }
-  const lines = [`# CRS: ${data.crs}`, "x,y,radius,depth,decision,cluster,top", ...rows.map((row) => row.join(","))];
-  return `${lines.join("\n")}\n`;
+/** Decides the items of this page that are still undecided, and turns the page. */
+function decidePage(decision) {
+  decisions.decide(page.items.filter((item) => !decisions.of(item)), decision);
+  turnPage(1);
+}
+
+function undo() {
+  const item = decisions.undo();
+  goTo(listed.includes(item) ? item : current);
 }
 
 function save() {
-  const link = create("a", "");
-  link.href = URL.createObjectURL(new Blob([decisionsFile()], { type: "text/csv" }));
-  link.download = `${data.dataset.replace(/\.[^.]*$/, "")}-decisions.csv`;
-  link.click();
-  isSaved = true;
-  goTo(current);
+  decisions.save();
+  showDecisions();
 }
 
 const KEYS = {
   k: () => decide("keep"),
   r: () => decide("reject"),
   u: () => decide(null),
+  "shift k": () => decidePage("keep"),
+  "shift r": () => decidePage("reject"),
+  z: undo,
   s: save,
   c: () => view.swapColours(),
   t: () => view.turn(-view.heading, Math.PI / 2),
   e: () => view.turn(0, 0),
-  arrowup: () => goTo(current - 1),
-  arrowdown: () => goTo(current + 1),
+  arrowup: () => step(-1),
+  arrowdown: () => step(1),
+  pageup: () => turnPage(-1),
+  pagedown: () => turnPage(1),
   arrowleft: () => view.turn(0.2),
   arrowright: () => view.turn(-0.2),
 };
 
+const BUTTONS = {
+  keep: "k",
+  reject: "r",
+  undo: "u",
+  "keep-page": "shift k",
+  "reject-page": "shift r",
+  back: "z",
+  save: "s",
+  colour: "c",
+  previous: "pageup",
+  next: "pagedown",
+};
+
 document.addEventListener("keydown", (event) => {
-  const key = event.key.toLowerCase();
-  // A key that is held down must not decide clusters that nobody has seen.
+  const key = (event.shiftKey ? "shift " : "") + event.key.toLowerCase();
+  // A key that is held down must not decide items that nobody has seen.
   const isHeld = event.repeat && !key.startsWith("arrow");
-  if (Object.hasOwn(KEYS, key) && !(isHeld || event.ctrlKey || event.metaKey || event.altKey)) {
+  const canAct = Object.hasOwn(KEYS, key) && (current || key === "s");
+  if (canAct && !(event.ctrlKey || event.metaKey || event.altKey)) {
     event.preventDefault();
-    KEYS[key]();
+    if (!isHeld) {
+      KEYS[key]();
+    }
   }
 });
-for (const [id, key] of Object.entries({ keep: "k", reject: "r", undo: "u", save: "s", colour: "c" })) {
-  element(id).addEventListener("click", KEYS[key]);
+for (const [id, key] of Object.entries(BUTTONS)) {
+  element(id).addEventListener("click", (event) => {
+    // A button that kept the focus would act again on Enter, and a double click would decide a second page unseen.
+    event.currentTarget.blur();
+    if (event.detail <= 1 || !id.endsWith("-page")) {
+      KEYS[key]();
+    }
+  });
 }
-element("others").addEventListener("change", buildList);
-element("map").addEventListener("click", pickOnMap);
-window.addEventListener("resize", () => goTo(current));
+element("others").addEventListener("change", listItems);
+element("pages").addEventListener("change", () => goTo(pages[element("pages").selectedIndex].items[0]));
+element("map").addEventListener("click", (event) => goTo(map.nearest(listed, event)));
+map.image.addEventListener("load", () => goTo(current));
+window.addEventListener("resize", () => {
+  page = undefined;
+  goTo(current);
+});
+window.addEventListener("storage", () => {
+  decisions.recall();
+  decisions.isSaved = false;
+  showDecisions();
+});
 window.addEventListener("beforeunload", (event) => {
-  if (!isSaved) {
+  if (!decisions.isSaved && !decisions.isRemembered) {
     event.preventDefault();
   }
 });
 
 element("title").textContent = `Review: ${data.dataset}`;
-element("others-label").hidden = data.clusters.every((cluster) => cluster.verdict === "doubtful");
-mapImage.addEventListener("load", drawMap);
-mapImage.src = data.map.image;
-buildList();
+element("others-label").hidden = doubtful.length === data.items.length;
+listItems();

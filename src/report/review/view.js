@@ -1,5 +1,5 @@
 "use strict";
-/* exported SoundingView, fitCanvas */
+/* exported SoundingView, fitCanvas, unpack, longAxis, roundStep */
 
 // These differ for the colour-blind too, and stand out on the dark ground.
 const LINE_COLOURS = ["#56b4e9", "#e69f00", "#2fd0a0", "#f0e442", "#e58fc0", "#ff7040", "#b0b8ff", "#ffffff"];
@@ -14,7 +14,7 @@ function fitCanvas(canvas) {
   return context;
 }
 
-/** The soundings of a view, in metres from the cluster's top. */
+/** The soundings of a view, in metres from the item's top. */
 function unpack(view) {
   const bytes = Uint8Array.from(atob(view.soundings), (letter) => letter.charCodeAt(0));
   const numbers = new DataView(bytes.buffer);
@@ -25,11 +25,23 @@ function unpack(view) {
       east: numbers.getInt16(at, true) * view.step,
       north: numbers.getInt16(at + 2, true) * view.step,
       down: numbers.getInt16(at + 4, true) * view.step,
-      line: tag >> 1,
+      line: tag >> 2,
+      isNoise: (tag & 2) === 2,
       isMember: (tag & 1) === 1,
     });
   }
   return soundings;
+}
+
+/** The heading from which an item's own soundings are seen along their greatest length. */
+function longAxis(soundings) {
+  const members = soundings.filter((sounding) => sounding.isMember);
+  const mean = (value) => members.reduce((sum, member) => sum + value(member), 0) / members.length;
+  const east = mean((member) => member.east);
+  const north = mean((member) => member.north);
+  const together = mean((member) => (member.east - east) * (member.north - north));
+  const apart = mean((member) => (member.east - east) ** 2 - (member.north - north) ** 2);
+  return -Math.atan2(2 * together, apart) / 2 || 0;
 }
 
 /** The largest of 1, 2 or 5 times a power of ten that is within a limit. */
@@ -38,7 +50,7 @@ function roundStep(limit) {
   return ([5, 2].find((factor) => factor * power <= limit) ?? 1) * power;
 }
 
-/** The soundings round one cluster, to one scale in every direction, so that slopes look as they are. */
+/** The soundings round one item, to one scale in every direction, so that slopes look as they are. */
 class SoundingView {
   constructor(canvas, legend) {
     this.canvas = canvas;
@@ -61,12 +73,16 @@ class SoundingView {
     });
   }
 
-  show(cluster) {
-    this.cluster = cluster;
-    this.soundings = unpack(cluster.view);
-    const downs = this.soundings.map((sounding) => sounding.down);
+  show(item) {
+    if (item === this.item) {
+      return this.draw();
+    }
+    this.item = item;
+    this.soundings = unpack(item.view);
+    this.heading = longAxis(this.soundings) + 0.3;
+    const downs = this.soundings.filter((sounding) => !sounding.isNoise).map((sounding) => sounding.down);
     this.top = Math.min(...downs);
-    this.bottom = Math.max(...downs, cluster.height);
+    this.bottom = Math.max(...downs, item.height);
     this.radius = Math.max(0.5, ...this.soundings.map((sounding) => Math.hypot(sounding.east, sounding.north)));
     this.zoom = 1;
     this.describe();
@@ -86,6 +102,9 @@ class SoundingView {
   }
 
   colour(sounding) {
+    if (sounding.isNoise) {
+      return "#59636b";
+    }
     if (this.byLine) {
       return LINE_COLOURS[sounding.line % LINE_COLOURS.length];
     }
@@ -100,9 +119,9 @@ class SoundingView {
       line.style.color = colour;
       return line;
     };
-    const lines = this.cluster.view.lines.map((name, line) => entry(`● ${name}`, this.colour({ line })));
+    const lines = this.item.view.lines.map((name, line) => entry(`● ${name}`, this.colour({ line })));
     const key = this.byLine ? lines.slice(0, LINE_COLOURS.length) : [entry("red is shoal, blue is deep", "")];
-    this.legend.replaceChildren(...key, entry("the cluster's soundings are ringed", ""));
+    this.legend.replaceChildren(...key, entry("The item's soundings are ringed. Other noise is grey.", ""));
   }
 
   /** Where a place lies on the canvas, and how far behind it. */
@@ -123,7 +142,7 @@ class SoundingView {
   }
 
   draw() {
-    if (!this.cluster) {
+    if (!this.item) {
       return;
     }
     const context = fitCanvas(this.canvas);
@@ -133,7 +152,7 @@ class SoundingView {
     context.strokeStyle = "#ffffff";
     for (const { sounding, x, y } of placed) {
       context.beginPath();
-      context.arc(x, y, sounding.isMember ? 4 : 2.2, 0, 2 * Math.PI);
+      context.arc(x, y, sounding.isMember ? 3 : 1.8, 0, 2 * Math.PI);
       context.fillStyle = this.colour(sounding);
       context.fill();
       if (sounding.isMember) {
@@ -146,7 +165,7 @@ class SoundingView {
     this.drawNorth(context);
   }
 
-  /** A scale of depths down the right edge, for the cluster's own place. From above, a scale bar instead. */
+  /** A scale of depths down the right edge, for the item's own place. From above, a scale bar instead. */
   drawDepths(context) {
     const right = this.canvas.clientWidth - 14;
     const { scale } = this.project({ east: 0, north: 0, down: 0 });
@@ -159,7 +178,7 @@ class SoundingView {
     }
 
     const step = roundStep(90 / (scale * Math.cos(this.tilt)));
-    const least = this.cluster.least_depth;
+    const least = this.item.view.depth;
     for (let mark = Math.ceil((least + this.top) / step); mark * step <= least + this.bottom; mark += 1) {
       const { y } = this.project({ east: 0, north: 0, down: mark * step - least });
       context.fillRect(right, y, 10, 1);

@@ -10,5 +10,5 @@ mod solid;
 mod sonar;
 mod survey;
 
-pub use self::label::{Label, Noise};
+pub use self::label::Label;
 pub use self::survey::Harbour;

@@ -6,6 +6,7 @@ pub mod imports;
 mod judges;
 pub mod office;
 pub mod safety;
+pub mod table;
 #[path = "../../common/shared.rs"]
 mod shared;
 mod ship;
