@@ -18,7 +18,8 @@ const VERDICTS: [&str; 4] = ["seabed", "feature", "doubtful", "noise"];
 /// Cleans soundings, and gives their columns. `verdict` has places in `verdicts`, and `summary` is JSON.
 #[pyfunction]
 pub fn clean<'py>(py: Python<'py>, arguments: Vec<OsString>, tables: Vec<Table<'py>>) -> PyResult<Bound<'py, PyDict>> {
-    let augment = |command| without_files(CleanJob::augment_args(command)).mut_arg("output", |output| output.required(false));
+    let augment =
+        |command| without_files(CleanJob::augment_args(command)).mut_arg("output", |output| output.required(false));
     let mut job: CleanJob = parse_with(augment, arguments).map_err(raised)?;
     job.tables = tables.into_iter().map(Table::into_soundings).collect::<PyResult<_>>()?;
     let mut summary = Worker::default().run(py, move || leadline::clean(&job))?;

@@ -13,6 +13,9 @@ const NARROWEST_PLACE: f32 = 3.0;
 /// Clusters are not grouped by place beyond this many such distances, since a person must see the item in one view.
 const WIDEST_PLACE: f64 = 12.0;
 
+/// What is left of a fault that lasts, such as side lobes, is grouped over this many times those distances.
+const FAULT_PLACES: f64 = 4.0;
+
 /// Bad pings are of one event if they lie within this many records, which is about 16 pings.
 const EVENT_RECORDS: u64 = 8192;
 
@@ -74,16 +77,23 @@ fn join_places(clusters: &[Cluster], crs: ProductCrs, groups: &mut Groups) {
     for (rank, &one) in from_west.iter().enumerate() {
         let scale = Scale::at(crs, clusters[one].top.y);
         let distance = place_distance(&clusters[one]);
-        let near = scale.grow(clusters[one].bounds, distance);
-        let to_east = from_west[rank + 1..].iter().take_while(|other| clusters[**other].bounds.west <= near.east);
-        for &other in to_east.filter(|other| near.meets(clusters[**other].bounds)) {
+        let farthest = scale.grow(clusters[one].bounds, FAULT_PLACES * distance);
+        let to_east = from_west[rank + 1..].iter().take_while(|other| clusters[**other].bounds.west <= farthest.east);
+        for &other in to_east.filter(|other| farthest.meets(clusters[**other].bounds)) {
+            let distance =
+                distance * if are_of_one_fault(&clusters[one], &clusters[other]) { FAULT_PLACES } else { 1.0 };
             let both = bounds[groups.first(one)].union(bounds[groups.first(other)]);
-            if scale.diagonal(both) <= WIDEST_PLACE * distance {
+            let is_near = scale.grow(clusters[one].bounds, distance).meets(clusters[other].bounds);
+            if is_near && scale.diagonal(both) <= WIDEST_PLACE * distance {
                 groups.join(one, other);
                 bounds[groups.first(one)] = both;
             }
         }
     }
+}
+
+fn are_of_one_fault(one: &Cluster, other: &Cluster) -> bool {
+    one.is_among_noise && other.is_among_noise && one.cause == other.cause && one.top.line == other.top.line
 }
 
 /// Joins the bad pings of one moment, and the scattered noise in those very pings. It never takes in an object.

@@ -49,6 +49,7 @@ impl Findings {
             side: found.side,
             rule: found.rule,
             cause: found.cause,
+            is_among_noise: found.is_among_noise,
             evidence: found.evidence,
             soundings: own.len() as u64,
             bounds,

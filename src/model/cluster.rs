@@ -54,6 +54,8 @@ pub struct Cluster {
     pub side: Side,
     pub rule: Rule,
     pub cause: LikelyCause,
+    /// Whether it lies among noise that was dropped.
+    pub is_among_noise: bool,
     /// For a very large cluster, that of the part round its top.
     pub evidence: Evidence,
     pub soundings: u64,

@@ -1,6 +1,7 @@
 """Works a review page in Chromium as a person would, and says what it showed.
 
-Usage: review_judge.py PAGE KEYS SAVED. KEYS are pressed in turn, with commas between them; the page's file goes to SAVED.
+Usage: review_judge.py PAGE KEYS SAVED. KEYS are pressed in turn, with commas between them, and `reload` reloads the
+page. The page's file goes to SAVED.
 """
 
 import json
@@ -14,11 +15,20 @@ def picture(page: Page) -> str:
     return str(page.evaluate("document.getElementById('view').toDataURL()"))
 
 
+def drawn_cards(page: Page) -> int:
+    """How many side views have any of the colour that an item's own soundings are drawn in."""
+    script = """canvases => canvases.filter(canvas => {
+        const pixels = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data;
+        return pixels.some((red, at) => at % 4 === 0 && red > 240 && pixels[at + 2] < 60);
+    }).length"""
+    return int(page.locator("#list canvas").evaluate_all(script))
+
+
 def turns_when_dragged(page: Page) -> bool:
     before = picture(page)
-    page.mouse.move(600, 300)
+    page.mouse.move(1000, 200)
     page.mouse.down()
-    page.mouse.move(700, 330, steps=3)
+    page.mouse.move(1100, 230, steps=3)
     page.mouse.up()
     return picture(page) != before
 
@@ -34,7 +44,9 @@ def main() -> None:
     faults: list[str] = []
     with opened(path, faults) as page:
         shown = {
-            "clusters": page.locator("#list li").count(),
+            "cards": page.locator("#list li").count(),
+            "pages": page.locator("#pages option").all_inner_texts(),
+            "drawn": drawn_cards(page),
             "first": page.inner_text("aside"),
             "legend": page.inner_text("#legend"),
             "images": page.locator("img").count(),
@@ -42,7 +54,10 @@ def main() -> None:
             "recolours": changes_colour(page),
         }
         for key in keys.split(","):
-            page.keyboard.press(key)
+            if key == "reload":
+                page.reload()
+            else:
+                page.keyboard.press(key)
         with page.expect_download() as download:
             page.keyboard.press("s")
         download.value.save_as(saved)

@@ -26,10 +26,15 @@ fn every_sounding_is_written_in_its_order_with_its_verdict() {
     let given = Table::read(&desk, "a.csv");
     let cleaned = Table::read(&desk, "b.csv");
     for heading in ["x", "y", "depth"] {
-        assert!(given.numbers(heading).iter().zip(cleaned.numbers(heading)).all(|(one, other)| (one - other).abs() < 6e-4));
+        assert!(
+            given.numbers(heading).iter().zip(cleaned.numbers(heading)).all(|(one, other)| (one - other).abs() < 6e-4)
+        );
     }
     assert_eq!(ROWS.map(|row| cleaned.column("verdict")[row]), ["noise", "noise", "feature", "doubtful", "seabed"]);
-    assert_eq!(json!([summary["verdicts"]["noise"], summary["verdicts"]["doubtful"], summary["review_items"]]), json!([2, 25, 1]));
+    assert_eq!(
+        json!([summary["verdicts"]["noise"], summary["verdicts"]["doubtful"], summary["review_items"]]),
+        json!([2, 25, 1])
+    );
 
     // Nobody named a datum, so the file states none.
     assert!(summary["datum"].is_null());
@@ -100,7 +105,10 @@ fn dropping_the_doubtful_draws_a_doubt() {
     let flags = format!("a.csv {UTM} --resolution 2 --tvu 0.3 --safe --drop-doubtful");
     let (summary, dataset) = desk.grid(&flags);
     assert_eq!([dataset.depth(16.5, 16.5), dataset.depth(11.1, 11.1)], [Some(20.0), Some(18.05)]);
-    assert_eq!((&summary["rejected"], codes(&summary)), (&json!({"doubtful": 25, "flier": 2}), vec!["doubtful_dropped"]));
+    assert_eq!(
+        (&summary["rejected"], codes(&summary)),
+        (&json!({"doubtful": 25, "flier": 2}), vec!["doubtful_dropped"])
+    );
     desk.refuse(&format!("grid {flags} -o b.h5 --strict"), 1, &["doubtful_dropped", "do not navigate"]);
 }
 

@@ -1,4 +1,4 @@
-//! A person settles doubtful clusters on the review page, and the decisions hold at any cell size.
+//! A person settles doubtful items on the review page, and the decisions hold at any cell size.
 
 use crate::support::*;
 
@@ -34,12 +34,13 @@ fn decisions_saved_from_the_page_make_the_surface() {
     assert_eq!(summary["doubtful_clusters"], 3);
     assert!(mentions(&summary["notices"], "doubtful_clusters"));
 
-    // The tallest comes first. It is rejected; the next is rejected, taken back and kept; the last is left.
-    let Some(page) = desk.judge("review_judge.py", &["a.html", "r,r,ArrowUp,u,k", "first.csv"]) else { return };
-    assert_eq!((&page["clusters"], &page["faults"], &page["images"]), (&json!(3), &json!([]), &json!(0)));
+    // The tallest comes first. It is rejected; the next is rejected, taken back and, after a reload, kept; the last is left.
+    let Some(page) = desk.judge("review_judge.py", &["a.html", "r,r,ArrowUp,u,reload,k", "first.csv"]) else { return };
+    assert_eq!((&page["cards"], &page["drawn"]), (&json!(3), &json!(3)));
+    assert_eq!((&page["faults"], &page["images"]), (&json!([]), &json!(0)));
     assert_eq!((&page["turns"], &page["recolours"]), (&json!(true), &json!(true)));
     assert!(mentions(&page["first"], "9.00 m") && mentions(&page["first"], name) && mentions(&page["legend"], name));
-    assert_eq!(page["progress"], "2 of 3 doubtful clusters decided");
+    assert_eq!(page["progress"], "2 of 3 items decided");
 
     for cell in [6.0, 2.0] {
         let (summary, dataset) =
@@ -56,19 +57,22 @@ fn decisions_saved_from_the_page_make_the_surface() {
 }
 
 #[test]
-fn the_page_works_with_a_thousand_clusters() {
+fn the_page_works_with_a_thousand_items() {
     let desk = Desk::new();
     desk.write(
         "a.csv",
         bed_with_blocks(160, |x, y| (x % 5 == 2 && y % 5 == 2).then(|| 10.0 + f64::from(x + y) / 50.0)),
     );
-    assert_eq!(desk.grid(&format!("a.csv {SAFE} --resolution 1 --review a.html")).0["doubtful_clusters"], 1024);
+    assert_eq!(desk.grid(&format!("a.csv {SAFE} --resolution 1 --review a.html")).0["review_items"], 1024);
     assert!(desk.read("a.html").len() < 10 << 20);
 
-    let Some(page) = desk.judge("review_judge.py", &["a.html", &vec!["r"; 40].join(","), "saved.csv"]) else { return };
-    assert_eq!((&page["clusters"], &page["faults"]), (&json!(1024), &json!([])));
+    // One item is kept and the rest of its page rejected. Two more pages are rejected, and the last is taken back.
+    let keys = "k,Shift+R,Shift+R,Shift+R,z";
+    let Some(page) = desk.judge("review_judge.py", &["a.html", keys, "saved.csv"]) else { return };
+    assert_eq!((&page["cards"], &page["faults"]), (&json!(25), &json!([])));
+    assert_eq!(page["pages"].as_array().unwrap().len(), 41);
     let (summary, _) = desk.grid(&format!("a.csv {SAFE} --resolution 1 --decisions saved.csv"));
-    assert_eq!((&summary["doubtful_clusters"], &summary["rejected"]), (&json!(984), &json!({"decision": 1000})));
+    assert_eq!((&summary["review_items"], &summary["rejected"]), (&json!(974), &json!({"decision": 49 * 25})));
 }
 
 #[test]

@@ -62,7 +62,9 @@ impl Harbour {
                 "seabed" => harbour.real.push(one),
                 "hazard" => {
                     let rocks = &harbour.simulated.rocks;
-                    let beyond = |rock: &usize| (one.x - rocks[*rock].x).hypot(one.y - rocks[*rock].y) / (rocks[*rock].radius + 0.6);
+                    let beyond = |rock: &usize| {
+                        (one.x - rocks[*rock].x).hypot(one.y - rocks[*rock].y) / (rocks[*rock].radius + 0.6)
+                    };
                     let nearest = (0..rocks.len()).min_by(|a, b| beyond(a).total_cmp(&beyond(b))).unwrap();
                     harbour.hazards[nearest].push(one);
                 }
@@ -106,7 +108,9 @@ impl Harbour {
         for item in data["items"].as_array().unwrap() {
             let discs: Vec<[f64; 4]> = serde_json::from_value(item["discs"].clone()).unwrap();
             let is_named = |hit: &Placed| {
-                discs.iter().any(|[x, y, radius, depth]| (hit.x - x).abs() <= *radius && (hit.x - x).hypot(hit.y - y) <= *radius && hit.depth < *depth)
+                discs.iter().any(|[x, y, radius, depth]| {
+                    (hit.x - x).abs() <= *radius && (hit.x - x).hypot(hit.y - y) <= *radius && hit.depth < *depth
+                })
             };
             let word = if self.hazards.iter().flatten().any(is_named) { "keep" } else { "reject" };
             decisions.extend(discs.iter().map(|[x, y, radius, depth]| format!("{x},{y},{radius},{depth},{word}\n")));
@@ -153,7 +157,9 @@ impl Totals {
         desk.run("clean a.csv -o cleaned.csv --overwrite");
         let cleaned = Table::read(desk, "cleaned.csv");
         let verdicts = cleaned.column("verdict");
-        let count = |soundings: &[Placed], wanted: &[&str]| soundings.iter().filter(|one| wanted.contains(&verdicts[one.row])).count();
+        let count = |soundings: &[Placed], wanted: &[&str]| {
+            soundings.iter().filter(|one| wanted.contains(&verdicts[one.row])).count()
+        };
         self.high_echoes += harbour.high_echoes.len();
         self.echoes_called_real += count(&harbour.high_echoes, &["seabed", "feature"]);
         self.seabed += harbour.real.len();
@@ -198,7 +204,8 @@ fn compare_scores_cleaning_against_the_labels() {
     let cleaned = Table::read(&desk, "cleaned.csv");
     let pairs: Vec<_> = given.column("label").into_iter().zip(cleaned.column("verdict")).collect();
 
-    let compare = |input: &str| desk.run(&format!("compare {input} --truth truth.json --methods cube:safe --resolution 2"));
+    let compare =
+        |input: &str| desk.run(&format!("compare {input} --truth truth.json --methods cube:safe --resolution 2"));
     let score = compare("a.csv")["cleaning"].clone();
     for label in ["seabed", "hazard", "flier", "fish"] {
         for verdict in ["seabed", "feature", "doubtful", "noise"] {
@@ -210,7 +217,11 @@ fn compare_scores_cleaning_against_the_labels() {
     assert_eq!(compare("lines")["cleaning"]["hazards"], score["hazards"]);
 
     desk.run("simulate -o other.csv --scene rocks --soundings 20k");
-    desk.refuse("compare other.csv --truth truth.json --methods mean --resolution 2", 1, &["the files that simulate wrote"]);
+    desk.refuse(
+        "compare other.csv --truth truth.json --methods mean --resolution 2",
+        1,
+        &["the files that simulate wrote"],
+    );
 }
 
 #[test]
@@ -252,12 +263,15 @@ fn no_rock_with_four_hits_is_lost() {
         for (rock, feature) in survey.rocks.iter().zip(survey.survey.features()) {
             // This scene has no labels. A hit lies over the rock, between its top and half its height.
             let is_hit = |one: &&Placed| {
-                let is_over = (one.x - rock.x).abs() < 2.0 && (one.x - rock.x).hypot(one.y - rock.y) < rock.radius + 0.2;
+                let is_over =
+                    (one.x - rock.x).abs() < 2.0 && (one.x - rock.x).hypot(one.y - rock.y) < rock.radius + 0.2;
                 is_over && (-0.3..feature.height / 2.0).contains(&(one.depth - rock.least_depth))
             };
             let hits: Vec<Placed> = soundings.iter().filter(is_hit).copied().collect();
             let Some(third) = third_shoalest(&hits).filter(|_| hits.len() >= 4) else { continue };
-            let has_it = |dataset: &Dataset| hits.iter().filter_map(|hit| dataset.at(hit.x, hit.y)).any(|node| f64::from(node.depth) <= third + 0.5);
+            let has_it = |dataset: &Dataset| {
+                hits.iter().filter_map(|hit| dataset.at(hit.x, hit.y)).any(|node| f64::from(node.depth) <= third + 0.5)
+            };
             rocks += 1;
             if !datasets.iter().all(has_it) {
                 lost.push(format!("seed {seed}: {} hits at {:.1}, {:.1}", hits.len(), rock.x, rock.y));

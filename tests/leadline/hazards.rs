@@ -79,7 +79,8 @@ impl Cube {
             exit = exit.min(one.max(other));
         }
         let along = |axis: usize, end: f64| sonar[axis] + entry * (end - sonar[axis]);
-        let hit = Placed { x: along(0, sounding.x), y: along(1, sounding.y), depth: along(2, sounding.depth), ..sounding };
+        let hit =
+            Placed { x: along(0, sounding.x), y: along(1, sounding.y), depth: along(2, sounding.depth), ..sounding };
         (entry < exit).then_some(hit)
     }
 }
@@ -89,7 +90,8 @@ fn cast_cubes(desk: &Desk, side: f64, widening: f64, layout: usize) -> (String, 
     let table = Table::read(desk, "data/noise/h12676.csv.gz");
     let track = Table::read(desk, "data/noise/h12676_track.csv");
     let places = track.numbers("x").into_iter().zip(track.numbers("y"));
-    let sonars: BTreeMap<&str, [f64; 3]> = track.column("ping").into_iter().zip(places.map(|(x, y)| [x, y, 0.0])).collect();
+    let sonars: BTreeMap<&str, [f64; 3]> =
+        track.column("ping").into_iter().zip(places.map(|(x, y)| [x, y, 0.0])).collect();
     let [pings, labels] = ["ping", "label"].map(|heading| table.column(heading));
     let mut soundings = table.soundings();
 
@@ -121,7 +123,9 @@ fn cubes_cast_into_a_real_line_are_kept() {
     let Some(desk) = Desk::with_data() else { return };
     let given = std::env::var("CUBE_LAYOUTS").unwrap_or("0,2".into());
     let [first, count] = [0, 1].map(|part| given.split(',').nth(part).unwrap().parse::<usize>().unwrap());
-    for (side, beams, widening) in [(1.0, "1 degree", 0.0087), (1.0, "thin", 0.0), (2.0, "1 degree", 0.0087), (2.0, "thin", 0.0)] {
+    for (side, beams, widening) in
+        [(1.0, "1 degree", 0.0087), (1.0, "thin", 0.0), (2.0, "1 degree", 0.0087), (2.0, "thin", 0.0)]
+    {
         let mut cubes = 0;
         let mut lost = 0;
         for layout in first..first + count {

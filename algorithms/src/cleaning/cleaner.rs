@@ -1,5 +1,6 @@
 //! The steps of cleaning, in their order.
 
+use super::cause::{self, DroppedNoise};
 use super::draft::Draft;
 use super::evidence::{Evidence, Surroundings};
 use super::quadtree::Quadtree;
@@ -27,6 +28,8 @@ pub struct Cluster {
     pub rule: Rule,
     /// What they most look like.
     pub cause: LikelyCause,
+    /// Whether they lie among noise that was dropped, and so may be what is left of one fault.
+    pub is_among_noise: bool,
     /// What the rule was given.
     pub evidence: Evidence,
 }
@@ -49,12 +52,17 @@ impl Cleaner {
         }
         fragments::reconsider(&mut drafts, &surroundings);
 
-        let cluster = |draft: Draft| Cluster {
-            members: draft.members.iter().map(|member| member.point.index).collect(),
-            side: draft.side(),
-            rule: draft.rule,
-            cause: draft.likely_cause(),
-            evidence: draft.evidence,
+        let dropped = DroppedNoise::new(&drafts, soundings.len());
+        let cluster = |draft: Draft| {
+            let fault = dropped.fault_round(&draft, &surroundings);
+            Cluster {
+                members: draft.members.iter().map(|member| member.point.index).collect(),
+                side: draft.side(),
+                rule: draft.rule,
+                cause: fault.unwrap_or_else(|| cause::by_shape(&draft)),
+                is_among_noise: fault.is_some(),
+                evidence: draft.evidence,
+            }
         };
         drafts.into_iter().map(cluster).collect()
     }

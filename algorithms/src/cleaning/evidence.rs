@@ -56,8 +56,8 @@ pub struct Evidence {
     pub room_across: f32,
     /// The share of its upper half's nearest neighbours in plan that are off the seabed too.
     pub solid_share: f32,
-    /// The share of its upper half that the next beam follows closely; 0 if too few lie together to tell.
-    pub unbroken_share: f32,
+    /// The share of its upper half that the next beam or ping follows closely, if there are enough to tell.
+    pub unbroken_share: Option<f32>,
     /// The share of its soundings that another line confirms; 0 if its peak is not confirmed.
     pub confirmed_share: f32,
     /// The soundings of other lines that find the seabed right under its upper half.
@@ -186,19 +186,20 @@ impl<'a> Surroundings<'a> {
         touches
     }
 
-    fn unbroken_share(&self, upper: &[Outlier]) -> f32 {
+    fn unbroken_share(&self, upper: &[Outlier]) -> Option<f32> {
         let record = |member: &Outlier| self.raw(&member.point).record;
         let mut members = upper.to_vec();
         members.sort_unstable_by_key(record);
+        let gap = |[one, next]: &[Outlier; 2]| record(next) - record(one);
+        let is_close = |[one, next]: &[Outlier; 2]| 4.0 * one.point.distance_square(&next.point) <= one.link().powi(2);
+        let share =
+            |unbroken: usize, all: usize| (all >= SOLID_SOUNDINGS as usize).then(|| unbroken as f32 / all as f32);
 
-        let mut pairs = 0;
-        let mut unbroken = 0;
-        for [one, next] in members.array_windows().filter(|[one, next]| record(next) - record(one) <= WIDEST_BREAK) {
-            let is_close = 4.0 * one.point.distance_square(&next.point) <= one.link().powi(2);
-            pairs += 1;
-            unbroken += u32::from(is_close && record(next) - record(one) == 1);
-        }
-        if pairs < SOLID_SOUNDINGS { 0.0 } else { unbroken as f32 / pairs as f32 }
+        let pairs = members.array_windows();
+        let in_ping = pairs.clone().filter(|pair| gap(pair) <= WIDEST_BREAK);
+        let by_beams = share(in_ping.clone().filter(|pair| gap(pair) == 1 && is_close(pair)).count(), in_ping.count());
+        // A rope along the track has only one sounding in each ping.
+        by_beams.or_else(|| share(pairs.clone().filter(|pair| is_close(pair)).count(), pairs.len()))
     }
 
     /// Looks round some soundings of the upper half, from the peak down.

@@ -9,7 +9,7 @@ use super::seabed::{Outlier, Side};
 use super::shape::Shape;
 use super::thresholds::{ELONGATION, FAR_LINKS, ROW_CLUSTERS, ROW_SOUNDINGS, SOLID_SOUNDINGS};
 use super::verdict::{LikelyCause, Rule, Verdict};
-use super::{bubbles, link, rules};
+use super::{bubbles, cause, link, rules};
 
 /// Changes the verdicts of the clusters that are parts of something larger.
 pub fn reconsider(drafts: &mut [Draft], surroundings: &Surroundings) {
@@ -45,7 +45,7 @@ fn is_open(draft: &Draft) -> bool {
 /// Whether it may be an object that other clusters are parts of.
 fn may_be_object(draft: &Draft) -> bool {
     let is_low = matches!(draft.rule, Rule::TooLowToMatter | Rule::LevelWithSeabed);
-    !is_low && draft.likely_cause() == LikelyCause::Object && draft.evidence.soundings >= SOLID_SOUNDINGS
+    !is_low && cause::by_shape(draft) == LikelyCause::Object && draft.evidence.soundings >= SOLID_SOUNDINGS
 }
 
 fn reconsider_group(numbers: &[usize], drafts: &mut [Draft], surroundings: &Surroundings) {
@@ -76,8 +76,11 @@ fn reconsider_group(numbers: &[usize], drafts: &mut [Draft], surroundings: &Surr
 }
 
 fn may_be_part_of(fragment: &Draft, object: &Draft) -> bool {
-    let is_beside = |member: &Outlier| object.members.iter().any(|other| is_near(member, other));
-    // A lone sounding adds nothing to an object unless it is the least depth.
-    let is_above = || object.members.iter().all(|other| fragment.members[0].point.depth < other.point.depth);
-    (fragment.rule != Rule::TooFew || is_above()) && fragment.members.iter().any(is_beside)
+    let is_beside = |other: &Outlier| fragment.members.iter().any(|member| is_near(member, other));
+    if fragment.rule != Rule::TooFew {
+        return object.members.iter().any(is_beside);
+    }
+    // A lone sounding adds nothing to an object unless it continues its top.
+    let top = &object.members[0];
+    fragment.members[0].point.depth < top.point.depth && is_beside(top)
 }

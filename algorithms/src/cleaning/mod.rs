@@ -7,6 +7,7 @@
 //! All lengths are in metres and follow from the soundings' spacing and depth. No grid has a part in it.
 
 mod bubbles;
+mod cause;
 mod cleaner;
 mod draft;
 mod evidence;

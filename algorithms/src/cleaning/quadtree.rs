@@ -11,7 +11,7 @@ use super::raw::RawSounding;
 use super::thresholds::{BLOCK_SOUNDINGS, FEWEST_TO_DIVIDE, NARROWEST_BLOCK, widest_block};
 
 /// A block is divided into this many patches each way.
-const PATCHES_ACROSS: usize = 4;
+pub const PATCHES_ACROSS: usize = 4;
 
 /// The place of a sounding.
 #[derive(Clone, Copy, Default)]

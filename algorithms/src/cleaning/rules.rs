@@ -2,8 +2,8 @@
 
 use super::evidence::Evidence;
 use super::thresholds::{
-    CONFIRMED_SHARE, EDGE_SOUNDINGS, ELONGATION, FLOATING_ROOM, LEVEL_SOUNDINGS, NEIGHBOURS_A_SOUNDING, SMALL_LENGTH,
-    SOLID_PINGS, SOLID_SHARE, SOLID_SOUNDINGS, UNBROKEN_PINGS, UNBROKEN_SHARE, WORTH_REVIEW, significant,
+    CONFIRMED_SHARE, DENSE_LINK, EDGE_SOUNDINGS, ELONGATION, FLOATING_ROOM, LEVEL_SOUNDINGS, NEIGHBOURS_A_SOUNDING,
+    SMALL_LENGTH, SOLID_PINGS, SOLID_SHARE, SOLID_SOUNDINGS, UNBROKEN_PINGS, UNBROKEN_SHARE, WORTH_REVIEW, significant,
 };
 use super::verdict::{Rule, Verdict};
 
@@ -40,7 +40,10 @@ pub fn below_seabed(evidence: &Evidence, least_support: u32) -> Option<Rule> {
     if evidence.is_kept {
         None
     } else if evidence.soundings <= least_support {
-        few_soundings(evidence, least_support).filter(|rule| rule.verdict() == Verdict::Noise)
+        // A beam that runs on too far can land beyond the swath, where it has no neighbours.
+        let is_in_dense_survey = evidence.link <= DENSE_LINK * significant(evidence.seabed_depth);
+        let rule = few_soundings(evidence, least_support)?;
+        (rule == Rule::TooFew || is_in_dense_survey).then_some(Rule::TooFew)
     } else {
         let is_in_one_ping = evidence.runs == 1 && evidence.room_across.is_finite();
         let has_seabed_over_it = evidence.solid_share < SOLID_SHARE;
@@ -69,14 +72,14 @@ impl Evidence {
         self.confirmed_share >= CONFIRMED_SHARE
     }
 
-    fn is_solid(&self) -> bool {
+    pub(super) fn is_solid(&self) -> bool {
         // In a small cluster, most soundings are at its edge and have the seabed beside them.
         let least_share = SOLID_SHARE.min(1.0 - EDGE_SOUNDINGS / (self.soundings as f32).sqrt());
         self.solid_share >= least_share && self.soundings >= SOLID_SOUNDINGS && self.ping_count() >= SOLID_PINGS
     }
 
-    fn is_unbroken(&self) -> bool {
-        self.unbroken_share >= UNBROKEN_SHARE && self.ping_count() >= UNBROKEN_PINGS
+    pub(super) fn is_unbroken(&self) -> bool {
+        self.unbroken_share.is_some_and(|share| share >= UNBROKEN_SHARE) && self.ping_count() >= UNBROKEN_PINGS
     }
 
     /// From above, the beams find only the top of a block. It rests on the seabed if it is wider than it is high.

@@ -4,10 +4,10 @@
 //! patch then has a plane of its own, fitted to the other patches beside it, which follows ripples and banks.
 
 use super::plane::{Plane, Sample, quantile};
-use super::quadtree::{Point, Quadtree, Square};
+use super::quadtree::{PATCHES_ACROSS, Point, Quadtree, Square};
 use super::thresholds::{
     FEWEST_PATCHES, LINK_SPACINGS, LOWER_LAYER, OFF_SIGMAS, PATCH_SIGMAS, SEABED_SHARE, SECOND_ECHO, SHORTEST_LINK,
-    least_offset,
+    least_offset, reach,
 };
 use crate::confidence::MAD;
 
@@ -137,10 +137,19 @@ impl Seabed<'_> {
         }
     }
 
-    /// Gathers the patches of a block and of the eight round it.
+    /// Gathers the patches of a block and of the eight round it. Round a block that lies apart, it looks farther.
     fn gather_around(&mut self, block: &Square) {
+        let farthest = reach(self.medians[block.parts.start].depth.into());
+        let mut within = 1.5 * block.side;
+        self.gather_within(block, within);
+        while self.around.len() < PATCHES_ACROSS * PATCHES_ACROSS && within < farthest {
+            within = farthest.min(2.0 * within);
+            self.gather_within(block, within);
+        }
+    }
+
+    fn gather_within(&mut self, block: &Square, reach: f64) {
         let origin = block.centre();
-        let reach = 1.5 * block.side;
         self.around.clear();
         self.tree.each_patch(&origin, reach, &mut |number| {
             let patch = &self.tree.squares[number];

@@ -77,6 +77,9 @@ pub const ONE_PING_RECORDS: u64 = 16;
 /// of it. An object of that size would then have had over twice as many hits.
 pub const NEIGHBOURS_A_SOUNDING: u32 = 8;
 
+/// A survey is dense where a link is at most this many significant sizes. There, a hole has more than two soundings.
+pub const DENSE_LINK: f32 = 2.0;
+
 /// Those neighbours are sought within this share of the cluster's height, if that is more: a rock is never so narrow.
 pub const NARROWEST_ROCK: f32 = 0.25;
 
@@ -156,7 +159,7 @@ pub const SOLID_SHARE: f32 = 0.75;
 /// A solid patch of n soundings has about this many times the root of n of its neighbours on the seabed round it.
 pub const EDGE_SOUNDINGS: f32 = 1.25;
 
-/// A cluster is unbroken if this share of its soundings are followed by the very next beam, within half a link. Beams
+/// A cluster is unbroken if this share of its soundings are followed by the very next beam or ping, within half a link. Beams
 /// stop at random ranges in fish, and at random beams in bubbles and side lobes.
 pub const UNBROKEN_SHARE: f32 = 0.85;
 
@@ -170,3 +173,12 @@ pub const UNBROKEN_PINGS: u32 = 3;
 
 /// A cluster stands on the seabed if its soundings come down to within this share of its height.
 pub const FOOT_HEIGHT: f32 = 1.0 / 3.0;
+
+// The likely cause, which only sorts the review.
+
+/// A cluster is loose, as fish are, if less than this share of it is solid or unbroken.
+pub const LOOSE_SHARE: f32 = 0.5;
+
+/// It is among noise if at least so many soundings were dropped within so many links of it.
+pub const FAULT_SOUNDINGS: u32 = 4;
+pub const FAULT_LINKS: f32 = 4.0;

@@ -96,7 +96,9 @@ impl Rule {
             Self::LevelWithSeabed => "The seabed beside it is as high, so it is the edge of a ledge or a wall.",
             Self::SeenByTwoLines => "Two lines find it at the same place and depth.",
             Self::Solid => "It stands on the seabed, and the beams do not pass through it.",
-            Self::Unbroken => "It rises from the seabed, and beam after beam follows it in several pings.",
+            Self::Unbroken => {
+                "It rises from the seabed, and is followed without a break from beam to beam or from ping to ping."
+            }
             Self::TooLowToMatter => "It may be noise, but it is too low to need a review.",
             Self::TooSparse => "Too few soundings lie round it to confirm it or to contradict it.",
             Self::BesideAnObject => "It lies close to an object that stands on the seabed, and may be a part of it.",

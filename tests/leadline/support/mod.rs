@@ -6,11 +6,11 @@ pub mod imports;
 mod judges;
 pub mod office;
 pub mod safety;
-pub mod table;
 #[path = "../../common/shared.rs"]
 mod shared;
 mod ship;
 mod surveys;
+pub mod table;
 
 pub use dataset::{Dataset, Node};
 pub use desk::{Desk, codes, has_notice, mentions};
