@@ -24,7 +24,9 @@
 mod cleaning;
 mod cli;
 mod compare;
-mod compile;
+mod jobs;
+mod mosaic;
+mod quality;
 mod diff;
 mod error;
 mod exchange;
@@ -35,7 +37,9 @@ mod h5;
 mod ingest;
 mod model;
 mod options;
-mod pipeline;
+mod supersession;
+mod surface;
+mod survey;
 mod plan;
 mod project;
 mod report;
@@ -49,10 +53,9 @@ mod system;
 #[doc(hidden)]
 pub use cli::run_program;
 pub use compare::{CleaningScore, Comparison, Score, compare};
-pub use compile::{
-    AngleCheck, CellSizeChoice, CellSizeShare, ChangeKind, Check, DepthBand, DifferenceStatistics, LineCheck,
-    QualityControl, Volumes,
-};
+pub use quality::{AngleCheck, CellSizeChoice, CellSizeShare, Check, DepthBand, LineCheck, QualityControl};
+pub use diff::{DifferenceStatistics, Volumes};
+pub use model::ChangeKind;
 pub use diff::{ChangedPlace, DiffPart, DiffSummary, diff};
 pub use error::{Error, Place, Result};
 pub use exchange::{
@@ -70,10 +73,7 @@ pub use options::{
     BuildJob, Candidate, CleanJob, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output,
     ReadJob, Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
-pub use pipeline::{
-    CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary,
-    RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render,
-};
+pub use jobs::{CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary, RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render};
 pub use plan::Shard;
 pub use project::{BuildSummary, Change, Failure, build, slurm_script};
 pub use report::{Layer, Palette, Style};

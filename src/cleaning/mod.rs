@@ -3,6 +3,7 @@
 //! The survey is held, and cut into regions by the number of soundings alone. Each region is cleaned with a halo round
 //! it. So the verdicts do not depend on the resolution, the method, the tiles, the threads or the memory.
 
+mod decisions;
 mod gather;
 mod items;
 mod join;
@@ -16,3 +17,4 @@ mod views;
 pub use self::labels::{Label, Labels};
 pub use self::pings::ping_of;
 pub use self::run::{Cleaned, Request, SurveyOutline, clean};
+pub use self::decisions::{Decisions};

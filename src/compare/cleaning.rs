@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::pipeline::{CleanedBatch, CleanedSurvey, VerdictCounts};
+use crate::survey::{CleanedBatch, CleanedSurvey};
+use crate::jobs::VerdictCounts;
 use crate::simulate::{Label, SimulatedSurvey};
 use crate::{Error, Result};
 

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use crate::compile::Draft;
+use crate::surface::Draft;
 use crate::ingest::{self, ReadOptions};
 use crate::model::{Product, Raster, Totals, Vertical};
 use crate::options::{RegridJob, Target, Trial};
-use crate::pipeline::{Workspace, regrid_sources};
+use crate::survey::Workspace;
+use crate::mosaic::regrid_sources;
 use crate::plan::{Layout, MosaicLayout};
 use crate::system::resources::Resources;
 use crate::{Error, Result};

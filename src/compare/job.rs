@@ -11,7 +11,7 @@ use super::truth::Truth;
 use crate::ingest::{self, Listed, ReadOptions};
 use crate::model::{Notice, VerticalDatum, warnings};
 use crate::options::{CompareJob, Trial};
-use crate::pipeline::{CleanedSurvey, HeldSounding, Holdout, Withheld, Workspace, clean_survey, write_soundings};
+use crate::survey::{CleanedSurvey, HeldSounding, Holdout, Withheld, Workspace, clean_survey, write_soundings};
 use crate::plan::{CleanPlan, Intake};
 use crate::report::{self, Canvas};
 use crate::simulate::SimulatedSurvey;

@@ -4,7 +4,7 @@ use leadline_algorithms::cleaning::Verdict;
 use rustc_hash::FxHashSet;
 
 use crate::Result;
-use crate::pipeline::{CleanedBatch, CleanedSurvey, HeldSounding};
+use crate::survey::{CleanedBatch, CleanedSurvey, HeldSounding};
 
 /// The very bits of each one's position and depth.
 #[derive(Default)]

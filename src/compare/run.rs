@@ -8,7 +8,7 @@ use crate::Result;
 use crate::ingest::Listed;
 use crate::model::{Code, Date, Notice, Product};
 use crate::options::{CompareJob, Trial};
-use crate::pipeline::{Holdout, Workspace, grid_survey};
+use crate::survey::{Holdout, Workspace, grid_survey};
 use crate::system::os;
 use crate::system::resources::Resources;
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 use super::truth::Truth;
 use crate::Result;
 use crate::model::{Cell, Product};
-use crate::pipeline::HeldSounding;
+use crate::survey::HeldSounding;
 use crate::report::Canvas;
 
 /// How one method did at one cell size. Errors are the surface less the truth, so deeper is positive.

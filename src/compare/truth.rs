@@ -8,7 +8,7 @@ use leadline_algorithms::cleaning::significant;
 use super::foreign::Foreign;
 use crate::model::{Bounds, Cell, Lattice, Product, Surface, Vertical};
 use crate::options::Trial;
-use crate::pipeline::empty_surface;
+use crate::survey::empty_surface;
 use crate::simulate::{Feature, SimulatedSurvey};
 use crate::system::resources::Resources;
 use crate::{Error, Result, ingest};

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use super::pairing::Pairing;
 use super::summary::{ChangedPlace, DiffPart, DiffSummary};
-use crate::compile::{ChangeKind, Difference, Place, Sums, Worst, depth_of};
+use super::changes::{Difference, depth_of};
+use crate::model::ChangeKind;
+use crate::surface::{Place, Worst};
+use super::subtraction::Sums;
 use crate::geodesy::{Transformer, Transformers};
 use crate::model::{Bounds, Notice, ProductCrs, as_decimal, warnings};
 use crate::{Error, Result};

@@ -9,11 +9,11 @@ use super::measure::{Measured, measure};
 use super::pairing::Pairing;
 use super::sheet::sheets;
 use super::summary::{ChangedPlace, DiffSummary};
-use crate::compile::ChangeKind;
+use crate::model::ChangeKind;
 use crate::geodesy::Transformers;
 use crate::model::{Code, Notice, ProductCrs, Surface};
 use crate::options::DiffJob;
-use crate::pipeline::{Workspace, empty_surface};
+use crate::survey::{Workspace, empty_surface};
 use crate::system::output::{Pending, check_distinct};
 use crate::{Error, Result, formats, report};
 

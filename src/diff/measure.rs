@@ -7,11 +7,15 @@ use leadline_algorithms::Order;
 use super::pairing::Pairing;
 use super::sheet::Sheet;
 use crate::Result;
-use crate::compile::{ChangeKind, Difference, Sums, Tolerance, Worst, each_change, subtract};
+use super::changes::{Difference, Tolerance, each_change};
+use crate::model::ChangeKind;
+use super::subtraction::{Sums, subtract};
+use crate::surface::Worst;
 use crate::gridder::Blend;
 use crate::ingest::Listed;
 use crate::model::{Cell, Code, Notice, Surface, VerticalDatum, as_decimal};
-use crate::pipeline::{Workspace, regrid_sources};
+use crate::survey::Workspace;
+use crate::mosaic::regrid_sources;
 use crate::plan::{MosaicLayout, MosaicPlan};
 
 /// The most places of each kind that are listed, which bounds the memory for any two surfaces.

@@ -4,7 +4,7 @@ use super::sheet::Sheet;
 use crate::Result;
 use crate::geodesy::{Crs, Transformer};
 use crate::model::{Lattice, ProductCrs, Resolution};
-use crate::pipeline::zone_of;
+use crate::survey::zone_of;
 
 /// Twice what a UTM zone's own scale varies by. Beyond it, as in Web Mercator, a grid's areas are not the seabed's.
 const TRUE_TO_SCALE: f64 = 0.002;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::compile::{DifferenceStatistics, Volumes};
+use super::subtraction::{DifferenceStatistics, Volumes};
 use crate::model::Notice;
 
 /// What [`diff`](crate::diff) found.

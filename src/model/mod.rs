@@ -3,6 +3,7 @@
 mod audit;
 mod batch;
 mod bounds;
+mod change;
 mod cluster;
 mod code;
 mod crs;
@@ -32,6 +33,7 @@ mod verdict;
 pub use audit::{Audit, Cause, Finding};
 pub use batch::{Batch, GROUND_CLASS, LEAST_UNCERTAINTY, Reason, Rejections, UNNUMBERED};
 pub use bounds::{Bounds, turn_toward};
+pub use change::ChangeKind;
 pub use cluster::{Cluster, Disc, LineName, ReviewItem, Seen, Shown, Top, doubtful_notice};
 pub use code::{Code, NoticeSeverity};
 pub use crs::ProductCrs;

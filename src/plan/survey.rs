@@ -5,7 +5,7 @@ use leadline_algorithms::{Order, Spacing, cleaning};
 use super::cleaning::Cleaning;
 use super::estimation::Estimation;
 use super::intake::Intake;
-use crate::compile::SLOPE_MARGIN;
+use crate::surface::SLOPE_MARGIN;
 use crate::model::Survey;
 
 /// How a survey's soundings become a surface, on whatever lattice. The fields are in the order of the work.

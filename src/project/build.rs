@@ -18,7 +18,7 @@ use super::series::display_scales;
 use super::state::{Access, CellState, Cells, Remark, State};
 use super::summary::BuildSummary;
 use super::{index, issued, notices};
-use crate::compile::Answers;
+use crate::supersession::Answers;
 use crate::model::{Code, Notice, Strictness, warnings};
 use crate::options::BuildJob;
 use crate::plan::BuildPlan;

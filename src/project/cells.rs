@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use leadline_algorithms::Extent;
 
-use crate::compile::Ground;
+use crate::supersession::Ground;
 use crate::model::{Bounds, Lattice, Overlap, ProductCrs, Shape};
 
 /// A polygon that comes no farther than this share of a node into it only runs along its edge.

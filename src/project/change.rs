@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::compile::ChangeKind;
+use crate::model::ChangeKind;
 
 /// A place where a dataset differs from its last edition, as its worst node shows it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

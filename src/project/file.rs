@@ -8,7 +8,7 @@ use super::inputs::OwnFiles;
 use super::series::{ProductKeys, Series};
 use super::survey::{Survey, SurveyKeys};
 use super::tables::{Keys, Source, Table, in_keys};
-use crate::compile::Supersession;
+use crate::supersession::Supersession;
 use crate::model::{Code, Notice, Producer};
 use crate::{Error, Result};
 

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::degrees;
-use crate::compile::UsualTvu;
+use crate::supersession::UsualTvu;
 use crate::geodesy::Transformers;
 use crate::ingest::{self, Listed};
 use crate::model::{
     Batch, Bounds, Code, DEPTH_RANGE, Notice, Patch, ProductCrs, Range, RasterDescription, VerticalDatum,
 };
-use crate::pipeline::{grid_notices, scan_soundings};
+use crate::mosaic::grid_notices;
+use crate::survey::scan_soundings;
 use crate::plan::{Assumed, MosaicPlan, SurveyPlan};
 use crate::{Error, Result};
 

@@ -8,12 +8,15 @@ use leadline_algorithms::Extent;
 use super::basis::Reason;
 use super::change::Change;
 use crate::Result;
-use crate::compile::{ChangeKind, Difference, Draft, Place, changes, depth_of};
+use crate::diff::{Difference, changes, depth_of};
+use crate::model::ChangeKind;
+use crate::surface::{Draft, Place};
 use crate::geodesy::Transformers;
 use crate::ingest;
 use crate::model::{Cell, Lattice, Overlap, ProductCrs, Shape, Sources, Surface};
 use crate::options::RegridJob;
-use crate::pipeline::{Workspace, regrid_sources};
+use crate::survey::Workspace;
+use crate::mosaic::regrid_sources;
 use crate::plan::{Layout, MosaicLayout};
 use crate::system::resources::Resources;
 

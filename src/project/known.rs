@@ -16,13 +16,14 @@ use super::stamps::short_digest;
 use super::state::Remark;
 use super::survey::Survey;
 use crate::Result;
-use crate::compile::{MOSTLY_DRY, Period, UsualTvu, check_sign, find_strays};
+use crate::surface::{MOSTLY_DRY, check_sign, find_strays};
+use crate::supersession::{Period, UsualTvu};
 use crate::geodesy::Transformers;
 use crate::ingest::Listed;
 use crate::model::{
     Bounds, Code, Date, Decision, Lattice, Mask, Notice, ProductCrs, QualityRecord, Range, Resolution, VerticalDatum,
 };
-use crate::pipeline::{Opening, VICINITY, dated, open_survey};
+use crate::survey::{Opening, VICINITY, dated, open_survey};
 
 /// Strays are sought on a lattice of about three metres, which is fine enough for boxes of a hundred.
 const STRAY_LATTICE: Resolution = Resolution::ArcSeconds(0.1);

@@ -12,13 +12,15 @@ use super::polygons::shapes_in;
 use super::schedule::Planned;
 use super::state::Remark;
 use crate::Result;
-use crate::compile::{Answers, Contest, Deepening, Dispute, Draft, Found, Ground, Place, Rival, Spots};
+use crate::supersession::{Answers, Contest, Deepening, Dispute, Found, Ground, Rival, Spots};
+use crate::surface::{Draft, Place};
 use crate::geodesy::Transformers;
 use crate::model::{
     Audit, Bounds, Cause, Cluster, Code, Lattice, Mask, Notice, ProductCrs, Shape, Sources, Surface, Totals,
     doubtful_notice,
 };
-use crate::pipeline::{PlacedDepth, Workspace, empty_surface, out_of_range_notice};
+use crate::survey::{PlacedDepth, Workspace, empty_surface};
+use crate::jobs::out_of_range_notice;
 use crate::plan::Layout;
 use crate::report::rounded;
 use crate::system::resources::Resources;

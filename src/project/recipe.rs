@@ -5,7 +5,8 @@ use leadline_algorithms::Spacing;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::Survey;
-use crate::pipeline::{Gridded, Listener, Workspace, grid_survey, regrid_sources, replay_grids, replay_soundings};
+use crate::survey::{Gridded, Listener, Workspace, grid_survey, replay_soundings};
+use crate::mosaic::{regrid_sources, replay_grids};
 use crate::plan::{Intake, Layout, MosaicLayout, MosaicPlan, SurveyPlan};
 
 #[derive(Clone)]

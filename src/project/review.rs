@@ -16,10 +16,13 @@ use super::stamps::digest;
 use super::state::{CellState, Cells, Remark};
 use super::summary::BuildSummary;
 use crate::Result;
-use crate::compile::{Draft, control};
+use crate::surface::Draft;
+use crate::quality::control;
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, Date, Notice, ProductCrs, Totals};
-use crate::pipeline::{ASSUMED_TVU, Atlas, Gridded, Workspace, empty_surface, why_tvu_is_unknown};
+use crate::survey::{ASSUMED_TVU, Gridded, Workspace, empty_surface};
+use crate::mosaic::Atlas;
+use crate::jobs::why_tvu_is_unknown;
 use crate::plan::Layout;
 use crate::report::{
     CLUSTERS_SHOWN, CellAccount, ChangeAccount, ClusterAccount, Fate, Layer, PortfolioAccount, ProductAccount,

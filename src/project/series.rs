@@ -9,7 +9,7 @@ use super::cells::{Cell, Key, Limit, Neighbour, base36};
 use super::degrees::{self, DEGREE, TURNS, widened};
 use super::polygons::{self, Polygon};
 use super::{seams, zones};
-use crate::compile::Supersession;
+use crate::supersession::Supersession;
 use crate::geodesy::{Transformers, check_zone, geographic_bounds};
 use crate::model::{
     Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, Ring, ScaleClaim, Shape, share_scales,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::change::Change;
-use crate::compile::ChangeKind;
+use crate::model::ChangeKind;
 use crate::model::Notice;
 use crate::system::lossy_if_any;
 

@@ -1,6 +1,6 @@
 //! A product's cells and its changed places, as a drawing within a page.
 
-use crate::compile::ChangeKind;
+use crate::model::ChangeKind;
 use crate::model::{Bounds, Ring, turn_toward};
 use crate::system::markup::Markup;
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::geojson::rounded;
 use crate::Result;
-use crate::compile::Lapse;
+use crate::quality::Lapse;
 use crate::geodesy::Transformer;
 use crate::model::{Lattice, ProductCrs, turn_toward};
 

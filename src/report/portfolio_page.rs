@@ -9,7 +9,7 @@ use super::cell_map::{CellAccount, ChangeAccount, Fate, cell_map};
 use super::html::{figure, group, list, page, section, table};
 use super::map::Map;
 use super::style::depth_map;
-use crate::compile::ChangeKind;
+use crate::model::ChangeKind;
 use crate::model::Notice;
 use crate::system::markup::Markup;
 

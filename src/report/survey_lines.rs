@@ -2,7 +2,7 @@
 
 use super::html::{group, percent, section, table};
 use super::plot::{Axis, Plot, Point};
-use crate::compile::LineCheck;
+use crate::quality::LineCheck;
 use crate::model::Range;
 use crate::system::markup::Markup;
 

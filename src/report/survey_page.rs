@@ -10,7 +10,7 @@ use super::survey_pictures::Pictures;
 use super::survey_places::Gazetteer;
 use super::survey_verdict::verdict;
 use crate::Result;
-use crate::compile::{CellSizeChoice, Lapse, LineCheck, QualityControl};
+use crate::quality::{CellSizeChoice, Lapse, LineCheck, QualityControl};
 use crate::geodesy::TransformUsed;
 use crate::model::{Bounds, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum};
 use crate::system::fingerprint::Fingerprint;

@@ -4,7 +4,7 @@ use super::geojson::place;
 use super::graticule::{Graticule, position_label};
 use super::html::{cell, rich_table, section};
 use crate::Result;
-use crate::compile::{Lapse, LapseKind};
+use crate::quality::{Lapse, LapseKind};
 use crate::geodesy::Transformer;
 use crate::model::{Finding, Product, ProductCrs};
 use crate::system::markup::Markup;

@@ -1,7 +1,7 @@
 //! What a survey's report says first.
 
 use super::html::{group, list};
-use crate::compile::QualityControl;
+use crate::quality::QualityControl;
 use crate::model::Notice;
 use crate::system::markup::Markup;
 

@@ -1,0 +1,55 @@
+use crate::survey::{ASSUMED_TVU, Workspace};
+use crate::mosaic::regrid_sources;
+use super::sink::Sink;
+use super::summary::RegridSummary;
+use crate::model::warnings;
+use crate::options::RegridJob;
+use crate::report::Account;
+use crate::{Result, ingest};
+
+/// Regrids existing grids into one dataset. If it fails, nothing is written or replaced.
+pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
+    let plan = job.plan()?;
+
+    let separation = plan.mosaic.intake.corrections.file();
+    let mut files = ingest::list(&job.inputs)?;
+    // An earlier output in an input folder would otherwise be a source of its own replacement.
+    ingest::leave_out(&mut files, separation.into_iter().chain([plan.delivery.dataset.as_path()]));
+    let sink = Sink::new(&plan.delivery, files.iter().map(|file| file.path.as_path()).chain(separation))?;
+
+    job.resources.install(|| {
+        let gridded = regrid_sources(&plan.mosaic, plan.layout, &files, Workspace::new(&job.resources))?;
+        let mut product =
+            gridded.draft.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
+        product.issue_time = plan.delivery.issue_time;
+        let why_tvu_is_unknown = (gridded.ledger.assumed > 0).then_some(ASSUMED_TVU);
+        let quality_control = sink.control(&product, why_tvu_is_unknown, Some("grids hold no soundings"))?;
+        let written = sink.write(&product, gridded.notices, &job.resources.progress)?;
+
+        let summary = RegridSummary {
+            dataset: written.dataset,
+            method: job.method.to_string(),
+            files: gridded.files,
+            quality_control,
+            depth_correction: gridded.ledger.correction.known(),
+            readings: gridded.ledger.readings,
+            transforms: gridded.ledger.transforms,
+            spilled_bytes: gridded.spilled,
+            warnings: warnings(&written.notices),
+            notices: written.notices,
+        };
+        let account = Account {
+            settings: plan.delivery.settings.clone(),
+            soundings: None,
+            control: summary.quality_control.as_ref(),
+            model: None,
+            lines: &[],
+            cell_size: None,
+            other_files: Vec::from_iter(separation),
+            transforms: &summary.transforms,
+            notices: &summary.notices,
+        };
+        sink.publish(&product, &account)?;
+        Ok(summary)
+    })
+}

@@ -1,0 +1,10 @@
+//! From existing grids to a finished surface, or to the pixels of a map.
+
+mod overview;
+mod pieces;
+mod region;
+mod run;
+mod sources;
+
+pub use self::overview::{Atlas, datasets_in, paint_grid};
+pub use self::run::{grid_notices, regrid_sources, replay_grids};
