@@ -1,5 +1,5 @@
 /// Standard deviations in a one-dimensional 95 % confidence interval.
 pub const SIGMAS_95: f64 = 1.96;
 
-/// Standard deviations in a median absolute deviation of normal values.
+/// Multiplies the median absolute deviation of normally distributed values to give their standard deviation.
 pub const MAD: f32 = 1.4826;

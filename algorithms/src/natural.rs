@@ -1,10 +1,11 @@
-//! Sibson's natural neighbour: each site counts for the area that the node's Voronoi cell takes from its own.
+//! Sibson's natural neighbour interpolation. A site's weight is the area that the node's Voronoi cell takes from the
+//! site's Voronoi cell.
 
-use crate::sparse::{Estimate, Interpolator, Mesh, Site, Sites, Sparse, Target, Weights, power};
+use crate::sparse::{Estimate, Interpolator, Mesh, Site, Sites, Sparse, Target, Weights, variogram_power};
 use crate::{Estimator, SettingError, Settings};
 
 /// The variance midway between two sites is this share of c d^1.5: 2 - √2.
-const BETWEEN: f64 = 2.0 - std::f64::consts::SQRT_2;
+const MIDWAY_VARIANCE: f64 = 2.0 - std::f64::consts::SQRT_2;
 
 struct Natural;
 
@@ -26,14 +27,14 @@ fn weighted(mesh: &Mesh, weights: &Weights, target: Target) -> Option<Estimate> 
         weights.iter().map(|(site, weight)| weight * value(&mesh.site(*site))).sum::<f64>()
     };
     let depth = nearest.depth + mean(&|site| site.depth - nearest.depth);
-    let variance = BETWEEN * roughness.scale * mean(&|site| power(site.square_from(at)));
+    let variance = MIDWAY_VARIANCE * roughness.scale * mean(&|site| variogram_power(site.squared_distance(at)));
     (!weights.is_empty() && depth.is_finite()).then(|| target.estimate(depth, variance))
 }
 
 impl Interpolator for Natural {
     type Workspace = Workspace;
 
-    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+    fn interpolate(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
         let mesh = Mesh::new(near.iter().map(|site| **site));
         let mut weights = Weights::new();
         mesh.weigh(target.at, &mut weights);
@@ -45,16 +46,17 @@ impl Interpolator for Natural {
         let mut mesh = &*mesh.get_or_insert_with(|| Mesh::new(sites.all.iter().copied()));
         mesh.weigh(at, weights);
 
-        // Near the hull a neighbour can be very far off, and only those within the support are sure to be in the window.
+        // Near the hull a neighbour can be very far away, and only those within the support are sure to be in the
+        // window.
         let local_mesh;
         let support = sites.layout.support();
-        if weights.iter().any(|(site, _)| mesh.site(*site).square_from(at) > support.powi(2)) {
+        if weights.iter().any(|(site, _)| mesh.site(*site).squared_distance(at) > support.powi(2)) {
             local_mesh = Mesh::new(sites.within_support(at).into_iter().copied());
             mesh = &local_mesh;
             mesh.weigh(at, weights);
         }
 
-        // A sounding on the hull still has its own cell, though the node may lie just outside.
+        // A sounding on the hull still gives a depth to its own cell, even if the node lies just outside the hull.
         weighted(mesh, weights, target).or_else(|| sites.layout.holds(at, target.nearest).then(|| target.as_nearest()))
     }
 }

@@ -12,11 +12,12 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 
 impl Interpolator for Nearest {
     const MERGES: bool = false;
-    // Its trials see nothing but their own track.
+    // In cross-validation this method always predicts a sounding from the same track, so the trials must not lower its
+    // variance.
     const LEAST_FACTOR: f64 = 1.0;
     type Workspace = ();
 
-    fn among(&self, _near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+    fn interpolate(&self, _near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
         Some(target.as_nearest())
     }
 

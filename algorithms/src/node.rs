@@ -29,7 +29,7 @@ impl UncertaintyType {
     }
 }
 
-/// What an estimator says of one node.
+/// An estimator's result for one node.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Node {
@@ -41,12 +41,12 @@ pub struct Node {
     pub uncertainty_type: UncertaintyType,
     /// How many depths competed for the node; 0 for methods without hypotheses.
     pub hypotheses: u16,
-    /// CUBE's hypothesis strength: 0 is a clear winner, 4 a dead heat.
+    /// CUBE's hypothesis strength: 0 means that one hypothesis clearly wins, and 4 means a tie.
     pub strength: f32,
     /// For a node made from existing grids, the number of its quality record; otherwise 0.
     #[doc(hidden)]
     pub record: u32,
-    /// The TVU of its soundings, which a slope adds to; 0 if unknown.
+    /// The TVU of its soundings, to which the effect of a slope is added later; 0 if unknown.
     #[doc(hidden)]
     pub tvu: f32,
 }

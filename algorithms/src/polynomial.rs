@@ -16,7 +16,7 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
 impl Interpolator for Polynomial {
     type Workspace = ();
 
-    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+    fn interpolate(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
         Some(target.weighted(near, &trend_weights(&offsets(near, target.at), self.degree)))
     }
 }

@@ -16,10 +16,11 @@ use crate::confidence::SIGMAS_95;
 /// The nominal speed of sound in metres a second.
 pub const SOUND_SPEED: f64 = 1500.0;
 
-/// The squared tangent of 85 degrees. Refraction has no bound for a level beam, as onto a quay wall.
-const FLATTEST_BEAM: f64 = 130.6;
+/// The squared tangent of 85 degrees, which caps the beam angle. Without it, the refraction error would be infinite for
+/// a horizontal beam, such as one that hits a quay wall.
+const MAX_SQUARED_TANGENT: f64 = 130.6;
 
-/// The figures of a survey vessel. Those named for a sensor are its uncertainty at 1 sigma.
+/// The figures of a survey vessel. A field that is named after a sensor holds that sensor's uncertainty at 1 sigma.
 ///
 /// The defaults are a judgement, for a vessel with differential GNSS and a tide gauge nearby.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,33 +30,33 @@ pub struct Vessel {
     pub roll: f64,
     /// In degrees.
     pub pitch: f64,
-    /// Of the motion sensor with the sonar, in roll and in pitch, in degrees.
+    /// The alignment of the motion sensor with the sonar, in roll and in pitch, in degrees.
     pub alignment: f64,
     /// In degrees.
     pub heading: f64,
-    /// Of the compass with the sonar, in degrees.
+    /// The alignment of the compass with the sonar, in degrees.
     pub heading_alignment: f64,
-    /// Of the profile, in metres a second.
+    /// The sound speed profile, in metres a second.
     pub sound_speed: f64,
-    /// At the transducer, in metres a second.
+    /// The sound speed at the transducer, in metres a second.
     pub surface_sound_speed: f64,
     /// In metres.
     pub heave: f64,
-    /// With squat and loading, in metres.
+    /// The draft, including squat and loading, in metres.
     pub draft: f64,
     /// In metres.
     pub water_level: f64,
-    /// Of the height above the ellipsoid, in metres.
+    /// The height above the ellipsoid, in metres.
     pub gnss_height: f64,
-    /// Of chart datum's height above the ellipsoid, in metres.
+    /// The height of chart datum above the ellipsoid, in metres.
     pub separation: f64,
     /// The radial error, in metres.
     pub position: f64,
-    /// Of the positions' times, in seconds.
+    /// The timing of the positions, in seconds.
     pub latency: f64,
-    /// The speed itself, in metres a second.
+    /// The vessel's speed (not its uncertainty), in metres a second.
     pub speed: f64,
-    /// For what a file does not say of its sonar.
+    /// The sonar's figures, used where a file does not state them.
     pub sonar: Sonar,
 }
 
@@ -96,34 +97,34 @@ pub struct Sonar {
     pub range_percent: f64,
 }
 
-/// How depths come to chart datum, which decides the sensors that they depend on.
+/// How depths are reduced to chart datum. This decides which sensors contribute to the uncertainty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reduction {
     /// By heave, draft and a water level.
     WaterLevel,
-    /// By the satellites' heights and a separation.
+    /// By GNSS heights and a separation.
     Ellipsoid,
 }
 
-/// What is known of how a beam found the bottom.
+/// How the sonar detected the seabed in a beam, as far as that is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Detection {
     /// The sonar's own estimate of its uncertainty at 1 sigma, as a share of the range.
     Quality(f64),
     /// By the echo's strength, or in an unknown way.
     Amplitude,
-    /// By the phase of so many samples.
+    /// By phase, from this number of samples.
     Phase(f64),
 }
 
-/// A sounding as its transducer sees it.
+/// A sounding's position relative to the transducer.
 #[derive(Clone, Copy, Debug)]
 pub struct Beam {
     /// Metres below the transducer.
     pub depth: f64,
     /// Metres to either side of it.
     pub across: f64,
-    /// How it found the bottom.
+    /// How the sonar detected the seabed.
     pub detection: Detection,
 }
 
@@ -136,18 +137,18 @@ pub struct Tpu {
     pub thu: f64,
 }
 
-/// A vessel's share of the variances.
+/// The variances that the vessel's sensors contribute.
 #[derive(Clone, Copy, Debug)]
 pub struct Model {
-    /// Of angles, in square radians.
+    /// The variances of roll, pitch and heading, in square radians.
     roll: f64,
     pitch: f64,
     heading: f64,
-    /// Of a beam's angle, for each unit of its squared tangent.
+    /// The variance of a beam's angle, divided by the angle's squared tangent.
     refraction: f64,
-    /// Of a range, for each square metre of it.
+    /// The variance of a range, divided by the squared range.
     scale: f64,
-    /// Those that are the same for every beam, in square metres.
+    /// The variances that are the same for every beam, in square metres.
     vertical: f64,
     horizontal: f64,
 }
@@ -155,16 +156,16 @@ pub struct Model {
 impl Model {
     /// The model of a vessel whose depths are reduced in this way.
     pub fn new(vessel: &Vessel, reduction: Reduction) -> Self {
-        let of_angles = |sensor: f64, alignment: f64| sensor.hypot(alignment).to_radians().powi(2);
+        let angle_variance = |sensor: f64, alignment: f64| sensor.hypot(alignment).to_radians().powi(2);
         let scale = (vessel.sound_speed / SOUND_SPEED).powi(2);
         let vertical = match reduction {
             Reduction::WaterLevel => vessel.heave.powi(2) + vessel.draft.powi(2) + vessel.water_level.powi(2),
             Reduction::Ellipsoid => vessel.gnss_height.powi(2) + vessel.separation.powi(2),
         };
         Self {
-            roll: of_angles(vessel.roll, vessel.alignment),
-            pitch: of_angles(vessel.pitch, vessel.alignment),
-            heading: of_angles(vessel.heading, vessel.heading_alignment),
+            roll: angle_variance(vessel.roll, vessel.alignment),
+            pitch: angle_variance(vessel.pitch, vessel.alignment),
+            heading: angle_variance(vessel.heading, vessel.heading_alignment),
             refraction: scale / 4.0 + (vessel.surface_sound_speed / SOUND_SPEED).powi(2),
             scale,
             vertical,
@@ -179,12 +180,12 @@ impl Model {
     }
 }
 
-/// A vessel's and a sonar's shares.
+/// The variances that the vessel and the sonar contribute to one ping.
 #[derive(Clone, Copy, Debug)]
 pub struct SwathModel {
     vessel: Model,
     sonar: Sonar,
-    /// The variance of a depth, for each square metre of it, from an echo at the beam's edge.
+    /// The variance of a depth that is due to an echo from the beam's edge, divided by the squared depth.
     footprint: f64,
 }
 
@@ -200,15 +201,15 @@ impl SwathModel {
         let vessel = &self.vessel;
         let depth2 = beam.depth * beam.depth;
         let across2 = beam.across * beam.across;
-        let tangent2 = (across2 / (depth2 + f64::MIN_POSITIVE)).min(FLATTEST_BEAM);
+        let tangent2 = (across2 / (depth2 + f64::MIN_POSITIVE)).min(MAX_SQUARED_TANGENT);
         let angle = vessel.roll + tangent2 * vessel.refraction;
 
         let sonar = match beam.detection {
             Detection::Quality(share) => {
                 Variances { vertical: share * share * depth2, horizontal: share * share * across2 }
             }
-            Detection::Amplitude => self.of_sonar(beam, tangent2, 1.0 / 12.0),
-            Detection::Phase(samples) => self.of_sonar(beam, tangent2, 0.2 / samples.sqrt()),
+            Detection::Amplitude => self.sonar_variances(beam, tangent2, 1.0 / 12.0),
+            Detection::Phase(samples) => self.sonar_variances(beam, tangent2, 0.2 / samples.sqrt()),
         };
         let vertical = sonar.vertical + depth2 * (vessel.scale + self.footprint) + across2 * angle + vessel.vertical;
         let horizontal = sonar.horizontal
@@ -218,9 +219,9 @@ impl SwathModel {
         Tpu { tvu: SIGMAS_95 * vertical.sqrt(), thu: SIGMAS_95 * horizontal.sqrt() }
     }
 
-    /// `share` is that of the beam's width within which the detection knows its angle.
+    /// The sonar's variances. `share` is the uncertainty of the detection's angle, as a share of the beam's width.
     #[inline]
-    fn of_sonar(&self, beam: Beam, tangent2: f64, share: f64) -> Variances {
+    fn sonar_variances(&self, beam: Beam, tangent2: f64, share: f64) -> Variances {
         let secant2 = 1.0 + tangent2;
         // A flat array's beams widen as they are steered.
         let angle = (self.sonar.receive_width.to_radians() * share).powi(2) * secant2;

@@ -19,7 +19,7 @@ pub struct Run {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Region(pub Vec<Run>);
 
-/// Some columns that a region has held for several rows on end.
+/// A range of columns that a region covers in several consecutive rows.
 struct Span {
     west: i32,
     east: i32,
@@ -80,8 +80,8 @@ pub fn holes(filled: &[Run]) -> Vec<Region> {
         let above = rows.get(index + 1).copied();
         for pair in runs.windows(2) {
             let gap = Run { row: pair[0].row, west: pair[0].east, east: pair[1].west };
-            let is_shut = [below, above].iter().all(|row| row.is_some_and(|row| spans(row, gap)));
-            open.push(!is_shut);
+            let is_enclosed = [below, above].iter().all(|row| row.is_some_and(|row| spans(row, gap)));
+            open.push(!is_enclosed);
             gaps.push(gap);
         }
     }
@@ -99,7 +99,7 @@ pub fn spans(row: &[Run], gap: Run) -> bool {
     first.row.abs_diff(gap.row) == 1 && first.west <= gap.west && gap.east <= last.east
 }
 
-/// For each run, the first of those that it is connected with. `corners` is 1 if touching at a corner counts.
+/// For each run, the first run of its connected region. `corners` is 1 if touching at a corner counts.
 fn join(runs: &[Run], corners: i32) -> Vec<usize> {
     let mut groups = Groups::new(runs.len());
     // The first run of the row below that may touch this one.

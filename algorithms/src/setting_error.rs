@@ -1,4 +1,4 @@
-//! What is said of a setting that is wrong.
+//! The errors for settings that are wrong.
 
 /// A setting that a method cannot take.
 #[derive(Debug, Clone, thiserror::Error)]

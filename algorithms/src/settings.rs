@@ -17,7 +17,7 @@ pub enum Weighting {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Uncertainty {
-    /// The greater of the soundings' spread and their TVU, with what the slope of the bed adds to that.
+    /// The greater of the soundings' spread and their TVU, widened for the slope of the seabed.
     #[default]
     Product,
     /// The spread alone.

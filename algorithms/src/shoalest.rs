@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::branchless::choose;
+use crate::branchless::select;
 use crate::spread::Spread;
 use crate::{
     Estimator, Fold, Node, OnSlope, SIGMAS_95, SettingError, Settings, Sounding, Spacing, Uncertainty, UncertaintyType,
@@ -22,28 +22,30 @@ struct State {
     tvu: f64,
 }
 
-/// Standard deviations that are passed on one side only once in twenty times.
+/// Standard deviations in a one-sided 95 % confidence interval.
 const ONE_SIDED_95: f64 = 1.645;
 
-/// Once in twenty times, the least of n errors lies more than √(2 ln n + this) standard deviations out: a fit that
-/// is within 4 % of the normal distribution's figure from 2 errors to 10,000.
+/// At 95 % confidence, the least of n errors lies within √(2 ln n + this) standard deviations. This fit is within 4 %
+/// of the normal distribution's figure for n from 2 to 10,000.
 const EXTREME_TERM: f64 = 2.3;
 
 impl State {
     /// How far below the least depth the soundings' mean may lie; NaN for a lone sounding.
-    fn above_mean(&self) -> f64 {
+    fn height_above_mean(&self) -> f64 {
         let deviation = self.spread.at_95() / SIGMAS_95;
         self.spread.mean() - self.depth + ONE_SIDED_95 * deviation / self.spread.count.sqrt()
     }
 
-    /// How far above the bed noise alone may have put the least depth.
-    fn reach_of_noise(&self) -> f64 {
-        // Where they differ by more than their noise, as round a rock, only some could have been the least.
-        let rivals = self.spread.count * (self.tvu / self.spread.at_95()).min(1.0);
-        (2.0 * rivals.max(1.0).ln() + EXTREME_TERM).sqrt() * self.tvu / SIGMAS_95
+    /// How far above the seabed noise alone may have put the least depth.
+    fn noise_bias(&self) -> f64 {
+        // Where the soundings differ by more than their noise, as round a rock, only some of them could have been the
+        // shoalest.
+        let candidates = self.spread.count * (self.tvu / self.spread.at_95()).min(1.0);
+        (2.0 * candidates.max(1.0).ln() + EXTREME_TERM).sqrt() * self.tvu / SIGMAS_95
     }
 
-    /// The least of many noisy soundings lies above the bed by more than any one's uncertainty.
+    /// The shoalest of many noisy soundings can lie above the seabed by more than its own TVU, so the node's
+    /// uncertainty allows for that.
     fn node(&self, uncertainty: Uncertainty) -> Node {
         let spread = self.spread.at_95();
         let by_spread = Node::new(self.depth, spread, UncertaintyType::RawStandardDeviation);
@@ -51,13 +53,16 @@ impl State {
             return by_spread;
         }
 
-        let above_mean = self.above_mean();
+        let height_above_mean = self.height_above_mean();
         if self.tvu > 0.0 {
-            let of_least =
-                if above_mean > self.tvu { self.tvu.max(above_mean.min(self.reach_of_noise())) } else { self.tvu };
-            Node { tvu: self.tvu as f32, ..Node::new(self.depth, of_least, UncertaintyType::Product) }
-        } else if above_mean > spread {
-            Node::new(self.depth, above_mean, UncertaintyType::Unknown)
+            let widened = if height_above_mean > self.tvu {
+                self.tvu.max(height_above_mean.min(self.noise_bias()))
+            } else {
+                self.tvu
+            };
+            Node { tvu: self.tvu as f32, ..Node::new(self.depth, widened, UncertaintyType::Product) }
+        } else if height_above_mean > spread {
+            Node::new(self.depth, height_above_mean, UncertaintyType::Unknown)
         } else {
             by_spread
         }
@@ -102,11 +107,12 @@ impl Fold for Shoalest {
                 let node = &mut nodes[index];
                 let depth = sounding.depth;
                 let tvu = f64::from(sounding.tvu);
-                // Of equal depths the less certain wins, which also makes order irrelevant.
+                // If two depths are equal, the one with the greater TVU wins, so the order of the soundings does not
+                // matter.
                 let wins =
                     (node.spread.count == 0.0) | (depth < node.depth) | ((depth == node.depth) & (tvu > node.tvu));
-                node.depth = choose(wins, depth, node.depth);
-                node.tvu = choose(wins, tvu, node.tvu);
+                node.depth = select(wins, depth, node.depth);
+                node.tvu = select(wins, tvu, node.tvu);
                 node.spread.add(depth);
             },
         );

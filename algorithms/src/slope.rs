@@ -1,15 +1,16 @@
-//! What a sloping bed adds to the uncertainty of a node.
+//! What a sloping seabed adds to the uncertainty of a node.
 //!
-//! A node's soundings lie anywhere near it, and a ship applies it to its whole cell. Their spread shows the slope
-//! only where many of them fill the cell and all take part, so it is measured from the nodes round about.
+//! A node's soundings lie anywhere near it, and a ship applies its depth to the whole cell. The soundings' spread shows
+//! the slope only if many of them fill the cell and all are used. So the slope is measured from the neighbouring nodes.
 
 use crate::{SIGMAS_95, Spacing};
 
-/// A node's own scatter at 95 %, from the median distance of steps from their slope: 1.96 / (0.6745 √2).
-const SCATTER_A_DEVIATION: f64 = 2.05;
+/// Converts the median absolute deviation of the depth steps between neighbours to one node's scatter at 95 %: 1.96 /
+/// (0.6745 √2).
+const SCATTER_PER_DEVIATION: f64 = 2.05;
 
-/// The rise across a cell is raised by this, since a least depth lies at the very top of it, where any error in
-/// the slope or in the sounding's position puts it beyond.
+/// The rise across a cell is multiplied by this. A least depth lies at the very top of the rise, so any error in the
+/// slope or in the sounding's position would otherwise put it outside the uncertainty.
 const RISE_MARGIN: f64 = 1.15;
 
 /// Metres deeper for each metre east and north.
@@ -19,7 +20,7 @@ pub(crate) struct Slope {
     pub north: f64,
 }
 
-/// The shape of the bed round a node.
+/// The shape of the seabed round a node.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Relief {
     slope: Slope,
@@ -46,9 +47,9 @@ fn median(mut values: [f32; 6]) -> f32 {
 }
 
 impl Relief {
-    /// At the middle of three rows of three depths, from the south-west, with NaN for none.
+    /// The relief at the middle of 3 by 3 depths. Rows start from the south-west, and NaN marks an empty node.
     ///
-    /// It goes by the median step between neighbours, so a rock or a flier makes no slope of the bed round it.
+    /// It uses the median step between neighbours, so a rock or a flier does not make a flat seabed look sloped.
     #[inline]
     pub fn among(depths: [[f32; 3]; 3], spacing: Spacing) -> Self {
         let eastward: [f32; 6] =
@@ -60,7 +61,7 @@ impl Relief {
         let deviation = |steps: [f32; 6], usual: f32| median(steps.map(|step| (step - usual).abs()));
         Self {
             slope: Slope { east: f64::from(east) / spacing.x, north: f64::from(north) / spacing.y },
-            scatter: SCATTER_A_DEVIATION * f64::from(deviation(eastward, east).midpoint(deviation(northward, north))),
+            scatter: SCATTER_PER_DEVIATION * f64::from(deviation(eastward, east).midpoint(deviation(northward, north))),
         }
     }
 }
@@ -70,7 +71,7 @@ impl Slope {
         self.east * self.east + self.north * self.north
     }
 
-    /// The variance of the bed's depth over a cell.
+    /// The variance of the seabed's depth over a cell.
     pub(crate) fn variance_in_cell(self, spacing: Spacing) -> f64 {
         ((self.east * spacing.x).powi(2) + (self.north * spacing.y).powi(2)) / 12.0
     }
@@ -89,46 +90,47 @@ pub enum OnSlope {
 /// What decides how much a slope matters to a node.
 #[derive(Clone, Copy, Debug)]
 pub struct Situation {
-    /// The bed round it.
+    /// The seabed round the node.
     pub relief: Relief,
     /// The size of its cell.
     pub spacing: Spacing,
-    /// It takes the soundings of its cell and all within so many metres.
+    /// The node uses the soundings of its cell, and all others within this many metres.
     pub radius: f64,
     /// Its cell's soundings as a share of those in the fullest cell round it, itself included.
     pub fullness: f64,
 }
 
 impl Situation {
-    /// The error from soundings that lie to one side of the node, as they do on the rim of a survey.
-    fn lopsidedness(&self) -> f64 {
+    /// The error from soundings that lie to one side of the node, as they do at the edge of a survey.
+    fn one_sidedness(&self) -> f64 {
         let Spacing { x, y } = self.spacing;
         let reach = self.radius.clamp(x.max(y) / 2.0, (x * x + y * y).sqrt() / 2.0);
-        // Soundings that fill a share f of a cell from one side lie (1 - f) / 2 of it off the node, and shorten the
-        // step that the slope is measured by to (1 + f) / 2.
+        // If soundings fill a share f of a cell from one side, their centre lies (1 - f) / 2 cells from the node. The
+        // step over which the slope is measured then shortens to (1 + f) / 2 cells.
         let off_node = 2.0 * reach * (1.0 - self.fullness) / (1.0 + self.fullness);
         SIGMAS_95 * off_node * self.relief.slope.squared().sqrt()
     }
 }
 
 impl OnSlope {
-    /// The uncertainty of a node on a slope, from the one that it has and its soundings' TVU, which is 0 if unknown.
+    /// Widens a node's `uncertainty` for the slope. `tvu` is that of its soundings, or 0 if unknown.
     #[inline]
     pub fn widen(self, uncertainty: f64, tvu: f64, situation: &Situation) -> f64 {
         let Situation { relief: Relief { slope, scatter }, spacing, radius, .. } = *situation;
-        let lopsidedness = situation.lopsidedness();
+        let one_sidedness = situation.one_sidedness();
         match self {
             Self::Anywhere => {
                 let variance_in_circle = slope.squared() * radius * radius / 4.0;
                 let variance = slope.variance_in_cell(spacing).max(variance_in_circle);
-                let square = tvu.max(scatter).powi(2) + SIGMAS_95 * SIGMAS_95 * variance + lopsidedness.powi(2);
-                // The spread that `uncertainty` may stand for has some of the same in it, so the two do not add.
+                let square = tvu.max(scatter).powi(2) + SIGMAS_95 * SIGMAS_95 * variance + one_sidedness.powi(2);
+                // `uncertainty` may be the soundings' spread, which includes part of the slope, so the two are not
+                // added.
                 uncertainty.max(square.sqrt())
             }
             Self::Highest => {
                 let to_corner = (slope.east.abs() * spacing.x + slope.north.abs() * spacing.y) / 2.0;
                 let rise = RISE_MARGIN * to_corner.max(slope.squared().sqrt() * radius);
-                let bias = (rise * rise + lopsidedness * lopsidedness).sqrt();
+                let bias = (rise * rise + one_sidedness * one_sidedness).sqrt();
                 // Without a TVU, the soundings' spread has the rise in it already.
                 if tvu > 0.0 { uncertainty.max(scatter) + bias } else { uncertainty.max(scatter + bias) }
             }

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::sparse::{Estimate, Interpolator, Point, Site, Sparse, Target, is_steady, offsets, trend_weights};
+use crate::sparse::{Estimate, Interpolator, Point, Site, Sparse, Target, is_stable, offsets, trend_weights};
 use crate::{Estimator, SettingError, Settings};
 
 struct Spline;
@@ -12,18 +12,18 @@ pub(crate) fn build(settings: &Settings) -> Result<Box<dyn Estimator>, SettingEr
     Sparse::build(Spline, settings)
 }
 
-/// r² ln r, but for a constant factor.
-fn bending(from: Point, to: Point) -> f64 {
+/// The thin-plate kernel r² ln r, apart from a constant factor.
+fn kernel(from: Point, to: Point) -> f64 {
     let square = (from[0] - to[0]).powi(2) + (from[1] - to[1]).powi(2);
     if square > 0.0 { square * square.ln() } else { 0.0 }
 }
 
-/// `None` if the sites do not hold a plate steady.
+/// The sites' weights, or `None` if they are unstable.
 fn spline_weights(offsets: &[Point]) -> Option<Vec<f64>> {
     let count = offsets.len();
-    // The plate is a sum of one bend about each site, and the three terms of a plane.
+    // The spline is the sum of one kernel for each site, and the three terms of a plane.
     let term = |point: Point, index: usize| match offsets.get(index) {
-        Some(site) => bending(point, *site),
+        Some(site) => kernel(point, *site),
         None => [1.0, point[0], point[1]][index - count],
     };
     let mut system = DMatrix::zeros(count + 3, count + 3);
@@ -34,16 +34,16 @@ fn spline_weights(offsets: &[Point]) -> Option<Vec<f64>> {
         }
     }
     let solved = system.lu().solve(&DVector::from_fn(count + 3, |index, _| term([0.0, 0.0], index)))?;
-    Some(solved.as_slice()[..count].to_vec()).filter(|weights| is_steady(weights))
+    Some(solved.as_slice()[..count].to_vec()).filter(|weights| is_stable(weights))
 }
 
 impl Interpolator for Spline {
     type Workspace = ();
 
-    fn among(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
+    fn interpolate(&self, near: &[&Site], _support: f64, target: Target) -> Option<Estimate> {
         let offsets = offsets(near, target.at);
-        // A plane would miss a site that lies on the node, which the plate must meet.
-        let fallback_degree = if target.nearest.square_from(target.at) == 0.0 { 0 } else { 1 };
+        // The spline must pass through a site that lies on the node, and a fitted plane would not.
+        let fallback_degree = if target.nearest.squared_distance(target.at) == 0.0 { 0 } else { 1 };
         let weights = spline_weights(&offsets).unwrap_or_else(|| trend_weights(&offsets, fallback_degree));
         Some(target.weighted(near, &weights))
     }

@@ -1,11 +1,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::SIGMAS_95;
-use crate::branchless::choose;
+use crate::branchless::select;
 
 /// Running sums for the standard deviation of a node's depths.
 ///
-/// They are taken about the first depth, so that millimetres survive in kilometres of water.
+/// The sums are relative to the first depth, so that rounding loses no millimetres in kilometres of water.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Spread {
@@ -19,7 +19,7 @@ impl Spread {
     /// Adds a depth and returns its offset from the origin.
     #[inline(always)]
     pub fn add(&mut self, depth: f64) -> f64 {
-        self.origin = choose(self.count.to_bits() == 0, depth, self.origin);
+        self.origin = select(self.count.to_bits() == 0, depth, self.origin);
         let offset = depth - self.origin;
         self.count += 1.0;
         self.sum += offset;

@@ -68,7 +68,7 @@ impl Window {
         (self.extent.west & -BLOCK, self.extent.south & -BLOCK)
     }
 
-    /// One size for all its cells, likewise the same for any tiling.
+    /// One size for all the window's cells. It too is the same for any tiling.
     pub(crate) fn typical_spacing(&self) -> Spacing {
         self.typical
     }
@@ -80,7 +80,7 @@ impl Window {
         self.spacings[index.min(self.spacings.len() - 1)]
     }
 
-    /// [`influence`](Self::influence) for many soundings, which `visit` also gets with the cell size Δ.
+    /// Calls [`influence`](Self::influence) for many soundings. `visit` also gets the sounding and the cell size Δ.
     #[inline(always)]
     pub(crate) fn each_influence(
         &self,
@@ -127,7 +127,7 @@ impl Window {
         let up = radius / spacing.y;
         let east = f64::from(sounding.east);
         let north = f64::from(sounding.north);
-        // Truncation toward zero, with the own cell always in, is all the rounding needed.
+        // Truncation toward zero is enough here, because the sounding's own cell is always included.
         let near = Extent::new(
             sounding.column.saturating_add(((east - across) as i32).min(0)),
             sounding.row.saturating_add(((north - up) as i32).min(0)),

@@ -1,31 +1,31 @@
 //! Passing soundings through the nodes' queues into their hypotheses.
 
+use super::fast_queue::{self, FastQueue};
 use super::hypothesis::Hypotheses;
-use super::propagation::{Offer, Propagation};
+use super::propagation::{NodeSample, Propagation};
 use super::queue::{Queue, Sample};
-use super::ranked::{self, Ranked};
 use crate::Sounding;
 
-/// The soundings that take each step together: few enough that their offers stay in the first cache.
-const GROUP: usize = 128;
+/// How many soundings go through each step together. They are few enough that their samples stay in the L1 cache.
+const GROUP_SIZE: usize = 128;
 
 pub(super) fn assimilate(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypotheses]) {
-    if propagation.parameters.queue_length == ranked::LENGTH {
-        quickly(propagation, soundings, nodes);
+    if propagation.parameters.queue_length == fast_queue::LENGTH {
+        with_fast_queues(propagation, soundings, nodes);
     } else {
-        plainly(propagation, soundings, nodes);
+        with_plain_queues(propagation, soundings, nodes);
     }
 }
 
-/// With queues of any length.
-fn plainly(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypotheses]) {
+/// Works with queues of any length.
+fn with_plain_queues(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypotheses]) {
     let parameters = propagation.parameters;
     let length = parameters.queue_length;
     let mut slots = vec![Sample::default(); nodes.len() * length];
     let mut lengths = vec![0; nodes.len()];
 
     for sounding in soundings.iter().filter(|sounding| sounding.tvu > 0.0) {
-        propagation.to_all(sounding, |Offer { node, sample }| {
+        propagation.to_all_nodes(sounding, |NodeSample { node, sample }| {
             let mut queue = Queue { slots: &mut slots[node * length..][..length], len: &mut lengths[node] };
             if let Some(released) = queue.push(sample, parameters.outlier_quotient) {
                 nodes[node].assimilate(released, parameters);
@@ -38,58 +38,61 @@ fn plainly(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypot
     }
 }
 
-/// With queues of the usual length. Each step is done for many samples in turn, which lets them overlap in the processor.
-fn quickly(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypotheses]) {
+/// Works with queues of the default length. It does each step for many samples in turn, so that the processor can
+/// overlap them.
+fn with_fast_queues(propagation: &Propagation, soundings: &[Sounding], nodes: &mut [Hypotheses]) {
     let parameters = propagation.parameters;
-    let mut queues = vec![Ranked::EMPTY; nodes.len()];
-    let mut offers = vec![Offer::default(); 4 * GROUP];
+    let mut queues = vec![FastQueue::EMPTY; nodes.len()];
+    let mut samples = vec![NodeSample::default(); 4 * GROUP_SIZE];
 
-    for group in soundings.chunks(GROUP) {
-        let offered = make_offers(propagation, group, &mut offers);
+    for group in soundings.chunks(GROUP_SIZE) {
+        let filled = propagate_group(propagation, group, &mut samples);
 
-        // What the queues release takes the place of the offers already made.
+        // The samples that the queues release overwrite those that have already been pushed.
         let mut released = 0;
-        for index in 0..offered {
-            let Offer { node, sample } = offers[index];
+        for index in 0..filled {
+            let NodeSample { node, sample } = samples[index];
             if let Some(sample) = queues[node].push(sample, parameters.outlier_quotient) {
-                offers[released] = Offer { node, sample };
+                samples[released] = NodeSample { node, sample };
                 released += 1;
             }
         }
 
-        for offer in &offers[..released] {
-            nodes[offer.node].assimilate(offer.sample, parameters);
+        for node_sample in &samples[..released] {
+            nodes[node_sample.node].assimilate(node_sample.sample, parameters);
         }
     }
 
     for (queue, node) in queues.iter_mut().zip(nodes) {
-        queue.plainly(|queue| queue.flush(parameters.outlier_quotient, |sample| node.assimilate(sample, parameters)));
+        queue.with_plain_queue(|queue| {
+            queue.flush(parameters.outlier_quotient, |sample| node.assimilate(sample, parameters))
+        });
     }
 }
 
-/// Fills `offers` from its start, growing it if need be, and gives their number.
+/// Fills `samples` from its start, growing it if needed, and returns how many it wrote.
 #[inline(always)]
-fn make_offers(propagation: &Propagation, soundings: &[Sounding], offers: &mut Vec<Offer>) -> usize {
-    let is_usual = propagation.is_usual();
-    let mut offered = 0;
+fn propagate_group(propagation: &Propagation, soundings: &[Sounding], samples: &mut Vec<NodeSample>) -> usize {
+    let allows_four_nodes = propagation.allows_four_nodes();
+    let mut filled = 0;
     for sounding in soundings.iter().filter(|sounding| sounding.tvu > 0.0) {
-        if is_usual && let Some(count) = propagation.to_four(sounding, &mut offers[offered..]) {
-            offered += count;
+        if allows_four_nodes && let Some(count) = propagation.to_four_nodes(sounding, &mut samples[filled..]) {
+            filled += count;
             continue;
         }
-        propagation.to_all(
+        propagation.to_all_nodes(
             sounding,
             #[inline(always)]
-            |offer| {
-                if offered == offers.len() {
-                    offers.resize(2 * offered, Offer::default());
+            |node_sample| {
+                if filled == samples.len() {
+                    samples.resize(2 * filled, NodeSample::default());
                 }
-                offers[offered] = offer;
-                offered += 1;
+                samples[filled] = node_sample;
+                filled += 1;
             },
         );
     }
-    offered
+    filled
 }
 
 #[cfg(test)]
@@ -101,7 +104,7 @@ mod tests {
     #[test]
     fn the_quick_assimilation_gives_the_bits_of_the_plain_one() {
         let parameters = Parameters::new(&Settings::default()).unwrap();
-        // Some are on nodes and edges, and the deep ones are captured from beyond the four nodes round them.
+        // Some soundings are on nodes and cell edges. The deep ones reach beyond the four nodes round them.
         let sounding = |n: i32| {
             let wave = f64::from(n).sin();
             let depth = if n % 50 < 5 { 400.0 } else { 20.0 };
@@ -113,7 +116,7 @@ mod tests {
         for spacing in [Spacing::square(1.0), Spacing { x: 2.0, y: 2.6 }] {
             let window = Window::new(Extent::new(-2, -1, 5, 6), spacing);
             let propagation = Propagation { parameters: &parameters, window: &window, surface: None, predictions: &[] };
-            let [quick, plain] = [quickly, plainly].map(|assimilate| {
+            let [quick, plain] = [with_fast_queues, with_plain_queues].map(|assimilate| {
                 let mut nodes = vec![Hypotheses::default(); 49];
                 assimilate(&propagation, &soundings, &mut nodes);
                 let all = nodes.iter().flat_map(Hypotheses::supported);

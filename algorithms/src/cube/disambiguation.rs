@@ -9,7 +9,7 @@ const STRENGTH_CEILING: f64 = 5.0;
 
 pub(super) struct Choice<'a> {
     pub chosen: &'a Hypothesis,
-    /// 0 for a clear winner, and 4 for a dead heat.
+    /// 0 if one hypothesis clearly wins, and 4 for a tie.
     pub strength: f64,
 }
 
@@ -43,8 +43,8 @@ pub(super) fn choose<'a>(
     let chosen = guided.or_else(|| all.clone().min_by_key(|one| std::cmp::Reverse(one.samples)))?;
 
     let others = all.filter(|one| !std::ptr::eq(*one, chosen)).map(|other| f64::from(other.samples));
-    let rivals = if guided.is_some() { others.sum() } else { others.fold(0.0, f64::max) };
-    Some(Choice { chosen, strength: (STRENGTH_CEILING - f64::from(chosen.samples) / rivals).max(0.0) })
+    let other_samples = if guided.is_some() { others.sum() } else { others.fold(0.0, f64::max) };
+    Some(Choice { chosen, strength: (STRENGTH_CEILING - f64::from(chosen.samples) / other_samples).max(0.0) })
 }
 
 fn guide_variance(guide: &Hypothesis, parameters: &Parameters) -> f64 {
@@ -56,7 +56,7 @@ fn guide_variance(guide: &Hypothesis, parameters: &Parameters) -> f64 {
     }
 }
 
-/// The only hypothesis of an unambiguous node in the nearest square ring that has one.
+/// Finds the guide: a node with exactly one hypothesis, in the nearest square ring that has such a node.
 fn guide<'a>(
     nodes: &'a [Hypotheses],
     window: &Window,

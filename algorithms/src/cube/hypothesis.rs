@@ -23,7 +23,7 @@ impl Hypothesis {
         Self { samples: 1, tvu: f64::from(sample.tvu), ..Self::seed(sample.depth, f64::from(sample.variance)) }
     }
 
-    /// A hypothesis from a predicted depth, invisible until a sample joins it.
+    /// A hypothesis from a predicted depth. It cannot be chosen until a sample joins it.
     pub fn seed(depth: f64, variance: f64) -> Self {
         Self {
             depth,
@@ -94,7 +94,7 @@ pub(super) enum Hypotheses {
 }
 
 impl Hypotheses {
-    /// Those that hold a sample.
+    /// The hypotheses that hold at least one sample.
     pub fn supported(&self) -> impl Iterator<Item = &Hypothesis> + Clone {
         let all = match self {
             Self::None => &[],

@@ -6,11 +6,11 @@
 
 mod assimilation;
 mod disambiguation;
+mod fast_queue;
 mod hypothesis;
 mod parameters;
 mod propagation;
 mod queue;
-mod ranked;
 
 use std::sync::Arc;
 
@@ -91,7 +91,8 @@ impl Estimator for Cube {
         true
     }
 
-    /// A cell that spans several depths gets any one of them, and that hypothesis knows only its own spread.
+    /// On a slope, the chosen hypothesis may be at any of the cell's depths, and its spread covers only its own
+    /// soundings.
     fn on_slope(&self) -> Option<OnSlope> {
         (self.uncertainty == Uncertainty::Product && self.parameters.variance.is_none()).then_some(OnSlope::Anywhere)
     }

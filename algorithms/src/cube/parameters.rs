@@ -21,7 +21,7 @@ pub(super) enum Variance {
 pub(super) struct Parameters {
     /// The fixed part of the TVU that the order allows.
     pub a: f64,
-    /// Its share of the depth.
+    /// The part of that TVU that grows with depth, as a share of the depth.
     pub b: f64,
     /// The power of the distance by which a sounding's variance grows.
     pub distance_exponent: f64,
@@ -29,7 +29,7 @@ pub(super) struct Parameters {
     pub horizontal_error_scale: f64,
     /// The share of the depth within which a node takes a sounding.
     pub capture_scale: f64,
-    /// The least such distance. `None` is NOAA's choice: just enough to reach the cell's corners.
+    /// The least capture distance. `None` is NOAA's choice: just enough to reach the cell's corners.
     pub capture_min: Option<f64>,
     pub queue_length: usize,
     /// The squared t statistic at which the queue deletes a sample.
@@ -42,10 +42,11 @@ pub(super) struct Parameters {
     /// The most samples in a row that may cast doubt on a hypothesis.
     pub run_length: u32,
     pub rule: Rule,
-    /// The metres between which a guide is looked for.
+    /// The least and greatest distance, in metres, at which to look for a guide node.
     pub guide_min: f64,
     pub guide_max: f64,
-    /// A blunder is deeper than predicted by these metres, this share of the depth, and so many deviations.
+    /// A sounding is a blunder if it is deeper than predicted by more than all three of these: metres, a share of the
+    /// depth, and a number of standard deviations.
     pub blunder_min: f64,
     pub blunder_share: f64,
     pub blunder_scale: f64,

@@ -10,28 +10,29 @@ use crate::{PredictedSurface, SIGMAS_95, Sounding, Spacing, Window};
 /// Horizontal standard deviations that bound a sounding's radius of influence: the reference CUBE's 99 %.
 pub(super) const RADIUS_SIGMAS: f64 = 2.95;
 
-/// Offsets are single precision: this keeps a sounding that is exactly on a limit on its right side.
+/// Offsets are single precision. This slack keeps a sounding that is exactly on a limit on the correct side of it.
 const SLACK: f64 = 1e-7;
 
-/// In cells. Captured from less than one, a sounding can reach only the four nodes round it; the rest is for rounding.
+/// In cells. If the capture distance is under one cell, a sounding can reach only the four nodes round it. The last
+/// 0.01 allows for rounding.
 const FOUR_NODE_CAPTURE: f64 = 0.99;
 
-/// A sample on its way to a node.
+/// A sample, and the node that it is for.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Offer {
+pub(super) struct NodeSample {
     /// The node's index in the window.
     pub node: usize,
     pub sample: Sample,
 }
 
 /// The two columns or rows of nodes on either side of a sounding.
-struct Straddle {
+struct AdjacentNodes {
     first: i32,
-    /// The squares of the metres to each.
+    /// The squared distance to each, in square metres.
     squares: [f64; 2],
 }
 
-impl Straddle {
+impl AdjacentNodes {
     #[inline(always)]
     fn new(cell: i32, offset: f32, cell_size: f64) -> Self {
         let before = i32::from(offset < 0.0);
@@ -60,7 +61,7 @@ pub(super) struct Propagation<'a> {
     pub parameters: &'a Parameters,
     pub window: &'a Window,
     pub surface: Option<&'a PredictedSurface>,
-    /// What the surface says of each node; empty if there is no surface.
+    /// The surface's prediction for each node; empty if there is no surface.
     pub predictions: &'a [Option<Prediction>],
 }
 
@@ -94,22 +95,24 @@ impl Propagation<'_> {
         self.parameters.horizontal_error_scale * (1.0 / SIGMAS_95) * f64::from(sounding.thu)
     }
 
-    /// Whether [`to_four`](Self::to_four) may be used: there is no prediction, and the exponent is the usual one.
-    pub fn is_usual(&self) -> bool {
+    /// Whether [`to_four_nodes`](Self::to_four_nodes) may be used: there is no predicted surface, and the distance
+    /// exponent is the default.
+    pub fn allows_four_nodes(&self) -> bool {
         self.surface.is_none() && self.parameters.distance_exponent == 2.0
     }
 
-    /// As [`to_all`](Self::to_all), where only the four nodes round the sounding can capture it, and so all lie
-    /// within its radius. It has no branch to mispredict, and gives how many of `offers` it has filled.
+    /// A faster [`to_all_nodes`](Self::to_all_nodes), with no branch to mispredict. It applies if only the four nodes
+    /// round the sounding can capture it, in which case every node that does is within its radius. Returns how many of
+    /// `samples` it has filled.
     #[inline(always)]
-    pub fn to_four(&self, sounding: &Sounding, offers: &mut [Offer]) -> Option<usize> {
+    pub fn to_four_nodes(&self, sounding: &Sounding, samples: &mut [NodeSample]) -> Option<usize> {
         let spacing = self.window.spacing(sounding.row);
         let size = spacing.size();
         let capture = capture_distance(self.parameters, sounding.depth, spacing);
-        let offers = offers.first_chunk_mut::<4>().filter(|_| capture < FOUR_NODE_CAPTURE * size)?;
+        let samples = samples.first_chunk_mut::<4>().filter(|_| capture < FOUR_NODE_CAPTURE * size)?;
 
-        let across = Straddle::new(sounding.column, sounding.east, spacing.x);
-        let up = Straddle::new(sounding.row, sounding.north, spacing.y);
+        let across = AdjacentNodes::new(sounding.column, sounding.east, spacing.x);
+        let up = AdjacentNodes::new(sounding.row, sounding.north, spacing.y);
         let distances = [0, 1, 2, 3].map(|corner| (across.squares[corner % 2] + up.squares[corner / 2]).sqrt());
         let variance = vertical_variance(sounding);
         let horizontal = self.horizontal_error(sounding);
@@ -123,16 +126,16 @@ impl Propagation<'_> {
             let column = (across.first + corner % 2).wrapping_sub(extent.west) as u32;
             let row = (up.first + corner / 2).wrapping_sub(extent.south) as u32;
             let sample = Sample { depth: sounding.depth, variance: variances[corner as usize], tvu: sounding.tvu };
-            // An offer that is not wanted is written all the same, and the next takes its place.
-            offers[count & 3] = Offer { node: row.wrapping_mul(columns).wrapping_add(column) as usize, sample };
+            // An unwanted sample is written too, and the next one overwrites it.
+            samples[count & 3] = NodeSample { node: row.wrapping_mul(columns).wrapping_add(column) as usize, sample };
             count += usize::from((distances[corner as usize] <= capture) & (column < columns) & (row < rows));
         }
         Some(count)
     }
 
-    /// Makes an offer to each node that takes the sounding.
+    /// Calls `emit` with a sample for each node that captures the sounding.
     #[inline(always)]
-    pub fn to_all(&self, sounding: &Sounding, mut offer: impl FnMut(Offer)) {
+    pub fn to_all_nodes(&self, sounding: &Sounding, mut emit: impl FnMut(NodeSample)) {
         let exponent = self.parameters.distance_exponent;
         let spacing = self.window.spacing(sounding.row);
         let size = spacing.size();
@@ -166,7 +169,7 @@ impl Propagation<'_> {
                     let cells = (distance + horizontal) / size;
                     let growth = if exponent == 2.0 { cells * cells } else { cells.powf(exponent) };
                     let variance = (variance * (1.0 + growth)) as f32;
-                    offer(Offer { node, sample: Sample { depth, variance, tvu: sounding.tvu } });
+                    emit(NodeSample { node, sample: Sample { depth, variance, tvu: sounding.tvu } });
                 }
             },
         );

@@ -11,7 +11,7 @@ pub(super) struct Sample {
 
 /// The queue's ends are tested for outliers once they are this many standard deviations apart: the reference
 /// CUBE's figure for intervals that no longer overlap at 99 %.
-const OVERLAP: f64 = 2.56;
+const OVERLAP_SIGMAS: f64 = 2.56;
 
 /// One node's queue: the first `len` of `slots`, shoalest first.
 pub(super) struct Queue<'a> {
@@ -46,7 +46,7 @@ impl Queue<'_> {
             place += 1;
         }
         slots[place] = sample;
-        if apart(&slots[0], &slots[len - 1]) {
+        if are_far_apart(&slots[0], &slots[len - 1]) {
             self.delete_outliers(quotient_limit);
         }
         Some(released)
@@ -68,7 +68,7 @@ impl Queue<'_> {
     /// Deletes each sample whose squared leave-one-out t statistic reaches the limit.
     pub fn delete_outliers(&mut self, quotient_limit: f64) {
         let samples = &mut self.slots[..usize::from(*self.len)];
-        // With one left out, fewer have no spread to judge it by.
+        // With fewer than three samples, leaving one out leaves no spread to compare it with.
         if samples.len() < 3 {
             return;
         }
@@ -94,10 +94,11 @@ impl Queue<'_> {
 }
 
 #[inline(always)]
-pub(super) fn apart(shoal: &Sample, deep: &Sample) -> bool {
+pub(super) fn are_far_apart(shoal: &Sample, deep: &Sample) -> bool {
     let gap = deep.depth - shoal.depth;
     let shoal = f64::from(shoal.variance);
     let deep = f64::from(deep.variance);
     // The first test follows from the second, and usually spares its square roots.
-    gap * gap >= OVERLAP * OVERLAP * (shoal + deep) && gap >= OVERLAP * (shoal.sqrt() + deep.sqrt())
+    gap * gap >= OVERLAP_SIGMAS * OVERLAP_SIGMAS * (shoal + deep)
+        && gap >= OVERLAP_SIGMAS * (shoal.sqrt() + deep.sqrt())
 }

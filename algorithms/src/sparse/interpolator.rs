@@ -1,4 +1,4 @@
-//! Makes an estimator of a method that interpolates one node.
+//! Turns a method that interpolates one node into an [`Estimator`].
 
 use super::calibration::{Calibrated, Calibration};
 use super::layout::{Layout, reach};
@@ -10,7 +10,8 @@ use crate::{Estimator, Node, SIGMAS_95, SettingError, Settings, Sounding, Spacin
 /// The radius in cells where none is given or found.
 const DEFAULT_RADIUS: f64 = 2.0;
 
-/// The nearest sites in a neighbourhood: with the delegates round them, enough for the ten terms of a cubic.
+/// How many of the nearest sites a neighbourhood has. With the representatives of the blocks round them, they are
+/// enough for the ten terms of a cubic.
 const DEFAULT_NEIGHBOURS: f64 = 10.0;
 
 /// Without a TVU, noise is known only from the closest pairs, and these share about half of their errors.
@@ -21,22 +22,22 @@ pub trait Interpolator: Send + Sync + 'static {
     /// Whether soundings close together count as one.
     const MERGES: bool = true;
 
-    /// The least that trials may scale its variance to. They lean on their own track, so they miss some of the
-    /// differences between tracks that the model has seen.
+    /// The least factor by which trials may scale the variance. A trial relies mostly on its own track, so it misses
+    /// some of the differences between tracks that the model includes.
     const LEAST_FACTOR: f64 = 0.5;
 
-    /// What it keeps for a whole window.
+    /// The data that the method reuses across a whole window.
     type Workspace: Default;
 
     /// The depth at a place, from some sites that lie within `support` metres of it.
-    fn among(&self, near: &[&Site], support: f64, target: Target) -> Option<Estimate>;
+    fn interpolate(&self, near: &[&Site], support: f64, target: Target) -> Option<Estimate>;
 
     /// The depth at a node, from all the sites.
     fn at_node(&self, sites: &Sites, _workspace: &mut Self::Workspace, target: Target) -> Option<Estimate> {
-        self.among(&sites.neighbourhood(target.at), sites.layout.support(), target)
+        self.interpolate(&sites.neighbourhood(target.at), sites.layout.support(), target)
     }
 
-    /// Whether the user has stated its model of the bed, so that its variance is to be left as it is.
+    /// Whether the user has given the method's model of the seabed. If so, its variance is not calibrated.
     fn has_stated_model(&self) -> bool {
         false
     }
@@ -59,13 +60,13 @@ impl<I: Interpolator> Sparse<I> {
         self.radius.unwrap_or(DEFAULT_RADIUS * spacing.size())
     }
 
-    /// The node of an estimate, whose model the trials near it have found to be out by `factor`.
+    /// Makes a node from an estimate. `factor` is what the nearby trials say its variance must be multiplied by.
     fn node(&self, estimate: Estimate, target: Target, factor: f64, spacing: Spacing) -> Node {
         let Target { nearest, roughness, .. } = target;
-        let unstated_noise = if nearest.tvu > 0.0 { 0.0 } else { SHARED_NOISE * roughness.noise_of(nearest) };
+        let unstated_noise = if nearest.tvu > 0.0 { 0.0 } else { SHARED_NOISE * roughness.noise_variance(nearest) };
         // Where soundings are merged, their scatter has shown how rough the cell is.
-        let in_cell =
-            roughness.within_cell(spacing) + if I::MERGES { 0.0 } else { roughness.about_plane_in_cell(spacing) };
+        let in_cell = roughness.variance_in_cell(spacing)
+            + if I::MERGES { 0.0 } else { roughness.residual_variance_in_cell(spacing) };
         let variance = if self.method.has_stated_model() {
             estimate.variance
         } else {
@@ -103,11 +104,12 @@ impl<I: Interpolator> Estimator for Sparse<I> {
 
         let mut workspace = I::Workspace::default();
         let mut calibration =
-            Calibration::new(&sites, |near, target| self.method.among(near, layout.support(), target));
-        let mut nearest = sites.nearests();
+            Calibration::new(&sites, |near, target| self.method.interpolate(near, layout.support(), target));
+        let mut nearest = sites.nearest_finder();
         let node = |((column, row), is_sounded): ((i32, i32), bool)| {
             let at = layout.node(column, row);
-            let nearest = nearest(column, row).filter(|site| is_sounded || site.square_from(at) <= radius * radius);
+            let nearest =
+                nearest(column, row).filter(|site| is_sounded || site.squared_distance(at) <= radius * radius);
             let Some(nearest) = nearest else { return Node::EMPTY };
 
             let Calibrated { roughness, factor } = calibration.of(layout.block_of_cell(column, row));

@@ -6,12 +6,12 @@ use crate::{Extent, Sounding, Spacing, Window};
 /// Soundings up to this many radii away take part, so that a node between two lines sees both.
 const SUPPORT: f64 = 2.0;
 
-/// A node is calibrated by the trials within this many radii, which reach the lines on both sides of it, and at
-/// least within so many blocks.
+/// A node is calibrated by the trials within this many radii, which reach the lines on both sides of it. The range is
+/// never less than `FEWEST_TRIAL_BLOCKS` blocks.
 const TRIAL_RANGE: f64 = 1.5;
 const FEWEST_TRIAL_BLOCKS: f64 = 2.0;
 
-/// A square of cells that share a roughness and a calibration, and of whose sites one stands for all at a distance.
+/// A square of cells that share a roughness and a calibration. For distant nodes, one site represents the whole block.
 #[derive(Clone, Copy)]
 pub struct Block {
     pub column: i32,
@@ -34,7 +34,8 @@ fn block_shift(radius: f64, spacing: Spacing) -> u32 {
     ((radius / spacing.x.max(spacing.y) / 2.0) as u32).clamp(2, 256).ilog2()
 }
 
-/// The farthest that a sounding matters. It never shrinks as cells grow, so the largest of a survey give a bound.
+/// The greatest distance at which a sounding affects a node. It never shrinks as cells grow, so a survey's largest
+/// cells give an upper bound.
 pub fn reach(radius: f64, spacing: Spacing) -> f64 {
     /// Cells in degrees differ a little in size within a window.
     const MARGIN: f64 = 1.01;
@@ -42,7 +43,7 @@ pub fn reach(radius: f64, spacing: Spacing) -> f64 {
     let widest_block = (radius / 2.0).max(2.0 * spacing.x.max(spacing.y));
     // From anywhere in a node's block to anywhere in a trial's.
     let to_trial = (TRIAL_RANGE * radius).max(FEWEST_TRIAL_BLOCKS * widest_block) + widest_block;
-    // From there to a delegate, which the whole of its block chose.
+    // From there to a representative site, whose choice depends on every site in its block.
     let to_sounding = (SUPPORT * radius).max(widest_block) + widest_block;
     MARGIN * (to_trial + to_sounding)
 }
@@ -77,7 +78,7 @@ impl Layout {
         east.abs() <= self.spacing.x / 2.0 && north.abs() <= self.spacing.y / 2.0
     }
 
-    /// How far from a node its sites may lie. The sites of its own cell always may.
+    /// The support: the greatest distance from a node at which sites are used. It always covers the node's own cell.
     pub fn support(&self) -> f64 {
         (SUPPORT * self.radius).max(self.block_side())
     }
@@ -88,7 +89,7 @@ impl Layout {
         width.max(height)
     }
 
-    /// The blocks whose trials calibrate one.
+    /// The blocks whose trials calibrate `block`.
     pub fn trial_blocks(&self, block: Block) -> Extent {
         let [columns, rows] =
             self.block_size().map(|side| (TRIAL_RANGE * self.radius / side).max(FEWEST_TRIAL_BLOCKS) as i32);

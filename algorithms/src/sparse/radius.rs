@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Sounding;
 
-/// The widest radius found, as a power of two of cells.
+/// The widest radius that can be chosen is 2 to this power, in cells.
 const WIDEST: usize = 8;
 
 /// How many times fewer squares are in use when their size doubles: 4 where soundings fill an area, 2 along
@@ -13,7 +13,7 @@ const FILLS_AREA: f64 = 2.75;
 const FORMS_LINES: f64 = 1.5;
 const BEGINS_TO_JOIN: f64 = 1.1;
 
-/// The ratio of fewer squares than this is chance.
+/// With fewer squares than this, the ratio depends too much on chance.
 const FEWEST_SQUARES: usize = 8;
 
 /// A square of cells whose side is a power of two, counted in its own size.

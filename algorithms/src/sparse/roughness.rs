@@ -4,13 +4,15 @@ use super::site::{Point, Site};
 use crate::slope::Slope;
 use crate::{SIGMAS_95, Spacing};
 
-/// The slope that any bed is taken to be able to hide, and that of one with too few soundings to tell.
+/// The least roughness that any seabed is assumed to have, as a slope; and that assumed where there are too few
+/// soundings to measure it.
 const LEAST_SLOPE: f64 = 0.001;
 const UNKNOWN_SLOPE: f64 = 0.1;
 
-/// A distance to the power of 1.5, from its square. Real beds lie between rubble, at 1, and smooth sand, at 2.
+/// A distance to the power of 1.5, from its square. The exponent of a real seabed lies between 1 (rubble) and 2 (smooth
+/// sand).
 #[inline(always)]
-pub fn power(square: f64) -> f64 {
+pub fn variogram_power(square: f64) -> f64 {
     let distance = square.sqrt();
     distance * distance.sqrt()
 }
@@ -29,7 +31,8 @@ pub struct Roughness {
 /// Twice a plane's three terms: fewer sites would fit almost any plane.
 const FEWEST_FOR_SLOPE: usize = 6;
 
-/// The share of the sites' spread that is added in every direction, which levels the plane across a lone track.
+/// This share of the variance of the sites' positions is added in every direction, to keep the plane level across a
+/// single track.
 const LEVELLING: f64 = 1e-3;
 
 /// How two sites differ, once the slope is taken out.
@@ -66,19 +69,19 @@ fn slope(near: &[&Site]) -> Slope {
 }
 
 impl Roughness {
-    /// The variance that the slope adds to a depth which is really that of a place so many metres off the node.
-    pub fn misplaced(&self, offset: Point) -> f64 {
+    /// The variance that the slope adds if a node takes the depth of a place that is `offset` metres away.
+    pub fn offset_variance(&self, offset: Point) -> f64 {
         // The slope across a track is unknown, so the steepest direction stands for all.
         self.slope.squared() * (offset[0].powi(2) + offset[1].powi(2)) / 2.0
     }
 
-    /// The same, with the bed's roughness, for taking a site's depth as a node's.
-    pub fn apart(&self, site: &Site, at: Point) -> f64 {
-        2.0 * self.scale * power(site.square_from(at)) + self.misplaced(site.offset_from(at))
+    /// The variance that slope and roughness add if a node takes the depth of a site.
+    pub fn variance_from_site(&self, site: &Site, at: Point) -> f64 {
+        2.0 * self.scale * variogram_power(site.squared_distance(at)) + self.offset_variance(site.offset_from(at))
     }
 
     pub fn fit(near: &[&Site], support: f64) -> Self {
-        let of_slope = |slope: f64| (slope * support).powi(2) / 2.0 / power(support * support);
+        let of_slope = |slope: f64| (slope * support).powi(2) / 2.0 / variogram_power(support * support);
         let slope = slope(near);
         let scatter = near.iter().map(|site| site.scatter).sum::<f64>() / near.len().max(1) as f64;
         let mut semivariances = 0.0;
@@ -89,10 +92,10 @@ impl Roughness {
             for other in &near[..index] {
                 let [east, north] = site.offset_from(other.at);
                 let difference = site.depth - other.depth - (slope.east * east + slope.north * north);
-                let pair = Pair { square: site.square_from(other.at), semivariance: difference.powi(2) / 2.0 };
+                let pair = Pair { square: site.squared_distance(other.at), semivariance: difference.powi(2) / 2.0 };
                 let of_noise = (site.tvu * other.tvu) / (SIGMAS_95 * SIGMAS_95);
                 semivariances = semivariances + pair.semivariance - of_noise;
-                powers += power(pair.square);
+                powers += variogram_power(pair.square);
                 if pair.square < least.square {
                     least = pair;
                 }
@@ -108,18 +111,19 @@ impl Roughness {
         Self { scale: (semivariances / powers).max(of_slope(LEAST_SLOPE)), slope, noise, scatter }
     }
 
-    /// The variance of the depths within a cell, which a ship takes its node to stand for.
-    pub fn within_cell(&self, spacing: Spacing) -> f64 {
+    /// The variance of the depths within a cell. It counts because a ship applies the node's depth to the whole cell.
+    pub fn variance_in_cell(&self, spacing: Spacing) -> f64 {
         self.slope.variance_in_cell(spacing) + self.scatter
     }
 
-    /// The variance between two places in a cell, apart from the slope. Their mean squared distance is a sixth of its diagonal's.
-    pub fn about_plane_in_cell(&self, spacing: Spacing) -> f64 {
-        2.0 * self.scale * power((spacing.x * spacing.x + spacing.y * spacing.y) / 6.0)
+    /// The variance between two places in a cell, apart from the slope. Their mean squared distance is a sixth of the
+    /// squared diagonal.
+    pub fn residual_variance_in_cell(&self, spacing: Spacing) -> f64 {
+        2.0 * self.scale * variogram_power((spacing.x * spacing.x + spacing.y * spacing.y) / 6.0)
     }
 
     /// The variance of a site's own depth.
-    pub fn noise_of(&self, site: &Site) -> f64 {
+    pub fn noise_variance(&self, site: &Site) -> f64 {
         if site.tvu > 0.0 { (site.tvu / SIGMAS_95).powi(2) } else { self.noise }
     }
 }

@@ -5,10 +5,11 @@ use spade::{DelaunayTriangulation, HasPosition, Point2, PositionInTriangulation,
 
 use super::site::{Point, Site};
 
-/// The most triangles that are followed one behind another, which bounds the stack.
-const DEEPEST: u32 = 500;
+/// The limit on recursion from triangle to triangle, which bounds the stack.
+const MAX_RECURSION: u32 = 500;
 
-/// What rounding may do to true weights: take one this far below zero, and their mean a nanometre off the point.
+/// Tolerances for rounding: a weight may be this far below zero, and the sites' weighted mean position may be a
+/// nanometre from the point.
 const LEAST_WEIGHT: f64 = -1e-12;
 const SQUARED_MISS: f64 = 1e-18;
 
@@ -42,7 +43,7 @@ struct EndAreas {
 
 pub struct Mesh {
     triangles: DelaunayTriangulation<Site>,
-    /// One for each face. The outer face's holds no point.
+    /// The circumcircle of each face. The outer face has a circle that holds no point.
     circles: Vec<Circle>,
 }
 
@@ -50,7 +51,7 @@ fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-fn less(a: Point, b: Point) -> Point {
+fn subtract(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]
 }
 
@@ -71,7 +72,7 @@ impl Mesh {
         let mut circles = vec![Circle { centre: [0.0; 2], squared_radius: -1.0 }; triangles.num_all_faces()];
         for face in triangles.inner_faces() {
             let [a, b, c] = face.vertices().map(|vertex| vertex.data().at);
-            let centre = circumcentre(less(b, a), less(c, a));
+            let centre = circumcentre(subtract(b, a), subtract(c, a));
             circles[face.fix().index()] =
                 Circle { centre: [a[0] + centre[0], a[1] + centre[1]], squared_radius: square(centre) };
         }
@@ -82,29 +83,30 @@ impl Mesh {
         *self.triangles.vertex(number).data()
     }
 
-    /// Leaves no weight for a point outside the hull.
+    /// Computes the weights at a point. `weights` is left empty if the point is outside the hull.
     pub fn weigh(&self, at: Point, weights: &mut Weights) {
         if self.weigh_quickly(at, weights).is_none() {
             self.triangles.natural_neighbor().get_weights(at.into(), weights);
         }
     }
 
-    /// With ordinary arithmetic, and `None` where that is not enough: true weights put the sites' mean on the point.
+    /// Computes the weights with ordinary floating-point arithmetic. Returns `None` if they fail the check that the
+    /// sites' weighted mean position is the point itself.
     fn weigh_quickly(&self, at: Point, weights: &mut Weights) -> Option<()> {
         weights.clear();
         let PositionInTriangulation::OnFace(face) = self.triangles.locate(at.into()) else { return None };
-        let centre = less(self.circles[face.index()].centre, at);
+        let centre = subtract(self.circles[face.index()].centre, at);
         let edges = self.triangles.face(face).adjacent_edges();
         let mut ends = [EndAreas::default(); 3];
         for (ends, edge) in ends.iter_mut().zip(edges) {
-            *ends = self.take_beyond(edge, at, centre, DEEPEST, weights)?;
+            *ends = self.take_beyond(edge, at, centre, MAX_RECURSION, weights)?;
         }
         weights.extend((0..3).map(|side| (edges[side].from().fix(), ends[side].from + ends[(side + 2) % 3].to)));
         let share = 1.0 / weights.iter().map(|(_, area)| area).sum::<f64>();
         let mut mean = [0.0; 2];
         let mut are_positive = true;
         for (number, weight) in weights {
-            let offset = less(self.site(*number).at, at);
+            let offset = subtract(self.site(*number).at, at);
             *weight *= share;
             mean = [mean[0] + *weight * offset[0], mean[1] + *weight * offset[1]];
             are_positive &= *weight > LEAST_WEIGHT;
@@ -112,12 +114,13 @@ impl Mesh {
         (are_positive && square(mean) < SQUARED_MISS).then_some(())
     }
 
-    /// Sums, by the shoelace formula about `at`, the borders of the areas that it takes from the sites beyond an
-    /// edge of a triangle whose circle holds it. Gives the parts that are due to the edge's own two ends.
+    /// Sums the areas that the Voronoi cell of `at` takes from the sites beyond `edge`, by the shoelace formula about
+    /// `at`. The edge belongs to a triangle whose circumcircle holds `at`. Returns the parts that are due to the edge's
+    /// own two ends.
     fn take_beyond(&self, edge: Edge, at: Point, centre: Point, room: u32, areas: &mut Weights) -> Option<EndAreas> {
         let back = edge.rev();
         let circle = self.circles[back.face().fix().index()];
-        let beyond = less(circle.centre, at);
+        let beyond = subtract(circle.centre, at);
         if square(beyond) < circle.squared_radius {
             let border = cross(beyond, centre);
             let room = room.checked_sub(1)?;
@@ -127,7 +130,7 @@ impl Mesh {
             return Some(EndAreas { from: first.from + border, to: second.to - border });
         }
         // A corner of the point's own Voronoi cell, whose sides pass through the points half way to each end.
-        let [from, to] = edge.vertices().map(|end| less(end.data().at, at));
+        let [from, to] = edge.vertices().map(|end| subtract(end.data().at, at));
         let corner = circumcentre(from, to);
         let border = cross(corner, centre);
         Some(EndAreas { from: border + 0.5 * cross(from, corner), to: 0.5 * cross(corner, to) - border })

@@ -17,7 +17,7 @@ pub struct Site {
 impl Site {
     /// The square of its distance from a point.
     #[inline(always)]
-    pub fn square_from(&self, at: Point) -> f64 {
+    pub fn squared_distance(&self, at: Point) -> f64 {
         (self.at[0] - at[0]).powi(2) + (self.at[1] - at[1]).powi(2)
     }
 

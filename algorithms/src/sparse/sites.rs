@@ -9,33 +9,35 @@ use super::layout::{Block, Layout, reach};
 use super::site::{Point, Site};
 use crate::{Extent, Sounding};
 
-/// The side in cells of the squares of nodes that share a search for their nearest sites.
+/// A patch is a square of nodes that share one search for their nearest sites. This is its side in cells.
 const PATCH: i32 = 4;
 
-/// The patches remembered: a row of the largest tile's, with room to spare.
-const REMEMBERED_PATCHES: i32 = 128;
+/// How many patches are cached: more than one row of the largest tile.
+const CACHED_PATCHES: i32 = 128;
 
-/// Where soundings are not merged, they are one only if they are as close as single precision can tell.
+/// Bins per cell for a method that does not merge soundings. Two soundings then share a bin only if single precision
+/// cannot tell their positions apart.
 const UNMERGED_BINS: f64 = (1 << 24) as f64;
 
-/// The tree is asked for a little more than a circle, so that our own arithmetic decides on the rim.
+/// The tree is searched in a slightly larger circle, so that our own arithmetic decides about sites on the edge.
 const TREE_SLACK: f64 = 1.001;
 
-/// A site as seen from some place. The nearer comes first, then the shoaler, whatever the tree prefers.
+/// A site and its squared distance from some place. These sort by distance and then by depth, whatever order the tree
+/// returns them in.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-struct Sighting {
+struct SiteDistance {
     square: f64,
     depth: f64,
     number: u32,
 }
 
-impl Sighting {
+impl SiteDistance {
     const NONE: Self = Self { square: f64::INFINITY, depth: 0.0, number: u32::MAX };
 }
 
 /// The sites that can be the nearest to some node of a patch.
 #[derive(Clone, Default)]
-struct Contenders {
+struct Candidates {
     /// The patch's first column and row.
     patch: Option<[i32; 2]>,
     numbers: Vec<u32>,
@@ -53,8 +55,8 @@ pub struct Sites {
     neighbours: usize,
     tree: ImmutableKdTree<f64, 2>,
     pub blocks: Extent,
-    /// For each block, the site nearest its middle, to stand for the others at a distance.
-    delegates: Vec<Option<u32>>,
+    /// For each block, the site nearest its middle. It represents the block's other sites for distant nodes.
+    representatives: Vec<Option<u32>>,
 }
 
 /// One site for each bin that holds soundings: their mean if `merge`, else the shoalest.
@@ -84,17 +86,19 @@ fn mean_site(layout: &Layout, bin: &[Binned]) -> Site {
     }
 }
 
-fn delegates(layout: &Layout, blocks: Extent, sites: &[Site]) -> Vec<Option<u32>> {
-    let mut delegates: Vec<Option<u32>> = vec![None; blocks.len()];
+fn representatives(layout: &Layout, blocks: Extent, sites: &[Site]) -> Vec<Option<u32>> {
+    let mut representatives: Vec<Option<u32>> = vec![None; blocks.len()];
     for (number, site) in (0..).zip(sites) {
         let block = layout.block_at(site.at);
         let Some(index) = blocks.index(block.column, block.row) else { continue };
         let middle = layout.middle(block);
-        if delegates[index].is_none_or(|other| site.square_from(middle) < sites[other as usize].square_from(middle)) {
-            delegates[index] = Some(number);
+        if representatives[index]
+            .is_none_or(|other| site.squared_distance(middle) < sites[other as usize].squared_distance(middle))
+        {
+            representatives[index] = Some(number);
         }
     }
-    delegates
+    representatives
 }
 
 impl Sites {
@@ -109,8 +113,8 @@ impl Sites {
         let south_west = layout.node(cells.west, cells.south);
         let north_east = layout.node(cells.east, cells.north);
         let blocks = layout.blocks_round(south_west, north_east, reach(layout.radius, layout.spacing));
-        let delegates = delegates(&layout, blocks, &all);
-        Some(Self { all, layout, neighbours, tree, blocks, delegates })
+        let representatives = representatives(&layout, blocks, &all);
+        Some(Self { all, layout, neighbours, tree, blocks, representatives })
     }
 
     #[inline(always)]
@@ -119,21 +123,22 @@ impl Sites {
     }
 
     #[inline(always)]
-    fn sighting(&self, number: u32, from: Point) -> Sighting {
+    fn distance(&self, number: u32, from: Point) -> SiteDistance {
         let site = self.site(number);
-        Sighting { square: site.square_from(from), depth: site.depth, number }
+        SiteDistance { square: site.squared_distance(from), depth: site.depth, number }
     }
 
     /// The numbers of the `count` nearest sites.
     fn nearest_numbers(&self, at: Point, count: usize) -> Vec<u32> {
-        // The tree is asked for more until the last is clearly farther than those wanted, so that it breaks no tie.
+        // Ask the tree for more sites until the last is clearly farther than those wanted, so that the tree never
+        // decides a tie.
         let mut asked = count + 1;
         loop {
             let most = NonZero::<usize>::MIN.saturating_add(asked - 1);
             let mut found = self.tree.query(&at).nearest_n::<SquaredEuclidean<f64>>(most).execute();
             if found.len() < asked || found[asked - 1].distance > found[count - 1].distance * (1.0 + 1e-12) {
                 found.sort_by(|a, b| {
-                    self.sighting(a.item, at).partial_cmp(&self.sighting(b.item, at)).unwrap_or(Ordering::Equal)
+                    self.distance(a.item, at).partial_cmp(&self.distance(b.item, at)).unwrap_or(Ordering::Equal)
                 });
                 return found.iter().take(count).map(|found| found.item).collect();
             }
@@ -142,7 +147,7 @@ impl Sites {
     }
 
     /// Finds the sites that can be the nearest to some node of a patch.
-    fn find_contenders(&self, [column, row]: [i32; 2], into: &mut Vec<u32>) {
+    fn find_candidates(&self, [column, row]: [i32; 2], into: &mut Vec<u32>) {
         /// Rounding must not lose a site that ties.
         const SLACK: f64 = 1.0 + 1e-9;
 
@@ -153,41 +158,41 @@ impl Sites {
         let middle = [first[0] + half[0], first[1] + half[1]];
         let to_corner = half[0].hypot(half[1]);
         let closest = self.site(self.tree.query(&middle).nearest_one::<SquaredEuclidean<f64>>().execute().item);
-        let square = closest.square_from(middle);
+        let square = closest.squared_distance(middle);
         if square.sqrt() > self.layout.support() + to_corner {
             return;
         }
 
-        // Nearer than the closest at the patch's most favourable corner.
-        let contends = |number: &u32| {
+        // A site is a candidate if, at some corner of the patch, it is at least as near as `closest`.
+        let is_candidate = |number: &u32| {
             let site = self.site(*number);
             let [east, north] = site.offset_from(closest.at);
             let gain = half[0] * east.abs() + half[1] * north.abs();
-            site.square_from(middle) <= (square + 2.0 * gain) * SLACK
+            site.squared_distance(middle) <= (square + 2.0 * gain) * SLACK
         };
         let reach = (square.sqrt() + 2.0 * to_corner).powi(2) * SLACK;
         let found = self.tree.query(&middle).within::<SquaredEuclidean<f64>>(reach).unsorted().execute();
-        into.extend(found.iter().map(|found| found.item).filter(contends));
+        into.extend(found.iter().map(|found| found.item).filter(is_candidate));
     }
 
     /// The site nearest to a cell's node, if it may be within the support; of equally near ones, the shoalest.
     /// The tree is asked once for each patch of nodes, which is quickest if cells come row by row.
-    pub fn nearests<'a>(&'a self) -> impl FnMut(i32, i32) -> Option<&'a Site> {
-        let mut known = vec![Contenders::default(); REMEMBERED_PATCHES as usize];
+    pub fn nearest_finder<'a>(&'a self) -> impl FnMut(i32, i32) -> Option<&'a Site> {
+        let mut known = vec![Candidates::default(); CACHED_PATCHES as usize];
         move |column, row| {
             let patch = [column & -PATCH, row & -PATCH];
-            let contenders = &mut known[(patch[0] / PATCH).rem_euclid(REMEMBERED_PATCHES) as usize];
-            if contenders.patch.replace(patch) != Some(patch) {
-                self.find_contenders(patch, &mut contenders.numbers);
+            let candidates = &mut known[(patch[0] / PATCH).rem_euclid(CACHED_PATCHES) as usize];
+            if candidates.patch.replace(patch) != Some(patch) {
+                self.find_candidates(patch, &mut candidates.numbers);
             }
 
             let at = self.layout.node(column, row);
-            let mut best = Sighting::NONE;
-            for &number in &contenders.numbers {
-                let sighting = self.sighting(number, at);
+            let mut best = SiteDistance::NONE;
+            for &number in &candidates.numbers {
+                let distance = self.distance(number, at);
                 // The first test is implied by the second, and usually spares it.
-                if sighting.square <= best.square && sighting < best {
-                    best = sighting;
+                if distance.square <= best.square && distance < best {
+                    best = distance;
                 }
             }
             self.all.get(best.number as usize)
@@ -199,58 +204,60 @@ impl Sites {
         let square = self.layout.support().powi(2);
         let mut found = self.tree.query(&at).within::<SquaredEuclidean<f64>>(TREE_SLACK * square).execute();
         found.sort_by_key(|found| found.item);
-        found.iter().map(|found| self.site(found.item)).filter(|site| site.square_from(at) <= square).collect()
+        found.iter().map(|found| self.site(found.item)).filter(|site| site.squared_distance(at) <= square).collect()
     }
 
-    /// The two nearest delegates in each of eight directions, of those that are at least `gap` metres away.
-    fn delegates_round(&self, at: Point, gap: f64) -> impl Iterator<Item = u32> {
-        let mut sectors = [[Sighting::NONE; 2]; 8];
+    /// The two nearest representatives in each of eight directions, among those that are at least `gap` metres away.
+    fn representatives_round(&self, at: Point, gap: f64) -> impl Iterator<Item = u32> {
+        let mut sectors = [[SiteDistance::NONE; 2]; 8];
         let blocks = self.layout.blocks_round(at, at, self.layout.support());
-        for number in blocks.cells().filter_map(|(column, row)| self.delegates[self.blocks.index(column, row)?]) {
+        for number in blocks.cells().filter_map(|(column, row)| self.representatives[self.blocks.index(column, row)?]) {
             let [east, north] = self.site(number).offset_from(at);
             let sector =
                 usize::from(east < 0.0) + 2 * usize::from(north < 0.0) + 4 * usize::from(east.abs() < north.abs());
             let [first, second] = sectors[sector];
-            let sighting = self.sighting(number, at);
-            if sighting.square < second.square && sighting.square >= gap * gap {
-                sectors[sector] = if sighting.square < first.square { [sighting, first] } else { [first, sighting] };
+            let distance = self.distance(number, at);
+            if distance.square < second.square && distance.square >= gap * gap {
+                sectors[sector] = if distance.square < first.square { [distance, first] } else { [first, distance] };
             }
         }
         sectors.into_iter().flatten().filter(|found| found.square.is_finite()).map(|found| found.number)
     }
 
-    /// The nearest sites, and the delegates round about: the nearest alone would all lie on one line.
+    /// The nearest sites, and the representatives of the blocks round them. The nearest sites alone would all lie on
+    /// one survey line.
     pub fn neighbourhood(&self, at: Point) -> Vec<&Site> {
-        self.with_delegates(self.nearest_numbers(at, self.neighbours), at, 0.0)
+        self.with_representatives(self.nearest_numbers(at, self.neighbours), at, 0.0)
     }
 
     /// The neighbourhood that a place would have if nothing had been sounded within `gap` metres of it.
-    pub fn beyond(&self, at: Point, gap: f64) -> Vec<&Site> {
-        // Farther than a block beyond the gap, the delegates serve.
+    pub fn neighbourhood_beyond(&self, at: Point, gap: f64) -> Vec<&Site> {
+        // More than a block beyond the gap, the representatives are enough.
         let squares = gap * gap..=(gap + self.layout.block_side()).powi(2);
         let found =
             self.tree.query(&at).within::<SquaredEuclidean<f64>>(TREE_SLACK * squares.end()).unsorted().execute();
-        let sightings = found.iter().map(|found| self.sighting(found.item, at));
-        let mut rim: Vec<Sighting> = sightings.filter(|sighting| squares.contains(&sighting.square)).collect();
+        let distances = found.iter().map(|found| self.distance(found.item, at));
+        let mut rim: Vec<SiteDistance> = distances.filter(|distance| squares.contains(&distance.square)).collect();
         if rim.len() > self.neighbours {
             rim.select_nth_unstable_by(self.neighbours, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
             rim.truncate(self.neighbours);
         }
-        self.with_delegates(rim.iter().map(|sighting| sighting.number).collect(), at, gap)
+        self.with_representatives(rim.iter().map(|distance| distance.number).collect(), at, gap)
     }
 
-    /// Some sites and the delegates beyond a gap, as far as they are within the support, in their defined order.
-    fn with_delegates(&self, mut numbers: Vec<u32>, at: Point, gap: f64) -> Vec<&Site> {
-        numbers.extend(self.delegates_round(at, gap));
+    /// Adds the representatives beyond `gap` to the sites in `numbers`. Returns those within the support, in their
+    /// defined order.
+    fn with_representatives(&self, mut numbers: Vec<u32>, at: Point, gap: f64) -> Vec<&Site> {
+        numbers.extend(self.representatives_round(at, gap));
         numbers.sort_unstable();
         numbers.dedup();
 
         let square = self.layout.support().powi(2);
-        numbers.into_iter().map(|number| self.site(number)).filter(|site| site.square_from(at) <= square).collect()
+        numbers.into_iter().map(|number| self.site(number)).filter(|site| site.squared_distance(at) <= square).collect()
     }
 
-    pub fn delegate(&self, block: Block) -> Option<&Site> {
-        self.delegates[self.blocks.index(block.column, block.row)?].map(|number| self.site(number))
+    pub fn representative(&self, block: Block) -> Option<&Site> {
+        self.representatives[self.blocks.index(block.column, block.row)?].map(|number| self.site(number))
     }
 }
 
@@ -270,13 +277,13 @@ mod tests {
         let layout = Layout::new(&window, 9.0);
         let sites = Sites::new(layout, window.extent(), sites_of(&layout, &soundings, false), 1).unwrap();
 
-        let mut nearest = sites.nearests();
+        let mut nearest = sites.nearest_finder();
         for (column, row) in window.extent().cells() {
             let at = layout.node(column, row);
             let plain = sites.site(sites.nearest_numbers(at, 1)[0]);
             match nearest(column, row) {
                 Some(site) => assert!(std::ptr::eq(site, plain)),
-                None => assert!(plain.square_from(at) > 18.0 * 18.0),
+                None => assert!(plain.squared_distance(at) > 18.0 * 18.0),
             }
         }
     }

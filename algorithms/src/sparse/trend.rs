@@ -4,14 +4,14 @@ use nalgebra::{DMatrix, DVector};
 
 use super::site::{Point, Site};
 
-/// The most that the weights may add up to without their signs. Beyond it the soundings do not hold
-/// the surface, as along a single track, and it could swing anywhere.
-const STEADY: f64 = 5.0;
+/// The limit on the sum of the weights' absolute values. Above it, the soundings do not constrain the surface (as along
+/// a single track), and it could swing anywhere.
+const MAX_ABSOLUTE_SUM: f64 = 5.0;
 
 /// Weights add up to 1. If they miss it by this much, their equations were too near singular to solve.
 const SUM_ERROR: f64 = 1e-6;
 
-/// A trace of damping, which leaves a direction level if the sites say nothing of it.
+/// Slight damping, which keeps the surface level in any direction that the sites do not constrain.
 const DAMPING: f64 = 1e-11;
 
 /// A term of a polynomial, by its powers of the two offsets.
@@ -20,20 +20,20 @@ struct Term {
     north: i32,
 }
 
-pub fn is_steady(weights: &[f64]) -> bool {
+pub fn is_stable(weights: &[f64]) -> bool {
     let unsigned: f64 = weights.iter().map(|weight| weight.abs()).sum();
     let signed: f64 = weights.iter().sum();
-    unsigned <= STEADY && (signed - 1.0).abs() < SUM_ERROR
+    unsigned <= MAX_ABSOLUTE_SUM && (signed - 1.0).abs() < SUM_ERROR
 }
 
 /// The sites' offsets from a node, in units of the farthest.
 pub fn offsets(near: &[&Site], at: Point) -> Vec<Point> {
     // At least a micrometre, for a lone site on the node.
-    let farthest = near.iter().map(|site| site.square_from(at)).fold(1e-12, f64::max).sqrt();
+    let farthest = near.iter().map(|site| site.squared_distance(at)).fold(1e-12, f64::max).sqrt();
     near.iter().map(|site| site.offset_from(at).map(|metres| metres / farthest)).collect()
 }
 
-/// The weights of the highest degree, up to `degree`, that the sites hold steady.
+/// The weights of the highest degree, up to `degree`, that gives stable weights.
 pub fn trend_weights(offsets: &[Point], degree: usize) -> Vec<f64> {
     let fitted = (1..=degree as i32).rev().find_map(|degree| polynomial_weights(offsets, degree));
     fitted.unwrap_or_else(|| inverse_square_weights(offsets))
@@ -54,7 +54,7 @@ fn polynomial_weights(offsets: &[Point], degree: i32) -> Option<Vec<f64>> {
 
     let at_node = DVector::from_fn(terms.len(), |term, _| f64::from(term == 0));
     let weights: Vec<f64> = (&design * normal.cholesky()?.solve(&at_node)).data.into();
-    (offsets.len() >= terms.len() && is_steady(&weights)).then_some(weights)
+    (offsets.len() >= terms.len() && is_stable(&weights)).then_some(weights)
 }
 
 fn inverse_square_weights(offsets: &[Point]) -> Vec<f64> {
