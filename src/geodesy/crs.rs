@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use serde_json::Value;
 
-use super::library::describe;
-use super::vertical_crs::{VerticalCrs, metres, unbound};
+use super::proj::describe;
+use super::vertical_crs::{VerticalCrs, metres, without_datum_shift};
 use crate::model::{Bounds, ProductCrs, simplified};
 use crate::system::lock;
 
@@ -35,12 +35,12 @@ impl Crs {
         if let Some(known) = lock(&PARSED).get(text) {
             return known.clone();
         }
-        let crs = Self::parse_anew(text);
+        let crs = Self::parse_uncached(text);
         lock(&PARSED).insert(text.into(), crs.clone());
         crs
     }
 
-    fn parse_anew(text: &str) -> Option<Self> {
+    fn parse_uncached(text: &str) -> Option<Self> {
         let upper = text.to_ascii_uppercase();
         let code = upper.trim_start_matches("EPSG").trim_start_matches([':', ' ']);
         if let Some(product) = code.parse().ok().and_then(ProductCrs::from_epsg) {
@@ -60,17 +60,18 @@ impl Crs {
 
     fn from_json(json: &Value) -> Option<Self> {
         let horizontal = json["components"].get(0).unwrap_or(json);
-        let plain = unbound(horizontal);
+        let plain = without_datum_shift(horizontal);
         let linear_unit = match plain["type"].as_str()? {
             "GeographicCRS" => None,
             "ProjectedCRS" => Some(metres(&plain["coordinate_system"]["axis"][0]["unit"])?),
             _ => return None,
         };
 
-        // The register's entry knows the datum where a home-made WKT only hints at it, but a code
-        // that contradicts the projection beside it is not to be believed.
+        // Prefer the EPSG register's entry, which defines the datum where a hand-written WKT may only suggest it. But
+        // ignore an EPSG code that contradicts the projection written beside it.
         let code = plain["id"]["code"].as_u64().filter(|_| plain["id"]["authority"] == "EPSG");
-        let registered = code.and_then(|code| describe(&format!("EPSG:{code}"))).filter(|entry| agree(entry, plain));
+        let registered =
+            code.and_then(|code| describe(&format!("EPSG:{code}"))).filter(|entry| same_parameters(entry, plain));
         let epsg = code.filter(|_| registered.is_some()).map(|code| code as u32);
         let known = registered.as_ref().unwrap_or(plain);
 
@@ -85,7 +86,7 @@ impl Crs {
             name: name.into(),
             epsg,
             linear_unit,
-            area: area(known).or_else(|| area(&namesake(name, plain)?)),
+            area: area(known).or_else(|| area(&registered_by_name(name, plain)?)),
             vertical: VerticalCrs::of(json),
             shift_grids: None,
         })
@@ -109,7 +110,7 @@ impl Crs {
         self.epsg.and_then(ProductCrs::from_epsg).or_else(|| ProductCrs::from_name(&self.name))
     }
 
-    /// This CRS with the vertical part of another that agrees with it, if it has none of its own.
+    /// If this CRS has no vertical part, takes that of `other`, provided that their horizontal parts agree.
     pub fn completed_by(self, other: &Self) -> Self {
         let adds = self.vertical == VerticalCrs::default() && other.vertical != self.vertical;
         if adds && self.resembles(other) { Self { vertical: other.vertical.clone(), ..self } } else { self }
@@ -121,7 +122,8 @@ impl Crs {
             return true;
         }
         let (Some(one), Some(other)) = (describe(&self.definition), describe(&other.definition)) else { return false };
-        agree(unbound(&one), unbound(&other)) && semi_major_axis(unbound(&one)) == semi_major_axis(unbound(&other))
+        same_parameters(without_datum_shift(&one), without_datum_shift(&other))
+            && semi_major_axis(without_datum_shift(&one)) == semi_major_axis(without_datum_shift(&other))
     }
 
     /// Whether positions in the two mean the same without any transform.
@@ -163,10 +165,11 @@ fn area(json: &Value) -> Option<Bounds> {
     ))
 }
 
-/// The register's projection of this very name and these parameters. ESRI's WKT has no code, and so no area of use.
-fn namesake(name: &str, json: &Value) -> Option<Value> {
+/// The EPSG register's entry with exactly this name and these parameters. ESRI's WKT has no EPSG code, so its area of
+/// use must be found by name.
+fn registered_by_name(name: &str, json: &Value) -> Option<Value> {
     let entry = describe(Some(name).filter(|name| name.contains(" / "))?)?;
-    (entry["name"] == name && agree(&entry, json)).then_some(entry)
+    (entry["name"] == name && same_parameters(&entry, json)).then_some(entry)
 }
 
 fn semi_major_axis(json: &Value) -> Option<f64> {
@@ -175,8 +178,8 @@ fn semi_major_axis(json: &Value) -> Option<f64> {
     datum["ellipsoid"]["semi_major_axis"].as_f64()
 }
 
-/// A polar CRS that has its northing first, with its axes in the order of every file. PROJ's own reordering swaps
-/// them once too often between two such CRSs.
+/// If a polar CRS has its northing first, returns it with the easting first, as files have it. PROJ's own reordering
+/// swaps the axes once too often between two such CRSs.
 fn easting_first(json: &Value) -> Option<Value> {
     let axes = &json["coordinate_system"]["axis"];
     let is_polar = json["type"] == "ProjectedCRS" && axes[0]["direction"] == axes[1]["direction"];
@@ -186,13 +189,13 @@ fn easting_first(json: &Value) -> Option<Value> {
     let mut reordered = json.clone();
     reordered["coordinate_system"]["axis"].as_array_mut()?.swap(0, 1);
     reordered.as_object_mut()?.remove("id");
-    // PROJ knows the register's CRSs by their names too.
+    // PROJ also recognises a registered CRS by its name, so the name must change too.
     reordered["name"] = format!("{} (E,N)", json["name"].as_str()?.trim_end_matches(" (N,E)")).into();
     Some(reordered)
 }
 
 /// Whether two descriptions have the same kind, unit and projection parameters.
-fn agree(one: &Value, other: &Value) -> bool {
+fn same_parameters(one: &Value, other: &Value) -> bool {
     let numbers = |json: &Value| {
         let parameters = json["conversion"]["parameters"].as_array().into_iter().flatten();
         let mut numbers: Vec<f64> = parameters.filter_map(|parameter| parameter["value"].as_f64()).collect();

@@ -13,7 +13,7 @@ pub fn geographic_bounds(crs: ProductCrs, bounds: Bounds) -> Result<Bounds> {
         return Ok(bounds);
     }
     let mut proj = Operation::new(&crs.into(), &ProductCrs::WGS84.into())?;
-    let mut locate = |point| proj.apply(point).ok_or_else(|| off_the_map(crs, bounds));
+    let mut locate = |point| proj.apply(point).ok_or_else(|| not_on_earth(crs, bounds));
     // Along an edge, latitude and longitude peak only at the corners and on the projection's axes.
     let origin = false_origin(crs);
     let nearest_x = origin.easting.clamp(bounds.west, bounds.east);
@@ -56,7 +56,7 @@ fn false_origin(crs: ProductCrs) -> Origin {
     Origin { easting: 5e5, northing: if is_southern { 1e7 } else { 0.0 } }
 }
 
-fn off_the_map(crs: ProductCrs, Bounds { west, south, east, north }: Bounds) -> Error {
+fn not_on_earth(crs: ProductCrs, Bounds { west, south, east, north }: Bounds) -> Error {
     Error::Data(format!(
         "the data spans {west},{south} to {east},{north} in {crs}, which is no place on Earth; check --crs and the \
          order of the columns, or pick out the survey with --bounds"
@@ -113,9 +113,9 @@ pub fn kilometres_outside(crs: &Crs, position: (f64, f64)) -> Option<f64> {
     Some(across.hypot(up) * KILOMETRES_A_DEGREE)
 }
 
-/// Whether a position is plainly within its UTM zone. Knowing that spares a job from waiting for PROJ's database.
+/// Whether a position is clearly within its UTM zone. If so, the job need not wait for PROJ's database.
 fn is_well_within(zone: ProductCrs, (x, y): (f64, f64)) -> bool {
-    /// Less than any degree of latitude, or of longitude at the equator, measures on the projection.
+    /// A lower bound on the projected length of a degree of latitude, or of a degree of longitude at the equator.
     const METRES_A_DEGREE: f64 = 110_000.0;
 
     let origin = false_origin(zone);
@@ -128,10 +128,10 @@ fn is_well_within(zone: ProductCrs, (x, y): (f64, f64)) -> bool {
         && (x - origin.easting).abs() < half_width
 }
 
-/// Has PROJ read what [`geographic_bounds`] will need, so that this can be done beside other work.
+/// Makes PROJ load what [`geographic_bounds`] will need, so that the loading can run in parallel with other work.
 pub fn prepare_bounds(crs: ProductCrs) {
     if !crs.is_geographic() {
-        // An operation that is dropped is kept for the next to ask.
+        // A dropped operation goes into the cache, where the next caller finds it.
         drop(Operation::new(&crs.into(), &ProductCrs::WGS84.into()));
     }
 }

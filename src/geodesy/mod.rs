@@ -2,9 +2,9 @@
 
 mod crs;
 mod envelope;
-mod library;
 mod operation;
 mod patch;
+mod proj;
 mod proj_files;
 mod transform;
 mod vertical;

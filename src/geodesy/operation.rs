@@ -1,7 +1,7 @@
 //! PROJ's operations from one CRS to another.
 
 use super::crs::Crs;
-use super::library::{Made, PROJ, Route};
+use super::proj::{OperationHandle, OperationKey, PROJ};
 use crate::system::lock;
 use crate::{Error, Result};
 
@@ -31,69 +31,70 @@ impl std::fmt::Display for TransformUsed {
 
 /// A transformed point.
 #[derive(Clone, Copy)]
-pub(super) struct Moved {
+pub(super) struct Transformed {
     pub point: (f64, f64),
     /// The number of the operation that gave it.
     pub operation: usize,
 }
 
-/// PROJ's way from one CRS to another, which may differ from place to place.
+/// PROJ's transform from one CRS to another. PROJ may use different operations in different places.
 pub struct Operation {
     /// `None` only while being dropped.
-    made: Option<Made>,
+    handle: Option<OperationHandle>,
     from: String,
     has_shift_grids: bool,
-    met: Vec<TransformUsed>,
+    seen: Vec<TransformUsed>,
 }
 
 impl Operation {
     pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
         let shift_grids = from.shift_grids.clone().or(to.shift_grids.clone());
         let has_shift_grids = shift_grids.is_some();
-        let made = lock(&PROJ).make(Route { from: from.definition.clone(), to: to.definition.clone(), shift_grids });
-        if made.is_none() {
+        let handle =
+            lock(&PROJ).acquire(OperationKey { from: from.definition.clone(), to: to.definition.clone(), shift_grids });
+        if handle.is_none() {
             return Err(Error::Data(format!("PROJ has no transform from {from} to {to}; check the input's CRS")));
         }
-        Ok(Self { made, from: from.to_string(), has_shift_grids, met: Vec::new() })
+        Ok(Self { handle, from: from.to_string(), has_shift_grids, seen: Vec::new() })
     }
 
-    pub(super) fn apply_and_tell(&mut self, point: (f64, f64)) -> Option<Moved> {
-        let mut library = lock(&PROJ);
-        let made = self.made.as_ref()?;
-        let point = library.apply(made, point)?;
-        if !made.regional && !self.met.is_empty() {
-            return Some(Moved { point, operation: 0 });
+    pub(super) fn apply_and_identify(&mut self, point: (f64, f64)) -> Option<Transformed> {
+        let mut proj = lock(&PROJ);
+        let handle = self.handle.as_ref()?;
+        let point = proj.apply(handle, point)?;
+        if !handle.varies_by_place && !self.seen.is_empty() {
+            return Some(Transformed { point, operation: 0 });
         }
 
-        let info = library.account(made);
+        let info = proj.last_operation(handle);
         let steps = info.description.split(" + ").filter(|step| !step.starts_with("axis order change"));
         let operation =
             steps.collect::<Vec<_>>().join(" + ").replace(" (with axis order normalized for visualization)", "");
-        let known = self.met.iter().position(|met| met.operation == operation);
+        let known = self.seen.iter().position(|seen| seen.operation == operation);
         let number = known.unwrap_or_else(|| {
             let ballpark = operation.to_lowercase().contains("ballpark");
             let accuracy = Some(info.accuracy).filter(|accuracy| *accuracy >= 0.0);
             let passes_over_grids = self.has_shift_grids && !info.uses_grid;
-            self.met.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark, passes_over_grids });
-            self.met.len() - 1
+            self.seen.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark, passes_over_grids });
+            self.seen.len() - 1
         });
-        Some(Moved { point, operation: number })
+        Some(Transformed { point, operation: number })
     }
 
-    /// The transformed point, if PROJ can reach it.
+    /// Transforms a point. Returns `None` if PROJ cannot.
     pub fn apply(&mut self, point: (f64, f64)) -> Option<(f64, f64)> {
-        self.apply_and_tell(point).map(|moved| moved.point)
+        self.apply_and_identify(point).map(|transformed| transformed.point)
     }
 
-    pub(super) fn met(&self, number: usize) -> &TransformUsed {
-        &self.met[number]
+    pub(super) fn details(&self, number: usize) -> &TransformUsed {
+        &self.seen[number]
     }
 }
 
 impl Drop for Operation {
     fn drop(&mut self) {
-        if let Some(made) = self.made.take() {
-            lock(&PROJ).keep(made);
+        if let Some(handle) = self.handle.take() {
+            lock(&PROJ).release(handle);
         }
     }
 }

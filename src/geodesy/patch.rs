@@ -1,4 +1,4 @@
-//! A bicubic stand-in for PROJ over a small square, some forty times as fast.
+//! A bicubic approximation of PROJ's transform over a small square. It is about forty times as fast.
 
 use super::Operation;
 use crate::system::vector::vectorised;
@@ -10,33 +10,37 @@ const NODES: [f64; 4] =
 /// Where the error of a cubic through those nodes peaks.
 const CHECKS: [f64; 5] = [-1.0, -std::f64::consts::FRAC_1_SQRT_2, 0.0, std::f64::consts::FRAC_1_SQRT_2, 1.0];
 
-/// PROJ leaves a point as it is if it moves it by less than this share of the tolerance: its own rounding.
-const UNMOVED: f64 = 100.0;
+/// A point counts as unmoved if PROJ moves it by less than the tolerance divided by this. So small a move is only
+/// PROJ's rounding.
+const UNMOVED_DIVISOR: f64 = 100.0;
 
 /// For each power of v, then of u, the coefficients of x and y.
 type Coefficients = [[[f64; 2]; 4]; 4];
 
-pub(super) struct Patch {
+pub(super) struct BicubicPatch {
     centre: (f64, f64),
     /// The reciprocal of half the square's side.
     scale: f64,
     coefficients: Coefficients,
     /// Whether PROJ leaves the square as it is, so that points must keep their exact bits.
     identity: bool,
-    /// The number of the operation that it stands for.
+    /// The number of the operation that the patch approximates.
     pub operation: usize,
 }
 
-impl Patch {
-    /// The patch for a square, unless it misses PROJ by more than `tolerance` at any check point or
-    /// PROJ changes its operation within the square.
+impl BicubicPatch {
+    /// Fits a patch to a square. Returns `None` if it differs from PROJ by more than `tolerance` at any check point, or
+    /// if PROJ changes its operation within the square.
     pub fn fit(proj: &mut Operation, centre: (f64, f64), side: f64, tolerance: f64) -> Option<Self> {
         let (centre_x, centre_y) = centre;
         let place = |u: f64, v: f64| (centre_x + u * side / 2.0, centre_y + v * side / 2.0);
-        let middle = proj.apply_and_tell(centre)?;
+        let middle = proj.apply_and_identify(centre)?;
         let operation = middle.operation;
-        let mut exact =
-            |point| proj.apply_and_tell(point).filter(|moved| moved.operation == operation).map(|moved| moved.point);
+        let mut exact = |point| {
+            proj.apply_and_identify(point)
+                .filter(|transformed| transformed.operation == operation)
+                .map(|transformed| transformed.point)
+        };
 
         let coefficients = interpolate(middle.point, |u, v| exact(place(u, v)))?;
         let mut patch = Self { centre, scale: 2.0 / side, coefficients, identity: false, operation };
@@ -48,7 +52,7 @@ impl Patch {
             if apart(exact, patch.evaluate(point)) > tolerance {
                 return None;
             }
-            identity &= apart(exact, point) < tolerance / UNMOVED;
+            identity &= apart(exact, point) < tolerance / UNMOVED_DIVISOR;
         }
         patch.identity = identity;
         Some(patch)
@@ -84,7 +88,8 @@ impl Patch {
     }
 }
 
-/// The bicubic through `exact` at the nodes. The sums are taken about `middle`, so that they lose no precision.
+/// The bicubic through `exact` at the Chebyshev nodes. The sums are relative to `middle`, so that they lose no
+/// precision.
 fn interpolate(middle: (f64, f64), mut exact: impl FnMut(f64, f64) -> Option<(f64, f64)>) -> Option<Coefficients> {
     let (middle_x, middle_y) = middle;
     let mut coefficients = [[[0.0; 2]; 4]; 4];

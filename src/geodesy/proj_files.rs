@@ -1,7 +1,7 @@
 //! The only way in which PROJ reaches files.
 //!
-//! Left to itself it looks in the current folder, the home folder and wherever the environment says, and a stray grid or
-//! another PROJ's database there changes a transform without a word.
+//! By default PROJ searches the current folder, the home folder and the folders that the environment names. A stray
+//! grid there, or the database of another PROJ, would silently change a transform.
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, c_char, c_int, c_longlong, c_ulonglong, c_void};
@@ -31,7 +31,7 @@ pub const FILE_API: PROJ_FILE_API = PROJ_FILE_API {
 /// Only a file named by its path may be opened: one in the user's folder of grids, or one that a PROJ string names.
 fn is_allowed(path: &Path) -> bool {
     let is_named_in_full = path.is_absolute() || path.starts_with(".") || path.starts_with("..");
-    // The built-in database and settings hold, and this PROJ is built without a reader of GeoTIFF grids.
+    // PROJ must use its built-in database and settings, and it is built without a reader of GeoTIFF grids.
     let is_foreign = path.extension().is_some_and(|ending| ending == "db" || ending == "ini" || ending == "tif");
     is_named_in_full && !is_foreign && path.is_file()
 }

@@ -1,11 +1,11 @@
-//! Transforms columns of positions, by patches where they match PROJ and by PROJ where not.
+//! Transforms columns of positions. It uses bicubic patches where they match PROJ, and PROJ itself elsewhere.
 
 use std::collections::BTreeSet;
 use std::ops;
 
 use rustc_hash::FxHashMap;
 
-use super::patch::Patch;
+use super::patch::BicubicPatch;
 use super::{Crs, Operation, TransformUsed};
 use crate::Result;
 use crate::model::Range;
@@ -13,10 +13,10 @@ use crate::model::Range;
 /// The most that a patch may differ from PROJ, in metres.
 const TOLERANCE: f64 = 1e-4;
 
-/// How often a square that no patch fits is cut into 8 by 8 smaller ones.
+/// If no patch fits a square, the square is cut into 8 by 8 smaller ones, up to this many times.
 const REFINEMENTS: u8 = 2;
 
-/// The patches that a thread keeps. Refitting one gives the same patch.
+/// How many patches a thread caches. Clearing the cache changes no result, because refitting gives the same patch.
 const CACHED_PATCHES: usize = 1 << 14;
 
 /// The side of the largest squares, in degrees or in units of a projection: powers of two near 15 km, over which a
@@ -26,26 +26,26 @@ const WIDEST_UNITS: f64 = 16_384.0;
 
 const METRES_A_DEGREE: f64 = 111_000.0;
 
-/// A position more squares than this from zero is no place, and its square has no number.
-const FARTHEST_SQUARE: f64 = 1e12;
+/// A position more than this many squares from zero is not on Earth, and its square cannot be numbered.
+const MAX_SQUARE_INDEX: f64 = 1e12;
 
 /// Squares are anchored at zero, so that a point's result never depends on the other points.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Square {
-    /// How often it was refined.
+    /// How many times it was subdivided.
     level: u8,
     column: i64,
     row: i64,
 }
 
 /// A patch, and the square for which it holds.
-struct Fitted<'a> {
-    patch: &'a Patch,
+struct FittedSquare<'a> {
+    patch: &'a BicubicPatch,
     xs: ops::Range<f64>,
     ys: ops::Range<f64>,
 }
 
-impl Fitted<'_> {
+impl FittedSquare<'_> {
     #[inline(always)]
     fn holds(&self, x: f64, y: f64) -> bool {
         self.xs.contains(&x) && self.ys.contains(&y)
@@ -57,27 +57,27 @@ struct Patches {
     /// In the units of the target CRS.
     tolerance: f64,
     /// `None` for a square that no patch fits.
-    known: FxHashMap<Square, Option<Patch>>,
+    known: FxHashMap<Square, Option<BicubicPatch>>,
 }
 
 impl Patches {
     /// The patch of the largest square round a point that has one.
-    fn round(&mut self, proj: &mut Operation, x: f64, y: f64) -> Option<Fitted<'_>> {
+    fn covering(&mut self, proj: &mut Operation, x: f64, y: f64) -> Option<FittedSquare<'_>> {
         for level in 0..=REFINEMENTS {
             // Sides are powers of two, so these products and limits are exact.
             let side = self.widest / f64::from(1u32 << (3 * level));
             let column = (x / side).floor();
             let row = (y / side).floor();
-            if !(column.abs() < FARTHEST_SQUARE && row.abs() < FARTHEST_SQUARE) {
+            if !(column.abs() < MAX_SQUARE_INDEX && row.abs() < MAX_SQUARE_INDEX) {
                 return None;
             }
 
             let west = column * side;
             let south = row * side;
             let square = Square { level, column: column as i64, row: row as i64 };
-            let fit = || Patch::fit(proj, (west + side / 2.0, south + side / 2.0), side, self.tolerance);
+            let fit = || BicubicPatch::fit(proj, (west + side / 2.0, south + side / 2.0), side, self.tolerance);
             if self.known.entry(square).or_insert_with(fit).is_some() {
-                return Some(Fitted {
+                return Some(FittedSquare {
                     patch: self.known[&square].as_ref()?,
                     xs: west..west + side,
                     ys: south..south + side,
@@ -108,7 +108,7 @@ impl Transformer {
         Ok(Self { from: from.clone(), to: to.clone(), proj, patches, used: BTreeSet::new() })
     }
 
-    /// Transforms positions in place. One that PROJ cannot reach becomes NaN.
+    /// Transforms positions in place. A position that PROJ cannot transform becomes NaN.
     pub fn apply(&mut self, xs: &mut [f64], ys: &mut [f64]) {
         let Some(proj) = &mut self.proj else { return };
         if self.patches.known.len() > CACHED_PATCHES {
@@ -119,10 +119,10 @@ impl Transformer {
         let up = Range::of(ys);
         let mut start = 0;
         while start < xs.len() {
-            let Some(fitted) = self.patches.round(proj, xs[start], ys[start]) else {
-                let moved = proj.apply_and_tell((xs[start], ys[start]));
-                (xs[start], ys[start]) = moved.map_or((f64::NAN, f64::NAN), |moved| moved.point);
-                self.used.extend(moved.map(|moved| moved.operation));
+            let Some(fitted) = self.patches.covering(proj, xs[start], ys[start]) else {
+                let transformed = proj.apply_and_identify((xs[start], ys[start]));
+                (xs[start], ys[start]) = transformed.map_or((f64::NAN, f64::NAN), |transformed| transformed.point);
+                self.used.extend(transformed.map(|transformed| transformed.operation));
                 start += 1;
                 continue;
             };
@@ -151,7 +151,7 @@ impl Transformer {
     /// The operations that have moved a point since the last call.
     pub fn take_used(&mut self) -> Vec<TransformUsed> {
         let used = std::mem::take(&mut self.used);
-        self.proj.iter().flat_map(|proj| used.iter().map(|&number| proj.met(number).clone())).collect()
+        self.proj.iter().flat_map(|proj| used.iter().map(|&number| proj.details(number).clone())).collect()
     }
 }
 

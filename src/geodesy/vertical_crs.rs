@@ -1,11 +1,11 @@
-//! What a CRS says of heights.
+//! The vertical part of a CRS.
 
 use serde_json::Value;
 
-use super::library::{describe, unit_length};
+use super::proj::{describe, unit_length};
 use crate::model::{Unit, Vertical, VerticalDatum, VerticalReference};
 
-/// What a CRS says of the third axis.
+/// The datum, unit and direction of a CRS's vertical axis, as far as it states them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct VerticalCrs {
     pub reference: VerticalReference,
@@ -21,13 +21,13 @@ impl VerticalCrs {
 
     /// The vertical CRS anywhere in some WKT, however the rest of it is written.
     pub fn within(wkt: &str) -> Self {
-        let Some(wkt) = ["VERT_CS", "VERTCS", "VERTCRS"].iter().find_map(|keyword| node(wkt, keyword)) else {
+        let Some(wkt) = ["VERT_CS", "VERTCS", "VERTCRS"].iter().find_map(|keyword| wkt_node(wkt, keyword)) else {
             return Self::default();
         };
         let name = wkt.split('"').nth(1).unwrap_or_default();
-        let mut vertical = describe(wkt).map_or_else(|| Self::spelled_out(wkt, name), |json| Self::of(&json));
+        let mut vertical = describe(wkt).map_or_else(|| Self::from_refused_wkt(wkt, name), |json| Self::of(&json));
 
-        // PROJ takes metres and up for what the text leaves out.
+        // PROJ assumes metres, positive up, where the text does not say.
         if !wkt.contains("UNIT") {
             vertical.unit = Unit::mentioned_in(name);
         }
@@ -38,10 +38,10 @@ impl VerticalCrs {
         vertical
     }
 
-    /// What WKT that PROJ refuses still plainly says.
-    fn spelled_out(wkt: &str, name: &str) -> Self {
-        let factor = node(wkt, "UNIT").and_then(|unit| first_number(unit.splitn(3, '"').nth(2)?));
-        let counts_down = node(wkt, "AXIS").map(|axis| axis.to_lowercase().replace(' ', "").contains(",down"));
+    /// Reads the name, unit and direction directly from WKT that PROJ refuses.
+    fn from_refused_wkt(wkt: &str, name: &str) -> Self {
+        let factor = wkt_node(wkt, "UNIT").and_then(|unit| first_number(unit.splitn(3, '"').nth(2)?));
+        let counts_down = wkt_node(wkt, "AXIS").map(|axis| axis.to_lowercase().replace(' ', "").contains(",down"));
         Self {
             reference: VerticalReference::named(name),
             unit: factor.and_then(Unit::of_length),
@@ -49,7 +49,7 @@ impl VerticalCrs {
         }
     }
 
-    /// What this one states, and the rest from another.
+    /// Fills in from `other` whatever this one does not state.
     pub fn or(self, other: Self) -> Self {
         Self {
             reference: self.reference.or(other.reference),
@@ -60,7 +60,7 @@ impl VerticalCrs {
 
     /// The vertical part of any CRS in PROJJSON.
     pub(super) fn of(json: &Value) -> Self {
-        let json = unbound(json);
+        let json = without_datum_shift(json);
         if let Some(parts) = json["components"].as_array() {
             return parts.get(1).map(Self::of).unwrap_or_default();
         }
@@ -89,15 +89,15 @@ impl VerticalCrs {
 }
 
 /// The first node of some WKT with this keyword, to its closing bracket or to the end.
-fn node<'a>(wkt: &'a str, keyword: &str) -> Option<&'a str> {
+fn wkt_node<'a>(wkt: &'a str, keyword: &str) -> Option<&'a str> {
     let opens = |at: &usize| wkt[at + keyword.len()..].trim_start().starts_with('[');
-    let node = &wkt[wkt.match_indices(keyword).map(|(at, _)| at).find(opens)?..];
+    let wkt_node = &wkt[wkt.match_indices(keyword).map(|(at, _)| at).find(opens)?..];
     let mut depth = 0;
     let closes = |c: char| {
         depth += i32::from(c == '[') - i32::from(c == ']');
         c == ']' && depth == 0
     };
-    Some(node.find(closes).map_or(node, |end| &node[..=end]))
+    Some(wkt_node.find(closes).map_or(wkt_node, |end| &wkt_node[..=end]))
 }
 
 fn first_number(text: &str) -> Option<f64> {
@@ -105,7 +105,7 @@ fn first_number(text: &str) -> Option<f64> {
 }
 
 /// A CRS without the datum shift that may be attached to it.
-pub(super) fn unbound(json: &Value) -> &Value {
+pub(super) fn without_datum_shift(json: &Value) -> &Value {
     json.get("source_crs").unwrap_or(json)
 }
 
@@ -117,11 +117,11 @@ pub(super) fn metres(unit: &Value) -> Option<f64> {
 /// The unit of length with an EPSG code.
 pub fn epsg_unit(code: u16) -> Option<Unit> {
     const METRE: u16 = 9001;
-    // The usual one is known without opening PROJ's database.
+    // The metre is known without opening PROJ's database.
     if code == METRE { Some(Unit::METRE) } else { Unit::of_length(unit_length(code)?) }
 }
 
-/// What heights on the datum with an EPSG code are measured from.
+/// The vertical reference of the datum with an EPSG code.
 pub fn epsg_datum(code: u16) -> Option<VerticalReference> {
     let json = describe(&format!("urn:ogc:def:datum:EPSG::{code}"))?;
     if json.get("ellipsoid").is_some() {

@@ -1,4 +1,4 @@
-//! What holds for all the files of one reading.
+//! The settings that apply to all the files that are read together.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,12 +10,12 @@ use crate::formats::reader::{ClassSearch, Guide};
 use crate::formats::vessel::VesselFile;
 use crate::geodesy::Crs;
 
-/// The uncertainties that the user gives, so that no model has to.
+/// Which uncertainties the user gives. These need not be modelled.
 #[derive(Clone, Copy, Default)]
 pub struct GivenUncertainty {
     pub tvu: bool,
     pub thu: bool,
-    /// That of the water level or the separation.
+    /// Whether the user gives the uncertainty of the water level or the separation.
     pub of_level: bool,
 }
 
@@ -34,11 +34,11 @@ pub struct Context {
     pub needs_heights: bool,
     /// Whether every sounding's time must be known, as for a tide.
     pub needs_time: bool,
-    /// Whether lines, pings and beams are wanted, as they are to tell features from noise.
+    /// Whether line, ping and beam numbers are needed. Cleaning uses them to tell features from noise.
     pub needs_pings: bool,
-    /// Whether a header, where a file has one, counts for more than the flags, which are meant for another file.
+    /// Whether a file's header overrides the flags. It is set when the flags are meant for another file.
     pub prefer_header: bool,
-    /// Whether a reader must look through a file first where it would otherwise guess from the start.
+    /// Whether a reader must scan the whole file first, instead of guessing from its start.
     pub look_ahead: bool,
     /// Set by a reader whose guess proved wrong: reading again with `look_ahead` will succeed.
     pub guessed_wrong: Arc<AtomicBool>,
@@ -55,7 +55,7 @@ impl Context {
         })
     }
 
-    /// Where a reader is to find the values of a file that has this CRS beside it.
+    /// The instructions for a file's reader. `beside` is the CRS in the file's `.prj`, if it has one.
     pub(super) fn guide(&self, beside: Option<&Crs>) -> Guide {
         let needs_classes = self.options.classes.is_some();
         let class_search =

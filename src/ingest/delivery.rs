@@ -1,5 +1,5 @@
-//! Files that are given together. Their lidar is classified or not as a whole: a tile in which the classifier found no
-//! seabed is not an unclassified survey.
+//! Files that are given together. Their lidar counts as classified if any one file is classified, so that a tile in
+//! which the classifier found no seabed is not mistaken for an unclassified survey.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -10,7 +10,7 @@ use crate::formats::reader::{ClassSearch, Guide};
 
 #[derive(Debug, Default)]
 pub struct LidarDelivery {
-    /// Those that can be read more than once.
+    /// The files that can be read more than once, which excludes pipes.
     files: Vec<PathBuf>,
     by_first_points: OnceLock<bool>,
     by_all_points: OnceLock<bool>,
@@ -29,14 +29,15 @@ impl LidarDelivery {
         path.is_file() && self.files.iter().any(|file| file == path)
     }
 
-    /// Whether any of its LAS files has a point with a real class. Damage is for the reading proper to report.
+    /// Whether any of its LAS files has a point with a real class. Errors are ignored here, because they are reported
+    /// when the file's soundings are read.
     pub fn is_classified(&self, class_search: ClassSearch) -> bool {
         let guide = Guide { class_search, ..Guide::default() };
         let is_classified = |path: &PathBuf| {
             let input = Input::open(path, &Arc::default()).ok().filter(|input| (las::FORMAT.recognise)(&input.head))?;
             (las::FORMAT.open)(input, &guide).ok()??.stated.is_classified
         };
-        let verdict = if class_search == ClassSearch::WholeFile { &self.by_all_points } else { &self.by_first_points };
-        *verdict.get_or_init(|| self.files.iter().any(|path| is_classified(path) == Some(true)))
+        let cached = if class_search == ClassSearch::WholeFile { &self.by_all_points } else { &self.by_first_points };
+        *cached.get_or_init(|| self.files.iter().any(|path| is_classified(path) == Some(true)))
     }
 }

@@ -1,4 +1,4 @@
-//! From the paths that a user names to files in their defined order.
+//! Expands the paths that a user names into a list of files, in their defined order.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -22,7 +22,7 @@ pub struct Listed {
     pub path: PathBuf,
     /// `None` for a pipe, which can be read only once.
     pub size: Option<u64>,
-    /// Whether it was only found in a folder, so that it need not be a survey.
+    /// Whether it was found in a folder, and not named by the user. Such a file need not be a survey.
     pub found: bool,
     /// The files that it was listed with.
     pub delivery: Arc<LidarDelivery>,
@@ -30,7 +30,7 @@ pub struct Listed {
     pub table: Option<SoundingTable>,
 }
 
-/// The files that some paths stand for, and after them some tables in their own order.
+/// Lists the files as [`list`] does, and then adds the tables in the order given.
 pub fn list_with_tables(paths: &[PathBuf], tables: &[SoundingTable]) -> Result<Vec<Listed>> {
     let mut all = if paths.is_empty() && !tables.is_empty() { Vec::new() } else { list(paths)? };
     for table in tables {
@@ -40,13 +40,14 @@ pub fn list_with_tables(paths: &[PathBuf], tables: &[SoundingTable]) -> Result<V
     Ok(all)
 }
 
-/// The files that some paths stand for, each once, sorted by name: CUBE depends on the order.
+/// Lists the files that the paths name or contain, each once. They are sorted by name, because CUBE's result depends on
+/// the order.
 pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
     let mut walk = Walk::default();
     for path in paths {
         if path == Path::new("-") {
             let listed = Listed::new(path, None, false);
-            walk.files.push(Met { real_path: path.clone(), listed });
+            walk.files.push(WalkedFile { real_path: path.clone(), listed });
             continue;
         }
 
@@ -61,12 +62,12 @@ pub fn list(paths: &[PathBuf]) -> Result<Vec<Listed>> {
         return Err(Error::usage("name at least one input"));
     }
 
-    // By real path, so that neither the spelling nor the order of the arguments matters.
+    // Sort by real path, so that neither the spelling nor the order of the arguments matters.
     walk.files.sort_by(|one, other| one.order().cmp(&other.order()));
     walk.files.dedup_by(|one, other| one.real_path == other.real_path);
-    let rereadable = walk.files.iter().filter(|met| met.listed.size.is_some()).map(|met| met.listed.path.clone());
+    let rereadable = walk.files.iter().filter(|file| file.listed.size.is_some()).map(|file| file.listed.path.clone());
     let delivery = Arc::new(LidarDelivery::new(rereadable.collect()));
-    Ok(walk.files.into_iter().map(|met| Listed { delivery: Arc::clone(&delivery), ..met.listed }).collect())
+    Ok(walk.files.into_iter().map(|file| Listed { delivery: Arc::clone(&delivery), ..file.listed }).collect())
 }
 
 impl Listed {
@@ -74,7 +75,7 @@ impl Listed {
         Self { path: path.into(), size, found, delivery: Arc::default(), table: None }
     }
 
-    /// Whether it is named as LAS, and its delivery is classified.
+    /// Whether it has a LAS or LAZ file name, and the lidar that it was listed with is classified.
     pub fn is_among_classified_lidar(&self) -> bool {
         let name = self.path.to_string_lossy().to_lowercase();
         let is_las = [".las", ".laz"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
@@ -82,12 +83,12 @@ impl Listed {
     }
 }
 
-struct Met {
+struct WalkedFile {
     real_path: PathBuf,
     listed: Listed,
 }
 
-impl Met {
+impl WalkedFile {
     fn order(&self) -> impl Ord {
         (self.real_path.file_name(), &self.real_path, self.listed.found)
     }
@@ -95,7 +96,7 @@ impl Met {
 
 #[derive(Default)]
 struct Walk {
-    files: Vec<Met>,
+    files: Vec<WalkedFile>,
     /// The real paths of the folders entered, since a link may lead back to a folder above.
     folders: BTreeSet<PathBuf>,
 }
@@ -110,7 +111,7 @@ impl Walk {
             }
         } else if metadata.is_file() || !found {
             let size = metadata.is_file().then_some(metadata.len());
-            self.files.push(Met { real_path, listed: Listed::new(path, size, found) });
+            self.files.push(WalkedFile { real_path, listed: Listed::new(path, size, found) });
         }
         Ok(())
     }
@@ -129,7 +130,7 @@ impl Walk {
     }
 }
 
-/// Some files, for a message about them all.
+/// Names some files briefly, for a message about them all.
 pub fn name(files: &[Listed]) -> String {
     match files {
         [] => String::new(),
@@ -138,7 +139,8 @@ pub fn name(files: &[Listed]) -> String {
     }
 }
 
-/// Takes files that have another part in the job, such as a gauge's, from among those found in folders.
+/// Removes the files that have another role in the job, such as a tide gauge's file, if they were only found in a
+/// folder.
 pub fn leave_out<'a>(files: &mut Vec<Listed>, others: impl Iterator<Item = &'a Path>) {
     for other in others.filter_map(|other| other.canonicalize().ok()) {
         files.retain(|file| !file.found || file.path.canonicalize().is_ok_and(|real| real != other));
@@ -150,7 +152,7 @@ pub fn is_sidecar(path: &Path) -> bool {
     SIDECARS.iter().chain(&COMPANIONS).any(|ending| name.ends_with(ending))
 }
 
-/// The files beside one that can change how it is read.
+/// The sidecar files that can change how a file is read.
 pub fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
     let world_files = ["tfw", "TFW", "tifw", "tiffw", "wld"].map(|ending| path.with_extension(ending));
     prj::names(path, true)

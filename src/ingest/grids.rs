@@ -1,4 +1,4 @@
-//! Existing grids, told by their content: grids of depths, and separations.
+//! Opens existing grids of depths or of separations, which are recognised by their content.
 
 use std::fs::File;
 use std::io::Read;
@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// Enough of a file to recognise any grid.
 const HEAD: u64 = 512;
 
-/// A file's first bytes; none of a pipe, which can be read only once.
+/// A file's first bytes. It returns none for a pipe, which can be read only once.
 fn head(path: &Path) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     if path.is_file() {
@@ -36,7 +36,7 @@ pub fn is_raster(path: &Path) -> bool {
     why_no_grid(path).is_none()
 }
 
-/// Why a file is not a grid of depths, if it is not. A damaged grid still is one.
+/// Why a file is not a grid of depths, or `None` if it is one. A damaged grid counts as a grid.
 pub fn why_no_grid(path: &Path) -> Option<String> {
     let head = head(path).unwrap_or_default();
     if !recognise(&head) {
@@ -84,7 +84,7 @@ pub fn open_raster(path: &Path, options: &ReadOptions) -> Result<Option<Box<dyn 
     Ok(Some(Box::new(SettledGrid { raster, description })))
 }
 
-/// The CRS that a grid was settled to be in, or the error that asks for it.
+/// The CRS of an opened grid, or an error that asks the user for it.
 pub fn raster_crs(path: &Path, raster: &dyn Raster, options: &ReadOptions) -> Result<Crs> {
     let cause =
         "names no CRS, or only spells out a projection of its own; give --crs, as an EPSG code, WKT or a .prj file";
@@ -112,7 +112,7 @@ pub fn open_separation(path: &Path) -> Result<Settled<SeparationGrid>> {
     Ok(settled.map(|raster| SeparationGrid::new(raster, crs)))
 }
 
-/// A reader's grid, described as it was settled.
+/// A reader's grid, with its description updated from the settled CRS and vertical reference.
 struct SettledGrid {
     raster: Box<dyn Raster>,
     description: RasterDescription,

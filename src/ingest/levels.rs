@@ -12,11 +12,12 @@ use crate::geodesy::{Gauge, WaterLevels};
 use crate::model::{Code, Notice, Range, Unit, VerticalDatum, iso_time};
 use crate::{Error, Result};
 
-/// No level changes by more than a bore's height in metres, and then so many a second.
-const BORE: f64 = 2.5;
-const STEEPEST: f64 = 5.0 / 3600.0;
+/// Between two readings, a water level may change by the height of a tidal bore, in metres, plus this rate in metres a
+/// second.
+const TIDAL_BORE: f64 = 2.5;
+const MAX_RATE: f64 = 5.0 / 3600.0;
 
-/// What a user can say of a gauge file.
+/// The user's options for a tide gauge's file.
 pub struct GaugeOptions<'a> {
     pub columns: Option<&'a Columns>,
     pub unit: Option<Unit>,
@@ -45,7 +46,7 @@ pub fn read_gauge(path: &Path, options: &GaugeOptions) -> Result<Settled<Gauge>>
     let readings = &mut settled.values;
     readings.sort_by(|one, other| one.time.total_cmp(&other.time));
     readings.dedup();
-    if let Some(cause) = why_no_tide(readings) {
+    if let Some(cause) = why_not_a_tide(readings) {
         return Err(Error::file(path, cause));
     }
 
@@ -69,7 +70,7 @@ fn heights(readings: &[Reading]) -> Range {
 }
 
 /// Why some readings, in order of time, cannot be those of a tide.
-fn why_no_tide(readings: &[Reading]) -> Option<String> {
+fn why_not_a_tide(readings: &[Reading]) -> Option<String> {
     let when = |reading: &Reading| iso_time(reading.time).unwrap_or_default();
     if let Some([first, _]) = readings.array_windows().find(|[one, other]| one.time == other.time) {
         return Some(format!("has two different levels for {}; keep one station's, in UTC", when(first)));
@@ -85,7 +86,7 @@ fn why_no_tide(readings: &[Reading]) -> Option<String> {
     }
 
     let leaps = |[before, after]: &&[Reading; 2]| {
-        (after.level.height - before.level.height).abs() > BORE + STEEPEST * (after.time - before.time)
+        (after.level.height - before.level.height).abs() > TIDAL_BORE + MAX_RATE * (after.time - before.time)
     };
     let [before, after] = readings.array_windows().find(leaps)?;
     Some(format!(

@@ -1,4 +1,4 @@
-//! Many files as one run of blocks.
+//! Reads many files as one stream of blocks.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::model::{Batch, Code, LEAST_UNCERTAINTY, Notice, Range, Reading, Reaso
 use crate::system::vector::vectorised;
 use crate::{Error, Result};
 
-/// No seabed and no summit lies this many metres from sea level: such a value is a marker or a slip.
+/// No seabed and no summit lies this many metres from sea level. Such a value is a no-data marker or a mistake.
 const IMPOSSIBLE_DEPTH: f64 = 20_000.0;
 
 /// How a file was understood.
@@ -33,7 +33,7 @@ pub struct Description {
     /// Whether the format's depths always include the transducer's draft.
     pub draft_applied: bool,
     pub is_lidar: bool,
-    /// The corrections that it says its depths are without.
+    /// The corrections that, according to the file, have not been applied to its depths.
     pub missing: Vec<Missing>,
     pub reading: Reading,
     /// Whether any block that is decoded so far had a sounding.
@@ -62,8 +62,8 @@ impl Description {
         } else {
             "it has no usable record"
         };
-        let is_barren = !self.gave_soundings.load(Ordering::Relaxed);
-        is_barren.then(|| Notice::new(Code::FILE_WITHOUT_SOUNDINGS, format!("gave no sounding: {why}")))
+        let is_empty = !self.gave_soundings.load(Ordering::Relaxed);
+        is_empty.then(|| Notice::new(Code::FILE_WITHOUT_SOUNDINGS, format!("gave no sounding: {why}")))
     }
 }
 
@@ -71,7 +71,7 @@ pub struct Stream<'a> {
     files: std::slice::Iter<'a, Listed>,
     context: &'a Context,
     source: Option<Box<dyn Source>>,
-    meter: Arc<AtomicU64>,
+    bytes_read: Arc<AtomicU64>,
     /// The files opened so far.
     pub opened: Vec<Arc<Description>>,
     /// Why files found in folders were passed over.
@@ -92,14 +92,14 @@ impl<'a> Stream<'a> {
             files: files.iter(),
             context,
             source: None,
-            meter: Arc::default(),
+            bytes_read: Arc::default(),
             opened: Vec::new(),
             skipped: Vec::new(),
         }
     }
 
     pub fn bytes_read(&self) -> u64 {
-        self.meter.load(Ordering::Relaxed)
+        self.bytes_read.load(Ordering::Relaxed)
     }
 
     /// Reads the next block into `buffer`.
@@ -122,12 +122,12 @@ impl<'a> Stream<'a> {
 
     fn open(&mut self, file: &Listed) -> Result<()> {
         if let Some(table) = &file.table {
-            let opened = columns::open(table, &self.context.guide(None), &self.meter)?;
+            let opened = columns::open(table, &self.context.guide(None), &self.bytes_read)?;
             self.begin(file.path.clone(), settle(&file.path, opened, Purpose::Soundings, self.context)?);
             return Ok(());
         }
 
-        let input = Input::open(&file.path, &self.meter)?;
+        let input = Input::open(&file.path, &self.bytes_read)?;
         let path = input.path.clone();
         let head = input.head.clone();
 
@@ -192,7 +192,7 @@ pub fn first_datum(files: &[Listed], options: &ReadOptions) -> Option<VerticalDa
     block.description.reference.datum()
 }
 
-/// Whether a file found in a folder would be passed over, or is a lidar tile with no seabed among others.
+/// Whether a file found in a folder would be skipped, or is one of several lidar tiles and has no seabed points.
 pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
     let Ok(context) = Context::new(options) else { return false };
     let mut stream = Stream::new(std::slice::from_ref(file), &context);
@@ -213,7 +213,7 @@ pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
 
 fn format_of(head: &[u8]) -> Option<&'static SoundingFormat> {
     let (text, others) = formats::SOUNDINGS.split_last().filter(|_| !head.is_empty())?;
-    // Much that is not a table is written in text.
+    // Many text files are not tables of soundings.
     let may_be_table = || (text.recognise)(head) && !grids::recognise(head) && foreign::describe(head).is_none();
     others.iter().find(|format| (format.recognise)(head)).or_else(|| may_be_table().then_some(text))
 }
@@ -264,7 +264,7 @@ impl Block {
 }
 
 fn reject_unusable(batch: &mut Batch) {
-    // Without branches, so that the usual batch with nothing to reject passes at the speed of vectors.
+    // This test has no branches, so the compiler can vectorise it for the usual batch with nothing to reject.
     let unusable = |x: f64, y: f64, depth: f64| {
         !(x + y).is_finite() | ((x == 0.0) & (y == 0.0)) | depth.is_nan() | (depth.abs() > IMPOSSIBLE_DEPTH)
     };

@@ -21,7 +21,7 @@ impl Correction for Gauge {
         // A ping's beams share one time.
         for ping in times.chunk_by(|one, other| one == other) {
             let level = bracket(&self.times, ping[0], self.longest_gap)
-                .map(|Bracket { before, after, share }| self.readings[before].toward(self.readings[after], share));
+                .map(|Bracket { before, after, share }| self.readings[before].interpolate(self.readings[after], share));
             levels.resize(levels.len() + ping.len(), level.unwrap_or(Level::NONE));
         }
         Ok(levels)

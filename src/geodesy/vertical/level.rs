@@ -13,8 +13,9 @@ pub struct Level {
 impl Level {
     pub const NONE: Self = Self { height: f64::NAN, uncertainty: 0.0 };
 
-    /// The level a share of the way to another. Errors of neighbours are alike, so they do not average out.
-    pub(super) fn toward(self, other: Self, share: f64) -> Self {
+    /// Interpolates linearly, `share` of the way to `other`. Neighbouring levels have similar errors, which do not
+    /// average out, so the greater uncertainty is kept.
+    pub(super) fn interpolate(self, other: Self, share: f64) -> Self {
         match share {
             0.0 => self,
             1.0 => other,

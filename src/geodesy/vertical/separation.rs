@@ -41,8 +41,9 @@ impl Piece {
     }
 }
 
-/// The nodes round a position in cells, along an axis of `count`. The outer half of an edge cell has that cell's value.
-fn between(cells: f64, count: usize) -> Bracket {
+/// The two nodes on either side of a position, which is given in cells along an axis of `count` nodes. The outer half
+/// of an edge cell has that cell's value.
+fn bracket_nodes(cells: f64, count: usize) -> Bracket {
     let nodes = (cells - 0.5).clamp(0.0, (count - 1) as f64);
     Bracket { before: nodes as usize, after: (nodes as usize + 1).min(count - 1), share: nodes.fract() }
 }
@@ -88,14 +89,14 @@ impl Correction for SeparationGrid {
         let mut recent = None;
         let level = |(&x, &y): (&f64, &f64)| {
             let Some((column, row)) = self.frame.locate(x, y, self.crs.is_geographic()) else { return Ok(Level::NONE) };
-            let across = between(column, self.frame.columns);
-            let up = between(row, self.frame.rows);
+            let across = bracket_nodes(column, self.frame.columns);
+            let up = bracket_nodes(row, self.frame.rows);
             let mut along = |row| -> Result<Level> {
                 let west = self.node(across.before, row, &mut recent)?;
                 let east = self.node(across.after, row, &mut recent)?;
-                Ok(west.toward(east, across.share))
+                Ok(west.interpolate(east, across.share))
             };
-            Ok(along(up.before)?.toward(along(up.after)?, up.share))
+            Ok(along(up.before)?.interpolate(along(up.after)?, up.share))
         };
         xs.iter().zip(ys).map(level).collect()
     }

@@ -1,4 +1,5 @@
-//! Water levels that vary with place and time: the nearest node's, as S-104 prescribes, interpolated in time.
+//! Water levels that vary with place and time. A sounding takes the level of the nearest node, as S-104 prescribes,
+//! interpolated in time.
 
 use std::num::NonZero;
 use std::sync::Arc;
@@ -23,8 +24,8 @@ pub struct Scattered {
     tree: ImmutableKdTree<f64, 2>,
     /// Anticlockwise.
     hull: Vec<[f64; 2]>,
-    /// Makes a degree of longitude as long as one of latitude.
-    squeeze: f64,
+    /// Longitudes are multiplied by this, so that a degree of longitude is as long as one of latitude.
+    longitude_scale: f64,
 }
 
 /// Reads the level at every node for one time.
@@ -44,7 +45,7 @@ pub struct WaterLevels {
 }
 
 /// Twice the area of a triangle; negative if it runs clockwise.
-fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
+fn signed_area(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
     (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 }
 
@@ -53,7 +54,7 @@ fn convex_hull(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     let chain = |points: &mut dyn Iterator<Item = &[f64; 2]>| {
         let mut chain: Vec<[f64; 2]> = Vec::new();
         for &point in points {
-            while chain.last_chunk().is_some_and(|&[a, b]| turn(a, b, point) <= 0.0) {
+            while chain.last_chunk().is_some_and(|&[a, b]| signed_area(a, b, point) <= 0.0) {
                 chain.pop();
             }
             chain.push(point);
@@ -64,13 +65,13 @@ fn convex_hull(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
 }
 
 impl Nodes {
-    /// `None` unless there are nodes, and all are places.
+    /// Returns `None` if there are no nodes, or if any has an impossible position.
     pub fn scattered(xs: &[f64], ys: &[f64], geographic: bool) -> Option<Self> {
-        let squeeze = if geographic { ys.first()?.to_radians().cos() } else { 1.0 };
-        let points: Vec<[f64; 2]> = xs.iter().zip(ys).map(|(x, y)| [x * squeeze, *y]).collect();
-        let sane = !points.is_empty() && points.as_flattened().iter().all(|value| value.abs() < 1e9);
-        let tree = sane.then(|| ImmutableKdTree::new_from_slice(&points).ok())??;
-        Some(Self::Scattered(Box::new(Scattered { hull: convex_hull(points.clone()), points, tree, squeeze })))
+        let longitude_scale = if geographic { ys.first()?.to_radians().cos() } else { 1.0 };
+        let points: Vec<[f64; 2]> = xs.iter().zip(ys).map(|(x, y)| [x * longitude_scale, *y]).collect();
+        let are_valid = !points.is_empty() && points.as_flattened().iter().all(|value| value.abs() < 1e9);
+        let tree = are_valid.then(|| ImmutableKdTree::new_from_slice(&points).ok())??;
+        Some(Self::Scattered(Box::new(Scattered { hull: convex_hull(points.clone()), points, tree, longitude_scale })))
     }
 
     /// The node whose value holds at a place.
@@ -86,10 +87,11 @@ impl Nodes {
 
 impl Scattered {
     fn find(&self, x: f64, y: f64) -> Option<usize> {
-        let point = Some([x * self.squeeze, y]).filter(|_| (x + y).is_finite())?;
-        let inside = self.hull.windows(2).all(|edge| turn(edge[0], edge[1], point) >= -1e-14);
+        let point = Some([x * self.longitude_scale, y]).filter(|_| (x + y).is_finite())?;
+        let inside = self.hull.windows(2).all(|edge| signed_area(edge[0], edge[1], point) >= -1e-14);
         let nearest = inside.then(|| self.tree.query(&point).nearest_one::<SquaredEuclidean<f64>>().execute())?;
-        // The hull also spans land and other holes, where the nearest node is farther than its own neighbours.
+        // The hull also spans land and other holes. A point is in a hole if it is farther from the nearest node than
+        // that node's own neighbours are.
         let node = &self.points[nearest.item as usize];
         let neighbours = self.tree.query(node).nearest_n::<SquaredEuclidean<f64>>(NonZero::new(5)?).execute();
         (nearest.distance <= neighbours.last()?.distance).then_some(nearest.item as usize)
@@ -115,20 +117,22 @@ impl Correction for WaterLevels {
     fn levels(&self, xs: &[f64], ys: &[f64], times: &[f64]) -> Result<Vec<Level>> {
         let mut levels = vec![Level::NONE; times.len()];
         for (coverage, cache) in &self.coverages {
-            let mut held: [Option<(usize, Arc<Vec<Level>>)>; 2] = [None, None];
+            let mut recent: [Option<(usize, Arc<Vec<Level>>)>; 2] = [None, None];
             let mut level_at = |step: usize, node: usize| {
-                let held = &mut held[step % 2];
-                if held.as_ref().is_none_or(|(number, _)| *number != step) {
+                let recent = &mut recent[step % 2];
+                if recent.as_ref().is_none_or(|(number, _)| *number != step) {
                     let read = || (coverage.read)(step).map(|all| Part { bytes: size_of_val(&all[..]), value: all });
-                    *held = Some((step, cache.get(step, read)?));
+                    *recent = Some((step, cache.get(step, read)?));
                 }
-                Ok::<_, crate::Error>(held.as_ref().and_then(|(_, all)| all.get(node)).copied().unwrap_or(Level::NONE))
+                Ok::<_, crate::Error>(
+                    recent.as_ref().and_then(|(_, all)| all.get(node)).copied().unwrap_or(Level::NONE),
+                )
             };
             for (index, level) in levels.iter_mut().enumerate().filter(|(_, level)| level.height.is_nan()) {
                 if let Some(Bracket { before, after, share }) = bracket(&coverage.times, times[index], self.longest_gap)
                     && let Some(node) = coverage.nodes.find(xs[index], ys[index], self.crs.is_geographic())
                 {
-                    *level = level_at(before, node)?.toward(level_at(after, node)?, share);
+                    *level = level_at(before, node)?.interpolate(level_at(after, node)?, share);
                 }
             }
         }

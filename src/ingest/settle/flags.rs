@@ -1,21 +1,21 @@
-//! A flag takes effect, or draws a notice that it did not.
+//! Adds a notice for each flag that has no effect on a file.
 
-use super::case::{Case, Purpose};
+use super::input_file::{InputFile, Purpose};
 use crate::formats::stated::{Basis, Beams};
 use crate::model::{Code, Unit, Vertical};
 
 /// `direction` and `unit` are those that were settled.
-pub fn note_unused(case: &mut Case, direction: Vertical, unit: Unit) {
+pub fn note_unused(file: &mut InputFile, direction: Vertical, unit: Unit) {
     // With `prefer_header` the flags are meant for another file.
-    if case.context.prefer_header || !matches!(case.purpose, Purpose::Soundings | Purpose::Grid) {
+    if file.context.prefer_header || !matches!(file.purpose, Purpose::Soundings | Purpose::Grid) {
         return;
     }
-    let stated = case.stated;
-    let options = &case.context.options;
-    let is_all_given = case.context.given.tvu && case.context.given.thu;
+    let stated = file.stated;
+    let options = &file.context.options;
+    let is_all_given = file.context.given.tvu && file.context.given.thu;
     let mut unused = |flag: &str, is_unused: bool, why: &str| {
         if is_unused {
-            case.notice(Code::FLAG_UNUSED, format!("{flag} is not used: {why}"));
+            file.notice(Code::FLAG_UNUSED, format!("{flag} is not used: {why}"));
         }
     };
 

@@ -1,10 +1,10 @@
-//! Settles each subject in turn.
+//! Settles a file's CRS, vertical reference, sign, units and classes in turn.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::case::{Case, Purpose, Refusal};
-use super::{flags, modelling, place, reference, sign, unit};
+use super::input_file::{InputFile, Purpose, Refusal};
+use super::{crs, flags, modelling, reference, sign, unit};
 use crate::formats::las::{SEABED_CLASSES, UNASSIGNED_CLASSES};
 use crate::formats::meaning::{Meaning, SeabedClasses};
 use crate::formats::reader::Opened;
@@ -33,9 +33,9 @@ impl<T> Settled<T> {
 pub fn settle<T>(path: &Path, opened: Opened<T>, purpose: Purpose, context: &Context) -> Result<Settled<T>> {
     let Opened { mut stated, signs, start } = opened;
     let remarks = std::mem::take(&mut stated.remarks);
-    let mut case = Case { stated: &stated, signs: &*signs, purpose, context, remarks, assumed: Vec::new() };
-    let mut meaning = meaning(&mut case).map_err(|refusal| Error::file(path, refusal))?;
-    let Case { mut remarks, assumed, .. } = case;
+    let mut file = InputFile { stated: &stated, signs: &*signs, purpose, context, remarks, assumed: Vec::new() };
+    let mut meaning = meaning(&mut file).map_err(|refusal| Error::file(path, refusal))?;
+    let InputFile { mut remarks, assumed, .. } = file;
 
     // Soundings from the water surface are on no datum yet, and a water level brings them to one.
     if purpose == Purpose::Soundings && meaning.reference == VerticalReference::WaterSurface {
@@ -56,21 +56,21 @@ pub fn settle<T>(path: &Path, opened: Opened<T>, purpose: Purpose, context: &Con
     Ok(Settled { values: start(&meaning, &mut remarks)?, stated, meaning, remarks, reading })
 }
 
-fn meaning(case: &mut Case) -> std::result::Result<Meaning, Refusal> {
-    check_holds_depths(case)?;
-    let crs = place::crs(case);
+fn meaning(file: &mut InputFile) -> std::result::Result<Meaning, Refusal> {
+    check_holds_depths(file)?;
+    let crs = crs::choose(file);
     let of_crs = crs.as_ref().map(|crs| crs.vertical.clone()).unwrap_or_default();
 
-    let reference = reference::reference(case, &of_crs)?;
-    let direction = sign::direction(case, &of_crs)?;
-    let unit = unit::of_values(case, crs.as_ref())?;
-    let tvu = unit::of_uncertainty(case, &case.stated.tvu, unit)?;
-    let thu = unit::of_uncertainty(case, &case.stated.thu, Unit::METRE)?;
+    let reference = reference::reference(file, &of_crs)?;
+    let direction = sign::direction(file, &of_crs)?;
+    let unit = unit::of_values(file, crs.as_ref())?;
+    let tvu = unit::of_uncertainty(file, &file.stated.tvu, unit)?;
+    let thu = unit::of_uncertainty(file, &file.stated.thu, Unit::METRE)?;
 
-    flags::note_unused(case, direction, unit);
-    if case.purpose == Purpose::Grid {
-        for missing in &case.stated.missing {
-            case.notice(Code::CORRECTIONS_MISSING, format!("{}, and its depths are taken as they are", missing.words));
+    flags::note_unused(file, direction, unit);
+    if file.purpose == Purpose::Grid {
+        for missing in &file.stated.missing {
+            file.notice(Code::CORRECTIONS_MISSING, format!("{}, and its depths are taken as they are", missing.words));
         }
     }
     Ok(Meaning {
@@ -80,23 +80,23 @@ fn meaning(case: &mut Case) -> std::result::Result<Meaning, Refusal> {
         unit,
         tvu,
         thu,
-        seabed: seabed(case),
-        modelling: modelling::modelling(case),
-        extra_detections: case.context.options.extra_detections,
-        skip_bad: case.context.options.skip_bad,
+        seabed: seabed(file),
+        modelling: modelling::modelling(file),
+        extra_detections: file.context.options.extra_detections,
+        skip_bad: file.context.options.skip_bad,
     })
 }
 
 /// Refuses a grid that looks like a picture, or whose band of depths is not known.
-fn check_holds_depths(case: &mut Case) -> std::result::Result<(), Refusal> {
-    let stated = case.stated;
-    match (case.purpose, stated.picture, &stated.unsure_band) {
+fn check_holds_depths(file: &mut InputFile) -> std::result::Result<(), Refusal> {
+    let stated = file.stated;
+    match (file.purpose, stated.picture, &stated.unsure_band) {
         (Purpose::Grid, Some(why), _) => {
             Err(format!("looks like a picture, since {why}; if a band of it does hold depths, name that with --band"))
         }
         (Purpose::Grid, _, Some(why)) => Err(format!("{why}; name the one that does with --band")),
         (Purpose::Separation, _, Some(_)) => {
-            case.notice(
+            file.notice(
                 Code::BANDS_UNREAD,
                 "no band is plainly that of the separations, so the first likely one is read",
             );
@@ -106,12 +106,12 @@ fn check_holds_depths(case: &mut Case) -> std::result::Result<(), Refusal> {
     }
 }
 
-fn seabed(case: &Case) -> SeabedClasses {
-    match (&case.context.options.classes, case.stated.is_classified) {
+fn seabed(file: &InputFile) -> SeabedClasses {
+    match (&file.context.options.classes, file.stated.is_classified) {
         (Some(given), _) => SeabedClasses { classes: given.0.clone(), guessed_wrong: None },
         (None, Some(false)) => SeabedClasses {
             classes: UNASSIGNED_CLASSES.into(),
-            guessed_wrong: Some(Arc::clone(&case.context.guessed_wrong)),
+            guessed_wrong: Some(Arc::clone(&file.context.guessed_wrong)),
         },
         (None, _) => SeabedClasses { classes: SEABED_CLASSES.into(), guessed_wrong: None },
     }

@@ -1,14 +1,15 @@
-//! The one place where what a file states is settled with the user's flags. docs/inputs.md gives its rules.
+//! Decides a file's CRS, vertical reference, sign and units from what the file states and from the user's flags. No
+//! other module decides these. docs/inputs.md gives the rules.
 
-mod case;
+mod crs;
 mod flags;
+mod input_file;
 mod meaning;
 mod modelling;
-mod place;
 mod reference;
 mod sign;
 mod unit;
 
-pub use self::case::Purpose;
+pub use self::crs::{add_prj, check_place};
+pub use self::input_file::Purpose;
 pub use self::meaning::{Settled, settle};
-pub use self::place::{add_prj, check_place};

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use leadline_algorithms::propagation::{Model, Reduction};
 
-use super::case::Case;
+use super::input_file::InputFile;
 use crate::formats::stated::Beams;
 use crate::model::{Modelling, UncertaintyModel};
 
-/// What the user assumes wins over the model. A file's own uncertainty wins over both, which its reader sees to.
-pub fn modelling(case: &Case) -> Option<Arc<Modelling>> {
-    let context = case.context;
-    let is_wanted = match case.stated.beams {
+/// An uncertainty that the user gives overrides the model. A file's own uncertainty overrides both, and the file's
+/// reader applies that rule.
+pub fn modelling(file: &InputFile) -> Option<Arc<Modelling>> {
+    let context = file.context;
+    let is_wanted = match file.stated.beams {
         Beams::None => false,
         Beams::Bare => context.vessel.path.is_some(),
         Beams::Described => true,
@@ -23,14 +24,14 @@ pub fn modelling(case: &Case) -> Option<Arc<Modelling>> {
     }
 
     // The reduction adds the user's own figure later, and it must not count twice.
-    let file = if context.given.of_level { context.vessel.without_level() } else { context.vessel.clone() };
+    let vessel_file = if context.given.of_level { context.vessel.without_level() } else { context.vessel.clone() };
     let reduction = if context.needs_heights { Reduction::Ellipsoid } else { Reduction::WaterLevel };
     let modelled = [gives_tvu.then_some("TVU"), gives_thu.then_some("THU")].into_iter().flatten().collect();
     Some(Arc::new(Modelling {
-        model: Model::new(&file.vessel, reduction),
-        sonar: file.vessel.sonar,
+        model: Model::new(&vessel_file.vessel, reduction),
+        sonar: vessel_file.vessel.sonar,
         gives_tvu,
         gives_thu,
-        account: UncertaintyModel { modelled, figures: file.figures(reduction), vessel: file.path },
+        account: UncertaintyModel { modelled, figures: vessel_file.figures(reduction), vessel: vessel_file.path },
     }))
 }

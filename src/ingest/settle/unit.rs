@@ -1,6 +1,6 @@
 //! The unit of a file's values, and the unit and confidence level of their uncertainties.
 
-use super::case::{Case, Purpose, Refusal, Said, firm, understood, value_on};
+use super::input_file::{InputFile, KnownStatement, Purpose, Refusal, explicit, understood, value_on};
 use crate::formats::meaning::UncertaintyMeaning;
 use crate::formats::stated::{Basis, StatedUncertainty};
 use crate::geodesy::Crs;
@@ -18,48 +18,48 @@ fn advice(purpose: Purpose) -> String {
     }
 }
 
-pub fn of_values(case: &mut Case, crs: Option<&Crs>) -> Result<Unit, Refusal> {
-    if let Some(defined) = value_on(&case.stated.unit, Basis::Definition) {
+pub fn of_values(file: &mut InputFile, crs: Option<&Crs>) -> Result<Unit, Refusal> {
+    if let Some(defined) = value_on(&file.stated.unit, Basis::Definition) {
         return Ok(defined);
     }
-    let own = understood(&case.stated.unit);
-    let of_crs = crs.and_then(|crs| crs.vertical.unit).map(Said::by_crs);
-    let heading_wins = case.context.prefer_header && case.stated.is_table && !own.is_empty();
-    if let Some(given) = case.context.options.units.filter(|_| !heading_wins) {
-        return by_flag(case, given, if own.is_empty() { of_crs.as_slice() } else { &own });
+    let own = understood(&file.stated.unit);
+    let of_crs = crs.and_then(|crs| crs.vertical.unit).map(KnownStatement::by_crs);
+    let heading_wins = file.context.prefer_header && file.stated.is_table && !own.is_empty();
+    if let Some(given) = file.context.options.units.filter(|_| !heading_wins) {
+        return by_flag(file, given, if own.is_empty() { of_crs.as_slice() } else { &own });
     }
 
-    check_understood(case, !own.is_empty())?;
-    let Some(first) = own.first() else { return unstated(case, crs) };
-    let differs = |other: &&Said<Unit>| !other.value.resembles(first.value.metres());
+    check_understood(file, !own.is_empty())?;
+    let Some(first) = own.first() else { return unstated(file, crs) };
+    let differs = |other: &&KnownStatement<Unit>| !other.value.resembles(first.value.metres());
     match own.iter().find(differs) {
-        // No rule ranks a name against a field.
+        // No rule says whether a column's name or a header field is more reliable, so a conflict is an error.
         Some(other) if other.basis != first.basis => {
-            return Err(format!("its unit is in doubt: {first}, but {other}; {}", advice(case.purpose)));
+            return Err(format!("its unit is in doubt: {first}, but {other}; {}", advice(file.purpose)));
         }
         other => {
             if let Some(other) = other.or(of_crs.as_ref().filter(differs)) {
-                case.conflict(first, other);
+                file.conflict(first, other);
             }
         }
     }
     Ok(first.value)
 }
 
-/// The flag supplies a unit, or chooses among those stated. It overrules none.
-fn by_flag(case: &mut Case, given: Unit, own: &[Said<Unit>]) -> Result<Unit, Refusal> {
-    let unknown = firm(&case.stated.unit).find(|statement| statement.value.is_none());
+/// The flag supplies a missing unit, or chooses among those that the file states. It never overrides the file.
+fn by_flag(file: &mut InputFile, given: Unit, own: &[KnownStatement<Unit>]) -> Result<Unit, Refusal> {
+    let unknown = explicit(&file.stated.unit).find(|statement| statement.value.is_none());
     let may_be_meant = unknown.is_some_and(|unknown| unknown.basis == Basis::Field);
     match own.first() {
-        Some(first) if !may_be_meant && !own.iter().any(|said| said.value.resembles(given.metres())) => {
-            let flag = flag(case.purpose);
+        Some(first) if !may_be_meant && !own.iter().any(|statement| statement.value.resembles(given.metres())) => {
+            let flag = flag(file.purpose);
             Err(format!("says that its vertical unit is {}, but {flag} says {given}; leave {flag} out", first.value))
         }
         _ => {
-            // With the usual unit given, the words were no unit.
+            // If the user gives metres, the unknown words did not name a unit.
             if let Some(words) = unknown.filter(|_| !may_be_meant && given == Unit::METRE).map(|unknown| &unknown.words)
             {
-                case.notice(
+                file.notice(
                     Code::STATEMENT_UNCLEAR,
                     format!("{words} is not understood, and is taken to change nothing"),
                 );
@@ -69,69 +69,74 @@ fn by_flag(case: &mut Case, given: Unit, own: &[Said<Unit>]) -> Result<Unit, Ref
     }
 }
 
-/// Words that are not understood may be the unit. Beside a unit that is stated, those of a name are something else.
-fn check_understood(case: &mut Case, has_unit: bool) -> Result<(), Refusal> {
-    for unknown in firm(&case.stated.unit).filter(|statement| statement.value.is_none()) {
+/// Refuses words that are not understood, because they may be the unit. If the file states a unit elsewhere, unknown
+/// words in a name must mean something else, and only draw a notice.
+fn check_understood(file: &mut InputFile, has_unit: bool) -> Result<(), Refusal> {
+    for unknown in explicit(&file.stated.unit).filter(|statement| statement.value.is_none()) {
         let words = &unknown.words;
         if unknown.basis == Basis::Field {
-            return Err(format!("{words} is not known; {}", advice(case.purpose)));
+            return Err(format!("{words} is not known; {}", advice(file.purpose)));
         }
         if !has_unit {
             return Err(format!(
                 "{words} is not understood, and may be a unit, a scale or a datum; if it is no other datum, {}",
-                advice(case.purpose)
+                advice(file.purpose)
             ));
         }
-        case.notice(Code::STATEMENT_UNCLEAR, format!("{words} is not understood, and is taken to change nothing"));
+        file.notice(Code::STATEMENT_UNCLEAR, format!("{words} is not understood, and is taken to change nothing"));
     }
     Ok(())
 }
 
-/// The CRS's unit, else metres, unless anything suggests another.
-fn unstated(case: &mut Case, crs: Option<&Crs>) -> Result<Unit, Refusal> {
-    let statements = &case.stated.unit;
+/// Decides for a file that states no unit: the CRS's unit, else metres, unless anything suggests another unit.
+fn unstated(file: &mut InputFile, crs: Option<&Crs>) -> Result<Unit, Refusal> {
+    let statements = &file.stated.unit;
     let of_crs = crs.and_then(|crs| crs.vertical.unit);
     if let Some(unit) = of_crs.filter(|unit| *unit != Unit::METRE) {
         return Ok(unit);
     }
     if let Some(hint) = statements.iter().find(|hint| hint.basis == Basis::Hint && hint.value != Some(Unit::METRE)) {
-        return Err(format!("{} suggests that its values are not in metres; {}", hint.words, advice(case.purpose)));
+        return Err(format!("{} suggests that its values are not in metres; {}", hint.words, advice(file.purpose)));
     }
     if of_crs.is_some() {
         return Ok(Unit::METRE);
     }
 
-    let holds_depths = matches!(case.purpose, Purpose::Soundings | Purpose::Grid);
+    let holds_depths = matches!(file.purpose, Purpose::Soundings | Purpose::Grid);
     if holds_depths && crs.and_then(|crs| crs.linear_unit).is_some_and(|metres| metres != 1.0) {
         let why = "has positions that are not in metres and does not state its vertical unit";
         if statements.on(Basis::Custom).is_none() {
-            return Err(format!("{why}; {}", advice(case.purpose)));
+            return Err(format!("{why}; {}", advice(file.purpose)));
         }
-        case.notice(
+        file.notice(
             Code::UNIT_ASSUMED,
-            format!("{why}, which is taken to be its format's metre; {}", advice(case.purpose)),
+            format!("{why}, which is taken to be its format's metre; {}", advice(file.purpose)),
         );
     }
-    case.assume("unit");
+    file.assume("unit");
     Ok(Unit::METRE)
 }
 
-pub fn of_uncertainty(case: &mut Case, stated: &StatedUncertainty, usual: Unit) -> Result<UncertaintyMeaning, Refusal> {
-    let unit = understood(&stated.unit).first().map_or(usual, |said| said.value);
-    for unknown in firm(&stated.unit).filter(|statement| statement.value.is_none()) {
+pub fn of_uncertainty(
+    file: &mut InputFile,
+    stated: &StatedUncertainty,
+    usual: Unit,
+) -> Result<UncertaintyMeaning, Refusal> {
+    let unit = understood(&stated.unit).first().map_or(usual, |statement| statement.value);
+    for unknown in explicit(&stated.unit).filter(|statement| statement.value.is_none()) {
         let words = &unknown.words;
-        if unknown.basis == Basis::Field && case.context.options.units.is_none() {
-            return Err(format!("of its uncertainty, {words} is not known; {}", advice(case.purpose)));
+        if unknown.basis == Basis::Field && file.context.options.units.is_none() {
+            return Err(format!("of its uncertainty, {words} is not known; {}", advice(file.purpose)));
         }
-        case.notice(
+        file.notice(
             Code::STATEMENT_UNCLEAR,
             format!("{words} is not understood, and the uncertainty is taken in {unit}"),
         );
     }
 
     let defined = value_on(&stated.confidence, Basis::Definition);
-    let own = understood(&stated.confidence).first().map(|said| said.value);
-    let mut confidence = defined.or(case.context.options.input_confidence).or(own);
+    let own = understood(&stated.confidence).first().map(|statement| statement.value);
+    let mut confidence = defined.or(file.context.options.input_confidence).or(own);
     if let (None, Some(hint)) = (confidence, stated.confidence.on(Basis::Hint)) {
         confidence = hint.value;
         let level = if confidence == Some(Confidence::OneSigma) { "1 sigma" } else { "95 %" };
@@ -139,8 +144,8 @@ pub fn of_uncertainty(case: &mut Case, stated: &StatedUncertainty, usual: Unit) 
             "{} has no stated confidence level and is taken as {level}; settle it with --input-confidence 68 or 95",
             hint.words
         );
-        case.notice(Code::CONFIDENCE_ASSUMED, message);
-        case.assume("confidence");
+        file.notice(Code::CONFIDENCE_ASSUMED, message);
+        file.assume("confidence");
     }
     Ok(UncertaintyMeaning { unit, to_95: confidence.map_or(1.0, Confidence::factor) })
 }

@@ -2,22 +2,23 @@
 
 use std::path::Path;
 
-use super::case::{Case, understood, value_on};
+use super::input_file::{InputFile, understood, value_on};
 use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::{Crs, kilometres_outside};
 use crate::model::{Code, Notice};
 use crate::{Error, Result};
 
 /// Kilometres outside a CRS's area of use. Coastal surveys often run a little beyond that of a land CRS.
-const DOUBTFUL: f64 = 100.0;
+const WARNING_DISTANCE: f64 = 100.0;
 
-/// Feet taken for metres move a survey farther than this, and no survey of a coast runs so far out.
-const IMPLAUSIBLE: f64 = 500.0;
+/// Mistaking feet for metres moves a survey by more than this many kilometres, and no coastal survey runs so far out.
+const REFUSAL_DISTANCE: f64 = 500.0;
 
 /// Some countries use one UTM zone throughout, as Norway does zone 33.
-const IMPLAUSIBLE_FOR_UTM: f64 = 1000.0;
+const REFUSAL_DISTANCE_FOR_UTM: f64 = 1000.0;
 
-/// Adds the CRS in a `.prj`, as the last to be believed. A faulty one matters only where no other says anything.
+/// Adds the CRS in a `.prj` as the least trusted statement. A faulty `.prj` is an error only if neither the file nor
+/// the user gives a CRS.
 pub fn add_prj(stated: &mut Stated, beside: Result<Option<Crs>>, given: Option<&Crs>) -> Result<()> {
     match beside {
         Ok(crs) => stated.crs.add(Basis::Field, "its .prj", crs),
@@ -30,37 +31,37 @@ pub fn add_prj(stated: &mut Stated, beside: Result<Option<Crs>>, given: Option<&
     Ok(())
 }
 
-/// The file's own CRS, else the user's, else that of its format's custom.
-pub fn crs(case: &mut Case) -> Option<Crs> {
-    let given = case.context.crs.as_ref();
-    let stated = understood(&case.stated.crs);
-    let usual = value_on(&case.stated.crs, Basis::Custom);
+/// Chooses the file's own CRS, else the user's, else the one that is usual for the format.
+pub fn choose(file: &mut InputFile) -> Option<Crs> {
+    let given = file.context.crs.as_ref();
+    let stated = understood(&file.stated.crs);
+    let usual = value_on(&file.stated.crs, Basis::Custom);
 
-    // A projection is meant for other files than one that is known to be in degrees.
-    let fitting = given.filter(|given| given.is_geographic() || usual.is_none() || !case.stated.in_degrees);
+    // If this file is known to be in degrees, a projected `--crs` must be meant for other files.
+    let fitting = given.filter(|given| given.is_geographic() || usual.is_none() || !file.stated.in_degrees);
     let chosen = stated.first().map(|own| &own.value).or(fitting);
     let mut crs = chosen.or(usual.as_ref())?.clone();
     if chosen.is_none() {
-        case.assume("CRS");
+        file.assume("CRS");
     }
 
     if let Some(other) = stated.iter().find(|other| !other.value.resembles(&crs)) {
-        case.conflict(&stated[0], other);
+        file.conflict(&stated[0], other);
     }
     if let Some(given) = given.filter(|given| !given.same_horizontal(&crs) && given.name != crs.name) {
-        case.notice(Code::CRS_FLAG_UNUSED, format!("the file's own CRS, {crs}, is used and not --crs {given}"));
+        file.notice(Code::CRS_FLAG_UNUSED, format!("the file's own CRS, {crs}, is used and not --crs {given}"));
     }
 
     for other in stated.iter().map(|other| &other.value).chain(given) {
         crs = crs.completed_by(other);
     }
-    Some(crs.with_shift_grids(case.context.shift_grids.clone()))
+    Some(crs.with_shift_grids(file.context.shift_grids.clone()))
 }
 
-/// Refuses data whose middle lies far outside its CRS's area of use, and doubts data that lies somewhat outside.
-/// With `is_trusted` it is only ever doubted.
+/// Refuses data whose middle lies far outside its CRS's area of use, and warns of data that lies somewhat outside. With
+/// `is_trusted` it only warns.
 pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), is_trusted: bool) -> Result<Option<Notice>> {
-    let Some(distance) = kilometres_outside(crs, middle).filter(|distance| *distance > DOUBTFUL) else {
+    let Some(distance) = kilometres_outside(crs, middle).filter(|distance| *distance > WARNING_DISTANCE) else {
         return Ok(None);
     };
     let message = format!(
@@ -68,7 +69,7 @@ pub fn check_place(path: &Path, crs: &Crs, middle: (f64, f64), is_trusted: bool)
          their order"
     );
 
-    let limit = if crs.name.contains("UTM") { IMPLAUSIBLE_FOR_UTM } else { IMPLAUSIBLE };
+    let limit = if crs.name.contains("UTM") { REFUSAL_DISTANCE_FOR_UTM } else { REFUSAL_DISTANCE };
     if distance > limit && !is_trusted {
         return Err(Error::file(path, message));
     }

@@ -1,4 +1,4 @@
-//! A file's statements and the user's flags, side by side.
+//! The file that is being settled: what it states, the user's flags, and the notices so far.
 
 use std::fmt::Display;
 
@@ -6,7 +6,7 @@ use crate::formats::stated::{Basis, Remarks, Signs, Stated, Statement, Statement
 use crate::ingest::context::Context;
 use crate::model::{Code, Notice, VerticalDatum};
 
-/// Why a file cannot be read for certain, and what settles it.
+/// A message that says why a file is ambiguous, and how the user can resolve that.
 pub type Refusal = String;
 
 /// What a file is read for.
@@ -19,9 +19,9 @@ pub enum Purpose {
     Levels(VerticalDatum),
 }
 
-pub struct Case<'a> {
+pub struct InputFile<'a> {
     pub stated: &'a Stated,
-    /// Samples the signs of the values, which may take reading some.
+    /// Samples the signs of the values. This may read part of the file.
     pub signs: &'a dyn Fn() -> Signs,
     pub purpose: Purpose,
     pub context: &'a Context,
@@ -30,7 +30,7 @@ pub struct Case<'a> {
     pub assumed: Vec<&'static str>,
 }
 
-impl Case<'_> {
+impl InputFile<'_> {
     pub fn notice(&mut self, code: Code, message: impl Display) {
         let notice = Notice::new(code, message);
         if !self.remarks.notices.contains(&notice) {
@@ -38,8 +38,8 @@ impl Case<'_> {
         }
     }
 
-    /// Tells of two statements, of which the format's rule believes the first.
-    pub fn conflict<T: Display>(&mut self, believed: &Said<T>, other: &Said<T>) {
+    /// Adds a notice that two statements conflict. `believed` is the one that the format's rule prefers.
+    pub fn conflict<T: Display>(&mut self, believed: &KnownStatement<T>, other: &KnownStatement<T>) {
         self.notice(Code::STATEMENTS_CONFLICT, format!("{believed}, but {other}; the first is believed"));
     }
 
@@ -51,39 +51,39 @@ impl Case<'_> {
 }
 
 /// A statement that is understood.
-pub struct Said<T> {
+pub struct KnownStatement<T> {
     pub basis: Basis,
     pub words: String,
     pub value: T,
 }
 
-impl<T> Said<T> {
-    /// What the vertical part of the CRS in force says.
+impl<T> KnownStatement<T> {
+    /// A statement made by the vertical part of the chosen CRS.
     pub fn by_crs(value: T) -> Self {
         Self { basis: Basis::Field, words: "its CRS".into(), value }
     }
 }
 
-impl<T: Display> Display for Said<T> {
+impl<T: Display> Display for KnownStatement<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "by {} it is {}", self.words, self.value)
     }
 }
 
-/// The statements that are more than a custom or a hint, in the order in which they are believed.
-pub fn firm<T>(statements: &Statements<T>) -> impl Iterator<Item = &Statement<T>> {
+/// The explicit statements, which exclude a format's custom and hints. The most trusted comes first.
+pub fn explicit<T>(statements: &Statements<T>) -> impl Iterator<Item = &Statement<T>> {
     statements.iter().filter(|statement| !matches!(statement.basis, Basis::Custom | Basis::Hint))
 }
 
-/// Those of them that are understood.
-pub fn understood<T: Clone>(statements: &Statements<T>) -> Vec<Said<T>> {
-    let said = |statement: &Statement<T>| {
-        Some(Said { basis: statement.basis, words: statement.words.clone(), value: statement.value.clone()? })
+/// The explicit statements that are understood.
+pub fn understood<T: Clone>(statements: &Statements<T>) -> Vec<KnownStatement<T>> {
+    let parse = |statement: &Statement<T>| {
+        Some(KnownStatement { basis: statement.basis, words: statement.words.clone(), value: statement.value.clone()? })
     };
-    firm(statements).filter_map(said).collect()
+    explicit(statements).filter_map(parse).collect()
 }
 
-/// The value that a subject has on some basis.
+/// The value of the statement that has this basis, if there is one.
 pub fn value_on<T: Clone>(statements: &Statements<T>, basis: Basis) -> Option<T> {
     statements.on(basis)?.value.clone()
 }

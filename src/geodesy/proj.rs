@@ -13,22 +13,23 @@ use serde_json::Value;
 use super::proj_files::{FILE_API, NOWHERE};
 use crate::system::lock;
 
-/// All of PROJ's objects share a few contexts, so only one thread is in it at a time.
-pub(super) static PROJ: Mutex<Library> =
-    Mutex::new(Library { contexts: BTreeMap::new(), described: BTreeMap::new(), spares: Vec::new() });
+/// All of PROJ's objects share a few contexts, so this lock lets only one thread call PROJ at a time.
+pub(super) static PROJ: Mutex<Proj> =
+    Mutex::new(Proj { contexts: BTreeMap::new(), described: BTreeMap::new(), cached_operations: Vec::new() });
 
-const MOST_SPARES: usize = 16;
+const MAX_CACHED_OPERATIONS: usize = 16;
 
-pub(super) struct Library {
+pub(super) struct Proj {
     /// One for each folder of datum-shift grids. They are never destroyed, so they outlive their objects.
     contexts: BTreeMap<Option<PathBuf>, *mut sys::PJ_CONTEXT>,
     described: BTreeMap<String, Option<Value>>,
-    /// The operations last finished with, since making one reads PROJ's database for ten milliseconds.
-    spares: Vec<Made>,
+    /// The operations that were released most recently. They are cached because making one reads PROJ's database for
+    /// ten milliseconds.
+    cached_operations: Vec<OperationHandle>,
 }
 
 // SAFETY: PROJ lets any one thread at a time use a context, and these are used only under the lock.
-unsafe impl Send for Library {}
+unsafe impl Send for Proj {}
 
 /// One of PROJ's objects. It must be used and dropped under the lock.
 struct Object(NonNull<sys::PJ>);
@@ -55,24 +56,24 @@ impl Drop for Object {
     }
 }
 
-/// What an operation is made from.
+/// The CRSs and the folder of datum-shift grids that define an operation.
 #[derive(Clone, PartialEq)]
-pub(super) struct Route {
+pub(super) struct OperationKey {
     pub from: String,
     pub to: String,
     pub shift_grids: Option<PathBuf>,
 }
 
-/// An operation that takes easting or longitude first. It must go back to [`Library::keep`].
-pub(super) struct Made {
-    route: Route,
+/// An operation that takes easting or longitude first. It must be given back to [`Proj::release`].
+pub(super) struct OperationHandle {
+    key: OperationKey,
     object: Object,
-    /// Whether PROJ chooses among several operations by the point.
-    pub regional: bool,
+    /// Whether PROJ chooses among several operations according to where the point lies.
+    pub varies_by_place: bool,
 }
 
-/// The operation that PROJ used last.
-pub(super) struct Account {
+/// Facts about the operation that PROJ used last.
+pub(super) struct OperationInfo {
     pub description: String,
     /// In metres; negative if unknown.
     pub accuracy: f64,
@@ -98,27 +99,27 @@ fn new_context(shift_grids: Option<&Path>) -> *mut sys::PJ_CONTEXT {
         sys::proj_context_set_search_paths(context, 1, &search_path);
         sys::proj_context_set_enable_network(context, 0);
         if std::env::var_os("PROJ_AUX_DB").is_some() {
-            // PROJ heeds that variable unless it is given a list of its own, so it is given an empty database.
+            // PROJ uses that variable unless it is given a list of auxiliary databases, so give it an empty one.
             sys::proj_context_set_database_path(context, null(), [c":memory:".as_ptr(), null()].as_ptr(), null());
         }
         context
     }
 }
 
-impl Library {
+impl Proj {
     fn context(&mut self, shift_grids: Option<&Path>) -> *mut sys::PJ_CONTEXT {
         *self.contexts.entry(shift_grids.map(Into::into)).or_insert_with(|| new_context(shift_grids))
     }
 
-    pub fn make(&mut self, route: Route) -> Option<Made> {
-        if let Some(spare) = self.spares.iter().position(|spare| spare.route == route) {
-            return Some(self.spares.remove(spare));
+    pub fn acquire(&mut self, key: OperationKey) -> Option<OperationHandle> {
+        if let Some(cached) = self.cached_operations.iter().position(|cached| cached.key == key) {
+            return Some(self.cached_operations.remove(cached));
         }
 
-        let context = self.context(route.shift_grids.as_deref());
-        let from = Object::create(context, &route.from)?;
-        let to = Object::create(context, &route.to)?;
-        // Stated, since the environment would otherwise decide whether a missing grid is a failure.
+        let context = self.context(key.shift_grids.as_deref());
+        let from = Object::create(context, &key.from)?;
+        let to = Object::create(context, &key.to)?;
+        // Without this option, the environment would decide whether a missing grid is a failure.
         let options = [c"ONLY_BEST=NO".as_ptr(), null()];
         // SAFETY: the context and the objects are live, and the list ends in null.
         unsafe {
@@ -131,21 +132,21 @@ impl Library {
             );
             let plain = Object::new(plain)?;
             let object = Object::new(sys::proj_normalize_for_visualization(context, plain.0.as_ptr()))?;
-            let regional = text(sys::proj_pj_info(object.0.as_ptr()).id)? == "unknown";
-            Some(Made { route, object, regional })
+            let varies_by_place = text(sys::proj_pj_info(object.0.as_ptr()).id)? == "unknown";
+            Some(OperationHandle { key, object, varies_by_place })
         }
     }
 
-    pub fn keep(&mut self, made: Made) {
-        self.spares.push(made);
-        if self.spares.len() > MOST_SPARES {
-            self.spares.remove(0);
+    pub fn release(&mut self, handle: OperationHandle) {
+        self.cached_operations.push(handle);
+        if self.cached_operations.len() > MAX_CACHED_OPERATIONS {
+            self.cached_operations.remove(0);
         }
     }
 
-    /// A transformed point, if PROJ can reach it.
-    pub fn apply(&mut self, made: &Made, (x, y): (f64, f64)) -> Option<(f64, f64)> {
-        let object = made.object.0.as_ptr();
+    /// Transforms a point. Returns `None` if PROJ cannot.
+    pub fn apply(&mut self, handle: &OperationHandle, (x, y): (f64, f64)) -> Option<(f64, f64)> {
+        let object = handle.object.0.as_ptr();
         // SAFETY: the object is live, and every member of a coordinate is plain numbers.
         unsafe {
             sys::proj_errno_reset(object);
@@ -155,11 +156,11 @@ impl Library {
         }
     }
 
-    pub fn account(&mut self, made: &Made) -> Account {
+    pub fn last_operation(&mut self, handle: &OperationHandle) -> OperationInfo {
         // SAFETY: the object is live, and its texts are copied before PROJ is called again.
         unsafe {
-            let info = sys::proj_pj_info(made.object.0.as_ptr());
-            Account {
+            let info = sys::proj_pj_info(handle.object.0.as_ptr());
+            OperationInfo {
                 description: text(info.description).unwrap_or_default(),
                 accuracy: info.accuracy,
                 uses_grid: text(info.definition).is_some_and(|definition| definition.contains("grids=")),
@@ -170,26 +171,26 @@ impl Library {
 
 /// A CRS or a datum as PROJJSON, if PROJ understands the definition.
 pub(super) fn describe(definition: &str) -> Option<Value> {
-    let mut library = lock(&PROJ);
-    if let Some(known) = library.described.get(definition) {
+    let mut proj = lock(&PROJ);
+    if let Some(known) = proj.described.get(definition) {
         return known.clone();
     }
 
-    let context = library.context(None);
+    let context = proj.context(None);
     let json = Object::create(context, definition).and_then(|object| {
         // SAFETY: the context and the object are live, and the text is copied while they are.
         let json = unsafe { text(sys::proj_as_projjson(context, object.0.as_ptr(), null())) }?;
         serde_json::from_str(&json).ok()
     });
-    library.described.insert(definition.into(), json.clone());
+    proj.described.insert(definition.into(), json.clone());
     json
 }
 
 /// The metres in the unit of length with this EPSG code.
 pub(super) fn unit_length(code: u16) -> Option<f64> {
     let code = CString::new(code.to_string()).ok()?;
-    let mut library = lock(&PROJ);
-    let context = library.context(None);
+    let mut proj = lock(&PROJ);
+    let context = proj.context(None);
 
     let mut metres = 0.0;
     let mut category = null();
