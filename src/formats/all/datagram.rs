@@ -1,4 +1,4 @@
-//! The frame that every datagram has. Offsets count from its length field.
+//! The header and trailer that every datagram has. Offsets count from the start of its length field.
 
 use jiff::civil::Date;
 
@@ -14,15 +14,15 @@ pub const INSTALLATION: u8 = b'I';
 pub const RUNTIME: u8 = b'R';
 pub const QUALITY_FACTORS: u8 = b'O';
 
-const START_MARK: u8 = 2;
-const END_MARK: u8 = 3;
+const STX: u8 = 2;
+const ETX: u8 = 3;
 
 const HEADER_BYTES: usize = 20;
 
-/// The end mark and the checksum.
+/// The ETX byte and the checksum.
 const TRAILER_BYTES: usize = 3;
 
-/// With a leap second.
+/// The length of a day that has a leap second.
 const DAY_MILLISECONDS: u32 = 86_401_000;
 
 /// A datagram with at least its header and its trailer.
@@ -30,7 +30,7 @@ const DAY_MILLISECONDS: u32 = 86_401_000;
 pub struct Datagram<'a>(pub Fields<'a>);
 
 impl<'a> Datagram<'a> {
-    /// `None` for bytes that are too few to be one.
+    /// Returns `None` if the bytes are too few for a header and a trailer.
     pub fn new(fields: Fields<'a>) -> Option<Self> {
         (fields.bytes.len() >= HEADER_BYTES + TRAILER_BYTES).then_some(Self(fields))
     }
@@ -47,7 +47,7 @@ impl<'a> Datagram<'a> {
         self.0.u16(16)
     }
 
-    /// That of the sonar's head.
+    /// The serial number of the sonar head.
     pub fn serial_number(self) -> u16 {
         self.0.u16(18)
     }
@@ -57,15 +57,15 @@ impl<'a> Datagram<'a> {
         time(self.0)
     }
 
-    /// All before the trailer, if that is at least `length` bytes.
+    /// The datagram without its trailer, or `None` if that is shorter than `length` bytes.
     pub fn body(self, length: usize) -> Option<Fields<'a>> {
         self.0.part(0, self.0.bytes.len() - TRAILER_BYTES).filter(|body| body.bytes.len() >= length)
     }
 
-    pub fn has_right_checksum(self) -> bool {
+    pub fn has_valid_checksum(self) -> bool {
         let end = self.0.bytes.len() - TRAILER_BYTES;
         let sum = || self.0.bytes[5..end].iter().fold(0u16, |sum, &byte| sum.wrapping_add(byte.into()));
-        self.0.u8(end) == END_MARK && sum() == self.0.u16(end + 1)
+        self.0.u8(end) == ETX && sum() == self.0.u16(end + 1)
     }
 
     /// Real files have runtime datagrams that end in zeros.
@@ -82,33 +82,33 @@ fn time(header: Fields) -> Option<f64> {
     Some(day.duration_since(Date::constant(1970, 1, 1)).as_secs() as f64 + f64::from(milliseconds) / 1000.0)
 }
 
-pub struct Envelope(pub ByteOrder);
+pub struct DatagramFraming(pub ByteOrder);
 
-impl Framing for Envelope {
+impl Framing for DatagramFraming {
     const HEAD: usize = 16;
 
     fn length(&self, head: &[u8]) -> Option<usize> {
         let head = self.0.of(head).part(0, Self::HEAD)?;
         let length = (head.u32(0) as usize).checked_add(4)?;
-        (head.u8(4) == START_MARK && (Self::HEAD + TRAILER_BYTES..=LONGEST_RECORD).contains(&length)).then_some(length)
+        (head.u8(4) == STX && (Self::HEAD + TRAILER_BYTES..=LONGEST_RECORD).contains(&length)).then_some(length)
     }
 
-    fn is_closed(&self, record: &[u8]) -> bool {
-        record[record.len() - TRAILER_BYTES] == END_MARK
+    fn has_valid_end(&self, record: &[u8]) -> bool {
+        record[record.len() - TRAILER_BYTES] == ETX
     }
 
-    fn is_proven(&self, record: &[u8]) -> bool {
-        Datagram::new(self.0.of(record)).is_some_and(Datagram::has_right_checksum)
+    fn is_verified(&self, record: &[u8]) -> bool {
+        Datagram::new(self.0.of(record)).is_some_and(Datagram::has_valid_checksum)
     }
 }
 
-/// The byte order in which a file begins with a datagram. The format has no other mark.
+/// Finds the byte order in which the file starts with a valid datagram. The format has no other signature.
 pub fn byte_order(head: &[u8]) -> Option<ByteOrder> {
     let begins = |order: &ByteOrder| {
-        let envelope = Envelope(*order);
-        let Some(length) = envelope.length(head) else { return false };
+        let framing = DatagramFraming(*order);
+        let Some(length) = framing.length(head) else { return false };
         // MB-System leaves the first date at zero, and a first datagram can be long or cut short.
-        head.get(..length).is_some_and(|record| envelope.is_proven(record)) || time(order.of(head)).is_some()
+        head.get(..length).is_some_and(|record| framing.is_verified(record)) || time(order.of(head)).is_some()
     };
     [ByteOrder::Little, ByteOrder::Big].into_iter().find(begins)
 }

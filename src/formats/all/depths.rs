@@ -4,26 +4,26 @@ use leadline_algorithms::propagation::{Beam, Detection, Sonar};
 
 use super::datagram::{DEPTH, Datagram, EXTRA_DETECTIONS, XYZ};
 use super::setup::Setup;
-use super::track::Placing;
-use crate::formats::sonar::{Echo, Fields, Handling, PingLabel, Ship, Swath};
+use super::track::PingPosition;
+use crate::formats::sonar::{Fields, PingLabel, PingOptions, Ship, Sounding, Swath};
 use crate::model::{Batch, Code, Notice, Reason, UNNUMBERED};
 
-/// A ping is placed up to this many seconds beyond its fixes, and a second more for each so many metres of depth: it
-/// is stamped when it is sent, and written when its last echo is in.
-const LEAST_REACH: f64 = 3.0;
-const DEPTH_A_SECOND: f64 = 200.0;
+/// A ping's position may be extrapolated for this many seconds, plus one second for each so many metres of depth. Deep
+/// water needs more, because a ping has the time of its transmission but is written after its last echo arrives.
+const EXTRAPOLATION_SECONDS: f64 = 3.0;
+const DEPTH_PER_EXTRA_SECOND: f64 = 200.0;
 
 /// The bit that marks a bad detection in XYZ and extra detections, and a phase detection in the old depth datagram.
 const HIGH_BIT: u8 = 0x80;
 
-/// A quality byte of 1 is this share of the range.
+/// One unit of the quality byte stands for this fraction of the range.
 const QUALITY_STEP: f64 = 1.0 / 2500.0;
 
 /// The old depth datagram does not say how many samples a phase detection had.
 const PHASE_SAMPLES: f64 = 10.0;
 
-/// Metres: the range of the old datagram's transducer depth, which its multiplier extends.
-const DEPTH_STEP: f64 = 655.36;
+/// The range of the old datagram's transducer depth field, in metres. The multiplier adds whole multiples of it.
+const TRANSDUCER_DEPTH_RANGE: f64 = 655.36;
 
 /// The models that are an EM 3000 with two heads, and the number of the second head's first beam.
 const EM_3000_DUAL: std::ops::RangeInclusive<u16> = 3003..=3008;
@@ -41,13 +41,13 @@ pub struct Ping {
     pub setup: Setup,
     /// The Ifremer quality factor of each beam, if the sonar gave them.
     pub quality_factors: Vec<f32>,
-    pub placing: Option<Placing>,
-    /// That of the water line above the ellipsoid.
+    pub position: Option<PingPosition>,
+    /// The height of the water line above the ellipsoid.
     pub height: Option<f64>,
 }
 
 /// The number of soundings that a datagram claims, whether it is whole or not.
-pub fn claimed(fields: Fields) -> usize {
+pub fn stated_soundings(fields: Fields) -> usize {
     let count = |offset| fields.part(offset, 2).map_or(0, |count| count.count(0));
     match fields.bytes.get(5) {
         Some(&XYZ) => count(28),
@@ -58,8 +58,8 @@ pub fn claimed(fields: Fields) -> usize {
 }
 
 /// A beam as a datagram gives it.
-struct Sounded {
-    /// Below the transducer.
+struct RawBeam {
+    /// The depth below the transducer.
     z: f64,
     across: f64,
     along: f64,
@@ -71,28 +71,28 @@ struct Sounded {
 struct Header {
     /// In hundredths of a degree.
     heading: u16,
-    /// That of the point from which `z` is measured, below the water line.
+    /// The depth below the water line of the point from which `z` is measured.
     depth: f64,
     sonar: Option<Sonar>,
 }
 
-type Outcome = Result<Sounded, Reason>;
+type BeamResult = Result<RawBeam, Reason>;
 
 impl Ping {
     /// Adds the accepted beams to the batch, or nothing at all if the datagram is damaged.
-    pub fn decode(&self, datagram: Datagram, handling: &Handling, batch: &mut Batch) -> Result<(), &'static str> {
-        if !datagram.has_right_checksum() {
+    pub fn decode(&self, datagram: Datagram, options: &PingOptions, batch: &mut Batch) -> Result<(), &'static str> {
+        if !datagram.has_valid_checksum() {
             return Err("the datagram's checksum is wrong");
         }
         let decoded = match datagram.kind() {
-            XYZ => self.decode_xyz(datagram, handling, batch),
-            DEPTH => self.decode_depth(datagram, handling, batch),
-            _ => self.decode_extra_detections(datagram, handling, batch),
+            XYZ => self.decode_xyz(datagram, options, batch),
+            DEPTH => self.decode_depth(datagram, options, batch),
+            _ => self.decode_extra_detections(datagram, options, batch),
         };
         decoded.ok_or(TOO_SHORT)
     }
 
-    fn decode_xyz(&self, datagram: Datagram, handling: &Handling, batch: &mut Batch) -> Option<()> {
+    fn decode_xyz(&self, datagram: Datagram, options: &PingOptions, batch: &mut Batch) -> Option<()> {
         let body = datagram.body(40)?;
         let count = body.count(28);
         let entries = body.part(40, 20 * count)?.bytes.as_chunks::<20>().0;
@@ -104,24 +104,24 @@ impl Ping {
             if entry.u8(16) & HIGH_BIT != 0 || entry.i8(17) < 0 {
                 return Err(Reason::Flagged);
             }
-            let share = match self.quality_factors.get(index) {
+            let fraction = match self.quality_factors.get(index) {
                 Some(&factor) if factor > 0.0 => 10f32.powf(-factor).into(),
                 _ => f64::from(entry.u8(14).max(1)) * QUALITY_STEP,
             };
-            Ok(Sounded {
+            Ok(RawBeam {
                 z: entry.real(0),
                 across: entry.real(4),
                 along: entry.real(8),
                 number: first.wrapping_add(index as u32),
-                detection: Detection::Quality(share),
+                detection: Detection::Quality(fraction),
             })
         });
-        let header = Header { heading: body.u16(20), depth: body.real(24), sonar: handling.sonar(self.setup.widths) };
-        self.add(header, beams, handling, batch);
+        let header = Header { heading: body.u16(20), depth: body.real(24), sonar: options.sonar(self.setup.widths) };
+        self.add(header, beams, options, batch);
         Some(())
     }
 
-    fn decode_depth(&self, datagram: Datagram, handling: &Handling, batch: &mut Batch) -> Option<()> {
+    fn decode_depth(&self, datagram: Datagram, options: &PingOptions, batch: &mut Batch) -> Option<()> {
         let body = datagram.body(32)?;
         let length = 16 * usize::from(body.u8(27));
         let entries = body.part(32, length)?.bytes.as_chunks::<16>().0;
@@ -152,7 +152,7 @@ impl Ping {
                 return Err(Reason::NoPosition);
             }
             let number = entry.u8(15);
-            Ok(Sounded {
+            Ok(RawBeam {
                 z: f64::from(z) * z_step + if number >= SECOND_HEAD { second_head_lower } else { 0.0 },
                 across: f64::from(entry.i16(2)) * xy_step,
                 along: f64::from(entry.i16(4)) * xy_step,
@@ -169,24 +169,27 @@ impl Ping {
         let header = Header {
             heading: body.u16(20),
             depth: self.transducer_depth(body.u16(24), multiplier, model),
-            sonar: handling.sonar(self.setup.widths).map(|sonar| self.setup.with_ranging(sonar, model, sampling_rate)),
+            sonar: options
+                .sonar(self.setup.widths)
+                .map(|sonar| self.setup.with_range_uncertainty(sonar, model, sampling_rate)),
         };
-        self.add(header, beams, handling, batch);
+        self.add(header, beams, options, batch);
         Some(())
     }
 
     fn transducer_depth(&self, centimetres: u16, multiplier: i8, model: u16) -> f64 {
         let depth = f64::from(centimetres) / 100.0;
-        // No junk looks like a transducer that has just left the water.
-        let is_in_air = multiplier == -1 && depth > 0.9 * DEPTH_STEP;
-        let is_junk = model >= 3000 && self.setup.has_old_software && !is_in_air;
-        if is_junk { depth } else { depth + DEPTH_STEP * f64::from(multiplier) }
+        // Old software can leave any value in the multiplier. But -1 with a depth near the top of the range is real: it
+        // means that the transducer is just above the water.
+        let is_in_air = multiplier == -1 && depth > 0.9 * TRANSDUCER_DEPTH_RANGE;
+        let ignores_multiplier = model >= 3000 && self.setup.has_old_software && !is_in_air;
+        if ignores_multiplier { depth } else { depth + TRANSDUCER_DEPTH_RANGE * f64::from(multiplier) }
     }
 
-    fn decode_extra_detections(&self, datagram: Datagram, handling: &Handling, batch: &mut Batch) -> Option<()> {
+    fn decode_extra_detections(&self, datagram: Datagram, options: &PingOptions, batch: &mut Batch) -> Option<()> {
         let body = datagram.body(56)?;
         let count = body.count(46);
-        if !handling.extra_detections || count == 0 {
+        if !options.extra_detections || count == 0 {
             batch.rejected.add(Reason::ExtraDetection, count as u64);
             return Some(());
         }
@@ -198,7 +201,7 @@ impl Ping {
             if entry.u8(39) & HIGH_BIT != 0 {
                 return Err(Reason::Flagged);
             }
-            Ok(Sounded {
+            Ok(RawBeam {
                 z: entry.real(0),
                 across: entry.real(4),
                 along: entry.real(8),
@@ -206,8 +209,8 @@ impl Ping {
                 detection: Detection::Amplitude,
             })
         });
-        let header = Header { heading: body.u16(28), depth: body.real(32), sonar: handling.sonar(self.setup.widths) };
-        self.add(header, beams, handling, batch);
+        let header = Header { heading: body.u16(28), depth: body.real(32), sonar: options.sonar(self.setup.widths) };
+        self.add(header, beams, options, batch);
 
         let message = "its extra detections are placed as its beams are, which no real .all file has \
                        confirmed; check one against a known object";
@@ -219,32 +222,33 @@ impl Ping {
     fn add(
         &self,
         header: Header,
-        beams: impl ExactSizeIterator<Item = Outcome> + Clone,
-        handling: &Handling,
+        beams: impl ExactSizeIterator<Item = BeamResult> + Clone,
+        options: &PingOptions,
         batch: &mut Batch,
     ) {
         let deepest = || beams.clone().flatten().map(|beam| beam.z).fold(0.0, f64::max);
-        let is_within_reach = |placing: &Placing| {
-            placing.beyond <= LEAST_REACH || placing.beyond <= LEAST_REACH + deepest() / DEPTH_A_SECOND
+        let is_near_a_fix = |position: &PingPosition| {
+            position.extrapolated_seconds <= EXTRAPOLATION_SECONDS
+                || position.extrapolated_seconds <= EXTRAPOLATION_SECONDS + deepest() / DEPTH_PER_EXTRA_SECOND
         };
         let heading = f64::from(header.heading) / 100.0;
-        let Some(placing) = self.placing.filter(is_within_reach).filter(|_| heading <= 360.0) else {
+        let Some(position) = self.position.filter(is_near_a_fix).filter(|_| heading <= 360.0) else {
             return batch.rejected.add(Reason::NoFix, beams.len() as u64);
         };
-        let Some(height) = (if handling.on_ellipsoid { self.height } else { Some(0.0) }) else {
+        let Some(height) = (if options.on_ellipsoid { self.height } else { Some(0.0) }) else {
             return batch.rejected.add(Reason::NoHeight, beams.len() as u64);
         };
-        if placing.is_held {
+        if position.is_single_fix {
             let message = "has only one fix, which all its pings are given; they can be metres out along the track";
             batch.notice(Notice::new(Code::POSITIONS_DOUBTFUL, message));
         }
 
-        let ship = Ship::new(placing.fix.longitude, placing.fix.latitude, heading);
-        let mut swath = Swath::begin(batch, handling, header.sonar);
+        let ship = Ship::new(position.fix.longitude, position.fix.latitude, heading);
+        let mut swath = Swath::begin(batch, options, header.sonar);
         for outcome in beams {
             match outcome {
-                Ok(Sounded { z, across, along, number, detection }) => swath.add(Echo {
-                    position: ship.beam(along, across),
+                Ok(RawBeam { z, across, along, number, detection }) => swath.add(Sounding {
+                    position: ship.beam_position(along, across),
                     depth: z + header.depth - height,
                     number,
                     beam: Beam { depth: z, across: across - self.setup.transducer_across, detection },

@@ -1,11 +1,11 @@
 //! Kongsberg's `.all` files.
 //!
-//! A ping holds no position, and the fixes round it may come before or after it in the file. So pings wait in a queue
-//! until a later fix has been read, and are then decoded in parallel.
+//! A ping holds no position, and the fixes on either side of its time may come before or after it in the file. So pings
+//! wait in a queue until a later fix has been read, and are then decoded in parallel.
 
 mod datagram;
 mod depths;
-mod log;
+mod queue;
 mod read;
 mod setup;
 mod track;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::datagram::{Datagram, byte_order};
-use super::depths::claimed;
-use super::log::{Entry, Log};
+use super::depths::stated_soundings;
+use super::queue::{Entry, PingQueue};
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
-use crate::formats::sonar::{self, ByteOrder, Damage, Handling};
+use crate::formats::sonar::{self, ByteOrder, Damage, PingOptions};
 use crate::formats::stated::{Beams, Stated};
 use crate::formats::window::BLOCK_BYTES;
 use crate::{Error, Result};
@@ -15,40 +15,40 @@ use crate::{Error, Result};
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise: |head| byte_order(head).is_some(), open };
 
 struct All {
-    log: Log,
+    queue: PingQueue,
     order: ByteOrder,
-    handling: Arc<Handling>,
+    options: Arc<PingOptions>,
 }
 
 fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let Some(order) = byte_order(&input.head) else { return Ok(None) };
     let path = input.path.clone();
-    let mut log = Log::new(input, order, guide.needs_heights);
-    if !log.read_ahead()? {
+    let mut queue = PingQueue::new(input, order, guide.needs_heights);
+    if !queue.read_ahead()? {
         return Ok(None);
     }
 
     let guide = guide.clone();
-    Ok(Some(Opened::new(stated(&log, &guide), move |meaning, _| {
-        // Where there is damage, that is the fault to report.
-        let is_refusable = !meaning.skip_bad && !log.known.has_damage;
-        if is_refusable && log.has_ended && log.known.fixes.is_empty() {
+    Ok(Some(Opened::new(stated(&queue, &guide), move |meaning, _| {
+        // In a damaged file, the damage is reported instead of the missing positions or heights.
+        let may_refuse = !meaning.skip_bad && !queue.state.has_damage;
+        if may_refuse && queue.has_ended && queue.state.fixes.is_empty() {
             let cause = "has no position from its active position system, so its pings cannot be placed; leave it out, \
                          or give --skip-bad";
             return Err(Error::file(&path, cause));
         }
-        if is_refusable && guide.needs_heights && log.known.heights.is_empty() {
+        if may_refuse && guide.needs_heights && queue.state.heights.is_empty() {
             return Err(Error::file(&path, "has no ellipsoid heights, which --separation needs; give --water-level"));
         }
-        Ok(Box::new(All { log, order, handling: Handling::new(&path, &guide, meaning)? }) as Box<dyn Source>)
+        Ok(Box::new(All { queue, order, options: PingOptions::new(&path, &guide, meaning)? }) as Box<dyn Source>)
     })))
 }
 
-fn stated(log: &Log, guide: &Guide) -> Stated {
-    let mut stated = sonar::stated("Kongsberg .all", &log.known.datum, guide.needs_heights);
+fn stated(queue: &PingQueue, guide: &Guide) -> Stated {
+    let mut stated = sonar::stated("Kongsberg .all", &queue.state.datum, guide.needs_heights);
     stated.beams = Beams::Described;
     stated.remarks.detail("tide", "not applied");
-    match log.known.model {
+    match queue.state.model {
         Some(2045) => stated.remarks.detail("sonar", "EM 2040C"),
         Some(3003..=3008) => stated.remarks.detail("sonar", "EM 3000D"),
         Some(3020) => stated.remarks.detail("sonar", "EM 3002"),
@@ -63,7 +63,7 @@ impl Source for All {
         let mut entries = Vec::new();
         let mut bytes = 0;
         while bytes < BLOCK_BYTES
-            && let Some(entry) = self.log.next_entry()?
+            && let Some(entry) = self.queue.next_entry()?
         {
             bytes += entry.bytes();
             entries.push(entry);
@@ -73,22 +73,22 @@ impl Source for All {
         }
 
         let order = self.order;
-        let handling = Arc::clone(&self.handling);
-        let notices = std::mem::take(&mut self.log.known.notices);
+        let options = Arc::clone(&self.options);
+        let notices = std::mem::take(&mut self.queue.state.notices);
         Ok(Some(Box::new(move |_, batch| {
-            batch.tide_applied = (!handling.on_ellipsoid).then_some(false);
+            batch.tide_applied = (!options.on_ellipsoid).then_some(false);
             batch.notices = notices;
             for entry in entries {
                 let damage = match entry {
                     Entry::Damage(damage) => Some(damage),
                     Entry::Ping(ping) => {
                         let fields = order.of(&ping.bytes);
-                        let fault = ping.decode(Datagram(fields), &handling, batch).err();
-                        fault.map(|cause| Damage { offset: ping.offset, soundings: claimed(fields), cause })
+                        let fault = ping.decode(Datagram(fields), &options, batch).err();
+                        fault.map(|cause| Damage { offset: ping.offset, soundings: stated_soundings(fields), cause })
                     }
                 };
                 if let Some(damage) = damage {
-                    handling.report(damage, batch)?;
+                    options.report(damage, batch)?;
                 }
             }
             Ok(())

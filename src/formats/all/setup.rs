@@ -1,9 +1,9 @@
-//! How the sonar is installed and set, as far as depths and their uncertainty depend on it.
+//! The installation and runtime parameters that affect depths and their uncertainty.
 
 use leadline_algorithms::propagation::{SOUND_SPEED, Sonar};
 
 use super::datagram::Datagram;
-use crate::formats::sonar::Widths;
+use crate::formats::sonar::BeamWidths;
 
 /// The least uncertainty of a range, in metres at 1 sigma, of the deep-water sonars and of a typical shallow one.
 const EM_120_RANGE: f64 = 0.6;
@@ -16,18 +16,18 @@ const DEEP_RANGE_PERCENT: f64 = 0.3;
 /// What the latest installation and runtime datagrams say.
 #[derive(Clone, Copy, Default)]
 pub struct Setup {
-    /// Metres to starboard of the antenna, from which beams are measured.
+    /// How far the transducer is to starboard of the antenna, in metres. Beam offsets are measured from the antenna.
     pub transducer_across: f64,
     /// Whether the software is so old that it may leave junk in a depth datagram's multiplier.
     pub has_old_software: bool,
-    pub widths: Widths,
+    pub widths: BeamWidths,
     /// In seconds; zero if unknown.
     pulse_length: f64,
 }
 
 impl Setup {
-    /// Takes in an installation datagram, and gives its name for the datum of the active position system.
-    pub fn install(&mut self, datagram: Datagram) -> Option<String> {
+    /// Reads an installation datagram, and returns its name for the datum of the active position system.
+    pub fn read_installation(&mut self, datagram: Datagram) -> Option<String> {
         let text = String::from_utf8_lossy(&datagram.body(22)?.bytes[22..]);
         let value = |key: &str| {
             let mut entries = text.split(',').filter_map(|entry| entry.split_once('='));
@@ -43,15 +43,16 @@ impl Setup {
         value(&format!("P{system}G")).map(Into::into)
     }
 
-    /// Takes in a runtime datagram. Those that are written before the first ping can be all zeros.
-    pub fn set(&mut self, datagram: Datagram) {
+    /// Reads a runtime datagram. One that is written before the first ping can be all zeros, and is then ignored.
+    pub fn read_runtime(&mut self, datagram: Datagram) {
         let Some(body) = datagram.body(38).filter(|body| body.u16(34) > 0) else { return };
         self.pulse_length = f64::from(body.u16(32)) * 1e-6;
-        self.widths = Widths { transmit: f64::from(body.u16(34)) / 10.0, receive: f64::from(body.u8(37)) / 10.0 };
+        self.widths = BeamWidths { transmit: f64::from(body.u16(34)) / 10.0, receive: f64::from(body.u8(37)) / 10.0 };
     }
 
-    /// A sonar with the ranging of its model, for datagrams that give no quality. `sampling_rate` is in hertz.
-    pub fn with_ranging(&self, sonar: Sonar, model: u16, sampling_rate: Option<f64>) -> Sonar {
+    /// Gives a sonar the range uncertainty of its model, for datagrams that have no quality factor. `sampling_rate` is
+    /// in hertz.
+    pub fn with_range_uncertainty(&self, sonar: Sonar, model: u16, sampling_rate: Option<f64>) -> Sonar {
         let deep = |range| Sonar { range, range_percent: DEEP_RANGE_PERCENT, ..sonar };
         let shallow = |range| Sonar { range, range_percent: 0.0, ..sonar };
         match (model, sampling_rate) {

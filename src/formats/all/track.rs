@@ -1,21 +1,23 @@
-//! Where the vessel was, and how high, at the time of a ping.
+//! Interpolates the vessel's position and height at the time of a ping.
 
 use std::collections::VecDeque;
 
-/// Hours of fixes, in little memory.
+/// This many readings cover hours of fixes and take little memory.
 const MOST_READINGS: usize = 1 << 16;
 
-/// Seconds. A vessel on a line keeps close to the chord between fixes that are no further apart.
+/// The longest gap between fixes that is interpolated, in seconds. Over such a gap, a vessel on a survey line stays
+/// close to the straight line between the fixes.
 const LONGEST_GAP: f64 = 10.0;
 
-/// A position farther from its nearest fix than this many metres, and this speed, rests on a wild fix.
+/// A position may differ from the nearest fix by this many metres, plus the distance covered at this speed in metres
+/// per second. A larger difference means that one of the fixes is a spike.
 const FIX_SCATTER: f64 = 10.0;
 const FASTEST_VESSEL: f64 = 25.0;
 
-const METRES_A_DEGREE: f64 = 111_000.0;
+const METRES_PER_DEGREE: f64 = 111_000.0;
 
-/// Seconds to either side of a ping over which heights are averaged. They can hold the heave, which the depths do not,
-/// and this spans a few waves.
+/// Heights are averaged over this many seconds on either side of a ping, which spans a few waves. The heights can
+/// include heave, but the depths do not.
 pub const HEIGHT_SPAN: f64 = 10.0;
 
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ struct Reading<T> {
 /// A sensor's readings in order of time, which is not always that of the file.
 pub struct Series<T> {
     readings: VecDeque<Reading<T>>,
-    /// The time of the one that was read last.
+    /// The time of the reading that was added last.
     latest: f64,
 }
 
@@ -41,7 +43,7 @@ impl<T> Series<T> {
     pub fn add(&mut self, time: f64, value: T) {
         self.latest = time;
         let place = self.first_from(time);
-        if self.readings.get(place).is_some_and(|known| known.time == time) {
+        if self.readings.get(place).is_some_and(|reading| reading.time == time) {
             return;
         }
         self.readings.insert(place, Reading { time, value });
@@ -69,7 +71,7 @@ impl<T> Series<T> {
 }
 
 impl Series<f64> {
-    /// The mean of the heights round a time.
+    /// The mean of the heights within [`HEIGHT_SPAN`] of a time.
     pub fn smoothed(&self, time: f64) -> Option<f64> {
         let near = self.readings.range(self.first_from(time - HEIGHT_SPAN)..self.first_from(time + HEIGHT_SPAN));
         let count = near.len();
@@ -83,29 +85,31 @@ pub struct Fix {
     pub latitude: f64,
 }
 
-/// A ping's position, and what it rests on.
+/// A ping's position, and how it was derived from the fixes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Placing {
+pub struct PingPosition {
     pub fix: Fix,
     /// The seconds over which it is extrapolated; zero between two fixes.
-    pub beyond: f64,
-    /// Whether it is the only fix, with no motion.
-    pub is_held: bool,
+    pub extrapolated_seconds: f64,
+    /// Whether there is only one fix, so that the vessel's motion is unknown.
+    pub is_single_fix: bool,
 }
 
 impl Series<Fix> {
-    /// Whether the fixes that place a time are in: the next, and the one after that if it may come to extrapolating.
-    pub fn surround(&self, time: f64) -> bool {
+    /// Whether enough fixes have been read to position a ping at this time. That takes the next fix, and the one after
+    /// it in case the position must be extrapolated.
+    pub fn can_position(&self, time: f64) -> bool {
         self.has_passed(time) && self.first_from(time) + 2 <= self.readings.len()
     }
 
-    /// On the line through the fixes round a time, or else through the nearest and its closer neighbour.
-    pub fn place(&self, time: f64) -> Option<Placing> {
+    /// Interpolates between the fixes on either side of a time. Outside the fixes or in a long gap, it extrapolates
+    /// from the nearest fix and that fix's closer neighbour.
+    pub fn position_at(&self, time: f64) -> Option<PingPosition> {
         let next = self.first_from(time);
         let apart = |index: &usize, time: f64| (self.readings[*index].time - time).abs();
         let closest = |indices: [Option<usize>; 2], time: f64| {
-            let known = indices.into_iter().flatten().filter(|index| *index < self.readings.len());
-            known.min_by(|one, other| apart(one, time).total_cmp(&apart(other, time)))
+            let existing = indices.into_iter().flatten().filter(|index| *index < self.readings.len());
+            existing.min_by(|one, other| apart(one, time).total_cmp(&apart(other, time)))
         };
         let nearest = closest([next.checked_sub(1), Some(next)], time)?;
         let from = self.readings[nearest];
@@ -118,17 +122,21 @@ impl Series<Fix> {
         } else {
             closest([nearest.checked_sub(1), Some(nearest + 1)], from.time)
         };
-        let beyond = if is_between { 0.0 } else { elapsed };
+        let extrapolated_seconds = if is_between { 0.0 } else { elapsed };
         let Some(to) = partner.map(|index| self.readings[index]) else {
-            return Some(Placing { fix: from.value, beyond, is_held: true });
+            return Some(PingPosition { fix: from.value, extrapolated_seconds, is_single_fix: true });
         };
 
-        let share = (time - from.time) / (to.time - from.time);
-        let east = share * ((to.value.longitude - from.value.longitude + 180.0).rem_euclid(360.0) - 180.0);
-        let north = share * (to.value.latitude - from.value.latitude);
-        let metres = METRES_A_DEGREE * north.hypot(east * from.value.latitude.to_radians().cos());
+        let fraction = (time - from.time) / (to.time - from.time);
+        let east = fraction * ((to.value.longitude - from.value.longitude + 180.0).rem_euclid(360.0) - 180.0);
+        let north = fraction * (to.value.latitude - from.value.latitude);
+        let metres = METRES_PER_DEGREE * north.hypot(east * from.value.latitude.to_radians().cos());
         let fix = Fix { longitude: from.value.longitude + east, latitude: from.value.latitude + north };
-        (metres <= FIX_SCATTER + FASTEST_VESSEL * elapsed).then_some(Placing { fix, beyond, is_held: false })
+        (metres <= FIX_SCATTER + FASTEST_VESSEL * elapsed).then_some(PingPosition {
+            fix,
+            extrapolated_seconds,
+            is_single_fix: false,
+        })
     }
 }
 
@@ -146,33 +154,36 @@ mod tests {
     }
 
     #[track_caller]
-    fn assert_placed(track: &Series<Fix>, time: f64, longitude: f64, beyond: f64) {
-        let placing = track.place(time).unwrap();
-        assert!((placing.fix.longitude - longitude).abs() < 1e-10 && placing.beyond == beyond, "{placing:?}");
+    fn assert_position(track: &Series<Fix>, time: f64, longitude: f64, extrapolated_seconds: f64) {
+        let position = track.position_at(time).unwrap();
+        assert!(
+            (position.fix.longitude - longitude).abs() < 1e-10 && position.extrapolated_seconds == extrapolated_seconds,
+            "{position:?}"
+        );
     }
 
     #[test]
-    fn fixes_are_sorted_and_followed_beyond_their_ends() {
+    fn fixes_are_sorted_and_extrapolated_beyond_their_ends() {
         let track = track(&[(2.0, 3e-5), (0.0, 0.0), (1.0, 1e-5), (1.0, 9.0)]);
-        assert_placed(&track, 1.75, 2.5e-5, 0.0);
-        assert_placed(&track, -2.0, -2e-5, 2.0);
-        assert_placed(&track, 3.0, 5e-5, 1.0);
+        assert_position(&track, 1.75, 2.5e-5, 0.0);
+        assert_position(&track, -2.0, -2e-5, 2.0);
+        assert_position(&track, 3.0, 5e-5, 1.0);
     }
 
     #[test]
-    fn a_long_gap_is_entered_from_its_sides() {
+    fn a_long_gap_is_extrapolated_from_the_nearer_side() {
         let track = track(&[(0.0, 0.0), (1.0, 1e-5), (600.0, 0.0), (601.0, -2e-5)]);
-        assert_placed(&track, 3.0, 3e-5, 2.0);
-        assert_placed(&track, 599.0, 2e-5, 1.0);
+        assert_position(&track, 3.0, 3e-5, 2.0);
+        assert_position(&track, 599.0, 2e-5, 1.0);
     }
 
     #[test]
     fn the_180th_meridian_is_crossed_the_short_way() {
-        assert_placed(&track(&[(0.0, 179.99999), (1.0, -179.99997)]), 0.125, 179.999995, 0.0);
+        assert_position(&track(&[(0.0, 179.99999), (1.0, -179.99997)]), 0.125, 179.999995, 0.0);
     }
 
     #[test]
-    fn a_wild_fix_places_nothing() {
-        assert_eq!(track(&[(0.0, 0.0), (1.0, 0.5), (2.0, 2e-5)]).place(0.25), None);
+    fn a_spike_in_the_fixes_gives_no_position() {
+        assert_eq!(track(&[(0.0, 0.0), (1.0, 0.5), (2.0, 2e-5)]).position_at(0.25), None);
     }
 }

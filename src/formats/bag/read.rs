@@ -36,7 +36,7 @@ struct Bag {
     path: PathBuf,
     description: RasterDescription,
     layers: Arc<Layers>,
-    /// The factors that make metres of depth, and metres at 95 %.
+    /// The factors that convert elevations to depths in metres, and uncertainties to metres at 95 %.
     to_depth: f64,
     to_95: f64,
 }
@@ -60,7 +60,7 @@ fn open(path: &Path, _: &Guide) -> Result<Option<OpenedGrid>> {
     Ok(Some(opened.with_signs(move || as_stored.signs())))
 }
 
-/// The format has elevations in metres. A CRS of depths often comes with them, for the sake of its datum.
+/// BAG stores elevations in metres. Files often name a vertical CRS of depths all the same, only to give its datum.
 fn state_vertical(stated: &mut Stated, metadata: &Metadata) {
     const PLACE: &str = "its vertical CRS";
 
@@ -82,7 +82,7 @@ fn state_vertical(stated: &mut Stated, metadata: &Metadata) {
 }
 
 impl Bag {
-    /// Damage is for the reading proper to report.
+    /// Samples the signs of the stored values. Damage is ignored here, and is reported when the grid is read.
     fn signs(&self) -> Signs {
         let mut signs = Signs::default();
         let pieces: Vec<usize> = (0..self.pieces()).collect();

@@ -1,4 +1,4 @@
-//! The fine grids of a variable-resolution BAG, one in each of some coarse cells.
+//! The refinements of a variable-resolution BAG. Each refined cell of the coarse grid holds one fine grid.
 
 use std::ops::Range;
 
@@ -14,8 +14,8 @@ const MEMBERS: [&str; 7] =
 /// Neighbouring fine grids are read together up to this many nodes.
 const PIECE_NODES: usize = 1 << 18;
 
-/// Deflate cannot shrink eight bytes a node by more than about a thousand times.
-const MOST_NODES_A_BYTE: usize = 130;
+/// A node takes eight bytes, and deflate cannot compress by more than about a thousand to one.
+const MOST_NODES_PER_BYTE: usize = 130;
 
 struct FineGrid {
     frame: Frame,
@@ -26,7 +26,7 @@ struct FineGrid {
 pub struct Refinements {
     nodes: Dataset,
     grids: Vec<FineGrid>,
-    /// Runs of them whose nodes follow each other.
+    /// Ranges of `grids` whose nodes are stored consecutively.
     pieces: Vec<Range<usize>>,
     pub finest: (f64, f64),
 }
@@ -40,7 +40,7 @@ impl Refinements {
             return Err("its varres_metadata does not match its coarse grid".into());
         }
 
-        let most_nodes = nodes.size().min(root.file()?.size() as usize * MOST_NODES_A_BYTE);
+        let most_nodes = nodes.size().min(root.file()?.size() as usize * MOST_NODES_PER_BYTE);
         let mut grids = fine_grids(&index, coarse, most_nodes)?;
         grids.sort_by_key(|grid| grid.first);
 
@@ -53,7 +53,7 @@ impl Refinements {
         self.pieces.len()
     }
 
-    /// One cell round all the fine grids of a piece.
+    /// A frame of one cell that encloses all the fine grids of a piece.
     pub fn frame(&self, piece: usize) -> Frame {
         let all = self.grids[self.pieces[piece].clone()].iter().map(|grid| grid.frame.bounds());
         let bounds = all.reduce(|all, one| all.union(one)).expect("a piece has a grid");
@@ -102,7 +102,7 @@ fn fine_grids(index: &Grid, coarse: Frame, most_nodes: usize) -> hdf5::Result<Ve
             let row = block.row + cell / block.columns;
             let (x, y) = coarse.position(column as f64, row as f64);
             let is_stored = first >= 0.0 && first + columns * rows <= most_nodes as f64;
-            // Real ones overrun their cell a little, but never by a whole cell.
+            // In real files a fine grid can overrun its coarse cell a little, but never by a whole cell.
             let is_near = width * (columns - 1.0) <= 2.0 * coarse_width && height * (rows - 1.0) <= 2.0 * coarse_height;
             match Frame::from_node((x + east, y + north), (width, height), columns as usize, rows as usize) {
                 Some(frame) if is_stored && is_near => grids.push(FineGrid { frame, first: first as usize }),

@@ -20,7 +20,7 @@ const DESIGNATED: u8 = 1;
 /// A node as it was before an override.
 #[derive(Clone, Copy, H5Type)]
 #[repr(C)]
-struct Tracked {
+struct TrackingListEntry {
     row: u32,
     col: u32,
     /// An elevation, in spite of its name.
@@ -45,7 +45,7 @@ struct Packed {
 pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result<()> {
     let failed = h5::unwritable(output.destination());
     let file = h5::create(&output.path()).map_err(&failed)?;
-    let layers = skeleton(&file, product).map_err(&failed)?;
+    let layers = write_structure(&file, product).map_err(&failed)?;
 
     let extent = product.extent;
     let chunk_columns = extent.columns().min(CHUNK) as i32;
@@ -74,12 +74,13 @@ pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result
     h5::finish(file).map_err(failed)
 }
 
-/// Writes all but the values.
-fn skeleton(file: &File, product: &Product) -> hdf5::Result<Layers> {
+/// Writes everything except the values of the layers.
+fn write_structure(file: &File, product: &Product) -> hdf5::Result<Layers> {
     let root = h5::group(file, "BAG_root")?;
     h5::put_fixed_text(&root, "Bag Version", VERSION)?;
     h5::put_characters(&root, "metadata", &write_metadata::xml(product))?;
-    // HDF5 places its chunk when it is closed. Held open, it follows the layers' headers, as it always has.
+    // HDF5 allocates the list's chunk when the list is closed. Keeping it open puts the chunk after the layers'
+    // headers, which keeps the file's byte layout stable.
     let _tracking_list = write_tracking_list(&root, product)?;
 
     let layer = |name: &str, title: &str, range: Range| -> hdf5::Result<Dataset> {
@@ -98,7 +99,7 @@ fn skeleton(file: &File, product: &Product) -> hdf5::Result<Layers> {
 
 fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<Dataset> {
     let extent = product.extent;
-    let track = |finding: &Finding| Tracked {
+    let track = |finding: &Finding| TrackingListEntry {
         row: (finding.row - extent.south) as u32,
         col: (finding.column - extent.west) as u32,
         depth: (-finding.depth_before).min(FILL),
@@ -107,9 +108,14 @@ fn write_tracking_list(root: &Group, product: &Product) -> hdf5::Result<Dataset>
         list_series: 0,
     };
     let is_override = |found: &&Finding| found.cause.is_override() && extent.contains(found.column, found.row);
-    let tracked: Vec<Tracked> = product.audit.findings.iter().filter(is_override).map(track).collect();
+    let tracked: Vec<TrackingListEntry> = product.audit.findings.iter().filter(is_override).map(track).collect();
 
-    let list = root.new_dataset::<Tracked>().packed(true).chunk(64).shape(tracked.len()..).create("tracking_list")?;
+    let list = root
+        .new_dataset::<TrackingListEntry>()
+        .packed(true)
+        .chunk(64)
+        .shape(tracked.len()..)
+        .create("tracking_list")?;
     list.write_raw(&tracked)?;
     h5::put(&list, "Tracking List Length", tracked.len() as u32)?;
     Ok(list)

@@ -33,7 +33,7 @@ fn code(path: &str, list: &str, value: &str) -> Markup {
     )
 }
 
-fn placing(product: &Product) -> Markup {
+fn spatial_representation(product: &Product) -> Markup {
     let Product { lattice, extent, .. } = *product;
     let unit = if lattice.crs.is_geographic() { "degree" } else { "m" };
     let axis = |name: &str, size: usize, step: f64| {
@@ -62,12 +62,12 @@ fn placing(product: &Product) -> Markup {
     Markup::nest("gmd:spatialRepresentationInfo/gmd:MD_Georectified", parts)
 }
 
-/// What the records say, each thing once.
-fn stated(product: &Product, fact: fn(&QualityRecord) -> Option<&String>) -> BTreeSet<&str> {
+/// The distinct values of one field of the quality records.
+fn distinct_values(product: &Product, field: fn(&QualityRecord) -> Option<&String>) -> BTreeSet<&str> {
     product
         .sources
         .values()
-        .filter_map(|(record, _)| fact(record))
+        .filter_map(|(record, _)| field(record))
         .map(String::as_str)
         .filter(|text| !text.is_empty())
         .collect()
@@ -77,8 +77,8 @@ fn listed(texts: BTreeSet<&str>) -> String {
     if texts.is_empty() { "unknown".into() } else { Vec::from_iter(texts).join("; ") }
 }
 
-/// A date of S-100 with hyphens, and without the parts that are unknown.
-fn iso(date: &str) -> String {
+/// Converts an S-100 date to ISO 8601 with hyphens, leaving out the parts that are unknown.
+fn iso_date(date: &str) -> String {
     [0..4, 4..6, 6..8]
         .into_iter()
         .filter_map(|part| date.get(part))
@@ -98,7 +98,7 @@ fn uncertainty_type(product: &Product) -> &'static str {
     }
 }
 
-fn place_and_period(product: &Product) -> Markup {
+fn extent_element(product: &Product) -> Markup {
     let degrees = product.geographic;
     let edges = [
         ("westBoundLongitude", degrees.west),
@@ -108,10 +108,10 @@ fn place_and_period(product: &Product) -> Markup {
     ];
     let edges = edges.map(|(name, edge)| Markup::leaf(&format!("gmd:{name}/gco:Decimal"), edge));
 
-    let starts = stated(product, |record| record.start_date.as_ref());
-    let ends = stated(product, |record| record.end_date.as_ref());
+    let starts = distinct_values(product, |record| record.start_date.as_ref());
+    let ends = distinct_values(product, |record| record.end_date.as_ref());
     let period = starts.first().zip(ends.last()).map(|(start, end)| {
-        let ends = [Markup::leaf("gml:beginPosition", iso(start)), Markup::leaf("gml:endPosition", iso(end))];
+        let ends = [Markup::leaf("gml:beginPosition", iso_date(start)), Markup::leaf("gml:endPosition", iso_date(end))];
         Markup::nest(
             "gmd:temporalElement/gmd:EX_TemporalExtent/gmd:extent",
             [Markup::element("gml:TimePeriod", &[("gml:id", "period")], ends)],
@@ -123,7 +123,7 @@ fn place_and_period(product: &Product) -> Markup {
 
 fn identification(product: &Product, issued: &str) -> Markup {
     let date = [Markup::leaf("gmd:date/gco:Date", issued), code("gmd:dateType", "gmd:CI_DateTypeCode", "creation")];
-    let title = string("title", listed(stated(product, |record| record.survey_id.as_ref())));
+    let title = string("title", listed(distinct_values(product, |record| record.survey_id.as_ref())));
     let parts = [
         Markup::nest("gmd:citation/gmd:CI_Citation", [title, Markup::nest("gmd:date/gmd:CI_Date", date)]),
         string("abstract", format!("{AT_95}.")),
@@ -132,7 +132,7 @@ fn identification(product: &Product, issued: &str) -> Markup {
         code("gmd:language", "gmd:LanguageCode", "eng"),
         code("gmd:characterSet", "gmd:MD_CharacterSetCode", "utf8"),
         Markup::leaf("gmd:topicCategory/gmd:MD_TopicCategoryCode", "elevation"),
-        place_and_period(product),
+        extent_element(product),
         code("bag:verticalUncertaintyType", "bag:BAG_VertUncertCode", uncertainty_type(product)),
     ];
     Markup::nest("gmd:identificationInfo/bag:BAG_DataIdentification", parts)
@@ -161,7 +161,7 @@ pub fn xml(product: &Product) -> String {
         Markup::nest(path, [string("code", wkt), string("codeSpace", "WKT")])
     };
     let contact = [
-        string("organisationName", listed(stated(product, |record| record.authority.as_ref()))),
+        string("organisationName", listed(distinct_values(product, |record| record.authority.as_ref()))),
         code("gmd:role", "gmd:CI_RoleCode", "pointOfContact"),
     ];
     let legal = [
@@ -178,7 +178,7 @@ pub fn xml(product: &Product) -> String {
         Markup::leaf("gmd:dateStamp/gco:Date", &issued),
         string("metadataStandardName", "ISO 19115"),
         string("metadataStandardVersion", "2003/Cor.1:2006"),
-        placing(product),
+        spatial_representation(product),
         system(wkt(product.lattice.crs)),
         system(format!(r#"VERT_CS["{datum}",VERT_DATUM["{datum}",2000]]"#)),
         identification(product, &issued),

@@ -1,4 +1,4 @@
-//! What a reader of such a grid provides.
+//! What the reader of a grid with bands must provide.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +7,7 @@ use crate::geodesy::VerticalCrs;
 use crate::h5::Block;
 use crate::model::Frame;
 
-/// What is said of a band.
+/// A band's metadata.
 #[derive(Clone)]
 pub struct Band {
     pub name: String,
@@ -40,12 +40,12 @@ impl Default for Band {
     }
 }
 
-/// Is given a row's number in its block, a band's place among those wanted, and the stored numbers.
+/// A callback that receives a row's index in its block, the band's index among those requested, and the stored numbers.
 pub type Visit<'a> = &'a mut dyn FnMut(usize, usize, &[f64]);
 
 /// A file's stored numbers, which can be read from many threads. Rows and columns count as they are stored.
 pub trait Samples: Send + Sync {
-    /// The parts that hold anything.
+    /// The blocks that hold any data.
     fn blocks(&self) -> &[Block];
 
     /// Visits each row of one of the blocks in each of some bands. Rows that the file leaves out are not visited.
@@ -58,7 +58,7 @@ pub struct Transform {
     /// A point of the first cell.
     pub x: f64,
     pub y: f64,
-    /// Whether that is its centre, or its outer corner.
+    /// Whether that point is the cell's centre. Otherwise it is the outer corner.
     pub is_centre: bool,
     /// From one column to the next, and from one row to the next.
     pub width: f64,

@@ -33,7 +33,7 @@ impl Metadata {
         self.update(&xml_text(&bytes)).map_err(|fault| Error::file(&sidecar, fault))
     }
 
-    /// Takes what some XML states in place of what was stated before.
+    /// Reads GDAL's XML. Its values replace those that were read before.
     pub fn update(&mut self, xml: &str) -> std::result::Result<(), Fault> {
         if xml.is_empty() {
             return Ok(());
@@ -71,7 +71,7 @@ impl Metadata {
         match (band.and_then(|band| self.bands.get_mut(band)), fact.as_str()) {
             (Some(band), "description") => band.name = text.into(),
             (Some(band), "unittype") => band.unit = text.into(),
-            // As GDAL leaves them when it converts netCDF.
+            // GDAL stores the unit in these items when it converts netCDF.
             (Some(band), "item units" | "item unit") if band.unit.is_empty() => band.unit = text.into(),
             (Some(band), "scale") => band.scale = number()?,
             (Some(band), "offset") => band.offset = number()?,

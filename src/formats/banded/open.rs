@@ -14,7 +14,7 @@ use crate::geodesy::{Crs, VerticalCrs};
 use crate::model::{Code, Notice, Raster, RasterDescription, Unit, simplified, words};
 use crate::{Error, Result};
 
-/// Words in a file's name that tell of a by-product of a survey.
+/// Words in a file's name which suggest that it holds a by-product of a survey, not depths.
 const BY_PRODUCTS: [&str; 7] = ["hillshade", "hs", "backscatter", "uncertainty", "uncert", "density", "tid"];
 
 /// A grid as its reader found it.
@@ -26,7 +26,7 @@ pub struct Banded {
     pub metadata: Metadata,
     /// What the file states of its CRS, apart from GDAL's metadata.
     pub own: Stated,
-    /// Why its values look like the tones of a picture, if they do.
+    /// Why it looks like a picture rather than a grid of depths, if it does.
     pub picture: Option<&'static str>,
 }
 
@@ -95,7 +95,7 @@ impl Banded {
             stated.crs.add_understood(Basis::Field, "its .aux.xml", crs);
         }
         stated.append(std::mem::take(&mut self.own));
-        // Such an item is copied from file to file, and outlives a change of datum.
+        // This item comes last because programs copy it from file to file, even when they change the datum.
         stated.add_reference(Basis::Field, "its VERTICAL_DATUM", self.metadata.reference.clone());
 
         stated.tvu.is_absent = roles.uncertainty.is_none();
@@ -137,7 +137,7 @@ fn note_doubtful_bands(path: &Path, bands: &[Band], roles: &Roles, remarks: &mut
     }
 }
 
-/// The signs in some blocks spread over the grid. Damage is for the reading proper to report.
+/// Samples the signs in blocks spread over the grid. Damage is ignored here, and is reported when the grid is read.
 fn signs(samples: &dyn Samples, layer: &Layer) -> Signs {
     let mut signs = Signs::default();
     for &block in Signs::spread(samples.blocks()) {
@@ -150,7 +150,7 @@ fn signs(samples: &dyn Samples, layer: &Layer) -> Signs {
     signs
 }
 
-/// The placing in a world file: six numbers, of which the last two are the centre of the first cell.
+/// Reads the georeferencing in a world file: six numbers, of which the last two are the centre of the first cell.
 fn world_file(path: &Path) -> Option<Transform> {
     let endings = ["tfw", "TFW", "tifw", "tiffw", "wld"];
     let text = endings.iter().find_map(|ending| std::fs::read_to_string(path.with_extension(ending)).ok())?;

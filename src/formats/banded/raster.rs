@@ -15,7 +15,7 @@ const USUAL_NO_DATA: [f64; 4] = [9999.0, 99_999.0, 32_767.0, 32_768.0];
 pub struct Layer {
     pub index: usize,
     pub band: Band,
-    /// The factor that makes metres of depth, or metres at 95 %, of a value.
+    /// The factor that converts a value to a depth in metres, or to an uncertainty in metres at 95 %.
     pub factor: f64,
 }
 
@@ -25,7 +25,7 @@ impl Layer {
         let factor = self.factor;
         let least = *valid.start();
         let greatest = *valid.end();
-        // A no-data value is often decimal text, and the samples single precision.
+        // Compare in single precision: the no-data value is often decimal text, while the samples are often `f32`.
         let first_no_data = no_data.first().map_or(f32::NAN, |value| *value as f32);
         let may_have_marker = first_no_data.is_nan() && scale == 1.0;
 

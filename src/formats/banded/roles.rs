@@ -4,7 +4,7 @@ use super::band::Band;
 use crate::formats::heading::{Heading, Match, Role};
 use crate::model::{simplified, words};
 
-/// Words that name something else than the seabed.
+/// Words in a band's name which show that it does not hold depths.
 const NOT_DEPTHS: &str = "hillshade shade shading relief backscatter intensity amplitude reflectance slope aspect rugosity \
                           roughness density count hypothesis hypotheses stdev stddev std sigma variance uncertainty uncert \
                           tvu thu contributor tid sid source mask alpha quality temperature red green blue";
@@ -13,11 +13,11 @@ pub struct Roles {
     pub depth: usize,
     pub uncertainty: Option<usize>,
     pub contributor: Option<usize>,
-    /// Why the band of the depths is no more than a guess, if it is not certain.
+    /// Why the choice of the depth band is only a guess, if it is one.
     pub unsure: Option<String>,
 }
 
-/// A band's name, unless it only numbers the band.
+/// A band's name, unless it is empty or only a number such as "Band 1".
 fn real_name(band: &Band) -> Option<&str> {
     let stem = simplified(&band.name);
     let is_number = ["", "band", "layer"].contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()));
@@ -75,8 +75,8 @@ fn guess(bands: &[Band]) -> (usize, Option<String>) {
         return (0, Some(format!("no band of it is named as depths ({})", listed(bands))));
     };
 
-    let rivals: Vec<usize> = (0..bands.len()).filter(|&band| fit(&bands[band]) == Some(best)).collect();
+    let candidates: Vec<usize> = (0..bands.len()).filter(|&band| fit(&bands[band]) == Some(best)).collect();
     // Programs that name no band put the depths first.
-    let is_certain = rivals.len() == 1 || rivals.iter().all(|&band| real_name(&bands[band]).is_none());
-    (rivals[0], (!is_certain).then(|| format!("several of its bands could hold the depths ({})", listed(bands))))
+    let is_certain = candidates.len() == 1 || candidates.iter().all(|&band| real_name(&bands[band]).is_none());
+    (candidates[0], (!is_certain).then(|| format!("several of its bands could hold the depths ({})", listed(bands))))
 }

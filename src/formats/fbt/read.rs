@@ -1,23 +1,24 @@
-//! Opens an `.fbt` file, reports what it and its neighbours state, and hands out its pings.
+//! Opens an `.fbt` file, reports what it and the files beside it state, and hands out its pings.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::record::{Header, Records};
+use super::record::{Header, RecordFraming};
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
-use crate::formats::sonar::{self, Damage, Frames, Framing, Handling, Numbering};
+use crate::formats::sonar::{self, Damage, Frames, Framing, Numbering, PingOptions};
 use crate::formats::stated::{Beams, Stated};
 use crate::model::{Code, Notice};
 use crate::{Error, Result};
 
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise, open };
 
-/// Two letters are a weak mark, so the comments must lead to a dated ping or fill the head.
+/// A record's two-letter tag is a weak signature. So any comment records at the start must be followed by a ping with a
+/// valid time, or must fill the whole of `head`.
 fn recognise(head: &[u8]) -> bool {
     let mut rest = head;
-    while let Some(length) = Records.length(rest) {
+    while let Some(length) = RecordFraming.length(rest) {
         match (Header::read(rest), rest.get(length..)) {
             (Some(header), _) => return header.time.is_finite() && head.contains(&0),
             (None, Some(after)) => rest = after,
@@ -25,7 +26,7 @@ fn recognise(head: &[u8]) -> bool {
         }
     }
     // A comment is padded with zeros, which no text has.
-    rest.len() < Records::HEAD.min(head.len()) && head.windows(4).any(|four| four == [0; 4])
+    rest.len() < RecordFraming::HEAD.min(head.len()) && head.windows(4).any(|four| four == [0; 4])
 }
 
 struct Ping {
@@ -35,9 +36,9 @@ struct Ping {
 }
 
 struct Fbt {
-    frames: Frames<Records>,
+    frames: Frames<RecordFraming>,
     pings: Numbering,
-    handling: Arc<Handling>,
+    options: Arc<PingOptions>,
 }
 
 fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
@@ -50,9 +51,9 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
 
     let guide = guide.clone();
     Ok(Some(Opened::new(stated(&input), move |meaning, _| {
-        let handling = Handling::new(&path, &guide, meaning)?;
-        let frames = Frames::new(input, Records);
-        Ok(Box::new(Fbt { frames, pings: Numbering::default(), handling }) as Box<dyn Source>)
+        let options = PingOptions::new(&path, &guide, meaning)?;
+        let frames = Frames::new(input, RecordFraming);
+        Ok(Box::new(Fbt { frames, pings: Numbering::default(), options }) as Box<dyn Source>)
     })))
 }
 
@@ -111,13 +112,13 @@ impl Source for Fbt {
         }
 
         self.frames.window.hand_over(buffer);
-        let handling = Arc::clone(&self.handling);
+        let options = Arc::clone(&self.options);
         Ok(Some(Box::new(move |block, batch| {
             batch.tide_applied = Some(false);
             for Ping { header, range, number } in pings {
-                header.decode(&block[range], number, &handling, batch);
+                header.decode(&block[range], number, &options, batch);
             }
-            damage.map_or(Ok(()), |damage| handling.report(damage, batch))
+            damage.map_or(Ok(()), |damage| options.report(damage, batch))
         })))
     }
 }

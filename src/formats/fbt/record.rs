@@ -3,10 +3,12 @@
 use jiff::civil::Date;
 use leadline_algorithms::propagation::{Beam, Detection};
 
-use crate::formats::sonar::{ByteOrder, Echo, Fields, Framing, Handling, PingLabel, Ship, Swath, Widths, is_position};
+use crate::formats::sonar::{
+    BeamWidths, ByteOrder, Fields, Framing, PingLabel, PingOptions, Ship, Sounding, Swath, is_position,
+};
 use crate::model::{Batch, Reason};
 
-/// The bit of a beam's flag that says it is not to be used. Alone, it says that there is no beam.
+/// The bit of a beam's flag that rejects the beam. If no other bit is set, the beam is null: it has no depth.
 const UNUSABLE: u8 = 1;
 
 /// A flag, a depth and two distances.
@@ -19,9 +21,9 @@ pub struct Header {
     longitude: f64,
     latitude: f64,
     heading: f64,
-    /// What the stored depths are measured from, below the water line.
+    /// The depth below the water line of the point from which the stored depths are measured.
     sensor_depth: f64,
-    widths: Widths,
+    widths: BeamWidths,
     pub beams: usize,
     /// The bytes of the amplitudes and the sidescan that follow the beams.
     imagery: usize,
@@ -35,7 +37,7 @@ fn imagery(amplitudes: i32, pixels: i32) -> Option<usize> {
 }
 
 impl Header {
-    /// `None` if the bytes do not begin with that of a ping.
+    /// Returns `None` if the bytes do not start with a ping's header.
     pub fn read(record: &[u8]) -> Option<Self> {
         let header = |bytes| ByteOrder::Big.of(record).part(0, bytes);
         match record.get(..2)? {
@@ -67,7 +69,7 @@ impl Header {
             latitude: header.f64(18),
             heading: header.real(42),
             sensor_depth: header.f64(26),
-            widths: Widths { transmit: header.real(66), receive: header.real(62) },
+            widths: BeamWidths { transmit: header.real(66), receive: header.real(62) },
             beams: beams.try_into().ok()?,
             imagery: imagery(amplitudes, pixels)?,
             depth_step: header.real(steps),
@@ -88,7 +90,7 @@ impl Header {
             latitude: degrees(16) - 90.0,
             heading: f64::from(header.u16(20)) * 360.0 / 65_536.0,
             sensor_depth: 0.0,
-            widths: Widths::default(),
+            widths: BeamWidths::default(),
             beams: header.i16(24).try_into().ok()?,
             imagery: imagery(header.i16(26).into(), header.i16(28).into())?,
             depth_step: signed(30) / 1000.0,
@@ -97,7 +99,7 @@ impl Header {
     }
 
     /// Adds the accepted beams of a whole record to the batch.
-    pub fn decode(&self, record: &[u8], number: u32, handling: &Handling, batch: &mut Batch) {
+    pub fn decode(&self, record: &[u8], number: u32, options: &PingOptions, batch: &mut Batch) {
         if let Some(reason) = self.why_unusable() {
             return batch.rejected.add(reason, self.beams as u64);
         }
@@ -106,7 +108,7 @@ impl Header {
         let stored =
             |array: usize, beam: usize| f64::from(ByteOrder::Big.of(arrays).i16(2 * (array * self.beams + beam)));
         let ship = Ship::new(self.longitude, self.latitude, self.heading);
-        let mut swath = Swath::begin(batch, handling, handling.sonar(self.widths));
+        let mut swath = Swath::begin(batch, options, options.sonar(self.widths));
         for (beam, &flag) in flags.iter().enumerate() {
             if flag & UNUSABLE != 0 {
                 swath.batch.rejected.add(if flag == UNUSABLE { Reason::NoDepth } else { Reason::Flagged }, 1);
@@ -114,8 +116,8 @@ impl Header {
             }
             let z = stored(0, beam) * self.depth_step;
             let across = stored(1, beam) * self.distance_step;
-            swath.add(Echo {
-                position: ship.beam(stored(2, beam) * self.distance_step, across),
+            swath.add(Sounding {
+                position: ship.beam_position(stored(2, beam) * self.distance_step, across),
                 depth: z + self.sensor_depth,
                 number: beam as u32,
                 beam: Beam { depth: z, across, detection: Detection::Amplitude },
@@ -128,7 +130,7 @@ impl Header {
         if !is_position(self.longitude, self.latitude) || !(-360.0..=720.0).contains(&self.heading) {
             Some(Reason::NoFix)
         } else if self.longitude == 0.0 && self.latitude == 0.0 {
-            // MB-System puts the pings before a line's first fix there, and does not flag them.
+            // MB-System gives the position 0, 0 to pings before a line's first fix, and does not flag them.
             Some(Reason::ZeroPosition)
         } else if self.depth_step > 0.0 {
             None
@@ -138,9 +140,9 @@ impl Header {
     }
 }
 
-pub struct Records;
+pub struct RecordFraming;
 
-impl Framing for Records {
+impl Framing for RecordFraming {
     const HEAD: usize = 98;
     const CAN_RESUME: bool = false;
 
@@ -155,7 +157,7 @@ impl Framing for Records {
         }
     }
 
-    fn is_closed(&self, _: &[u8]) -> bool {
+    fn has_valid_end(&self, _: &[u8]) -> bool {
         true
     }
 }

@@ -43,8 +43,7 @@ pub struct Codec {
 pub struct Shape {
     pub columns: usize,
     pub rows: usize,
-    /// The samples of one cell.
-    pub depth: usize,
+    pub samples_per_cell: usize,
 }
 
 /// A chunk's samples, little-endian.
@@ -83,8 +82,8 @@ impl Codec {
             _ => return Err(unread(format!("its compression, number {code},"))),
         };
 
-        let heeds_predictor = !is_lerc && !matches!(compression, Compression::None | Compression::PackBits);
-        let predictor = match tags.integer(Tag::Predictor)?.filter(|_| heeds_predictor) {
+        let uses_predictor = !is_lerc && !matches!(compression, Compression::None | Compression::PackBits);
+        let predictor = match tags.integer(Tag::Predictor)?.filter(|_| uses_predictor) {
             Some(2) => Predictor::Horizontal,
             Some(3) => Predictor::FloatingPoint,
             _ => Predictor::None,
@@ -98,17 +97,17 @@ impl Codec {
     /// The first `rows` of a chunk, unless it is damaged.
     pub fn unpack(&self, stored: Vec<u8>, shape: Shape, rows: usize) -> Option<Unpacked> {
         let size = self.numeric.size();
-        let row_bytes = shape.columns * shape.depth * size;
-        // LERC's own bytes can be a little more than the samples'.
-        let room = if self.is_lerc { 2 * shape.rows * row_bytes + 1024 } else { shape.rows * row_bytes };
-        let mut bytes = self.decompress(stored, room)?;
+        let row_bytes = shape.columns * shape.samples_per_cell * size;
+        // A LERC blob can be a little larger than the samples that it holds.
+        let limit = if self.is_lerc { 2 * shape.rows * row_bytes + 1024 } else { shape.rows * row_bytes };
+        let mut bytes = self.decompress(stored, limit)?;
         if self.is_lerc {
             return self.unpack_lerc(&bytes, shape, rows);
         }
 
         for row in bytes.get_mut(..rows * row_bytes)?.chunks_exact_mut(row_bytes) {
             if self.predictor == Predictor::FloatingPoint {
-                undo_floating_point(row, size, shape.depth);
+                undo_floating_point(row, size, shape.samples_per_cell);
                 continue;
             }
             if self.is_big_endian {
@@ -116,34 +115,34 @@ impl Codec {
             }
             if self.predictor == Predictor::Horizontal {
                 match size {
-                    1 => undo_differences::<1>(row, shape.depth),
-                    2 => undo_differences::<2>(row, shape.depth),
-                    4 => undo_differences::<4>(row, shape.depth),
-                    _ => undo_differences::<8>(row, shape.depth),
+                    1 => undo_differences::<1>(row, shape.samples_per_cell),
+                    2 => undo_differences::<2>(row, shape.samples_per_cell),
+                    4 => undo_differences::<4>(row, shape.samples_per_cell),
+                    _ => undo_differences::<8>(row, shape.samples_per_cell),
                 }
             }
         }
         Some(Unpacked { bytes, numeric: self.numeric })
     }
 
-    /// At most `room` bytes.
-    fn decompress(&self, stored: Vec<u8>, room: usize) -> Option<Vec<u8>> {
+    /// Decompresses at most `limit` bytes.
+    fn decompress(&self, stored: Vec<u8>, limit: usize) -> Option<Vec<u8>> {
         match self.compression {
             Compression::None => Some(stored),
-            Compression::Lzw => lzw(&stored, room),
-            Compression::PackBits => pack_bits(&stored, room),
+            Compression::Lzw => lzw(&stored, limit),
+            Compression::PackBits => pack_bits(&stored, limit),
             Compression::Deflate => {
-                let mut bytes = vec![0; room];
+                let mut bytes = vec![0; limit];
                 let length = libdeflater::Decompressor::new().zlib_decompress(&stored, &mut bytes).ok()?;
                 bytes.truncate(length);
                 Some(bytes)
             }
             Compression::Zstd => {
-                let mut bytes = Vec::with_capacity(room);
+                let mut bytes = Vec::with_capacity(limit);
                 zstd::Decoder::with_buffer(&stored[..])
                     .ok()?
                     .single_frame()
-                    .take(room as u64)
+                    .take(limit as u64)
                     .read_to_end(&mut bytes)
                     .ok()?;
                 Some(bytes)
@@ -156,19 +155,19 @@ impl Codec {
         // The decoder allocates whatever the blob claims.
         let info = guarded(|| lerc::decode_info(blob).ok())??;
         let fits = info.width as usize == shape.columns && (rows..=shape.rows).contains(&(info.height as usize));
-        if !fits || (info.depth as usize).checked_mul(info.bands as usize) != Some(shape.depth) {
+        if !fits || (info.depth as usize).checked_mul(info.bands as usize) != Some(shape.samples_per_cell) {
             return None;
         }
 
         let image = guarded(|| lerc::decode(blob).ok())??;
         let decoded = doubles(&image.data);
         let cells = shape.columns * image.height as usize;
-        let mut values = Vec::with_capacity(cells * shape.depth);
+        let mut values = Vec::with_capacity(cells * shape.samples_per_cell);
         for cell in 0..cells {
-            for sample in 0..shape.depth {
-                // The samples of a cell lie together, unless each has a mask, and so a band, of its own.
+            for sample in 0..shape.samples_per_cell {
+                // A cell's samples are interleaved, unless each has its own mask. Then each is a separate LERC band.
                 let band = if image.bands > 1 { sample } else { 0 };
-                let at = if image.bands > 1 { band * cells + cell } else { cell * shape.depth + sample };
+                let at = if image.bands > 1 { band * cells + cell } else { cell * shape.samples_per_cell + sample };
                 let is_valid =
                     image.valid_masks.get(band).or(image.valid_masks.first()).is_none_or(|mask| mask.is_valid(cell));
                 values.push(if is_valid { *decoded.get(at)? } else { f64::NAN });
@@ -194,13 +193,13 @@ fn doubles(data: &lerc::SampleData) -> Vec<f64> {
     }
 }
 
-fn lzw(mut stored: &[u8], room: usize) -> Option<Vec<u8>> {
+fn lzw(mut stored: &[u8], limit: usize) -> Option<Vec<u8>> {
     // Writers may leave out the code that ends the data, so it stops when the chunk is full.
     let configuration = weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
     let mut decoder = configuration.with_yield_on_full_buffer(true).build();
-    let mut bytes = vec![0; room];
+    let mut bytes = vec![0; limit];
     let mut filled = 0;
-    while filled < room {
+    while filled < limit {
         let step = guarded(|| decoder.decode_bytes(stored, &mut bytes[filled..]))?;
         stored = &stored[step.consumed_in..];
         filled += step.consumed_out;
@@ -214,9 +213,9 @@ fn lzw(mut stored: &[u8], room: usize) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-fn pack_bits(mut stored: &[u8], room: usize) -> Option<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(room);
-    while bytes.len() < room
+fn pack_bits(mut stored: &[u8], limit: usize) -> Option<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(limit);
+    while bytes.len() < limit
         && let Some((&count, rest)) = stored.split_first()
     {
         stored = match count as i8 {

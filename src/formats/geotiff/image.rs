@@ -18,8 +18,8 @@ const BLOCK_CELLS: usize = 1 << 17;
 /// The most that one strip or tile may unpack to.
 const LARGEST_CHUNK: usize = 1 << 30;
 
-/// No codec shrinks real data to fewer bytes than one for so many cells.
-const MOST_CELLS_A_BYTE: u64 = 640_000;
+/// No codec compresses real data to more than this many cells per byte.
+const MOST_CELLS_PER_BYTE: u64 = 640_000;
 
 pub struct Image {
     path: PathBuf,
@@ -49,7 +49,7 @@ impl Image {
         let chunk = Shape {
             columns: tile_width.unwrap_or(columns).max(1),
             rows: tags.integer(Tag::TileLength)?.unwrap_or(strip_rows).max(1),
-            depth: if planar { 1 } else { bands },
+            samples_per_cell: if planar { 1 } else { bands },
         };
         let is_tiled = tile_width.is_some();
         let mut image = Self {
@@ -88,9 +88,9 @@ impl Image {
         let cells = self.chunk.columns.saturating_mul(self.chunk.rows);
         let holds = |(offset, size): (&u64, &u64)| {
             offset.saturating_add(*size) <= length
-                && (*size == 0 || cells as u64 <= size.saturating_mul(MOST_CELLS_A_BYTE))
+                && (*size == 0 || cells as u64 <= size.saturating_mul(MOST_CELLS_PER_BYTE))
         };
-        cells.saturating_mul(self.chunk.depth * self.codec.numeric.size()) <= LARGEST_CHUNK
+        cells.saturating_mul(self.chunk.samples_per_cell * self.codec.numeric.size()) <= LARGEST_CHUNK
             && self.sizes.len().min(self.offsets.len()) >= chunks
             && self.offsets.iter().zip(&self.sizes).all(holds)
     }
@@ -156,8 +156,9 @@ impl Samples for Image {
                 let Some(Unpacked { bytes, numeric }) = &unpacked else { continue };
 
                 for row in 0..rows {
-                    let start = row * self.chunk.columns * self.chunk.depth + if self.planar { 0 } else { band };
-                    numeric.read(&bytes[start * numeric.size()..], self.chunk.depth, &mut line);
+                    let start =
+                        row * self.chunk.columns * self.chunk.samples_per_cell + if self.planar { 0 } else { band };
+                    numeric.read(&bytes[start * numeric.size()..], self.chunk.samples_per_cell, &mut line);
                     visit(first + row, wanted, &line);
                 }
             }

@@ -33,7 +33,7 @@ fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
     };
     let image = Image::new(&mut tags)?;
     let metadata = metadata(&mut tags, &keys, image.bands)?;
-    let picture = tones(&mut tags, &image)?;
+    let picture = why_samples_look_like_a_picture(&mut tags, &image)?;
 
     let mut own = Stated::default();
     keys.state(&mut own);
@@ -70,7 +70,7 @@ fn metadata(tags: &mut Tags, keys: &GeoKeys, bands: usize) -> Result<Metadata> {
     let scale = tags.numbers(Tag::ModelPixelScaleTag)?;
     let matrix = tags.numbers(Tag::ModelTransformationTag)?;
     let transform = transform(&tie, &scale, &matrix, keys.is_pixel_a_point());
-    // With a vertical CRS, GDAL keeps a lone band's scale and offset in the third terms of the placing.
+    // With a vertical CRS, GDAL keeps a single band's scale and offset in the z terms of the pixel scale and tie point.
     if let (&[_, _, stored, _, _, height], &[_, _, factor]) = (&tie[..], &scale[..])
         && bands == 1
         && keys.has_vertical_crs()
@@ -84,7 +84,7 @@ fn metadata(tags: &mut Tags, keys: &GeoKeys, bands: usize) -> Result<Metadata> {
     Ok(metadata)
 }
 
-/// Some writers follow their locale, or the C library of Windows.
+/// Some writers use a decimal comma, or write NaN with a `#` as the C library of Windows does.
 fn parse_no_data(text: &str) -> Option<f64> {
     if text.contains('#') { Some(f64::NAN) } else { text.replace(',', ".").parse().ok() }
 }
@@ -100,20 +100,21 @@ fn transform(tie: &[f64], scale: &[f64], matrix: &[f64], is_centre: bool) -> Opt
     }
 }
 
-/// Why a file is a TIFF that looks like a picture, if it is one. One with no place on Earth is a picture too.
+/// Why a TIFF looks like a picture rather than a grid of depths, if it does. If its samples look like a picture's and
+/// it has no georeferencing, it is a picture too.
 pub fn why_a_picture(path: &Path) -> Option<&'static str> {
     let mut tags = Tags::open(path).ok()?;
     let Ok(image) = Image::new(&mut tags) else {
         // Only pictures are stored as JPEG or WebP.
         return matches!(tags.integer(Tag::Compression), Ok(Some(6 | 7 | 50001))).then_some("it is compressed as one");
     };
-    let why = tones(&mut tags, &image).ok()??;
+    let why = why_samples_look_like_a_picture(&mut tags, &image).ok()??;
     open(path, &Guide::default()).map_or(Some(why), |opened| opened?.stated.picture)
 }
 
-/// Why the samples look like the tones of a picture, if they do.
-fn tones(tags: &mut Tags, image: &Image) -> Result<Option<&'static str>> {
-    // 0 and 1 are shades of grey, as which grids are stored too.
+/// Why the samples look like the colours or grey levels of a picture, if they do.
+fn why_samples_look_like_a_picture(tags: &mut Tags, image: &Image) -> Result<Option<&'static str>> {
+    // The values 0 and 1 mean greyscale, which grids of depths use too.
     let has_colours = tags.integer(Tag::PhotometricInterpretation)?.is_some_and(|kind| kind > 1);
     Ok(match image.codec.numeric {
         Numeric::Unsigned(_) if has_colours => Some("it holds colours"),

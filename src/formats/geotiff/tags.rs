@@ -44,7 +44,7 @@ impl Tags {
         self.decoder.byte_order() == ByteOrder::BigEndian
     }
 
-    /// A tag's value, unless the file lacks it. One that is there and cannot be read must not pass for absent.
+    /// A tag's value, or the default if the file lacks the tag. A tag that is present but unreadable is an error.
     fn value<T: Default>(
         &mut self,
         tag: Tag,
@@ -79,7 +79,7 @@ impl Tags {
     /// Whether cells are marked as empty by a mask or an alpha band.
     pub fn has_mask(mut self) -> Result<bool> {
         const MASK: usize = 4;
-        // Overviews come between, and there are never this many.
+        // The mask can come after the overviews, but no real file has this many images.
         const MOST_IMAGES: usize = 32;
 
         let has_alpha = self.integers(Tag::ExtraSamples)?.iter().any(|kind| *kind > 0);

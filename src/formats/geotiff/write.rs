@@ -23,7 +23,7 @@ struct Image<'a, const BANDS: usize> {
     lattice: Lattice,
     extent: Extent,
     epsg: u16,
-    /// Those that hold its values.
+    /// The surfaces that hold its values.
     surfaces: &'a [Surface],
     /// GDAL's items.
     metadata: Vec<Markup>,
@@ -54,7 +54,7 @@ struct PackedTile {
     bytes: Vec<u8>,
 }
 
-/// Elevation, uncertainty and contributor.
+/// Writes a product as three bands: elevation, uncertainty and contributor.
 pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result<()> {
     let Product { lattice, extent, .. } = *product;
     let mut metadata =

@@ -23,11 +23,11 @@ const PACKINGS: [[(u8, u8); 2]; 16] = [
 /// The only scheme there is, in the top three bits of an array's first byte.
 const SCHEME: u8 = 1;
 
-/// A run is stored as its length less this.
+/// This is subtracted from the length of a run before the length is stored.
 const SHORTEST_RUN: usize = 4;
 
-/// The stored values of an array of `beams`, unless it is damaged.
-pub fn expand(body: &[u8], beams: usize) -> Option<Vec<i32>> {
+/// Decompresses an array of `beams` values. Returns `None` if it is damaged.
+pub fn decompress(body: &[u8], beams: usize) -> Option<Vec<i32>> {
     let (&first, rest) = body.split_first()?;
     // How many times differences were taken.
     let order = usize::from(first & 0x1f);
@@ -62,7 +62,7 @@ fn unpack(words: &[[u8; 4]], beams: usize) -> Vec<u32> {
     fields
 }
 
-/// The signed values, last first: a run is marked by the zero that closes it, so the fields are read from the end.
+/// Returns the signed values in reverse order. The zero that marks a run comes last, so the fields are read backwards.
 fn undo_runs(mut fields: Vec<u32>, beams: usize) -> Option<Vec<i32>> {
     let mut values = Vec::with_capacity(beams);
     while let Some(mut field) = fields.pop() {

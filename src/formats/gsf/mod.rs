@@ -1,7 +1,7 @@
 //! The Generic Sensor Format, versions 1 to 3.
 //!
-//! Scale factors last from ping to ping, so records are framed and their factors followed in
-//! order. The arrays are then decoded and the beams placed in parallel.
+//! A ping's scale factors also apply to later pings, so one thread splits the file into records and tracks the factors.
+//! The arrays are then decoded, and the beams positioned, in parallel.
 
 mod compression;
 mod parameters;

@@ -33,7 +33,7 @@ impl Parameters {
                 "GEOID" => self.horizontal_datum = value.into(),
                 "TIDAL_DATUM" => self.tidal_datum = value.into(),
                 "TIDE_COMPENSATED" => self.tide_applied = yes_or_no(value),
-                key => match lack(key, value) {
+                key => match missing_correction(key, value) {
                     Some(lack) => {
                         let missing = Missing { lack, basis: Basis::Field, words: format!("says {key}={value}") };
                         self.missing.insert(key.into(), missing);
@@ -48,7 +48,7 @@ impl Parameters {
         geographic_crs(&self.horizontal_datum)
     }
 
-    /// What the depths are below. A datum means nothing until a tide is applied.
+    /// The vertical reference of the depths. The tidal datum is ignored if the file says that no tide was applied.
     pub fn reference(&self) -> VerticalReference {
         let code = match self.tidal_datum.as_str() {
             _ if self.tide_applied == Some(false) => return VerticalReference::Unstated,
@@ -74,8 +74,8 @@ fn yes_or_no(value: &str) -> Option<bool> {
     }
 }
 
-/// The correction that an entry says the depths are without.
-fn lack(key: &str, value: &str) -> Option<Lack> {
+/// The correction that has not been applied to the depths, if this entry names one.
+fn missing_correction(key: &str, value: &str) -> Option<Lack> {
     let is_nonzero = value.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|number| number != 0.0));
     match key {
         "DRAFT_TO_APPLY" => is_nonzero.then_some(Lack::Draft),

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::compression::expand;
-use super::uncertainty::Modeller;
+use super::compression::decompress;
+use super::uncertainty::TpuModeller;
 use crate::formats::sonar::Ship;
 use crate::model::{Batch, Reason};
 use crate::system::field;
@@ -36,7 +36,7 @@ const THU: usize = 4;
 const IGNORED: u8 = 1;
 const SELECTED: u8 = 2;
 
-/// The bit of a ping's flags which says that the tide was taken from the satellites' heights.
+/// The bit of a ping's flags which says that the tide was derived from GNSS heights.
 const GNSS_TIDE: u16 = 1 << 13;
 
 /// A corrector of 99.99 m is unknown.
@@ -61,10 +61,10 @@ pub struct Ping {
     flags: Option<Range<usize>>,
 }
 
-/// What a job wants of the pings.
+/// The options for decoding pings.
 #[derive(Clone, Copy)]
-pub struct Handling {
-    /// What the file's uncertainties are multiplied by.
+pub struct PingOptions {
+    /// The factor that scales the file's uncertainties to 95 % confidence.
     pub to_95: f64,
     pub needs_ranges: bool,
 }
@@ -74,7 +74,7 @@ pub fn beams(payload: &[u8]) -> u64 {
     payload.get(16..18).map_or(1, |count| u16::from_be_bytes(field(count, 0)).max(1).into())
 }
 
-/// Whether a whole ping's header shows that a tide is in its depths.
+/// Whether the ping's header shows that a tide was applied to its depths. The header must be complete.
 pub fn shows_tide(payload: &[u8]) -> bool {
     let flags = u16::from_be_bytes(field(payload, 20));
     let corrector = i16::from_be_bytes(field(payload, 24));
@@ -120,8 +120,8 @@ impl Ping {
     pub fn decode(
         &self,
         payload: &[u8],
-        Handling { to_95, needs_ranges }: Handling,
-        modeller: Option<&Modeller>,
+        PingOptions { to_95, needs_ranges }: PingOptions,
+        modeller: Option<&TpuModeller>,
         batch: &mut Batch,
     ) -> Result<(), Fault> {
         let beams = usize::from(u16::from_be_bytes(field(payload, 16)));
@@ -169,7 +169,7 @@ impl Ping {
                 continue;
             }
             let value = |array: &[f64]| array.get(beam).copied().unwrap_or(0.0);
-            let (x, y) = ship.beam(value(&along), value(&across));
+            let (x, y) = ship.beam_position(value(&along), value(&across));
             batch.x.push(x);
             batch.y.push(y);
             // Zero is GSF's marker for a beam without a depth.
@@ -184,7 +184,7 @@ impl Ping {
             }
             batch.designated.push(flag & SELECTED != 0);
             if let Some(modeller) = modeller {
-                modeller.complete(batch, depth - transducer_depth, value(&across));
+                modeller.fill_missing_tpu(batch, depth - transducer_depth, value(&across));
             }
         }
         batch.rejected.add(Reason::Flagged, flagged);
@@ -204,7 +204,7 @@ impl Ping {
         let values = match body.len() {
             // Compressed values are signed in every array, so a drying height needs no offset.
             _ if scale.compressed => {
-                expand(body, beams).map(|values| values.into_iter().map(|value| metres(value.into())).collect())
+                decompress(body, beams).map(|values| values.into_iter().map(|value| metres(value.into())).collect())
             }
             length if length == 2 * beams => {
                 Some(body.as_chunks().0.iter().map(|v| narrow(i16::from_be_bytes(*v))).collect())
@@ -218,13 +218,13 @@ impl Ping {
     }
 }
 
-/// A whole ping's depth corrector in metres, or zero if it is unknown.
+/// The ping's depth corrector in metres, or zero if it is unknown. The header must be complete.
 fn transducer_depth(payload: &[u8]) -> f64 {
     let centimetres = i32::from_be_bytes(field(payload, 26));
     if centimetres == i32::from(UNKNOWN_CORRECTOR) { 0.0 } else { f64::from(centimetres) / 100.0 }
 }
 
-/// What a whole ping's tide added to its depths in metres, or zero if that is unknown.
+/// The tide corrector that was added to the ping's depths in metres, or zero if unknown. The header must be complete.
 fn tide_corrector(payload: &[u8]) -> f64 {
     let centimetres = i16::from_be_bytes(field(payload, 24));
     if centimetres == UNKNOWN_CORRECTOR { 0.0 } else { f64::from(centimetres) / 100.0 }

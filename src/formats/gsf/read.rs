@@ -1,8 +1,8 @@
 //! Opens a GSF file, reports what it states, and decodes its pings.
 
-use super::ping::{self, Handling};
+use super::ping::{self, PingOptions};
 use super::records::{Content, Pings, Record, Records};
-use super::uncertainty::Modeller;
+use super::uncertainty::TpuModeller;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
 use crate::formats::stated::{Basis, Beams, Lack, Stated};
@@ -27,8 +27,8 @@ struct Gsf {
     records: Records,
     /// The first block, which is read on opening for the parameters before its first ping.
     first: Option<Block>,
-    handling: Handling,
-    modeller: Option<Modeller>,
+    options: PingOptions,
+    modeller: Option<TpuModeller>,
     skip_bad: bool,
 }
 
@@ -45,14 +45,14 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
             return Err(Error::file(&records.input.path, cause));
         }
         let first = Some(Block { bytes, pings });
-        let modeller = meaning.modelling.as_ref().map(Modeller::new);
-        let handling = Handling { to_95: meaning.tvu.to_95, needs_ranges };
-        Ok(Box::new(Gsf { records, first, handling, modeller, skip_bad: meaning.skip_bad }) as Box<dyn Source>)
+        let modeller = meaning.modelling.as_ref().map(TpuModeller::new);
+        let options = PingOptions { to_95: meaning.tvu.to_95, needs_ranges };
+        Ok(Box::new(Gsf { records, first, options, modeller, skip_bad: meaning.skip_bad }) as Box<dyn Source>)
     })))
 }
 
 fn stated(records: &Records) -> Stated {
-    let mut parameters = records.described.clone().unwrap_or_default();
+    let mut parameters = records.first_parameters.clone().unwrap_or_default();
     let mut stated = Stated::new(records.version.replace("-v0", " "));
     if records.pings_show_tide && parameters.tide_applied.replace(true) == Some(false) {
         let message = "says TIDE_COMPENSATED=NO, but its pings carry a tide corrector; the pings are believed";
@@ -91,24 +91,24 @@ impl Source for Gsf {
 
         let path = self.records.input.path.clone();
         let modeller = self.modeller.clone();
-        let Self { handling, skip_bad, .. } = *self;
+        let Self { options, skip_bad, .. } = *self;
         Ok(Some(Box::new(move |bytes, batch| {
             batch.tide_applied = pings.tide_applied;
             for Record { offset, payload, content } in pings.records {
-                if let Err(Lost { soundings, cause }) =
-                    decode(content, &bytes[payload], handling, modeller.as_ref(), batch)
+                if let Err(DamagedRecord { soundings, cause }) =
+                    decode(content, &bytes[payload], options, modeller.as_ref(), batch)
                 {
                     damaged(batch, skip_bad, soundings, Error::at(&path, Place::Byte(offset), cause))?;
                 }
             }
-            batch.notices.extend(modeller.and_then(|modeller| modeller.unused(batch)));
+            batch.notices.extend(modeller.and_then(|modeller| modeller.notice_if_unused(batch)));
             Ok(())
         })))
     }
 }
 
 /// The soundings of a damaged record.
-struct Lost {
+struct DamagedRecord {
     soundings: u64,
     cause: String,
 }
@@ -116,25 +116,25 @@ struct Lost {
 fn decode(
     content: Content,
     payload: &[u8],
-    handling: Handling,
-    modeller: Option<&Modeller>,
+    options: PingOptions,
+    modeller: Option<&TpuModeller>,
     batch: &mut Batch,
-) -> std::result::Result<(), Lost> {
+) -> std::result::Result<(), DamagedRecord> {
     match content {
         Content::Swath(ping) => ping
-            .decode(payload, handling, modeller, batch)
-            .map_err(|cause| Lost { soundings: ping::beams(payload), cause }),
-        Content::SingleBeam => decode_single_beam(payload, handling, modeller, batch)
-            .ok_or_else(|| Lost { soundings: 1, cause: "the ping is cut short".into() }),
-        Content::Damage { soundings, cause } => Err(Lost { soundings, cause }),
+            .decode(payload, options, modeller, batch)
+            .map_err(|cause| DamagedRecord { soundings: ping::beams(payload), cause }),
+        Content::SingleBeam => decode_single_beam(payload, options, modeller, batch)
+            .ok_or_else(|| DamagedRecord { soundings: 1, cause: "the ping is cut short".into() }),
+        Content::Damage { soundings, cause } => Err(DamagedRecord { soundings, cause }),
     }
 }
 
 /// The obsolete single-beam record: a time, a position, and the depth in centimetres at byte 30.
 fn decode_single_beam(
     payload: &[u8],
-    handling: Handling,
-    modeller: Option<&Modeller>,
+    options: PingOptions,
+    modeller: Option<&TpuModeller>,
     batch: &mut Batch,
 ) -> Option<()> {
     let payload = payload.get(..34)?;
@@ -151,9 +151,9 @@ fn decode_single_beam(
     batch.time.push(ping::time(payload));
     batch.designated.push(false);
     batch.beam.push(UNNUMBERED);
-    batch.range.extend(handling.needs_ranges.then_some(f32::NAN));
+    batch.range.extend(options.needs_ranges.then_some(f32::NAN));
     if let Some(modeller) = modeller {
-        modeller.complete(batch, centimetres / 100.0, 0.0);
+        modeller.fill_missing_tpu(batch, centimetres / 100.0, 0.0);
     }
     Some(())
 }

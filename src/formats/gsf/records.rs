@@ -1,4 +1,4 @@
-//! Frames a file's records, in order, and follows what lasts from one to the next.
+//! Splits a file into records, and tracks the scale factors and parameters that apply to later records.
 
 use std::io::BufReader;
 use std::ops::Range;
@@ -48,7 +48,7 @@ pub struct Pings {
 }
 
 /// What came of reading one record.
-enum Framed {
+enum ReadOutcome {
     Kind(u32),
     End,
     Damaged(&'static str),
@@ -61,10 +61,10 @@ pub struct Records {
     pub version: String,
     scales: Scales,
     parameters: Parameters,
-    /// Whether a ping has shown a tide in its depths, which counts for more than the parameters.
+    /// Whether any ping's header has shown that a tide was applied. This overrides the processing parameters.
     pub pings_show_tide: bool,
     /// The parameters at the first ping, by which the whole file is described.
-    pub described: Option<Parameters>,
+    pub first_parameters: Option<Parameters>,
 }
 
 impl Records {
@@ -77,7 +77,7 @@ impl Records {
             scales: Scales::default(),
             parameters: Parameters::default(),
             pings_show_tide: false,
-            described: None,
+            first_parameters: None,
         })
     }
 
@@ -92,13 +92,13 @@ impl Records {
             let offset = self.offset;
             let start = buffer.len();
             let content = match self.read_record(&mut head, buffer)? {
-                Framed::Kind(SWATH_PING) => self.scan(&buffer[start..]),
-                Framed::Kind(SINGLE_BEAM_PING) => Ok(Content::SingleBeam),
-                Framed::Damaged(cause) => Err(cause.into()),
-                Framed::End => break,
-                Framed::Kind(kind) => {
+                ReadOutcome::Kind(SWATH_PING) => self.scan(&buffer[start..]),
+                ReadOutcome::Kind(SINGLE_BEAM_PING) => Ok(Content::SingleBeam),
+                ReadOutcome::Damaged(cause) => Err(cause.into()),
+                ReadOutcome::End => break,
+                ReadOutcome::Kind(kind) => {
                     let tide_applied = self.tide_applied();
-                    self.take_note(kind, &buffer[start..], offset)?;
+                    self.read_metadata_record(kind, &buffer[start..], offset)?;
                     buffer.truncate(start);
                     if self.tide_applied() != tide_applied && !records.is_empty() {
                         return Ok(Pings { records, tide_applied });
@@ -115,7 +115,7 @@ impl Records {
             }
             let content = content.unwrap_or_else(|cause| Content::Damage { soundings, cause });
 
-            self.described.get_or_insert_with(|| self.parameters.clone());
+            self.first_parameters.get_or_insert_with(|| self.parameters.clone());
             records.push(Record { offset, payload: start..buffer.len(), content });
             beams += soundings;
         }
@@ -135,18 +135,18 @@ impl Records {
     }
 
     /// Reads a record's head, and appends its payload to `buffer`.
-    fn read_record(&mut self, head: &mut Vec<u8>, buffer: &mut Vec<u8>) -> Result<Framed> {
-        const CUT_SHORT: Framed = Framed::Damaged("the file ends inside this record");
+    fn read_record(&mut self, head: &mut Vec<u8>, buffer: &mut Vec<u8>) -> Result<ReadOutcome> {
+        const CUT_SHORT: ReadOutcome = ReadOutcome::Damaged("the file ends inside this record");
 
-        // Records cannot be found again after a bad length, so the file ends unless this one is whole.
+        // The next record cannot be found after a bad length, so reading ends here unless this record is complete.
         self.ended = true;
         if !self.input.fill(head, 0, 8)? {
-            return Ok(if head.is_empty() { Framed::End } else { CUT_SHORT });
+            return Ok(if head.is_empty() { ReadOutcome::End } else { CUT_SHORT });
         }
         let length = u32::from_be_bytes(field(head, 0)) as usize;
         let identifier = u32::from_be_bytes(field(head, 4));
         if length > LONGEST_RECORD || identifier & KIND_BITS == 0 {
-            return Ok(Framed::Damaged("no GSF record begins here, so the rest of the file cannot be read"));
+            return Ok(ReadOutcome::Damaged("no GSF record begins here, so the rest of the file cannot be read"));
         }
 
         let start = buffer.len();
@@ -159,12 +159,12 @@ impl Records {
 
         let sum = || buffer[start..].iter().fold(0u32, |sum, &byte| sum.wrapping_add(byte.into()));
         if has_checksum && sum() != u32::from_be_bytes(field(head, 8)) {
-            return Ok(Framed::Damaged("the record's checksum is wrong"));
+            return Ok(ReadOutcome::Damaged("the record's checksum is wrong"));
         }
-        Ok(Framed::Kind(identifier & KIND_BITS))
+        Ok(ReadOutcome::Kind(identifier & KIND_BITS))
     }
 
-    fn take_note(&mut self, kind: u32, payload: &[u8], offset: u64) -> Result<()> {
+    fn read_metadata_record(&mut self, kind: u32, payload: &[u8], offset: u64) -> Result<()> {
         match kind {
             HEADER => self.version = String::from_utf8_lossy(payload).trim_end_matches('\0').into(),
             PROCESSING_PARAMETERS => self.parameters.update(payload),
@@ -172,7 +172,10 @@ impl Records {
         }
 
         let now = &self.parameters;
-        if self.described.as_ref().is_some_and(|first| first.crs() != now.crs() || first.reference() != now.reference())
+        if self
+            .first_parameters
+            .as_ref()
+            .is_some_and(|first| first.crs() != now.crs() || first.reference() != now.reference())
         {
             let cause = "the datum changes in mid-file; split the file here";
             return Err(Error::at(&self.input.path, Place::Byte(offset), cause));

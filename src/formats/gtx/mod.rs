@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const HEADER: usize = 40;
 const NO_DATA: f32 = -88.8888;
 
-/// No separation on Earth is this many metres: such a value is a marker.
+/// No separation on Earth is this many metres, so a larger value means no data.
 const IMPOSSIBLE: f32 = 1e3;
 
 const PIECE_ROWS: usize = 32;
@@ -25,7 +25,7 @@ struct Gtx {
     description: RasterDescription,
 }
 
-/// GTX has no signature: a file is one if its header accounts for its size.
+/// GTX has no signature, so a file is accepted if its size matches the rows and columns in its header.
 pub fn open(path: &Path) -> Result<OpenedGrid> {
     let file = File::open(path).map_err(Error::io(path))?;
     let frame = frame(&file)

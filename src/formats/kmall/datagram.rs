@@ -1,4 +1,4 @@
-//! The frame that every datagram has, and the few facts that are taken from those without soundings.
+//! The header and trailer that every datagram has, and the few values that are read from datagrams without soundings.
 
 use crate::formats::sonar::{ByteOrder, Fields, Framing};
 
@@ -9,7 +9,7 @@ pub const MB_SYSTEM: &[u8] = b"#XMB";
 
 pub const HEADER_BYTES: usize = 20;
 
-/// The length, once more.
+/// The trailer repeats the datagram's length.
 pub const TRAILER_BYTES: usize = 4;
 
 pub fn fields(bytes: &[u8]) -> Fields<'_> {
@@ -26,7 +26,7 @@ pub fn time(datagram: &[u8]) -> f64 {
     if word(12) > 0.0 { word(12) + word(16) * 1e-9 } else { f64::NAN }
 }
 
-/// An installation's name for the datum of its active position system.
+/// The name that an installation datagram gives to the datum of the active position system.
 pub fn datum(installation: &[u8]) -> Option<String> {
     let text = String::from_utf8_lossy(installation.get(26..installation.len() - TRAILER_BYTES)?);
     let is_active = |item: &&str| item.trim().starts_with("POSI_") && item.contains("U=ACTIVE");
@@ -34,14 +34,14 @@ pub fn datum(installation: &[u8]) -> Option<String> {
     Some(name.into())
 }
 
-/// Whether a position is from the system that places the pings.
+/// Whether a position datagram is from the active position system, which positions the pings.
 pub fn is_active(position: &[u8]) -> bool {
     position.get(24).is_some_and(|status| status & 1 != 0)
 }
 
-pub struct Envelope;
+pub struct DatagramFraming;
 
-impl Framing for Envelope {
+impl Framing for DatagramFraming {
     const HEAD: usize = 8;
 
     fn length(&self, head: &[u8]) -> Option<usize> {
@@ -50,7 +50,7 @@ impl Framing for Envelope {
         (letters.iter().all(u8::is_ascii_uppercase) && length >= HEADER_BYTES + TRAILER_BYTES).then_some(length)
     }
 
-    fn is_closed(&self, record: &[u8]) -> bool {
+    fn has_valid_end(&self, record: &[u8]) -> bool {
         record.ends_with(&record[..TRAILER_BYTES])
     }
 }

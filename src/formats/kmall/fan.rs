@@ -1,28 +1,29 @@
-//! An `#MRZ` datagram. Later versions only append fields to its blocks, so their stored sizes lead through all of them.
+//! Decodes an `#MRZ` datagram. Each block stores its own size, and later versions of the format only append fields to
+//! the blocks, so the same code reads every version.
 
 use leadline_algorithms::propagation::{Beam, Detection};
 
 use super::datagram::{fields, time};
-use crate::formats::sonar::{Echo, Fields, Handling, PingLabel, Swath, Widths, is_position};
+use crate::formats::sonar::{BeamWidths, Fields, PingLabel, PingOptions, Sounding, Swath, is_position};
 use crate::model::{Batch, Code, Notice, Reason, UNNUMBERED};
 
-/// The bytes of each block as far as its last field that is read.
+/// The least size of each block, which reaches to the last field that is read.
 const COMMON_BYTES: usize = 6;
 const PING_BYTES: usize = 144;
 const RECEIVER_BYTES: usize = 32;
 const SOUNDING_BYTES: usize = 104;
 
-/// The types of a sounding. Any other is rejected, although it holds a plausible depth.
+/// The detection types that are accepted. A sounding of any other type is rejected, although its depth looks plausible.
 const NORMAL: u8 = 0;
 const EXTRA_DETECTION: u8 = 1;
 
 /// The status of a sensor that has failed.
 const INVALID: u8 = 1;
 
-/// Metres. No sea lies this far from the ellipsoid, and the mark for no height does.
+/// No sea surface is this many metres from the ellipsoid. The value that means "no height" is beyond this limit.
 const FARTHEST_HEIGHT: f64 = 998.0;
 
-/// Degrees. No beam ends this far from its ship, even near a pole.
+/// No sounding is this many degrees from its vessel, even near a pole.
 const FARTHEST_BEAM: f64 = 45.0;
 
 pub struct Fan<'a> {
@@ -30,10 +31,10 @@ pub struct Fan<'a> {
     /// Its place among the fans of its ping.
     index: u8,
     ping: Fields<'a>,
-    /// How many of the soundings are the beams' own, and how many there are with the extra detections.
+    /// The number of main soundings, and the number of all soundings including the extra detections.
     main: usize,
     pub count: usize,
-    /// Where they begin, and the size of each.
+    /// The offset of the first sounding, and the size of each in bytes.
     start: usize,
     size: usize,
 }
@@ -60,15 +61,15 @@ impl<'a> Fan<'a> {
         Some(Self { datagram, index: common.u8(5), ping, main, count, start: offset, size: receiver.count(6) })
     }
 
-    /// Adds the accepted soundings to the batch, or nothing at all if the datagram does not hold them. `has_edits` is
-    /// for a file by MB-System, which keeps its flags in bytes that otherwise hold junk.
-    pub fn decode(&self, number: u32, has_edits: bool, handling: &Handling, batch: &mut Batch) -> Option<()> {
+    /// Adds the accepted soundings to the batch, or nothing at all if the datagram is too short for them. `has_edits`
+    /// is true for a file written by MB-System, which keeps its beam flags in bytes that are undefined in other files.
+    pub fn decode(&self, number: u32, has_edits: bool, options: &PingOptions, batch: &mut Batch) -> Option<()> {
         if self.count == 0 {
             return Some(());
         }
         let soundings = fields(self.datagram).part(self.start, self.count * self.size)?;
         let entries = soundings.bytes.chunks_exact(Some(self.size).filter(|size| *size >= SOUNDING_BYTES)?);
-        let origin = match self.origin(handling.on_ellipsoid) {
+        let origin = match self.origin(options.on_ellipsoid) {
             Ok(origin) => origin,
             Err(reason) => {
                 batch.rejected.add(reason, self.count as u64);
@@ -80,20 +81,24 @@ impl<'a> Fan<'a> {
             batch.notice(Notice::new(Code::CORRECTIONS_MISSING, message));
         }
 
-        let widths = Widths { transmit: self.ping.real(72), receive: self.ping.real(76) };
+        let widths = BeamWidths { transmit: self.ping.real(72), receive: self.ping.real(76) };
         let transducer_z = self.ping.real(104) + self.ping.real(108);
         let first = u32::from(self.index) * self.main as u32;
-        let mut swath = Swath::begin(batch, handling, handling.sonar(widths));
+        let mut swath = Swath::begin(batch, options, options.sonar(widths));
         for (index, entry) in entries.enumerate() {
             let entry = fields(&entry[..SOUNDING_BYTES]);
             let is_extra = index >= self.main || entry.u8(3) == EXTRA_DETECTION;
             let is_edited = has_edits && entry.u8(10) == 1 && entry.u8(11) & 1 != 0;
             if is_edited || !matches!(entry.u8(3), NORMAL | EXTRA_DETECTION) {
                 swath.batch.rejected.add(Reason::Flagged, 1);
-            } else if is_extra && !handling.extra_detections {
+            } else if is_extra && !options.extra_detections {
                 swath.batch.rejected.add(Reason::ExtraDetection, 1);
             } else {
-                swath.add(origin.echo(entry, if is_extra { UNNUMBERED } else { first + index as u32 }, transducer_z));
+                swath.add(origin.sounding(
+                    entry,
+                    if is_extra { UNNUMBERED } else { first + index as u32 },
+                    transducer_z,
+                ));
             }
         }
         swath.end(PingLabel { time: time(self.datagram), number });
@@ -103,7 +108,7 @@ impl<'a> Fan<'a> {
     fn origin(&self, on_ellipsoid: bool) -> Result<Origin, Reason> {
         let latitude = self.ping.f64(124);
         let longitude = self.ping.f64(132);
-        // 200 is the mark for no position.
+        // A longitude of 200 means that there is no position.
         if self.ping.u8(121) == INVALID || !is_position(longitude, latitude) || longitude == 200.0 {
             return Err(Reason::NoFix);
         }
@@ -124,19 +129,19 @@ impl<'a> Fan<'a> {
 struct Origin {
     longitude: f64,
     latitude: f64,
-    /// How far below it the water line lies, or the ellipsoid.
+    /// How far the water line, or the ellipsoid, lies below the reference point.
     zero_z: f64,
 }
 
 impl Origin {
     #[inline(always)]
-    fn echo(&self, entry: Fields, number: u32, transducer_z: f64) -> Echo {
+    fn sounding(&self, entry: Fields, number: u32, transducer_z: f64) -> Sounding {
         let north = entry.real(88);
         let east = entry.real(92);
         let is_near = north.abs() + east.abs() < FARTHEST_BEAM;
         let z = entry.real(96);
         let percent = entry.real(16);
-        Echo {
+        Sounding {
             position: (if is_near { self.longitude + east } else { f64::NAN }, self.latitude + north),
             depth: z - self.zero_z,
             number,

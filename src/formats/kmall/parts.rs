@@ -1,33 +1,33 @@
-//! Joins the parts of an `#MRZ` datagram, which a capture from the network holds apart.
+//! Joins the parts of an `#MRZ` datagram. A capture from the network stores each part as a separate datagram.
 
 use super::datagram::{HEADER_BYTES, TRAILER_BYTES, fields};
 use crate::formats::sonar::Damage;
 use crate::formats::window::LONGEST_RECORD;
 
-/// Where a part's share begins, after the number of parts and its own number.
+/// Where a part's content starts, after the number of parts and the part's own number.
 const CONTENT: usize = HEADER_BYTES + 4;
 
 /// The block that names the ping and the fan. Later versions repeat it in every part.
 const COMMON_BYTES: usize = 12;
 
 /// No sonar sends more fans at once.
-const MOST_OPEN: usize = 8;
+const MOST_INCOMPLETE: usize = 8;
 
 pub struct Joined {
     /// Where its first part begins in the file.
     pub offset: u64,
-    /// Without a trailer.
+    /// The datagram so far, without a trailer.
     pub bytes: Vec<u8>,
     parts_read: u16,
 }
 
 impl Joined {
-    /// The system, the time and the number of parts are the same in all of them.
-    fn goes_on_with(&self, part: &[u8]) -> bool {
+    /// Whether `part` is the next part of this datagram. All parts have the same system, time and number of parts.
+    fn is_continued_by(&self, part: &[u8]) -> bool {
         self.bytes[9..22] == part[9..22] && self.parts_read.checked_add(1) == Some(fields(part).u16(22))
     }
 
-    fn is_repeated_in(&self, part: &[u8]) -> bool {
+    fn has_same_common_block(&self, part: &[u8]) -> bool {
         let common = CONTENT..CONTENT + COMMON_BYTES;
         part.get(common.clone()).is_some_and(|own| self.bytes.get(common) == Some(own))
     }
@@ -47,15 +47,15 @@ pub fn is_part(datagram: &[u8]) -> bool {
 pub struct Parts(Vec<Joined>);
 
 impl Parts {
-    /// Takes in a part without its trailer, and gives the datagram if that is now whole.
+    /// Adds a part without its trailer, and returns the datagram if it is now complete.
     pub fn add(&mut self, part: &[u8], offset: u64) -> Result<Option<Joined>, Damage> {
         if fields(part).u16(22) == 1 {
             self.0.push(Joined { offset, bytes: part.into(), parts_read: 1 });
-            return if self.0.len() > MOST_OPEN { Err(incomplete(self.0.remove(0).offset)) } else { Ok(None) };
+            return if self.0.len() > MOST_INCOMPLETE { Err(incomplete(self.0.remove(0).offset)) } else { Ok(None) };
         }
 
-        let by_common = self.0.iter().rposition(|open| open.goes_on_with(part) && open.is_repeated_in(part));
-        let place = by_common.or_else(|| self.0.iter().rposition(|open| open.goes_on_with(part)));
+        let by_common = self.0.iter().rposition(|open| open.is_continued_by(part) && open.has_same_common_block(part));
+        let place = by_common.or_else(|| self.0.iter().rposition(|open| open.is_continued_by(part)));
         let mut joined = self.0.remove(place.ok_or(incomplete(offset))?);
         joined.bytes.extend(&part[CONTENT + if by_common.is_some() { COMMON_BYTES } else { 0 }..]);
         joined.parts_read += 1;
@@ -73,8 +73,8 @@ impl Parts {
         Ok(None)
     }
 
-    /// Those that are left at the end of the file.
-    pub fn abandon(&mut self) -> impl Iterator<Item = Damage> {
+    /// Reports the datagrams that are still incomplete at the end of the file.
+    pub fn drain_incomplete(&mut self) -> impl Iterator<Item = Damage> {
         self.0.drain(..).map(|open| incomplete(open.offset))
     }
 }

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::datagram::{self, Envelope, TRAILER_BYTES};
+use super::datagram::{self, DatagramFraming, TRAILER_BYTES};
 use super::fan::Fan;
 use super::parts::{Parts, is_part};
 use crate::Result;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
-use crate::formats::sonar::{self, Damage, Frame, Frames, Framing, Handling, Numbering, doubt_of_heights};
+use crate::formats::sonar::{self, Damage, Frame, Frames, Framing, Numbering, PingOptions, doubt_of_heights};
 use crate::formats::stated::Beams;
 use crate::formats::window::LONGEST_RECORD;
 use crate::model::{Batch, Notice};
@@ -17,9 +17,9 @@ use crate::model::{Batch, Notice};
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise, open };
 
 fn recognise(head: &[u8]) -> bool {
-    // The first datagram can be longer than the head. No text has the zero byte of so short a length.
-    let length = Envelope.length(head).filter(|length| *length <= LONGEST_RECORD);
-    length.is_some_and(|length| head.get(..length).is_none_or(|record| Envelope.is_closed(record)))
+    // The first datagram can be longer than `head`. A plausible length contains a zero byte, so text never matches.
+    let length = DatagramFraming.length(head).filter(|length| *length <= LONGEST_RECORD);
+    length.is_some_and(|length| head.get(..length).is_none_or(|record| DatagramFraming.has_valid_end(record)))
 }
 
 /// Where a datagram is, less its trailer.
@@ -33,49 +33,49 @@ enum Entry {
     Damage(Damage),
 }
 
-/// Follows a file's datagrams in order.
-struct Log {
-    frames: Frames<Envelope>,
+/// Reads a file's datagrams in order.
+struct Scanner {
+    frames: Frames<DatagramFraming>,
     needs_heights: bool,
     model: Option<u16>,
     datum: String,
     has_edits: bool,
     parts: Parts,
     pings: Numbering,
-    /// Those of the window's block.
+    /// The entries found in the window's current block.
     entries: Vec<Entry>,
     notices: Vec<Notice>,
 }
 
 struct Kmall {
-    log: Log,
-    handling: Arc<Handling>,
+    scanner: Scanner,
+    options: Arc<PingOptions>,
 }
 
 fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
-    let mut log = Log::new(input, guide.needs_heights);
-    log.fill_block()?;
-    if log.entries.is_empty() {
+    let mut scanner = Scanner::new(input, guide.needs_heights);
+    scanner.fill_block()?;
+    if scanner.entries.is_empty() {
         return Ok(None);
     }
 
-    let mut stated = sonar::stated("Kongsberg .kmall", &log.datum, guide.needs_heights);
+    let mut stated = sonar::stated("Kongsberg .kmall", &scanner.datum, guide.needs_heights);
     stated.beams = Beams::Described;
     stated.remarks.detail("tide", "not applied");
-    if let Some(model) = log.model {
+    if let Some(model) = scanner.model {
         stated.remarks.detail("sonar", format!("EM {model}"));
     }
     let guide = guide.clone();
     Ok(Some(Opened::new(stated, move |meaning, _| {
-        Ok(Box::new(Kmall { log, handling: Handling::new(&path, &guide, meaning)? }) as Box<dyn Source>)
+        Ok(Box::new(Kmall { scanner, options: PingOptions::new(&path, &guide, meaning)? }) as Box<dyn Source>)
     })))
 }
 
-impl Log {
+impl Scanner {
     fn new(input: Input, needs_heights: bool) -> Self {
         Self {
-            frames: Frames::new(input, Envelope),
+            frames: Frames::new(input, DatagramFraming),
             needs_heights,
             model: None,
             datum: String::new(),
@@ -87,7 +87,7 @@ impl Log {
         }
     }
 
-    /// Reads a block's worth. It leaves no entry only at the end of the file.
+    /// Reads one block of datagrams. `entries` is empty afterwards only at the end of the file.
     fn fill_block(&mut self) -> Result<()> {
         loop {
             if self.entries.is_empty() {
@@ -97,26 +97,27 @@ impl Log {
                 return Ok(());
             }
             let Some(frame) = self.frames.next_frame()? else {
-                self.entries.extend(self.parts.abandon().map(Entry::Damage));
+                self.entries.extend(self.parts.drain_incomplete().map(Entry::Damage));
                 return Ok(());
             };
-            let entry = self.take_in(frame);
+            let entry = self.handle_datagram(frame);
             self.entries.extend(entry);
         }
     }
 
-    fn take_in(&mut self, Frame { offset, range, fault }: Frame) -> Option<Entry> {
+    fn handle_datagram(&mut self, Frame { offset, range, fault }: Frame) -> Option<Entry> {
         let bytes = self.frames.window.get(range.clone());
         let kind = datagram::kind(bytes);
         let has_soundings = kind == datagram::SOUNDINGS;
-        let unclosed = || (has_soundings && !Envelope.is_closed(bytes)).then_some("the datagram's two lengths differ");
-        if let Some(cause) = fault.or_else(unclosed) {
+        let length_mismatch =
+            || (has_soundings && !DatagramFraming.has_valid_end(bytes)).then_some("the datagram's two lengths differ");
+        if let Some(cause) = fault.or_else(length_mismatch) {
             let soundings = Fan::scan(bytes).filter(|_| has_soundings).map_or(0, |fan| fan.count);
             return Some(Entry::Damage(Damage { offset, soundings, cause }));
         }
 
         match kind {
-            datagram::SOUNDINGS => return self.take_fan(offset, range.start..range.end - TRAILER_BYTES),
+            datagram::SOUNDINGS => return self.handle_fan(offset, range.start..range.end - TRAILER_BYTES),
             datagram::INSTALLATION if self.model.is_none() => self.datum = datagram::datum(bytes).unwrap_or_default(),
             datagram::MB_SYSTEM => self.has_edits = true,
             datagram::POSITION if self.needs_heights && datagram::is_active(bytes) => {
@@ -127,7 +128,7 @@ impl Log {
         None
     }
 
-    fn take_fan(&mut self, offset: u64, range: Range<usize>) -> Option<Entry> {
+    fn handle_fan(&mut self, offset: u64, range: Range<usize>) -> Option<Entry> {
         let bytes = self.frames.window.get(range.clone());
         self.model.get_or_insert(datagram::fields(bytes).u16(10));
         let number = self.pings.number(datagram::time(bytes).to_bits());
@@ -143,22 +144,22 @@ impl Log {
 
 impl Source for Kmall {
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
-        self.log.fill_block()?;
-        if self.log.entries.is_empty() {
+        self.scanner.fill_block()?;
+        if self.scanner.entries.is_empty() {
             return Ok(None);
         }
-        self.log.frames.window.hand_over(buffer);
+        self.scanner.frames.window.hand_over(buffer);
 
-        let entries = std::mem::take(&mut self.log.entries);
-        let notices = std::mem::take(&mut self.log.notices);
-        let has_edits = self.log.has_edits;
-        let handling = Arc::clone(&self.handling);
+        let entries = std::mem::take(&mut self.scanner.entries);
+        let notices = std::mem::take(&mut self.scanner.notices);
+        let has_edits = self.scanner.has_edits;
+        let options = Arc::clone(&self.options);
         Ok(Some(Box::new(move |block, batch| {
-            batch.tide_applied = (!handling.on_ellipsoid).then_some(false);
+            batch.tide_applied = (!options.on_ellipsoid).then_some(false);
             batch.notices = notices;
             for entry in &entries {
-                if let Err(damage) = decode(entry, block, has_edits, &handling, batch) {
-                    handling.report(damage, batch)?;
+                if let Err(damage) = decode(entry, block, has_edits, &options, batch) {
+                    options.report(damage, batch)?;
                 }
             }
             Ok(())
@@ -170,7 +171,7 @@ fn decode(
     entry: &Entry,
     block: &[u8],
     has_edits: bool,
-    handling: &Handling,
+    options: &PingOptions,
     batch: &mut Batch,
 ) -> std::result::Result<(), Damage> {
     let (offset, bytes, number) = match entry {
@@ -180,5 +181,5 @@ fn decode(
     };
     let too_short = |soundings| Damage { offset, soundings, cause: "the datagram does not hold what its sizes say" };
     let fan = Fan::scan(bytes).ok_or(too_short(0))?;
-    fan.decode(number, has_edits, handling, batch).ok_or(too_short(fan.count))
+    fan.decode(number, has_edits, options, batch).ok_or(too_short(fan.count))
 }

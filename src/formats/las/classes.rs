@@ -11,7 +11,7 @@ use crate::formats::stated::Signs;
 use crate::system::guard::guarded;
 use crate::system::os::FileAt;
 
-/// Seabed, submerged object and IHO object: wrecks and rocks are the shoal points.
+/// Seabed, submerged object and IHO object. The last two hold wrecks and rocks, which give the least depths.
 pub const SEABED_CLASSES: [u8; 3] = [40, 43, 44];
 
 /// Never classified, and unassigned.
@@ -20,39 +20,41 @@ pub const UNASSIGNED_CLASSES: [u8; 2] = [0, 1];
 /// Low and high noise, which is marked in files that are otherwise unclassified.
 pub const NOISE_CLASSES: [u8; 2] = [7, 18];
 
-/// The points looked at together. So many nearly always show whether a file is classified.
+/// The number of points in a sample. One sample nearly always shows whether a file is classified.
 const SAMPLE_POINTS: usize = 2048;
 
 /// A pipe cannot be read again if the guess is wrong, so this many samples are taken from it.
 const PIPE_SAMPLES: u64 = 64;
 
-pub fn is_real_class(class: u8) -> bool {
+pub fn is_assigned_class(class: u8) -> bool {
     !UNASSIGNED_CLASSES.contains(&class) && !NOISE_CLASSES.contains(&class)
 }
 
-/// A search for a point with a real class. Damage ends it, and is for the reading proper to report.
+/// Searches for a point whose class is neither unassigned nor noise. The search stops at damage, which is reported
+/// later when the points are read.
 pub struct Search<'a> {
     pub header: &'a Header,
     pub layout: &'a Layout,
     pub compression: Option<&'a Compression>,
-    /// Whether to look at every point, or only at the first.
+    /// Whether to look at every point, or only at the first sample.
     pub whole_file: bool,
-    /// Those of the points looked at that would be seabed, if the file is classified and if it is not.
+    /// The signs of z among the sampled points that would be seabed: first if the file is classified, then if it is
+    /// not.
     pub seabed_signs: Signs,
     pub unassigned_signs: Signs,
 }
 
 impl Search<'_> {
-    /// Whether any point has a real class. Points taken from a pipe are left in `held`.
-    pub fn run(&mut self, input: &mut Input, held: &mut Vec<u8>) -> Result<bool> {
+    /// Whether any point is classified. Points that were read from a pipe are left in `read_ahead`.
+    pub fn run(&mut self, input: &mut Input, read_ahead: &mut Vec<u8>) -> Result<bool> {
         let Some(file) = &self.header.file else {
             let points = self.header.points.min(PIPE_SAMPLES * self.sample_points() as u64) as usize;
-            input.fill(held, 0, points * self.layout.length)?;
-            return Ok(self.finds_in(held));
+            input.fill(read_ahead, 0, points * self.layout.length)?;
+            return Ok(self.has_assigned_class(read_ahead));
         };
         Ok(match self.compression {
-            Some(laz) if !laz.chunks.is_empty() => self.through_chunks(file, laz),
-            _ => self.through_records(file),
+            Some(laz) if !laz.chunks.is_empty() => self.search_chunks(file, laz),
+            _ => self.search_records(file),
         })
     }
 
@@ -60,11 +62,11 @@ impl Search<'_> {
         (BLOCK_BYTES / self.layout.length).clamp(1, SAMPLE_POINTS)
     }
 
-    fn finds_in(&mut self, records: &[u8]) -> bool {
+    fn has_assigned_class(&mut self, records: &[u8]) -> bool {
         let mut found = false;
         for record in records.chunks_exact(self.layout.length) {
             let Some(class) = self.layout.class(record) else { continue };
-            found |= is_real_class(class);
+            found |= is_assigned_class(class);
             if SEABED_CLASSES.contains(&class) {
                 self.seabed_signs.add([self.layout.z(record)]);
             } else if UNASSIGNED_CLASSES.contains(&class) {
@@ -74,7 +76,7 @@ impl Search<'_> {
         found
     }
 
-    fn through_chunks(&mut self, file: &File, laz: &Compression) -> bool {
+    fn search_chunks(&mut self, file: &File, laz: &Compression) -> bool {
         let most_points = if self.whole_file { usize::MAX } else { self.sample_points() };
         let unpack = |chunk: &Chunk| {
             let mut bytes = vec![0; chunk.bytes];
@@ -82,10 +84,10 @@ impl Search<'_> {
             laz.unpack(&bytes, chunk.points.min(most_points))
         };
         let chunks = if self.whole_file { &laz.chunks[..] } else { &laz.chunks[..1] };
-        chunks.iter().map_while(unpack).any(|records| self.finds_in(&records))
+        chunks.iter().map_while(unpack).any(|records| self.has_assigned_class(&records))
     }
 
-    fn through_records(&mut self, file: &File) -> bool {
+    fn search_records(&mut self, file: &File) -> bool {
         let step = self.sample_points() as u64;
         let end = if self.whole_file { self.header.points } else { self.header.points.min(step) };
         let mut stream = self.compression.and_then(|laz| laz.stream(self.header));
@@ -100,7 +102,7 @@ impl Search<'_> {
             if !is_read {
                 return false;
             }
-            if self.finds_in(&records) {
+            if self.has_assigned_class(&records) {
                 return true;
             }
         }

@@ -55,7 +55,7 @@ impl Compression {
         if !chunks.iter().any(|chunk| chunk.points as u64 > LARGEST_CHUNK / length) {
             laz.chunks = chunks;
         } else if laz.is_layered() {
-            // A stream finds each chunk at the end of the last, so the layers must fill theirs exactly.
+            // A stream expects each chunk to start where the last one ends, so the layers must fill each chunk exactly.
             let mut head = vec![0; laz.head_size()];
             for chunk in chunks {
                 file.read_exact_at(&mut head, chunk.offset).ok()?;
@@ -120,7 +120,7 @@ fn read_chunks(header: &Header, file: &File, vlr: &LazVlr) -> Option<Vec<Chunk>>
         file.read_exact_at(&mut word, at).ok().map(|()| word)
     };
 
-    // A writer that cannot go back leaves the table's place at the very end instead.
+    // A writer that cannot seek stores the table's offset at the end of the file instead.
     let place = |at: u64| word(at).map(i64::from_le_bytes).filter(|place| *place > start as i64);
     let table = place(start).or_else(|| place(size.checked_sub(8)?))? as u64;
     let count = u64::from(u32::from_le_bytes(field(&word(table)?, 4)));

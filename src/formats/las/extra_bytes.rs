@@ -67,7 +67,7 @@ impl Attribute {
     /// Adds each record's value, times a factor, to a column.
     pub fn read_all<'a>(&self, records: impl Iterator<Item = &'a [u8]>, factor: f64, column: &mut Vec<f32>) {
         let value = |record: &[u8], kind: u8| (self.read_as(kind, record) * factor) as f32;
-        // The usual kinds get a loop of their own, with no choice in it.
+        // The common types each have their own loop, so that it does not branch on the type.
         match self.kind {
             UNSIGNED_SHORT => column.extend(records.map(|record| value(record, UNSIGNED_SHORT))),
             FLOAT => column.extend(records.map(|record| value(record, FLOAT))),
@@ -117,7 +117,7 @@ impl Uncertainties {
 
         for descriptor in descriptors {
             let data_type = descriptor[2];
-            // Bytes of no stated type, whose count takes the place of the options.
+            // Type 0 means undocumented bytes. The options field then holds their count.
             if data_type == 0 {
                 offset += usize::from(descriptor[3]);
                 continue;

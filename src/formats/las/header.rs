@@ -33,7 +33,7 @@ const HAS_TIME_OFFSET: u16 = 1 << 6;
 
 /// A variable-length record.
 struct Record {
-    owner: String,
+    user_id: String,
     id: u16,
     content: Vec<u8>,
 }
@@ -43,10 +43,10 @@ pub struct Header {
     pub format: u8,
     pub compressed: bool,
     pub points: u64,
-    /// The seconds taken from each GPS time beyond the usual thousand million.
+    /// The seconds that were subtracted from each GPS time, in addition to the usual 10^9.
     pub time_shift: f64,
     records: Vec<Record>,
-    /// The file, where it can be read in any order.
+    /// The file, if it is open for random access.
     pub file: Option<File>,
 }
 
@@ -155,11 +155,11 @@ impl Header {
     }
 
     fn keep(&mut self, head: &[u8], content: Vec<u8>) {
-        self.records.push(Record { owner: text(&head[2..18]), id: u16::from_le_bytes(field(head, 18)), content });
+        self.records.push(Record { user_id: text(&head[2..18]), id: u16::from_le_bytes(field(head, 18)), content });
     }
 
-    pub fn record(&self, owner: &str, id: u16) -> Option<&[u8]> {
-        let record = self.records.iter().find(|record| record.owner == owner && record.id == id)?;
+    pub fn record(&self, user_id: &str, id: u16) -> Option<&[u8]> {
+        let record = self.records.iter().find(|record| record.user_id == user_id && record.id == id)?;
         Some(&record.content)
     }
 
@@ -167,7 +167,7 @@ impl Header {
         BASE_LENGTHS[usize::from(self.format)]
     }
 
-    /// Adds what the WKT and the GeoKeys state. Where there are both, a bit of the header says which holds.
+    /// Adds what the WKT and the GeoKeys state. If there are both, a bit in the header says which takes precedence.
     pub fn state_crs(&self, stated: &mut Stated) {
         let record = |id| self.record("LASF_Projection", id).unwrap_or_default();
         let keys = GeoKeys {

@@ -24,7 +24,7 @@ pub struct Layout {
     scale: [f64; 3],
     offset: [f64; 3],
     pub time_at: Option<usize>,
-    /// Of the point source, which numbers the line; `None` unless that is wanted.
+    /// The offset of the point source ID, which is the line number. `None` if line numbers are not needed.
     line_at: Option<usize>,
     time_shift: f64,
     pub uncertainties: Uncertainties,
@@ -34,7 +34,7 @@ impl Layout {
     pub fn new(header: &Header, uncertainties: Uncertainties, needs_lines: bool) -> Self {
         let raw = &header.raw;
         let extended = header.format >= 6;
-        // Without this bit the times are seconds of an unnamed week.
+        // Without this bit, the times are GPS seconds of the week, and the week is unknown.
         let dated = raw.global_encoding & 1 != 0 && !matches!(header.format, 0 | 2);
         Self {
             length: raw.point_data_record_length.into(),
@@ -66,30 +66,30 @@ impl Layout {
 
     /// How many of some records are in each class, leaving out the withheld.
     #[inline(always)]
-    fn tally(&self, bytes: &[u8]) -> [u64; 256] {
-        let mut tally = [0; 256];
+    fn class_counts(&self, bytes: &[u8]) -> [u64; 256] {
+        let mut class_counts = [0; 256];
         let records = || bytes.chunks_exact(self.length);
-        let Some(first) = records().next() else { return tally };
+        let Some(first) = records().next() else { return class_counts };
 
-        // A block of one class is the rule, and is told by the bits of class and withholding alone.
+        // Most blocks hold only one class. Comparing the class and withheld bits finds this without counting.
         let bits = |record: &[u8]| u16::from_le_bytes(field(record, CLASS_AT));
         let mask = if self.extended { 0xff04 } else { 0x009f };
         let differing = records().fold(0, |differing, record| differing | bits(record) ^ bits(first));
         if differing & mask != 0 {
             for class in records().filter_map(|record| self.class(record)) {
-                tally[usize::from(class)] += 1;
+                class_counts[usize::from(class)] += 1;
             }
         } else if let Some(class) = self.class(first) {
-            tally[usize::from(class)] = records().len() as u64;
+            class_counts[usize::from(class)] = records().len() as u64;
         }
-        tally
+        class_counts
     }
 }
 
 /// A layout, with what its values mean.
 pub struct Decoder {
     pub layout: Layout,
-    /// The factors that make metres of depth from z, and metres at 95 % from the TVU and THU.
+    /// The factors that convert z to depth in metres, and the TVU and THU to metres at 95 %.
     to_depth: f64,
     to_tvu: f64,
     to_thu: f64,
@@ -109,16 +109,17 @@ impl Decoder {
 
     pub fn decode(&self, bytes: &[u8], batch: &mut Batch) {
         let records = bytes.chunks_exact(self.layout.length);
-        let tally = self.layout.tally(bytes);
-        batch.classes.extend((0..=255).zip(tally).filter(|(_, count)| *count > 0));
+        let class_counts = self.layout.class_counts(bytes);
+        batch.classes.extend((0..=255).zip(class_counts).filter(|(_, count)| *count > 0));
 
         let all = records.len() as u64;
-        let not_withheld: u64 = tally.iter().sum();
-        let seabed: u64 = tally.iter().zip(self.is_seabed).filter(|(_, seabed)| *seabed).map(|(count, _)| count).sum();
+        let not_withheld: u64 = class_counts.iter().sum();
+        let seabed: u64 =
+            class_counts.iter().zip(self.is_seabed).filter(|(_, seabed)| *seabed).map(|(count, _)| count).sum();
         batch.rejected.add(Reason::Withheld, all - not_withheld);
         batch.rejected.add(Reason::OtherClass, not_withheld - seabed);
 
-        if tally[usize::from(GROUND_CLASS)] > 0 && !self.is_seabed[usize::from(GROUND_CLASS)] {
+        if class_counts[usize::from(GROUND_CLASS)] > 0 && !self.is_seabed[usize::from(GROUND_CLASS)] {
             let ground: Vec<&[u8]> =
                 records.clone().filter(|record| self.layout.class(record) == Some(GROUND_CLASS)).collect();
             self.columns(ground.iter().copied(), batch.ground.get_or_insert_default());
@@ -163,7 +164,7 @@ impl Decoder {
         }
 
         if let Some(at) = line_at {
-            // Zero says that the point comes from this very file.
+            // LAS uses zero for a point that originates in this file, so zero is not a line number.
             let line = |record| {
                 Some(u16::from_le_bytes(field(record, at))).filter(|source| *source != 0).map_or(UNNUMBERED, u32::from)
             };

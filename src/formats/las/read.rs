@@ -24,12 +24,13 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let header = Header::read(&mut input)?;
     let uncertainties = Uncertainties::find(&header);
     // Software that drops the extra bytes often leaves their description behind.
-    let has_misfit = uncertainties.is_none() && usize::from(header.raw.point_data_record_length) > header.base_length();
+    let has_bad_descriptors =
+        uncertainties.is_none() && usize::from(header.raw.point_data_record_length) > header.base_length();
     let layout = Layout::new(&header, uncertainties.unwrap_or_default(), guide.needs_pings);
     let compression = compression(&header, &layout, &path)?;
     check_length(&header, &path)?;
 
-    let mut held = Vec::new();
+    let mut read_ahead = Vec::new();
     let whole_file = guide.class_search == ClassSearch::WholeFile;
     let mut search = Search {
         header: &header,
@@ -39,11 +40,11 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
         seabed_signs: Signs::default(),
         unassigned_signs: Signs::default(),
     };
-    let is_classified = search.run(&mut input, &mut held)?;
+    let is_classified = search.run(&mut input, &mut read_ahead)?;
     let signs = if is_classified { search.seabed_signs } else { search.unassigned_signs };
 
     let mut stated = Stated { is_classified: Some(is_classified), ..stated(&header, &layout.uncertainties) };
-    if has_misfit {
+    if has_bad_descriptors {
         let message = "the description of its extra bytes does not fit its points, so no uncertainty is read from them";
         stated.remarks.notices.push(Notice::new(Code::STATEMENT_UNCLEAR, message));
     }
@@ -61,7 +62,7 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
             skip_bad: meaning.skip_bad,
             guessed_wrong: meaning.seabed.guessed_wrong.clone(),
         };
-        Ok(Box::new(Points::new(input, &header, held, shared)?) as Box<dyn Source>)
+        Ok(Box::new(Points::new(input, &header, read_ahead, shared)?) as Box<dyn Source>)
     });
     Ok(Some(opened.with_signs(move || signs)))
 }
@@ -76,7 +77,7 @@ fn stated(header: &Header, uncertainties: &Uncertainties) -> Stated {
     stated.tvu = uncertainty(uncertainties.tvu.as_ref());
     stated.thu = uncertainty(uncertainties.thu.first());
     if let Some(attribute) = uncertainties.tvu.as_ref().or(uncertainties.thu.first()) {
-        // One level holds for both, and is often written only once.
+        // The TVU and THU share one confidence level, which is often written for only one of them.
         stated.tvu.confidence = confidence(&attribute.label);
         stated.thu.confidence = confidence(&attribute.label);
         stated.remarks.detail("uncertainty", format!("extra bytes '{}'", attribute.label));
@@ -122,7 +123,7 @@ fn compression(header: &Header, layout: &Layout, path: &Path) -> Result<Option<C
     }
 }
 
-/// Refuses a file with more points than its header counts: a writer stopped before it could say.
+/// Refuses a file with more points than its header counts. Its writer stopped before it updated the header.
 fn check_length(header: &Header, path: &Path) -> Result<()> {
     let raw = &header.raw;
     let Some(metadata) = header.file.as_ref().and_then(|file| file.metadata().ok()) else { return Ok(()) };

@@ -17,7 +17,7 @@ const BASE_LENGTH: usize = 30;
 /// The TVU and the THU take two bytes each.
 const LENGTH_WITH_TPU: usize = BASE_LENGTH + 4;
 
-/// The steps of the stored numbers.
+/// The scale factors of the stored integers, in metres.
 const DEPTH_STEP: f64 = 0.001;
 const UNCERTAINTY_STEP: f64 = 0.01;
 
@@ -39,7 +39,7 @@ impl Limits {
     }
 }
 
-/// What a point says of itself besides its measurements.
+/// The attributes of a point other than its measurements.
 #[derive(Clone, Copy)]
 pub struct Tags {
     pub class: u8,
@@ -51,7 +51,7 @@ impl Tags {
 }
 
 pub struct Writer {
-    /// What made the soundings.
+    /// The header's system identifier, which says what made the soundings.
     pub system: &'static str,
     pub wkt: String,
     pub position_step: f64,
@@ -62,7 +62,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// All that comes before the points.
+    /// The header and the variable-length records.
     pub fn header(&self, points: u64, limits: Limits) -> io::Result<Vec<u8>> {
         self.header_with(points, limits, None)
     }
@@ -114,7 +114,7 @@ impl Writer {
         Ok([bytes, records.concat()].concat())
     }
 
-    /// Begins a LAZ file with its header. What [`points`](Self::points) gives is then to be compressed into it.
+    /// Writes the header of a LAZ file, and returns the compressor for the records from [`points`](Self::points).
     pub fn compressor<'a, W: Write + Seek + Send + Sync + 'a>(
         &self,
         mut out: W,
@@ -128,7 +128,8 @@ impl Writer {
         LasZipCompressor::new(out, compression).map_err(io::Error::other)
     }
 
-    /// The records of a batch. `tags` is given each sounding's place in it. A value that is unknown is written as zero.
+    /// Encodes a batch as point records. `tags` is called with each sounding's index. Unknown values are written as
+    /// zero.
     pub fn points(&self, batch: &Batch, tags: impl Fn(usize) -> Tags) -> Vec<u8> {
         match self.with_tpu {
             true => self.records::<LENGTH_WITH_TPU>(batch, tags),
@@ -144,7 +145,7 @@ impl Writer {
             point[..4].copy_from_slice(&steps(x - self.x_offset, self.position_step));
             point[4..8].copy_from_slice(&steps(y - self.y_offset, self.position_step));
             point[8..12].copy_from_slice(&steps(-depth, DEPTH_STEP));
-            // The first of one return.
+            // Return number 1, of 1 return.
             point[14] = 0x11;
             let Tags { class, user_data } = tags(index);
             point[16] = class;
@@ -169,7 +170,7 @@ impl Writer {
 /// A value as the nearest whole number of steps.
 #[inline(always)]
 fn steps(value: f64, step: f64) -> [u8; 4] {
-    // Adding 1.5 x 2^52 rounds a number and leaves it in the low bits, far sooner than a cast does.
+    // Adding 1.5 x 2^52 rounds a number and leaves it in the low bits. This is much faster than a cast.
     ((value * step.recip() + 6_755_399_441_055_744.0).to_bits() as u32).to_le_bytes()
 }
 
@@ -178,9 +179,9 @@ fn padded<const N: usize>(text: &str) -> [u8; N] {
 }
 
 /// A variable-length record.
-fn record(owner: &str, id: u16, content: &[u8]) -> Vec<u8> {
+fn record(user_id: &str, id: u16, content: &[u8]) -> Vec<u8> {
     let length = content.len() as u16;
-    [&[0; 2][..], &padded::<16>(owner), &id.to_le_bytes(), &length.to_le_bytes(), &[0; 32], content].concat()
+    [&[0; 2][..], &padded::<16>(user_id), &id.to_le_bytes(), &length.to_le_bytes(), &[0; 32], content].concat()
 }
 
 /// The descriptor of an uncertainty stored as a scaled 16-bit number.

@@ -26,7 +26,7 @@ const CRS_ATTRIBUTES: [&str; 12] = [
 
 const DATUM_ATTRIBUTES: [&str; 3] = ["vertical_datum", "geopotential_datum_name", "geoid_name"];
 
-/// The bytes of a signed type that hold unsigned numbers, as `_Unsigned` says.
+/// The size in bytes of the variable's signed type, if `_Unsigned` says that it holds unsigned numbers.
 pub fn unsigned_size(variable: &Variable) -> Option<usize> {
     match variable.numeric? {
         Numeric::Signed(size) if variable.attributes.text("_unsigned").eq_ignore_ascii_case("true") => Some(size),
@@ -45,7 +45,7 @@ fn default_fill(numeric: Numeric) -> Option<f64> {
         Numeric::Signed(1) | Numeric::Unsigned(1) => None,
         Numeric::Signed(size) => Some(1.0 - 256f64.powi(size as i32) / 2.0),
         Numeric::Unsigned(size) => Some(256f64.powi(size as i32) - 1.0),
-        // That of floating point, near 1e37, is beyond any depth.
+        // The floating-point fill value, near 1e37, is beyond any depth and needs no special case.
         Numeric::Float(_) => None,
     }
 }
@@ -62,7 +62,7 @@ pub fn band(dataset: &Dataset, variable: &Variable) -> Result<Band, Fault> {
     let least = range.first().copied().or(attributes.number("valid_min")?).map_or(f64::NEG_INFINITY, stored);
     let greatest = range.get(1).copied().or(attributes.number("valid_max")?).map_or(f64::INFINITY, stored);
 
-    // A standard name such as sea_floor_depth_below_mean_sea_level reads as a heading does.
+    // A standard name such as sea_floor_depth_below_mean_sea_level is parsed like a column heading.
     let names = ["standard_name", "long_name"].map(|name| Heading::new(attributes.text(name)));
     let described = names.iter().filter(|heading| matches!(heading.role, Some(Role::Z(_))));
     let mut vertical = described.clone().map(Heading::vertical_crs).fold(VerticalCrs::default(), VerticalCrs::or);
@@ -118,13 +118,13 @@ pub fn state_crs(dataset: &Dataset, variable: &Variable, in_degrees: bool, state
     }
 }
 
-/// The CRS of longitudes and latitudes that is named only by its ellipsoid, or as that of the file's bounds.
+/// The geographic CRS, for a file that names only its ellipsoid or the CRS of its bounds.
 fn geographic(dataset: &Dataset, mapping: Option<&Variable>) -> Option<Crs> {
     const WGS84_INVERSE_FLATTENING: f64 = 298.257_223_563;
 
     let flattening = mapping.and_then(|mapping| mapping.attributes.number("inverse_flattening").ok()?);
     match flattening {
-        // GRS 80's, which many datums share, differs by a millionth and a half.
+        // The tolerance excludes GRS 80, which many datums share. Its inverse flattening differs by 1.5e-6.
         Some(flattening) => Crs::parse("EPSG:4326").filter(|_| (flattening - WGS84_INVERSE_FLATTENING).abs() < 5e-7),
         None => Crs::parse(Some(dataset.attributes.text("geospatial_bounds_crs")).filter(|name| !name.is_empty())?)
             .filter(Crs::is_geographic),

@@ -4,11 +4,11 @@ use super::dataset::{Dataset, Fault, Variable, as_written};
 use crate::formats::numeric::Numeric;
 use crate::model::{Unit, simplified, turn_toward};
 
-/// The share of a cell by which a coordinate may miss its regular place.
+/// A coordinate may differ from its evenly spaced position by this fraction of a cell.
 const IRREGULARITY: f64 = 0.02;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Way {
+pub enum Direction {
     East,
     North,
 }
@@ -16,8 +16,8 @@ pub enum Way {
 /// A dimension along which the cells are evenly spaced.
 #[derive(Clone, PartialEq)]
 pub struct Axis {
-    /// Its place among the variable's dimensions.
-    pub place: usize,
+    /// Its index among the variable's dimensions.
+    pub index: usize,
     pub length: usize,
     /// The centre of the first cell.
     pub first: f64,
@@ -28,7 +28,7 @@ pub struct Axis {
 
 /// What the attributes and the name of a coordinate say that it is.
 struct Kind {
-    way: Way,
+    direction: Direction,
     in_degrees: bool,
 }
 
@@ -43,44 +43,45 @@ fn kind(coordinate: &Variable) -> Option<Kind> {
     ];
     says.iter().find_map(|text| match text.as_str() {
         "degreeseast" | "degreeeast" | "degreese" | "degreee" | "longitude" | "lon" => {
-            Some(Kind { way: Way::East, in_degrees: true })
+            Some(Kind { direction: Direction::East, in_degrees: true })
         }
         "degreesnorth" | "degreenorth" | "degreesn" | "degreen" | "latitude" | "lat" => {
-            Some(Kind { way: Way::North, in_degrees: true })
+            Some(Kind { direction: Direction::North, in_degrees: true })
         }
-        "projectionxcoordinate" | "easting" | "x" => Some(Kind { way: Way::East, in_degrees: false }),
-        "projectionycoordinate" | "northing" | "y" => Some(Kind { way: Way::North, in_degrees: false }),
+        "projectionxcoordinate" | "easting" | "x" => Some(Kind { direction: Direction::East, in_degrees: false }),
+        "projectionycoordinate" | "northing" | "y" => Some(Kind { direction: Direction::North, in_degrees: false }),
         _ => None,
     })
 }
 
-/// The list that gives a dimension's coordinates one way. CF names it after the dimension, but not all writers do.
-fn coordinate<'a>(dataset: &'a Dataset, dimension: &str, way: Way) -> Option<&'a Variable> {
+/// The variable that holds a dimension's coordinates in one direction. CF names it after the dimension, but not all
+/// writers do.
+fn coordinate<'a>(dataset: &'a Dataset, dimension: &str, direction: Direction) -> Option<&'a Variable> {
     let fits = |variable: &&Variable| {
         !dimension.is_empty()
             && variable.dimensions == [dimension]
-            && kind(variable).is_some_and(|kind| kind.way == way)
+            && kind(variable).is_some_and(|kind| kind.direction == direction)
     };
     dataset.variable(dimension).filter(fits).or_else(|| dataset.variables.iter().find(fits))
 }
 
-/// Whether a variable has a coordinate each way.
-pub fn is_placed(dataset: &Dataset, variable: &Variable) -> bool {
-    let has = |way| variable.dimensions.iter().position(|name| coordinate(dataset, name, way).is_some());
-    matches!((has(Way::East), has(Way::North)), (Some(east), Some(north)) if east != north)
+/// Whether a variable has both east and north coordinates, on different dimensions.
+pub fn has_coordinates(dataset: &Dataset, variable: &Variable) -> bool {
+    let has = |direction| variable.dimensions.iter().position(|name| coordinate(dataset, name, direction).is_some());
+    matches!((has(Direction::East), has(Direction::North)), (Some(east), Some(north)) if east != north)
 }
 
 impl Axis {
-    pub fn of(dataset: &Dataset, variable: &Variable, way: Way) -> Result<Self, Fault> {
+    pub fn of(dataset: &Dataset, variable: &Variable, direction: Direction) -> Result<Self, Fault> {
         let mut dimensions = variable.dimensions.iter().enumerate();
-        let found = dimensions.find_map(|(place, name)| Some((place, coordinate(dataset, name, way)?)));
-        let (place, coordinate) = found.ok_or("its coordinates are missing")?;
+        let found = dimensions.find_map(|(index, name)| Some((index, coordinate(dataset, name, direction)?)));
+        let (index, coordinate) = found.ok_or("its coordinates are missing")?;
         let name = &coordinate.name;
         let in_degrees = kind(coordinate).is_some_and(|kind| kind.in_degrees);
 
-        let values = values(coordinate, in_degrees && way == Way::East)?;
+        let values = values(coordinate, in_degrees && direction == Direction::East)?;
         let (first, last) = match values[..] {
-            [first, .., last] if values.len() == variable.shape[place] => (first, last),
+            [first, .., last] if values.len() == variable.shape[index] => (first, last),
             _ => return Err(format!("its {name} does not give the size of its cells")),
         };
         let step = (last - first) / (values.len() - 1) as f64;
@@ -96,7 +97,7 @@ impl Axis {
         if !is_understood {
             return Err(format!("the unit '{unit}' of its {name} is not understood; rewrite it with `gdalwarp`"));
         }
-        Ok(Self { place, length: values.len(), first, step, in_degrees, unit: unit.parse().ok() })
+        Ok(Self { index, length: values.len(), first, step, in_degrees, unit: unit.parse().ok() })
     }
 }
 
@@ -105,7 +106,7 @@ fn values(coordinate: &Variable, is_longitude: bool) -> Result<Vec<f64>, Fault> 
     let offset = coordinate.attributes.number("add_offset")?.map_or(0.0, as_written);
     let mut values = coordinate.list()?;
 
-    // Only the ends place the grid.
+    // Only the first and last values position the grid, so only they are rounded to their decimals.
     if coordinate.numeric == Some(Numeric::Float(4)) {
         for end in [0, values.len() - 1] {
             values[end] = as_written(values[end]);

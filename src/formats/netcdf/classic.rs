@@ -12,7 +12,7 @@ use crate::system::os::FileAt;
 /// The type of text.
 const CHARACTER: u64 = 2;
 
-/// netCDF allows no more dimensions to a variable.
+/// The most dimensions that netCDF allows a variable to have.
 const MOST_DIMENSIONS: usize = 1024;
 
 pub fn recognise(head: &[u8]) -> bool {
@@ -64,7 +64,7 @@ fn numbers(numeric: Numeric, mut bytes: Vec<u8>) -> Vec<f64> {
 }
 
 impl Header<'_> {
-    /// So many bytes, which are padded to a multiple of four.
+    /// Reads `count` bytes, and skips the padding to a multiple of four.
     fn bytes(&mut self, count: usize) -> Option<Vec<u8>> {
         let mut bytes = vec![0; Some(count).filter(|count| *count as u64 <= self.file_length)?.next_multiple_of(4)];
         self.reader.read_exact(&mut bytes).ok()?;
@@ -120,7 +120,7 @@ impl Header<'_> {
         let dimensions = (0..rank).map(|_| self.count()).collect::<Option<_>>()?;
         let attributes = self.attributes()?;
         let kind = self.integer(4)?;
-        // The stated size, which overflows for large variables.
+        // Skip the stated size, which overflows for large variables.
         self.count()?;
         let begin = self.integer(if self.version == 1 { 4 } else { 8 })?;
         Some(Entry { name, dimensions, attributes, kind, begin })

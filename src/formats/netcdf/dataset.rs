@@ -12,7 +12,7 @@ pub enum Attribute {
     Numbers(Vec<f64>),
 }
 
-/// By their names in lower case.
+/// Attributes, keyed by their names in lower case.
 #[derive(Default)]
 pub struct Attributes(BTreeMap<String, Attribute>);
 

@@ -17,8 +17,8 @@ struct Dimension {
     name: String,
     length: usize,
     id: Option<f64>,
-    /// The places that it has among the dimensions of the variables that use it.
-    places: Vec<f64>,
+    /// The indices at which it appears among the dimensions of the variables that use it.
+    indices: Vec<f64>,
 }
 
 /// `None` for an HDF5 file that is not netCDF.
@@ -47,34 +47,35 @@ fn short_name(dataset: &hdf5::Dataset) -> String {
 
 fn dimension(dataset: &hdf5::Dataset) -> Option<Dimension> {
     h5::text(dataset, "CLASS").filter(|class| class == "DIMENSION_SCALE")?;
-    let places = dataset.attr("REFERENCE_LIST").and_then(|list| h5::numbers(&list, Some("dimension")));
+    let indices = dataset.attr("REFERENCE_LIST").and_then(|list| h5::numbers(&list, Some("dimension")));
     Some(Dimension {
         name: short_name(dataset),
         length: *dataset.shape().first()?,
         id: h5::number(dataset, "_Netcdf4Dimid"),
-        places: places.ok().flatten().unwrap_or_default(),
+        indices: indices.ok().flatten().unwrap_or_default(),
     })
 }
 
-fn attributes(place: &Location) -> hdf5::Result<Attributes> {
+fn attributes(location: &Location) -> hdf5::Result<Attributes> {
     let mut attributes = Attributes::default();
-    for name in h5::attribute_names(place)? {
-        if let Ok(Some(numbers)) = h5::numbers(&*place.attr(&name)?, None) {
+    for name in h5::attribute_names(location)? {
+        if let Ok(Some(numbers)) = h5::numbers(&*location.attr(&name)?, None) {
             attributes.insert(&name, Attribute::Numbers(numbers));
-        } else if let Some(text) = h5::text(place, &name) {
+        } else if let Some(text) = h5::text(location, &name) {
             attributes.insert(&name, Attribute::Text(text));
         }
     }
     Ok(attributes)
 }
 
-/// The name of a variable's dimension at some place: by its ID, else as the only one of that length or place.
-fn dimension_name(dimensions: &[Dimension], place: usize, length: usize, id: Option<f64>) -> String {
+/// The name of a variable's dimension at `index`. It is found by its ID, or else as the only dimension with that
+/// length, or with that length and index.
+fn dimension_name(dimensions: &[Dimension], index: usize, length: usize, id: Option<f64>) -> String {
     let mut fitting: Vec<&Dimension> = dimensions.iter().filter(|dimension| dimension.length == length).collect();
     if fitting.iter().any(|dimension| id.is_some() && dimension.id == id) {
         fitting.retain(|dimension| dimension.id == id);
     } else if fitting.len() > 1 {
-        fitting.retain(|dimension| dimension.places.contains(&(place as f64)));
+        fitting.retain(|dimension| dimension.indices.contains(&(index as f64)));
     }
     match fitting[..] {
         [only] => only.name.clone(),
@@ -90,7 +91,7 @@ fn variable(dataset: hdf5::Dataset, dimensions: &[Dimension]) -> hdf5::Result<Va
     let own_dimensions = if dimensions.iter().any(|dimension| dimension.name == name) {
         vec![name.clone()]
     } else {
-        (0..shape.len()).map(|place| dimension_name(dimensions, place, shape[place], ids.get(place).copied())).collect()
+        (0..shape.len()).map(|index| dimension_name(dimensions, index, shape[index], ids.get(index).copied())).collect()
     };
 
     let chunk = dataset.chunk();

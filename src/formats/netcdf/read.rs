@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::axes::{Axis, Way, is_placed};
+use super::axes::{Axis, Direction, has_coordinates};
 use super::dataset::{Dataset, Fault, Variable};
 use super::samples::{Order, Variables, blocks};
 use super::{attributes, classic, hdf};
@@ -22,7 +22,7 @@ pub const FORMAT: GridFormat =
 const MOST_CELLS: usize = 100_000_000_000;
 
 /// A grid within a file.
-struct Found {
+struct Grid {
     /// The names of the variables on it.
     names: Vec<String>,
     order: Order,
@@ -49,7 +49,7 @@ fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
 }
 
 fn banded(mut dataset: Dataset, path: &Path, guide: &Guide) -> std::result::Result<Banded, Fault> {
-    let Found { names, order, columns, rows, mut transform, in_degrees, unit } = match old_gmt_grid(&dataset)? {
+    let Grid { names, order, columns, rows, mut transform, in_degrees, unit } = match old_gmt_grid(&dataset)? {
         Some(found) => found,
         None => cf_grid(&dataset, guide.band.as_deref())?,
     };
@@ -74,8 +74,9 @@ fn banded(mut dataset: Dataset, path: &Path, guide: &Guide) -> std::result::Resu
     }
 
     // The first column that lies wholly beyond 180 degrees.
-    let seam = if in_degrees && transform.width > 0.0 { (180.0 - transform.x) / transform.width + 0.499 } else { 0.0 };
-    let blocks = blocks(on_grid[0], order, columns, rows, seam.ceil() as usize);
+    let antimeridian =
+        if in_degrees && transform.width > 0.0 { (180.0 - transform.x) / transform.width + 0.499 } else { 0.0 };
+    let blocks = blocks(on_grid[0], order, columns, rows, antimeridian.ceil() as usize);
     dataset.variables.retain(|variable| names.contains(&variable.name));
     Ok(Banded {
         format: dataset.format.into(),
@@ -89,8 +90,8 @@ fn banded(mut dataset: Dataset, path: &Path, guide: &Guide) -> std::result::Resu
 }
 
 /// The grid of the chosen variable, or the only one.
-fn cf_grid(dataset: &Dataset, chosen: Option<&str>) -> std::result::Result<Found, Fault> {
-    let is_gridded = |variable: &&Variable| variable.numeric.is_some() && is_placed(dataset, variable);
+fn cf_grid(dataset: &Dataset, chosen: Option<&str>) -> std::result::Result<Grid, Fault> {
+    let is_gridded = |variable: &&Variable| variable.numeric.is_some() && has_coordinates(dataset, variable);
     let gridded: Vec<&Variable> = dataset.variables.iter().filter(is_gridded).collect();
     let is_single = |variable: &&Variable| variable.shape.iter().filter(|length| **length != 1).count() <= 2;
     let single: Vec<&Variable> = gridded.iter().copied().filter(is_single).collect();
@@ -110,11 +111,11 @@ fn cf_grid(dataset: &Dataset, chosen: Option<&str>) -> std::result::Result<Found
         return Err(format!("holds several grids ({}); name that of the depths with --band", all.join(", ")));
     }
 
-    let x = Axis::of(dataset, first, Way::East)?;
-    let y = Axis::of(dataset, first, Way::North)?;
-    Ok(Found {
+    let x = Axis::of(dataset, first, Direction::East)?;
+    let y = Axis::of(dataset, first, Direction::North)?;
+    Ok(Grid {
         names,
-        order: Order::Dimensions { rows: y.place, columns: x.place },
+        order: Order::Dimensions { rows: y.index, columns: x.index },
         columns: x.length,
         rows: y.length,
         transform: Transform { x: x.first, y: y.first, is_centre: true, width: x.step, height: y.step },
@@ -123,8 +124,9 @@ fn cf_grid(dataset: &Dataset, chosen: Option<&str>) -> std::result::Result<Found
     })
 }
 
-/// GMT 3's layout, which early GEBCO grids have too: the edges and the spacing, and one list from the north-west.
-fn old_gmt_grid(dataset: &Dataset) -> std::result::Result<Option<Found>, Fault> {
+/// Reads GMT 3's layout, which early GEBCO grids use too. It stores the edges, the spacing, and one list of values that
+/// starts in the north-west.
+fn old_gmt_grid(dataset: &Dataset) -> std::result::Result<Option<Grid>, Fault> {
     let [Some(z), Some(x_range), Some(y_range), Some(spacing), Some(size)] =
         ["z", "x_range", "y_range", "spacing", "dimension"].map(|name| dataset.variable(name))
     else {
@@ -142,7 +144,7 @@ fn old_gmt_grid(dataset: &Dataset) -> std::result::Result<Option<Found>, Fault> 
     }
 
     let is_centre = z.attributes.number("node_offset")? != Some(1.0);
-    Ok(Some(Found {
+    Ok(Some(Grid {
         names: vec![z.name.clone()],
         order: Order::List { columns },
         columns,

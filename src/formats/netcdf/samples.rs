@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use ndarray::ArrayView2;
+
 use super::attributes::{unsigned, unsigned_size};
 use super::dataset::{Fault, Variable};
 use crate::formats::banded::{Samples, Visit};
@@ -15,9 +17,9 @@ const SIDE: usize = 512;
 /// How a variable's dimensions make rows and columns.
 #[derive(Clone, Copy)]
 pub enum Order {
-    /// The places of the two among its dimensions. Any others have one value.
+    /// The indices of the row and column dimensions. Any other dimension has a length of 1.
     Dimensions { rows: usize, columns: usize },
-    /// One list, row after row of so many columns.
+    /// One list that holds row after row.
     List { columns: usize },
 }
 
@@ -28,8 +30,8 @@ pub struct Variables {
     pub blocks: Vec<Block>,
 }
 
-/// Blocks of whole chunks. None has cells on both sides of the column `seam`.
-pub fn blocks(variable: &Variable, order: Order, columns: usize, rows: usize, seam: usize) -> Vec<Block> {
+/// Divides the grid into blocks of whole chunks. Blocks are also split at the column `antimeridian`.
+pub fn blocks(variable: &Variable, order: Order, columns: usize, rows: usize, antimeridian: usize) -> Vec<Block> {
     let side = |place: usize| {
         variable.chunk.as_ref().map_or(SIDE, |chunk| chunk[place] * (SIDE / chunk[place].max(1)).max(1)).max(1)
     };
@@ -37,7 +39,7 @@ pub fn blocks(variable: &Variable, order: Order, columns: usize, rows: usize, se
         Order::Dimensions { rows, columns } => (side(rows), side(columns)),
         Order::List { .. } => (SIDE, SIDE),
     };
-    let mut edges: Vec<usize> = (0..columns).step_by(wide).chain([seam.min(columns), columns]).collect();
+    let mut edges: Vec<usize> = (0..columns).step_by(wide).chain([antimeridian.min(columns), columns]).collect();
     edges.sort_unstable();
     edges.dedup();
 
@@ -72,9 +74,9 @@ impl Variables {
                 if rows < columns {
                     return Ok(stored);
                 }
-                Ok((0..stored.len())
-                    .map(|cell| stored[cell % block.columns * block.rows + cell / block.columns])
-                    .collect())
+                let by_column =
+                    ArrayView2::from_shape((block.columns, block.rows), &stored).map_err(|error| error.to_string())?;
+                Ok(by_column.t().iter().copied().collect())
             }
         }
     }

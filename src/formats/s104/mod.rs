@@ -31,7 +31,7 @@ const SEA_BOTTOM: f64 = 3.0;
 
 pub struct Levels {
     pub crs: Crs,
-    /// Those on the datum that was settled.
+    /// The coverages on the vertical datum that was chosen.
     pub coverages: Vec<Coverage>,
 }
 
@@ -74,10 +74,10 @@ pub fn open(path: &Path) -> Result<Opened<Levels>> {
     if let Some(cause) = why_no_levels(&file, &container, &instances) {
         return Err(refusal(cause));
     }
-    let unit = feature_fact(&file, "uom.name").unwrap_or("metre".into());
+    let unit = height_attribute(&file, "uom.name").unwrap_or("metre".into());
     let unit = unit.parse::<Unit>().map_err(|_| refusal(&format!("its levels are in '{unit}', which is not known")))?;
     stated.unit.add(Basis::Field, "its Group_F", unit);
-    let fill = feature_fact(&file, "fillValue").and_then(|text| text.parse().ok());
+    let fill = height_attribute(&file, "fillValue").and_then(|text| text.parse().ok());
     for instance in &instances {
         stated.reference.add(Basis::Field, "its verticalDatum", reference(&file, instance));
     }
@@ -100,15 +100,15 @@ pub fn open(path: &Path) -> Result<Opened<Levels>> {
     }))
 }
 
-/// What the table of features says of the heights.
-fn feature_fact(file: &File, member: &str) -> Option<String> {
+/// One member of the `waterLevelHeight` row of the feature table in `Group_F`.
+fn height_attribute(file: &File, member: &str) -> Option<String> {
     let table = file.dataset("Group_F/WaterLevel").ok()?;
     let row = h5::texts(&table, Some("code")).ok()??.iter().position(|code| code == "waterLevelHeight")?;
     Some(h5::texts(&table, Some(member)).ok()??.get(row)?.trim().to_owned()).filter(|fact| !fact.is_empty())
 }
 
 fn why_no_levels(file: &File, container: &Group, instances: &[Group]) -> Option<&'static str> {
-    // Edition 1 has another name for it.
+    // Edition 1 calls the attribute `typeOfWaterLevelData`.
     let mut kinds = instances
         .iter()
         .flat_map(|instance| ["dataDynamicity", "typeOfWaterLevelData"].map(|name| h5::number(instance, name)));

@@ -1,10 +1,10 @@
-//! What a sonar's positions and depths are measured from.
+//! The horizontal and vertical datums of a sonar's raw files.
 
 use crate::formats::stated::{Basis, Stated};
 use crate::geodesy::Crs;
 use crate::model::{ProductCrs, Unit, Vertical, VerticalReference, simplified};
 
-/// The longitudes and latitudes of a horizontal datum, by the names that loggers give it.
+/// The geographic CRS of a horizontal datum, from the names that acquisition software gives the datum.
 pub fn geographic_crs(datum: &str) -> Option<Crs> {
     let code = match simplified(datum).as_str() {
         "wgs84" | "wgs1984" | "worldgeodeticsystem1984" => "4326",
@@ -18,7 +18,7 @@ pub fn geographic_crs(datum: &str) -> Option<Crs> {
     Crs::parse(code)
 }
 
-/// What every raw file states. `datum` is its name for that of its positions, or empty.
+/// What every raw sonar file states. `datum` is the file's name for its horizontal datum, and may be empty.
 pub fn stated(format: &str, datum: &str, on_ellipsoid: bool) -> Stated {
     let mut stated = Stated::new(format);
     stated.in_degrees = true;
@@ -29,7 +29,7 @@ pub fn stated(format: &str, datum: &str, on_ellipsoid: bool) -> Stated {
 
     let words = format!("its position system's datum {datum}");
     match simplified(datum).as_str() {
-        // A sonar says WGS84 whichever frame its receiver's corrections are in, so the user may know better.
+        // A sonar writes WGS84 whatever frame the GNSS corrections are in, so the user may override it.
         "" | "wgs84" => stated.crs.add(Basis::Custom, words, Crs::from(ProductCrs::WGS84)),
         _ => stated.crs.add_understood(Basis::Field, words, geographic_crs(datum)),
     }

@@ -1,11 +1,11 @@
-//! What a receiver's GGA sentence shows of the heights that a sonar takes from it.
+//! Uses a GNSS receiver's GGA sentence to check the ellipsoid heights that a sonar logs.
 
 use crate::model::{Code, Notice};
 
 /// The quality of a fix whose carrier phase is resolved.
 const RTK_FIXED: &str = "4";
 
-/// The doubt that a position datagram raises, if it holds a GGA sentence.
+/// Returns a doubt if a position datagram holds a GGA sentence which shows that the heights are unreliable.
 pub fn doubt_of_heights(datagram: &[u8]) -> Option<Notice> {
     let start = memchr::memmem::find(datagram, b"GGA,")?;
     let sentence = String::from_utf8_lossy(&datagram[start..]);

@@ -4,7 +4,7 @@ mod datum;
 mod fields;
 mod frames;
 mod gga;
-mod pings;
+mod numbering;
 mod ship;
 mod swath;
 
@@ -12,6 +12,6 @@ pub use self::datum::{geographic_crs, stated};
 pub use self::fields::{ByteOrder, Fields};
 pub use self::frames::{Frame, Frames, Framing};
 pub use self::gga::doubt_of_heights;
-pub use self::pings::Numbering;
+pub use self::numbering::Numbering;
 pub use self::ship::{Ship, is_position};
-pub use self::swath::{Damage, Echo, Handling, PingLabel, Swath, Widths};
+pub use self::swath::{BeamWidths, Damage, PingLabel, PingOptions, Sounding, Swath};

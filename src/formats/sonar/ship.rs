@@ -1,13 +1,14 @@
-//! From a ship's position and a beam's offsets to the beam's position.
+//! Computes a sounding's position from the vessel's position and the beam's offsets.
 
 use geographiclib_rs::{DirectGeodesic, Geodesic};
 
 use crate::model::{ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS};
 
-/// Within this many metres, less toward the poles, the series is good to a millimetre.
+/// The series is accurate to a millimetre within this many metres. The distance shrinks toward the poles.
 const SERIES_REACH: f64 = 15_000.0;
 
-/// No beam reaches this many metres. An offset beyond it is damage, and would still end somewhere on Earth.
+/// No beam reaches this many metres. A larger offset comes from a damaged record, and must be rejected here because it
+/// would still give a valid position.
 const FARTHEST_BEAM: f64 = 200_000.0;
 
 /// Whether these can be a longitude, in either convention, and a latitude.
@@ -46,13 +47,13 @@ impl Ship {
         }
     }
 
-    /// The longitude and latitude at the end of the geodesic so far forward and to starboard.
+    /// The longitude and latitude of the point `along` metres forward and `across` metres to starboard, on a geodesic.
     #[inline]
-    pub fn beam(&self, along: f64, across: f64) -> (f64, f64) {
+    pub fn beam_position(&self, along: f64, across: f64) -> (f64, f64) {
         let east = along * self.heading_sin + across * self.heading_cos;
         let north = along * self.heading_cos - across * self.heading_sin;
         if east * east + north * north > self.reach * self.reach {
-            return self.exactly(east, north);
+            return self.geodesic_position(east, north);
         }
 
         // Legendre's series for the direct problem, to the third order.
@@ -72,7 +73,7 @@ impl Ship {
         )
     }
 
-    fn exactly(&self, east: f64, north: f64) -> (f64, f64) {
+    fn geodesic_position(&self, east: f64, north: f64) -> (f64, f64) {
         if east.hypot(north) > FARTHEST_BEAM {
             return (f64::NAN, f64::NAN);
         }
@@ -94,8 +95,8 @@ mod tests {
                 let (sin, cos) = f64::from(step * 10).to_radians().sin_cos();
                 let east = 0.999 * ship.reach * sin;
                 let north = 0.999 * ship.reach * cos;
-                let (fast_x, fast_y) = ship.beam(north, east);
-                let (exact_x, exact_y) = ship.exactly(east, north);
+                let (fast_x, fast_y) = ship.beam_position(north, east);
+                let (exact_x, exact_y) = ship.geodesic_position(east, north);
                 let miss = ((fast_x - exact_x) / ship.secant).hypot(fast_y - exact_y) * 111_700.0;
                 assert!(miss < 1e-3, "{miss} m at latitude {latitude}");
             }

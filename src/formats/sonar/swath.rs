@@ -10,11 +10,11 @@ use crate::formats::reader::{Guide, damaged};
 use crate::model::{Batch, Modelling};
 use crate::{Error, Place, Result};
 
-/// Degrees. No multibeam's beams are wider, and a file that does not know writes zero.
+/// No multibeam sonar has beams wider than this, in degrees. A file stores zero for an unknown width.
 const WIDEST_BEAM: f64 = 20.0;
 
-/// What a job wants of a file's pings.
-pub struct Handling {
+/// The options for decoding a file's pings.
+pub struct PingOptions {
     pub path: PathBuf,
     pub skip_bad: bool,
     pub extra_detections: bool,
@@ -28,7 +28,7 @@ pub struct Handling {
 #[derive(Clone, Copy)]
 pub struct Damage {
     pub offset: u64,
-    /// As far as that can be told.
+    /// The number of soundings that are lost, as far as the record shows it.
     pub soundings: usize,
     pub cause: &'static str,
 }
@@ -42,12 +42,12 @@ pub struct PingLabel {
 
 /// The widths of a sonar's beams in degrees, as its file gives them.
 #[derive(Clone, Copy, Default)]
-pub struct Widths {
+pub struct BeamWidths {
     pub transmit: f64,
     pub receive: f64,
 }
 
-impl Handling {
+impl PingOptions {
     pub fn new(path: &Path, guide: &Guide, meaning: &Meaning) -> Result<Arc<Self>> {
         if let Some(crs) = meaning.crs.as_ref().filter(|crs| !crs.is_geographic()) {
             let cause =
@@ -64,14 +64,14 @@ impl Handling {
         }))
     }
 
-    /// Stops at a damaged record, or counts it.
+    /// Returns an error for a damaged record or, with `--skip-bad`, counts its soundings as rejected.
     pub fn report(&self, damage: Damage, batch: &mut Batch) -> Result<()> {
         let error = Error::at(&self.path, Place::Byte(damage.offset), damage.cause);
         damaged(batch, self.skip_bad, damage.soundings.max(1) as u64, error)
     }
 
-    /// The vessel's sonar, with those of a file's widths that are plausible.
-    pub fn sonar(&self, widths: Widths) -> Option<Sonar> {
+    /// The vessel's sonar, with the file's beam widths in place of its own where they are plausible.
+    pub fn sonar(&self, widths: BeamWidths) -> Option<Sonar> {
         let usual = self.modelling.as_ref()?.sonar;
         let or_usual = |width: f64, usual: f64| if width > 0.0 && width <= WIDEST_BEAM { width } else { usual };
         Some(Sonar {
@@ -83,55 +83,55 @@ impl Handling {
 }
 
 /// An accepted beam.
-pub struct Echo {
+pub struct Sounding {
     /// Longitude and latitude.
     pub position: (f64, f64),
     pub depth: f64,
-    /// Its place across the swath.
+    /// The beam number, counted across the swath.
     pub number: u32,
     pub beam: Beam,
 }
 
-/// A ping on its way into a batch.
+/// Adds the soundings of one ping to a batch.
 pub struct Swath<'a> {
     pub batch: &'a mut Batch,
-    handling: &'a Handling,
+    options: &'a PingOptions,
     model: Option<SwathModel>,
 }
 
 impl<'a> Swath<'a> {
-    /// `sonar` comes from [`Handling::sonar`].
-    pub fn begin(batch: &'a mut Batch, handling: &'a Handling, sonar: Option<Sonar>) -> Self {
-        let model = handling.modelling.as_ref().zip(sonar).map(|(modelling, sonar)| modelling.model.swath(sonar));
-        Self { batch, handling, model }
+    /// `sonar` comes from [`PingOptions::sonar`].
+    pub fn begin(batch: &'a mut Batch, options: &'a PingOptions, sonar: Option<Sonar>) -> Self {
+        let model = options.modelling.as_ref().zip(sonar).map(|(modelling, sonar)| modelling.model.swath(sonar));
+        Self { batch, options, model }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, echo: Echo) {
-        let (x, y) = echo.position;
+    pub fn add(&mut self, sounding: Sounding) {
+        let (x, y) = sounding.position;
         self.batch.x.push(x);
         self.batch.y.push(y);
-        self.batch.depth.push(echo.depth);
-        if self.handling.needs_pings {
-            self.batch.beam.push(echo.number);
-            self.batch.range.push((echo.beam.depth.powi(2) + echo.beam.across.powi(2)).sqrt() as f32);
+        self.batch.depth.push(sounding.depth);
+        if self.options.needs_pings {
+            self.batch.beam.push(sounding.number);
+            self.batch.range.push((sounding.beam.depth.powi(2) + sounding.beam.across.powi(2)).sqrt() as f32);
         }
         if let Some(model) = &self.model {
-            let tpu = model.tpu(echo.beam);
+            let tpu = model.tpu(sounding.beam);
             self.batch.tvu.push(tpu.tvu as f32);
             self.batch.thu.push(tpu.thu as f32);
         }
     }
 
     pub fn end(self, label: PingLabel) {
-        let Self { batch, handling, .. } = self;
+        let Self { batch, options, .. } = self;
         let first = batch.time.len();
         batch.time.resize(batch.len(), label.time);
-        if handling.needs_pings {
+        if options.needs_pings {
             batch.ping.resize(batch.len(), label.number);
         }
 
-        let Some(modelling) = handling.modelling.as_ref().filter(|_| batch.len() > first) else { return };
+        let Some(modelling) = options.modelling.as_ref().filter(|_| batch.len() > first) else { return };
         batch.modelling.get_or_insert_with(|| Arc::clone(modelling));
         if !modelling.gives_tvu {
             batch.tvu[first..].fill(0.0);

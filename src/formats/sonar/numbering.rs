@@ -1,28 +1,29 @@
-//! Numbers for a file's pings and heads, since the sonars' own counters wrap, or stand still in rewritten files.
+//! Numbers a file's pings and sonar heads. A sonar's own counters cannot be used, because they wrap around, and they do
+//! not advance in some rewritten files.
 
 use std::collections::VecDeque;
 
 /// A ping's datagrams, one for each head, are never more than a few apart.
-const REMEMBERED: usize = 16;
+const RECENT_KEYS: usize = 16;
 
-/// Numbers things in the order in which they are first met.
+/// Numbers keys in the order in which they first appear.
 #[derive(Default)]
 pub struct Numbering {
     recent: VecDeque<u64>,
-    forgotten: u32,
+    first_recent_number: u32,
 }
 
 impl Numbering {
     pub fn number(&mut self, key: u64) -> u32 {
         if let Some(place) = self.recent.iter().position(|known| *known == key) {
-            return self.forgotten.wrapping_add(place as u32);
+            return self.first_recent_number.wrapping_add(place as u32);
         }
-        if self.recent.len() == REMEMBERED {
+        if self.recent.len() == RECENT_KEYS {
             self.recent.pop_front();
-            self.forgotten = self.forgotten.wrapping_add(1);
+            self.first_recent_number = self.first_recent_number.wrapping_add(1);
         }
         self.recent.push_back(key);
-        self.forgotten.wrapping_add(self.recent.len() as u32 - 1)
+        self.first_recent_number.wrapping_add(self.recent.len() as u32 - 1)
     }
 }
 

@@ -1,9 +1,9 @@
-//! Follows a file's datagrams in order, and gives its pings once their positions are known.
+//! Reads a file's datagrams in order, and queues each ping until its position is known.
 
 use std::collections::VecDeque;
 
-use super::datagram::{self, Datagram, Envelope};
-use super::depths::{Ping, claimed};
+use super::datagram::{self, Datagram, DatagramFraming};
+use super::depths::{Ping, stated_soundings};
 use super::setup::Setup;
 use super::track::{Fix, HEIGHT_SPAN, Series};
 use crate::formats::input::Input;
@@ -12,16 +12,17 @@ use crate::model::Notice;
 use crate::{Error, Place, Result};
 
 /// Pings wait for a fix until they take this many bytes: half a minute of the fastest sonar.
-const MOST_WAITING: usize = 32 << 20;
+const MOST_WAITING_BYTES: usize = 32 << 20;
 
 /// A ping's quality factors lie within this many pings of it.
 const NEAR_PINGS: usize = 8;
 
-/// The bits of a position's descriptor: it is from the active system; its true value is in a Simrad 90 sentence.
+/// Bits of a position's descriptor. The first marks the active position system. The second means that the true position
+/// is in a Simrad 90 sentence.
 const ACTIVE: u8 = 0x80;
 const SIMRAD_90: u8 = 0x08;
 
-/// The type of a height that is the water line's, from the position system.
+/// The height type for the height of the water line, as derived from the position system.
 const WATER_LINE: u8 = 0;
 
 pub enum Entry {
@@ -59,50 +60,50 @@ impl QualityFactors {
 
 /// What has been read so far.
 #[derive(Default)]
-pub struct Known {
-    /// That of the first ping.
+pub struct State {
+    /// The sonar model of the first ping.
     pub model: Option<u16>,
     /// The installation's name for the datum of the positions, at the first ping.
     pub datum: String,
     pub fixes: Series<Fix>,
     pub heights: Series<f64>,
     pub has_damage: bool,
-    /// Those that no batch has carried yet.
+    /// The notices that have not yet been added to a batch.
     pub notices: Vec<Notice>,
     needs_heights: bool,
     setup: Setup,
     pings: Numbering,
     heads: Numbering,
-    /// Those whose pings are still to come.
+    /// The quality factors that were read before their pings.
     quality_factors: VecDeque<QualityFactors>,
     waiting: VecDeque<Entry>,
     waiting_bytes: usize,
 }
 
-pub struct Log {
-    pub known: Known,
+pub struct PingQueue {
+    pub state: State,
     pub has_ended: bool,
-    frames: Frames<Envelope>,
+    frames: Frames<DatagramFraming>,
     order: ByteOrder,
 }
 
-impl Log {
+impl PingQueue {
     pub fn new(input: Input, order: ByteOrder, needs_heights: bool) -> Self {
-        let known = Known { needs_heights, ..Known::default() };
-        Self { known, has_ended: false, frames: Frames::new(input, Envelope(order)), order }
+        let state = State { needs_heights, ..State::default() };
+        Self { state, has_ended: false, frames: Frames::new(input, DatagramFraming(order)), order }
     }
 
-    /// Reads until the first entry can be given. False if there is none.
+    /// Reads until the first entry in the queue is ready. Returns false if there are no more entries.
     pub fn read_ahead(&mut self) -> Result<bool> {
-        while !self.has_ended && !self.known.is_first_ready() {
+        while !self.has_ended && !self.state.is_first_ready() {
             self.read_datagram()?;
         }
-        Ok(!self.known.waiting.is_empty())
+        Ok(!self.state.waiting.is_empty())
     }
 
     pub fn next_entry(&mut self) -> Result<Option<Entry>> {
         self.read_ahead()?;
-        Ok(self.known.take_first())
+        Ok(self.state.take_first())
     }
 
     fn read_datagram(&mut self) -> Result<()> {
@@ -115,11 +116,11 @@ impl Log {
         let fields = self.order.of(self.frames.window.get(frame.range));
         match (frame.fault, Datagram::new(fields)) {
             (Some(cause), _) => {
-                self.known.add_damage(Damage { offset: frame.offset, soundings: claimed(fields), cause })
+                self.state.add_damage(Damage { offset: frame.offset, soundings: stated_soundings(fields), cause })
             }
             (None, Some(datagram)) => {
                 let refusal = |cause| Error::at(&self.frames.window.input.path, Place::Byte(frame.offset), cause);
-                self.known.take_in(datagram, frame.offset).map_err(refusal)?;
+                self.state.handle_datagram(datagram, frame.offset).map_err(refusal)?;
             }
             (None, None) => {}
         }
@@ -129,29 +130,31 @@ impl Log {
 
 type Refusal = &'static str;
 
-impl Known {
-    fn take_in(&mut self, datagram: Datagram, offset: u64) -> std::result::Result<(), Refusal> {
+impl State {
+    fn handle_datagram(&mut self, datagram: Datagram, offset: u64) -> std::result::Result<(), Refusal> {
         let kind = datagram.kind();
         let is_reading = kind == datagram::POSITION || (kind == datagram::HEIGHT && self.needs_heights);
-        // The rest only refine the uncertainty or name a datum, so the file can do without a damaged one.
-        let is_whole = || datagram.has_right_checksum() || datagram.has_blank_trailer();
+        // Other datagrams only refine the uncertainty or name a datum, so a damaged one is skipped.
+        let is_whole = || datagram.has_valid_checksum() || datagram.has_blank_trailer();
         match kind {
             datagram::XYZ | datagram::DEPTH | datagram::EXTRA_DETECTIONS => self.add_ping(datagram, offset),
-            _ if is_reading && !datagram.has_right_checksum() => {
+            _ if is_reading && !datagram.has_valid_checksum() => {
                 self.add_damage(Damage { offset, soundings: 0, cause: "the datagram's checksum is wrong" });
             }
             datagram::POSITION => self.add_fix(datagram)?,
             datagram::HEIGHT if is_reading => self.add_height(datagram),
-            datagram::INSTALLATION if is_whole() => self.install(datagram)?,
-            datagram::RUNTIME if is_whole() => self.setup.set(datagram),
+            datagram::INSTALLATION if is_whole() => self.read_installation(datagram)?,
+            datagram::RUNTIME if is_whole() => self.setup.read_runtime(datagram),
             datagram::QUALITY_FACTORS if is_whole() => self.add_quality_factors(datagram),
             _ => {}
         }
         Ok(())
     }
 
-    fn install(&mut self, datagram: Datagram) -> std::result::Result<(), Refusal> {
-        let Some(datum) = self.setup.install(datagram).filter(|datum| !datum.is_empty()) else { return Ok(()) };
+    fn read_installation(&mut self, datagram: Datagram) -> std::result::Result<(), Refusal> {
+        let Some(datum) = self.setup.read_installation(datagram).filter(|datum| !datum.is_empty()) else {
+            return Ok(());
+        };
         if self.model.is_none() {
             self.datum = datum;
         } else if !self.datum.is_empty() && datum != self.datum {
@@ -204,7 +207,7 @@ impl Known {
     fn add_ping(&mut self, datagram: Datagram, offset: u64) {
         let Some(time) = datagram.time() else {
             let cause = "the ping's date or time is impossible";
-            return self.add_damage(Damage { offset, soundings: claimed(datagram.0), cause });
+            return self.add_damage(Damage { offset, soundings: stated_soundings(datagram.0), cause });
         };
         self.model.get_or_insert(datagram.model());
 
@@ -217,18 +220,18 @@ impl Known {
             head: self.heads.number(datagram.serial_number().into()),
             setup: self.setup,
             quality_factors: factors.map(|factors| factors.values).unwrap_or_default(),
-            placing: None,
+            position: None,
             height: None,
         };
-        self.wait(Entry::Ping(ping));
+        self.enqueue(Entry::Ping(ping));
     }
 
     fn add_damage(&mut self, damage: Damage) {
         self.has_damage = true;
-        self.wait(Entry::Damage(damage));
+        self.enqueue(Entry::Damage(damage));
     }
 
-    fn wait(&mut self, entry: Entry) {
+    fn enqueue(&mut self, entry: Entry) {
         self.waiting_bytes += entry.bytes();
         self.waiting.push_back(entry);
     }
@@ -236,10 +239,10 @@ impl Known {
     fn is_first_ready(&self) -> bool {
         match self.waiting.front() {
             None => false,
-            Some(Entry::Ping(_)) if self.waiting_bytes > MOST_WAITING => true,
+            Some(Entry::Ping(_)) if self.waiting_bytes > MOST_WAITING_BYTES => true,
             Some(Entry::Ping(ping)) => {
                 let time = ping.label.time;
-                self.fixes.surround(time) && (!self.needs_heights || self.heights.has_passed(time + HEIGHT_SPAN))
+                self.fixes.can_position(time) && (!self.needs_heights || self.heights.has_passed(time + HEIGHT_SPAN))
             }
             Some(Entry::Damage(_)) => true,
         }
@@ -249,7 +252,7 @@ impl Known {
         let mut entry = self.waiting.pop_front()?;
         self.waiting_bytes -= entry.bytes();
         if let Entry::Ping(ping) = &mut entry {
-            ping.placing = self.fixes.place(ping.label.time);
+            ping.position = self.fixes.position_at(ping.label.time);
             ping.height = self.heights.smoothed(ping.label.time);
         }
         Some(entry)
