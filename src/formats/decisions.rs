@@ -12,7 +12,7 @@ use crate::geodesy::Crs;
 use crate::model::{Decision, Unit, Vertical, VerticalReference, simplified};
 use crate::{Error, Place, Result};
 
-/// No cluster is this many metres across: such a radius is in another unit, or in the wrong column.
+/// The largest radius, in metres. No cluster is this wide, so a larger value is in another unit or the wrong column.
 const WIDEST_RADIUS: f64 = 5000.0;
 
 /// What a file holds, with its positions as they are written.
@@ -39,9 +39,11 @@ pub fn read(path: &Path) -> Result<Table> {
     let mut table = Table::default();
     let mut columns: Option<Columns> = None;
     let mut bytes = Vec::new();
-    while let Some(position) = lines.next_block(&mut bytes)? {
+    while let Some(block_start) = lines.next_block(&mut bytes)? {
         for (at, line) in each_line(&bytes) {
-            table.take_line(&line, &mut columns).map_err(|cause| Error::at(path, position.place(&bytes, at), cause))?;
+            table
+                .take_line(&line, &mut columns)
+                .map_err(|cause| Error::at(path, block_start.place(&bytes, at), cause))?;
         }
     }
     match columns {
@@ -63,7 +65,7 @@ impl Table {
             }
             self.crs = Some(crs);
         } else if let Some(found) = self.header(text)? {
-            // It comes again where two files were joined.
+            // The header is repeated where two files were joined.
             *columns = Some(found);
         } else if let (Some(columns), None) = (columns.as_ref(), comment(line)) {
             self.decisions.extend(columns.row(line)?);
@@ -86,7 +88,7 @@ impl Table {
         let (Some((x, y)), Some(radius), Some(depth), Some(decision)) =
             (position, named(&["radius", "radiusm"]), depth, named(&["decision"]))
         else {
-            // A row's remark may use the word too.
+            // This is a data row whose remark has the word "decision".
             return Ok(None);
         };
         if headings[depth].unit.is_some_and(|unit| unit != Unit::METRE)

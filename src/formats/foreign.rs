@@ -1,4 +1,5 @@
-//! Formats that are not read. Each is named, with the way to convert it, and none is taken for a table.
+//! Recognises formats that Leadline does not read, so that none is mistaken for a table of text. The message names the
+//! format and says how to convert it.
 
 use super::text::lines::each_line;
 
@@ -7,93 +8,93 @@ const TO_GEOTIFF: &str = "convert it to GeoTIFF with `gdal_translate`, for `lead
 const UNPACK: &str = "unpack it first";
 const NO_DEPTHS: &str = "give the soundings or the grid that it was made from";
 
-struct Foreign {
+struct UnsupportedFormat {
     name: &'static str,
     advice: &'static str,
     recognise: fn(&[u8]) -> bool,
 }
 
-const FOREIGN: &[Foreign] = &[
-    Foreign { name: "a shapefile", advice: TO_CSV, recognise: |head| head.starts_with(&[0, 0, 0x27, 0x0a]) },
-    Foreign { name: "a shapefile's dBASE table", advice: TO_CSV, recognise: is_dbase },
-    Foreign {
+const UNSUPPORTED: &[UnsupportedFormat] = &[
+    UnsupportedFormat { name: "a shapefile", advice: TO_CSV, recognise: |head| head.starts_with(&[0, 0, 0x27, 0x0a]) },
+    UnsupportedFormat { name: "a shapefile's dBASE table", advice: TO_CSV, recognise: is_dbase },
+    UnsupportedFormat {
         name: "a GeoPackage or another SQLite database",
         advice: "convert its points with `ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ`, or its grid with `gdal_translate`",
         recognise: |head| head.starts_with(b"SQLite format 3\0"),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a ZIP archive or a workbook",
         advice: "unpack it, or save it as CSV",
         recognise: |head| matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "an Excel workbook",
         advice: "save it as CSV",
         recognise: |head| head.starts_with(b"\xd0\xcf\x11\xe0"),
     },
-    Foreign { name: "a 7z, RAR, tar, bzip2, xz or Zstandard archive", advice: UNPACK, recognise: is_archive },
-    Foreign {
+    UnsupportedFormat { name: "a 7z, RAR, tar, bzip2, xz or Zstandard archive", advice: UNPACK, recognise: is_archive },
+    UnsupportedFormat {
         name: "an S-57 or S-101 chart",
         advice: "extract its soundings with `ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ -oo SPLIT_MULTIPOINT=ON OUT.csv IN.000 SOUNDG`",
         recognise: |head| head.get(5..8) == Some(b"3LE") && head[..5].iter().all(u8::is_ascii_digit),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a Lowrance sonar log",
         advice: "export longitude, latitude and depth as CSV, as Sonar Viewer, ReefMaster or sonarlight can",
         // The format and its version, then the size of a block: 1970 or 3200 bytes.
         recognise: |head| matches!(head, [1..=3, 0, 0..=3, 0, 0xb2, 0x07, ..] | [1..=3, 0, 0..=3, 0, 0x80, 0x0c, ..]),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a Reson or Norbit .s7k file",
         advice: "its travel times need the vessel's offsets and ray tracing, so export it as GSF from the software \
                  that logged it, or process it with MB-System and give the .fbt",
         // After the version come the distance to the first record's body, and a fixed pattern.
         recognise: |head| matches!(head, [_, 0, _, 0, 0xff, 0xff, 0, 0, ..]),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a log of NMEA sentences",
         advice: "pair its positions and depths in a CSV, as `gpsbabel -t -i nmea -o unicsv` does",
         recognise: is_nmea,
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a HYPACK raw file",
         advice: "export its edited soundings as XYZ",
         recognise: |head| head.starts_with(b"FTP NEW") || head.starts_with(b"HSX "),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a Surfer grid",
         advice: TO_GEOTIFF,
         recognise: |head| [b"DSAA", b"DSBB", b"DSRB"].iter().any(|start| head.starts_with(*start)),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "an ESRI ASCII grid in UTF-16",
         advice: "save it as UTF-8, for `leadline regrid`",
         recognise: |head| head.iter().take(4).any(|byte| *byte == 0) && ascii(head).to_lowercase().starts_with("ncols"),
     },
-    Foreign { name: "a GRASS ASCII grid", advice: TO_GEOTIFF, recognise: |head| head.starts_with(b"north:") },
-    Foreign {
+    UnsupportedFormat { name: "a GRASS ASCII grid", advice: TO_GEOTIFF, recognise: |head| head.starts_with(b"north:") },
+    UnsupportedFormat {
         name: "an Erdas Imagine grid",
         advice: TO_GEOTIFF,
         recognise: |head| head.starts_with(b"EHFA_HEADER_TAG"),
     },
-    Foreign { name: "a DXF drawing", advice: TO_CSV, recognise: is_dxf },
-    Foreign { name: "a Parquet table", advice: TO_CSV, recognise: |head| head.starts_with(b"PAR1") },
-    Foreign {
+    UnsupportedFormat { name: "a DXF drawing", advice: TO_CSV, recognise: is_dxf },
+    UnsupportedFormat { name: "a Parquet table", advice: TO_CSV, recognise: |head| head.starts_with(b"PAR1") },
+    UnsupportedFormat {
         name: "a PLY mesh",
         advice: "convert it to LAS with `pdal translate`",
         recognise: |head| head.starts_with(b"ply\n") || head.starts_with(b"ply\r"),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "a picture or a PDF",
         advice: NO_DEPTHS,
         recognise: |head| [&b"\x89PNG"[..], b"\xff\xd8\xff", b"%PDF-"].iter().any(|start| head.starts_with(start)),
     },
-    Foreign {
+    UnsupportedFormat {
         name: "XML",
         advice: "if it holds soundings, as GPX, KML or GML can, convert it with `ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ`",
         recognise: is_xml,
     },
-    Foreign {
+    UnsupportedFormat {
         name: "JSON",
         advice: "if it is GeoJSON, convert it with `ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ`",
         recognise: is_json,
@@ -102,7 +103,7 @@ const FOREIGN: &[Foreign] = &[
 
 /// What a file is and how to convert it, if its first bytes are those of a format that is not read.
 pub fn describe(head: &[u8]) -> Option<String> {
-    let found = FOREIGN.iter().find(|foreign| (foreign.recognise)(head))?;
+    let found = UNSUPPORTED.iter().find(|format| (format.recognise)(head))?;
     Some(format!("is {}, which is not read; {}", found.name, found.advice))
 }
 

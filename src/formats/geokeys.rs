@@ -79,7 +79,7 @@ impl GeoKeys {
         }
 
         let mut vertical = self.vertical();
-        // Writers pair a metric code with a unit key for feet, and mean the key.
+        // Some programs write a metric CRS code together with a unit key for feet. The unit key is then the right one.
         if let Some(code) = self.value(VERTICAL_UNITS) {
             stated.unit.add_understood(Basis::Field, format!("its VerticalUnitsGeoKey {code}"), epsg_unit(code));
             vertical.unit = None;
@@ -117,7 +117,7 @@ impl GeoKeys {
             None => utm().or_else(|| Crs::parse(&self.esri_wkt()?))?,
         };
 
-        // A unit key that contradicts the code leaves the CRS in doubt.
+        // If the unit key contradicts the CRS code, the CRS is treated as unknown.
         let size = || Unit::of_length(*self.doubles.get(usize::from(self.entry(LINEAR_UNIT_SIZE)?.value))?);
         let unit = self.code(LINEAR_UNITS).map_or_else(size, epsg_unit);
         unit.is_none_or(|unit| crs.linear_unit.is_none_or(|metres| unit.resembles(metres))).then_some(crs)

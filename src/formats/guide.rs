@@ -1,4 +1,4 @@
-//! What a user can say of a table that cannot show it: its columns, its decimal mark and the order of its dates.
+//! The options that describe a table whose contents are ambiguous: its columns, decimal mark and date order.
 
 use std::str::FromStr;
 
@@ -23,9 +23,9 @@ const NAMES: &[(&str, Option<Role>)] = &[
     ("time", Some(Role::Time)),
     ("active", Some(Role::Active)),
     ("rejected", Some(Role::Rejected)),
-    ("line", Some(Role::Origin(0))),
-    ("ping", Some(Role::Origin(1))),
-    ("beam", Some(Role::Origin(2))),
+    ("line", Some(Role::Id(0))),
+    ("ping", Some(Role::Id(1))),
+    ("beam", Some(Role::Id(2))),
     ("level", Some(Role::Level)),
     ("class", Some(Role::Class)),
     ("_", None),

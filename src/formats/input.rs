@@ -1,4 +1,4 @@
-//! The bytes of a file or a pipe, unzipped, with a look at the first of them.
+//! Reads a file or a pipe, decompresses gzip, and keeps the first bytes so that the format can be recognised.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
@@ -22,20 +22,20 @@ pub struct Input {
     /// Whether the bytes are those of an ordinary file at `path`, which can be opened again.
     pub seekable: bool,
     pub gzipped: bool,
-    /// That file, for as long as no decoder stands between its bytes and these.
+    /// The file itself, for threads to read directly. `None` if its bytes pass through a decoder, or it is a pipe.
     pub shared: Option<Arc<SharedFile>>,
     reader: Box<dyn Read + Send>,
     meter: Arc<AtomicU64>,
 }
 
 /// Counts bytes for progress, and notices a file that ends sooner than it did when opened.
-struct Metered {
+struct CountingReader {
     reader: Box<dyn Read + Send>,
     left: u64,
     meter: Arc<AtomicU64>,
 }
 
-impl Read for Metered {
+impl Read for CountingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader.read(buffer)?;
         if count == 0 && self.left > 0 && !buffer.is_empty() {
@@ -72,7 +72,7 @@ impl Input {
             seekable: size.is_some(),
             gzipped: false,
             shared: None,
-            reader: Box::new(Metered { reader, left: size.unwrap_or(0), meter: Arc::clone(meter) }),
+            reader: Box::new(CountingReader { reader, left: size.unwrap_or(0), meter: Arc::clone(meter) }),
             meter: Arc::clone(meter),
         };
         let input = input.through(|reader| reader)?;
@@ -84,7 +84,7 @@ impl Input {
         zipped.through(|reader| Box::new(flate2::read::MultiGzDecoder::new(reader)))
     }
 
-    /// The same input behind a decoder. Nothing must have been read yet.
+    /// Passes the input through a decoder. Call this before anything is read.
     pub fn through(mut self, decoder: impl FnOnce(Box<dyn Read + Send>) -> Box<dyn Read + Send>) -> Result<Self> {
         self.reader = decoder(self.reader);
         let mut head = Vec::new();
@@ -112,8 +112,8 @@ impl Input {
         Ok(filled == kept + more)
     }
 
-    /// The bytes as a file that can be read in any order: a temporary copy, if need be, of those
-    /// already taken and the rest.
+    /// Gives the input as a seekable file. If the input is not seekable, this is a temporary copy of `taken` (the bytes
+    /// already read) followed by the rest.
     pub fn file(&mut self, taken: &[u8]) -> Result<File> {
         if self.seekable {
             return File::open(&self.path).map_err(Error::io(&self.path));
@@ -127,7 +127,7 @@ impl Input {
         copy().map_err(Error::io(&self.path))
     }
 
-    /// Goes on reading from `file`, where it stands.
+    /// Continues reading from `file`, at its current offset.
     pub fn continue_from(&mut self, file: File) {
         self.reader = Box::new(file);
     }

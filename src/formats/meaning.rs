@@ -1,4 +1,4 @@
-//! What a file's values mean, once `ingest` has settled it: all that a reader needs to decode them.
+//! What a file's values mean, as `ingest` has decided. A reader needs nothing else to decode them.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -50,6 +50,6 @@ impl UncertaintyMeaning {
 #[derive(Clone, Debug, Default)]
 pub struct SeabedClasses {
     pub classes: Vec<u8>,
-    /// Where the points were taken for unclassified: the flag to raise on meeting a real class.
+    /// Present if the file was assumed to be unclassified. The reader sets it on finding a classified point.
     pub guessed_wrong: Option<Arc<AtomicBool>>,
 }

@@ -1,7 +1,7 @@
-//! One folder a format, with its reader and its writer.
+//! The file formats. Each has one folder, with its reader and its writer.
 //!
-//! A reader works in two steps. It opens a file and reports what the file states ([`stated::Stated`]). `ingest` settles
-//! that with the user's flags, and starts the reader with the outcome ([`meaning::Meaning`]).
+//! A reader works in two steps. It opens a file and reports what the file states ([`stated::Stated`]). `ingest`
+//! combines that with the user's flags, and starts the reader with the result ([`meaning::Meaning`]).
 
 mod all;
 mod b12;
@@ -46,7 +46,7 @@ pub const SOUNDINGS: &[reader::SoundingFormat] =
 pub const GRIDS: &[reader::GridFormat] =
     &[geotiff::FORMAT, bag::FORMAT, netcdf::FORMAT, s102::FORMAT, esri_ascii::FORMAT];
 
-/// Why a file with these first bytes gave nothing when it was opened, if it is a sonar's.
+/// Explains why a sonar file with these first bytes had no soundings. `None` if it is not a Kongsberg file.
 pub fn why_no_pings(head: &[u8]) -> Option<&'static str> {
     let why = "is a Kongsberg file with no pings; give the .all or .kmall file that has the depths, or for MB-System's \
                own .mb57 and .mb59 their .fbt";

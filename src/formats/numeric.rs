@@ -42,7 +42,7 @@ impl Numeric {
 }
 
 fn each<const SIZE: usize>(bytes: &[u8], stride: usize, values: &mut [f64], convert: impl Fn([u8; SIZE]) -> f64) {
-    // Neighbours get a loop of their own, which the compiler makes of vectors.
+    // Adjacent values have their own loop, so that the compiler can vectorise it.
     if stride == 1 {
         for (value, number) in values.iter_mut().zip(bytes.as_chunks().0) {
             *value = convert(*number);

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use crate::geodesy::Crs;
 use crate::{Error, Result};
 
-/// No CRS takes this many bytes to write.
-const LONGEST: u64 = 1 << 20;
+/// The most bytes that are read. No CRS definition is this long.
+const MOST_BYTES: u64 = 1 << 20;
 
 pub fn read(path: &Path) -> Result<Crs> {
     let file = File::open(path).map_err(Error::io(path))?;
     let mut bytes = Vec::new();
-    file.take(LONGEST).read_to_end(&mut bytes).map_err(Error::io(path))?;
+    file.take(MOST_BYTES).read_to_end(&mut bytes).map_err(Error::io(path))?;
 
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     Crs::parse(&text)
@@ -34,7 +34,7 @@ pub fn beside(path: &Path, gzipped: bool) -> Result<Option<Crs>> {
     names(path, gzipped).find(|name| name.is_file()).map(|name| read(&name)).transpose()
 }
 
-/// ArcInfo's older form, of keywords and values, for longitudes and latitudes or UTM in metres.
+/// Parses ArcInfo's older format of keywords and values. Only longitude and latitude, or UTM in metres, is understood.
 fn arc_info(text: &str) -> Option<Crs> {
     let text = text.to_uppercase();
     let value = |keyword: &str| {

@@ -26,7 +26,8 @@ pub struct GridFormat {
     pub open: fn(&Path, &Guide) -> Result<Option<OpenedGrid>>,
 }
 
-/// Where to find the values in a file that cannot show it. It says nothing of what they mean.
+/// Tells a reader where to find the values in an ambiguous file, and which of them the job needs. What the values mean
+/// is in [`Meaning`].
 #[derive(Clone, Debug, Default)]
 pub struct Guide {
     pub columns: Option<Columns>,
@@ -59,7 +60,7 @@ pub enum ClassSearch {
 
 type Start<T> = Box<dyn FnOnce(&Meaning, &mut Remarks) -> Result<T>>;
 
-/// A file whose header is read, and whose values wait for their meaning.
+/// A file whose header has been read. Its values are read when `start` is called with their [`Meaning`].
 pub struct Opened<T> {
     pub stated: Stated,
     /// Samples the signs of the stored values. It is called only where statements or flags disagree.
@@ -85,7 +86,8 @@ pub type Decode = Box<dyn FnOnce(&mut Vec<u8>, &mut Batch) -> Result<()> + Send>
 
 /// Cuts a file into blocks, in order. Each is then decoded into a batch on whichever thread took it.
 pub trait Source: Send {
-    /// Takes the next block. One thread does this at a time, so decoding is left for later, and reading too if it can be.
+    /// Takes the next block. Only one thread at a time can do this, so the [`Decode`] does the decoding and, where
+    /// possible, the reading too.
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>>;
 }
 
@@ -103,7 +105,7 @@ pub fn damaged(batch: &mut Batch, skip_bad: bool, soundings: u64, mut error: Err
     Ok(())
 }
 
-/// A grid's stored value times a factor, or NaN for BAG's mark of no value and anything beyond it.
+/// Multiplies a grid's stored value by a factor. Gives NaN for BAG's no-data value and anything of greater magnitude.
 #[inline(always)]
 pub fn scaled(value: f64, factor: f64) -> f32 {
     if value.abs() < FILL.into() { (value * factor) as f32 } else { f32::NAN }

@@ -1,4 +1,4 @@
-//! What a file and its sidecars state, as plain values. Nothing here is decided: `ingest` settles it.
+//! What a file and its sidecar files state. Readers only record it; `ingest` decides what to believe.
 
 use std::cmp::Ordering;
 use std::path::PathBuf;
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::model::{Confidence, Notice, Unit, Vertical, VerticalReference};
 
-/// What a statement rests on.
+/// The source of a statement, which shows how far it can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Basis {
     /// The format allows nothing else.
@@ -31,7 +31,7 @@ pub struct Statement<T> {
     pub value: Option<T>,
 }
 
-/// All that a file says of one subject, in the order in which the format's own rules, or GDAL's, believe it.
+/// All that a file says of one subject, in the order of precedence that the format's own rules, or GDAL's, give.
 #[derive(Clone, Debug)]
 pub struct Statements<T>(Vec<Statement<T>>);
 
@@ -54,7 +54,7 @@ impl<T> Statements<T> {
         self.0.push(Statement { basis, words: words.into(), value: None });
     }
 
-    /// Adds what some words were understood as, or that they were not.
+    /// Adds a statement in either case: `value` is `None` if its words are not understood.
     pub fn add_understood(&mut self, basis: Basis, words: impl Into<String>, value: Option<T>) {
         self.0.push(Statement { basis, words: words.into(), value });
     }
@@ -94,7 +94,7 @@ impl Signs {
         }
     }
 
-    /// Enough of a grid's parts, from all over it, to show the sign of most values.
+    /// Picks parts from all over a grid, enough to show the sign of most values.
     pub fn spread<T>(parts: &[T]) -> impl Iterator<Item = &T> {
         const ENOUGH: usize = 16;
         parts.iter().step_by(parts.len().div_ceil(ENOUGH).max(1))
@@ -110,7 +110,7 @@ impl Signs {
     }
 }
 
-/// A correction that depths can be without.
+/// A correction that may not have been applied to the depths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lack {
     Tide,
@@ -119,7 +119,7 @@ pub enum Lack {
     Other,
 }
 
-/// A file's word that its depths are without a correction.
+/// A file's statement that a correction has not been applied to its depths.
 #[derive(Clone, Debug)]
 pub struct Missing {
     pub lack: Lack,
@@ -135,18 +135,18 @@ impl Missing {
     }
 }
 
-/// What a file holds for a model of its uncertainty.
+/// The beam data that a file has, which the uncertainty model needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Beams {
     #[default]
     None,
-    /// Where each sounding lies from the vessel.
+    /// Each sounding's position relative to the vessel.
     Bare,
-    /// That, and how the sonar found it. Only such a file can hold extra detections.
+    /// That position, and how the sonar detected the sounding. Only such a file can hold extra detections.
     Described,
 }
 
-/// What a reader tells people, and no code decides by.
+/// Information that a reader gives to the user. No code makes decisions from it.
 #[derive(Clone, Debug, Default)]
 pub struct Remarks {
     /// Facts for `info`, as labels and values.
@@ -190,7 +190,7 @@ pub struct Stated {
     pub has_bands: bool,
     /// Why it is not certain which band holds the depths.
     pub unsure_band: Option<String>,
-    /// Why the values look like the tones of a picture.
+    /// Why the values look like the pixels of an image, and not like depths.
     pub picture: Option<&'static str>,
     pub remarks: Remarks,
 }
@@ -219,7 +219,7 @@ impl Stated {
         self.missing.push(Missing { lack, basis, words: words.into() });
     }
 
-    /// Adds what another part of the file states of its CRS, to be believed after this.
+    /// Adds what another part of the file states of its CRS. Those statements rank below the existing ones.
     pub fn append(&mut self, other: Self) {
         self.in_degrees |= other.in_degrees;
         self.crs.0.extend(other.crs.0);

@@ -9,16 +9,16 @@ use toml::{Spanned, Value};
 use crate::model::VesselFigure;
 use crate::{Error, Place, Result};
 
-/// No vessel takes this many bytes to describe.
-const LONGEST: u64 = 1 << 20;
+/// The largest vessel file, in bytes. No real one is this long.
+const MOST_BYTES: u64 = 1 << 20;
 
-/// No sensor is this bad, in any of the units. A greater figure is in another unit.
+/// The largest figure, in any of the units. No sensor is this poor, so a greater figure must be in another unit.
 const GREATEST: f64 = 100.0;
 
 struct Key {
     name: &'static str,
     unit: &'static str,
-    /// The reduction that alone depends on it, if only one does.
+    /// If only one kind of reduction uses this figure, that kind.
     only_for: Option<Reduction>,
     figure: fn(&mut Vessel) -> &mut f64,
 }
@@ -66,9 +66,9 @@ pub struct VesselFile {
 
 impl VesselFile {
     pub fn read(path: &Path) -> Result<Self> {
-        // It is read more than once, and a pipe that had run dry would give the defaults.
+        // The file is read more than once. A pipe would be empty the second time, which would give the defaults.
         let metadata = path.metadata().map_err(Error::io(path))?;
-        if !metadata.is_file() || metadata.len() > LONGEST {
+        if !metadata.is_file() || metadata.len() > MOST_BYTES {
             return Err(Error::file(path, "is not a vessel file; give --vessel a TOML file of figures"));
         }
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
@@ -107,7 +107,7 @@ impl VesselFile {
         Ok(())
     }
 
-    /// The same without the uncertainty of the water level or the separation.
+    /// A copy in which the uncertainties of the water level and of the separation are zero.
     pub fn without_level(&self) -> Self {
         let mut file = self.clone();
         file.vessel.water_level = 0.0;

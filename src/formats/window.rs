@@ -1,4 +1,4 @@
-//! The part of a stream that is being cut into records, which lie in it where they were read.
+//! A buffer over a stream that is being cut into records. The records stay where they were read, without a copy.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use crate::Result;
 /// A block of this size fits a core's cache beside its soundings.
 pub const BLOCK_BYTES: usize = 256 << 10;
 
-/// Many times any real record. No length in a file is believed beyond it.
+/// Many times the size of any real record. A greater length in a file is treated as damage.
 pub const LONGEST_RECORD: usize = 8 << 20;
 
 pub struct Window {
@@ -47,7 +47,7 @@ impl Window {
         self.taken..self.filled.min(self.taken + count)
     }
 
-    /// Passes some bytes that were peeked at, and gives their place in the block.
+    /// Consumes bytes that `peek` has read, and gives their range in the block.
     pub fn take(&mut self, count: usize) -> Range<usize> {
         let range = self.ahead(count);
         self.taken = range.end;
@@ -71,7 +71,7 @@ impl Window {
         }
     }
 
-    /// Leaves the block in `buffer`, and begins a new one.
+    /// Moves the current block into `buffer`, and begins a new one.
     pub fn hand_over(&mut self, buffer: &mut Vec<u8>) {
         let rest = &self.bytes[self.taken..self.filled];
         // The buffer keeps its length, so that it need not be zeroed again.

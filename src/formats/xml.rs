@@ -17,7 +17,7 @@ pub fn text_of(node: Node, name: &str) -> Option<String> {
     Some(text.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
-/// A document without what follows its root element: writers leave the end of a longer one that they overwrote.
+/// Removes any text after the root element. Programs that overwrite a longer document can leave its end there.
 pub fn without_trailer(xml: &str) -> &str {
     let mut tags = xml.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!']));
     let root = tags.next().and_then(|tag| tag.split(|c: char| c.is_whitespace() || c == '>').next());

@@ -8,14 +8,14 @@ use crate::formats::window::{LONGEST_RECORD, Window};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// Several features' worth.
-const FIRST_LOOK: usize = 4096;
+/// The fewest bytes to read ahead when a search needs more. This is enough for several features.
+const LEAST_READ_AHEAD: usize = 4096;
 
 pub enum Content {
     /// The value of a member other than `features`.
     Member(String),
     Feature,
-    /// Nothing follows it.
+    /// A syntax error, with its cause. Reading stops here.
     Fault(&'static str),
 }
 
@@ -49,9 +49,9 @@ impl Document {
     pub fn next_piece(&mut self) -> Result<Option<Piece>> {
         let mut key: Option<String> = None;
         while self.state != State::Ended {
-            let mark = self.next_mark()?;
+            let byte = self.peek_after_separators()?;
             let is_features = key.as_deref() == Some("features");
-            self.state = match (&self.state, mark) {
+            self.state = match (&self.state, byte) {
                 (State::AfterObject, None) => State::Ended,
                 (State::AfterObject, _) => return Ok(Some(self.fault("more follows the end of the GeoJSON"))),
                 (State::Start, Some(b'{')) | (State::InFeatures, Some(b']')) => State::InObject,
@@ -78,14 +78,14 @@ impl Document {
         Ok(None)
     }
 
-    /// Passes blanks and separators, and shows the byte after them.
-    fn next_mark(&mut self) -> Result<Option<u8>> {
+    /// Skips blanks and separators, and gives the next byte without consuming it.
+    fn peek_after_separators(&mut self) -> Result<Option<u8>> {
         if self.state == State::Start && self.window.peek(BYTE_ORDER_MARK.len())?.starts_with(BYTE_ORDER_MARK) {
             self.window.take(BYTE_ORDER_MARK.len());
         }
-        let found = self.look(|bytes| bytes.iter().position(|byte| !is_gap(*byte)))?;
+        let found = self.read_until(|bytes| bytes.iter().position(|byte| !is_separator(*byte)))?;
         let Some(gap) = found else {
-            // Only blanks are left, unless there are more of them than anyone would write.
+            // The file has ended, unless the run of blanks is longer than the longest record.
             return Ok((self.window.peek(0)?.len() >= LONGEST_RECORD).then_some(b' '));
         };
         self.window.take(gap);
@@ -93,7 +93,7 @@ impl Document {
     }
 
     fn value(&mut self, content: Content) -> Result<Piece> {
-        match self.look(value_length)? {
+        match self.read_until(value_length)? {
             Some(0) => Ok(self.fault("this is not JSON, so the rest of the file cannot be read")),
             Some(length) => Ok(Piece { offset: self.window.offset(), range: self.window.take(length), content }),
             None if self.window.peek(0)?.len() >= LONGEST_RECORD => {
@@ -104,7 +104,7 @@ impl Document {
     }
 
     /// Reads on until `find` succeeds, or the file or the longest record ends.
-    fn look(&mut self, find: fn(&[u8]) -> Option<usize>) -> Result<Option<usize>> {
+    fn read_until(&mut self, find: fn(&[u8]) -> Option<usize>) -> Result<Option<usize>> {
         let mut wanted = 1;
         loop {
             let bytes = self.window.peek(wanted)?;
@@ -112,7 +112,7 @@ impl Document {
             if found.is_some() || bytes.len() < wanted || bytes.len() >= LONGEST_RECORD {
                 return Ok(found);
             }
-            wanted = (2 * bytes.len()).max(FIRST_LOOK);
+            wanted = (2 * bytes.len()).max(LEAST_READ_AHEAD);
         }
     }
 
@@ -122,7 +122,7 @@ impl Document {
     }
 }
 
-fn is_gap(byte: u8) -> bool {
+fn is_separator(byte: u8) -> bool {
     byte.is_ascii_whitespace() || matches!(byte, b',' | b':')
 }
 
@@ -142,7 +142,7 @@ fn value_length(bytes: &[u8]) -> Option<usize> {
             b'}' | b']' if depth == 0 => return Some(index),
             b'}' | b']' if depth == 1 => return Some(index + 1),
             b'}' | b']' => depth -= 1,
-            _ if depth == 0 && is_gap(byte) => return Some(index),
+            _ if depth == 0 && is_separator(byte) => return Some(index),
             _ => {}
         }
     }

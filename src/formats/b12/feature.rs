@@ -1,4 +1,4 @@
-//! A feature: one depth, with its position and time.
+//! Decodes a GeoJSON feature, which is one sounding with its position and time.
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -9,14 +9,14 @@ use crate::formats::sonar::is_position;
 use crate::formats::text::time::iso_seconds;
 use crate::model::{Batch, Code, Notice};
 
-/// NMEA 2000 marks no depth by the greatest few counts of centimetres, and loggers pass those on.
+/// NMEA 2000 uses the highest few 32-bit counts of centimetres to mean "no depth", and loggers copy those values.
 const NO_DEPTH: f64 = 42_949_672.0;
 
-/// A sounder that loses the bottom reports its own ringing: under this many metres below it, at once, where the water
-/// was several times as deep.
+/// A sounder that loses the seabed reports its own ringing as a depth under `RINGING` metres. That shows as a jump of
+/// more than `JUMP_METRES` in less than `JUMP_SECONDS`.
 const RINGING: f64 = 1.0;
-const LEAP_METRES: f64 = 4.0;
-const LEAP_SECONDS: f64 = 5.0;
+const JUMP_METRES: f64 = 4.0;
+const JUMP_SECONDS: f64 = 5.0;
 
 #[derive(Deserialize)]
 struct Feature {
@@ -56,7 +56,7 @@ impl Decoder {
         }
     }
 
-    /// Adds a feature to the batch. `None` if it is not a point's.
+    /// Adds a feature to the batch. Gives `None` if it is not a GeoJSON point.
     pub fn decode(&self, text: &[u8], batch: &mut Batch) -> Option<()> {
         let feature: Feature = serde_json::from_slice(text).ok()?;
         let properties = feature.properties.unwrap_or_default();
@@ -68,7 +68,7 @@ impl Decoder {
             [Some(x), Some(y)] if !self.in_degrees || is_position(x, y) => (x, y),
             _ => (f64::NAN, f64::NAN),
         };
-        // Nothing lies at or above a sounder, so loggers write such depths for none.
+        // The seabed cannot be at or above the sounder, so loggers write zero or less to mean "no depth".
         let is_depth = |depth: &f64| *depth < NO_DEPTH && (*depth > 0.0 || self.correctors.is_reduced);
         let depth = number(&properties.depth).filter(is_depth).unwrap_or(f64::NAN);
 
@@ -84,15 +84,15 @@ impl Decoder {
         Some(())
     }
 
-    /// The doubt for a batch in which the sounder seems to have lost the bottom.
-    pub fn lost_bottom(&self, batch: &Batch) -> Option<Notice> {
-        let is_leap = |(depths, times): (&[f64], &[f64])| {
+    /// Gives a notice if the sounder seems to have lost the seabed in this batch.
+    pub fn lost_seabed_notice(&self, batch: &Batch) -> Option<Notice> {
+        let is_jump = |(depths, times): (&[f64], &[f64])| {
             depths[0].min(depths[1]) < RINGING + self.correctors.draft
-                && (depths[0] - depths[1]).abs() > LEAP_METRES
-                && (times[0] - times[1]).abs() < LEAP_SECONDS
+                && (depths[0] - depths[1]).abs() > JUMP_METRES
+                && (times[0] - times[1]).abs() < JUMP_SECONDS
         };
         let message = "some crowd-sourced depths leap from deep water to under 1 m, as where a sounder loses the \
                        bottom; they are kept, so look at the shoalest places";
-        batch.depth.windows(2).zip(batch.time.windows(2)).any(is_leap).then(|| Notice::new(Code::BOTTOM_LOST, message))
+        batch.depth.windows(2).zip(batch.time.windows(2)).any(is_jump).then(|| Notice::new(Code::BOTTOM_LOST, message))
     }
 }

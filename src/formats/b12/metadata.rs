@@ -1,4 +1,5 @@
-//! What a file says of its depths. Each version keeps it elsewhere, and real files misspell what is not needed here.
+//! The metadata of a B-12 file. Each version of B-12 keeps it in a different place, and real files misspell members
+//! that are not needed here.
 
 use serde_json::{Map, Value};
 
@@ -9,8 +10,8 @@ use crate::model::{ProductCrs, Unit, Vertical, VerticalDatum, VerticalReference,
 /// The members of the file's object that hold metadata.
 pub const MEMBERS: [&str; 5] = ["properties", "crs", "lineage", "processing", "observationCollection"];
 
-/// Where the versions keep their facts.
-const PLACES: [&str; 9] = [
+/// The JSON pointers of the objects in which the versions of B-12 keep metadata.
+const METADATA_OBJECTS: [&str; 9] = [
     "/properties",
     "/properties/trustedNode",
     "/properties/trustedNodePlatform",
@@ -22,7 +23,7 @@ const PLACES: [&str; 9] = [
     "/observationCollection/platform",
 ];
 
-/// Metres. No vessel draws more.
+/// In metres. No vessel has a deeper draft.
 const DEEPEST_DRAFT: f64 = 30.0;
 
 /// What is done to every sounding of a file.
@@ -50,19 +51,19 @@ impl Metadata {
     }
 
     fn get(&self, key: &str) -> Option<&Value> {
-        PLACES.iter().find_map(|place| self.0.pointer(place)?.get(key).filter(|value| !value.is_null()))
+        METADATA_OBJECTS.iter().find_map(|place| self.0.pointer(place)?.get(key).filter(|value| !value.is_null()))
     }
 
     fn text(&self, key: &str) -> Option<&str> {
         self.get(key)?.as_str()
     }
 
-    fn truth(&self, key: &str) -> Option<bool> {
+    fn boolean(&self, key: &str) -> Option<bool> {
         let value = self.get(key)?;
         value.as_bool().or_else(|| value.as_str()?.to_lowercase().parse().ok())
     }
 
-    /// A length of version 2, which has its unit beside it.
+    /// Reads a length of version 2, whose unit is in a separate member.
     fn metres(&self, key: &str) -> Option<f64> {
         let unit = self.text(&format!("{key}UnitOfMeasure")).map_or(Some(Unit::METRE), |name| name.parse().ok())?;
         Some(number(self.get(key)?)? * unit.metres())
@@ -77,7 +78,7 @@ impl Metadata {
         Some(step.get("detail").unwrap_or(step))
     }
 
-    /// A fact of the echo sounder, unless there are several that differ in it.
+    /// A property of the echo sounder. `None` if the file has several sounders and they differ in it.
     fn of_sounder(&self, key: &str) -> Option<&Value> {
         let sensors = self.get("sensors").or(self.get("sensorDescriptions"))?.as_array()?;
         let is_sounder = |sensor: &&Value| sensor["type"].as_str().is_some_and(|kind| simplified(kind) == "sounder");
@@ -143,17 +144,17 @@ impl Metadata {
         Ok(())
     }
 
-    /// The header's word for what the depths are measured from.
-    fn zero(&self) -> &str {
+    /// What the header says that the depths are measured from.
+    fn measured_from(&self) -> &str {
         self.text("verticalReferenceOfDepth").or(self.0["crs"]["vertical"].as_str()).unwrap_or_default()
     }
 
-    /// The surface that the depths have been reduced to. A step counts for more than the header, which is left as
-    /// it was logged.
+    /// The surface that the depths have been reduced to. A processing step overrides the header, because processing
+    /// leaves the header as it was logged.
     fn reduced_to(&self) -> Option<VerticalReference> {
         let Some(step) = self.step("VerticalReduction") else {
-            let is_chart_datum = simplified(self.zero()) == "chartdatum";
-            return match VerticalReference::named(self.zero()) {
+            let is_chart_datum = simplified(self.measured_from()) == "chartdatum";
+            return match VerticalReference::named(self.measured_from()) {
                 known @ (VerticalReference::Datum(_) | VerticalReference::Ellipsoid) => Some(known),
                 _ => is_chart_datum.then_some(VerticalReference::Unstated),
             };
@@ -170,17 +171,18 @@ impl Metadata {
         })
     }
 
-    /// Gives the draft to add. Adding it twice would deepen the water, so the file must say that it is missing.
+    /// Gives the draft to add. It is added only if the file says that the depths lack it, because adding it twice would
+    /// make them too deep.
     fn state_draft(&self, stated: &mut Stated) -> f64 {
-        let zero = simplified(self.zero());
-        let is_applied = self.truth("draftApplied").or(self.truth("sounderDraftApplied"));
+        let measured_from = simplified(self.measured_from());
+        let is_applied = self.boolean("draftApplied").or(self.boolean("sounderDraftApplied"));
         let draft = self.metres("sounderDraft").or_else(|| number(self.of_sounder("draft")?));
         let draft = draft.filter(|draft| *draft > 0.0 && *draft <= DEEPEST_DRAFT);
 
-        if zero == "waterline" || is_applied == Some(true) {
+        if measured_from == "waterline" || is_applied == Some(true) {
             stated.draft_applied = true;
             stated.remarks.detail("draft", "in the depths");
-        } else if zero != "transducer" && is_applied.is_none() {
+        } else if measured_from != "transducer" && is_applied.is_none() {
             stated.lacks(Lack::Draft, Basis::Hint, "does not say whether the draft is in its depths");
             stated.remarks.detail("draft", "not stated");
         } else if let Some(draft) = draft {
@@ -195,15 +197,16 @@ impl Metadata {
         0.0
     }
 
-    /// No file has a heading to apply the offset by.
+    /// The horizontal distance from the antenna to the sounder. No file has the vessel's heading, so the offset cannot
+    /// be applied to the positions.
     fn antenna_distance(&self) -> f64 {
-        let is_applied = self.truth("positionOffsetsApplied").or(self.truth("positionOffsetsDocumented"));
+        let is_applied = self.boolean("positionOffsetsApplied").or(self.boolean("positionOffsetsDocumented"));
         if is_applied == Some(true) {
             return 0.0;
         }
         let of_sensor = |axis: usize| number(self.of_sounder("position")?.get(axis)?);
         let forward = self.metres("longitudinalOffsetFromGNSStoSounder").or_else(|| of_sensor(0));
-        // The standard's own key has three S.
+        // The standard itself misspells this key, with "GNSSS".
         let starboard = ["lateralOffsetFromGNSSStoSounder", "lateralOffsetFromGNSStoSounder"]
             .into_iter()
             .find_map(|key| self.metres(key))

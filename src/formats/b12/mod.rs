@@ -1,6 +1,6 @@
 //! Crowd-sourced depths in the GeoJSON of IHO B-12, versions 2 and 3.
 //!
-//! The members that say what the depths mean may follow them, so the file is walked twice.
+//! The metadata may come after the depths, so the file is read twice.
 
 mod document;
 mod feature;

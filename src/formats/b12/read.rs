@@ -13,7 +13,7 @@ use crate::{Error, Place, Result};
 
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise, open };
 
-/// Any GeoJSON may be B-12's, since its metadata can come last.
+/// Accepts any GeoJSON, because the metadata that identifies B-12 can come at the end of the file.
 fn recognise(head: &[u8]) -> bool {
     let text = String::from_utf8_lossy(head);
     text.trim_start_matches('\u{feff}').trim_start().starts_with('{')
@@ -53,14 +53,14 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     })))
 }
 
-/// `None` for a file that is not B-12's, or holds only its metadata. Damage is for the second walk to report.
+/// Gives `None` for a file that is not B-12, or holds only metadata. The second pass reports damaged features.
 fn find_metadata(document: &mut Document) -> Result<Option<Metadata>> {
     let mut members = Map::new();
     let mut may_have_features = false;
     while let Some(Piece { offset, range, content }) = document.next_piece()? {
         match content {
             Content::Member(key) if MEMBERS.contains(&key.as_str()) => {
-                // The depths cannot be read without it, even if damage is to be skipped.
+                // Damaged metadata is an error even with `--skip-bad`, because the depths cannot be read without it.
                 let text = String::from_utf8_lossy(document.window.get(range));
                 let value = serde_json::from_str(&text).map_err(|error| {
                     Error::at(&document.window.input.path, Place::Byte(offset), format!("'{key}' is not JSON: {error}"))
@@ -111,11 +111,11 @@ impl Source for B12 {
                 }
             }
 
-            // A single beam: each feature is a ping, even where times repeat.
+            // The sounder has a single beam, so each feature is one ping, even where times repeat.
             if needs_pings {
                 batch.ping.extend((0..batch.len() as u32).map(|index| first.wrapping_add(index)));
             }
-            batch.notices.extend(decoder.lost_bottom(batch));
+            batch.notices.extend(decoder.lost_seabed_notice(batch));
             Ok(())
         })))
     }

@@ -1,6 +1,7 @@
 //! From rows in memory to soundings.
 //!
-//! Numbers are copied in runs. Flags, labels and the like are judged as text, once for each set of values that they take.
+//! Numbers are copied in runs of rows. Flags, labels and similar columns are parsed as text, once for each distinct
+//! combination of their values.
 
 use std::ops::Range;
 use std::path::Path;
@@ -8,9 +9,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::table::{Column, Kind, SoundingTable};
+use crate::formats::text::ids;
 use crate::formats::text::layout::{Layout, Row, THU, TVU, X, Y, Z};
-use crate::formats::text::origin;
-use crate::formats::text::row::Line;
+use crate::formats::text::row::ParsedLine;
 use crate::formats::text::time::EPOCH_SECONDS;
 use crate::model::{self, Batch, Reason};
 use crate::{Error, Place, Result};
@@ -20,20 +21,20 @@ pub struct Decoder {
     layout: Layout,
     /// Whether the positions, depths and uncertainties are all plain numbers.
     is_numeric: bool,
-    /// The column of times, if one alone counts seconds.
+    /// The column of times, if the time is one column of seconds since 1970.
     seconds: Option<usize>,
-    /// The other columns that bear on a row.
-    judged: Vec<usize>,
+    /// The other columns that affect a row. They are parsed as text.
+    text_columns: Vec<usize>,
 }
 
-/// What the judged columns make of a row.
+/// What the text columns say of a row.
 #[derive(Clone, Copy)]
-enum Verdict {
-    /// With the time and the origin, as far as those columns give them.
+enum RowStatus {
+    /// The row is used. This holds its time, line, ping and beam, as far as the text columns give them.
     Used(Row),
     Rejected,
     /// The whole row must be read as text.
-    Unusual,
+    NeedsText,
 }
 
 impl Decoder {
@@ -45,7 +46,7 @@ impl Decoder {
             .flatten()
             .all(|measure| holds_numbers(measure.column) && measure.hemisphere.is_none());
 
-        let times = layout.clock.as_ref().map_or(&[][..], |clock| &clock.columns);
+        let times = layout.time_format.as_ref().map_or(&[][..], |time_format| &time_format.columns);
         let counts_seconds = |column: &usize| match table.columns[*column].kind {
             Kind::Numbers => layout.first_row[*column].parse().is_ok_and(|first| EPOCH_SECONDS.contains(&first)),
             Kind::Times { .. } => true,
@@ -53,17 +54,18 @@ impl Decoder {
         };
         let seconds = times.first().copied().filter(|_| times.len() == 1).filter(counts_seconds);
 
-        let mut judged: Vec<usize> = layout.marks.iter().map(|mark| mark.column).collect();
-        judged.extend(layout.labels.iter().map(|label| label.column));
-        judged.extend(layout.class.iter().map(|class| class.column));
-        judged.extend(times.iter().filter(|_| seconds.is_none()));
-        judged.extend(layout.origin.0.into_iter().flatten().filter(|column| !holds_numbers(*column)));
-        Self { table, layout, is_numeric, seconds, judged }
+        let mut text_columns: Vec<usize> = layout.flags.iter().map(|flag| flag.column).collect();
+        text_columns.extend(layout.labels.iter().map(|label| label.column));
+        text_columns.extend(layout.class.iter().map(|class| class.column));
+        text_columns.extend(times.iter().filter(|_| seconds.is_none()));
+        text_columns.extend(layout.ids.0.into_iter().flatten().filter(|column| !holds_numbers(*column)));
+        Self { table, layout, is_numeric, seconds, text_columns }
     }
 
     pub fn decode(&self, rows: Range<usize>, batch: &mut Batch) -> Result<()> {
-        if !self.is_numeric || self.has_wild_degrees(rows.clone()) || self.has_wild_times(rows.clone()) {
-            rows.clone().try_for_each(|row| self.read_plainly(row, batch))?;
+        if !self.is_numeric || self.has_degrees_out_of_range(rows.clone()) || self.has_times_out_of_range(rows.clone())
+        {
+            rows.clone().try_for_each(|row| self.read_general(row, batch))?;
         } else {
             self.read_in_runs(rows.clone(), batch)?;
         }
@@ -76,59 +78,59 @@ impl Decoder {
         Some(&self.table.columns[self.layout.measures[place]?.column])
     }
 
-    fn has_wild_degrees(&self, rows: Range<usize>) -> bool {
+    fn has_degrees_out_of_range(&self, rows: Range<usize>) -> bool {
         let exceeds = |place: usize, limit: f64| {
             self.measure(place).is_some_and(|column| model::Range::of(&column.values(rows.clone())).magnitude() > limit)
         };
         self.layout.in_degrees && (exceeds(X, 360.0) || exceeds(Y, 90.0))
     }
 
-    /// Whether numbers that the job needs as times cannot be any.
-    fn has_wild_times(&self, rows: Range<usize>) -> bool {
+    /// Whether the job needs times, and some of these rows have a number that cannot be a time.
+    fn has_times_out_of_range(&self, rows: Range<usize>) -> bool {
         let times = self.seconds.filter(|_| self.layout.needs_time).map(|column| &self.table.columns[column]);
-        let is_wild = |time: &f64| !time.is_nan() && !EPOCH_SECONDS.contains(time);
-        times.is_some_and(|times| matches!(times.kind, Kind::Numbers) && times.values(rows).iter().any(is_wild))
+        let is_out_of_range = |time: &f64| !time.is_nan() && !EPOCH_SECONDS.contains(time);
+        times.is_some_and(|times| matches!(times.kind, Kind::Numbers) && times.values(rows).iter().any(is_out_of_range))
     }
 
     fn read_in_runs(&self, rows: Range<usize>, batch: &mut Batch) -> Result<()> {
-        let judged: Vec<Vec<f64>> =
-            self.judged.iter().map(|column| self.table.columns[*column].values(rows.clone())).collect();
-        let mut verdicts = FxHashMap::default();
+        let text_values: Vec<Vec<f64>> =
+            self.text_columns.iter().map(|column| self.table.columns[*column].values(rows.clone())).collect();
+        let mut statuses = FxHashMap::default();
 
         let mut start = 0;
         while start < rows.len() {
-            let end = judged.iter().fold(rows.len(), |end, values| {
+            let end = text_values.iter().fold(rows.len(), |end, values| {
                 start + values[start..end].iter().take_while(|value| value.to_bits() == values[start].to_bits()).count()
             });
-            let key: Vec<u64> = judged.iter().map(|values| values[start].to_bits()).collect();
+            let key: Vec<u64> = text_values.iter().map(|values| values[start].to_bits()).collect();
             let mut run = rows.start + start..rows.start + end;
-            match *verdicts.entry(key).or_insert_with_key(|key| self.verdict(key)) {
-                Verdict::Used(shared) => self.append(run, &shared, batch),
-                Verdict::Rejected => batch.rejected.add(Reason::Flagged, run.len() as u64),
-                Verdict::Unusual => run.try_for_each(|row| self.read_plainly(row, batch))?,
+            match *statuses.entry(key).or_insert_with_key(|key| self.status_of(key)) {
+                RowStatus::Used(shared) => self.append(run, &shared, batch),
+                RowStatus::Rejected => batch.rejected.add(Reason::Flagged, run.len() as u64),
+                RowStatus::NeedsText => run.try_for_each(|row| self.read_general(row, batch))?,
             }
             start = end;
         }
         Ok(())
     }
 
-    /// `key` has the bits of each judged column's value.
-    fn verdict(&self, key: &[u64]) -> Verdict {
+    /// `key` has the bits of each text column's value.
+    fn status_of(&self, key: &[u64]) -> RowStatus {
         let mut cells = vec!["NaN".to_owned(); self.table.columns.len()];
         for measure in self.layout.measures.iter().flatten() {
             cells[measure.column] = "1".into();
         }
-        for (&column, &bits) in self.judged.iter().zip(key) {
+        for (&column, &bits) in self.text_columns.iter().zip(key) {
             cells[column] = self.table.columns[column].text(f64::from_bits(bits));
         }
         match self.read_cells(&cells) {
-            Line::Row(row) => Verdict::Used(row),
-            Line::Rejected => Verdict::Rejected,
-            _ => Verdict::Unusual,
+            ParsedLine::Row(row) => RowStatus::Used(row),
+            ParsedLine::Rejected => RowStatus::Rejected,
+            _ => RowStatus::NeedsText,
         }
     }
 
-    /// Adds some rows, which have in common what `shared` has of the judged columns.
+    /// Adds a run of rows. `shared` has the values of the text columns, which are the same in all of them.
     fn append(&self, rows: Range<usize>, shared: &Row, batch: &mut Batch) {
         for (place, values) in [(X, &mut batch.x), (Y, &mut batch.y), (Z, &mut batch.depth)] {
             if let Some(column) = self.measure(place) {
@@ -142,54 +144,52 @@ impl Decoder {
         }
 
         let length = batch.len();
-        match (self.seconds, &self.layout.clock) {
-            (Some(column), Some(clock)) => {
-                append_times(&self.table.columns[column], rows.clone(), clock.zone, &mut batch.time)
+        match (self.seconds, &self.layout.time_format) {
+            (Some(column), Some(time_format)) => {
+                append_times(&self.table.columns[column], rows.clone(), time_format.zone, &mut batch.time)
             }
             (_, Some(_)) => batch.time.resize(length, shared.time),
             (_, None) => {}
         }
-        for (part, numbers) in self.layout.origin.of_batch(batch) {
-            match self.layout.origin.0[part].filter(|column| !self.judged.contains(column)) {
-                Some(column) => {
-                    numbers.extend(self.table.columns[column].values(rows.clone()).into_iter().map(numbered))
-                }
-                None => numbers.resize(length, shared.origin[part]),
+        for (part, numbers) in self.layout.ids.of_batch(batch) {
+            match self.layout.ids.0[part].filter(|column| !self.text_columns.contains(column)) {
+                Some(column) => numbers.extend(self.table.columns[column].values(rows.clone()).into_iter().map(id_of)),
+                None => numbers.resize(length, shared.ids[part]),
             }
         }
     }
 
-    fn read_plainly(&self, row: usize, batch: &mut Batch) -> Result<()> {
+    fn read_general(&self, row: usize, batch: &mut Batch) -> Result<()> {
         let cell = |(index, column): (usize, &Column)| {
             let value = column.values(row..row + 1)[0];
             let is_measure = self.layout.measures.iter().flatten().any(|measure| measure.column == index);
-            // With an exponent, no decimal point can be taken for a mark of thousands.
+            // An exponent ensures that the decimal point is not read as a thousands separator.
             if is_measure && matches!(column.kind, Kind::Numbers) { format!("{value:e}") } else { column.text(value) }
         };
         let cells: Vec<String> = self.table.columns.iter().enumerate().map(cell).collect();
         let fault = |cause: &str| Error::at(Path::new(&self.table.name), Place::Row(row as u64), cause);
-        self.layout.enter(self.read_cells(&cells), fault, batch)
+        self.layout.add_line(self.read_cells(&cells), fault, batch)
     }
 
-    fn read_cells(&self, cells: &[String]) -> Line {
+    fn read_cells(&self, cells: &[String]) -> ParsedLine {
         let cells: Vec<&str> = cells.iter().map(String::as_str).collect();
-        self.layout.read_cells(&cells, true).unwrap_or_else(Line::Damaged)
+        self.layout.read_cells(&cells, true).unwrap_or_else(ParsedLine::Damaged)
     }
 
     fn name_lines(&self, rows: Range<usize>, batch: &mut Batch) {
-        let lines = self.layout.origin.0[0].map(|column| &self.table.columns[column]);
+        let lines = self.layout.ids.0[0].map(|column| &self.table.columns[column]);
         let Some(column) = lines.filter(|column| matches!(column.kind, Kind::Words(_))) else { return };
         for run in column.values(rows).chunk_by(|one, next| one.to_bits() == next.to_bits()) {
             let name = column.text(run[0]);
-            let number = origin::number(name.as_bytes());
-            if origin::NAMES_ONLY.contains(&number) {
+            let number = ids::number(name.as_bytes());
+            if ids::HASHED_NAMES.contains(&number) {
                 batch.line_names.insert(number, name);
             }
         }
     }
 }
 
-/// `zone` is the seconds ahead of UTC of times that do not say.
+/// `zone` is the offset from UTC, in seconds, of times that have none of their own.
 fn append_times(column: &Column, rows: Range<usize>, zone: f64, times: &mut Vec<f64>) {
     let start = times.len();
     column.values.append(rows, times);
@@ -203,9 +203,9 @@ fn append_times(column: &Column, rows: Range<usize>, zone: f64, times: &mut Vec<
 }
 
 /// The number of a line, a ping or a beam.
-fn numbered(value: f64) -> u32 {
+fn id_of(value: f64) -> u32 {
     let number = value as u32;
-    if f64::from(number) == value && value < 1e9 { number } else { origin::number(value.to_string().as_bytes()) }
+    if f64::from(number) == value && value < 1e9 { number } else { ids::number(value.to_string().as_bytes()) }
 }
 
 #[cfg(test)]
@@ -214,7 +214,7 @@ mod tests {
     use crate::formats::text::layout::tests::layout_of;
 
     #[test]
-    fn runs_read_as_rows_do_plainly() {
+    fn reading_in_runs_agrees_with_reading_row_by_row() {
         let rows = 0..500;
         let column = |value: fn(f64) -> f64| rows.clone().map(|row| value(row as f64)).collect::<Vec<_>>();
         let words = |all: &[&str]| all.iter().map(|word| word.to_string()).collect();
@@ -230,7 +230,7 @@ mod tests {
             .with_numbers("class", column(|row| if row % 13.0 == 5.0 { 2.0 } else { 40.0 }));
         let head = "Time (UTC-5),x,y,depth,tvu,line,beam,status,class\n2026-06-01T12:00:00,500000.5,4750000.5,12.5,0.5,East,1,Accepted,40\n";
 
-        let [in_runs, plainly] = [true, false].map(|is_numeric| {
+        let [in_runs, row_by_row] = [true, false].map(|is_numeric| {
             let decoder = Decoder { is_numeric, ..Decoder::new(table.clone(), layout_of(head)) };
             let mut batch = Batch::default();
             decoder.decode(rows.clone(), &mut batch).unwrap();

@@ -1,6 +1,7 @@
-//! Columns in memory.
+//! Reads soundings from columns in memory.
 //!
-//! Their names and first rows are written out and understood as a table of text is, so the two cannot come to differ.
+//! The names and first rows are written as text and given to the text reader, so both readers interpret a table in the
+//! same way.
 
 mod decode;
 mod read;

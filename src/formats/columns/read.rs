@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::decode::Decoder;
 use super::table::{Column, Kind, SoundingTable};
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, Source};
-use crate::formats::text::evidence::Evidence;
+use crate::formats::text::detect::DetectedTable;
 use crate::formats::text::layout::Layout;
 use crate::formats::text::table::Table;
 use crate::model::{Code, Notice};
 use crate::{Error, Result};
 
-/// About as many rows as show the layout of a file of text.
+/// About as many rows as are used to detect the layout of a text file.
 const SAMPLE_ROWS: usize = 1024;
 
 /// The soundings of a block fit a core's cache.
@@ -28,10 +28,10 @@ struct Rows {
 /// `meter` counts the rows read.
 pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Result<OpenedSoundings> {
     let path = PathBuf::from(&table.name);
-    let (evidence, mut stated) =
-        Evidence::of(as_text(table, &path)?, guide).map_err(|doubt| Error::file(&path, doubt))?;
+    let (detected, mut stated) =
+        DetectedTable::of(as_text(table, &path)?, guide).map_err(|refusal| Error::file(&path, refusal))?;
     stated.format = "columns in memory".into();
-    let position = [evidence.position.x, evidence.position.y].map(|column| &table.columns[column]);
+    let position = [detected.position.x, detected.position.y].map(|column| &table.columns[column]);
     if position.iter().any(|column| column.values.is_single_precision()) || were_single_precision(position) {
         let message = "its positions are in single precision, which can move them by half a metre; keep them as \
                        float64 from the time that they are read";
@@ -41,17 +41,18 @@ pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Res
     let table = table.clone();
     let guide = guide.clone();
     let meter = Arc::clone(meter);
-    let signs = evidence.signs();
+    let signs = detected.signs();
     let opened = Opened::new(stated, move |meaning, remarks| {
-        let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
-        check_times(&table, &layout).map_err(|doubt| Error::file(&path, doubt))?;
+        let layout = Layout::new(detected, &guide, meaning, remarks).map_err(|refusal| Error::file(&path, refusal))?;
+        check_times(&table, &layout).map_err(|refusal| Error::file(&path, refusal))?;
         let left = 0..table.rows();
         Ok(Box::new(Rows { decoder: Arc::new(Decoder::new(table, layout)), left, meter }) as Box<dyn Source>)
     });
     Ok(opened.with_signs(move || signs))
 }
 
-/// Whether positions have been through single precision. A lattice's fit it too, but have no such odd fractions.
+/// Whether the positions were once rounded to single precision. The nodes of a regular grid also fit single precision
+/// exactly, but their fractions are simple: multiples of 1/16.
 fn were_single_precision(position: [&Column; 2]) -> bool {
     let sample = position.map(|column| column.values(0..column.values.rows().min(SAMPLE_ROWS))).concat();
     let known = || sample.iter().filter(|value| value.is_finite());
@@ -63,8 +64,9 @@ fn were_single_precision(position: [&Column; 2]) -> bool {
 
 /// Refuses times that have lost something in becoming numbers, if the job needs them.
 fn check_times(table: &SoundingTable, layout: &Layout) -> std::result::Result<(), String> {
-    let clock = layout.clock.as_ref().filter(|_| layout.needs_time).map_or(&[][..], |clock| &clock.columns);
-    let (column, loss) = match *clock {
+    let time_columns =
+        layout.time_format.as_ref().filter(|_| layout.needs_time).map_or(&[][..], |time_format| &time_format.columns);
+    let (column, loss) = match *time_columns {
         [only] if table.columns[only].values.is_single_precision() => {
             (only, "is in single precision, with steps of two minutes")
         }
@@ -76,7 +78,7 @@ fn check_times(table: &SoundingTable, layout: &Layout) -> std::result::Result<()
     Err(format!("the time in '{}' {loss}; read it as text, or as dates and times", table.columns[column].name))
 }
 
-/// Its names and first rows as a table of text.
+/// Writes the table's names and first rows as text, and parses that.
 fn as_text(table: &SoundingTable, path: &Path) -> Result<Table> {
     let rows = table.rows();
     if let Some(other) = table.columns.iter().find(|column| column.values.rows() != rows) {
@@ -110,7 +112,8 @@ fn texts(column: &Column, rows: std::ops::Range<usize>) -> Vec<String> {
     column.values(rows).into_iter().map(|value| column.text(value)).collect()
 }
 
-/// A table may begin with any number of rows that hold next to nothing, and those show nothing.
+/// The first row with at least three values. Any number of nearly empty rows may come before it, and they do not show
+/// the layout.
 fn first_full_row(table: &SoundingTable) -> usize {
     let first_in = |start: usize| {
         let rows = start..table.rows().min(start + SAMPLE_ROWS);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::model::iso_time;
 
-/// So many times, from all over a column, show whether it has times of day.
+/// This many times are sampled from all over a column, to see whether it has times of day or only dates.
 const TIMES_SAMPLED: usize = 1024;
 const DAY: f64 = 86_400.0;
 
@@ -60,7 +60,7 @@ impl Column {
         values
     }
 
-    /// One of its values as a file would have it.
+    /// Formats one of its values as it would appear in a text file.
     pub fn text(&self, value: f64) -> String {
         let text = match &self.kind {
             Kind::Numbers => Some(value.to_string()),

@@ -19,7 +19,7 @@ pub const FORMAT: GridFormat = GridFormat { recognise, open };
 const KEYWORDS: [&str; 10] =
     ["ncols", "nrows", "xllcorner", "xllcenter", "yllcorner", "yllcenter", "cellsize", "dx", "dy", "nodata_value"];
 
-/// Far more than any header takes.
+/// The bytes that are read to find the header. No header is nearly this long.
 const HEAD: u64 = 4096;
 
 /// Rows are read together up to this many cells.
@@ -37,7 +37,7 @@ fn tokens(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     words.map(|word| (word.as_ptr() as usize - bytes.as_ptr() as usize, word))
 }
 
-/// ArcGIS writes a decimal comma where that is the custom.
+/// Parses a value. ArcGIS writes a decimal comma in locales that use one.
 fn number(word: &[u8]) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| match std::str::from_utf8(word).ok()? {
         "null" | "*" => Some(f64::NAN),
@@ -134,7 +134,7 @@ struct Cells {
     start: u64,
     length: u64,
     blocks: Vec<Block>,
-    /// Where each block begins, and the end. Lines may break anywhere, so it takes a pass over the file.
+    /// The offset of each block, and of the file's end. Lines may break anywhere, so finding them takes a full pass.
     starts: OnceLock<std::result::Result<Vec<u64>, String>>,
 }
 

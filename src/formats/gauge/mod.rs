@@ -1,22 +1,22 @@
-//! A tide gauge's time series, in any of the dialects that soundings come in.
+//! Reads a tide gauge's time series, from any of the kinds of text table that soundings can be read from.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::heading::{Heading, Mark, Role};
+use super::heading::{FlagColumn, Heading, Role};
 use super::input::Input;
 use super::meaning::{Meaning, UncertaintyMeaning};
 use super::reader::{Guide, Opened};
 use super::stated::{Basis, Remarks, Stated};
-use super::text::clock::Clock;
-use super::text::columns::{Doubt, best};
+use super::text::columns::{Refusal, best};
 use super::text::lines::{Lines, each_line, is_text};
 use super::text::notation;
 use super::text::number::{Notation, is_missing, without_unit};
 use super::text::row::rejects;
 use super::text::split::{Delimiter, comment, is_among, shown, split};
 use super::text::table::{Table, filled_width};
-use super::text::time::{is_clock, is_date};
+use super::text::time::{is_date, is_time_of_day};
+use super::text::time_format::TimeFormat;
 use super::text::titles::{Kind, Label, Titles};
 use crate::geodesy::Level;
 use crate::model::{Unit, Vertical, VerticalReference};
@@ -48,17 +48,17 @@ pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
     let mut lines = Lines::open(input)?;
     let table = Table::find(lines.sample(), LEAST_VALUES).ok_or_else(not_a_gauge)?;
     lines.skip(table.start);
-    let found = Found::new(table, guide).map_err(|doubt| Error::file(path, doubt))?;
+    let gauge = GaugeTable::new(table, guide).map_err(|refusal| Error::file(path, refusal))?;
 
     let path = path.to_owned();
     let guide = guide.clone();
-    Ok(Opened::new(found.stated(), move |meaning, remarks| {
-        let layout = Layout::new(found, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
+    Ok(Opened::new(gauge.stated(), move |meaning, remarks| {
+        let layout = Layout::new(gauge, &guide, meaning, remarks).map_err(|refusal| Error::file(&path, refusal))?;
         let mut readings = Vec::new();
         let mut buffer = Vec::new();
-        while let Some(position) = lines.next_block(&mut buffer)? {
+        while let Some(block_start) = lines.next_block(&mut buffer)? {
             for (offset, line) in each_line(&buffer) {
-                let fault = |cause| Error::at(&path, position.place(&buffer, offset), cause);
+                let fault = |cause| Error::at(&path, block_start.place(&buffer, offset), cause);
                 readings.extend(layout.read(&line).map_err(fault)?);
             }
         }
@@ -66,12 +66,12 @@ pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
     }))
 }
 
-fn ask(why: &str) -> Doubt {
+fn ask_for_columns(why: &str) -> Refusal {
     format!("{why}; say what its columns hold with --gauge-columns: time, level, tvu or _ for each")
 }
 
 /// A gauge's table, with its columns found.
-struct Found {
+struct GaugeTable {
     table: Table,
     titles: Titles,
     rows: Vec<Vec<String>>,
@@ -80,27 +80,27 @@ struct Found {
     uncertainty: Option<usize>,
 }
 
-impl Found {
-    fn new(table: Table, guide: &Guide) -> std::result::Result<Self, Doubt> {
+impl GaugeTable {
+    fn new(table: Table, guide: &Guide) -> std::result::Result<Self, Refusal> {
         let rows = table.first_rows();
         let first = rows.first().cloned().unwrap_or_default();
-        let has_parted_time = table.width == 3 && first.len() > 2 && is_date(&first[0]) && is_clock(&first[1]);
+        let has_date_and_time = table.width == 3 && first.len() > 2 && is_date(&first[0]) && is_time_of_day(&first[1]);
         let headings = match &guide.columns {
             Some(columns) => columns.headings(&table, &first, &mut Vec::new())?,
             None if !table.headings.is_empty() => table.headings.clone(),
-            None if table.unclear_header.is_none() && (table.width == 2 || has_parted_time) => {
+            None if table.unclear_header.is_none() && (table.width == 2 || has_date_and_time) => {
                 let roles = std::iter::repeat_n(Role::Time, table.width - 1).chain([Role::Level]);
                 roles.map(|role| Heading::unnamed(Some(role))).collect()
             }
-            None => return Err(ask("has no header that names its time and its level")),
+            None => return Err(ask_for_columns("has no header that names its time and its level")),
         };
 
-        let find = |wanted: fn(Role) -> bool| best(&headings, wanted).map_err(|why| ask(&why));
+        let find = |wanted: fn(Role) -> bool| best(&headings, wanted).map_err(|why| ask_for_columns(&why));
         let level = match find(|role| role == Role::Level)? {
             None => find(|role| matches!(role, Role::Z(None | Some(Vertical::Elevation))))?,
             named => named,
         };
-        let level = level.ok_or_else(|| ask("has no column named as a water level"))?;
+        let level = level.ok_or_else(|| ask_for_columns("has no column named as a water level"))?;
         let uncertainty = find(|role| role == Role::Tvu)?;
         Ok(Self { titles: Titles::of(&table, Kind::Gauge), table, rows, headings, level, uncertainty })
     }
@@ -112,7 +112,7 @@ impl Found {
     fn stated(&self) -> Stated {
         let mut stated = Stated::new("text");
         let heading = &self.headings[self.level];
-        // A gauge's readings are as observed, whatever they are called.
+        // A gauge's readings are never reduced, so words such as "observed" do not mean that a correction is missing.
         Heading { role: Some(Role::Level), lacks: Vec::new(), ..heading.clone() }.state(&mut stated);
         stated.unit.add(
             Basis::Name,
@@ -135,42 +135,48 @@ struct Layout {
     delimiter: Delimiter,
     width: usize,
     notation: Notation,
-    clock: Clock,
+    time_format: TimeFormat,
     level_column: usize,
     unit: Unit,
-    /// What its title gives as the mark of a missing reading.
+    /// The value that the file's title lines give for a missing reading.
     no_data: Option<f64>,
     uncertainty_column: Option<usize>,
     uncertainty: UncertaintyMeaning,
-    marks: Vec<Mark>,
+    flags: Vec<FlagColumn>,
     labels: Vec<Label>,
     preamble: Vec<String>,
 }
 
 impl Layout {
-    fn new(found: Found, guide: &Guide, meaning: &Meaning, remarks: &mut Remarks) -> std::result::Result<Self, Doubt> {
-        let notation = notation::find(found.levels(), guide.decimal, remarks)?;
-        let clock =
-            Clock::find(&found.table, &found.headings, &found.rows, guide.date_order, found.titles.time_zone())?;
-        let clock =
-            clock.filter(|clock| clock.precise).ok_or_else(|| ask("has no column with a date and a time of day"))?;
-        let mark = |(column, heading): (usize, &Heading)| {
-            Some(Mark { column, role: heading.role.filter(|role| role.is_mark())? })
+    fn new(
+        gauge: GaugeTable,
+        guide: &Guide,
+        meaning: &Meaning,
+        remarks: &mut Remarks,
+    ) -> std::result::Result<Self, Refusal> {
+        let notation = notation::find(gauge.levels(), guide.decimal, remarks)?;
+        let time_format =
+            TimeFormat::find(&gauge.table, &gauge.headings, &gauge.rows, guide.date_order, gauge.titles.time_zone())?;
+        let time_format = time_format
+            .filter(|time_format| time_format.has_time_of_day)
+            .ok_or_else(|| ask_for_columns("has no column with a date and a time of day"))?;
+        let flag = |(column, heading): (usize, &Heading)| {
+            Some(FlagColumn { column, role: heading.role.filter(|role| role.is_flag())? })
         };
 
         Ok(Self {
-            delimiter: found.table.delimiter,
-            width: found.headings.len(),
+            delimiter: gauge.table.delimiter,
+            width: gauge.headings.len(),
             notation,
-            clock,
-            level_column: found.level,
+            time_format,
+            level_column: gauge.level,
             unit: meaning.unit,
-            no_data: found.titles.no_data(),
-            uncertainty_column: found.uncertainty,
+            no_data: gauge.titles.no_data(),
+            uncertainty_column: gauge.uncertainty,
             uncertainty: meaning.tvu,
-            marks: found.headings.iter().enumerate().filter_map(mark).collect(),
-            labels: found.titles.labels,
-            preamble: found.table.preamble,
+            flags: gauge.headings.iter().enumerate().filter_map(flag).collect(),
+            labels: gauge.titles.labels,
+            preamble: gauge.table.preamble,
         })
     }
 
@@ -178,7 +184,7 @@ impl Layout {
     fn read(&self, line: &str) -> std::result::Result<Option<Reading>, String> {
         let cells = split(line, self.delimiter);
         let cell = |column: usize| cells.get(column).copied().unwrap_or("");
-        let is_rejected = self.marks.iter().any(|mark| rejects(mark.role, cell(mark.column)) == Some(true));
+        let is_rejected = self.flags.iter().any(|flag| rejects(flag.role, cell(flag.column)) == Some(true));
         if comment(line).is_some()
             || is_among(&self.preamble, line)
             || is_rejected
@@ -197,8 +203,9 @@ impl Layout {
             self.notation.length(cell(column), unit).ok_or_else(|| format!("'{}' is not a number", shown(cell(column))))
         };
         let written = number(self.level_column, self.unit)?;
-        let time = self.clock.read(cell);
-        let time = time.ok_or_else(|| format!("'{}' cannot be read as a time", shown(cell(self.clock.columns[0]))))?;
+        let time = self.time_format.read(cell);
+        let time =
+            time.ok_or_else(|| format!("'{}' cannot be read as a time", shown(cell(self.time_format.columns[0]))))?;
         let UncertaintyMeaning { unit, to_95 } = self.uncertainty;
         let uncertainty = match self.uncertainty_column.filter(|column| !is_missing(cell(*column))) {
             Some(column) => number(column, unit)?.max(0.0) * unit.metres() * to_95,

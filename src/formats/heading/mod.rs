@@ -6,4 +6,4 @@ mod role;
 mod words;
 
 pub use self::name::{Heading, zone_in};
-pub use self::role::{Mark, Match, Role};
+pub use self::role::{FlagColumn, Match, Role};

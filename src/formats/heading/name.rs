@@ -1,4 +1,4 @@
-//! A name as a whole.
+//! Interprets a whole column name: its role, unit, datum and other qualifiers.
 
 use super::qualifiers::{LOCAL_ZONES, Qualifiers};
 use super::role::{Match, Role, role};
@@ -8,7 +8,7 @@ use crate::geodesy::VerticalCrs;
 use crate::model::{Code, Confidence, Notice, Unit, Vertical, VerticalReference};
 
 /// Words after which a name says what its values are measured from.
-const LINKS: &str = "above below beneath under relative wrt from";
+const PREPOSITIONS: &str = "above below beneath under relative wrt from";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Heading {
@@ -19,11 +19,11 @@ pub struct Heading {
     pub reference: VerticalReference,
     /// A word that is not understood, where a unit or a datum would stand.
     pub unknown: Option<String>,
-    /// One that is not understood before the noun, where it is more likely to tell how the values were measured.
+    /// An unknown word before the noun. There it more likely says how the values were measured.
     pub unknown_prefix: Option<String>,
-    /// What it says has not been applied to the values.
+    /// The corrections that the name says have not been applied to the values.
     pub lacks: Vec<Lack>,
-    /// Whether it says that they are corrected.
+    /// Whether the name says that the values are corrected.
     pub is_reduced: bool,
     pub one_sigma: bool,
     /// Whether an angle's minutes are run together with its degrees, as in DDMM.MM.
@@ -64,9 +64,9 @@ impl Heading {
         Self { role, fit: Match::Exact, ..Self::default() }
     }
 
-    /// `core` has the places of the words that are no qualifiers.
+    /// `core` has the indices of the words that are not qualifiers.
     fn find_role(&mut self, all: &[Word], core: &[usize]) {
-        let link = all.iter().position(|word| among(LINKS, &word.text)).unwrap_or(all.len());
+        let link = all.iter().position(|word| among(PREPOSITIONS, &word.text)).unwrap_or(all.len());
         let texts = |places: &[usize]| places.iter().map(|place| all[*place].text.as_str()).collect::<Vec<_>>();
         let (subject, rest) = core.split_at(core.partition_point(|place| *place < link));
 
@@ -108,7 +108,7 @@ impl Heading {
             "raw uncorrected uncorr unreduced untided unadjusted observed brut brute bruta cruda roh rohtiefe unbeschickt",
         );
         let from_sensor = has("transducer xducer keel hull sensor schwinger dbt dbk");
-        let from_surface = has("waterline dbs") || (has("surface") && has(LINKS));
+        let from_surface = has("waterline dbs") || (has("surface") && has(PREPOSITIONS));
         if from_sensor {
             self.lacks.push(Lack::Draft);
         }
@@ -119,7 +119,7 @@ impl Heading {
             self.lacks.is_empty() && (is_corrected || has("cd chart") || self.reference.datum().is_some());
     }
 
-    /// Which way the values count, given the way that the noun says.
+    /// Whether the values are positive down or up. `of_noun` is the direction that the noun alone implies.
     fn direction(&self, all: &[Word], of_noun: Option<Vertical>) -> Option<Vertical> {
         let counts_down = has_any(all, "down downward downwards below");
         let is_negative = has_any(all, "negative neg") || self.name.contains("-ve");
@@ -145,7 +145,7 @@ impl Heading {
         format!("the name '{}'", self.name)
     }
 
-    /// Adds what it says, as the name of a file's vertical values.
+    /// Adds what this heading says to `stated`, as the heading of a file's vertical values.
     pub fn state(&self, stated: &mut Stated) {
         let name = self.quoted();
         stated.heading.clone_from(&self.name);
@@ -167,7 +167,7 @@ impl Heading {
         }
     }
 
-    /// Adds what it says, as the name of an uncertainty.
+    /// Adds what this heading says to `stated`, as the heading of an uncertainty.
     pub fn state_uncertainty(&self, stated: &mut StatedUncertainty) {
         stated.unit.add(Basis::Name, self.quoted(), self.unit);
         if let (Some(word), None) = (&self.unknown, self.unit) {

@@ -12,8 +12,8 @@ const QUALIFIERS: &str = "in deg degree degrees dd ddm dms decimal wgs84 wgs nad
 pub const LOCAL_ZONES: &str = "local lst ldt lt est edt cst cdt mst mdt pst pdt akst akdt hst ast adt cet cest mez mesz bst \
                            eet eest jst kst ist aest aedt awst nzst nzdt";
 
-/// Words that say nothing of a vertical value's unit or datum, or whose meaning is taken elsewhere.
-const PLAIN: &str = "water sea seabed seafloor bed floor bottom lake river channel ch bathymetric footprint foot print beam \
+/// Words that say nothing of a vertical value's unit or datum, or that other code interprets.
+const NEUTRAL_WORDS: &str = "water sea seabed seafloor bed floor bottom lake river channel ch bathymetric footprint foot print beam \
     point points pt pts snd values val coord coordinate position mean avg average median min max minimum maximum shoal \
     shoalest shallow least deep grid gridded dem dtm model surface survey surveyed measured observed processed proc filtered \
     smoothed smooth edited clean cleaned true actual total best primary secondary main high low hi lo hf lf freq \
@@ -34,8 +34,8 @@ const LAND_STEMS: &str = "navd ngvd egm cgvd dhhn evrf ign igld dvr nn rh nzvd p
 const LAND: &str = "nap odn od aod maod ahd nhn ngf taw dng n2000 n60 n43 orthometric ortho amsl asl masl";
 /// Datums of tides, rivers and lakes that S-102 does not list.
 const OTHER_WATERS: &str = "mlwn mhwn mtl dtl lwd lwrp crd olw ohw glw olr mlg mnw mthw mtnw";
-/// Qualifiers of times and angles, which in the name of a vertical value are units that are not known.
-const NO_LENGTHS: &str = "ms msec millis milliseconds deg degree degrees";
+/// Units of time and angle. In the name of a vertical value they count as unknown units.
+const NOT_LENGTHS: &str = "ms msec millis milliseconds deg degree degrees";
 const HORIZONTAL_STEMS: &str = "wgs nad etrs grs itrf gda";
 
 #[derive(Default)]
@@ -48,7 +48,7 @@ pub struct Qualifiers {
     /// The places of the words that are none of these.
     others: Vec<usize>,
     /// A second unit, or a factor such as the 0.1 of "0.1 m".
-    odd_unit: Option<String>,
+    unknown_unit: Option<String>,
 }
 
 /// A word without the year that ends it.
@@ -113,14 +113,14 @@ impl Qualifiers {
 
         let is_multiplied = name.contains(['*', '×']) || all.iter().any(|word| word.text.starts_with("x10"));
         if is_multiplied && name.contains("10") {
-            found.odd_unit =
+            found.unknown_unit =
                 name.find(['*', '×']).or(name.find("x10")).map(|at| name[at..].trim_end_matches([')', ']']).into());
         }
-        if found.odd_unit.is_some() {
+        if found.unknown_unit.is_some() {
             found.unit = None;
         }
         if all.len() > 2 {
-            found.spell_out_reference(name, all);
+            found.take_spelled_out_datum(name, all);
         }
         found
     }
@@ -131,13 +131,13 @@ impl Qualifiers {
             let start =
                 all[..place].iter().rposition(|word| !stem(&word.text).is_empty()).map_or(0, |before| before + 1);
             let factor: Vec<&str> = all[start.min(place - 1)..place].iter().map(|word| word.text.as_str()).collect();
-            self.odd_unit = Some(format!("{} {}", factor.join("."), all[place].text));
+            self.unknown_unit = Some(format!("{} {}", factor.join("."), all[place].text));
         }
         self.unit = Some(unit);
     }
 
-    /// Takes a datum whose name has several words.
-    fn spell_out_reference(&mut self, name: &str, all: &[Word]) {
+    /// Recognises a datum whose name is spelled out in several words.
+    fn take_spelled_out_datum(&mut self, name: &str, all: &[Word]) {
         let has_pair =
             |first: &str, second: &str| all.array_windows().any(|[a, b]| among(first, &a.text) && b.text == second);
         let is_abbreviated = self.reference.datum().is_some();
@@ -157,20 +157,21 @@ impl Qualifiers {
         self.others.retain(|place| !among(TIDAL, &all[*place].text));
     }
 
-    /// Takes note of what, in the name of a vertical value, is a unit that is not known: a time, a speed or "(in)".
+    /// Records an unknown unit if the name of a vertical value has a unit of time, angle or speed, or ends in "(in)".
     pub fn refuse_other_units(&mut self, name: &str, all: &[Word]) {
         let ends_in_inches = all.last().is_some_and(|last| last.text == "in");
-        let other = all.iter().find(|word| among(NO_LENGTHS, &word.text)).or(all.last().filter(|_| ends_in_inches));
+        let other = all.iter().find(|word| among(NOT_LENGTHS, &word.text)).or(all.last().filter(|_| ends_in_inches));
         if let Some(odd) = other.map(|word| word.text.as_str()).or(name.contains("/s").then_some("/s")) {
-            self.odd_unit = Some(odd.into());
+            self.unknown_unit = Some(odd.into());
             self.unit = None;
         }
     }
 
-    /// Takes a unit that begins the name of a vertical value. The shortest spellings also stand for other things.
+    /// Recognises a unit at the start of a vertical value's name. Of one or two letters, only m, ft and cm count,
+    /// because the others also stand for other things.
     pub fn take_leading_unit(&mut self, all: &[Word]) {
         let is_plain = all.len() > 1 && (all[0].text.chars().count() > 2 || among("m ft cm", &all[0].text));
-        if let Some(unit) = unit_at(all, 0).filter(|_| is_plain && self.unit.is_none() && self.odd_unit.is_none()) {
+        if let Some(unit) = unit_at(all, 0).filter(|_| is_plain && self.unit.is_none() && self.unknown_unit.is_none()) {
             self.unit = Some(unit);
             self.others.retain(|place| *place != 0);
         }
@@ -181,7 +182,11 @@ impl Qualifiers {
             // Numbers tell channels, frequencies and models apart, and single letters are initials.
             let is_label = text.contains(|c: char| c.is_ascii_digit())
                 || (text.len() == 1 && text.starts_with(char::is_alphabetic));
-            is_label || is_noun(text) || is_of_uncertainty(text) || among(PLAIN, text) || among(HORIZONTAL_STEMS, text)
+            is_label
+                || is_noun(text)
+                || is_of_uncertainty(text)
+                || among(NEUTRAL_WORDS, text)
+                || among(HORIZONTAL_STEMS, text)
         };
         self.others.iter().map(|place| (*place, &all[*place])).filter(move |(_, word)| !is_known(&word.text))
     }
@@ -190,7 +195,7 @@ impl Qualifiers {
     pub fn unknown(&self, all: &[Word], has_noun: bool) -> Option<String> {
         let noun = first_noun(all).filter(|_| has_noun).unwrap_or(all.len());
         let word = self.not_understood(all).find(|(place, word)| word.bracketed || *place > noun);
-        self.odd_unit.clone().or(word.map(|(_, word)| word.text.clone()))
+        self.unknown_unit.clone().or(word.map(|(_, word)| word.text.clone()))
     }
 
     pub fn unknown_prefix(&self, all: &[Word]) -> Option<String> {

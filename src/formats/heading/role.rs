@@ -27,7 +27,7 @@ pub enum Role {
     /// Words such as accepted and rejected.
     Status,
     /// The line, the ping or the beam, numbered from 0.
-    Origin(u8),
+    Id(u8),
     /// A tide gauge's reading.
     Level,
     /// A lidar class.
@@ -36,14 +36,14 @@ pub enum Role {
 
 impl Role {
     /// Whether such a column can mark a row as rejected.
-    pub fn is_mark(self) -> bool {
+    pub fn is_flag(self) -> bool {
         matches!(self, Self::Active | Self::Rejected | Self::Status)
     }
 }
 
 /// A column that can mark a row as rejected.
 #[derive(Clone, Copy, Debug)]
-pub struct Mark {
+pub struct FlagColumn {
     pub column: usize,
     pub role: Role,
 }
@@ -51,7 +51,7 @@ pub struct Mark {
 pub const DEPTH: Role = Role::Z(Some(Vertical::Depth));
 pub const ELEVATION: Role = Role::Z(Some(Vertical::Elevation));
 
-/// How surely a name stands for its role. Of several columns, only a clear best is taken.
+/// How well a name matches its role. If several columns have a role, one is chosen only if it alone matches best.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Match {
     /// The vessel's position, which is the sounding's only if there is no other.
@@ -113,7 +113,7 @@ const UNCERTAINTY: &str = "uncertainty uncert unc tpu tpe error err accuracy sig
 const VERTICAL: &str = "vertical vert v z depth dp height";
 const HORIZONTAL: &str = "horizontal horiz horz hor hz h xy position pos";
 
-/// Words that make a name stand for something else than the quantity in it.
+/// Words that show that a column is not the quantity that it mentions, as in "depth offset".
 const OTHER_QUANTITY: &str = "offset flag quality correction corrector min max speed velocity count id no number nr index \
                               rate diff difference source type zone delta nominal";
 const NOT_THE_SEABED: &str = "transducer sensor sonar draft draught wave geoid tide keel vehicle towfish sun";
@@ -129,7 +129,7 @@ pub fn is_of_uncertainty(word: &str) -> bool {
     [UNCERTAINTY, VERTICAL, HORIZONTAL].iter().any(|list| among(list, word))
 }
 
-/// The role that the words of a name stand for. `core` is those that are no qualifiers.
+/// The role that the words of a name stand for. `core` has the words that are not qualifiers.
 pub fn role(core: &[&str], all: &[Word]) -> Option<(Role, Match)> {
     let has = |list: &str| core.iter().any(|word| among(list, word));
     let find = |name: &str| NAMES.iter().find(|(_, _, names)| among(names, name)).map(|&(role, fit, _)| (role, fit));
@@ -147,7 +147,7 @@ pub fn role(core: &[&str], all: &[Word]) -> Option<(Role, Match)> {
         return None;
     }
 
-    // Within a longer name, only words that can mean nothing else count; the last is the noun.
+    // In a longer name, only unambiguous words count. The last of them is taken as the noun.
     let nouns = core.iter().rev().filter(|word| !among("e n h t dep sounding datum value east north", word));
     let found: Vec<Role> = nouns.filter_map(|word| find(word)).map(|(role, _)| role).collect();
     let role = *found.iter().find(|role| **role != Role::Z(None)).or(found.first())?;

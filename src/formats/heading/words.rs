@@ -28,11 +28,11 @@ pub fn words(name: &str) -> Vec<Word> {
         }
         before = c;
     }
-    words.into_iter().flat_map(part_level).collect()
+    words.into_iter().flat_map(split_confidence_level).collect()
 }
 
-/// Parts a word such as "tvu95" into a name and a confidence level.
-fn part_level(Word { text, bracketed }: Word) -> Vec<Word> {
+/// Splits a word such as "tvu95" into a name and a confidence level.
+fn split_confidence_level(Word { text, bracketed }: Word) -> Vec<Word> {
     let parts = match text.strip_suffix("95").or(text.strip_suffix("68")) {
         Some(stem) if stem.ends_with(char::is_alphabetic) => vec![stem, &text[stem.len()..]],
         _ => vec![text.as_str()],

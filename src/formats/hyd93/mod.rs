@@ -18,7 +18,7 @@ const RECORD_LENGTH: usize = 37;
 /// The cartographic code of a plain sounding.
 const SOUNDING: i64 = 711;
 
-/// The lines by which the format is told.
+/// The number of lines that are examined to recognise the format.
 const TRIAL_LINES: usize = 20;
 
 struct Record {
@@ -95,7 +95,7 @@ fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
 
 impl Source for Hyd93 {
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
-        let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
+        let Some(block_start) = self.lines.next_block(buffer)? else { return Ok(None) };
         let path = Arc::clone(&self.path);
         let skip_bad = self.skip_bad;
 
@@ -105,7 +105,7 @@ impl Source for Hyd93 {
                     record.add_to(batch);
                 } else if !line.trim_matches(is_blank).is_empty() {
                     let cause = format!("'{}' is not a HYD93 record", shown(&line));
-                    damaged(batch, skip_bad, 1, Error::at(&path, position.place(bytes, offset), cause))?;
+                    damaged(batch, skip_bad, 1, Error::at(&path, block_start.place(bytes, offset), cause))?;
                 }
             }
             Ok(())

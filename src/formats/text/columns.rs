@@ -3,15 +3,16 @@
 use super::number::{Angle, Axis, angle, is_missing, is_number};
 use super::split::shown;
 use super::table::Table;
-use super::time::{is_clock, is_date, stamp};
+use super::time::{is_date, is_time_of_day, timestamp};
 use crate::formats::guide::{Columns, role_name};
 use crate::formats::heading::{Heading, Match, Role};
 use crate::geodesy::Crs;
 use crate::model::{Code, Notice};
 
-pub type Doubt = String;
+/// Why a table cannot be read, as the text of an error.
+pub type Refusal = String;
 
-/// How to name the columns. It gives no example, since one that is pasted would be a guess.
+/// The advice on naming the columns. It has no example, because a user might paste one that does not fit the file.
 pub fn how_to_name(width: usize) -> String {
     format!(
         "give --columns with one of lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, class or _ for \
@@ -26,12 +27,12 @@ impl Columns {
         table: &Table,
         first_row: &[String],
         notices: &mut Vec<Notice>,
-    ) -> std::result::Result<Vec<Heading>, Doubt> {
+    ) -> std::result::Result<Vec<Heading>, Refusal> {
         let mut roles = self.0.clone();
-        // One `time` covers a date and a time of day that blanks have parted.
+        // One `time` covers a date and a time of day that a blank has split into two cells.
         if let Some(at) = roles.iter().position(|role| *role == Some(Role::Time))
             && table.delimiter == b' '
-            && first_row.get(at + 1).is_some_and(|next| is_clock(next) && is_date(&first_row[at]))
+            && first_row.get(at + 1).is_some_and(|next| is_time_of_day(next) && is_date(&first_row[at]))
             && !matches!(roles.get(at + 1), Some(None | Some(Role::Time)))
         {
             roles.insert(at, Some(Role::Time));
@@ -54,8 +55,8 @@ impl Columns {
             }
             let role = match (given, own.role) {
                 (Some(Role::Z(None)), Some(Role::Z(_))) => own.role,
-                // The file's own mark of a rejected row holds even in a column that the user passes over.
-                (None, Some(mark)) if mark.is_mark() || mark == Role::Class => own.role,
+                // The file's own flag or class column still applies, even if the user skips that column with `_`.
+                (None, Some(flag)) if flag.is_flag() || flag == Role::Class => own.role,
                 _ => given,
             };
             headings.push(Heading { role, fit: Match::Exact, ..own });
@@ -78,7 +79,7 @@ fn contradicts(given: Option<Role>, own: &Heading, header: &[Heading]) -> bool {
 }
 
 /// The column that best fits a role, if any does.
-pub fn best(headings: &[Heading], wanted: impl Fn(Role) -> bool) -> std::result::Result<Option<usize>, Doubt> {
+pub fn best(headings: &[Heading], wanted: impl Fn(Role) -> bool) -> std::result::Result<Option<usize>, Refusal> {
     let candidates = || (0..headings.len()).filter(|&index| headings[index].role.is_some_and(&wanted));
     let Some(fit) = candidates().map(|index| headings[index].fit).max() else { return Ok(None) };
     match candidates().filter(|&index| headings[index].fit == fit).collect::<Vec<_>>()[..] {
@@ -87,12 +88,12 @@ pub fn best(headings: &[Heading], wanted: impl Fn(Role) -> bool) -> std::result:
     }
 }
 
-/// Roles for a table with no header, where its values leave only one reading.
-pub fn guess(table: &Table, rows: &[Vec<String>], crs: Option<&Crs>) -> std::result::Result<Vec<Heading>, Doubt> {
+/// Gives roles to the columns of a table with no header, if its values allow only one interpretation.
+pub fn guess(table: &Table, rows: &[Vec<String>], crs: Option<&Crs>) -> std::result::Result<Vec<Heading>, Refusal> {
     let cells = |index: usize| rows.iter().filter_map(move |row| row.get(index)).filter(|cell| !is_missing(cell));
     let numeric = |index: usize| cells(index).filter(|cell| is_number(cell)).count() * 2 > rows.len();
     let counted =
-        |index: usize| cells(index).all(|cell| is_number(cell) && stamp(cell, None).is_some_and(|time| time.zoned));
+        |index: usize| cells(index).all(|cell| is_number(cell) && timestamp(cell, None).is_some_and(|time| time.zoned));
     // A Deeper sounder's log: latitude, longitude, depth, temperature, time.
     let is_deeper_log = table.width == 5 && numeric(4) && counted(4) && cells(4).all(|cell| cell.len() == 13);
 
@@ -117,7 +118,7 @@ pub fn guess(table: &Table, rows: &[Vec<String>], crs: Option<&Crs>) -> std::res
 }
 
 /// The axis of the first column; `None` if the first two columns are not degrees.
-fn geographic_order(table: &Table, crs: Option<&Crs>) -> std::result::Result<Option<Axis>, Doubt> {
+fn geographic_order(table: &Table, crs: Option<&Crs>) -> std::result::Result<Option<Axis>, Refusal> {
     // Enough fixes that a few bad ones do not decide.
     const FIXES: usize = 64;
 

@@ -1,15 +1,15 @@
-//! The fast way to read a line: plain decimals between plain delimiters.
+//! The fast parser, which reads plain decimals between plain delimiters.
 //!
-//! It gives up at anything else, and the line is then read the plain way.
+//! It gives up at anything else, and the general parser then reads the line.
 
 use std::ops::Range;
 
-use super::clock::MOST_CELLS;
-use super::evidence::class_in;
+use super::detect::class_in;
+use super::ids::{self, PARTS};
 use super::layout::{Layout, Row, X, Y, Z};
 use super::number::is_missing;
-use super::origin::{self, PARTS};
 use super::row::rejects;
+use super::time_format::MOST_CELLS;
 use crate::formats::heading::Role;
 
 /// More digits than this may not be exact in a double.
@@ -21,19 +21,19 @@ pub const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
 pub enum Step {
     /// A number, and its place among the row's values.
     Number(usize),
-    /// A cell of the time, and its place among the clock's columns.
+    /// A cell of the time, and its index among the time columns.
     Time(usize),
-    Mark(Role),
+    Flag(Role),
     Class,
     /// Its place among the layout's labels.
     Label(usize),
     /// The line, the ping or the beam.
-    Origin(usize),
+    Id(usize),
     Skip,
 }
 
-/// What the fast way makes of a line.
-pub enum Taken {
+/// The result of the fast parser for one line.
+pub enum FastLine {
     Row(Row),
     Rejected,
 }
@@ -42,23 +42,23 @@ pub struct Plan {
     steps: Vec<Step>,
     delimiter: u8,
     mark: u8,
-    /// The bytes that end a cell of text, or that only the plain way can judge.
+    /// The bytes that end a cell of text, or that need the general parser.
     stops: [bool; 256],
 }
 
 impl Plan {
-    /// `None` for a layout that the fast way would always give up on.
+    /// `None` for a layout that the fast parser would always give up on.
     pub fn new(layout: &Layout) -> Option<Self> {
         let mut steps = vec![Step::Skip; layout.width];
-        for (part, column) in layout.origin.0.iter().enumerate() {
+        for (part, column) in layout.ids.0.iter().enumerate() {
             if let Some(column) = *column {
-                *steps.get_mut(column)? = Step::Origin(part);
+                *steps.get_mut(column)? = Step::Id(part);
             }
         }
-        let times = layout.clock.iter().flat_map(|clock| clock.columns.iter().enumerate());
-        let marks = layout.marks.iter().map(|mark| (mark.column, Step::Mark(mark.role)));
+        let times = layout.time_format.iter().flat_map(|time_format| time_format.columns.iter().enumerate());
+        let flags = layout.flags.iter().map(|flag| (flag.column, Step::Flag(flag.role)));
         let labels = layout.labels.iter().enumerate().map(|(place, label)| (label.column, Step::Label(place)));
-        for (column, step) in marks.chain(labels).chain(times.map(|(place, &column)| (column, Step::Time(place)))) {
+        for (column, step) in flags.chain(labels).chain(times.map(|(place, &column)| (column, Step::Time(place)))) {
             *steps.get_mut(column)? = step;
         }
         if let Some(class) = &layout.class {
@@ -92,8 +92,8 @@ impl Plan {
         bytes: &[u8],
         mut at: usize,
         mut found: impl FnMut(Step, Range<usize>),
-    ) -> Option<(Taken, usize)> {
-        let mut row = Row { values: [f64::NAN; 5], time: f64::NAN, origin: [0; PARTS] };
+    ) -> Option<(FastLine, usize)> {
+        let mut row = Row { values: [f64::NAN; 5], time: f64::NAN, ids: [0; PARTS] };
         let mut times = [const { 0..0 }; MOST_CELLS];
         let mut is_rejected = false;
 
@@ -109,10 +109,13 @@ impl Plan {
             } else {
                 at = self.end_of_words(bytes, start).filter(|_| index > 0 || bytes[start] != b'/')?;
                 match step {
-                    Step::Origin(part) => row.origin[part] = origin::number(&bytes[start..at]),
+                    Step::Id(part) => row.ids[part] = ids::number(&bytes[start..at]),
                     Step::Time(place) => times[place] = start..at,
                     Step::Skip => {}
-                    _ => is_rejected |= judge(step, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end(), layout)?,
+                    _ => {
+                        is_rejected |=
+                            rejects_row(step, std::str::from_utf8(&bytes[start..at]).ok()?.trim_end(), layout)?
+                    }
                 }
             }
             found(step, start..at);
@@ -123,15 +126,15 @@ impl Plan {
 
         let next = self.next_line(bytes, at)?;
         if is_rejected {
-            return Some((Taken::Rejected, next));
+            return Some((FastLine::Rejected, next));
         }
         if layout.in_degrees && (row.values[X].abs() > 360.0 || row.values[Y].abs() > 90.0) {
             return None;
         }
-        if let Some(clock) = &layout.clock {
-            row.time = clock.read_spans(bytes, &times)?.seconds;
+        if let Some(time_format) = &layout.time_format {
+            row.time = time_format.read_spans(bytes, &times)?.seconds;
         }
-        Some((Taken::Row(row), next))
+        Some((FastLine::Row(row), next))
     }
 
     #[inline(always)]
@@ -148,7 +151,7 @@ impl Plan {
         Some(at)
     }
 
-    /// Where a cell of text ends. Between blanks none is empty.
+    /// Where a cell of text ends. If blanks are the delimiter, a cell cannot be empty.
     #[inline(always)]
     fn end_of_words(&self, bytes: &[u8], start: usize) -> Option<usize> {
         let mut at = start;
@@ -177,11 +180,11 @@ impl Plan {
     }
 }
 
-/// Whether a cell that is no number rejects its row; `None` if only the plain way can tell what becomes of the row.
+/// Whether a cell that is not a number rejects its row. `None` if the row needs the general parser.
 #[inline(always)]
-fn judge(step: Step, cell: &str, layout: &Layout) -> Option<bool> {
+fn rejects_row(step: Step, cell: &str, layout: &Layout) -> Option<bool> {
     let is_usual = match step {
-        Step::Mark(role) => return rejects(role, cell),
+        Step::Flag(role) => return rejects(role, cell),
         Step::Number(place) => place >= Z && is_missing(cell),
         Step::Class => layout.class.as_ref()?.seabed.contains(&class_in(cell)?),
         Step::Label(place) => cell == layout.labels[place].value,

@@ -1,15 +1,15 @@
-//! All that is needed to read a file's rows, settled once from its first lines.
+//! Everything that is needed to read a file's rows. It is decided once, from the first lines.
 
-use super::clock::Clock;
-use super::columns::Doubt;
-use super::evidence::{Evidence, decimals};
+use super::columns::Refusal;
+use super::detect::{DetectedTable, decimals};
+use super::ids::{IdColumns, PARTS};
 use super::notation;
 use super::number::{Notation, angle, is_number};
-use super::origin::{OriginColumns, PARTS};
 use super::split::{Delimiter, delimiter_name};
+use super::time_format::TimeFormat;
 use super::titles::Label;
 use crate::formats::guide::role_name;
-use crate::formats::heading::{Heading, Mark, Role};
+use crate::formats::heading::{FlagColumn, Heading, Role};
 use crate::formats::meaning::{Meaning, UncertaintyMeaning};
 use crate::formats::reader::Guide;
 use crate::formats::stated::Remarks;
@@ -18,10 +18,10 @@ use crate::model::{Code, Notice, Unit, Vertical, words};
 /// Fewer rows than this could have the same decimals by chance.
 const ROWS_TO_SHOW_DECIMALS: usize = 21;
 
-/// A longer word is a name or a remark, not a mark such as "rejected".
-const LONGEST_MARK: usize = 12;
+/// The longest word that can be a flag such as "rejected". A longer one is a name or a remark.
+const LONGEST_FLAG: usize = 12;
 
-/// The places of the numbers in a row's values.
+/// The indices of the numbers in [`Row::values`].
 pub const X: usize = 0;
 pub const Y: usize = 1;
 pub const Z: usize = 2;
@@ -36,7 +36,7 @@ pub struct Row {
     /// Seconds since 1970; NaN if unknown.
     pub time: f64,
     /// Its line, ping and beam.
-    pub origin: [u32; PARTS],
+    pub ids: [u32; PARTS],
 }
 
 /// A column of lidar classes.
@@ -66,18 +66,18 @@ pub struct Layout {
     pub width: usize,
     pub least_width: usize,
     pub measures: [Option<Measure>; 5],
-    pub clock: Option<Clock>,
+    pub time_format: Option<TimeFormat>,
     pub needs_time: bool,
     pub skip_bad: bool,
     /// Empty unless the job needs them.
-    pub origin: OriginColumns,
+    pub ids: IdColumns,
     /// The columns that may mark a row as rejected.
-    pub marks: Vec<Mark>,
+    pub flags: Vec<FlagColumn>,
     pub class: Option<ClassColumn>,
-    /// What the title gives as the mark of a missing depth.
+    /// The value that the title lines give for a missing depth.
     pub no_data: Option<f64>,
     pub labels: Vec<Label>,
-    /// The decimals of the last column, where every row has as many: a last line with fewer is cut short.
+    /// The decimals of the last column, if all sampled rows have the same number. A last line with fewer is cut short.
     pub last_decimals: Option<usize>,
     /// The lines before the first row, which may come again where files were joined.
     pub preamble: Vec<String>,
@@ -87,30 +87,35 @@ pub struct Layout {
 
 impl Layout {
     /// Works out the layout, and adds what it shows to the remarks.
-    pub fn new(evidence: Evidence, guide: &Guide, meaning: &Meaning, remarks: &mut Remarks) -> Result<Self, Doubt> {
-        let measures = measures(&evidence, meaning);
-        let numbers = measures.iter().flatten().flat_map(|measure| evidence.cells(measure.column));
-        let least_width = least_width(&evidence);
+    pub fn new(
+        detected: DetectedTable,
+        guide: &Guide,
+        meaning: &Meaning,
+        remarks: &mut Remarks,
+    ) -> Result<Self, Refusal> {
+        let measures = measures(&detected, meaning);
+        let numbers = measures.iter().flatten().flat_map(|measure| detected.cells(measure.column));
+        let least_width = least_width(&detected);
 
         let layout = Self {
-            delimiter: evidence.table.delimiter,
+            delimiter: detected.table.delimiter,
             notation: notation::find(numbers, guide.decimal, remarks)?,
-            in_degrees: evidence.position.in_degrees,
-            width: evidence.headings.len(),
+            in_degrees: detected.position.in_degrees,
+            width: detected.headings.len(),
             least_width,
             measures,
-            clock: clock(&evidence, guide, remarks)?,
+            time_format: time_format(&detected, guide, remarks)?,
             needs_time: guide.needs_time,
             skip_bad: meaning.skip_bad,
-            origin: if guide.needs_pings { OriginColumns::find(&evidence.headings) } else { OriginColumns::default() },
-            marks: marks(&evidence, remarks),
-            class: evidence.class.map(|column| ClassColumn { column, seabed: meaning.seabed.classes.clone() }),
-            no_data: evidence.titles.no_data(),
-            last_decimals: usual_decimals(&evidence.rows, least_width - 1),
-            labels: evidence.titles.labels,
-            preamble: evidence.table.preamble,
-            headings: evidence.headings,
-            first_row: evidence.rows.into_iter().next().unwrap_or_default(),
+            ids: if guide.needs_pings { IdColumns::find(&detected.headings) } else { IdColumns::default() },
+            flags: flags(&detected, remarks),
+            class: detected.class.map(|column| ClassColumn { column, seabed: meaning.seabed.classes.clone() }),
+            no_data: detected.titles.no_data(),
+            last_decimals: usual_decimals(&detected.rows, least_width - 1),
+            labels: detected.titles.labels,
+            preamble: detected.table.preamble,
+            headings: detected.headings,
+            first_row: detected.rows.into_iter().next().unwrap_or_default(),
         };
         remarks.detail("separator", delimiter_name(layout.delimiter));
         remarks.detail("columns", layout.columns(meaning.direction));
@@ -122,17 +127,19 @@ impl Layout {
     fn columns(&self, direction: Vertical) -> String {
         let [x, y] = if self.in_degrees { [Role::Longitude, Role::Latitude] } else { [Role::X, Role::Y] };
         let roles = [x, y, Role::Z(Some(direction)), Role::Tvu, Role::Thu];
-        let origin = OriginColumns::find(&self.headings).0;
+        let ids = IdColumns::find(&self.headings).0;
         let describe = |(column, heading): (usize, &Heading)| {
             let measure =
                 self.measures.iter().position(|measure| measure.is_some_and(|measure| measure.column == column));
             let name = match measure {
                 Some(index) => role_name(Some(roles[index])),
-                None if self.clock.as_ref().is_some_and(|clock| clock.columns.contains(&column)) => "time",
-                None if self.marks.iter().any(|mark| mark.column == column) => "status",
+                None if self.time_format.as_ref().is_some_and(|time_format| time_format.columns.contains(&column)) => {
+                    "time"
+                }
+                None if self.flags.iter().any(|flag| flag.column == column) => "status",
                 None if self.class.as_ref().is_some_and(|class| class.column == column) => "class",
-                None => match origin.iter().position(|known| *known == Some(column)) {
-                    Some(part) => role_name(Some(Role::Origin(part as u8))),
+                None => match ids.iter().position(|known| *known == Some(column)) {
+                    Some(part) => role_name(Some(Role::Id(part as u8))),
                     None => "_",
                 },
             };
@@ -142,13 +149,13 @@ impl Layout {
     }
 }
 
-fn measures(evidence: &Evidence, meaning: &Meaning) -> [Option<Measure>; 5] {
+fn measures(detected: &DetectedTable, meaning: &Meaning) -> [Option<Measure>; 5] {
     let position = |column: usize| {
-        let hemisphere = evidence.hemisphere_of(column);
-        let is_signed = || evidence.mostly(column, |cell| angle(cell).is_some_and(|angle| angle.degrees < 0.0));
-        let counts_backward = evidence.headings[column].reversed && hemisphere.is_none() && !is_signed();
+        let hemisphere = detected.hemisphere_of(column);
+        let is_signed = || detected.mostly(column, |cell| angle(cell).is_some_and(|angle| angle.degrees < 0.0));
+        let counts_backward = detected.headings[column].reversed && hemisphere.is_none() && !is_signed();
         let factor = if counts_backward { -1.0 } else { 1.0 };
-        Measure { column, unit: evidence.unit(column).unwrap_or(Unit::METRE), factor, hemisphere }
+        Measure { column, unit: detected.unit(column).unwrap_or(Unit::METRE), factor, hemisphere }
     };
     let uncertainty = |column: usize, meaning: UncertaintyMeaning| Measure {
         column,
@@ -157,19 +164,21 @@ fn measures(evidence: &Evidence, meaning: &Meaning) -> [Option<Measure>; 5] {
         hemisphere: None,
     };
     [
-        Some(position(evidence.position.x)),
-        Some(position(evidence.position.y)),
-        Some(Measure { column: evidence.z, unit: meaning.unit, factor: meaning.to_depth(), hemisphere: None }),
-        evidence.tvu.map(|column| uncertainty(column, meaning.tvu)),
-        evidence.thu.map(|column| uncertainty(column, meaning.thu)),
+        Some(position(detected.position.x)),
+        Some(position(detected.position.y)),
+        Some(Measure { column: detected.z, unit: meaning.unit, factor: meaning.to_depth(), hemisphere: None }),
+        detected.tvu.map(|column| uncertainty(column, meaning.tvu)),
+        detected.thu.map(|column| uncertainty(column, meaning.thu)),
     ]
 }
 
-/// The columns of the time. A fault in them stops only a job that needs the times.
-fn clock(evidence: &Evidence, guide: &Guide, remarks: &mut Remarks) -> Result<Option<Clock>, Doubt> {
-    let Evidence { table, headings, rows, titles, .. } = evidence;
-    match Clock::find(table, headings, rows, guide.date_order, titles.time_zone()) {
-        Ok(clock) if guide.needs_time && !clock.as_ref().is_some_and(|clock| clock.precise) => {
+/// Finds the time columns. A problem with them is an error only if the job needs the times.
+fn time_format(detected: &DetectedTable, guide: &Guide, remarks: &mut Remarks) -> Result<Option<TimeFormat>, Refusal> {
+    let DetectedTable { table, headings, rows, titles, .. } = detected;
+    match TimeFormat::find(table, headings, rows, guide.date_order, titles.time_zone()) {
+        Ok(time_format)
+            if guide.needs_time && !time_format.as_ref().is_some_and(|time_format| time_format.has_time_of_day) =>
+        {
             Err("has no times of day, which a water level needs; name the column as time with --columns".into())
         }
         Err(why) if !guide.needs_time => {
@@ -182,17 +191,18 @@ fn clock(evidence: &Evidence, guide: &Guide, remarks: &mut Remarks) -> Result<Op
 }
 
 /// The fewest cells that a whole row has.
-fn least_width(evidence: &Evidence) -> usize {
-    // Between blanks nothing shows which number a short row lacks.
+fn least_width(detected: &DetectedTable) -> usize {
+    // In a table separated by blanks, a short row does not show which number is missing, so all are required.
     let is_needed =
-        |column: usize| evidence.table.delimiter == b' ' || evidence.cells(column).count() == evidence.rows.len();
+        |column: usize| detected.table.delimiter == b' ' || detected.cells(column).count() == detected.rows.len();
     let numeric =
-        (0..evidence.headings.len()).filter(|&column| evidence.mostly(column, is_number) && is_needed(column));
-    let last_read = evidence.position.x.max(evidence.position.y).max(evidence.z);
+        (0..detected.headings.len()).filter(|&column| detected.mostly(column, is_number) && is_needed(column));
+    let last_read = detected.position.x.max(detected.position.y).max(detected.z);
     numeric.fold(last_read, usize::max) + 1
 }
 
-/// The decimals of a column, if all rows have as many. The last row may be the file's, and cut short.
+/// The decimals of a column, if all rows have the same number. The last row is ignored, because it may end the file and
+/// be cut short.
 fn usual_decimals(rows: &[Vec<String>], column: usize) -> Option<usize> {
     if rows.len() < ROWS_TO_SHOW_DECIMALS {
         return None;
@@ -202,14 +212,15 @@ fn usual_decimals(rows: &[Vec<String>], column: usize) -> Option<usize> {
     counts.all(|count| count == Some(first)).then_some(first)
 }
 
-/// The columns that can reject a row. Numbers under a name like "flag" could mean either thing.
-fn marks(evidence: &Evidence, remarks: &mut Remarks) -> Vec<Mark> {
-    let mut marks = Vec::new();
-    for (column, heading) in evidence.headings.iter().enumerate() {
-        let holds_short_words = || !evidence.mostly(column, |cell| is_number(cell) || cell.len() > LONGEST_MARK);
+/// Finds the columns that can reject a row. Numbers under a name such as "flag" are not used, because they could mean
+/// either accepted or rejected.
+fn flags(detected: &DetectedTable, remarks: &mut Remarks) -> Vec<FlagColumn> {
+    let mut flags = Vec::new();
+    for (column, heading) in detected.headings.iter().enumerate() {
+        let holds_short_words = || !detected.mostly(column, |cell| is_number(cell) || cell.len() > LONGEST_FLAG);
         match heading.role {
-            Some(Role::Status) if evidence.mostly(column, is_number) && !evidence.varies(column) => {}
-            Some(Role::Status) if evidence.mostly(column, is_number) => {
+            Some(Role::Status) if detected.mostly(column, is_number) && !detected.varies(column) => {}
+            Some(Role::Status) if detected.mostly(column, is_number) => {
                 let message = format!(
                     "the numbers in '{}' are not used; if they mark bad rows, name the column active or rejected in \
                      --columns",
@@ -217,21 +228,24 @@ fn marks(evidence: &Evidence, remarks: &mut Remarks) -> Vec<Mark> {
                 );
                 remarks.notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
             }
-            Some(role) if role.is_mark() => marks.push(Mark { column, role }),
-            None if is_confidence(heading) && evidence.varies(column) => {
+            Some(role) if role.is_flag() => flags.push(FlagColumn { column, role }),
+            None if is_confidence(heading) && detected.varies(column) => {
                 let message =
                     format!("'{}' is not used, so every row counts; remove those that it marks as poor", heading.name);
                 remarks.notices.push(Notice::new(Code::STATUS_COLUMN_UNUSED, message));
             }
             // An unnamed column of words may hold "rejected" too.
-            None if heading.name.is_empty() && holds_short_words() => marks.push(Mark { column, role: Role::Status }),
+            None if heading.name.is_empty() && holds_short_words() => {
+                flags.push(FlagColumn { column, role: Role::Status })
+            }
             _ => {}
         }
     }
-    marks
+    flags
 }
 
-/// Whether a column says how sure the sounder was. A quality code is an archive's, and marks no bad rows.
+/// Whether a column gives the sounder's confidence. A "quality code" does not: archives add it, and it marks no bad
+/// rows.
 fn is_confidence(heading: &Heading) -> bool {
     let words = words(&heading.name);
     let has = |names: &[&str]| words.iter().any(|word| names.contains(&word.as_str()));
@@ -261,7 +275,7 @@ pub mod tests {
             skip_bad: false,
         };
         let guide = Guide { needs_pings: true, ..Guide::default() };
-        let (evidence, _) = Evidence::of(Table::find(sample.as_bytes(), 3).unwrap(), &guide).unwrap();
-        Layout::new(evidence, &guide, &meaning, &mut Remarks::default()).unwrap()
+        let (detected, _) = DetectedTable::of(Table::find(sample.as_bytes(), 3).unwrap(), &guide).unwrap();
+        Layout::new(detected, &guide, &meaning, &mut Remarks::default()).unwrap()
     }
 }

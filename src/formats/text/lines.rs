@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::position::{Landmark, Position};
+use super::line_numbers::{BlockStart, LineOffset};
 use crate::formats::input::Input;
 use crate::system::shared_file::SharedFile;
 use crate::{Error, Place, Result};
@@ -15,7 +15,7 @@ use crate::{Error, Place, Result};
 /// The size of a block, and so of the longest line. It fits a core's cache beside its soundings.
 pub const BLOCK_BYTES: usize = 256 << 10;
 
-/// UTF-16 by its byte-order mark, or by the NULs in the high bytes of plain characters.
+/// Recognises UTF-16 by its byte-order mark, or by the NULs in the high bytes of plain characters.
 fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = head.as_chunks::<2>();
     let mostly =
@@ -60,8 +60,8 @@ pub struct Lines {
     /// What is read and not yet given out. At first it is the sample that shows the file's layout.
     held: Vec<u8>,
     ended: bool,
-    /// Where that begins.
-    next: Landmark,
+    /// Where `held` begins in the file.
+    next: LineOffset,
     line_end: u8,
     pub encoding: String,
 }
@@ -69,7 +69,7 @@ pub struct Lines {
 /// The lines of an ordinary file that are not yet given out.
 pub struct Rest {
     pub file: Arc<SharedFile>,
-    pub start: Landmark,
+    pub start: LineOffset,
     pub line_end: u8,
 }
 
@@ -99,7 +99,7 @@ impl Lines {
             _ => "LF",
         };
         let encoding = format!("{name}, {ends} line ends{}", if input.gzipped { ", gzip" } else { "" });
-        Ok(Self { input, held, ended, next: Landmark { offset: 0, line: 1 }, line_end, encoding })
+        Ok(Self { input, held, ended, next: LineOffset { offset: 0, line: 1 }, line_end, encoding })
     }
 
     /// The first lines of the file.
@@ -113,19 +113,19 @@ impl Lines {
         self.held.drain(..bytes);
     }
 
-    fn next_after(&self, bytes: &[u8]) -> Landmark {
+    fn next_after(&self, bytes: &[u8]) -> LineOffset {
         let lines = bytecount::count(bytes, self.line_end) as u64;
-        Landmark { offset: self.next.offset + bytes.len() as u64, line: self.next.line + lines }
+        LineOffset { offset: self.next.offset + bytes.len() as u64, line: self.next.line + lines }
     }
 
-    /// The lines after the last block, if there are any and the file holds their very bytes.
+    /// The lines after the last block, if there are any and they can be read directly from the file, with no decoder.
     pub fn rest(&self) -> Option<Rest> {
         let file = self.input.shared.clone().filter(|_| !self.ended && self.next.offset > 0)?;
         Some(Rest { file, start: self.next, line_end: self.line_end })
     }
 
     /// Reads whole lines into `buffer`. Only the file's last line can lack its end.
-    pub fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Position>> {
+    pub fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<BlockStart>> {
         let kept = self.held.len();
         buffer.resize(buffer.len().max(kept), 0);
         buffer[..kept].copy_from_slice(&self.held);
@@ -142,9 +142,9 @@ impl Lines {
             buffer.truncate(end);
         }
 
-        let position = Position::Line { number: self.next.line, line_end: self.line_end };
+        let block_start = BlockStart::Line { number: self.next.line, line_end: self.line_end };
         self.next = self.next_after(buffer);
-        Ok((!buffer.is_empty()).then_some(position))
+        Ok((!buffer.is_empty()).then_some(block_start))
     }
 }
 

@@ -1,30 +1,31 @@
 //! Tables of text: XYZ, CSV and their many dialects.
 //!
-//! The layout is worked out once from the first lines. A row is then read by its shape if one like it has been
-//! met, else by a fast way that takes only clean cells, and whatever that refuses goes the plain way.
+//! The layout is detected once, from the first lines. Each row is then read by the first of three parsers that accepts
+//! it. `simd` reads rows that differ from an earlier one only in their digits, `fast` reads rows of simple cells, and
+//! the general parser in `row` reads everything else.
 
-pub(super) mod clock;
+mod batch;
+mod chunks;
 pub mod columns;
 mod decode;
-mod enter;
-pub(super) mod evidence;
+pub(super) mod detect;
 mod fast;
+pub(super) mod ids;
 pub(super) mod layout;
+pub(super) mod line_numbers;
 pub(super) mod lines;
 pub(super) mod notation;
 pub mod number;
-pub(super) mod origin;
-pub(super) mod position;
 mod read;
 pub(super) mod row;
 #[cfg(target_arch = "x86_64")]
 mod shape;
 #[cfg(target_arch = "x86_64")]
-mod shapes;
+mod simd;
 pub(super) mod split;
-mod stretches;
 pub(super) mod table;
 pub mod time;
+pub(super) mod time_format;
 pub(super) mod titles;
 mod write;
 

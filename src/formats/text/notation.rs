@@ -1,37 +1,37 @@
-//! Which mark a file uses for decimals: what its numbers show, and `--decimal` where they leave it open.
+//! Finds a file's decimal mark: from its numbers, or from `--decimal` where they are ambiguous.
 
-use super::columns::Doubt;
+use super::columns::Refusal;
 use super::number::{Marks, Notation, is_angle, is_number, marks};
 use crate::formats::guide::DecimalMark;
 use crate::formats::stated::Remarks;
 use crate::model::{Code, Notice};
 
-/// The notation that some cells show, or the question that they leave open.
+/// Finds the notation of some cells. Fails if they are ambiguous and the user has not given `--decimal`.
 pub fn find<'a>(
     cells: impl Iterator<Item = &'a str>,
     stated: Option<DecimalMark>,
     remarks: &mut Remarks,
-) -> Result<Notation, Doubt> {
+) -> Result<Notation, Refusal> {
     let tally = Tally::of(cells);
     match stated {
-        Some(mark) => Ok(tally.beside(mark, remarks)),
-        None => tally.alone(),
+        Some(mark) => Ok(tally.with_flag(mark, remarks)),
+        None => tally.without_flag(),
     }
 }
 
 /// The numbers that have one of the marks.
 #[derive(Default)]
-struct Uses<'a> {
-    /// How many can only mean decimals by it.
+struct MarkUses<'a> {
+    /// How many of them can only be using it as the decimal mark.
     certain: usize,
-    /// Those that could mean thousands.
-    open: Vec<&'a str>,
+    /// Those in which it could also separate thousands.
+    ambiguous: Vec<&'a str>,
 }
 
 #[derive(Default)]
 struct Tally<'a> {
-    points: Uses<'a>,
-    commas: Uses<'a>,
+    points: MarkUses<'a>,
+    commas: MarkUses<'a>,
     grouped: bool,
 }
 
@@ -44,22 +44,22 @@ impl<'a> Tally<'a> {
                     tally.uses(notation.mark).certain += 1;
                     tally.grouped |= notation.grouped;
                 }
-                Marks::Open(mark) => tally.uses(mark).open.push(cell),
+                Marks::Ambiguous(mark) => tally.uses(mark).ambiguous.push(cell),
                 Marks::None => {}
             }
         }
         tally
     }
 
-    fn uses(&mut self, mark: DecimalMark) -> &mut Uses<'a> {
+    fn uses(&mut self, mark: DecimalMark) -> &mut MarkUses<'a> {
         match mark {
             DecimalMark::Point => &mut self.points,
             DecimalMark::Comma => &mut self.commas,
         }
     }
 
-    fn alone(&self) -> Result<Notation, Doubt> {
-        if let Some(cell) = self.commas.open.first().filter(|_| self.points.certain + self.commas.certain == 0) {
+    fn without_flag(&self) -> Result<Notation, Refusal> {
+        if let Some(cell) = self.commas.ambiguous.first().filter(|_| self.points.certain + self.commas.certain == 0) {
             return Err(format!(
                 "the comma in '{cell}' could mark decimals or thousands; give --decimal comma or --decimal point"
             ));
@@ -68,25 +68,28 @@ impl<'a> Tally<'a> {
         Ok(Notation { mark, grouped: self.grouped })
     }
 
-    /// One flag serves all of a run's files. Given for a gauge, it must not make 8978 m of an export's 8.978.
-    fn beside(&self, stated: DecimalMark, remarks: &mut Remarks) -> Notation {
+    /// Combines the numbers with `--decimal`, which applies to all files of a run. If it was given for a gauge's file,
+    /// it must not turn a depth of 8.978 m in another file into 8978 m.
+    fn with_flag(&self, stated: DecimalMark, remarks: &mut Remarks) -> Notation {
         let (agreeing, contrary, other) = match stated {
             DecimalMark::Point => (&self.points, &self.commas, DecimalMark::Comma),
             DecimalMark::Comma => (&self.commas, &self.points, DecimalMark::Point),
         };
-        let is_stated_seen = agreeing.certain > 0 || !agreeing.open.is_empty();
+        let is_stated_seen = agreeing.certain > 0 || !agreeing.ambiguous.is_empty();
 
         if contrary.certain == 0 {
-            // A comma is asked about, so the flag answers for it. A point never is.
-            if let Some(cell) = contrary.open.first().filter(|_| other == DecimalMark::Point && !is_stated_seen) {
+            // Leadline asks for `--decimal` when a comma is ambiguous, so the flag is the user's answer for a comma. It
+            // never asks about a point, so that case gets a notice.
+            if let Some(cell) = contrary.ambiguous.first().filter(|_| other == DecimalMark::Point && !is_stated_seen) {
                 let message = format!("the point in '{cell}' is taken to mark thousands, since --decimal says comma");
                 remarks.notices.push(Notice::new(Code::THOUSANDS_ASSUMED, message));
             }
             return Notation { mark: stated, grouped: true };
         }
 
-        // Two coordinates speak for a depth and its uncertainties. A few damaged cells do not.
-        if !is_stated_seen && 2 * contrary.certain >= contrary.open.len() {
+        // Two unambiguous coordinates in each row outweigh an ambiguous depth and its uncertainties. A few damaged
+        // cells do not.
+        if !is_stated_seen && 2 * contrary.certain >= contrary.ambiguous.len() {
             let message = format!("--decimal is not used: its numbers mark decimals by '{}'", char::from(other as u8));
             remarks.notices.push(Notice::new(Code::FLAG_UNUSED, message));
             return Notation { mark: other, grouped: self.grouped };

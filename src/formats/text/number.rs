@@ -19,16 +19,16 @@ pub fn is_missing(cell: &str) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub struct Notation {
     pub mark: DecimalMark,
-    /// Whether the other mark is known to stand between thousands.
+    /// Whether the other mark (point or comma) is known to separate thousands.
     pub grouped: bool,
 }
 
-/// What a number's text alone shows of its marks.
+/// What one number's text shows of the decimal mark and the thousands separator.
 pub(super) enum Marks {
     None,
     Certain(Notation),
-    /// One mark before three digits, as in 1,234.
-    Open(DecimalMark),
+    /// One mark before three digits, as in 1,234. It could mark decimals or thousands.
+    Ambiguous(DecimalMark),
 }
 
 pub(super) fn marks(digits: &str) -> Marks {
@@ -46,7 +46,7 @@ pub(super) fn marks(digits: &str) -> Marks {
         && !whole.starts_with('0')
         && !fraction.contains(['e', 'E'])
     {
-        Marks::Open(mark)
+        Marks::Ambiguous(mark)
     } else {
         Marks::Certain(Notation { mark, grouped: whole.contains(char::from(other as u8)) })
     }
@@ -73,7 +73,7 @@ impl Notation {
         }
         let mark = char::from(match marks(digits) {
             Marks::Certain(own) if !own.grouped || own.mark == self.mark => own.mark,
-            Marks::Open(mark) if mark != self.mark && !self.grouped => return None,
+            Marks::Ambiguous(mark) if mark != self.mark && !self.grouped => return None,
             Marks::Certain(_) => return None,
             _ => self.mark,
         } as u8);
@@ -100,7 +100,7 @@ impl Notation {
     }
 }
 
-/// A cell parted into its number and the unit that ends it.
+/// A cell split into its number and the unit that ends it.
 pub struct Length<'a> {
     pub digits: &'a str,
     pub unit: Option<Unit>,
@@ -116,7 +116,8 @@ pub fn without_unit(cell: &str) -> Length<'_> {
 
 /// Whether a cell is a number in any notation.
 pub fn is_number(cell: &str) -> bool {
-    // Nearly every cell is a plain decimal or a word, and a file's first thousands are each asked several times.
+    // This shortcut matters: nearly every cell is a plain decimal or a word, and each of a file's first few thousand
+    // cells is tested several times.
     let digits = cell.bytes().filter(u8::is_ascii_digit).count();
     let is_plain = (1..20).contains(&digits) && cell.len() == digits + usize::from(cell.contains('.'));
     is_plain || (digits > 0 && reads_as_number(cell))
@@ -189,7 +190,8 @@ pub fn angle(cell: &str) -> Option<Angle> {
 
 /// The degrees in up to three numbers, of which only the last may have a fraction.
 fn sexagesimal(text: &str) -> Option<f64> {
-    // Code pages disagree on the degree sign, so any symbol beyond ASCII may be one. Most letters would be hemispheres.
+    // Code pages disagree on the degree sign, so any symbol beyond ASCII is accepted as one. Most letters are not,
+    // because they could name a hemisphere.
     let is_symbol = |c: char| !c.is_ascii() && (!c.is_alphabetic() || "ºªÂâø度分秒".contains(c));
     let separates = |c: char| is_symbol(c) || matches!(c, ' ' | '-' | ':' | '\'' | '"' | 'd' | 'm' | 's' | '*' | '_');
     let mut parts = text.split(separates).filter(|part| !part.is_empty()).peekable();
@@ -234,7 +236,7 @@ mod tests {
     }
 
     #[test]
-    fn a_glance_tells_a_number_as_reading_it_does() {
+    fn the_shortcut_in_is_number_agrees_with_parsing() {
         let pieces = ["", "1", "234", ".", ",", "-", "e", "ft", " "];
         for cell in pieces.iter().flat_map(|a| pieces.iter().flat_map(move |b| pieces.map(|c| [*a, b, c].concat()))) {
             assert_eq!(is_number(&cell), reads_as_number(&cell), "{cell}");

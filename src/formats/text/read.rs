@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::chunks::Chunks;
 use super::decode::Decoder;
-use super::evidence::Evidence;
+use super::detect::DetectedTable;
 use super::layout::Layout;
 use super::lines::{Lines, each_line, is_text};
 use super::split::shown;
-use super::stretches::Stretches;
 use super::table::Table;
 use crate::formats::input::Input;
 use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
@@ -20,8 +20,8 @@ const LEAST_VALUES: usize = 3;
 
 struct Text {
     lines: Lines,
-    /// What takes over from `lines` after the first block of an ordinary file.
-    stretches: Option<Stretches>,
+    /// Replaces `lines` after the first block of an ordinary file, so that threads can read in parallel.
+    chunks: Option<Chunks>,
     decoder: Arc<Decoder>,
 }
 
@@ -31,15 +31,15 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     let Some(table) = Table::find(lines.sample(), LEAST_VALUES) else { return Ok(None) };
     lines.skip(table.start);
 
-    let (evidence, mut stated) = Evidence::of(table, guide).map_err(|doubt| Error::file(&path, doubt))?;
+    let (detected, mut stated) = DetectedTable::of(table, guide).map_err(|refusal| Error::file(&path, refusal))?;
     stated.remarks.detail("encoding", &lines.encoding);
 
     let guide = guide.clone();
-    let signs = evidence.signs();
+    let signs = detected.signs();
     let opened = Opened::new(stated, move |meaning, remarks| {
-        let layout = Layout::new(evidence, &guide, meaning, remarks).map_err(|doubt| Error::file(&path, doubt))?;
+        let layout = Layout::new(detected, &guide, meaning, remarks).map_err(|refusal| Error::file(&path, refusal))?;
         let decoder = Arc::new(Decoder::new(path, layout));
-        Ok(Box::new(Text { lines, stretches: None, decoder }) as Box<dyn Source>)
+        Ok(Box::new(Text { lines, chunks: None, decoder }) as Box<dyn Source>)
     });
     Ok(Some(opened.with_signs(move || signs)))
 }
@@ -47,17 +47,17 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
 impl Source for Text {
     fn next_block(&mut self, buffer: &mut Vec<u8>) -> Result<Option<Decode>> {
         let decoder = Arc::clone(&self.decoder);
-        let Some(stretches) = &mut self.stretches else {
-            let Some(position) = self.lines.next_block(buffer)? else { return Ok(None) };
-            self.stretches = self.lines.rest().map(Stretches::new);
-            return Ok(Some(Box::new(move |bytes, batch| decoder.decode(bytes, &position, batch))));
+        let Some(chunks) = &mut self.chunks else {
+            let Some(block_start) = self.lines.next_block(buffer)? else { return Ok(None) };
+            self.chunks = self.lines.rest().map(Chunks::new);
+            return Ok(Some(Box::new(move |bytes, batch| decoder.decode(bytes, &block_start, batch))));
         };
 
-        let Some(stretch) = stretches.next() else { return Ok(None) };
-        self.lines.input.count_as_read((stretch.bytes.end - stretch.bytes.start) as usize);
+        let Some(chunk) = chunks.next() else { return Ok(None) };
+        self.lines.input.count_as_read((chunk.bytes.end - chunk.bytes.start) as usize);
         Ok(Some(Box::new(move |buffer, batch| {
-            let (bytes, position) = stretch.read(buffer)?;
-            decoder.decode(bytes, &position, batch)
+            let (bytes, block_start) = chunk.read(buffer)?;
+            decoder.decode(bytes, &block_start, batch)
         })))
     }
 }

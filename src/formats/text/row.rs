@@ -1,9 +1,9 @@
-//! The plain way to read a line: slow, and able to take or explain anything.
+//! The general parser. It is slow, but it reads any valid line, and says what is wrong with an invalid one.
 
-use super::evidence::{class_in, decimals};
+use super::detect::{class_in, decimals};
+use super::ids;
 use super::layout::{Layout, Measure, Row, X, Y, Z};
 use super::number::{Angle, Axis, angle, hemisphere, is_missing, is_number};
-use super::origin;
 use super::split::{comment, is_among, shown, split};
 use super::table::{filled_width, names};
 use super::titles::stated_crs;
@@ -14,7 +14,7 @@ const MOST_NEW_COLUMNS: usize = 8;
 
 /// What a line turns out to be.
 #[derive(Debug)]
-pub enum Line {
+pub enum ParsedLine {
     /// Blank, a comment, or a title or header that comes again.
     Nothing,
     Row(Row),
@@ -50,9 +50,9 @@ pub fn rejects(role: Role, cell: &str) -> Option<bool> {
 
 impl Layout {
     /// Reads a line. `ended` is false for a file's last line if it has no line end.
-    pub fn read_line(&self, line: &str, ended: bool) -> Line {
+    pub fn read_line(&self, line: &str, ended: bool) -> ParsedLine {
         if let Some(text) = comment(line) {
-            return if self.announces_change(line, text) { Line::NewLayout } else { Line::Nothing };
+            return if self.changes_layout(line, text) { ParsedLine::NewLayout } else { ParsedLine::Nothing };
         }
         let mut cells = split(line, self.delimiter);
         if self.delimiter == b'\t' && cells.len() < self.least_width {
@@ -68,18 +68,18 @@ impl Layout {
             cells.truncate(last + 1);
         }
         if filled_width(&cells) == 0 {
-            return Line::Nothing;
+            return ParsedLine::Nothing;
         }
         match self.read_cells(&cells, ended) {
             Ok(row) => row,
-            Err(_) if is_among(&self.preamble, line) => Line::Nothing,
-            Err(_) if self.announces_change(line, line) => Line::NewLayout,
-            Err(_) if names(line, self.delimiter, self.width, &self.first_row).is_some() => Line::Nothing,
-            Err(cause) => Line::Damaged(cause),
+            Err(_) if is_among(&self.preamble, line) => ParsedLine::Nothing,
+            Err(_) if self.changes_layout(line, line) => ParsedLine::NewLayout,
+            Err(_) if names(line, self.delimiter, self.width, &self.first_row).is_some() => ParsedLine::Nothing,
+            Err(cause) => ParsedLine::Damaged(cause),
         }
     }
 
-    fn announces_change(&self, line: &str, text: &str) -> bool {
+    fn changes_layout(&self, line: &str, text: &str) -> bool {
         if self.preamble.iter().any(|seen| seen == line) {
             return false;
         }
@@ -102,7 +102,7 @@ impl Layout {
             || header.is_some_and(|names| has_all(&names) && names.iter().zip(&self.headings).any(differs))
     }
 
-    pub fn read_cells(&self, cells: &[&str], ended: bool) -> Result<Line, String> {
+    pub fn read_cells(&self, cells: &[&str], ended: bool) -> Result<ParsedLine, String> {
         let cell = |column: usize| cells.get(column).copied().unwrap_or("");
         // Words after the last column are a remark or a mark; numbers there mean that cells have shifted.
         let extra = cells.get(self.width..filled_width(cells)).unwrap_or_default();
@@ -114,23 +114,23 @@ impl Layout {
             return Err("the file ends in the middle of a number, so it seems to be cut short".into());
         }
 
-        let marks = self.marks.iter().map(|mark| (mark.role, cell(mark.column)));
-        for (role, cell) in marks.chain(extra.first().map(|cell| (Role::Status, *cell))) {
+        let flags = self.flags.iter().map(|flag| (flag.role, cell(flag.column)));
+        for (role, cell) in flags.chain(extra.first().map(|cell| (Role::Status, *cell))) {
             if rejects(role, cell).ok_or_else(|| format!("'{}' is neither true nor false", shown(cell)))? {
-                return Ok(Line::Rejected);
+                return Ok(ParsedLine::Rejected);
             }
         }
         if let Err(cause) = self.labels.iter().try_for_each(|label| label.check(cell(label.column))) {
-            // A header that comes again is no row, and is told by failing as one.
+            // A repeated header also fails this check. It must give `Err`, so that `read_line` can recognise it.
             let has_depth = is_number(cell(self.measures[Z].map_or(0, |depth| depth.column)));
-            return if has_depth { Ok(Line::NewLabel(cause)) } else { Err(cause) };
+            return if has_depth { Ok(ParsedLine::NewLabel(cause)) } else { Err(cause) };
         }
 
         let row = self.read_row(&cell)?;
-        let Some(classes) = &self.class else { return Ok(Line::Row(row)) };
+        let Some(classes) = &self.class else { return Ok(ParsedLine::Row(row)) };
         let class = class_in(cell(classes.column))
             .ok_or_else(|| format!("'{}' is not a class", shown(cell(classes.column))))?;
-        Ok(if classes.seabed.contains(&class) { Line::Row(row) } else { Line::OtherClass(class, row) })
+        Ok(if classes.seabed.contains(&class) { ParsedLine::Row(row) } else { ParsedLine::OtherClass(class, row) })
     }
 
     fn read_row<'a>(&self, cell: &impl Fn(usize) -> &'a str) -> Result<Row, String> {
@@ -143,13 +143,13 @@ impl Layout {
             })?;
         }
 
-        let origin = self.origin.0.map(|column| column.map_or(0, |column| origin::number(cell(column).as_bytes())));
-        let Some(clock) = &self.clock else { return Ok(Row { values, time: f64::NAN, origin }) };
-        match clock.read(cell) {
-            None if self.needs_time && !is_missing(cell(clock.columns[0])) && !values[Z].is_nan() => {
-                Err(format!("'{}' cannot be read as a time", shown(cell(clock.columns[0]))))
+        let ids = self.ids.0.map(|column| column.map_or(0, |column| ids::number(cell(column).as_bytes())));
+        let Some(time_format) = &self.time_format else { return Ok(Row { values, time: f64::NAN, ids }) };
+        match time_format.read(cell) {
+            None if self.needs_time && !is_missing(cell(time_format.columns[0])) && !values[Z].is_nan() => {
+                Err(format!("'{}' cannot be read as a time", shown(cell(time_format.columns[0]))))
             }
-            time => Ok(Row { values, time: time.map_or(f64::NAN, |stamp| stamp.seconds), origin }),
+            time => Ok(Row { values, time: time.map_or(f64::NAN, |timestamp| timestamp.seconds), ids }),
         }
     }
 

@@ -16,7 +16,7 @@ pub fn delimiter_name(delimiter: Delimiter) -> &'static str {
     }
 }
 
-/// Blank space, and the marks that old systems and joined files leave among it.
+/// Whether a character is white space, or an invisible mark that old systems and joined files leave in the text.
 pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{1a}' | '\u{feff}' | '\u{200b}')
 }
@@ -96,7 +96,7 @@ fn join_angles<'a>(line: &'a str, mut cells: Vec<&'a str>) -> Vec<&'a str> {
         }
     }
 
-    // Up to two whole numbers and a last one, before or after each hemisphere's letter.
+    // Join each hemisphere letter with the numbers before or after it: up to two whole numbers, and a last one.
     let letter = |letters: [&str; 2]| cells.iter().position(|cell| letters.contains(cell));
     let (Some(one), Some(other)) = (letter(["N", "S"]), letter(["E", "W"])) else { return cells };
     let leading = one.min(other) == 0 || !numeric(cells[one.min(other) - 1]);

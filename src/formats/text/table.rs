@@ -1,23 +1,23 @@
-//! The shape of a table of text, worked out from its first lines: delimiter, header and first row.
+//! Finds the delimiter, the header and the first row of a text table, from its first lines.
 
 use super::lines::each_line;
 use super::number::{is_angle, is_missing, is_number};
 use super::split::{DELIMITERS, Delimiter, comment, is_blank, split};
-use super::time::{is_clock, is_date};
+use super::time::{is_date, is_time_of_day};
 use crate::formats::heading::Heading;
 use crate::model::Unit;
 
 /// The rows that decide the delimiter and the width.
 const TRIAL_ROWS: usize = 64;
 
-/// The rows whose values are looked at.
-const EVIDENCE_ROWS: usize = 256;
+/// The number of rows that are examined to find what each column holds.
+const SAMPLE_ROWS: usize = 256;
 
 /// A header is looked for among this many lines of words before the first row.
 const HEADER_REACH: usize = 16;
 
 /// A line before the first row.
-struct Leading {
+struct PreambleLine {
     offset: usize,
     text: String,
 }
@@ -31,7 +31,7 @@ pub struct Table {
     pub start: usize,
     /// The lines before it.
     pub preamble: Vec<String>,
-    /// The place among them of the header.
+    /// The index of the header in `preamble`.
     header: Option<usize>,
     /// Empty without a header.
     pub headings: Vec<Heading>,
@@ -41,7 +41,7 @@ pub struct Table {
 
 fn is_value(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit())
-        && (is_number(cell) || is_angle(cell) || is_date(cell) || is_clock(cell))
+        && (is_number(cell) || is_angle(cell) || is_date(cell) || is_time_of_day(cell))
 }
 
 fn values(cells: &[&str]) -> usize {
@@ -77,7 +77,7 @@ fn find_delimiter(sample: &[u8], least: usize) -> Option<(Delimiter, usize)> {
         }
     }
 
-    // Blanks also split a table that is padded with them, so they must do clearly better to win.
+    // A table that is padded with blanks also splits at them, so blanks are chosen only if they give far more rows.
     let score = |index: &usize| widths[*index].len() * if DELIMITERS[*index] == b' ' { 1 } else { 2 };
     let best = (0..DELIMITERS.len()).rev().max_by_key(score)?;
     let rows_as_wide = |width: usize| widths[best].iter().filter(|other| **other == width).count();
@@ -106,11 +106,11 @@ impl Table {
                 table.start = offset;
                 break;
             }
-            leading.push(Leading { offset, text: line.into_owned() });
+            leading.push(PreambleLine { offset, text: line.into_owned() });
         }
         table.find_header(&leading);
 
-        // A damaged first row is no title: it must be read, and refused.
+        // A damaged first row must not be skipped as a title line. It must be read, so that it is reported.
         let mut after_header = table.header.map_or(0, |index| index + 1)..leading.len();
         if let Some(first) = after_header.find(|&index| table.begins_like_a_row(&leading[index].text, least)) {
             table.start = leading[first].offset;
@@ -137,10 +137,10 @@ impl Table {
     }
 
     /// Sets the headings from the nearest line that names the columns, with the units of a line below it.
-    fn find_header(&mut self, lines: &[Leading]) {
+    fn find_header(&mut self, lines: &[PreambleLine]) {
         let mut units: Vec<&str> = Vec::new();
-        let worded = lines.iter().enumerate().rev().filter(|(_, line)| line.text.contains(char::is_alphabetic));
-        for (nearness, (index, Leading { text: line, .. })) in worded.take(HEADER_REACH).enumerate() {
+        let with_words = lines.iter().enumerate().rev().filter(|(_, line)| line.text.contains(char::is_alphabetic));
+        for (nearness, (index, PreambleLine { text: line, .. })) in with_words.take(HEADER_REACH).enumerate() {
             let text = comment(line).unwrap_or(line);
             if let Some(mut names) = self.names(text) {
                 for (name, unit) in names.iter_mut().zip(units) {
@@ -178,7 +178,7 @@ impl Table {
 
     /// Enough rows to show what each column holds.
     pub fn first_rows(&self) -> Vec<Vec<String>> {
-        self.rows().take(EVIDENCE_ROWS).collect()
+        self.rows().take(SAMPLE_ROWS).collect()
     }
 
     /// The cells of the sample's rows.
@@ -197,7 +197,7 @@ fn known_names(names: &[String]) -> usize {
     names.iter().filter(|name| Heading::new(name).role.is_some()).count()
 }
 
-/// Names between blanks. A unit or a datum belongs to the name before it.
+/// Splits a header at blanks. A unit or a datum in brackets stays with the name before it.
 fn tokens(line: &str) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for cell in split(line, b' ') {
@@ -226,11 +226,11 @@ pub fn names(line: &str, delimiter: Delimiter, width: usize, row: &[String]) -> 
         spaced,
         tokens(line),
     ];
-    let clock = (1..row.len()).find(|&index| is_clock(&row[index]) && is_date(&row[index - 1]));
+    let time_of_day = (1..row.len()).find(|&index| is_time_of_day(&row[index]) && is_date(&row[index - 1]));
     readings.into_iter().enumerate().find_map(|(attempt, mut names)| {
-        // One name over a date and a time that blanks have parted.
+        // One name can cover a date and a time of day that a blank has split into two cells.
         if let Some(index) =
-            clock.filter(|index| delimiter == b' ' && names.len() + 1 == width && *index <= names.len())
+            time_of_day.filter(|index| delimiter == b' ' && names.len() + 1 == width && *index <= names.len())
         {
             names.insert(index, names[index - 1].clone());
         }

@@ -13,12 +13,13 @@ pub const EPOCH_SECONDS: std::ops::Range<f64> = 3.2e8..4e9;
 
 /// A time as it was written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stamp {
+pub struct Timestamp {
     /// Seconds since 1970, in UTC if `zoned`.
     pub seconds: f64,
-    /// The digits of a clock's fraction of a second. That is added last, so it can as well be added later.
+    /// The number of digits in the fraction of a second. The fraction is added last, so a caller that parses the whole
+    /// seconds and adds the fraction itself gets the same result.
     pub decimals: usize,
-    pub has_clock: bool,
+    pub has_time_of_day: bool,
     pub zoned: bool,
 }
 
@@ -92,49 +93,50 @@ fn epoch(text: &str) -> Option<f64> {
 }
 
 /// The time that a text names. `order` settles dates that could be read in two ways.
-pub fn stamp(text: &str, order: Option<DateOrder>) -> Option<Stamp> {
-    stamp_in(text, order, 0.0)
+pub fn timestamp(text: &str, order: Option<DateOrder>) -> Option<Timestamp> {
+    timestamp_in(text, order, 0.0)
 }
 
-/// The same in UTC, where a time that does not say is so many seconds ahead of it.
-pub fn stamp_in(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Stamp> {
+/// As [`timestamp`], converted to UTC. A time with no offset of its own is taken as `zone` seconds ahead of UTC.
+pub fn timestamp_in(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Timestamp> {
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     // Twelve and fourteen digits are also YYYYMMDDhhmm and YYYYMMDDhhmmss.
     let written = || calendar(text, order, zone);
-    let counted = || epoch(text).map(|seconds| Stamp { seconds, decimals: 0, has_clock: true, zoned: true });
+    let counted = || epoch(text).map(|seconds| Timestamp { seconds, decimals: 0, has_time_of_day: true, zoned: true });
     if matches!(digits, 12 | 14) { written().or_else(counted) } else { counted().or_else(written) }
 }
 
-fn calendar(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Stamp> {
+fn calendar(text: &str, order: Option<DateOrder>, zone: f64) -> Option<Timestamp> {
     let mut found = tokens(text)?;
     let numbers = &mut found.numbers[..found.count];
     let (date, used) = date(numbers, found.month, order)?;
     let midnight = date.duration_since(Date::constant(1970, 1, 1)).as_secs() as f64;
 
-    let mut clock = &numbers[used..];
+    let mut time_numbers = &numbers[used..];
     let mut offset = found.utc.then_some(0.0);
     // A sign begins an offset only once the minutes are past.
-    let minutes_end = if clock.first().is_some_and(|first| first.length >= 4) { 1 } else { 2 };
-    let is_offset = |index: &usize| matches!(clock[*index].after, b'+' | b'-') && clock[index - 1].after != b'-';
-    let dashed = clock.get(1).is_some_and(|minutes| minutes.after == b'-') && minutes_end == 2;
-    if let Some(start) = (minutes_end..clock.len()).find(is_offset).filter(|_| !dashed) {
-        let minutes = match clock[start..] {
+    let minutes_end = if time_numbers.first().is_some_and(|first| first.length >= 4) { 1 } else { 2 };
+    let is_offset =
+        |index: &usize| matches!(time_numbers[*index].after, b'+' | b'-') && time_numbers[index - 1].after != b'-';
+    let dashed = time_numbers.get(1).is_some_and(|minutes| minutes.after == b'-') && minutes_end == 2;
+    if let Some(start) = (minutes_end..time_numbers.len()).find(is_offset).filter(|_| !dashed) {
+        let minutes = match time_numbers[start..] {
             [Digits { value, length: 4, .. }] => value / 100 * 60 + value % 100,
             [hours] if hours.value <= 14 => hours.value * 60,
             [hours, minutes] if hours.value <= 14 && minutes.value < 60 => hours.value * 60 + minutes.value,
             _ => return None,
         };
-        offset = Some(minutes as f64 * if clock[start].after == b'+' { 60.0 } else { -60.0 });
-        clock = &clock[..start];
+        offset = Some(minutes as f64 * if time_numbers[start].after == b'+' { 60.0 } else { -60.0 });
+        time_numbers = &time_numbers[..start];
     }
 
     let TimeOfDay { whole, fraction } =
-        if clock.is_empty() { TimeOfDay::default() } else { time_of_day(clock, found.afternoon)? };
-    Some(Stamp {
+        if time_numbers.is_empty() { TimeOfDay::default() } else { time_of_day(time_numbers, found.afternoon)? };
+    Some(Timestamp {
         seconds: (midnight + whole - offset.unwrap_or(zone))
             + fraction.value as f64 / 10u64.pow(fraction.length as u32) as f64,
         decimals: fraction.length,
-        has_clock: !clock.is_empty(),
+        has_time_of_day: !time_numbers.is_empty(),
         zoned: offset.is_some(),
     })
 }
@@ -170,7 +172,7 @@ fn date(numbers: &mut [Digits], month: Option<u64>, order: Option<DateOrder>) ->
         }
         (&[a, b, c, ..], _) if a.length == 4 && short(b) && short(c) => Some((civil(a.value, b.value, c.value)?, 3)),
         (&[a, b, c, ..], _) if short(a) && short(b) && b.after != b':' && matches!(c.length, 2 | 4) => {
-            // Only the day comes first between points.
+            // Dates that are written with points always have the day first.
             let order = order.or((b.after == b'.' && c.length == 4).then_some(DateOrder::Dmy))?;
             let date = match order {
                 DateOrder::Dmy => civil(full(c), b.value, a.value),
@@ -190,8 +192,8 @@ struct TimeOfDay {
     fraction: Digits,
 }
 
-fn time_of_day(clock: &[Digits], afternoon: Option<bool>) -> Option<TimeOfDay> {
-    let (hour, minute, second, rest) = match *clock {
+fn time_of_day(time_numbers: &[Digits], afternoon: Option<bool>) -> Option<TimeOfDay> {
+    let (hour, minute, second, rest) = match *time_numbers {
         [Digits { value, length: 6, .. }, ref rest @ ..] => (value / 10_000, value / 100 % 100, value % 100, rest),
         [Digits { value, length: 4, after }] if after != b'.' => (value / 100, value % 100, 0, &[][..]),
         [hour, minute] if minute.after != b'.' => (hour.value, minute.value, 0, &[][..]),
@@ -212,17 +214,19 @@ fn time_of_day(clock: &[Digits], afternoon: Option<bool>) -> Option<TimeOfDay> {
 
 /// Whether a text is a date in any order, with or without a time.
 pub fn is_date(text: &str) -> bool {
-    [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].into_iter().any(|order| stamp(text, Some(order)).is_some())
+    [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].into_iter().any(|order| timestamp(text, Some(order)).is_some())
 }
 
 /// Whether a text is a time of day with no date.
-pub fn is_clock(text: &str) -> bool {
-    text.get(1..3).is_some_and(|start| start.contains(':')) && stamp(&format!("2000-01-01 {text}"), None).is_some()
+pub fn is_time_of_day(text: &str) -> bool {
+    text.get(1..3).is_some_and(|start| start.contains(':')) && timestamp(&format!("2000-01-01 {text}"), None).is_some()
 }
 
 /// The seconds since 1970 of a date and time in ISO 8601.
 pub fn iso_seconds(text: &str) -> Option<f64> {
-    stamp(text.trim(), Some(DateOrder::Ymd)).filter(|stamp| stamp.has_clock).map(|stamp| stamp.seconds)
+    timestamp(text.trim(), Some(DateOrder::Ymd))
+        .filter(|timestamp| timestamp.has_time_of_day)
+        .map(|timestamp| timestamp.seconds)
 }
 
 #[cfg(test)]
@@ -252,13 +256,13 @@ mod tests {
             "1.620166272e9",
         ];
         for text in spellings {
-            assert_eq!(stamp(text, None).map(|stamp| stamp.seconds), Some(expected), "{text}");
+            assert_eq!(timestamp(text, None).map(|timestamp| timestamp.seconds), Some(expected), "{text}");
         }
-        assert_eq!(stamp("5/4/21 22:11:12", Some(DateOrder::Mdy)).unwrap().seconds, expected);
+        assert_eq!(timestamp("5/4/21 22:11:12", Some(DateOrder::Mdy)).unwrap().seconds, expected);
         for text in
             ["05/04/2021 22:11:12", "2021-02-30", "2021-05-04 25:00", "2021-05-04 10:00 EST", "44320.5", "22:11:12"]
         {
-            assert_eq!(stamp(text, None), None, "{text}");
+            assert_eq!(timestamp(text, None), None, "{text}");
         }
     }
 }

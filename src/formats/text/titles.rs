@@ -1,6 +1,6 @@
-//! What a table says of itself outside its header: in titles, and in columns that hold one label throughout.
+//! The metadata of a table outside its header: in title lines, and in labels (columns with one value in every row).
 
-use super::columns::Doubt;
+use super::columns::Refusal;
 use super::number::is_missing;
 use super::table::Table;
 use crate::formats::heading::{Heading, zone_in};
@@ -18,7 +18,7 @@ const SCALE_KEYS: &str = "zscale zscalefactor depthscale depthscalefactor vertic
 const TIME_ZONE_KEYS: &str = "timezone tz tzcd zeitzone";
 const OTHER_KEYS: &str = "datum zone utmzone";
 
-/// Only a gauge's rows must all be from one of these.
+/// Names of a station column. Only in a gauge's file must all rows be from one station.
 const STATION_KEYS: &str = "station stationid stationname site siteno gauge";
 
 const VERTICAL_WORDS: &str = "depth depths sounding soundings height heights elevation elevations level levels z";
@@ -71,7 +71,7 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn check(&self, cell: &str) -> Result<(), Doubt> {
+    pub fn check(&self, cell: &str) -> Result<(), Refusal> {
         if is_missing(cell) || cell.eq_ignore_ascii_case(&self.value) {
             return Ok(());
         }
@@ -81,7 +81,7 @@ impl Label {
 
 pub struct Titles {
     kind: Kind,
-    /// The titles, then each label as a title would give it.
+    /// The title lines, then each label written as a title line: "name: value".
     lines: Vec<String>,
     pub labels: Vec<Label>,
 }
@@ -100,7 +100,7 @@ fn label(table: &Table, column: usize, kind: Kind) -> Option<Label> {
 
     let value =
         table.first_rows().into_iter().find_map(|row| row.get(column).filter(|cell| !is_missing(cell)).cloned())?;
-    // These names also stand over dates, parts of a survey and kinds of sediment.
+    // These names are also used for columns of dates, parts of a survey and kinds of sediment.
     let is_label = match key.as_str() {
         "datum" => value.starts_with(char::is_alphabetic),
         "zone" => utm_zone(&format!("zone {value}")).is_some() && value.ends_with(char::is_alphabetic),
@@ -126,7 +126,7 @@ impl Titles {
         for line in &self.lines {
             let quoted = format!("the line '{}'", line.trim());
             stated.direction.add(Basis::Field, &quoted, direction_in(line));
-            if denies_tide(line) {
+            if says_tide_not_applied(line) {
                 stated.lacks(
                     Lack::Tide,
                     Basis::Hint,
@@ -174,7 +174,7 @@ impl Titles {
     }
 
     /// Refuses a CRS in another UTM zone than the file names.
-    pub fn check_zone(&self, crs: &Crs) -> Result<(), Doubt> {
+    pub fn check_zone(&self, crs: &Crs) -> Result<(), Refusal> {
         let Some(given) = utm_zone(&crs.name) else { return Ok(()) };
         match self.lines.iter().find(|line| utm_zone(line).is_some_and(|own| own != given)) {
             Some(line) => Err(format!("says '{}', but its CRS is {crs}; check --crs", line.trim())),
@@ -198,13 +198,13 @@ impl Titles {
         }
     }
 
-    /// A title that speaks of another unit than the metre.
+    /// Finds a title line that mentions a unit other than the metre.
     fn hint_of_unit(&self) -> Option<&str> {
         let hints = |line: &&String| {
             let words = [vec![String::new()], words(line)].concat();
             words.windows(2).any(|pair| {
                 let Some(metres) = pair[1].parse::<Unit>().ok().map(Unit::metres) else { return false };
-                // Centimetres come in accuracies too, and mm in dates.
+                // Small units count only after "in" or "unit", because cm also appears in accuracies, and mm in dates.
                 if metres < 0.3 { among("in unit units", &pair[0]) } else { metres != 1.0 && metres < 2.0 }
             })
         };
@@ -257,7 +257,7 @@ fn direction_in(line: &str) -> Option<Vertical> {
 }
 
 /// Whether a line is such as "Tide: not applied" or "Uncorrected depths".
-fn denies_tide(line: &str) -> bool {
+fn says_tide_not_applied(line: &str) -> bool {
     let words = words(line);
     let has = |list: &str| words.iter().any(|word| among(list, word));
     (has("not no none without") && has("tide tides tidal reduced"))

@@ -35,7 +35,7 @@ impl Writer {
         format!("# CRS: {}\n{datum}{mark}{}\n", self.crs, names.join(&char::from(self.delimiter).to_string())).into()
     }
 
-    /// `word` gives the last column for a sounding's place in the batch. A value that is unknown leaves its cell empty.
+    /// `word` gives the last column's text for a sounding's index in the batch. An unknown value leaves its cell empty.
     pub fn rows(&self, batch: &Batch, word: impl Fn(usize) -> &'static str) -> Vec<u8> {
         let mut text = Vec::with_capacity(batch.len() * 64);
         let decimals = if self.is_precise { 3 } else { 2 };
@@ -81,7 +81,8 @@ pub fn nearest(value: f64) -> i64 {
     (value + 0.5f64.copysign(value)) as i64
 }
 
-/// Several times as fast as the standard formatter, which benchmarks would wait for.
+/// Writes a number with fixed decimals. It is several times as fast as the standard formatter, which would slow the
+/// benchmarks.
 #[inline(always)]
 fn fixed(text: &mut Vec<u8>, value: f64, decimals: u32) {
     let scaled = nearest(value * 10u64.pow(decimals) as f64);

@@ -1,17 +1,17 @@
-//! The fast ways beside the plain one.
+//! Checks that the SIMD and fast parsers agree with the general parser.
 
 use proptest::prelude::*;
 
 use super::*;
 use crate::formats::text::layout::tests::layout_of;
-use crate::formats::text::row::Line;
+use crate::formats::text::row::ParsedLine;
 
-/// Some lines as they are read under a header and a first row, by all the ways or only by the plain one.
+/// Decodes some lines under a header and a first row, with all the parsers or only with the general one.
 fn decoded(head: &str, text: &str, fast: bool, skip_bad: bool) -> (Result<()>, Batch) {
     let mut decoder = Decoder::new(PathBuf::new(), Layout { skip_bad, ..layout_of(head) });
     decoder.plan = decoder.plan.filter(|_| fast);
     let mut batch = Batch::default();
-    let outcome = decoder.decode(text.as_bytes(), &Position::Line { number: 1, line_end: b'\n' }, &mut batch);
+    let outcome = decoder.decode(text.as_bytes(), &BlockStart::Line { number: 1, line_end: b'\n' }, &mut batch);
     (outcome, batch)
 }
 
@@ -86,7 +86,7 @@ fn an_export_is_read_by_its_shapes() {
     let line = |status| format!("2026-06-01 12:00:00.050,1,17,361999.833,4767950.183,18.978,0.340,0.500,{status}\n");
     let text = (line("Accepted") + &line("Rejected")).repeat(100);
     let layout = layout_of(&format!("{head}{text}"));
-    let Some(mut shapes) = Shapes::new(&layout) else { return eprintln!("skipped: the processor lacks AVX2") };
+    let Some(mut shapes) = ShapeReader::new(&layout) else { return eprintln!("skipped: the processor lacks AVX2") };
     let length = line("Accepted").len();
     for start in [0, length] {
         shapes.learn(&Plan::new(&layout).unwrap(), &layout, &text.as_bytes()[start..], length);
@@ -112,7 +112,7 @@ proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]
-    fn lines_of_known_shapes_read_as_they_do_plainly(
+    fn lines_of_known_shapes_agree_with_the_general_parser(
         (header, shapes) in prop::sample::select(vec!["x,y,depth", "tvu,x,y,depth", "x,y,thu,depth", "x,y,depth,tvu,thu", "lon,lat,depth", "line,x,y,depth,beam"])
             .prop_flat_map(|header| {
                 // Now and then these are too large for degrees.
@@ -121,7 +121,7 @@ proptest! {
             }),
         (lines, streak) in (1..150usize, 1..9usize),
         end in "\r?\n",
-        slip in prop::option::of((0..5000usize, "[ ,/:.e\r\n-]")),
+        typo in prop::option::of((0..5000usize, "[ ,/:.e\r\n-]")),
         seed in 1..u32::MAX,
     ) {
         let mut state = seed;
@@ -131,37 +131,37 @@ proptest! {
         };
         let text: String = (0..lines).map(|line| shapes[line / streak % shapes.len()].join(",") + &end).collect();
         let mut text: String = text.chars().map(digit).collect();
-        let may_be_bad = slip.is_some() || header.starts_with("lon");
-        if let Some((at, byte)) = slip {
+        let may_be_bad = typo.is_some() || header.starts_with("lon");
+        if let Some((at, byte)) = typo {
             let at = at % text.len();
             text.replace_range(at..=at, &byte);
         }
-        let [fast, plain] = [true, false].map(|fast| {
+        let [fast, general] = [true, false].map(|fast| {
             let head = format!("{header}\n{}\n", vec!["12.5"; header.split(',').count()].join(","));
             let (outcome, batch) = decoded(&head, &text, fast, may_be_bad);
             assert!(may_be_bad || (outcome.is_ok() && batch.len() == lines), "{outcome:?}");
             format!("{outcome:?} {batch:?}")
         });
-        prop_assert_eq!(fast, plain);
+        prop_assert_eq!(fast, general);
     }
 
     #[test]
-    fn the_fast_path_agrees_with_the_plain_one(
+    fn the_fast_parser_agrees_with_the_general_one(
         delimiter in prop::sample::select(vec![',', ' ', ';', '\t']),
         numbers in prop::collection::vec("-?[0-9]{1,10}(\\.[0-9]{0,10})?(e-?[0-9])?", 6),
-        slip in prop::option::of((0..60usize, "[ \t,;#/\"'eENSWR.+-]")),
+        typo in prop::option::of((0..60usize, "[ \t,;#/\"'eENSWR.+-]")),
     ) {
         let layout = layout(delimiter);
         let mut line = numbers.join(&delimiter.to_string());
-        if let Some((at, text)) = &slip {
+        if let Some((at, text)) = &typo {
             line.insert_str(at % line.len(), text);
         }
         let fast = Plan::new(&layout).unwrap().read_row(&layout, format!("{line}\n").as_bytes(), 0, |_, _| ());
-        prop_assert!(fast.is_some() || slip.is_some(), "{line}");
+        prop_assert!(fast.is_some() || typo.is_some(), "{line}");
         match (fast, layout.read_line(&line, true)) {
-            (None, _) | (Some((Taken::Rejected, _)), Line::Rejected) => {}
-            (Some((Taken::Row(fast), _)), Line::Row(plain)) => {
-                prop_assert_eq!(fast.values.map(f64::to_bits), plain.values.map(f64::to_bits), "{}", line);
+            (None, _) | (Some((FastLine::Rejected, _)), ParsedLine::Rejected) => {}
+            (Some((FastLine::Row(fast), _)), ParsedLine::Row(general)) => {
+                prop_assert_eq!(fast.values.map(f64::to_bits), general.values.map(f64::to_bits), "{}", line);
             }
             _ => panic!("the paths differ on {line}"),
         }
@@ -172,12 +172,12 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn exports_read_as_they_do_plainly(
+    fn exports_agree_with_the_general_parser(
         columns in export(),
         (delimiter, mark) in prop::sample::select(vec![(",", "."), (";", ","), ("\t", "."), (", ", ".")]),
         choices in prop::collection::vec(prop::collection::vec(0..12usize, 18), 1..5),
         end in "\r?\n",
-        slip in prop::option::of((0..9000usize, "[ ,;/:.e\"\r\n-]")),
+        typo in prop::option::of((0..9000usize, "[ ,;/:.e\"\r\n-]")),
         seed in 1..u32::MAX,
     ) {
         let join = |cells: Vec<&str>| {
@@ -195,11 +195,11 @@ proptest! {
             if c == '~' { char::from(b'0' + (state >> 24) as u8 % range) } else { c }
         };
         let mut text: String = (0..90).map(|number| line(&choices[number / 3 % choices.len()])).collect::<String>().chars().map(digit).collect();
-        if let Some((at, byte)) = slip {
+        if let Some((at, byte)) = typo {
             let at = at % text.len();
             text.replace_range(at..=at, &byte);
         }
-        let [fast, plain] = [true, false].map(|fast| format!("{:?}", decoded(&head, &text, fast, true)));
-        prop_assert_eq!(fast, plain);
+        let [fast, general] = [true, false].map(|fast| format!("{:?}", decoded(&head, &text, fast, true)));
+        prop_assert_eq!(fast, general);
     }
 }

@@ -1,4 +1,4 @@
-//! Which line of its file a byte of a block is on.
+//! Finds the line number of a byte in a block, for messages.
 
 use std::sync::{Arc, Mutex};
 
@@ -11,14 +11,14 @@ const COUNTED_AT_ONCE: u64 = 1 << 20;
 
 /// Where a block lies in its file.
 #[derive(Clone)]
-pub enum Position {
+pub enum BlockStart {
     /// The lines before it were counted as they were read.
     Line { number: u64, line_end: u8 },
-    /// They are counted only if a message needs the number.
+    /// The lines before it are counted only if a message needs the number.
     Byte { offset: u64, counter: Arc<LineCounter> },
 }
 
-impl Position {
+impl BlockStart {
     /// The line at an offset in the block.
     pub fn place(&self, bytes: &[u8], at: usize) -> Place {
         match self {
@@ -30,7 +30,7 @@ impl Position {
 
 /// A byte, and the number of its line.
 #[derive(Clone, Copy)]
-pub struct Landmark {
+pub struct LineOffset {
     pub offset: u64,
     pub line: u64,
 }
@@ -38,12 +38,13 @@ pub struct Landmark {
 pub struct LineCounter {
     file: Arc<SharedFile>,
     line_end: u8,
-    /// The last place asked for. The next is near it, so a file with damage throughout is still counted about once.
-    last: Mutex<Landmark>,
+    /// The last offset that was looked up. Counting continues from it, so a file with damage throughout is still
+    /// counted only about once.
+    last: Mutex<LineOffset>,
 }
 
 impl LineCounter {
-    pub fn new(file: Arc<SharedFile>, line_end: u8, known: Landmark) -> Self {
+    pub fn new(file: Arc<SharedFile>, line_end: u8, known: LineOffset) -> Self {
         Self { file, line_end, last: Mutex::new(known) }
     }
 
@@ -53,7 +54,7 @@ impl LineCounter {
             return Place::Byte(offset);
         };
         let line = if offset < last.offset { last.line.saturating_sub(between) } else { last.line + between };
-        *last = Landmark { offset, line };
+        *last = LineOffset { offset, line };
         Place::Line(line)
     }
 

@@ -1,7 +1,7 @@
-//! From a table's rows to a batch.
+//! Adds parsed rows to a batch, and converts their values.
 
 use super::layout::{Layout, Row, THU, TVU, X, Y, Z};
-use super::row::Line;
+use super::row::ParsedLine;
 use crate::formats::reader::damaged;
 use crate::model::{Batch, GROUND_CLASS, Range, Reason};
 use crate::{Error, Result};
@@ -10,13 +10,13 @@ use crate::{Error, Result};
 const NO_DATA: [f64; 5] = [9999.0, 9999.9, 9999.99, 99_999.0, 999_999.0];
 
 impl Layout {
-    /// Adds or counts a line. `fault` makes the error for a cause.
-    pub fn enter(&self, line: Line, fault: impl Fn(&str) -> Error, batch: &mut Batch) -> Result<()> {
+    /// Adds a parsed line to the batch, or counts it as rejected. `fault` makes the error for a cause.
+    pub fn add_line(&self, line: ParsedLine, fault: impl Fn(&str) -> Error, batch: &mut Batch) -> Result<()> {
         match line {
-            Line::Nothing => {}
-            Line::Row(row) => self.push(row, batch),
-            Line::Rejected => batch.rejected.add(Reason::Flagged, 1),
-            Line::OtherClass(class, row) => {
+            ParsedLine::Nothing => {}
+            ParsedLine::Row(row) => self.push(row, batch),
+            ParsedLine::Rejected => batch.rejected.add(Reason::Flagged, 1),
+            ParsedLine::OtherClass(class, row) => {
                 batch.rejected.add(Reason::OtherClass, 1);
                 *batch.classes.entry(class).or_default() += 1;
                 if class == GROUND_CLASS {
@@ -24,16 +24,18 @@ impl Layout {
                 }
             }
             // Only the first is described, since finding a line's number takes a pass over the block.
-            Line::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
-            Line::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
-            Line::NewLabel(cause) => return Err(fault(&cause)),
-            Line::NewLayout => return Err(fault("the columns, units or CRS change here; split the file at this line")),
+            ParsedLine::Damaged(_) if batch.damage.is_some() => batch.rejected.add(Reason::Damaged, 1),
+            ParsedLine::Damaged(cause) => damaged(batch, self.skip_bad, 1, fault(&cause))?,
+            ParsedLine::NewLabel(cause) => return Err(fault(&cause)),
+            ParsedLine::NewLayout => {
+                return Err(fault("the columns, units or CRS change here; split the file at this line"));
+            }
         }
         Ok(())
     }
 
     #[inline(always)]
-    pub fn push(&self, Row { values, time, origin }: Row, batch: &mut Batch) {
+    pub fn push(&self, Row { values, time, ids }: Row, batch: &mut Batch) {
         batch.x.push(values[X]);
         batch.y.push(values[Y]);
         batch.depth.push(values[Z]);
@@ -42,15 +44,15 @@ impl Layout {
                 column.push((values[place] * measure.factor) as f32);
             }
         }
-        if self.clock.is_some() {
+        if self.time_format.is_some() {
             batch.time.push(time);
         }
-        for (part, column) in self.origin.of_batch(batch) {
-            column.push(origin[part]);
+        for (part, column) in self.ids.of_batch(batch) {
+            column.push(ids[part]);
         }
     }
 
-    /// Turns the positions and depths of a whole batch from what is written into what they mean.
+    /// Converts the positions and depths of a whole batch from their written sign and unit. No-data values become NaN.
     pub fn scale(&self, batch: &mut Batch) {
         let stated = self.no_data;
         if stated.is_some() || Range::of(&batch.depth).magnitude() >= NO_DATA[0] {

@@ -1,4 +1,4 @@
-//! The columns that say which line, ping and beam a sounding is of.
+//! The columns that identify a sounding's line, ping and beam.
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -18,17 +18,17 @@ pub const MOST_DIGITS: usize = 9;
 const NAMES: [&[&str]; PARTS] =
     [&["line", "linename", "surveyline", "trackline", "transect"], &["ping", "profile", "swath"], &["beam"]];
 
-/// The numbers that stand for names, above all that stand for themselves.
-pub const NAMES_ONLY: std::ops::Range<u32> = 1 << 30..UNNUMBERED;
+/// The range of the IDs that are hashes of names. It lies above every ID that is written as a number.
+pub const HASHED_NAMES: std::ops::Range<u32> = 1 << 30..UNNUMBERED;
 
-/// What may follow one of those names.
+/// What may follow one of `NAMES` in a heading, as in "Ping No".
 const ENDINGS: [&str; 7] = ["", "id", "no", "nr", "num", "number", "index"];
 
 /// The column of each part.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct OriginColumns(pub [Option<usize>; PARTS]);
+pub struct IdColumns(pub [Option<usize>; PARTS]);
 
-impl OriginColumns {
+impl IdColumns {
     pub fn find(headings: &[Heading]) -> Self {
         Self(std::array::from_fn(|part| {
             let is_named = |heading: &Heading| {
@@ -38,16 +38,16 @@ impl OriginColumns {
                     .any(|known| name.strip_prefix(known).is_some_and(|rest| ENDINGS.contains(&rest)));
                 has_name && heading.role.is_none()
             };
-            let given = headings.iter().position(|heading| heading.role == Some(Role::Origin(part as u8)));
+            let given = headings.iter().position(|heading| heading.role == Some(Role::Id(part as u8)));
             given.or_else(|| headings.iter().position(is_named))
         }))
     }
 
-    /// Finds the names of a batch's lines in the block that it was read from, which is mostly in its first row.
+    /// Finds the names of a batch's survey lines in the block that it was read from. The first row is usually enough.
     pub fn name_lines(&self, block: &[u8], delimiter: Delimiter, batch: &mut Batch) {
         let Some(column) = self.0[0] else { return };
         let numbers = batch.line.chunk_by(|one, next| one == next).map(|run| run[0]);
-        let mut unnamed: BTreeSet<u32> = numbers.filter(|number| NAMES_ONLY.contains(number)).collect();
+        let mut unnamed: BTreeSet<u32> = numbers.filter(|number| HASHED_NAMES.contains(number)).collect();
         for (_, row) in each_line(block) {
             if unnamed.is_empty() {
                 return;
@@ -70,7 +70,7 @@ impl OriginColumns {
     }
 }
 
-/// A cell's whole number, or for a name a number that stands for it.
+/// The ID in a cell: its whole number, or a hash if the cell is a name.
 #[inline]
 pub fn number(cell: &[u8]) -> u32 {
     let cell = cell.trim_ascii();
@@ -82,7 +82,7 @@ pub fn number(cell: &[u8]) -> u32 {
     match text.parse::<f64>() {
         _ if is_missing(&text) => UNNUMBERED,
         Ok(number) if number.fract() == 0.0 && (0.0..1e9).contains(&number) => number as u32,
-        _ => NAMES_ONLY.start | (rustc_hash::FxBuildHasher.hash_one(cell) >> 34) as u32,
+        _ => HASHED_NAMES.start | (rustc_hash::FxBuildHasher.hash_one(cell) >> 34) as u32,
     }
 }
 

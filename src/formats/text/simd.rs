@@ -1,7 +1,7 @@
-//! The fastest way to read a line: by its shape.
+//! The fastest parser, which reads lines of known shapes with AVX2.
 //!
-//! Lines that differ only in their digits have the same cells in the same places. Once the fast way
-//! has read one, the others need only their digits gathered, sixteen at a time.
+//! Lines that differ only in their digits have the same cells in the same places. Once the fast parser has read one,
+//! the others need only their digits gathered, sixteen at a time.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -10,7 +10,7 @@ use bytemuck::Zeroable;
 
 use super::fast::Plan;
 use super::layout::{Layout, THU, TVU, X, Y, Z};
-use super::shape::{FRACTION, MEASURES, NUMBERS, Odd, Places, Shape, TIME_WIDTH, TimeCells, WIDTH};
+use super::shape::{FRACTION, MEASURES, NUMBERS, NumberIndices, Shape, SpecialValue, TIME_WIDTH, TimeCells, WIDTH};
 use crate::model::{Batch, Reason};
 use crate::system::field;
 use crate::system::vector::has_avx2;
@@ -28,10 +28,10 @@ const GROUP: usize = 64;
 const SLOTS: usize = 1 << 12;
 
 /// Shapes that differ only in a word or a flag share a slot, which keeps this many.
-const SHAPES_A_SLOT: usize = 4;
+const SHAPES_PER_SLOT: usize = 4;
 
-/// Learning costs more than it saves in a file whose lines are all unlike, so a block has only so many lessons.
-const LESSONS_A_BLOCK: usize = 100;
+/// The most shapes that are learnt from one block. If all lines differ, learning costs more time than it saves.
+const NEW_SHAPES_PER_BLOCK: usize = 100;
 
 type Ahead = [u8; READ_AHEAD];
 
@@ -45,7 +45,7 @@ struct Column {
 
 /// How far the reading had come before a line.
 #[derive(Clone, Copy, Zeroable)]
-struct Stand {
+struct Cursor {
     at: usize,
     rejected: u64,
 }
@@ -56,10 +56,10 @@ struct Group {
     /// The times, less the fractions of a second that are among the numbers.
     seconds: [f64; GROUP],
     /// Before each line, and after the last.
-    stands: [Stand; GROUP + 1],
+    cursors: [Cursor; GROUP + 1],
 }
 
-/// A number of a group that was not gathered.
+/// A number in a group that was not gathered. Its value is written in after the others are converted.
 struct Exception {
     place: usize,
     line: usize,
@@ -72,42 +72,42 @@ struct LastTime {
     seconds: f64,
 }
 
-pub struct Shapes {
+pub struct ShapeReader {
     known: Vec<Vec<Shape>>,
-    places: Places,
+    indices: NumberIndices,
     group: Box<Group>,
     exceptions: Vec<Exception>,
     last_time: LastTime,
-    lessons: usize,
+    new_shapes: usize,
 }
 
-impl Shapes {
+impl ShapeReader {
     /// `None` if the processor lacks AVX2.
     pub fn new(layout: &Layout) -> Option<Self> {
         has_avx2().then(|| Self {
             known: std::iter::repeat_with(Vec::new).take(SLOTS).collect(),
-            places: Places::new(layout),
+            indices: NumberIndices::new(layout),
             group: bytemuck::zeroed_box(),
             exceptions: Vec::new(),
             // No time is written with these bytes.
             last_time: LastTime { masked: bytemuck::cast([u8::MAX; TIME_WIDTH]), seconds: f64::NAN },
-            lessons: 0,
+            new_shapes: 0,
         })
     }
 
     pub fn begin_block(&mut self) {
-        self.lessons = 0;
+        self.new_shapes = 0;
     }
 
-    /// Learns the shape of a line that the fast way has read. It is the first `length` of the bytes.
+    /// Learns the shape of a line that the fast parser has read. The line is the first `length` of the bytes.
     pub fn learn(&mut self, plan: &Plan, layout: &Layout, bytes: &[u8], length: usize) {
-        let Some(ahead) = bytes.first_chunk().filter(|_| self.lessons < LESSONS_A_BLOCK) else { return };
-        self.lessons += 1;
-        let Some(shape) = Shape::of(&bytes[..length], plan, layout, &self.places) else { return };
+        let Some(ahead) = bytes.first_chunk().filter(|_| self.new_shapes < NEW_SHAPES_PER_BLOCK) else { return };
+        self.new_shapes += 1;
+        let Some(shape) = Shape::of(&bytes[..length], plan, layout, &self.indices) else { return };
 
         // SAFETY: `new` gives a value only if the processor has these instructions.
-        let slot = &mut self.known[unsafe { outline(ahead) }.slot];
-        if slot.len() == SHAPES_A_SLOT {
+        let slot = &mut self.known[unsafe { scan_line(ahead) }.slot];
+        if slot.len() == SHAPES_PER_SLOT {
             slot.remove(0);
         }
         slot.push(shape);
@@ -119,44 +119,45 @@ impl Shapes {
         unsafe { self.read_with_avx2(layout, bytes, at, batch) }
     }
 
-    /// Gathering and converting take turns, since together they make a chain too long for lines to overlap.
+    /// Gathering and converting are separate passes. In one pass, the chain of dependent instructions would be too long
+    /// for the processor to work on several lines at once.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
     fn read_with_avx2(&mut self, layout: &Layout, bytes: &[u8], at: usize, batch: &mut Batch) -> usize {
-        let mut stand = Stand { at, rejected: 0 };
+        let mut cursor = Cursor { at, rejected: 0 };
         loop {
-            let mut count = match self.places.count {
-                3 => self.gather::<3>(layout, bytes, stand),
-                4 | 5 => self.gather::<5>(layout, bytes, stand),
-                6 => self.gather::<6>(layout, bytes, stand),
-                _ => self.gather::<NUMBERS>(layout, bytes, stand),
+            let mut count = match self.indices.count {
+                3 => self.gather::<3>(layout, bytes, cursor),
+                4 | 5 => self.gather::<5>(layout, bytes, cursor),
+                6 => self.gather::<6>(layout, bytes, cursor),
+                _ => self.gather::<NUMBERS>(layout, bytes, cursor),
             };
             if count > 0 {
-                for column in &mut self.group.columns[..self.places.count] {
+                for column in &mut self.group.columns[..self.indices.count] {
                     column.convert(count);
                 }
                 for Exception { place, line, value } in self.exceptions.drain(..) {
                     self.group.columns[place].values[line] = value;
                 }
-                count = self.enter(layout, count, batch);
+                count = self.add_group(layout, count, batch);
             }
 
-            stand = self.group.stands[count];
+            cursor = self.group.cursors[count];
             if count < GROUP {
-                batch.rejected.add(Reason::Flagged, stand.rejected);
-                return stand.at;
+                batch.rejected.add(Reason::Flagged, cursor.rejected);
+                return cursor.at;
             }
         }
     }
 
-    /// Adds the group's first lines to the batch, up to any that only the plain way can judge, and counts them.
+    /// Adds the group's lines to the batch, up to the first that needs the general parser. Gives how many it added.
     #[target_feature(enable = "avx2")]
-    fn enter(&self, layout: &Layout, mut count: usize, batch: &mut Batch) -> usize {
-        let all = |number: usize| self.places.of[number].map_or(&[][..], |place| &self.group.columns[place].values);
+    fn add_group(&self, layout: &Layout, mut count: usize, batch: &mut Batch) -> usize {
+        let all = |number: usize| self.indices.of[number].map_or(&[][..], |place| &self.group.columns[place].values);
         if layout.in_degrees {
             let mut positions = all(X).iter().zip(all(Y)).take(count);
-            let is_wild = |(x, y): (&f64, &f64)| (x.abs() > 360.0) | (y.abs() > 90.0);
-            if positions.clone().fold(false, |any, position| any | is_wild(position)) {
-                count = positions.position(is_wild).unwrap_or(count);
+            let is_out_of_range = |(x, y): (&f64, &f64)| (x.abs() > 360.0) | (y.abs() > 90.0);
+            if positions.clone().fold(false, |any, position| any | is_out_of_range(position)) {
+                count = positions.position(is_out_of_range).unwrap_or(count);
             }
         }
 
@@ -170,7 +171,7 @@ impl Shapes {
             }
         }
         batch.time.extend(values(FRACTION).iter().zip(&self.group.seconds).map(|(fraction, whole)| whole + fraction));
-        for (part, column) in layout.origin.of_batch(batch) {
+        for (part, column) in layout.ids.of_batch(batch) {
             column.extend(values(MEASURES + part).iter().map(|number| low_bits(*number)));
         }
         count
@@ -178,25 +179,25 @@ impl Shapes {
 
     /// Fills the group with the first `COUNT` numbers of the lines that follow, and counts the lines.
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn gather<const COUNT: usize>(&mut self, layout: &Layout, bytes: &[u8], mut stand: Stand) -> usize {
+    fn gather<const COUNT: usize>(&mut self, layout: &Layout, bytes: &[u8], mut cursor: Cursor) -> usize {
         let group = &mut *self.group;
         let mut count = 0;
         let mut last = None;
         let mut length = 0;
         self.exceptions.clear();
         while count < GROUP
-            && let Some(ahead) = bytes.get(stand.at..).and_then(<[u8]>::first_chunk)
+            && let Some(ahead) = bytes.get(cursor.at..).and_then(<[u8]>::first_chunk)
         {
-            // A line is most often like the last, and then the next need not wait for its end to be found.
+            // A line usually has the shape of the last one. Its length is then known without a search for its end.
             if !last.is_some_and(|shape| fits(shape, ahead)) {
-                let outline = outline(ahead);
-                last = self.known[outline.slot].iter().find(|shape| fits(shape, ahead));
-                // Not the shape's own, which among thousands is slow to come from memory.
-                length = outline.length;
+                let scan = scan_line(ahead);
+                last = self.known[scan.slot].iter().find(|shape| fits(shape, ahead));
+                // `shape.length` is the same, but among thousands of shapes it is slow to load from memory.
+                length = scan.length;
             }
             let Some(shape) = last else { break };
             if shape.is_rejected {
-                stand = Stand { at: stand.at + length, rejected: stand.rejected + 1 };
+                cursor = Cursor { at: cursor.at + length, rejected: cursor.rejected + 1 };
                 continue;
             }
 
@@ -204,7 +205,9 @@ impl Shapes {
                 let Some(seconds) = self.last_time.of(layout, cells, ahead) else { break };
                 group.seconds[count] = seconds;
             }
-            if !shape.oddities.is_empty() && note_oddities(shape, ahead, count, &mut self.exceptions).is_none() {
+            if !shape.special_numbers.is_empty()
+                && read_special_numbers(shape, ahead, count, &mut self.exceptions).is_none()
+            {
                 break;
             }
             for (column, number) in group.columns.iter_mut().zip(&shape.numbers).take(COUNT) {
@@ -212,16 +215,16 @@ impl Shapes {
                 column.digits[count] = _mm_shuffle_epi8(text, bytemuck::cast(number.gather));
                 column.values[count] = number.divisor;
             }
-            group.stands[count] = stand;
-            stand.at += length;
+            group.cursors[count] = cursor;
+            cursor.at += length;
             count += 1;
         }
-        group.stands[count] = stand;
+        group.cursors[count] = cursor;
         count
     }
 }
 
-/// A whole number below 2³² as an integer, in a way that vectors can.
+/// Converts a whole number below 2³² to an integer, in a way that the compiler can vectorise.
 #[inline(always)]
 fn low_bits(number: f64) -> u32 {
     (number + (1u64 << 52) as f64).to_bits() as u32
@@ -248,16 +251,16 @@ fn fits(shape: &Shape, line: &Ahead) -> bool {
     _mm256_testz_si256(any, any) == 1
 }
 
-/// What a glance at a line shows.
-struct Outline {
-    /// Where its shape is kept, from the places of its bytes that are no digits.
+/// What one quick scan of a line gives.
+struct LineScan {
+    /// The slot of its shape: a hash of the positions of the bytes that are not digits.
     slot: usize,
     length: usize,
 }
 
 #[inline]
 #[target_feature(enable = "avx2,bmi1")]
-fn outline(line: &Ahead) -> Outline {
+fn scan_line(line: &Ahead) -> LineScan {
     let mut hash = 0u64;
     let mut length = 0;
     for pair in (0..WIDTH / VECTOR).step_by(2) {
@@ -265,7 +268,7 @@ fn outline(line: &Ahead) -> Outline {
         let bits = |[low, high]: [__m256i; 2]| {
             u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
         };
-        // Digits, and only they, become the ten least of signed bytes.
+        // Adding 80 turns the digits, and only them, into the ten lowest signed bytes.
         let is_no_digit = |half| _mm256_cmpgt_epi8(_mm256_add_epi8(half, _mm256_set1_epi8(80)), _mm256_set1_epi8(-119));
         let is_end = |half| _mm256_cmpeq_epi8(half, _mm256_set1_epi8(b'\n' as i8));
 
@@ -277,18 +280,20 @@ fn outline(line: &Ahead) -> Outline {
             break;
         }
     }
-    Outline { slot: (hash >> (u64::BITS - SLOTS.ilog2())) as usize, length }
+    LineScan { slot: (hash >> (u64::BITS - SLOTS.ilog2())) as usize, length }
 }
 
-/// `None` if one of them is no finite number.
+/// Adds a line's special numbers to `exceptions`. Gives `None` if one cannot be parsed as a finite number.
 #[inline(never)]
-fn note_oddities(shape: &Shape, text: &Ahead, line: usize, exceptions: &mut Vec<Exception>) -> Option<()> {
-    for oddity in &shape.oddities {
-        let value = match &oddity.value {
-            Odd::Fixed(value) => *value,
-            Odd::Long(span) => fast_float2::parse(&text[span.clone()]).ok().filter(|value: &f64| value.is_finite())?,
+fn read_special_numbers(shape: &Shape, text: &Ahead, line: usize, exceptions: &mut Vec<Exception>) -> Option<()> {
+    for special in &shape.special_numbers {
+        let value = match &special.value {
+            SpecialValue::Fixed(value) => *value,
+            SpecialValue::Long(span) => {
+                fast_float2::parse(&text[span.clone()]).ok().filter(|value: &f64| value.is_finite())?
+            }
         };
-        exceptions.push(Exception { place: oddity.place, line, value });
+        exceptions.push(Exception { place: special.place, line, value });
     }
     Some(())
 }
@@ -304,7 +309,7 @@ impl LastTime {
         let differing =
             _mm256_or_si256(_mm256_xor_si256(masked[0], self.masked[0]), _mm256_xor_si256(masked[1], self.masked[1]));
         if _mm256_testz_si256(differing, differing) == 0 {
-            *self = Self { masked, seconds: cells.read(layout.clock.as_ref()?, &bytemuck::cast(masked))? };
+            *self = Self { masked, seconds: cells.read(layout.time_format.as_ref()?, &bytemuck::cast(masked))? };
         }
         Some(self.seconds)
     }

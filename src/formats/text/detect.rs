@@ -1,6 +1,6 @@
-//! What a table's first rows show: which column holds what, and what the table states of its values.
+//! Detects from a table's first rows which column holds what, and what the table states of its values.
 
-use super::columns::{Doubt, best, guess, how_to_name};
+use super::columns::{Refusal, best, guess, how_to_name};
 use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_negative, is_number, without_unit};
 use super::table::Table;
 use super::titles::{Kind, Titles};
@@ -10,10 +10,10 @@ use crate::formats::stated::{Basis, Lack, Signs, Stated, StatedUncertainty};
 use crate::geodesy::Crs;
 use crate::model::{Code, Notice, Unit, simplified, words};
 
-/// Metres are never written to a hundredth of a millimetre this near a CRS's origin.
+/// Small coordinates with this many decimals are degrees. Nobody writes metres to 0.01 mm so near a CRS's origin.
 const DECIMALS_OF_DEGREES: usize = 5;
 
-/// The sphere of the Mercator positions in Lowrance's logs. Taken for the web's, they lie kilometres away.
+/// The CRS of Lowrance's logs: Mercator on a sphere of its own. Read as Web Mercator, positions are kilometres out.
 const LOWRANCE_CRS: &str = "+proj=merc +R=6356752.3142 +nadgrids=@null";
 
 /// The classes of LAS for what lies in water.
@@ -27,7 +27,8 @@ pub struct Position {
     pub in_degrees: bool,
 }
 
-pub struct Evidence {
+/// A table of soundings, with its first rows and the column of each value.
+pub struct DetectedTable {
     pub table: Table,
     pub titles: Titles,
     pub rows: Vec<Vec<String>>,
@@ -39,9 +40,9 @@ pub struct Evidence {
     pub class: Option<usize>,
 }
 
-impl Evidence {
+impl DetectedTable {
     /// Finds the columns, and what the table states.
-    pub fn of(table: Table, guide: &Guide) -> Result<(Self, Stated), Doubt> {
+    pub fn of(table: Table, guide: &Guide) -> Result<(Self, Stated), Refusal> {
         let titles = Titles::of(&table, Kind::Soundings);
         let own_crs = titles.crs();
         let crs = own_crs.as_ref().or(guide.fallback_crs.as_ref());
@@ -49,7 +50,7 @@ impl Evidence {
         let mut stated = Stated::new("text");
         let rows = table.first_rows();
         let headings = headings(&table, &rows, guide, crs, &mut stated.remarks.notices)?;
-        let mut evidence = Self {
+        let mut detected = Self {
             table,
             titles,
             rows,
@@ -61,25 +62,25 @@ impl Evidence {
             class: None,
         };
 
-        evidence.position = evidence.find_position(crs)?;
-        evidence.check_angles()?;
-        evidence.check_lowrance(crs)?;
+        detected.position = detected.find_position(crs)?;
+        detected.check_angles()?;
+        detected.check_lowrance(crs)?;
         if let Some(crs) = crs {
-            evidence.titles.check_zone(crs)?;
+            detected.titles.check_zone(crs)?;
         }
-        evidence.z = evidence.find_z(&mut stated.remarks.notices)?;
-        evidence.tvu = evidence.best(|role| role == Role::Tvu)?;
-        evidence.thu = evidence.best(|role| role == Role::Thu)?;
-        evidence.class = evidence.find_class(guide, &mut stated.remarks.notices);
+        detected.z = detected.find_z(&mut stated.remarks.notices)?;
+        detected.tvu = detected.best(|role| role == Role::Tvu)?;
+        detected.thu = detected.best(|role| role == Role::Thu)?;
+        detected.class = detected.find_class(guide, &mut stated.remarks.notices);
 
         stated.crs.add(Basis::Field, "its title", own_crs);
-        stated.in_degrees = evidence.position.in_degrees;
+        stated.in_degrees = detected.position.in_degrees;
         stated.is_table = true;
-        stated.is_classified = evidence.class.map(|_| true);
-        evidence.state_vertical(&mut stated);
-        stated.tvu = evidence.stated_uncertainty(evidence.tvu);
-        stated.thu = evidence.stated_uncertainty(evidence.thu);
-        Ok((evidence, stated))
+        stated.is_classified = detected.class.map(|_| true);
+        detected.state_vertical(&mut stated);
+        stated.tvu = detected.stated_uncertainty(detected.tvu);
+        stated.thu = detected.stated_uncertainty(detected.thu);
+        Ok((detected, stated))
     }
 
     /// The cells of a column that are not missing.
@@ -96,24 +97,24 @@ impl Evidence {
         self.headings[column].unit.or_else(|| self.unit_after_values(column))
     }
 
-    fn ask(&self, why: impl std::fmt::Display) -> Doubt {
+    fn ask_for_columns(&self, why: impl std::fmt::Display) -> Refusal {
         let names: Vec<&str> = self.headings.iter().map(|heading| heading.name.as_str()).collect();
         format!("{why}; its columns are {}; {}", names.join(", "), how_to_name(names.len()))
     }
 
-    fn best(&self, wanted: impl Fn(Role) -> bool) -> Result<Option<usize>, Doubt> {
-        best(&self.headings, wanted).map_err(|why| self.ask(why))
+    fn best(&self, wanted: impl Fn(Role) -> bool) -> Result<Option<usize>, Refusal> {
+        best(&self.headings, wanted).map_err(|why| self.ask_for_columns(why))
     }
 
     /// The columns named as longitude and latitude, or as x and y.
-    fn named_position(&self, in_degrees: bool) -> Result<Option<Position>, Doubt> {
+    fn named_position(&self, in_degrees: bool) -> Result<Option<Position>, Refusal> {
         let x = self.best(|role| role == if in_degrees { Role::Longitude } else { Role::X })?;
         let y = self.best(|role| role == if in_degrees { Role::Latitude } else { Role::Y })?;
         Ok(x.zip(y).map(|(x, y)| Position { x, y, in_degrees }))
     }
 
-    fn no_position(&self) -> Doubt {
-        self.ask("has no columns named as a position")
+    fn no_position(&self) -> Refusal {
+        self.ask_for_columns("has no columns named as a position")
     }
 
     fn could_be_degrees(&self, position: Position) -> bool {
@@ -123,7 +124,7 @@ impl Evidence {
         within(position.x, 360.0) && within(position.y, 90.0)
     }
 
-    fn find_position(&self, crs: Option<&Crs>) -> Result<Position, Doubt> {
+    fn find_position(&self, crs: Option<&Crs>) -> Result<Position, Refusal> {
         if let Some(crs) = crs.filter(|crs| !crs.is_geographic()) {
             return self.projected_position(crs);
         }
@@ -141,7 +142,7 @@ impl Evidence {
         }
     }
 
-    fn projected_position(&self, crs: &Crs) -> Result<Position, Doubt> {
+    fn projected_position(&self, crs: &Crs) -> Result<Position, Refusal> {
         let in_degrees =
             || format!("its positions are degrees, but {crs} is projected; give --crs EPSG:4326 or the like");
         let Some(position) = self.named_position(false)? else {
@@ -160,7 +161,7 @@ impl Evidence {
         Ok(position)
     }
 
-    fn check_lowrance(&self, crs: Option<&Crs>) -> Result<(), Doubt> {
+    fn check_lowrance(&self, crs: Option<&Crs>) -> Result<(), Refusal> {
         let name = |column: usize| simplified(&self.headings[column].name);
         let is_lowrance =
             name(self.position.x) == "positionx" && (0..self.headings.len()).any(|other| name(other) == "depthvalid");
@@ -202,7 +203,7 @@ impl Evidence {
         }
     }
 
-    fn check_angles(&self) -> Result<(), Doubt> {
+    fn check_angles(&self) -> Result<(), Refusal> {
         for column in [self.position.x, self.position.y] {
             let Heading { name, packed, not_degrees, .. } = &self.headings[column];
             if *not_degrees {
@@ -232,13 +233,14 @@ impl Evidence {
         beside.or_else(|| anywhere(other_axis).and(anywhere(own_axis)))
     }
 
-    fn find_z(&self, notices: &mut Vec<Notice>) -> Result<usize, Doubt> {
+    fn find_z(&self, notices: &mut Vec<Notice>) -> Result<usize, Refusal> {
         let is_z = |role| matches!(role, Role::Z(_));
-        let z = self.best(is_z)?.ok_or_else(|| self.ask("has no column named as a depth or an elevation"))?;
+        let z =
+            self.best(is_z)?.ok_or_else(|| self.ask_for_columns("has no column named as a depth or an elevation"))?;
 
-        for (column, rival) in self.headings.iter().enumerate() {
-            if column != z && rival.role.is_some_and(is_z) {
-                let message = format!("'{}' is read, not '{}'; --columns chooses", self.headings[z].name, rival.name);
+        for (column, other) in self.headings.iter().enumerate() {
+            if column != z && other.role.is_some_and(is_z) {
+                let message = format!("'{}' is read, not '{}'; --columns chooses", self.headings[z].name, other.name);
                 notices.push(Notice::new(Code::SEVERAL_DEPTH_COLUMNS, message));
             }
         }
@@ -251,7 +253,7 @@ impl Evidence {
         stated.unit.add(Basis::Name, "the unit after its values", self.unit_after_values(self.z));
         self.titles.state(stated);
 
-        // Programs export their correctors beside raw depths and beside reduced ones alike.
+        // Programs export tide and draft columns beside both raw and reduced depths, so such a column is only a hint.
         for (column, other) in
             self.headings.iter().enumerate().filter(|_| !heading.is_reduced && heading.lacks.is_empty())
         {
@@ -279,14 +281,14 @@ impl Evidence {
     }
 }
 
-/// The role of each column: by the guide, else by the header, else by the values.
+/// Finds the role of each column: from `--columns`, else from the header, else from the values.
 fn headings(
     table: &Table,
     rows: &[Vec<String>],
     guide: &Guide,
     crs: Option<&Crs>,
     notices: &mut Vec<Notice>,
-) -> Result<Vec<Heading>, Doubt> {
+) -> Result<Vec<Heading>, Refusal> {
     let has_header = !table.headings.is_empty();
     if let Some(columns) = guide.columns.as_ref().filter(|_| !(guide.prefer_header && has_header)) {
         return columns.headings(table, rows.first().map_or(&[], Vec::as_slice), notices);
