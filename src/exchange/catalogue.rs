@@ -1,4 +1,4 @@
-//! Writes CATALOG.XML and the files that sign others, in the schemas of S-100 5.2.
+//! Writes CATALOG.XML and the standalone signature files, in the schemas of S-100 5.2.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -12,7 +12,7 @@ pub const EXCHANGE: &str = "http://www.iho.int/s100/xc/5.2";
 pub const SECURITY: &str = "http://www.iho.int/s100/se/5.2";
 pub const ALGORITHM: &str = "ECDSA-384-SHA2";
 
-/// The scheme administrator's ID where that is the IHO (S-100 15-8.11.1).
+/// The scheme administrator's ID when the administrator is the IHO (S-100 15-8.11.1).
 pub const IHO: &str = "IHO";
 
 const NAMESPACES: [(&str, &str); 7] = [
@@ -25,7 +25,7 @@ const NAMESPACES: [(&str, &str); 7] = [
     ("xmlns:gml", "http://www.opengis.net/gml/3.2"),
 ];
 
-struct Listed<'a> {
+struct ListedCertificate<'a> {
     id: String,
     certificate: &'a Certificate,
 }
@@ -34,7 +34,7 @@ struct Listed<'a> {
 pub struct Certificates<'a> {
     signer: &'a Signer,
     administrator: String,
-    listed: Vec<Listed<'a>>,
+    listed: Vec<ListedCertificate<'a>>,
 }
 
 impl<'a> Certificates<'a> {
@@ -58,8 +58,8 @@ impl<'a> Certificates<'a> {
     }
 
     fn add(&mut self, chain: &'a [Certificate]) {
-        for (place, certificate) in chain.iter().enumerate() {
-            let is_root = place > 0 && certificate.is_own_issuer();
+        for (index, certificate) in chain.iter().enumerate() {
+            let is_root = index > 0 && certificate.is_own_issuer();
             if is_root || self.listed.iter().any(|known| known.certificate.der == certificate.der) {
                 continue;
             }
@@ -68,9 +68,9 @@ impl<'a> Certificates<'a> {
             let subject = certificate.subject();
             let id = match self.listed.iter().filter(|known| known.certificate.subject() == subject).count() {
                 0 => subject,
-                namesakes => format!("{subject}-{}", namesakes + 1),
+                same_name_count => format!("{subject}-{}", same_name_count + 1),
             };
-            self.listed.push(Listed { id, certificate });
+            self.listed.push(ListedCertificate { id, certificate });
         }
     }
 
@@ -89,15 +89,15 @@ impl<'a> Certificates<'a> {
         Markup::nest(name, parts)
     }
 
-    /// The file that signs another, as CATALOG.SIGN does CATALOG.XML.
-    pub fn standalone(&self, name: &str, bytes: &[u8]) -> String {
+    /// The text of a standalone signature file, such as CATALOG.SIGN for CATALOG.XML.
+    pub fn standalone_signature(&self, name: &str, bytes: &[u8]) -> String {
         let attributes = [("id", name), ("certificateRef", self.id(&self.signer.certificates[0]))];
         let signature = Markup::element("se:digitalSignature", &attributes, [encoded(&self.signer.sign(bytes))]);
         let parts = [Markup::leaf("se:filename", name), self.markup("se:certificates"), signature];
         Markup::element("se:StandaloneDigitalSignature", &[("xmlns:se", SECURITY)], parts).document()
     }
 
-    /// An entry's signature, and any signature of that (S-100 15-8.8).
+    /// An entry's signature, and its countersignature if it has one (S-100 15-8.8).
     fn signatures(&self, number: usize, entry: &Entry) -> Markup {
         let value = |element: &str, id: &str, signature: &Signature, subject: (&str, &str)| {
             let attributes = [("id", id), ("certificateRef", self.id(&signature.certificates[0])), subject];
@@ -122,7 +122,7 @@ fn encoded(bytes: &[u8]) -> Markup {
     Markup::text(BASE64_STANDARD.encode(bytes))
 }
 
-/// A value from one of ISO 19115's lists, in an element with a prefix.
+/// An element that holds a value from an ISO 19115 code list. `name` includes the namespace prefix.
 fn code(name: &str, value: &str) -> Markup {
     let list = name.split_once(':').map_or(name, |(_, list)| list);
     let list = format!("http://standards.iso.org/iso/19115/resources/Codelists/cat/codelists.xml#{list}");
@@ -141,7 +141,7 @@ pub fn rings(polygon: &Polygon) -> Markup {
 }
 
 fn agency(agency: &Agency) -> Markup {
-    // An organisation must have some contact (S-100 Table 17-3), and this much is true of any.
+    // S-100 Table 17-3 requires contact details. If the user gave none, these instructions fit any producer.
     let instructions = (agency.phone.is_none() && agency.email.is_none())
         .then(|| format!("None was given. Ask the supplier of this set for the producer {}.", agency.code));
     let contact = [

@@ -14,7 +14,7 @@ use x509_cert::name::Name;
 
 use crate::{Error, Result};
 
-/// No real chain is half as long.
+/// The limit on the length of a certificate chain. Real chains are less than half as long.
 pub const LONGEST_CHAIN: usize = 8;
 
 /// The producer code and number in the name of the IHO's root (S-98 8.1.1).
@@ -27,8 +27,8 @@ pub struct Certificate {
     parsed: x509_cert::Certificate,
 }
 
-/// The common name, or else all of it.
-fn shown(name: &Name) -> String {
+/// The common name (CN), or the whole name if it has no CN.
+fn display_name(name: &Name) -> String {
     name.common_name().ok().flatten().map_or_else(|| name.to_string(), |common| common.value().into())
 }
 
@@ -58,7 +58,7 @@ impl Certificate {
         Some(Self { parsed: x509_cert::Certificate::from_der(&der).ok()?, der })
     }
 
-    /// The certificates in a file, in PEM or DER. Anything else in it, such as a key, is passed over.
+    /// Reads the certificates in a PEM or DER file. Anything else in the file, such as a key, is ignored.
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
         let text = String::from_utf8_lossy(&bytes);
@@ -72,19 +72,19 @@ impl Certificate {
     }
 
     pub fn subject(&self) -> String {
-        shown(self.parsed.tbs_certificate().subject())
+        display_name(self.parsed.tbs_certificate().subject())
     }
 
     pub fn issuer(&self) -> String {
-        shown(self.parsed.tbs_certificate().issuer())
+        display_name(self.parsed.tbs_certificate().issuer())
     }
 
-    /// The code in its name, if that has the form of the IHO's scheme.
+    /// The producer code in the subject's name, if that name has the form that the IHO's scheme uses.
     pub fn producer_code(&self) -> Option<String> {
         producer_in(&self.subject()).map(|(code, _)| code)
     }
 
-    /// The scheme keeps a signer's role where X.509 has the state or province.
+    /// The signer's role, which the IHO's scheme stores in the X.509 field for the state or province.
     pub fn role(&self) -> Option<String> {
         let role = self.parsed.tbs_certificate().subject().state_or_province().ok()??;
         Some(role.value().into())
@@ -95,12 +95,12 @@ impl Certificate {
         matches!(subject.country(), Ok(Some(_))) && matches!(subject.organization(), Ok(Some(_)))
     }
 
-    /// By its issuer's name alone. Only a trusted root can show that the name is true.
+    /// Checks only the issuer's name. Only a trusted root can prove that the name is true.
     pub fn is_issued_by_iho(&self) -> bool {
         producer_in(&self.issuer()).is_some_and(|(code, number)| code == IHO_CODE && number == IHO_NUMBER)
     }
 
-    /// Whether its own name or its issuer's is one of the IHO's scheme.
+    /// Whether the subject's name or the issuer's name belongs to the IHO's scheme.
     pub fn is_of_iho_scheme(&self) -> bool {
         [self.subject(), self.issuer()].iter().any(|name| name.to_lowercase().starts_with("urn:mrn:iho:"))
     }
@@ -109,7 +109,7 @@ impl Certificate {
         self.parsed.tbs_certificate().subject() == self.parsed.tbs_certificate().issuer()
     }
 
-    /// `None` for a key of another kind.
+    /// The public key, or `None` if it is not a P-384 key.
     fn key(&self) -> Option<VerifyingKey> {
         VerifyingKey::from_public_key_der(&self.parsed.tbs_certificate().subject_public_key_info().to_der().ok()?).ok()
     }
@@ -120,7 +120,7 @@ impl Certificate {
         Some(Signature::from_der(signature).is_ok_and(|signature| key.verify(bytes, &signature).is_ok()))
     }
 
-    /// Its dates, if today is not between them.
+    /// Describes the period of validity, if the present time is outside it.
     pub fn out_of_date(&self) -> Option<String> {
         let validity = self.parsed.tbs_certificate().validity();
         let current =
@@ -143,7 +143,7 @@ impl Certificate {
         self.parsed.tbs_certificate().subject() == other.parsed.tbs_certificate().issuer() && verified().is_some()
     }
 
-    /// Whether it may issue certificates that have so many other authorities below them.
+    /// Whether this certificate may be an issuer in a chain that has `below` other authorities below it.
     fn may_issue(&self, below: usize) -> bool {
         let constraints = self.parsed.tbs_certificate().get_extension::<BasicConstraints>().ok().flatten();
         constraints.is_some_and(|(_, own)| own.ca && own.path_len_constraint.is_none_or(|most| below <= most.into()))
@@ -165,14 +165,14 @@ impl Certificate {
     }
 }
 
-/// A private key with its certificate, which comes first, and any that issued it.
+/// A private key and its certificates: first the key's own, then those of its issuers.
 pub struct Signer {
     key: SigningKey,
     pub certificates: Vec<Certificate>,
 }
 
 impl Signer {
-    /// No message ever holds any of the key's file.
+    /// Reads the key and its certificates. Error messages never quote the key file.
     pub fn read(key_path: &Path, certificate_path: &Path) -> Result<Self> {
         let text = String::from_utf8_lossy(&std::fs::read(key_path).map_err(Error::io(key_path))?).into_owned();
         let parse = |block: &str| {

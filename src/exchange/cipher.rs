@@ -1,4 +1,4 @@
-//! Part 15's compression and encryption of a file. It is signed first, then zipped, then encrypted.
+//! Compression and encryption under S-100 Part 15. A file is signed first, then zipped, then encrypted.
 
 use std::io::{Cursor, Read, Write};
 
@@ -11,7 +11,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 /// An AES-128 key, or a hardware ID that serves as one.
 pub type Key = [u8; 16];
 
-/// Two hundred times the size that S-102 advises.
+/// The largest file that is read, in bytes. It is two hundred times the size that S-102 advises.
 pub const LARGEST_FILE: u64 = 2 << 30;
 
 pub fn random_key() -> std::io::Result<Key> {
@@ -20,7 +20,7 @@ pub fn random_key() -> std::io::Result<Key> {
     Ok(key)
 }
 
-/// One key encrypted with another.
+/// Encrypts one key with another.
 pub fn wrap(key: &Key, with: &Key) -> Key {
     let mut block = (*key).into();
     Aes128::new(with.into()).encrypt_block(&mut block);
@@ -33,7 +33,8 @@ pub fn unwrap(wrapped: &Key, with: &Key) -> Key {
     block.into()
 }
 
-/// The standard puts a random block before the data and sends no IV, which comes to sending the IV first.
+/// The standard puts a random block before the data and sends no initialisation vector (IV). That is equivalent to
+/// sending the IV first, which this function does.
 pub fn encrypt(plain: &[u8], key: &Key, random: &Key) -> Vec<u8> {
     [random.to_vec(), cbc::Encryptor::<Aes128>::new(key.into(), random.into()).encrypt_padded_vec::<Pkcs7>(plain)]
         .concat()
@@ -44,7 +45,7 @@ pub fn decrypt(encrypted: &[u8], key: &Key) -> Option<Vec<u8>> {
     cbc::Decryptor::<Aes128>::new(key.into(), first.into()).decrypt_padded_vec::<Pkcs7>(rest).ok()
 }
 
-/// An archive of one entry, with no date, so that equal files give equal archives.
+/// Makes a ZIP archive of one file. It has no real date, so that equal files give equal archives.
 pub fn zip(name: &str, bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default()
@@ -57,11 +58,11 @@ pub fn zip(name: &str, bytes: &[u8]) -> std::io::Result<Vec<u8>> {
 
 pub enum Unzipped {
     One(Vec<u8>),
-    /// They are left packed.
+    /// The archive holds several files, which are not unpacked.
     Many,
 }
 
-/// What an archive holds, or what is wrong with it.
+/// Unpacks an archive. The error says what is wrong with it.
 pub fn unzip(bytes: &[u8]) -> Result<Unzipped, &'static str> {
     const BROKEN: &str = "no whole ZIP archive";
 

@@ -1,4 +1,4 @@
-//! The outline of where a dataset has depths, simple enough for a catalogue.
+//! Outlines the area where a dataset has depths, in polygons that are simple enough for a catalogue.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,10 +13,10 @@ use crate::s102::{Footprint, Run};
 /// The outline follows blocks of cells, at most this many along the data's longer side.
 pub const BLOCKS: usize = 64;
 
-/// How far, in cells, a straight line in degrees may stray from the edge that it stands for.
-const GREATEST_SAG: f64 = 0.05;
+/// How far, in grid cells, a straight line in degrees may depart from the grid edge that it represents.
+const GREATEST_DEVIATION: f64 = 0.05;
 
-/// An edge is halved at most so often. Only one that passes a pole needs more.
+/// The most times that an edge is halved. Only an edge that passes a pole would need more.
 const MOST_HALVINGS: u32 = 10;
 
 /// A column and a row of blocks, or their south-west corner.
@@ -52,32 +52,34 @@ impl Blocks {
     }
 }
 
-/// Polygons in degrees round all the depths. `metres` is the size of a cell.
+/// Polygons, in degrees, that enclose all the depths. `metres` is the resolution.
 pub fn polygons(footprint: &Footprint, metres: f64, transformers: &mut Transformers) -> Result<Vec<Polygon>> {
     let blocks = Blocks::new(&footprint.runs);
     let filled = footprint.runs.iter().flat_map(|run| blocks.of(run)).collect();
     let hull = hull(&footprint.runs);
     let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
-    let mut map = Map { footprint, transformer, greatest_sag: GREATEST_SAG * metres };
+    let mut to_degrees = ToDegrees { footprint, transformer, greatest_deviation: GREATEST_DEVIATION * metres };
 
     let mut polygons = Vec::new();
     for rings in outlines(filled) {
         let in_cells = |ring: Vec<Corner>| ring.into_iter().map(|corner| blocks.in_cells(corner)).collect();
         let outline = Polygon { rings: rings.into_iter().map(in_cells).collect() };
 
-        // Blocks would jut over a slanting edge, such as a zone's border, into the dataset beyond it.
-        let trimmed: Vec<Polygon> = outline.intersection(&hull).iter().flat_map(|part| map.place(part)).collect();
-        // Rounding can fold a sliver that the trimming left.
-        if trimmed.iter().all(|polygon| polygon.fault().is_none()) {
-            polygons.extend(trimmed);
+        // Clip to the convex hull. Otherwise blocks would cross a slanting edge, such as the border of a UTM zone, and
+        // overlap the neighbouring dataset.
+        let clipped: Vec<Polygon> =
+            outline.intersection(&hull).iter().flat_map(|part| to_degrees.convert(part)).collect();
+        // Rounding can make a thin clipped part cross itself. The outline is then used without clipping.
+        if clipped.iter().all(|polygon| polygon.fault().is_none()) {
+            polygons.extend(clipped);
         } else {
-            polygons.extend(map.place(&outline));
+            polygons.extend(to_degrees.convert(&outline));
         }
     }
     Ok(polygons)
 }
 
-/// In degrees, the centre of a filled cell of each block that has one.
+/// One sample position, in degrees, for each block that has depths: the centre of one of its filled cells.
 pub fn samples(footprint: &Footprint, transformers: &mut Transformers) -> Result<Vec<Point>> {
     let blocks = Blocks::new(&footprint.runs);
     let mut centres = BTreeMap::new();
@@ -103,23 +105,23 @@ fn hull(runs: &[Run]) -> Polygon {
     Polygon::hull(corners)
 }
 
-/// Turns a grid's cells into degrees.
-struct Map<'a> {
+/// Converts polygons from a grid's columns and rows to longitude and latitude.
+struct ToDegrees<'a> {
     footprint: &'a Footprint,
     transformer: &'a mut Transformer,
     /// Metres.
-    greatest_sag: f64,
+    greatest_deviation: f64,
 }
 
-impl Map<'_> {
-    fn place(&mut self, polygon: &Polygon) -> Vec<Polygon> {
+impl ToDegrees<'_> {
+    fn convert(&mut self, polygon: &Polygon) -> Vec<Polygon> {
         let mut rings = Vec::new();
         for ring in &polygon.rings {
-            let mut placed = Vec::new();
+            let mut points = Vec::new();
             for edge in edges(ring) {
-                self.follow(edge, MOST_HALVINGS, &mut placed);
+                self.densify(edge, MOST_HALVINGS, &mut points);
             }
-            rings.push(placed);
+            rings.push(points);
         }
         Polygon { rings }.on_the_map()
     }
@@ -129,25 +131,25 @@ impl Map<'_> {
     }
 
     /// Adds an edge's start, and as many points along it as its curve in degrees needs.
-    fn follow(&mut self, [from, to]: [Point; 2], halvings: u32, ring: &mut Ring) {
+    fn densify(&mut self, [from, to]: [Point; 2], halvings: u32, ring: &mut Ring) {
         let middle = [from[0].midpoint(to[0]), from[1].midpoint(to[1])];
         let [Some(start), Some(halfway), Some(end)] = [from, middle, to].map(|point| self.degrees(point)) else {
             return;
         };
 
         let east_of_halfway = |point: Point| (point[0] - halfway[0] + 180.0).rem_euclid(360.0) - 180.0;
-        let sag = [east_of_halfway(start).midpoint(east_of_halfway(end)), start[1].midpoint(end[1]) - halfway[1]];
-        let [east, north] = in_metres(sag, halfway[1]);
-        if halvings > 0 && east.hypot(north) > self.greatest_sag {
-            self.follow([from, middle], halvings - 1, ring);
-            self.follow([middle, to], halvings - 1, ring);
+        let deviation = [east_of_halfway(start).midpoint(east_of_halfway(end)), start[1].midpoint(end[1]) - halfway[1]];
+        let [east, north] = in_metres(deviation, halfway[1]);
+        if halvings > 0 && east.hypot(north) > self.greatest_deviation {
+            self.densify([from, middle], halvings - 1, ring);
+            self.densify([middle, to], halvings - 1, ring);
         } else {
             ring.push(start);
         }
     }
 }
 
-/// The rings round each connected group of blocks.
+/// The rings around each connected group of blocks.
 fn outlines(mut blocks: BTreeSet<Corner>) -> Vec<Vec<Vec<Corner>>> {
     // Rings may not touch, so blocks that meet only at a corner are joined.
     while let joints @ [_, ..] = &joints(&blocks)[..] {
@@ -169,27 +171,27 @@ fn outlines(mut blocks: BTreeSet<Corner>) -> Vec<Vec<Vec<Corner>>> {
                 }
             }
         }
-        // The least corner is on the outer ring, so that comes first.
+        // The first corner in sort order is on the outer ring, so the outer ring comes first.
         polygons.push(std::iter::from_fn(|| take_ring(&mut edges)).collect());
     }
     polygons
 }
 
-/// A block beside each pair that meets only at a corner.
+/// The blocks to add so that no two blocks meet only at a corner.
 fn joints(blocks: &BTreeSet<Corner>) -> Vec<Corner> {
     let mut joints = Vec::new();
     for &(x, y) in blocks {
-        let is_pinched = |other_y: i32| {
+        let meets_at_corner = |other_y: i32| {
             blocks.contains(&(x + 1, other_y)) && !blocks.contains(&(x + 1, y)) && !blocks.contains(&(x, other_y))
         };
-        if is_pinched(y + 1) || is_pinched(y - 1) {
+        if meets_at_corner(y + 1) || meets_at_corner(y - 1) {
             joints.push((x + 1, y));
         }
     }
     joints
 }
 
-/// The corners of the ring that the first edge belongs to.
+/// Removes from `edges` the ring that contains the first edge, and returns the ring's corners.
 fn take_ring(edges: &mut BTreeMap<Corner, Corner>) -> Option<Vec<Corner>> {
     let (mut before, mut at) = edges.pop_first()?;
     let mut ring = vec![before];

@@ -1,20 +1,20 @@
-//! A dataset's entry, from its file and what its producer says.
+//! Makes a dataset's catalogue entry from its file and the producer's details.
 
 use std::path::Path;
 
 use super::certificates::Signer;
 use super::coverage;
 use super::entry::{Agency, Entry, Purpose, Signature, Specification};
-use super::selection::{Marks, Offered};
+use super::selection::{InputDataset, UsageMetadata};
 use crate::geodesy::Transformers;
 use crate::model::{Defects, DisplayScales, Producer, Severity};
 use crate::s102::{self, Facts, Footprint};
 use crate::{Error, Result};
 
-/// What is said of every dataset of a set.
-pub struct Terms<'a> {
+/// The settings that apply to every entry of a set.
+pub struct EntrySettings<'a> {
     pub signer: &'a Signer,
-    /// Facts that take the place of a build's.
+    /// The producer's details, which override those that a build recorded.
     pub producer: &'a Producer,
     pub scales: Option<DisplayScales>,
     pub compressed: bool,
@@ -22,33 +22,33 @@ pub struct Terms<'a> {
 }
 
 pub struct Described {
-    /// As a first edition, without its hash.
+    /// The entry is filled in as a first edition, and has no hash yet.
     pub entry: Entry,
     pub footprint: Footprint,
 }
 
-impl Terms<'_> {
+impl EntrySettings<'_> {
     pub fn sign(&self, bytes: &[u8]) -> Signature {
         Signature { der: self.signer.sign(bytes), certificates: self.signer.certificates.clone() }
     }
 
-    pub fn marks(&self, dataset: &Offered) -> Marks {
+    pub fn usage(&self, dataset: &InputDataset) -> UsageMetadata {
         let built = dataset.built.as_ref();
-        Marks {
+        UsageMetadata {
             producer: built.map_or(self.producer.clone(), |built| self.producer.or(&built.producer)),
             scales: self.scales.or(built.and_then(|built| built.display_scales)),
         }
     }
 
-    pub fn describe(&self, dataset: &Offered, bytes: &[u8], transformers: &mut Transformers) -> Result<Described> {
+    pub fn describe(&self, dataset: &InputDataset, bytes: &[u8], transformers: &mut Transformers) -> Result<Described> {
         let path = &dataset.path;
-        let Marks { producer, scales } = self.marks(dataset);
+        let UsageMetadata { producer, scales } = self.usage(dataset);
         if let Some(fault) = s102::name_fault(&dataset.name) {
             return Err(Error::file(path, format!("{fault}; rename it")));
         }
-        // A faulty dataset is the very one that must be able to be withdrawn.
+        // Cancellations skip this check, because it must be possible to cancel a faulty dataset.
         if !dataset.cancelled {
-            check_fit(dataset, &producer)?;
+            check_fit_to_issue(dataset, &producer)?;
         }
 
         let facts = Facts::read(path)?;
@@ -97,7 +97,7 @@ impl Terms<'_> {
 }
 
 /// Refuses a dataset that must not reach a ship.
-fn check_fit(dataset: &Offered, producer: &Producer) -> Result<()> {
+fn check_fit_to_issue(dataset: &InputDataset, producer: &Producer) -> Result<()> {
     let mut defects = Defects::default();
     s102::validate(&dataset.path, &dataset.name, &mut defects);
     if let Some(defect) = defects.all.iter().find(|defect| defect.severity == Severity::Error) {
@@ -116,7 +116,7 @@ fn check_fit(dataset: &Offered, producer: &Producer) -> Result<()> {
     }
 }
 
-/// `name` keeps clause 11.2.3, so the producer's code follows its 102.
+/// `name` must conform to clause 11.2.3, so that the producer code is the four characters after "102".
 fn agency(producer: &Producer, name: &str, path: &Path) -> Result<Agency> {
     let stated = |text: &Option<String>| text.clone().filter(|text| !text.trim().is_empty());
     let agency = Agency {

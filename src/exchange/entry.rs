@@ -17,7 +17,7 @@ const PART_15_HASH_PREFIX: &str = "urn:mrn:iho:s100:hash:sha256:";
 /// The only way to name the CRS of a polygon (S-98 Appendix F).
 pub const SRS: &str = "http://www.opengis.net/def/crs/EPSG/0/4326";
 
-/// Degrees by which a box in single precision can differ from the same one worked out again.
+/// The tolerance, in degrees, for comparing a bounding box in single precision with the same box computed again.
 pub const BOX_ROUNDING: f64 = 2e-5;
 
 /// The elements of [`DisplayScales`], in the schema's order.
@@ -30,7 +30,7 @@ pub struct Specification {
     pub name: &'static str,
     pub version: &'static str,
     pub date: Option<&'static str>,
-    /// In the IHO's register of product specifications.
+    /// Its number in the IHO's register of product specifications.
     pub number: u32,
     pub encoding: &'static str,
 }
@@ -46,7 +46,8 @@ impl Specification {
         encoding: "HDF5",
     };
 
-    /// The schema demands a number, and no text at hand gives this one's. Zero is no other product's.
+    /// The schema requires a register number, but the available documents do not give one for S-128. Zero is used
+    /// because no other product has it.
     pub const S128: Self = Self {
         identifier: "S-128",
         name: "Catalogue of Nautical Products",
@@ -56,12 +57,12 @@ impl Specification {
         encoding: "GML",
     };
 
-    /// Where its datasets lie within a set (S-100 17-4.2).
+    /// The folder of this product's datasets within a set (S-100 17-4.2).
     pub fn folder(self) -> String {
         format!("{}/DATASET_FILES", self.identifier)
     }
 
-    /// That of an entry, by its file's place.
+    /// The specification of an entry, taken from the folder in its `fileName`.
     pub fn of(entry: Node) -> Option<Self> {
         let file = text(entry, "fileName")?;
         [Self::S102, Self::S128].into_iter().find(|own| file.split(['/', '\\']).any(|part| part == own.identifier))
@@ -86,7 +87,7 @@ impl Purpose {
         }
     }
 
-    /// That of an entry, if S-102 allows it.
+    /// The purpose of an entry, if it is one that S-102 allows.
     pub fn of(entry: Node) -> Option<Self> {
         let name = text(entry, "purpose")?;
         Self::ALL.into_iter().find(|purpose| purpose.name() == name)
@@ -101,7 +102,7 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// With the certificates that its catalogue holds for it.
+    /// Reads a signature, together with its chain of certificates from the same catalogue.
     fn read(node: Node) -> Option<Self> {
         let containers = || children(node.document().root_element(), "certificates");
         let listed = || containers().flat_map(|container| children(container, "certificate"));
@@ -113,7 +114,7 @@ impl Signature {
     }
 }
 
-/// Who made a dataset.
+/// The agency that produced a dataset.
 #[derive(Clone)]
 pub struct Agency {
     pub name: String,
@@ -126,13 +127,13 @@ pub struct Agency {
 pub struct Entry {
     pub specification: Specification,
     pub name: String,
-    /// Of the plain file.
+    /// The hash of the file before compression and encryption.
     pub sha256: Option<String>,
     pub compressed: bool,
     pub encrypted: bool,
-    /// Of the plain file. A cancellation repeats it.
+    /// The signature of the file before compression and encryption. A cancellation repeats it.
     pub signature: Signature,
-    /// Of that signature. An ECDIS cancels nothing without one (S-98 Appendix B).
+    /// A signature of `signature`. An ECDIS accepts no cancellation without one (S-98 Appendix B).
     pub countersignature: Option<Signature>,
     pub copyright: bool,
     pub classification: String,
@@ -150,7 +151,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Reads an earlier catalogue's entry, if it has all that S-102 asks.
+    /// Reads an entry of a catalogue. Returns `None` if it lacks something that S-102 requires.
     pub fn read(node: Node, specification: Specification) -> Option<Self> {
         let (countersignatures, signatures): (Vec<Node>, Vec<Node>) =
             signatures(node).partition(|signature| signature.has_attribute("signatureRef"));
@@ -194,17 +195,17 @@ impl Entry {
         self.purpose == Purpose::Cancellation
     }
 
-    /// Its file's name within the set.
+    /// The path of the dataset's file within the set.
     pub fn file(&self) -> String {
         format!("{}/{}", self.specification.folder(), self.name)
     }
 
-    /// The plain box round its polygons, whose west is never beyond its east.
-    pub fn reach(&self) -> Option<Bounds> {
+    /// The bounding box of the coverage polygons. It never wraps at 180 degrees, so west is never greater than east.
+    pub fn coverage_bounds(&self) -> Option<Bounds> {
         Bounds::round(self.coverage.iter().flat_map(Polygon::points).map(Into::into))
     }
 
-    /// The longer side of a cell.
+    /// The longer side of a grid cell, in metres.
     pub fn metres(&self) -> f64 {
         self.resolution.iter().copied().fold(0.0, f64::max)
     }
@@ -214,7 +215,7 @@ pub fn signatures<'a, 'b>(entry: Node<'a, 'b>) -> impl Iterator<Item = Node<'a, 
     children(entry, "digitalSignatureValue").filter_map(|value| value.first_element_child())
 }
 
-/// The SHA-256 that an entry's `datasetID` gives, in small letters.
+/// The SHA-256 hash in an entry's `datasetID`, in lower case.
 pub fn hash(entry: Node) -> Option<String> {
     let id = text(entry, "datasetID")?.to_lowercase();
     id.strip_prefix(HASH_PREFIX).or(id.strip_prefix(PART_15_HASH_PREFIX)).map(String::from)
@@ -232,7 +233,8 @@ pub fn bounding_box(entry: Node) -> Option<Bounds> {
     Some(Bounds::new(west?, south?, east?, north?))
 }
 
-/// A linear ring's points without the last, if they are on the Earth, four or more, and closed.
+/// A linear ring's points, without the closing point. Returns `None` unless the ring is closed and has four or more
+/// points, all with valid coordinates.
 pub fn ring(node: Node) -> Option<Vec<Point>> {
     let texts: Vec<String> = node.children().filter(Node::is_element).map(content).collect();
     let words = texts.iter().flat_map(|text| text.split_whitespace());
@@ -241,7 +243,7 @@ pub fn ring(node: Node) -> Option<Vec<Point>> {
 
     let mut points: Vec<Point> = pairs.iter().map(|&[latitude, longitude]| [longitude, latitude]).collect();
     let last = points.pop()?;
-    // Some producers count on past 180 degrees, so as not to break a ring.
+    // Some producers use longitudes beyond 180 degrees, to keep a ring in one piece.
     let on_earth = points.iter().all(|[longitude, latitude]| longitude.abs() <= 360.0 && latitude.abs() <= 90.0);
     (points.len() >= 3 && points[0] == last && on_earth).then_some(points)
 }
@@ -251,7 +253,7 @@ pub fn polygon(node: Node) -> Option<Polygon> {
     (!rings.is_empty()).then_some(Polygon { rings })
 }
 
-/// The range that spans those of all an entry's coverages, if each has one.
+/// The range of display scales that spans all of an entry's coverages. Returns `None` if any coverage has no range.
 pub fn scales(entry: Node) -> Option<DisplayScales> {
     let of_coverage = |coverage: Node| {
         let [optimum, maximum, minimum] = SCALES.map(|name| text(coverage, name)?.parse::<u32>().ok());
@@ -265,7 +267,7 @@ pub fn scales(entry: Node) -> Option<DisplayScales> {
     })
 }
 
-/// Those of an entry's first coverage.
+/// The grid resolutions that an entry's first coverage states.
 pub fn resolutions(entry: Node) -> Vec<f64> {
     let first = children(entry, "dataCoverage").take(1);
     let sizes = first.flat_map(|coverage| children(coverage, "approximateGridResolution"));

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::catalogue::Certificates;
 use super::cipher;
 use super::entry::Entry;
+use super::keys::DatasetKeys;
 use super::permits::{Licence, User};
-use super::secrets::DatasetKeys;
 use super::store::{CATALOGUE, PERMIT, PERMITS, ROOT, signature_file};
 use crate::system::output::Pending;
 use crate::system::stop;
@@ -16,14 +16,15 @@ use crate::{Error, Result};
 
 pub struct SetFolder(Pending);
 
-/// Whether a name beside `S100_ROOT` may go when a set is replaced. Release 0.1 put its S-128 files there.
+/// Whether a file or folder in the output folder may be deleted when a set is replaced. Sets from release 0.1 have
+/// their S-128 files there, beside `S100_ROOT`.
 fn is_part_of_a_set(name: &str) -> bool {
     let is_s128 = name.starts_with("128") && (name.ends_with(".GML") || name.ends_with(".SIGN"));
     is_s128 || [ROOT, PERMIT, PERMITS, &signature_file(PERMIT)].contains(&name)
 }
 
 impl SetFolder {
-    /// None of the files in `used` may be lost with a set that is replaced.
+    /// Starts a set. Refuses to replace an existing set if that would delete any of the files in `used`.
     pub fn begin<'a>(output: &Path, overwrite: bool, used: impl Iterator<Item = &'a Path>) -> Result<Self> {
         Pending::folder(output, overwrite, is_part_of_a_set, used).map(Self)
     }
@@ -31,19 +32,19 @@ impl SetFolder {
     fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
         stop::check()?;
         let path = self.0.path().join(name);
-        // Where names that differ only in case are one, a file must not take another's place.
+        // `create_new` keeps one file from overwriting another on a file system that ignores case.
         let write = |()| File::create_new(&path)?.write_all(bytes);
         let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(write);
         written.map_err(Error::io(&self.0.destination().join(name)))
     }
 
     fn write_signed(&self, folder: &str, name: &str, text: &str, certificates: &Certificates) -> Result<()> {
-        let signature = certificates.standalone(name, text.as_bytes());
+        let signature = certificates.standalone_signature(name, text.as_bytes());
         self.write(&format!("{folder}/{name}"), text.as_bytes())?;
         self.write(&format!("{folder}/{}", signature_file(name)), signature.as_bytes())
     }
 
-    /// Zips a signed file and then encrypts it, as far as its entry says (S-100 15-5.1).
+    /// Writes a signed dataset, first zipped and then encrypted if its entry says so (S-100 15-5.1).
     pub fn add_dataset(&self, entry: &Entry, mut bytes: Vec<u8>, keys: &mut DatasetKeys) -> Result<()> {
         let failed = || Error::io(self.0.destination());
         if entry.compressed {
@@ -57,20 +58,20 @@ impl SetFolder {
     }
 
     pub fn add_catalogue(&self, text: &str, certificates: &Certificates) -> Result<()> {
-        // The product's folder is there even in a set of cancellations (S-100 17-4.2).
+        // The product's folder must exist even in a set that holds only cancellations (S-100 17-4.2).
         fs::create_dir_all(self.0.path().join(ROOT).join("S-102")).map_err(Error::io(self.0.destination()))?;
         self.write_signed(ROOT, CATALOGUE, text, certificates)
     }
 
-    /// One file for all the users, or a folder for each.
+    /// Writes one permit file for all users or, with `per_user`, a folder with a permit file for each user.
     pub fn add_permits(
         &self,
         licence: &Licence,
         users: &[User],
-        apart: bool,
+        per_user: bool,
         certificates: &Certificates,
     ) -> Result<()> {
-        if !apart {
+        if !per_user {
             return self.write_signed(".", PERMIT, &licence.permit_file(users), certificates);
         }
         for user in users {

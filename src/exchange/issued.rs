@@ -1,4 +1,4 @@
-//! What earlier sets have told their recipients.
+//! Reads the catalogue entries that earlier sets have issued.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -9,23 +9,23 @@ use super::xml::{self, descendants, text};
 use crate::{Error, Result};
 
 /// An entry, and the date and time of its set as the catalogue gives them.
-struct Sent {
+struct IssuedEntry {
     entry: Entry,
     set_time: String,
 }
 
-impl Sent {
-    /// What the entries of one dataset sort by, whatever the order in which their sets are given.
+impl IssuedEntry {
+    /// The key that puts one dataset's entries in order of issue, whatever the order in which the sets are given.
     fn order(&self) -> impl Ord {
         let entry = &self.entry;
         (entry.edition, entry.is_cancellation(), entry.countersignature.is_some(), &self.set_time)
     }
 }
 
-/// The last word on each dataset.
+/// The latest catalogue entry for each dataset.
 #[derive(Default)]
 pub struct Issued {
-    last: BTreeMap<String, Sent>,
+    last: BTreeMap<String, IssuedEntry>,
 }
 
 impl Issued {
@@ -37,12 +37,12 @@ impl Issued {
         Ok(issued)
     }
 
-    /// Takes in a CATALOG.XML. Errors name `source`.
+    /// Adds the entries of a CATALOG.XML. Error messages name `source`.
     pub fn add_catalogue(&mut self, bytes: &[u8], source: &Path) -> Result<()> {
         self.add_entries(bytes, source, |_| true)
     }
 
-    /// The same for only some of its S-102 datasets, by name.
+    /// Like `add_catalogue`, but skips each S-102 dataset whose name `is_wanted` rejects.
     pub fn add_entries(&mut self, bytes: &[u8], source: &Path, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
         let xml = encoding_rs::UTF_8.decode(bytes).0;
         let document = roxmltree::Document::parse(&xml).map_err(|error| unusable(source, error))?;
@@ -53,7 +53,7 @@ impl Issued {
             let Some(specification) = Specification::of(node) else { continue };
             let entry = match Entry::read(node, specification) {
                 Some(entry) => entry,
-                // Another producer's S-128 need not have all that ours has.
+                // Another producer's S-128 entry may lack elements that Leadline writes.
                 None if specification != Specification::S102 => continue,
                 None => return Err(unusable(source, format!("{} lacks what S-102 requires", xml::path(node)))),
             };
@@ -62,7 +62,7 @@ impl Issued {
                 continue;
             }
 
-            let sent = Sent { entry, set_time: set_time.clone() };
+            let sent = IssuedEntry { entry, set_time: set_time.clone() };
             if self.last.get(&sent.entry.name).is_none_or(|known| known.order() <= sent.order()) {
                 self.last.insert(sent.entry.name.clone(), sent);
             }
@@ -74,12 +74,12 @@ impl Issued {
         self.last.get(name).map(|sent| &sent.entry)
     }
 
-    /// The S-102 entries, cancellations too, by name.
+    /// The S-102 entries, including cancellations, in order of name.
     pub fn datasets(&self) -> impl Iterator<Item = &Entry> {
         self.last.values().map(|sent| &sent.entry).filter(|entry| entry.specification == Specification::S102)
     }
 
-    /// The S-102 datasets that a recipient holds after a further set with these entries, by name.
+    /// The S-102 datasets that a recipient holds after loading a further set with these entries, in order of name.
     pub fn held_after<'a>(&'a self, entries: &'a [Entry]) -> Vec<&'a Entry> {
         let further = entries.iter().filter(|entry| entry.specification == Specification::S102);
         let last: BTreeMap<&str, &Entry> = self.datasets().chain(further).map(|entry| (&*entry.name, entry)).collect();

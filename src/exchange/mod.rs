@@ -1,6 +1,5 @@
-//! Exchange sets (S-102 clauses 11 and 12, S-100 Parts 15 and 17): making them, and checking anyone's.
+//! Makes and validates exchange sets (S-102 clauses 11 and 12, S-100 Parts 15 and 17).
 
-mod advice;
 mod catalogue;
 mod certificates;
 mod cipher;
@@ -10,15 +9,16 @@ mod describe;
 mod entry;
 mod folder;
 mod issued;
+mod keys;
+mod notices;
+mod official;
 mod overlap;
 mod package;
 mod permits;
 mod polygon;
 mod record;
 mod s128;
-mod secrets;
 mod selection;
-mod standing;
 mod store;
 mod validate;
 mod xml;

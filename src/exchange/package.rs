@@ -1,18 +1,20 @@
+//! The `package` command, which makes a signed exchange set.
+
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::catalogue::{Certificates, catalogue};
 use super::certificates::Signer;
-use super::contents::{Contents, Occasion};
-use super::describe::Terms;
+use super::contents::{Contents, Packager};
+use super::describe::EntrySettings;
 use super::entry::{Agency, Entry, Specification};
 use super::folder::SetFolder;
+use super::keys::DatasetKeys;
 use super::permits::{Licence, User};
 use super::record::{self, Catalogue, History};
-use super::secrets::DatasetKeys;
-use super::selection::{Offer, Offered, Scope};
-use super::{advice, s128};
+use super::selection::{InputDataset, Inputs, Scope};
+use super::{notices, s128};
 use crate::model::{Code, Date, DisplayScales, Notice, Producer, Strictness, warnings};
 use crate::{Error, Result};
 
@@ -149,46 +151,47 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     let signer = Signer::read(&job.key, &job.cert)?;
     let users = job.permits.as_deref().map(User::read_all).transpose()?;
     let mut keys = job.dataset_keys.as_deref().map(DatasetKeys::open).transpose()?.unwrap_or_default();
-    let Offer { datasets: offered, mut portfolios } = Offer::new(&job.inputs, &job.cancel)?;
+    let Inputs { datasets: input_datasets, mut portfolios } = Inputs::new(&job.inputs, &job.cancel)?;
     let given = Catalogue::of_sets(&job.since)?;
     let history = History::new(&portfolios, &given, job.changes)?;
     let issued = &history.sent;
-    let occasion = job.occasion(&signer, &offered, &history)?;
+    let packager = job.packager(&signer, &input_datasets, &history)?;
     let folder = SetFolder::begin(&job.output, job.overwrite, job.files_used())?;
 
     let mut contents = Contents::default();
     if !job.permits_only {
-        contents = occasion.gather(&offered, |entry, bytes| folder.add_dataset(entry, bytes, &mut keys))?;
+        contents =
+            packager.make_entries(&input_datasets, |entry, bytes| folder.add_dataset(entry, bytes, &mut keys))?;
     }
     let is_empty = contents.entries.is_empty() && !job.s128 && !job.permits_only;
     let mut notices = record::notices(&portfolios, &job.output, job.changes && !is_empty)?;
     notices.extend(history.notices.iter().cloned());
-    notices.extend(advice::notices(&contents, issued, occasion.date)?);
+    notices.extend(notices::of_set(&contents, issued, packager.date)?);
 
-    let mut summary = PackageSummary::of_nothing(job, &signer, contents.unchanged);
+    let mut summary = PackageSummary::empty(job, &signer, contents.unchanged);
     if is_empty && job.allow_empty {
         job.strictness.settle(&mut notices)?;
-        record::note(&mut portfolios, given.iter())?;
+        record::add_sets(&mut portfolios, given.iter())?;
         return Ok(PackageSummary { warnings: warnings(&notices), notices, ..summary });
     }
-    let server = data_server(job, &contents, &occasion)?;
+    let server = data_server(job, &contents, &packager)?;
 
     let mut entries = contents.entries;
     if job.s128 {
-        let list = s128::product_list(&entries, issued, &server, &occasion.terms, occasion.date)?;
+        let list = s128::product_list(&entries, issued, &server, &packager.settings, packager.date)?;
         folder.add_dataset(&list.entry, list.bytes, &mut keys)?;
         entries.push(list.entry);
     }
     let certificates = Certificates::new(&signer, &entries, job.scheme_administrator.as_deref());
     let mut made = None;
     if !entries.is_empty() {
-        let text = catalogue(&entries, &certificates, &server, occasion.date);
+        let text = catalogue(&entries, &certificates, &server, packager.date);
         folder.add_catalogue(&text, &certificates)?;
         made = Some(Catalogue { set: job.output.clone(), bytes: text.into_bytes() });
     }
 
     if let Some(users) = users
-        && let Some(licence) = licence(job, &issued.held_after(&entries), &keys, &server, occasion.date, &mut notices)?
+        && let Some(licence) = licence(job, &issued.held_after(&entries), &keys, &server, packager.date, &mut notices)?
     {
         folder.add_permits(&licence, &users, job.permit_per_user, &certificates)?;
         let expiry = licence.expiry.to_string();
@@ -196,11 +199,11 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     }
 
     job.strictness.settle(&mut notices)?;
-    // First, since a key that no set used does no harm, and a set whose keys are lost cannot be renewed.
-    keys.keep()?;
+    // Save the keys first. An unused key does no harm, but permits cannot be renewed if the keys are lost.
+    keys.save()?;
     folder.publish()?;
-    // Last, since a set that is recorded and was never made would hide its changes from the next.
-    record::note(&mut portfolios, given.iter().chain(&made))?;
+    // Record the set last. If a set were recorded but never written, the next set would leave out its changes.
+    record::add_sets(&mut portfolios, given.iter().chain(&made))?;
 
     let (datasets, lists): (Vec<Entry>, Vec<Entry>) =
         entries.into_iter().partition(|entry| entry.specification == Specification::S102);
@@ -215,7 +218,7 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
 }
 
 impl PackageSummary {
-    fn of_nothing(job: &PackageJob, signer: &Signer, unchanged: usize) -> Self {
+    fn empty(job: &PackageJob, signer: &Signer, unchanged: usize) -> Self {
         Self {
             output: job.output.clone(),
             written: false,
@@ -232,14 +235,22 @@ impl PackageSummary {
 
 impl PackageJob {
     /// Checks the flags against each other and against the datasets.
-    fn occasion<'a>(&'a self, signer: &'a Signer, offered: &[Offered], history: &'a History) -> Result<Occasion<'a>> {
-        if self.changes && offered.iter().any(|dataset| dataset.built.is_none() && !dataset.cancelled) {
+    fn packager<'a>(
+        &'a self,
+        signer: &'a Signer,
+        input_datasets: &[InputDataset],
+        history: &'a History,
+    ) -> Result<Packager<'a>> {
+        if self.changes && input_datasets.iter().any(|dataset| dataset.built.is_none() && !dataset.cancelled) {
             return Err(Error::usage("--changes goes by a build's record; for other datasets, give --since"));
         }
-        if self.edition.is_some() && !offered.is_empty() && offered.iter().all(|dataset| dataset.built.is_some()) {
+        if self.edition.is_some()
+            && !input_datasets.is_empty()
+            && input_datasets.iter().all(|dataset| dataset.built.is_some())
+        {
             return Err(Error::usage("a build numbers its own editions; leave --edition out"));
         }
-        if self.permits_only && (self.permits.is_none() || self.s128 || !offered.is_empty()) {
+        if self.permits_only && (self.permits.is_none() || self.s128 || !input_datasets.is_empty()) {
             return Err(Error::usage("--permits-only needs --permits, and takes no datasets and no --s128"));
         }
         if self.dataset_keys.as_deref().is_some_and(|keys| lies_within(keys, &self.output)) {
@@ -251,7 +262,7 @@ impl PackageJob {
             return Err(Error::usage(format!("permits issued on {date} cannot expire on {expiry}; check --expiry")));
         }
 
-        let terms = Terms {
+        let settings = EntrySettings {
             signer,
             producer: &self.producer,
             scales: self.display_scales,
@@ -259,7 +270,7 @@ impl PackageJob {
             encrypted: self.permits.is_some(),
         };
         let allows_backdating = self.strictness.accept.contains(&Code::EDITION_BACKDATED);
-        Ok(Occasion { terms, history, scope: self.scope(), allows_backdating, edition: self.edition, date })
+        Ok(Packager { settings, history, scope: self.scope(), allows_backdating, edition: self.edition, date })
     }
 
     fn scope(&self) -> Scope {
@@ -285,10 +296,11 @@ fn lies_within(file: &Path, folder: &Path) -> bool {
     file == folder || file.parent().is_some_and(|parent| real(&Path::new(".").join(parent)).starts_with(real(folder)))
 }
 
-/// Who issues the set: the first dataset's agency, under the code of the certificate if that has one.
-fn data_server(job: &PackageJob, contents: &Contents, occasion: &Occasion) -> Result<Agency> {
-    let stands_alone = job.permits_only || job.s128;
-    let earlier = occasion.history.sent.datasets().next().filter(|_| stands_alone);
+/// The data server that issues the set. It is the first dataset's agency, but with the producer code of the signing
+/// certificate if that has one.
+fn data_server(job: &PackageJob, contents: &Contents, packager: &Packager) -> Result<Agency> {
+    let may_have_no_datasets = job.permits_only || job.s128;
+    let earlier = packager.history.sent.datasets().next().filter(|_| may_have_no_datasets);
     let Some(entry) = contents.entries.first().or(earlier) else {
         let cause = if contents.unchanged == 0 && !job.changes {
             "there is no dataset to package"
@@ -298,11 +310,11 @@ fn data_server(job: &PackageJob, contents: &Contents, occasion: &Occasion) -> Re
         return Err(Error::Data(cause.into()));
     };
 
-    let own_code = occasion.terms.signer.certificates[0].producer_code().filter(|code| code.len() == 4);
+    let own_code = packager.settings.signer.certificates[0].producer_code().filter(|code| code.len() == 4);
     Ok(Agency { code: own_code.unwrap_or_else(|| entry.agency.code.clone()), ..entry.agency.clone() })
 }
 
-/// The permits for all the encrypted datasets that a recipient holds, as far as their keys are known.
+/// The licence for each encrypted dataset that a recipient holds and whose key is known.
 fn licence<'a>(
     job: &PackageJob,
     held: &[&'a Entry],
@@ -327,8 +339,8 @@ fn licence<'a>(
         notices.push(Notice::new(Code::KEY_NOT_KEPT, cause).in_file(path));
     }
     if datasets.is_empty() {
-        let needless = Error::Data("the sets of --since hold no encrypted dataset, so they need no permits".into());
-        return if job.permits_only { Err(needless) } else { Ok(None) };
+        let error = Error::Data("the sets of --since hold no encrypted dataset, so they need no permits".into());
+        return if job.permits_only { Err(error) } else { Ok(None) };
     }
 
     let expiry = job.expiry.unwrap_or(date.a_year_later());
@@ -346,7 +358,7 @@ impl Packaged {
             purpose: entry.purpose.name(),
             edition: entry.edition,
             for_navigation: entry.for_navigation,
-            official: advice::unofficial(entry).is_empty(),
+            official: notices::why_unofficial(entry).is_empty(),
             display_scales: entry.scales,
         }
     }

@@ -1,11 +1,11 @@
-//! User permits in, PERMIT.XML out (S-100 15-7).
+//! Reads user permits and writes PERMIT.XML (S-100 15-7).
 
 use std::path::Path;
 
 use super::catalogue::SECURITY;
 use super::cipher::{Key, unwrap, wrap};
 use super::entry::{Agency, Entry};
-use super::secrets::{Line, parse_key, read_lines};
+use super::keys::{LineResult, parse_key, read_lines};
 use crate::model::Date;
 use crate::system::markup::Markup;
 use crate::{Error, Result};
@@ -17,7 +17,7 @@ const VERSION: &str = "5.2.0";
 pub struct User {
     permit: String,
     hardware_id: Key,
-    /// That of its own folder of permits.
+    /// The name of this user's folder of permits.
     pub name: String,
 }
 
@@ -26,14 +26,14 @@ fn is_plain_name(name: &str) -> bool {
 }
 
 /// A user permit is the encrypted hardware ID, the CRC-32 of those digits, and the manufacturer's ID (15-7.3.1).
-pub fn has_right_checksum(permit: &str) -> bool {
+pub fn has_valid_checksum(permit: &str) -> bool {
     permit.len() == 46
         && permit.is_ascii()
         && u32::from_str_radix(&permit[32..40], 16) == Ok(crc32fast::hash(permit[..32].to_uppercase().as_bytes()))
 }
 
 impl User {
-    fn new(words: &[&str]) -> Line<Self> {
+    fn new(words: &[&str]) -> LineResult<Self> {
         let form = "give a user permit of 46 characters, then its manufacturer's key of 32 hexadecimal digits, and \
                     perhaps a name of one word";
         let (&[permit, manufacturer_key] | &[permit, manufacturer_key, _]) = words else { return Err(form) };
@@ -41,7 +41,7 @@ impl User {
             return Err(form);
         }
 
-        if !has_right_checksum(permit) {
+        if !has_valid_checksum(permit) {
             return Err("the user permit's checksum is wrong; it was probably mistyped");
         }
 
@@ -60,7 +60,7 @@ impl User {
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
         let mut users: Vec<Self> = Vec::new();
         for user in read_lines(path, Self::new)? {
-            // Some file systems do not tell capitals apart.
+            // Names are compared without case, because some file systems ignore it.
             match users.iter().find(|known| known.name.eq_ignore_ascii_case(&user.name)) {
                 Some(known) if known.permit == user.permit && known.hardware_id == user.hardware_id => {}
                 Some(_) => return Err(Error::file(path, "has two different lines for one name or user permit")),
@@ -71,7 +71,7 @@ impl User {
     }
 }
 
-/// What a data server lets its users open.
+/// The datasets that a data server permits its users to decrypt, and for how long.
 pub struct Licence<'a> {
     pub server: &'a Agency,
     pub datasets: Vec<(&'a Entry, Key)>,
@@ -111,7 +111,7 @@ impl Licence<'_> {
     }
 }
 
-/// XML with character references for all beyond ASCII, as 15-7.4.1 demands of a permit.
+/// Replaces each non-ASCII character with a character reference, as S-100 15-7.4.1 requires of a permit file.
 fn in_ascii(xml: &str) -> String {
     xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }

@@ -1,4 +1,4 @@
-//! What builds remember of the sets that were made from them.
+//! Reads and updates each build's record of the exchange sets that were made from it.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -21,18 +21,18 @@ impl Catalogue {
         sets.iter().map(|set| Ok(Self { set: set.clone(), bytes: read_catalogue(set)? })).collect()
     }
 
-    fn words(&self) -> Result<BTreeMap<String, Word>> {
+    fn records(&self) -> Result<BTreeMap<String, Word>> {
         let mut issued = Issued::default();
         issued.add_catalogue(&self.bytes, &self.set)?;
-        Ok(issued.datasets().map(|entry| (cell_name(&entry.name).into(), word(entry))).collect())
+        Ok(issued.datasets().map(|entry| (sheet_name(&entry.name).into(), record(entry))).collect())
     }
 }
 
-fn cell_name(dataset: &str) -> &str {
+fn sheet_name(dataset: &str) -> &str {
     dataset.strip_suffix(".H5").unwrap_or(dataset)
 }
 
-fn word(entry: &Entry) -> Word {
+fn record(entry: &Entry) -> Word {
     Word {
         edition: entry.edition,
         issue_date: entry.issue.date.to_string(),
@@ -43,19 +43,20 @@ fn word(entry: &Entry) -> Word {
     }
 }
 
-/// A set's place, as a later run in another folder can find it.
-fn place(set: &Path) -> String {
+/// A set's absolute path, so that a later run in another folder can find it.
+fn absolute_path(set: &Path) -> String {
     dunce::canonicalize(set).unwrap_or_else(|_| set.into()).to_string_lossy().into_owned()
 }
 
 /// What is known of the earlier sets.
 #[derive(Default)]
 pub struct History {
-    /// What the new set's recipients are said to have been sent.
+    /// The entries that, according to the user, were sent to the recipients of the new set.
     pub sent: Issued,
-    /// The same with the recorded sets that came before the last of those, which they probably have too.
+    /// Those entries, and the entries of the recorded sets that came before the last set that the user named. The
+    /// recipients probably have these too.
     pub implied: Issued,
-    /// All that the builds have issued to anyone.
+    /// Every entry that the builds have issued to any recipient.
     pub recorded: Issued,
     pub notices: Vec<Notice>,
 }
@@ -69,9 +70,9 @@ impl History {
             let last_given = portfolio.sets.iter().rposition(is_given).filter(|_| !all_were_sent);
             for (number, set) in portfolio.sets.iter().enumerate() {
                 let bytes = portfolio.catalogue(set)?;
-                // A set that only repeats an edition is not what gave it to the ships.
+                // Take only the entries that were new in this set. A set that repeats an edition did not issue it.
                 let add_to = |issued: &mut Issued| {
-                    issued.add_entries(&bytes, portfolio.folder(), |name| set.news.contains_key(cell_name(name)))
+                    issued.add_entries(&bytes, portfolio.folder(), |name| set.news.contains_key(sheet_name(name)))
                 };
                 add_to(&mut history.recorded)?;
                 if last_given.is_none_or(|last| number <= last) {
@@ -95,15 +96,15 @@ impl History {
     }
 }
 
-/// A notice for the recorded sets that said more than the recipients are said to know.
+/// A notice if any recorded set has an entry that is newer than those in `sent`.
 fn left_out<'a>(sets: impl Iterator<Item = &'a IssuedSet>, sent: &Issued) -> Option<Notice> {
-    let is_known = |(name, word): (&String, &Word)| {
+    let is_known = |(name, record): (&String, &Word)| {
         let entry = sent.get(&format!("{name}.H5"));
-        entry.is_some_and(|entry| (entry.edition, entry.is_cancellation()) >= (word.edition, word.cancelled))
+        entry.is_some_and(|entry| (entry.edition, entry.is_cancellation()) >= (record.edition, record.cancelled))
     };
-    let places: Vec<&str> = sets.filter(|set| !set.news.iter().all(is_known)).map(|set| set.set.as_str()).collect();
-    let first = places.first()?;
-    let others = if places.len() > 1 { format!(" and {} more", places.len() - 1) } else { String::new() };
+    let paths: Vec<&str> = sets.filter(|set| !set.news.iter().all(is_known)).map(|set| set.set.as_str()).collect();
+    let first = paths.first()?;
+    let others = if paths.len() > 1 { format!(" and {} more", paths.len() - 1) } else { String::new() };
     let message = format!(
         "the build's record has the set {first}{others}, which --since leaves out, so this set may repeat what was \
          sent; --changes goes by the whole record"
@@ -111,7 +112,7 @@ fn left_out<'a>(sets: impl Iterator<Item = &'a IssuedSet>, sent: &Issued) -> Opt
     Some(Notice::new(Code::SET_LEFT_OUT, message))
 }
 
-/// What a user should know of the record before a set goes to `output`.
+/// Notices about the builds' records, for the user to read before a set is written to `output`.
 pub fn notices(portfolios: &[Portfolio], output: &Path, only_changes: bool) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     for portfolio in portfolios {
@@ -125,7 +126,7 @@ pub fn notices(portfolios: &[Portfolio], output: &Path, only_changes: bool) -> R
         }
 
         let is_replaced = |set: &IssuedSet| read_catalogue(output).is_ok_and(|bytes| set.has_catalogue(&bytes));
-        if only_changes && portfolio.sets.iter().filter(|set| set.set == place(output)).any(is_replaced) {
+        if only_changes && portfolio.sets.iter().filter(|set| set.set == absolute_path(output)).any(is_replaced) {
             let message = "holds a set that counts as sent. If it was not, make this one again with --since and those \
                            that were";
             notices.push(Notice::new(Code::SET_REPLACED, message).in_file(output));
@@ -134,12 +135,12 @@ pub fn notices(portfolios: &[Portfolio], output: &Path, only_changes: bool) -> R
     Ok(notices)
 }
 
-/// Enters sets in the records of the builds whose datasets they hold.
-pub fn note<'a>(portfolios: &mut [Portfolio], sets: impl Iterator<Item = &'a Catalogue>) -> Result<()> {
+/// Adds sets to the records of the builds whose datasets they hold.
+pub fn add_sets<'a>(portfolios: &mut [Portfolio], sets: impl Iterator<Item = &'a Catalogue>) -> Result<()> {
     for set in sets {
-        let words = set.words()?;
+        let records = set.records()?;
         for portfolio in portfolios.iter_mut().filter(|portfolio| !portfolio.is_read_only()) {
-            portfolio.note(place(&set.set), &set.bytes, words.clone())?;
+            portfolio.note(absolute_path(&set.set), &set.bytes, records.clone())?;
         }
     }
     Ok(())
@@ -150,15 +151,15 @@ pub fn note<'a>(portfolios: &mut [Portfolio], sets: impl Iterator<Item = &'a Cat
 /// The next [`build`](crate::build) then keeps each dataset that is as it was issued, and gives the others their next
 /// editions.
 pub fn restore_state(job: &BuildJob, sets: &[PathBuf]) -> Result<()> {
-    let mut said = Vec::new();
+    let mut catalogues = Vec::new();
     for catalogue in Catalogue::of_sets(sets)? {
-        said.push((catalogue.words()?, catalogue));
+        catalogues.push((catalogue.records()?, catalogue));
     }
-    said.sort_by_key(|(words, _)| words.values().map(|word| word.issue_date.clone()).max());
+    catalogues.sort_by_key(|(records, _)| records.values().map(|record| record.issue_date.clone()).max());
 
     let mut restoration = Restoration::begin(job)?;
-    for (words, catalogue) in said {
-        restoration.add(&catalogue.set, place(&catalogue.set), &catalogue.bytes, words)?;
+    for (records, catalogue) in catalogues {
+        restoration.add(&catalogue.set, absolute_path(&catalogue.set), &catalogue.bytes, records)?;
     }
     restoration.finish()
 }

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use super::catalogue::rings;
-use super::describe::Terms;
+use super::describe::EntrySettings;
 use super::entry::{Agency, Entry, Purpose, SRS, Specification};
 use super::issued::Issued;
 use super::polygon::{Point, Polygon};
@@ -25,12 +25,12 @@ pub struct ProductList {
     pub bytes: Vec<u8>,
 }
 
-/// The list of all that a recipient should hold after a set with these entries.
+/// Lists all the datasets that a recipient should hold after loading a set with these entries.
 pub fn product_list(
     entries: &[Entry],
     issued: &Issued,
     server: &Agency,
-    terms: &Terms,
+    settings: &EntrySettings,
     date: Date,
 ) -> Result<ProductList> {
     let name = format!("128{}{date}.GML", server.code);
@@ -41,10 +41,10 @@ pub fn product_list(
     let issue = earlier.map_or(Some(Issue { date, time: None }), |earlier| earlier.issue.next_on(date));
     let issue = issue.ok_or_else(|| Error::Data(format!("a later {name} has been issued; check --issue-date")))?;
 
-    // The list also speaks of the waters whose datasets are gone.
-    let concerned: Vec<&Entry> = issued.datasets().chain(entries).collect();
-    let area = Area::round(&concerned).ok_or_else(|| Error::Data("there is no dataset for S-128 to list".into()))?;
-    let mut navigation_purpose: Vec<_> = concerned.iter().flat_map(|entry| entry.navigation_purpose.clone()).collect();
+    // The list's coverage also includes the areas of cancelled datasets.
+    let covered: Vec<&Entry> = issued.datasets().chain(entries).collect();
+    let area = Area::around(&covered).ok_or_else(|| Error::Data("there is no dataset for S-128 to list".into()))?;
+    let mut navigation_purpose: Vec<_> = covered.iter().flat_map(|entry| entry.navigation_purpose.clone()).collect();
     navigation_purpose.sort();
     navigation_purpose.dedup();
 
@@ -52,15 +52,15 @@ pub fn product_list(
         specification: Specification::S128,
         name,
         sha256: Some(hex::encode(Sha256::digest(&bytes))),
-        // A ship must be able to read it without a permit, to learn what it lacks.
+        // A ship must be able to read the list without a permit, to learn which datasets it lacks.
         compressed: false,
         encrypted: false,
-        signature: terms.sign(&bytes),
+        signature: settings.sign(&bytes),
         countersignature: None,
-        copyright: concerned.iter().any(|entry| entry.copyright),
-        classification: concerned[concerned.len() - 1].classification.clone(),
+        copyright: covered.iter().any(|entry| entry.copyright),
+        classification: covered[covered.len() - 1].classification.clone(),
         purpose: if earlier.is_some() { Purpose::NewEdition } else { Purpose::NewDataset },
-        for_navigation: concerned.iter().any(|entry| entry.for_navigation),
+        for_navigation: covered.iter().any(|entry| entry.for_navigation),
         edition: earlier.map_or(1, |earlier| earlier.edition.saturating_add(1)),
         issue,
         degrees: area.degrees,
@@ -76,12 +76,12 @@ pub fn product_list(
 /// Where the listed datasets lie.
 struct Area {
     degrees: Bounds,
-    /// One, or one for each side of 180 degrees.
+    /// One box, or one on each side of 180 degrees.
     boxes: Vec<Bounds>,
 }
 
 impl Area {
-    fn round(entries: &[&Entry]) -> Option<Self> {
+    fn around(entries: &[&Entry]) -> Option<Self> {
         let polygons = entries.iter().flat_map(|entry| &entry.coverage);
         let parts: Vec<Bounds> =
             polygons.filter_map(|polygon| Bounds::round(polygon.points().map(Point::into))).collect();
@@ -90,7 +90,7 @@ impl Area {
             |is_east: bool| parts.iter().copied().filter(|part| (part.west >= 0.0) == is_east).reduce(Bounds::union);
 
         Some(match side(true).zip(side(false)) {
-            // The gap between the hemispheres' boxes is wider than the way round by 180 degrees.
+            // The area crosses 180 degrees if the gap between the two boxes is narrower there than at 0 degrees.
             Some((east, west)) if east.west - west.east > 360.0 - (whole.east - whole.west) => {
                 Self { degrees: Bounds::new(east.west, whole.south, west.east, whole.north), boxes: vec![east, west] }
             }
@@ -99,7 +99,7 @@ impl Area {
     }
 }
 
-fn listed(name: &str, code: usize, label: &str) -> Markup {
+fn coded_value(name: &str, code: usize, label: &str) -> Markup {
     Markup::element(name, &[("code", &code.to_string())], [Markup::text(label)])
 }
 
@@ -109,7 +109,7 @@ fn purpose(purpose: &NavigationPurpose) -> Markup {
         NavigationPurpose::Transit => "Transit",
         NavigationPurpose::Overview => "Overview",
     };
-    listed("navigationPurpose", *purpose as usize, label)
+    coded_value("navigationPurpose", *purpose as usize, label)
 }
 
 fn geometry(id: &str, polygon: &Polygon) -> Markup {
@@ -126,7 +126,7 @@ fn product(number: usize, entry: &Entry) -> Markup {
     ];
     let coverages = (1..).zip(&entry.coverage);
     let parts = [
-        listed("catalogueElementClassification", 2, "Bathymetric Chart"),
+        coded_value("catalogueElementClassification", 2, "Bathymetric Chart"),
         Markup::leaf("notForNavigation", !entry.for_navigation),
         Markup::element("elementContainer", &[("xlink:href", "#section")], []),
         entry.resolution.iter().map(|metres| Markup::leaf("approximateGridResolution", metres)).collect(),
@@ -140,7 +140,7 @@ fn product(number: usize, entry: &Entry) -> Markup {
         Markup::leaf("datasetName", &entry.name),
         Markup::leaf("issueDate", entry.issue.date.iso()),
         Markup::optional("issueTime", entry.issue.time.map(|time| time.iso())),
-        listed("typeOfProductFormat", 7, "HDF-5"),
+        coded_value("typeOfProductFormat", 7, "HDF-5"),
         Markup::nest("productSpecification", specification),
         coverages.map(|(part, polygon)| geometry(&format!("coverage-{number}-{part}"), polygon)).collect(),
     ];
@@ -148,7 +148,7 @@ fn product(number: usize, entry: &Entry) -> Markup {
 }
 
 fn document(name: &str, entries: &[&Entry], date: Date) -> String {
-    let facts = [
+    let identification = [
         ("encodingSpecification", "S-100 Part 10b"),
         ("encodingSpecificationEdition", "1.0"),
         ("productIdentifier", Specification::S128.identifier),
@@ -162,13 +162,13 @@ fn document(name: &str, entries: &[&Entry], date: Date) -> String {
         ("datasetPurpose", "base"),
         ("updateNumber", "0"),
     ];
-    let facts = facts.map(|(name, value)| Markup::leaf(&format!("S100:{name}"), value));
+    let identification = identification.map(|(name, value)| Markup::leaf(&format!("S100:{name}"), value));
 
     let section_number = Markup::leaf("catalogueSectionNumber", 1);
     let section = Markup::element("CatalogueSectionHeader", &[("gml:id", "section")], [section_number]);
     let products = (1..).zip(entries).map(|(number, entry)| product(number, entry));
     let parts = [
-        Markup::nest("S100:DatasetIdentificationInformation", facts),
+        Markup::nest("S100:DatasetIdentificationInformation", identification),
         Markup::nest("members", [section].into_iter().chain(products)),
     ];
     Markup::element("Dataset", &ROOT, parts).document()

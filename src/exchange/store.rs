@@ -1,4 +1,4 @@
-//! The files of an exchange set, in a folder or in a ZIP archive. None outside it is ever opened.
+//! Reads the files of an exchange set from a folder or a ZIP archive. No file outside the set is ever opened.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -17,35 +17,35 @@ pub const PERMIT: &str = "PERMIT.XML";
 /// The folder beside the root that holds a folder of permits for each user.
 pub const PERMITS: &str = "PERMITS";
 
-/// Folders within folders of a set. No real one has half as many.
-const DEEPEST: usize = 8;
+/// The greatest depth of folders that is searched. Real sets are less than half as deep.
+const MOST_FOLDER_LEVELS: usize = 8;
 
-/// The name of the file that signs another.
+/// The name of a file's standalone signature file.
 pub fn signature_file(name: &str) -> String {
     format!("{}.SIGN", name.rsplit_once('.').map_or(name, |(stem, _)| stem))
 }
 
-enum Place {
-    /// `None` for a link or a device, which could lead anywhere.
+enum FileLocation {
+    /// The path is `None` for a link or a device, which could lead outside the set.
     File(Option<PathBuf>),
     Entry(usize),
 }
 
 pub struct Store {
-    /// By their names from the folder of the catalogue, with `../` for those beside that folder.
-    files: BTreeMap<String, Place>,
+    /// The key is the path from the catalogue's folder. It starts with `../` for a file beside that folder.
+    files: BTreeMap<String, FileLocation>,
     archive: Option<ZipArchive<BufReader<File>>>,
     /// The name of the folder that holds the catalogue.
     pub root: String,
 }
 
-fn walk(folder: &Path, prefix: &str, levels: usize, files: &mut BTreeMap<String, Place>) -> io::Result<()> {
+fn walk(folder: &Path, prefix: &str, levels: usize, files: &mut BTreeMap<String, FileLocation>) -> io::Result<()> {
     for entry in std::fs::read_dir(folder)? {
         let entry = entry?;
         let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
         let kind = entry.file_type()?;
         if !kind.is_dir() {
-            files.insert(name, Place::File(kind.is_file().then(|| entry.path())));
+            files.insert(name, FileLocation::File(kind.is_file().then(|| entry.path())));
         } else if levels > 0 {
             walk(&entry.path(), &format!("{name}/"), levels - 1, files)?;
         }
@@ -54,7 +54,7 @@ fn walk(folder: &Path, prefix: &str, levels: usize, files: &mut BTreeMap<String,
 }
 
 impl Store {
-    /// Opens a set from its root, the folder above that, its catalogue or an archive of it.
+    /// Opens a set. `path` may be its root folder, the folder above that, its catalogue or a ZIP archive.
     pub fn open(path: &Path) -> Result<Self> {
         if path.is_file() && !path.ends_with(CATALOGUE) {
             return Self::unzip(path)
@@ -70,9 +70,9 @@ impl Store {
         let root: String = folder.file_name().unwrap_or_default().to_string_lossy().into();
 
         let mut files = BTreeMap::new();
-        walk(&folder, "", DEEPEST, &mut files).map_err(Error::io(&folder))?;
+        walk(&folder, "", MOST_FOLDER_LEVELS, &mut files).map_err(Error::io(&folder))?;
         if let Some(above) = folder.parent().filter(|_| root == ROOT) {
-            // Permits travel beside the root. A folder that cannot be listed has none for us.
+            // Permits are stored beside the root. A folder that cannot be listed is taken to hold no permits.
             let _ = walk(above, "../", 0, &mut files);
             if above.join(PERMITS).symlink_metadata().is_ok_and(|found| found.is_dir()) {
                 let _ = walk(&above.join(PERMITS), &format!("../{PERMITS}/"), 1, &mut files);
@@ -99,9 +99,9 @@ impl Store {
         let mut files = BTreeMap::new();
         for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.ends_with('/')) {
             if let Some(within) = name.strip_prefix(folder) {
-                files.insert(within.into(), Place::Entry(index));
+                files.insert(within.into(), FileLocation::Entry(index));
             } else if let Some(beside) = name.strip_prefix(above) {
-                files.insert(format!("../{beside}"), Place::Entry(index));
+                files.insert(format!("../{beside}"), FileLocation::Entry(index));
             }
         }
         Ok(Self { files, archive: Some(archive), root: root.into() })
@@ -117,15 +117,15 @@ impl Store {
 
     pub fn read(&mut self, name: &str) -> io::Result<Vec<u8>> {
         match (self.files.get(name), &mut self.archive) {
-            (Some(Place::File(Some(path))), _) => read_whole(File::open(path)?),
-            (Some(Place::File(None)), _) => Err(io::Error::other("a link or a device, which was not opened")),
-            (Some(Place::Entry(index)), Some(archive)) => read_whole(archive.by_index(*index)?),
+            (Some(FileLocation::File(Some(path))), _) => read_whole(File::open(path)?),
+            (Some(FileLocation::File(None)), _) => Err(io::Error::other("a link or a device, which was not opened")),
+            (Some(FileLocation::Entry(index)), Some(archive)) => read_whole(archive.by_index(*index)?),
             _ => Err(io::Error::other("no such file")),
         }
     }
 }
 
-/// The name within the set that a catalogue's `fileName` stands for; `None` if it points outside.
+/// Converts a catalogue's `fileName` to a path within the set. Returns `None` if it points outside the set.
 pub fn name_within(uri: &str) -> Option<String> {
     let path = uri.replace('\\', "/").replace("%2E", ".").replace("%2e", ".").replace("%20", " ");
     let path = path.strip_prefix("file:/").unwrap_or(&path);

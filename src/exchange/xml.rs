@@ -1,4 +1,4 @@
-//! Reads XML by local names, so that every edition's namespaces serve.
+//! Reads XML elements by their local names, so that the namespaces of every S-100 edition are accepted.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use roxmltree::Node;
@@ -11,7 +11,7 @@ pub fn descendants<'a, 'b>(node: Node<'a, 'b>, name: &'static str) -> impl Itera
     node.descendants().filter(move |child| child.tag_name().name() == name)
 }
 
-/// All the text within an element, without the blanks round it.
+/// All the text within an element, without leading and trailing white space.
 pub fn content(node: Node) -> String {
     node.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect::<String>().trim().into()
 }
@@ -29,7 +29,7 @@ pub fn base64(node: Node) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(content(node).replace(|c: char| c.is_ascii_whitespace(), "")).ok()
 }
 
-/// An element's place, as in `/S100_ExchangeCatalogue/datasetDiscoveryMetadata/S100_DatasetDiscoveryMetadata[2]`.
+/// An element's path, as in `/S100_ExchangeCatalogue/datasetDiscoveryMetadata/S100_DatasetDiscoveryMetadata[2]`.
 pub fn path(node: Node) -> String {
     let step = |node: Node| match node.prev_siblings().filter(|other| other.tag_name() == node.tag_name()).count() {
         1 => format!("/{}", node.tag_name().name()),

@@ -8,7 +8,7 @@ use crate::exchange::polygon::{Polygon, edges};
 use crate::exchange::xml::{children, descendants, path, text};
 use crate::model::{Bounds, Defects};
 
-/// Degrees by which a bounding box, being approximate, may miss a polygon (S-158:98, note 3).
+/// The degrees by which a polygon may extend beyond its bounding box, which is approximate (S-158:98, note 3).
 const BOX_TOLERANCE: f64 = 0.01;
 
 pub fn check(entry: Node, defects: &mut Defects) {
@@ -21,7 +21,7 @@ pub fn check(entry: Node, defects: &mut Defects) {
         }
     }
 
-    // A cancellation has whatever its dataset had.
+    // A cancellation repeats its dataset's entry, so it may lack display scales.
     let lacks_scales = |coverage: &Node| SCALES.iter().any(|name| text(*coverage, name).is_none());
     if Purpose::of(entry) != Some(Purpose::Cancellation)
         && let Some(coverage) = children(entry, "dataCoverage").find(lacks_scales)
@@ -89,8 +89,8 @@ fn check_shape(polygon: &Polygon, node: Node, defects: &mut Defects) {
     }
 }
 
-/// An entry's polygons as far as they are sound, split at 180 degrees.
-pub fn sound_polygons(entry: Node) -> Vec<Polygon> {
+/// An entry's valid polygons, split at 180 degrees.
+pub fn valid_polygons(entry: Node) -> Vec<Polygon> {
     let polygons = descendants(entry, "Polygon").filter_map(entry::polygon);
     polygons.flat_map(|polygon| polygon.on_the_map()).filter(|polygon| polygon.fault().is_none()).collect()
 }

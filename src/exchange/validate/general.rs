@@ -47,7 +47,7 @@ fn check_ids<'a, 'b: 'a>(nodes: impl Iterator<Item = Node<'a, 'b>>, rule: Rule, 
     let mut seen = BTreeSet::new();
     for node in nodes {
         let own = id(node).unwrap_or("");
-        // A signature's ID is any text, and the others are XML's.
+        // A signature's ID may be any text. Other IDs must be valid XML names.
         let is_well_formed = if node.has_attribute("certificateRef") { !own.is_empty() } else { is_xml_name(own) };
         if !is_well_formed || !seen.insert(own) {
             defects.add(rule, path(node), format!("the ID '{own}'"), "a well-formed one of its own");
@@ -112,7 +112,7 @@ fn duration_fault(text: &str) -> Option<Rule> {
     }
 }
 
-/// Whether a text is numbers, each followed by one of these letters in their order.
+/// Whether `text` consists of numbers, each followed by one of `letters`, with the letters in that order.
 fn has_parts(mut text: &str, letters: &str) -> bool {
     for letter in letters.chars() {
         if let Some((number, rest)) = text.split_once(letter) {

@@ -1,4 +1,4 @@
-//! Checks an entry against the last word of earlier sets on its dataset (S-100 17-4.4.1).
+//! Checks an entry against the latest entry for the same dataset in earlier sets (S-100 17-4.4.1).
 
 use super::rules;
 use crate::exchange::entry::{BOX_ROUNDING, Entry};

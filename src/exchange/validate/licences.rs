@@ -1,4 +1,4 @@
-//! A set's permits: whether they are whole, and the keys that they give.
+//! Checks a set's permit files, and finds the keys that decrypt its datasets.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,8 +8,8 @@ use roxmltree::Node;
 use super::rules;
 use crate::Result;
 use crate::exchange::cipher::{Key, unwrap};
-use crate::exchange::permits::has_right_checksum;
-use crate::exchange::secrets::{parse_key, read_lines};
+use crate::exchange::keys::{parse_key, read_lines};
+use crate::exchange::permits::has_valid_checksum;
 use crate::exchange::xml::{content, descendants, path, text};
 use crate::model::Defects;
 
@@ -18,7 +18,7 @@ pub fn check(root: Node, xml: &str, data_server: Option<&str>, defects: &mut Def
     if !xml.is_ascii() {
         defects.add(rules::PERMIT, "", "characters beyond ASCII", "character references for them");
     }
-    for user in descendants(root, "userpermit").filter(|user| !has_right_checksum(&content(*user))) {
+    for user in descendants(root, "userpermit").filter(|user| !has_valid_checksum(&content(*user))) {
         defects.add(rules::PERMIT, path(user), "a wrong length or checksum", "a user permit of 46 characters");
     }
 
@@ -49,11 +49,11 @@ struct Secret {
     key: Key,
 }
 
-/// Hardware IDs or datasets' keys, with the permits that hardware IDs open.
+/// The user's hardware IDs and dataset keys, and the encrypted keys from the permits.
 #[derive(Default)]
 pub struct Keyring {
     secrets: Vec<Secret>,
-    /// By file name in capitals.
+    /// The encrypted keys from the permits, by file name in upper case. A hardware ID decrypts them.
     wrapped: BTreeMap<String, Vec<Key>>,
 }
 

@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use super::coverage::sound_polygons;
+use super::coverage::valid_polygons;
 use super::rules;
 use crate::Result;
 use crate::exchange::coverage::{BLOCKS, samples};
@@ -34,18 +34,18 @@ const REQUIRED: [&str; 16] = [
 
 const UNUSED: [&str; 4] = ["updateNumber", "updateApplicationDate", "referenceID", "temporalExtent"];
 
-/// The share by which a stated resolution may differ from the cells' size and still be approximately that.
+/// The fraction by which an `approximateGridResolution` may differ from the dataset's resolution.
 const RESOLUTION_TOLERANCE: f64 = 0.1;
 
-fn present(node: Node, name: &'static str, defects: &mut Defects) {
+fn check_present(node: Node, name: &'static str, defects: &mut Defects) {
     let has_content = |child: Node| child.first_element_child().is_some() || !content(child).is_empty();
     if !children(node, name).any(has_content) {
         defects.add(rules::MISSING_ELEMENT, format!("{}/{name}", path(node)), "nothing", "a value");
     }
 }
 
-/// Checks each child of a name.
-fn value(node: Node, name: &'static str, holds: impl Fn(&str) -> bool, expected: &str, defects: &mut Defects) {
+/// Checks the value of each child element that has this name.
+fn check_value(node: Node, name: &'static str, holds: impl Fn(&str) -> bool, expected: &str, defects: &mut Defects) {
     for child in children(node, name).filter(|child| !holds(&content(*child))) {
         defects.add(rules::ELEMENT_VALUE, path(child), format!("'{}'", content(child)), expected);
     }
@@ -58,19 +58,19 @@ pub fn check_entry(entry: Node, name: &str, defects: &mut Defects) {
         defects.add(rules::DATASET_NAME, at, name, "a name such as 102US00HARBOUR.H5");
     }
     for element in REQUIRED {
-        present(entry, element, defects);
+        check_present(entry, element, defects);
     }
     for element in UNUSED {
-        value(entry, element, |_| false, "no such element in S-102", defects);
+        check_value(entry, element, |_| false, "no such element in S-102", defects);
     }
     for coverage in children(entry, "dataCoverage") {
-        present(coverage, "approximateGridResolution", defects);
+        check_present(coverage, "approximateGridResolution", defects);
     }
 
     let purpose = Purpose::of(entry);
-    value(entry, "purpose", |_| purpose.is_some(), "newDataset, newEdition or cancellation", defects);
-    value(entry, "encodingFormat", |text| text == Specification::S102.encoding, "HDF5", defects);
-    value(entry, "producerCode", |code| name.get(3..7) == Some(code), "the code in the file's name", defects);
+    check_value(entry, "purpose", |_| purpose.is_some(), "newDataset, newEdition or cancellation", defects);
+    check_value(entry, "encodingFormat", |text| text == Specification::S102.encoding, "HDF5", defects);
+    check_value(entry, "producerCode", |code| name.get(3..7) == Some(code), "the code in the file's name", defects);
     let is_on_earth = |own: Bounds| {
         own.west.abs() <= 180.0
             && own.east.abs() <= 180.0
@@ -79,16 +79,16 @@ pub fn check_entry(entry: Node, name: &str, defects: &mut Defects) {
             && own.north <= 90.0
     };
     let has_box = bounding_box(entry).is_some_and(is_on_earth);
-    value(entry, "boundingBox", |_| has_box, "degrees, with south less than north", defects);
+    check_value(entry, "boundingBox", |_| has_box, "degrees, with south less than north", defects);
 
     if !is_true(entry, "dataProtection") {
-        value(entry, "protectionScheme", |_| false, "none, since dataProtection is false", defects);
+        check_value(entry, "protectionScheme", |_| false, "none, since dataProtection is false", defects);
     }
     if purpose == Some(Purpose::Cancellation) {
-        present(entry, "replacedData", defects);
+        check_present(entry, "replacedData", defects);
     }
     if is_true(entry, "replacedData") {
-        present(entry, "dataReplacement", defects);
+        check_present(entry, "dataReplacement", defects);
     }
     for specification in children(entry, "productSpecification") {
         check_specification(specification, defects);
@@ -100,11 +100,11 @@ fn check_specification(node: Node, defects: &mut Defects) {
     let ours = Specification::S102;
     let mut fixed = vec![("name", ours.name.to_string()), ("productIdentifier", ours.identifier.into())];
     for name in ["name", "version", "date", "productIdentifier", "number"] {
-        present(node, name, defects);
+        check_present(node, name, defects);
     }
 
     match text(node, "version").filter(|version| major_and_minor(version) == "3.1") {
-        // Its number in the register will be another.
+        // Edition 3.1 will have a different number in the IHO's register, so the number is not checked.
         Some(version) => {
             let shown = format!("edition {version}, whose entry was checked as one of 3.0.0");
             defects.add(rules::COMING_EDITION, path(node), shown, ours.version);
@@ -112,7 +112,7 @@ fn check_specification(node: Node, defects: &mut Defects) {
         None => fixed.extend([("version", ours.version.into()), ("number", ours.number.to_string())]),
     }
     for (name, expected) in fixed {
-        value(node, name, |text| text == expected, &expected, defects);
+        check_value(node, name, |text| text == expected, &expected, defects);
     }
 }
 
@@ -120,7 +120,7 @@ fn major_and_minor(edition: &str) -> String {
     edition.split('.').take(2).collect::<Vec<_>>().join(".")
 }
 
-/// Checks that an entry says of its dataset what the dataset does.
+/// Checks that an entry agrees with its dataset's file.
 pub fn check_against(entry: Node, facts: &Facts, transformers: &mut Transformers, defects: &mut Defects) -> Result<()> {
     let mut differs = |rule: Rule, name: &str, found: String, own: String| {
         defects.add(rule, format!("{}/{name}", path(entry)), found, format!("the dataset's, {own}"));
@@ -165,12 +165,12 @@ fn check_holds_depths(
     transformers: &mut Transformers,
     defects: &mut Defects,
 ) -> Result<()> {
-    let polygons = sound_polygons(entry);
+    let polygons = valid_polygons(entry);
     if polygons.is_empty() {
         return Ok(());
     }
 
-    // An outline may be simplified as much as ours is.
+    // Allow an outline to be simplified as much as Leadline simplifies its own.
     let frame = facts.footprint.frame;
     let cells = (frame.columns.max(frame.rows) as f64 / BLOCKS as f64).max(1.0);
     let tolerance = cells * Range::of(&facts.resolution).max;

@@ -1,4 +1,4 @@
-//! Checks anyone's dataset or exchange set against S-100 Parts 15 and 17, S-98 and the IHO's S-158 lists.
+//! Checks any producer's dataset or exchange set against S-100 Parts 15 and 17, S-98 and the IHO's S-158 lists.
 
 mod coverage;
 mod general;
@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use self::licences::Keyring;
-use self::set::Means;
+use self::set::CheckInputs;
 use super::certificates::Certificate;
 use super::issued::Issued;
 use super::store::{CATALOGUE, Store};
@@ -105,7 +105,7 @@ fn of_dataset(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
 }
 
 fn of_set(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
-    let means = job.means()?;
+    let inputs = job.check_inputs()?;
     let store = match Store::open(&job.path) {
         Ok(store) => store,
         Err(error) => {
@@ -115,12 +115,12 @@ fn of_set(job: &ValidateJob, defects: &mut Defects) -> Result<Validation> {
         }
     };
 
-    let tally = set::check(store, means, defects)?;
+    let summary = set::check(store, inputs, defects)?;
     Ok(Validation {
-        datasets: tally.datasets,
-        signatures_verified: tally.signatures,
-        signers: tally.signers.names,
-        signers_verified: Some(tally.signers.verified),
+        datasets: summary.datasets,
+        signatures_verified: summary.signatures,
+        signers: summary.signers.names,
+        signers_verified: Some(summary.signers.verified),
         ..Validation::default()
     })
 }
@@ -135,7 +135,7 @@ impl ValidateJob {
         Ok(())
     }
 
-    fn means(&self) -> Result<Means> {
+    fn check_inputs(&self) -> Result<CheckInputs> {
         let mut roots = Vec::new();
         for path in &self.trust {
             roots.extend(Certificate::read_all(path)?);
@@ -147,6 +147,6 @@ impl ValidateJob {
             let permits = roxmltree::Document::parse(&xml);
             keyring.add_permits(permits.map_err(|error| Error::file(path, format!("is not XML: {error}")))?.root());
         }
-        Ok(Means { roots, keyring, issued: Issued::from_sets(&self.since)? })
+        Ok(CheckInputs { roots, keyring, issued: Issued::from_sets(&self.since)? })
     }
 }

@@ -1,4 +1,4 @@
-//! Checks a build's folder: each dataset, that it is the one that the build made, and that none overlaps another.
+//! Checks that each dataset in a build's folder is valid, is the file that the build made, and overlaps no other.
 
 use std::fs;
 
@@ -6,12 +6,12 @@ use sha2::{Digest, Sha256};
 
 use super::rules;
 use crate::Result;
-use crate::exchange::overlap::{Shown, overlaps};
+use crate::exchange::overlap::{DisplayedDataset, overlaps};
 use crate::model::Defects;
 use crate::project::{Built, Portfolio};
 use crate::s102::{self, Facts};
 
-/// Gives the number of datasets that were checked.
+/// Returns the number of datasets that were checked.
 pub fn check(portfolio: &Portfolio, defects: &mut Defects) -> Result<usize> {
     let mut datasets = portfolio.datasets()?;
     datasets.retain(|dataset| !dataset.cancelled);
@@ -35,10 +35,10 @@ pub fn check(portfolio: &Portfolio, defects: &mut Defects) -> Result<usize> {
         readable.extend(Facts::read(&dataset.path).ok().map(|facts| (dataset, name, facts)));
     }
 
-    let mut shown = Vec::new();
+    let mut displayed = Vec::new();
     for (dataset, name, facts) in &readable {
         let metres = facts.resolution.iter().copied().fold(0.0, f64::max);
-        shown.push(Shown {
+        displayed.push(DisplayedDataset {
             name,
             scales: dataset.display_scales,
             metres,
@@ -47,11 +47,11 @@ pub fn check(portfolio: &Portfolio, defects: &mut Defects) -> Result<usize> {
         });
     }
     // A build by release 0.1 has no scales until it is packaged.
-    shown.retain(|one| one.scales.is_some());
-    for overlap in overlaps(&shown)? {
-        defects.file = shown[overlap.pair[0]].name.into();
+    displayed.retain(|one| one.scales.is_some());
+    for overlap in overlaps(&displayed)? {
+        defects.file = displayed[overlap.pair[0]].name.into();
         let expected = "an overlap of one cell of the coarser grid at most, or display scales apart";
-        defects.add(rules::CELLS_OVERLAP, "", format!("that the depths of {}", overlap.describe(&shown)), expected);
+        defects.add(rules::CELLS_OVERLAP, "", format!("that the depths of {}", overlap.describe(&displayed)), expected);
     }
     Ok(checked)
 }

@@ -1,4 +1,4 @@
-//! One file that a catalogue lists: its place, its packing and its signatures.
+//! Checks one file that a catalogue lists: its folder, its compression and encryption, and its signatures.
 
 use roxmltree::Node;
 use sha2::{Digest, Sha256};
@@ -46,16 +46,16 @@ pub struct Resource<'a> {
     pub file: String,
 }
 
-/// A file in the forms that a signature can be of (S-100 15-8.8), as far as they could be had.
+/// The forms of a file that a signature can apply to (S-100 15-8.8). A form is `None` if it was not obtained.
 #[derive(Default)]
-pub struct Forms {
+pub struct FileForms {
     stored: Option<Vec<u8>>,
     decrypted: Option<Vec<u8>>,
     unzipped: Option<Vec<u8>>,
     is_opened: bool,
 }
 
-impl Forms {
+impl FileForms {
     fn zipped(&self) -> Option<&[u8]> {
         self.decrypted.as_deref().or(self.stored.as_deref())
     }
@@ -80,22 +80,22 @@ impl<'a> Resource<'a> {
         identifier.split('.').find(|part| part.starts_with("S-")).map(String::from)
     }
 
-    /// Whether its folder or its entry makes it one of a product.
+    /// Whether the file's folder or its entry names this product.
     pub fn belongs_to(&self, product: Specification) -> bool {
         self.folders().next() == Some(product.identifier)
             || self.stated_product().as_deref() == Some(product.identifier)
     }
 
-    pub fn is_surface(&self) -> bool {
+    pub fn is_s102_dataset(&self) -> bool {
         self.kind == Kind::Dataset && self.belongs_to(Specification::S102)
     }
 
-    /// Whether it is of a product that Leadline does not write, and so does not fail for its metadata.
-    pub fn is_foreign(&self) -> bool {
+    /// Whether the file is something that Leadline does not write. Faults in its metadata are then only warnings.
+    pub fn is_other_product(&self) -> bool {
         self.kind != Kind::Dataset || !(self.belongs_to(Specification::S102) || self.belongs_to(Specification::S128))
     }
 
-    pub fn is_withdrawn(&self) -> bool {
+    pub fn is_cancelled(&self) -> bool {
         Purpose::of(self.entry) == Some(Purpose::Cancellation)
             || text(self.entry, "revisionStatus").as_deref() == Some("deletion")
     }
@@ -104,8 +104,8 @@ impl<'a> Resource<'a> {
         entry::signatures(self.entry).collect()
     }
 
-    /// A file may lie in folders of its own below that of its kind (S-100 17-4.2).
-    pub fn check_place(&self, defects: &mut Defects) {
+    /// Checks the file's folder. It may be in a subfolder of the folder for its kind (S-100 17-4.2).
+    pub fn check_folder(&self, defects: &mut Defects) {
         let at = format!("{}/fileName", path(self.entry));
         let mut folders = self.folders();
         let product = folders.next().unwrap_or("");
@@ -121,12 +121,18 @@ impl<'a> Resource<'a> {
     }
 
     /// Decrypts and then unzips the file, as its entry says.
-    pub fn open(&self, stored: Vec<u8>, keyring: &Keyring, signatures: &Signatures, defects: &mut Defects) -> Forms {
-        let mut forms = Forms::default();
+    pub fn open(
+        &self,
+        stored: Vec<u8>,
+        keyring: &Keyring,
+        signatures: &Signatures,
+        defects: &mut Defects,
+    ) -> FileForms {
+        let mut forms = FileForms::default();
         if is_true(self.entry, "dataProtection") {
             forms.decrypted = self.decrypt(&stored, keyring, signatures, defects);
             if forms.decrypted.is_none() {
-                return Forms { stored: Some(stored), ..forms };
+                return FileForms { stored: Some(stored), ..forms };
             }
         }
         forms.stored = Some(stored);
@@ -154,11 +160,11 @@ impl<'a> Resource<'a> {
         signatures: &Signatures,
         defects: &mut Defects,
     ) -> Option<Vec<u8>> {
-        // A wrong key leaves valid padding once in 256 times, so the content must show that it is right.
+        // A wrong key gives valid padding once in 256 tries, so the content must confirm that the key is right.
         let is_right = |bytes: &Vec<u8>| {
             bytes.starts_with(b"PK\x03\x04")
                 || bytes.starts_with(h5::SIGNATURE)
-                || self.signatures().into_iter().any(|signature| signatures.holds(signature, bytes))
+                || self.signatures().into_iter().any(|signature| signatures.is_valid_for(signature, bytes))
         };
         let decrypted = keyring.candidates(self.name()).filter_map(|key| cipher::decrypt(stored, &key)).find(is_right);
 
@@ -171,17 +177,17 @@ impl<'a> Resource<'a> {
         decrypted
     }
 
-    /// Says whether a good signature vouches for the file's bytes.
-    pub fn check_signatures(&self, forms: &Forms, known: &mut Signatures, defects: &mut Defects) -> bool {
+    /// Returns whether a valid signature covers the file's bytes.
+    pub fn check_signatures(&self, forms: &FileForms, known: &mut Signatures, defects: &mut Defects) -> bool {
         let signatures = self.signatures();
         let is_of_data = |signature: &Node| !signature.has_attribute("signatureRef");
         if !signatures.iter().any(is_of_data) {
             defects.add(rules::UNSIGNED, path(self.entry), "no signature of the file", "a digitalSignatureValue");
         }
 
-        let mut is_vouched_for = false;
+        let mut has_valid_signature = false;
         for &signature in &signatures {
-            if !known.check_reference(signature, true, self.is_foreign(), defects) {
+            if !known.check_reference(signature, true, self.is_other_product(), defects) {
                 continue;
             }
             if let Some(id) = signature.attribute("signatureRef") {
@@ -189,18 +195,20 @@ impl<'a> Resource<'a> {
                 let der = other.and_then(|other| base64(*other)).unwrap_or_default();
                 known.verify(signature, &der, &format!("the signature '{id}'"), defects);
             } else if let Some(bytes) = self.signed_form(signature, forms, known) {
-                is_vouched_for |= known.verify(signature, bytes, &self.file, defects);
+                has_valid_signature |= known.verify(signature, bytes, &self.file, defects);
             }
         }
-        is_vouched_for
+        has_valid_signature
     }
 
-    fn signed_form<'f>(&self, signature: Node, forms: &'f Forms, known: &Signatures) -> Option<&'f [u8]> {
+    fn signed_form<'f>(&self, signature: Node, forms: &'f FileForms, known: &Signatures) -> Option<&'f [u8]> {
         match signature.attribute("dataStatus") {
             Some("encrypted") => forms.stored.as_deref(),
             Some("compressed") => forms.zipped().filter(|_| forms.is_opened),
-            // A catalogue that is an archive in itself may be signed as one, however few files it holds.
-            _ if self.kind != Kind::Dataset && forms.zipped().is_some_and(|bytes| known.holds(signature, bytes)) => {
+            // A zipped file that is not a dataset may be signed as the archive, even if that holds only one file.
+            _ if self.kind != Kind::Dataset
+                && forms.zipped().is_some_and(|bytes| known.is_valid_for(signature, bytes)) =>
+            {
                 forms.zipped()
             }
             _ => forms.plain(),

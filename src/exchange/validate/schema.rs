@@ -20,7 +20,7 @@ const EARLIER: [&str; 6] = [
 ];
 
 /// Each element's children in order, as a DTD marks them: `?` at most once, `*` any number, `+` at least once.
-fn model(element: &str) -> Option<&'static str> {
+fn content_model(element: &str) -> Option<&'static str> {
     Some(match element {
         "S100_ExchangeCatalogue" => {
             "identifier? contact? productSpecification* defaultLocale? otherLocale* exchangeCatalogueDescription? \
@@ -65,7 +65,7 @@ fn model(element: &str) -> Option<&'static str> {
     })
 }
 
-/// The values of an element that has a list of them, apart by commas.
+/// The allowed values of an enumerated element, separated by commas.
 fn choices(element: &str) -> Option<&'static str> {
     Some(match element {
         "compressionFlag" | "dataProtection" | "copyright" | "notForNavigation" | "replacedData" => "true, false",
@@ -91,7 +91,7 @@ fn is_time(text: &str) -> bool {
     text.get(2..3) == Some(":") && text.get(5..6) == Some(":") && text.parse::<Time>().is_ok()
 }
 
-/// What an element's text should have been, if it is not.
+/// Describes the expected type if an element's text does not have that type.
 fn unmet_type(element: &str, text: &str) -> Option<&'static str> {
     let (holds, expected) = match element {
         "issueDate" | "date" | "metadataDateStamp" | "expiry" => (is_date(text), "a date as YYYY-MM-DD"),
@@ -133,23 +133,24 @@ pub fn check(root: Node, name: &str, namespace: &str, defects: &mut Defects) {
 fn check_element(node: Node, defects: &mut Defects) {
     let name = node.tag_name().name();
     let children: Vec<Node> = node.children().filter(Node::is_element).collect();
-    let model = match name {
+    let content_model = match name {
         "Permit" => "header products ".repeat(children.len().div_ceil(2).max(1)),
-        // The catalogue's identifier has a text of the same name within it.
+        // The catalogue's `identifier` contains a text element that is also called `identifier`.
         "identifier" if node.parent_element().is_some_and(|parent| parent.parent_element().is_none()) => {
             "identifier dateTime".into()
         }
         "digitalSignatureValue" => return check_signature(node, &children, defects),
-        _ => match model(name) {
-            Some(model) => model.into(),
+        _ => match content_model(name) {
+            Some(content_model) => content_model.into(),
             None => return check_text(node, defects),
         },
     };
 
     let namespace = if name == "certificates" { Some(SECURITY) } else { node.tag_name().namespace() };
-    check_sequence(node, &children, &model, defects);
+    check_sequence(node, &children, &content_model, defects);
     for child in children {
-        let is_known = model.split(' ').any(|part| part.trim_end_matches(['?', '*', '+']) == child.tag_name().name());
+        let is_known =
+            content_model.split(' ').any(|part| part.trim_end_matches(['?', '*', '+']) == child.tag_name().name());
         if child.tag_name().namespace() != namespace {
             defects.add(rules::SCHEMA, path(child), "another namespace", namespace.unwrap_or(EXCHANGE));
         } else if is_known {
@@ -174,10 +175,10 @@ fn check_signature(value: Node, children: &[Node], defects: &mut Defects) {
     }
 }
 
-/// Notes the first child that is missing or out of place.
-fn check_sequence(parent: Node, children: &[Node], model: &str, defects: &mut Defects) {
+/// Reports the first child that is missing or out of order.
+fn check_sequence(parent: Node, children: &[Node], content_model: &str, defects: &mut Defects) {
     let mut rest = children;
-    for part in model.split_whitespace() {
+    for part in content_model.split_whitespace() {
         let name = part.trim_end_matches(['?', '*', '+']);
         let most = if part.ends_with(['*', '+']) { usize::MAX } else { 1 };
         let count = rest.iter().take(most).take_while(|child| child.tag_name().name() == name).count();

@@ -1,4 +1,4 @@
-//! Goes through an exchange set: its catalogue, the files beside it, each listed file, and the datasets together.
+//! Checks an exchange set: its catalogue, the files beside it, each listed file, and overlaps between datasets.
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -6,14 +6,14 @@ use std::io::Write;
 use roxmltree::{Document, Node};
 
 use super::licences::{self, Keyring};
-use super::resource::{Forms, Kind, Resource};
+use super::resource::{FileForms, Kind, Resource};
 use super::signatures::{Signatures, Signers};
 use super::{coverage, general, history, metadata, rules, schema};
 use crate::exchange::catalogue::{EXCHANGE, SECURITY};
 use crate::exchange::certificates::Certificate;
 use crate::exchange::entry::{self, Entry, Specification};
 use crate::exchange::issued::Issued;
-use crate::exchange::overlap::{Depth, Shown, overlaps};
+use crate::exchange::overlap::{DisplayedDataset, OverlapKind, overlaps};
 use crate::exchange::polygon::Polygon;
 use crate::exchange::store::{CATALOGUE, PERMIT, ROOT, Store, name_within, signature_file};
 use crate::exchange::xml::{self, children, descendants, is_true, text};
@@ -23,15 +23,15 @@ use crate::s102::{self, Facts, Footprint};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
-/// What a set is checked with.
-pub struct Means {
+/// The trusted roots, the keys and the earlier sets that a set is checked against.
+pub struct CheckInputs {
     pub roots: Vec<Certificate>,
     pub keyring: Keyring,
     pub issued: Issued,
 }
 
 /// What was checked.
-pub struct Tally {
+pub struct SetSummary {
     pub datasets: usize,
     pub signatures: usize,
     pub signers: Signers,
@@ -40,7 +40,7 @@ pub struct Tally {
 /// An S-102 dataset that the set installs.
 struct Surface {
     name: String,
-    /// Of its entry.
+    /// The XML path of its entry.
     path: String,
     scales: Option<DisplayScales>,
     metres: f64,
@@ -50,11 +50,11 @@ struct Surface {
 
 struct Set<'a> {
     store: Store,
-    means: Means,
+    inputs: CheckInputs,
     defects: &'a mut Defects,
     signatures: Signatures,
     transformers: Transformers,
-    /// The files that are listed, or that sign or permit those.
+    /// The files that the catalogue lists, and the signature and permit files.
     accounted_for: BTreeSet<String>,
     /// The names of the listed datasets, without their folders.
     dataset_names: BTreeSet<String>,
@@ -62,10 +62,10 @@ struct Set<'a> {
     datasets_checked: usize,
 }
 
-pub fn check(store: Store, means: Means, defects: &mut Defects) -> Result<Tally> {
+pub fn check(store: Store, inputs: CheckInputs, defects: &mut Defects) -> Result<SetSummary> {
     let mut set = Set {
         store,
-        means,
+        inputs,
         defects,
         signatures: Signatures::default(),
         transformers: Transformers::default(),
@@ -79,8 +79,8 @@ pub fn check(store: Store, means: Means, defects: &mut Defects) -> Result<Tally>
     }
 
     set.defects.file = CATALOGUE.into();
-    let signers = set.signatures.judge_signers(&set.means.roots, set.defects);
-    Ok(Tally { datasets: set.datasets_checked, signatures: set.signatures.verified, signers })
+    let signers = set.signatures.check_signers(&set.inputs.roots, set.defects);
+    Ok(SetSummary { datasets: set.datasets_checked, signatures: set.signatures.verified, signers })
 }
 
 impl Set<'_> {
@@ -89,9 +89,9 @@ impl Set<'_> {
         let document = self.parse(&xml);
         let root = document.as_ref().map(Document::root_element);
         if let Some(root) = root {
-            self.signatures.gather(root, true, self.defects);
+            self.signatures.add_certificates(root, true, self.defects);
         }
-        self.check_standalone(CATALOGUE, catalogue, rules::NO_CATALOGUE_SIGNATURE);
+        self.check_signature_file(CATALOGUE, catalogue, rules::NO_CATALOGUE_SIGNATURE);
         self.check_permits(root.and_then(|root| text(root, "dataServerIdentifier")).as_deref());
         self.check_unlisted_s128();
         let Some(root) = root else { return Ok(()) };
@@ -114,7 +114,7 @@ impl Set<'_> {
         Ok(())
     }
 
-    /// Reads a file, which findings are then about.
+    /// Reads a file, and makes it the subject of the findings that follow.
     fn read(&mut self, name: &str, missing: Rule) -> Option<Vec<u8>> {
         self.accounted_for.insert(name.into());
         self.defects.file = name.into();
@@ -134,14 +134,14 @@ impl Set<'_> {
         }
     }
 
-    /// Checks the file that signs another.
-    fn check_standalone(&mut self, file: &str, bytes: &[u8], missing: Rule) {
+    /// Checks the standalone signature file of `file`.
+    fn check_signature_file(&mut self, file: &str, bytes: &[u8], missing: Rule) {
         let Some(signing) = self.read(&signature_file(file), missing) else { return };
         let signing = encoding_rs::UTF_8.decode(&signing).0;
         let Some(document) = self.parse(&signing) else { return };
         let root = document.root_element();
         schema::check(root, "StandaloneDigitalSignature", SECURITY, self.defects);
-        self.signatures.gather(root, false, self.defects);
+        self.signatures.add_certificates(root, false, self.defects);
 
         let name = file.rsplit('/').next().unwrap_or(file);
         let named = text(root, "filename").unwrap_or_default();
@@ -172,9 +172,9 @@ impl Set<'_> {
             if let Some(document) = self.parse(&xml) {
                 schema::check(document.root_element(), "Permit", SECURITY, self.defects);
                 licences::check(document.root_element(), &xml, data_server, self.defects);
-                self.means.keyring.add_permits(document.root());
+                self.inputs.keyring.add_permits(document.root());
             }
-            self.check_standalone(&file, &bytes, rules::NO_PERMIT_SIGNATURE);
+            self.check_signature_file(&file, &bytes, rules::NO_PERMIT_SIGNATURE);
         }
     }
 
@@ -186,7 +186,7 @@ impl Set<'_> {
             let Some(bytes) = self.read(&file, rules::MISSING_FILE) else { continue };
             let shown = "an S-128 file outside the catalogue, which an ECDIS ignores";
             self.defects.add(rules::UNLISTED_S128, "", shown, "a listed dataset in S-128/DATASET_FILES");
-            self.check_standalone(&file, &bytes, rules::MISSING_FILE);
+            self.check_signature_file(&file, &bytes, rules::MISSING_FILE);
         }
     }
 
@@ -211,7 +211,7 @@ impl Set<'_> {
 
         self.check_metadata(&resource);
         let facts = self.check_file(&resource)?;
-        if resource.is_surface() && !resource.is_withdrawn() {
+        if resource.is_s102_dataset() && !resource.is_cancelled() {
             self.surfaces.push(Surface::new(&resource, facts));
         }
         Ok(())
@@ -220,24 +220,25 @@ impl Set<'_> {
     fn check_metadata(&mut self, resource: &Resource) {
         let entry = resource.entry;
         let at = xml::path(entry);
-        resource.check_place(self.defects);
+        resource.check_folder(self.defects);
         if is_true(entry, "dataProtection") && text(entry, "protectionScheme").as_deref() != Some("S100p15") {
             self.defects.add(rules::PROTECTION_SCHEME, format!("{at}/protectionScheme"), "none or another", "S100p15");
         }
 
-        // The IHO's own test sets of ENCs break several of these, and are no less the sets that an ECDIS must load.
-        self.defects.lenient_if(resource.is_foreign(), |defects| {
+        // For other products these are only warnings. The IHO's own ENC test sets break several of these rules, and an
+        // ECDIS must still load them.
+        self.defects.lenient_if(resource.is_other_product(), |defects| {
             general::check_entry(entry, defects);
             if resource.kind == Kind::Dataset {
                 coverage::check(entry, defects);
                 let code = text(entry, "producerCode").or(resource.name().get(3..7).map(String::from));
-                self.signatures.check_standing(&resource.signatures(), &code.unwrap_or_default(), &at, defects);
+                self.signatures.check_official_status(&resource.signatures(), &code.unwrap_or_default(), &at, defects);
             }
         });
 
-        if resource.is_surface() {
+        if resource.is_s102_dataset() {
             metadata::check_entry(entry, resource.name(), self.defects);
-            if let Some(earlier) = self.means.issued.get(resource.name())
+            if let Some(earlier) = self.inputs.issued.get(resource.name())
                 && let Some(own) = Entry::read(entry, Specification::S102)
             {
                 history::check(&own, earlier, &at, self.defects);
@@ -245,30 +246,30 @@ impl Set<'_> {
         }
     }
 
-    /// Gives what an S-102 dataset says of itself, if it could be read.
+    /// Checks a listed file. Returns its metadata if it is an S-102 dataset that could be read.
     fn check_file(&mut self, resource: &Resource) -> Result<Option<Facts>> {
-        let is_at_hand = self.store.has(&resource.file);
-        let mut forms = Forms::default();
-        if resource.is_withdrawn() && resource.is_surface() && is_at_hand {
+        let is_present = self.store.has(&resource.file);
+        let mut forms = FileForms::default();
+        if resource.is_cancelled() && resource.is_s102_dataset() && is_present {
             let shown = format!("the file {}", resource.file);
             self.defects.add(rules::CANCELLED_FILE, xml::path(resource.entry), shown, "a cancellation without a file");
         }
-        if resource.is_withdrawn() && resource.kind == Kind::Dataset && (!is_at_hand || resource.is_surface()) {
+        if resource.is_cancelled() && resource.kind == Kind::Dataset && (!is_present || resource.is_s102_dataset()) {
             resource.check_countersigned(self.defects);
-        } else if is_at_hand || !resource.is_withdrawn() {
+        } else if is_present || !resource.is_cancelled() {
             let missing = if resource.kind == Kind::SupportFile { rules::NO_SUPPORT_FILE } else { rules::MISSING_FILE };
             if let Some(stored) = self.read(&resource.file, missing) {
-                forms = resource.open(stored, &self.means.keyring, &self.signatures, self.defects);
+                forms = resource.open(stored, &self.inputs.keyring, &self.signatures, self.defects);
             }
         }
 
         self.defects.file = CATALOGUE.into();
-        let is_vouched_for = resource.check_signatures(&forms, &mut self.signatures, self.defects);
+        let has_valid_signature = resource.check_signatures(&forms, &mut self.signatures, self.defects);
         let Some(plain) = forms.plain() else { return Ok(None) };
         resource.check_hash(plain, self.defects);
 
-        // Bytes that nobody has signed are not given to the HDF5 library, which damage can crash.
-        if resource.is_surface() && is_vouched_for {
+        // A file without a valid signature is not passed to the HDF5 library, because a damaged file can crash it.
+        if resource.is_s102_dataset() && has_valid_signature {
             return self.check_dataset(resource, plain);
         }
         if resource.kind == Kind::Dataset && resource.belongs_to(Specification::S128) {
@@ -279,7 +280,7 @@ impl Set<'_> {
     }
 
     fn check_dataset(&mut self, resource: &Resource, bytes: &[u8]) -> Result<Option<Facts>> {
-        // HDF5 needs a named file. This one is private, and goes as unfinished output does.
+        // HDF5 needs a named file. This temporary file is private, and is removed in the same way as unfinished output.
         let temporary = std::env::temp_dir();
         let folder = Pending::new(&temporary.join("dataset"), true)?;
         let mut file =
@@ -298,21 +299,22 @@ impl Set<'_> {
 
     /// Checks the set's datasets against each other, and against the polygons of those that earlier sets left in force.
     fn check_overlaps(&mut self) -> Result<()> {
-        let mut shown: Vec<Shown> = self.surfaces.iter().map(Surface::shown).collect();
+        let mut displayed: Vec<DisplayedDataset> = self.surfaces.iter().map(Surface::displayed).collect();
         let still_held =
             |entry: &&Entry| !entry.is_cancellation() && !self.dataset_names.contains(&entry.name.to_uppercase());
-        shown.extend(self.means.issued.datasets().filter(still_held).map(|entry| Shown::of(entry, None)));
+        displayed
+            .extend(self.inputs.issued.datasets().filter(still_held).map(|entry| DisplayedDataset::of(entry, None)));
 
         self.defects.file = CATALOGUE.into();
-        for overlap in overlaps(&shown)? {
+        for overlap in overlaps(&displayed)? {
             let Some(own) = self.surfaces.get(overlap.pair[0]) else { continue };
-            let (rule, what) = match overlap.depth {
-                Depth::Cells => (rules::CELLS_OVERLAP, "depths"),
-                Depth::Polygons => (rules::POLYGONS_OVERLAP, "polygons"),
-                Depth::PolygonEdges => (rules::POLYGON_EDGES_OVERLAP, "polygons' edges"),
+            let (rule, what) = match overlap.kind {
+                OverlapKind::Cells => (rules::CELLS_OVERLAP, "depths"),
+                OverlapKind::Polygons => (rules::POLYGONS_OVERLAP, "polygons"),
+                OverlapKind::PolygonEdges => (rules::POLYGON_EDGES_OVERLAP, "polygons' edges"),
             };
             let expected = "an overlap of one cell of the coarser grid at most, or display scales apart";
-            self.defects.add(rule, &own.path, format!("that the {what} of {}", overlap.describe(&shown)), expected);
+            self.defects.add(rule, &own.path, format!("that the {what} of {}", overlap.describe(&displayed)), expected);
         }
         Ok(())
     }
@@ -326,13 +328,13 @@ impl Surface {
             path: xml::path(resource.entry),
             scales: entry::scales(resource.entry),
             metres: Range::of(facts.as_ref().map_or(&stated, |facts| &facts.resolution)).max.max(0.0),
-            polygons: coverage::sound_polygons(resource.entry),
+            polygons: coverage::valid_polygons(resource.entry),
             footprint: facts.map(|facts| facts.footprint),
         }
     }
 
-    fn shown(&self) -> Shown<'_> {
+    fn displayed(&self) -> DisplayedDataset<'_> {
         let Self { name, scales, metres, polygons, footprint, .. } = self;
-        Shown { name, scales: *scales, metres: *metres, polygons, footprint: footprint.as_ref() }
+        DisplayedDataset { name, scales: *scales, metres: *metres, polygons, footprint: footprint.as_ref() }
     }
 }

@@ -7,11 +7,11 @@ use roxmltree::Node;
 use super::rules;
 use crate::exchange::catalogue::IHO;
 use crate::exchange::certificates::Certificate;
-use crate::exchange::standing::{Lack, shortfalls};
+use crate::exchange::official::{Requirement, unofficial_reasons};
 use crate::exchange::xml::{base64, descendants, path};
 use crate::model::Defects;
 
-struct Known {
+struct KnownCertificate {
     certificate: Certificate,
     /// Whether CATALOG.XML itself holds it.
     in_catalogue: bool,
@@ -20,7 +20,7 @@ struct Known {
 /// The certificates of a set, and what they have signed.
 #[derive(Default)]
 pub struct Signatures {
-    by_id: BTreeMap<String, Known>,
+    by_id: BTreeMap<String, KnownCertificate>,
     signers: BTreeSet<String>,
     pub verified: usize,
 }
@@ -37,8 +37,8 @@ fn reference<'a>(signature: Node<'a, '_>) -> &'a str {
 }
 
 impl Signatures {
-    /// Takes the certificates of the catalogue or of a file that signs another.
-    pub fn gather(&mut self, root: Node, in_catalogue: bool, defects: &mut Defects) {
+    /// Adds the certificates in the catalogue or in a standalone signature file.
+    pub fn add_certificates(&mut self, root: Node, in_catalogue: bool, defects: &mut Defects) {
         let ids = |name| descendants(root, name).filter_map(|node| node.attribute("id"));
         let administrator = ids("schemeAdministrator").next().unwrap_or("");
         for node in descendants(root, "certificate") {
@@ -58,7 +58,10 @@ impl Signatures {
                 defects.add(rules::ADMINISTRATOR, path(node), shown, IHO);
             }
 
-            let known = self.by_id.entry(id.into()).or_insert(Known { certificate: certificate.clone(), in_catalogue });
+            let known = self
+                .by_id
+                .entry(id.into())
+                .or_insert(KnownCertificate { certificate: certificate.clone(), in_catalogue });
             if known.certificate.der != certificate.der {
                 let shown = format!("another certificate with the ID '{id}'");
                 defects.add(rules::CERTIFICATE, path(node), shown, "the same one");
@@ -70,14 +73,21 @@ impl Signatures {
         self.by_id.get(reference(signature)).map(|known| &known.certificate)
     }
 
-    /// Whether a signature is good for some bytes, without reporting anything.
-    pub fn holds(&self, signature: Node, bytes: &[u8]) -> bool {
+    /// Whether a signature is valid for `bytes`. This reports no finding.
+    pub fn is_valid_for(&self, signature: Node, bytes: &[u8]) -> bool {
         let signed = self.certificate(signature).zip(base64(signature));
         signed.and_then(|(certificate, der)| certificate.verifies(bytes, &der)) == Some(true)
     }
 
-    /// Checks that a signature's certificate is in the signature's own file, and says whether the set has it at all.
-    pub fn check_reference(&self, signature: Node, in_catalogue: bool, excused: bool, defects: &mut Defects) -> bool {
+    /// Checks that a signature's certificate is in the same file as the signature. Returns whether the certificate can
+    /// be used.
+    pub fn check_reference(
+        &self,
+        signature: Node,
+        in_catalogue: bool,
+        is_lenient: bool,
+        defects: &mut Defects,
+    ) -> bool {
         let id = reference(signature);
         let is_beside =
             || descendants(signature.document().root(), "certificate").any(|own| own.attribute("id") == Some(id));
@@ -88,7 +98,7 @@ impl Signatures {
         };
 
         if in_catalogue && !known.in_catalogue {
-            let rule = rules::CERTIFICATE_ELSEWHERE.lenient_if(excused);
+            let rule = rules::CERTIFICATE_ELSEWHERE.lenient_if(is_lenient);
             defects.add(
                 rule,
                 path(signature),
@@ -99,14 +109,14 @@ impl Signatures {
         true
     }
 
-    /// Checks a signature of some bytes, which are called `of`, and says whether it is good.
+    /// Checks a signature of `bytes` and returns whether it is valid. Findings call the signed data `of`.
     pub fn verify(&mut self, signature: Node, bytes: &[u8], of: &str, defects: &mut Defects) -> bool {
         let id = reference(signature);
         let Some(certificate) = self.certificate(signature) else { return false };
-        let verdict = certificate.verifies(bytes, &base64(signature).unwrap_or_default());
+        let is_valid = certificate.verifies(bytes, &base64(signature).unwrap_or_default());
         self.signers.insert(id.into());
 
-        match verdict {
+        match is_valid {
             Some(true) => self.verified += 1,
             Some(false) => {
                 let shown = format!("a signature that does not fit {of}: one of them has been changed");
@@ -117,32 +127,31 @@ impl Signatures {
                 defects.add(rules::CERTIFICATE, path(signature), shown, "a key on the curve P-384");
             }
         }
-        verdict == Some(true)
+        is_valid == Some(true)
     }
 
     /// Checks that the signers of a producer's dataset make it official.
-    pub fn check_standing(&self, signatures: &[Node], producer_code: &str, at: &str, defects: &mut Defects) {
+    pub fn check_official_status(&self, signatures: &[Node], producer_code: &str, at: &str, defects: &mut Defects) {
         let signers: Vec<&Certificate> = signatures.iter().filter_map(|own| self.certificate(*own)).collect();
-        // The lists' rows are for the IHO's scheme. Under any other root, data is unofficial and no worse.
+        // The S-158 checks apply to the IHO's scheme. Under any other root, the data is unofficial but not invalid.
         let is_private = !signers.iter().any(|signer| signer.is_of_iho_scheme());
 
-        for shortfall in shortfalls(producer_code, &signers) {
-            let rule = match shortfall.lack {
-                Lack::ProducerCode => rules::PRODUCER_CODE.lenient_if(is_private),
-                Lack::Role => rules::ROLE.lenient_if(is_private),
-                Lack::OfficialRole | Lack::Identity => rules::UNOFFICIAL,
+        for reason in unofficial_reasons(producer_code, &signers) {
+            let rule = match reason.unmet {
+                Requirement::ProducerCode => rules::PRODUCER_CODE.lenient_if(is_private),
+                Requirement::Role => rules::ROLE.lenient_if(is_private),
+                Requirement::OfficialRole | Requirement::Identity => rules::UNOFFICIAL,
             };
-            let shown =
-                format!("a certificate with {}, so that an ECDIS takes the data as unofficial", shortfall.found);
-            // One certificate signs a thousand datasets.
-            if !defects.all.iter().rev().any(|known| known.found == shown && known.expected == shortfall.expected) {
-                defects.add(rule, at, shown, shortfall.expected);
+            let shown = format!("a certificate with {}, so that an ECDIS takes the data as unofficial", reason.found);
+            // Report each reason once, because one certificate may sign a thousand datasets.
+            if !defects.all.iter().rev().any(|known| known.found == shown && known.expected == reason.expected) {
+                defects.add(rule, at, shown, reason.expected);
             }
         }
     }
 
-    /// Follows each signer up to a root.
-    pub fn judge_signers(&self, roots: &[Certificate], defects: &mut Defects) -> Signers {
+    /// Checks each signer's chain of certificates up to a trusted root.
+    pub fn check_signers(&self, roots: &[Certificate], defects: &mut Defects) -> Signers {
         let others: Vec<&Certificate> = self.by_id.values().map(|known| &known.certificate).collect();
         let findings_before = defects.all.len();
         let mut names = Vec::new();
@@ -161,7 +170,7 @@ impl Signatures {
             for certificate in chain.unwrap_or(vec![signer]) {
                 let Some(dates) = certificate.out_of_date() else { continue };
                 let is_root = roots.iter().any(|root| root.der == certificate.der);
-                // Without a root a certificate proves nothing, in date or not.
+                // Without a trusted root a certificate proves nothing, so wrong dates are only a warning.
                 let rule =
                     if is_root { rules::ROOT_DATES } else { rules::CERTIFICATE_DATES.lenient_if(roots.is_empty()) };
                 defects.add(rule, &at, format!("that {dates}"), "dates that include today");

@@ -1,14 +1,14 @@
-//! What the maker of a set should know before it leaves.
+//! Notices that a producer should read before sending an exchange set.
 
 use super::contents::Contents;
 use super::entry::Entry;
 use super::issued::Issued;
-use super::overlap::{Depth, Shown, overlaps};
-use super::standing::{Shortfall, shortfalls};
+use super::official::{UnofficialReason, unofficial_reasons};
+use super::overlap::{DisplayedDataset, OverlapKind, overlaps};
 use crate::Result;
 use crate::model::{Code, Date, Notice};
 
-pub fn notices(contents: &Contents, issued: &Issued, date: Date) -> Result<Vec<Notice>> {
+pub fn of_set(contents: &Contents, issued: &Issued, date: Date) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     let entries = &contents.entries;
     if entries.iter().any(|entry| entry.agency.email.is_none() && entry.agency.phone.is_none()) {
@@ -20,23 +20,23 @@ pub fn notices(contents: &Contents, issued: &Issued, date: Date) -> Result<Vec<N
     }
 
     notices.extend(contents.notices.iter().cloned());
-    notices.extend(of_standing(entries));
+    notices.extend(of_official_status(entries));
     notices.extend(of_overlaps(contents, issued)?);
     Ok(notices)
 }
 
-/// Why an ECDIS takes an entry's dataset as unofficial; nothing if it is official.
-pub fn unofficial(entry: &Entry) -> Vec<Shortfall> {
-    shortfalls(&entry.agency.code, &[&entry.signature.certificates[0]])
+/// The reasons why an ECDIS treats an entry's dataset as unofficial. The list is empty if it is official.
+pub fn why_unofficial(entry: &Entry) -> Vec<UnofficialReason> {
+    unofficial_reasons(&entry.agency.code, &[&entry.signature.certificates[0]])
 }
 
-fn of_standing(entries: &[Entry]) -> Vec<Notice> {
+fn of_official_status(entries: &[Entry]) -> Vec<Notice> {
     let mut notices = Vec::new();
     let sent = || entries.iter().filter(|entry| !entry.is_cancellation());
 
-    if let Some(entry) = sent().find(|entry| !unofficial(entry).is_empty()) {
-        let reason = |lack: &Shortfall| format!("{}, not {}", lack.found, lack.expected);
-        let reasons: Vec<String> = unofficial(entry).iter().map(reason).collect();
+    if let Some(entry) = sent().find(|entry| !why_unofficial(entry).is_empty()) {
+        let in_words = |reason: &UnofficialReason| format!("{}, not {}", reason.found, reason.expected);
+        let reasons: Vec<String> = why_unofficial(entry).iter().map(in_words).collect();
         let message = format!(
             "an ECDIS will take the data of {} as unofficial, whatever --for-navigation says: the certificate has {}",
             entry.agency.code,
@@ -45,7 +45,7 @@ fn of_standing(entries: &[Entry]) -> Vec<Notice> {
         notices.push(Notice::new(Code::UNOFFICIAL_DATA, message));
     }
 
-    if let Some(entry) = sent().find(|entry| !entry.for_navigation && unofficial(entry).is_empty()) {
+    if let Some(entry) = sent().find(|entry| !entry.for_navigation && why_unofficial(entry).is_empty()) {
         let message = format!(
             "{} is marked not for navigation, but an ECDIS ignores that mark and will take it as official by its \
              certificate; give trial data a producer code of its own",
@@ -56,21 +56,22 @@ fn of_standing(entries: &[Entry]) -> Vec<Notice> {
     notices
 }
 
-/// Among all that a recipient will hold, the overlaps that this set has a part in.
+/// Reports overlaps among the datasets that a recipient will hold, if one of the two datasets is in this set.
 fn of_overlaps(contents: &Contents, issued: &Issued) -> Result<Option<Notice>> {
     let held = issued.held_after(&contents.entries);
-    let shown: Vec<Shown> = held.iter().map(|entry| Shown::of(entry, contents.footprints.get(&entry.name))).collect();
+    let displayed: Vec<DisplayedDataset> =
+        held.iter().map(|entry| DisplayedDataset::of(entry, contents.footprints.get(&entry.name))).collect();
 
-    let mut found = overlaps(&shown)?;
-    found.retain(|overlap| overlap.depth != Depth::PolygonEdges);
-    found.retain(|overlap| overlap.pair.iter().any(|index| shown[*index].footprint.is_some()));
+    let mut found = overlaps(&displayed)?;
+    found.retain(|overlap| overlap.kind != OverlapKind::PolygonEdges);
+    found.retain(|overlap| overlap.pair.iter().any(|index| displayed[*index].footprint.is_some()));
     found.dedup_by_key(|overlap| overlap.pair);
 
     let Some(first) = found.first() else { return Ok(None) };
     let others = if found.len() > 1 { format!(", as do {} more pairs", found.len() - 1) } else { String::new() };
     let message = format!(
         "{}{others}. An ECDIS will warn of it and use only one; give them display scales apart, or cancel one",
-        first.describe(&shown)
+        first.describe(&displayed)
     );
     Ok(Some(Notice::new(Code::DATASETS_OVERLAP, message)))
 }

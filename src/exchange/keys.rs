@@ -1,4 +1,4 @@
-//! Text files of keys. No message ever holds any part of one of their lines.
+//! Reads and writes text files of keys. Error messages never quote any part of their lines.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -16,16 +16,16 @@ pub fn parse_key(text: &str) -> Option<Key> {
     hex::decode(text).ok()?.try_into().ok()
 }
 
-/// What a line's words give, or what is wrong with them.
-pub type Line<T> = std::result::Result<T, &'static str>;
+/// The value parsed from a line, or a message that says what is wrong with the line.
+pub type LineResult<T> = std::result::Result<T, &'static str>;
 
-/// Reads each line that is neither blank nor a comment. There must be one.
-pub fn read_lines<T>(path: &Path, read: impl Fn(&[&str]) -> Line<T>) -> Result<Vec<T>> {
+/// Parses each line that is neither blank nor a comment. A file with no such line is an error.
+pub fn read_lines<T>(path: &Path, read: impl Fn(&[&str]) -> LineResult<T>) -> Result<Vec<T>> {
     let all = parse_lines(path, &std::fs::read(path).map_err(Error::io(path))?, read)?;
     if all.is_empty() { Err(Error::file(path, "is empty")) } else { Ok(all) }
 }
 
-fn parse_lines<T>(path: &Path, bytes: &[u8], read: impl Fn(&[&str]) -> Line<T>) -> Result<Vec<T>> {
+fn parse_lines<T>(path: &Path, bytes: &[u8], read: impl Fn(&[&str]) -> LineResult<T>) -> Result<Vec<T>> {
     let text = encoding_rs::UTF_8.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
     let mut all = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
@@ -38,7 +38,7 @@ fn parse_lines<T>(path: &Path, bytes: &[u8], read: impl Fn(&[&str]) -> Line<T>) 
     Ok(all)
 }
 
-/// What a key lasts for (S-100 15-6.2).
+/// One edition of a dataset. Each edition has its own key (S-100 15-6.2).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct DatasetEdition {
     name: String,
@@ -69,27 +69,27 @@ fn parse_keys(path: &Path, bytes: &[u8]) -> Result<Keys> {
     Ok(keys)
 }
 
-/// The keys of datasets: those in the user's file, if there is one, and those made since.
+/// The datasets' keys: those in the user's file, if there is one, and those made during this run.
 #[derive(Default)]
 pub struct DatasetKeys {
     path: Option<PathBuf>,
-    kept: Keys,
+    saved: Keys,
     new: Keys,
 }
 
 impl DatasetKeys {
-    /// A file that is not there yet has no keys.
+    /// Reads the key file. A file that does not exist yet counts as empty.
     pub fn open(path: &Path) -> Result<Self> {
         let bytes = match std::fs::read(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
             found => found.map_err(Error::io(path))?,
         };
-        Ok(Self { path: Some(path.into()), kept: parse_keys(path, &bytes)?, new: Keys::new() })
+        Ok(Self { path: Some(path.into()), saved: parse_keys(path, &bytes)?, new: Keys::new() })
     }
 
     pub fn get(&self, entry: &Entry) -> Option<Key> {
         let of = DatasetEdition::of(entry);
-        self.kept.get(&of).or(self.new.get(&of)).copied()
+        self.saved.get(&of).or(self.new.get(&of)).copied()
     }
 
     pub fn get_or_make(&mut self, entry: &Entry) -> io::Result<Key> {
@@ -101,8 +101,8 @@ impl DatasetKeys {
         Ok(key)
     }
 
-    /// Adds the new keys to the file. It only ever grows, so no failure can lose a key that was in it.
-    pub fn keep(&self) -> Result<()> {
+    /// Appends the new keys to the file. The file is never rewritten, so a failure cannot lose an existing key.
+    pub fn save(&self) -> Result<()> {
         let Some(path) = self.path.as_ref().filter(|_| !self.new.is_empty()) else { return Ok(()) };
         let opened = os::private(File::options().read(true).write(true).create(true).truncate(false)).open(path);
         let mut file = opened.map_err(Error::io(path))?;

@@ -1,4 +1,4 @@
-//! Whether an ECDIS takes a dataset as official. Its certificates decide that, and nothing else (S-98 8.1.1).
+//! Whether an ECDIS treats a dataset as official. Only the dataset's certificates decide that (S-98 8.1.1).
 
 use super::certificates::Certificate;
 
@@ -8,34 +8,34 @@ const OFFICIAL_ROLES: [&str; 2] = ["DATA_PRODUCER", "DATA_AGGREGATOR"];
 /// The other roles of the IHO's scheme.
 const OTHER_ROLES: [&str; 3] = ["AGGREGATOR", "OTHER_DATA_PRODUCER", "SCHEME_ADMINISTRATOR"];
 
-/// What keeps a dataset from being official.
+/// A requirement that a certificate must meet for a dataset to be official.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Lack {
-    /// No signer's certificate has the dataset's producer code.
+pub enum Requirement {
+    /// One signer's certificate must have the dataset's producer code.
     ProducerCode,
-    /// A certificate has no role that the scheme knows.
+    /// The certificate must have a role that the scheme defines.
     Role,
-    /// Its role is that of unofficial data.
+    /// That role must be one for official data.
     OfficialRole,
-    /// It has no country or no organisation.
+    /// The certificate must name a country and an organisation.
     Identity,
 }
 
-pub struct Shortfall {
-    pub lack: Lack,
+pub struct UnofficialReason {
+    pub unmet: Requirement,
     pub found: String,
     pub expected: String,
 }
 
-/// Why a producer's dataset with these signers is unofficial; nothing if it is official.
-pub fn shortfalls(producer_code: &str, signers: &[&Certificate]) -> Vec<Shortfall> {
+/// The reasons why a dataset with this producer code and these signers is unofficial. Empty if it is official.
+pub fn unofficial_reasons(producer_code: &str, signers: &[&Certificate]) -> Vec<UnofficialReason> {
     let mut all = Vec::new();
     let producer = signers.iter().find(|signer| signer.producer_code().as_deref() == Some(producer_code));
     let Some(signer) = producer.or(signers.first()) else { return all };
 
     if producer.is_none() {
-        all.push(Shortfall {
-            lack: Lack::ProducerCode,
+        all.push(UnofficialReason {
+            unmet: Requirement::ProducerCode,
             found: format!("the name (CN) '{}'", signer.subject()),
             expected: format!("urn:mrn:iho:{producer_code}: and the producer's number"),
         });
@@ -43,16 +43,16 @@ pub fn shortfalls(producer_code: &str, signers: &[&Certificate]) -> Vec<Shortfal
 
     let role = signer.role().unwrap_or_default();
     if !OFFICIAL_ROLES.contains(&role.as_str()) {
-        all.push(Shortfall {
-            lack: if OTHER_ROLES.contains(&role.as_str()) { Lack::OfficialRole } else { Lack::Role },
+        all.push(UnofficialReason {
+            unmet: if OTHER_ROLES.contains(&role.as_str()) { Requirement::OfficialRole } else { Requirement::Role },
             found: if role.is_empty() { "no role (ST)".into() } else { format!("the role (ST) '{role}'") },
             expected: OFFICIAL_ROLES.join(" or "),
         });
     }
 
     if !signer.has_country_and_organisation() {
-        all.push(Shortfall {
-            lack: Lack::Identity,
+        all.push(UnofficialReason {
+            unmet: Requirement::Identity,
             found: "no country (C) or no organisation (O)".into(),
             expected: "both".into(),
         });
