@@ -1,4 +1,4 @@
-//! The library's errors as ours.
+//! Converts the HDF5 library's errors to Leadline's.
 
 use std::path::Path;
 

@@ -11,13 +11,13 @@ use super::raw::{self, LARGEST_READ};
 use super::read::{is_numeric, member, read_numbers, stored_type};
 use crate::model::Frame;
 
-/// The cells of a block, where the dataset's own chunks are not used.
+/// The number of cells in a block, for a dataset that has no chunks.
 const BLOCK_CELLS: usize = 1 << 18;
 
-/// No real grid has room for more chunks.
+/// The limit on the number of chunks in a grid. No real grid has more.
 const MOST_CHUNKS: usize = 1 << 28;
 
-/// Deflate cannot shrink anything by more.
+/// The highest compression ratio that Deflate can reach.
 const GREATEST_RATIO: usize = 1032;
 
 /// A rectangle of a dataset.
@@ -30,7 +30,7 @@ pub struct Block {
 }
 
 impl Block {
-    /// Its cells among those of a whole grid.
+    /// The frame of this block, given the frame of the whole grid.
     pub fn within(self, whole: Frame) -> Frame {
         whole.part(self.column, self.row, self.columns, self.rows)
     }
@@ -56,7 +56,7 @@ struct Unpacked {
     columns: usize,
 }
 
-/// The members with these names that are numeric.
+/// Looks up each named member. The result has `None` for a member that is missing or not numeric.
 fn members(dataset: &Dataset, names: &[&str]) -> Result<Vec<Option<Member>>> {
     let mut members = Vec::new();
     for (index, name) in names.iter().enumerate() {
@@ -74,7 +74,7 @@ fn members(dataset: &Dataset, names: &[&str]) -> Result<Vec<Option<Member>>> {
 }
 
 /// The dataset's filters, if its chunks can be unpacked here.
-fn plain_filters(dataset: &Dataset, members: &[Option<Member>]) -> Result<Option<Vec<Filter>>> {
+fn supported_filters(dataset: &Dataset, members: &[Option<Member>]) -> Result<Option<Vec<Filter>>> {
     let datatype = dataset.dtype()?;
     let is_plain = |member: &Member| {
         matches!(member.ty, TypeDescriptor::Float(FloatSize::U4) | TypeDescriptor::Unsigned(IntSize::U4))
@@ -93,7 +93,7 @@ pub struct Grid {
     pub rows: usize,
     pub columns: usize,
     members: Vec<Option<Member>>,
-    element: usize,
+    element_size: usize,
     chunk: Option<Chunk>,
     /// The filters, if the chunks can be unpacked here.
     filters: Option<Vec<Filter>>,
@@ -101,21 +101,21 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Opens a dataset for reading the members with these names. For a dataset that is no compound,
-    /// the first name stands for its values.
+    /// Opens a dataset to read the members with these names. If the dataset's type is not a compound, the first name
+    /// refers to its values.
     pub fn open(dataset: Dataset, names: &[&str]) -> Result<Self> {
         let [rows, columns] = dataset.shape()[..] else {
             return Err(format!("{} is not two-dimensional", dataset.name()).into());
         };
         let members = members(&dataset, names)?;
-        let element = dataset.dtype()?.size();
+        let element_size = dataset.dtype()?.size();
         let file_size = dataset.file()?.size() as usize;
         let chunk = dataset
             .chunk()
             .and_then(|chunk| <[usize; 2]>::try_from(chunk).ok())
             .map(|[rows, columns]| Chunk { rows: rows.max(1), columns: columns.max(1) });
 
-        let bytes = |rows: usize, columns: usize| rows.saturating_mul(columns).saturating_mul(element);
+        let bytes = |rows: usize, columns: usize| rows.saturating_mul(columns).saturating_mul(element_size);
         let possible = match chunk {
             Some(chunk) => {
                 bytes(chunk.rows, chunk.columns) <= LARGEST_READ
@@ -128,8 +128,8 @@ impl Grid {
                 format!("{} claims {rows} by {columns} cells, more than the file can hold", dataset.name()).into()
             );
         }
-        let filters = plain_filters(&dataset, &members)?;
-        Ok(Self { dataset, rows, columns, members, element, chunk, filters, file_size })
+        let filters = supported_filters(&dataset, &members)?;
+        Ok(Self { dataset, rows, columns, members, element_size, chunk, filters, file_size })
     }
 
     pub fn has(&self, member: usize) -> bool {
@@ -147,11 +147,11 @@ impl Grid {
             rows: high.min(self.rows - row),
             columns: wide.min(self.columns - column),
         };
-        let places = self.rows.div_ceil(high) * self.columns.div_ceil(wide);
+        let chunk_count = self.rows.div_ceil(high) * self.columns.div_ceil(wide);
         let stored = self.chunk.and(self.dataset.num_chunks());
         let mut blocks = Vec::new();
-        // Each look-up by number scans the index, so it pays only in a grid that is nearly all holes.
-        if let Some(stored) = stored.filter(|stored| stored.saturating_mul(*stored) / 100 < places) {
+        // Each look-up of a chunk by number scans the index, so it is faster only if very few chunks were written.
+        if let Some(stored) = stored.filter(|stored| stored.saturating_mul(*stored) / 100 < chunk_count) {
             for index in 0..stored {
                 let offset = self.dataset.chunk_info(index).ok_or("the index of chunks is damaged")?.offset;
                 let row = offset[0] as usize;
@@ -178,12 +178,12 @@ impl Grid {
         let unpacked = self.unpack(block)?;
         let read = |member: &Member| {
             let Some(Unpacked { bytes, columns: wide }) = &unpacked else {
-                return Ok(self.read_plainly(block, member)?.into_iter().map(&convert).collect());
+                return Ok(self.read_with_library(block, member)?.into_iter().map(&convert).collect());
             };
             let mut values = Vec::with_capacity(block.rows * block.columns);
-            for row in bytes.chunks_exact(wide * self.element).take(block.rows) {
+            for row in bytes.chunks_exact(wide * self.element_size).take(block.rows) {
                 let words = row
-                    .chunks_exact(self.element)
+                    .chunks_exact(self.element_size)
                     .take(block.columns)
                     .map(|cell| crate::system::field(cell, member.offset));
                 match member.ty {
@@ -198,12 +198,12 @@ impl Grid {
         self.members.iter().map(|member| member.as_ref().map_or(Ok(Vec::new()), read)).collect()
     }
 
-    fn read_plainly(&self, block: Block, member: &Member) -> Result<Vec<f64>> {
+    fn read_with_library(&self, block: Block, member: &Member) -> Result<Vec<f64>> {
         let cells = (block.row..block.row + block.rows, block.column..block.column + block.columns);
         read_numbers(&self.dataset, member.name.as_deref(), Some(&self.dataset.space()?.select(cells)?))
     }
 
-    /// The chunk that a block begins and lies within, if it can be unpacked here.
+    /// Unpacks the chunk that starts at the block's corner and contains it. Returns `None` if the library must do that.
     fn unpack(&self, block: Block) -> Result<Option<Unpacked>> {
         let Some(Chunk { rows: high, columns: wide }) = self.chunk else { return Ok(None) };
         let Some(filters) = &self.filters else { return Ok(None) };
@@ -215,7 +215,7 @@ impl Grid {
             return Ok(None);
         }
         let (mut bytes, skipped) = raw::read_chunk(&self.dataset, block.row, block.column)?;
-        let size = high * wide * self.element;
+        let size = high * wide * self.element_size;
         let broken = || {
             format!(
                 "the chunk at row {}, column {} of {} cannot be unpacked",
@@ -228,17 +228,17 @@ impl Grid {
             if size > bytes.len().saturating_mul(GREATEST_RATIO) {
                 return Err(broken().into());
             }
-            let mut undone = vec![0; size];
+            let mut decoded = vec![0; size];
             if *filter == Filter::Shuffle {
-                for (byte, plane) in bytes.chunks_exact(high * wide).take(self.element).enumerate() {
-                    for (to, from) in undone[byte..].iter_mut().step_by(self.element).zip(plane) {
+                for (byte, plane) in bytes.chunks_exact(high * wide).take(self.element_size).enumerate() {
+                    for (to, from) in decoded[byte..].iter_mut().step_by(self.element_size).zip(plane) {
                         *to = *from;
                     }
                 }
-            } else if libdeflater::Decompressor::new().zlib_decompress(&bytes, &mut undone) != Ok(size) {
+            } else if libdeflater::Decompressor::new().zlib_decompress(&bytes, &mut decoded) != Ok(size) {
                 return Err(broken().into());
             }
-            bytes = undone;
+            bytes = decoded;
         }
         if bytes.len() == size { Ok(Some(Unpacked { bytes, columns: wide })) } else { Err(broken().into()) }
     }
@@ -264,7 +264,7 @@ mod tests {
             assert_eq!(blocks.len(), 9);
             for block in blocks {
                 assert!(grid.unpack(block).unwrap().is_some());
-                let plain = grid.read_plainly(block, grid.members[0].as_ref().unwrap()).unwrap();
+                let plain = grid.read_with_library(block, grid.members[0].as_ref().unwrap()).unwrap();
                 assert_eq!(grid.read(block, |value| value).unwrap(), [plain]);
             }
         }

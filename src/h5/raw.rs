@@ -19,15 +19,15 @@ unsafe extern "C" {
     fn H5Dget_chunk_storage_size(dataset: hid_t, offset: *const hsize_t, bytes: *mut hsize_t) -> herr_t;
 }
 
-/// No attribute, table or block of a real file unpacks to more.
+/// The limit on one read, in bytes. No attribute, table or block of a real file is larger when unpacked.
 pub const LARGEST_READ: usize = 1 << 30;
 
 fn is_attribute(container: &Container) -> bool {
     container.id_type() == H5I_type_t::H5I_ATTR
 }
 
-/// The names of an object's attributes. The crate's own way takes a name's encoding for a valid enum, which in a
-/// damaged file it is not.
+/// The names of an object's attributes. The `hdf5` crate's own function assumes that each name's encoding is a valid
+/// enum value, which may be false in a damaged file.
 pub fn attribute_names(place: &Location) -> Result<Vec<String>> {
     unsafe extern "C" fn note(_: hid_t, name: *const c_char, _: *const H5A_info_t, names: *mut c_void) -> herr_t {
         // SAFETY: the library gives a C string, and the pointer to the list below.
@@ -42,8 +42,9 @@ pub fn attribute_names(place: &Location) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Refuses a type that has anywhere in it an enumeration of a size that no integer has, or not that of its own
-/// integer. The crate copies each of its values into eight bytes of the stack, whatever size the file claims.
+/// Refuses a type that contains an enumeration that is wider than eight bytes, or whose size differs from that of its
+/// base type. The `hdf5` crate copies each enumeration value into eight bytes on the stack, whatever size the file
+/// states.
 pub fn check_enumerations(datatype: &Datatype) -> Result<()> {
     let id = datatype.id();
     // SAFETY: each call takes only the id of a live type, and each new id has one owner.
@@ -98,7 +99,7 @@ pub fn fill_value(dataset: &Dataset, memory: &TypeDescriptor) -> Result<[u8; 8]>
     Ok(value)
 }
 
-/// Reads strings of variable length. `wrap` makes the type in memory of that of one string.
+/// Reads strings of variable length. `wrap` turns the type of one string into the type to read into memory.
 pub fn read_strings(
     container: &Container,
     string: TypeDescriptor,

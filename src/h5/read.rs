@@ -11,46 +11,47 @@ use crate::system::{os, stop};
 
 pub fn open(path: &Path) -> crate::Result<File> {
     stop::check()?;
-    super::crash::now_reading(path);
+    super::crash::set_current_file(path);
     let opened = File::with_options().with_fapl(|access| access.file_locking(false)).open(os::for_c(path));
-    opened.map_err(super::damaged(path))
+    opened.map_err(super::errors::damaged(path))
 }
 
-/// A container's type. The `hdf5` crate takes the names in it for UTF-8 unchecked, so they are mended here.
+/// A container's type. The `hdf5` crate assumes without checking that the names in it are UTF-8, so invalid names are
+/// repaired here.
 pub fn stored_type(container: &Container) -> Result<TypeDescriptor> {
-    fn mend_names(ty: &mut TypeDescriptor) {
-        let mend = |name: &mut String| *name = String::from_utf8_lossy(name.as_bytes()).into_owned();
+    fn repair_names(ty: &mut TypeDescriptor) {
+        let repair = |name: &mut String| *name = String::from_utf8_lossy(name.as_bytes()).into_owned();
         match ty {
             TypeDescriptor::Enum(stored) => {
                 for member in &mut stored.members {
-                    mend(&mut member.name);
+                    repair(&mut member.name);
                 }
             }
             TypeDescriptor::Compound(stored) => {
                 for field in &mut stored.fields {
-                    mend(&mut field.name);
-                    mend_names(&mut field.ty);
+                    repair(&mut field.name);
+                    repair_names(&mut field.ty);
                 }
             }
-            TypeDescriptor::FixedArray(inner, _) | TypeDescriptor::VarLenArray(inner) => mend_names(inner),
+            TypeDescriptor::FixedArray(inner, _) | TypeDescriptor::VarLenArray(inner) => repair_names(inner),
             _ => {}
         }
     }
     let datatype = container.dtype()?;
     raw::check_enumerations(&datatype)?;
     let mut ty = datatype.to_descriptor()?;
-    mend_names(&mut ty);
+    repair_names(&mut ty);
     Ok(ty)
 }
 
-/// A type in memory that picks one member out of a compound, or the type itself for no member.
-pub(super) fn picking(member: Option<&str>, ty: TypeDescriptor) -> TypeDescriptor {
+/// The type in memory that selects one member of a compound. If `member` is `None`, it is `ty` itself.
+pub(super) fn selecting_member(member: Option<&str>, ty: TypeDescriptor) -> TypeDescriptor {
     let Some(name) = member else { return ty };
     let size = ty.size();
     TypeDescriptor::Compound(CompoundType { fields: vec![CompoundField::new(name, ty, 0, 0)], size })
 }
 
-/// A container's member by name in any case, or the container's own type for no member.
+/// Finds a container's member by name, ignoring case. If `name` is `None`, returns the container's own type.
 pub(super) fn member(
     container: &Container,
     name: Option<&str>,
@@ -75,7 +76,7 @@ pub(super) fn read_numbers(
     member: Option<&str>,
     selection: Option<&hdf5::Dataspace>,
 ) -> Result<Vec<f64>> {
-    let bytes = raw::read(container, &picking(member, TypeDescriptor::Float(FloatSize::U8)), selection)?;
+    let bytes = raw::read(container, &selecting_member(member, TypeDescriptor::Float(FloatSize::U8)), selection)?;
     Ok(bytes.as_chunks().0.iter().map(|value| f64::from_ne_bytes(*value)).collect())
 }
 
@@ -93,9 +94,11 @@ pub fn run_of_numbers(dataset: &Dataset, name: &str, run: Range<usize>) -> Resul
     read_numbers(dataset, Some(&field.name), Some(&selection))
 }
 
-/// What a member of a dataset reads as where nothing was ever written.
+/// The value that a member of a dataset has where nothing was written.
 pub fn unwritten_value(dataset: &Dataset, member: &str) -> Option<f64> {
-    raw::fill_value(dataset, &picking(Some(member), TypeDescriptor::Float(FloatSize::U8))).ok().map(f64::from_ne_bytes)
+    raw::fill_value(dataset, &selecting_member(Some(member), TypeDescriptor::Float(FloatSize::U8)))
+        .ok()
+        .map(f64::from_ne_bytes)
 }
 
 /// A dataset of single characters or bytes, as it is stored.
@@ -115,7 +118,7 @@ pub fn bytes(dataset: &Dataset) -> Result<Vec<u8>> {
 /// A container's values, or one member's, as strings; `None` if there is no such member.
 pub fn texts(container: &Container, name: Option<&str>) -> Result<Option<Vec<String>>> {
     let Some((field, ty)) = member(container, name)? else { return Ok(None) };
-    let wrap = |ty| picking(field.as_ref().map(|field| field.name.as_str()), ty);
+    let wrap = |ty| selecting_member(field.as_ref().map(|field| field.name.as_str()), ty);
     let strings = match ty {
         TypeDescriptor::VarLenAscii | TypeDescriptor::VarLenUnicode => raw::read_strings(container, ty, wrap)?,
         TypeDescriptor::FixedAscii(size @ 1..) | TypeDescriptor::FixedUnicode(size @ 1..) => {

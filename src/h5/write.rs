@@ -18,7 +18,7 @@ use crate::system::os;
 /// Cells along a chunk's side.
 pub const CHUNK: usize = 256;
 
-/// Higher levels take twice as long and save a twentieth. Shuffling loses on rounded depths.
+/// Higher levels take twice as long and save only 5 %. The shuffle filter makes rounded depths compress worse.
 const DEFLATE_LEVEL: u8 = 2;
 
 pub fn create(path: &Path) -> Result<File> {
@@ -90,7 +90,7 @@ pub enum Column<'a> {
     Text(Vec<String>),
 }
 
-/// Writes a one-dimensional compound dataset whose members are known only now.
+/// Writes a one-dimensional compound dataset whose members are known only at run time.
 pub fn put_table(parent: &Group, name: &str, rows: usize, columns: &[(&str, Column)]) -> Result<()> {
     let mut fields = Vec::new();
     let mut size = 0;
@@ -125,14 +125,14 @@ pub fn put_table(parent: &Group, name: &str, rows: usize, columns: &[(&str, Colu
     unsafe { raw::write(&dataset, &layout, &bytes) }
 }
 
-/// A deflated grid whose chunks will be written with [`write_chunk`]. Those never written read as `fill`.
+/// Creates a compressed grid whose chunks are written later with [`write_chunk`]. Unwritten chunks read as `fill`.
 pub fn raster<T: H5Type>(parent: &Group, name: &str, shape: (usize, usize), fill: T) -> Result<Dataset> {
     let (rows, columns) = shape;
     let chunk = (rows.min(CHUNK), columns.min(CHUNK));
     parent.new_dataset::<T>().shape(shape).chunk(chunk).deflate(DEFLATE_LEVEL).fill_value(fill).create(name)
 }
 
-/// Values as the zlib stream that HDF5 and TIFF both store.
+/// Compresses values into the zlib stream that both HDF5 and TIFF store.
 pub fn deflate<T: bytemuck::Pod>(values: &[T]) -> Vec<u8> {
     let bytes: &[u8] = bytemuck::cast_slice(values);
     let mut compressor = Compressor::new(CompressionLvl::new(DEFLATE_LEVEL.into()).unwrap_or_default());

@@ -1,3 +1,5 @@
+//! Reads the metadata that packaging and validation need from a dataset.
+
 use std::path::Path;
 
 use super::footprint::Footprint;
@@ -6,9 +8,9 @@ use super::schema::BOUNDS;
 use crate::model::{Bounds, Frame, Issue, Lattice, ProductCrs};
 use crate::{Error, Result, h5};
 
-/// What an exchange catalogue repeats of a dataset.
+/// The metadata of a dataset that an exchange catalogue repeats.
 pub struct Facts {
-    /// Of S-102, such as `3.0.0`.
+    /// The edition of S-102, such as `3.0.0`.
     pub edition: String,
     pub issue: Issue,
     pub degrees: Bounds,
@@ -39,7 +41,7 @@ impl Facts {
     }
 }
 
-/// To the millimetre, in the middle of the grid.
+/// The resolution in the middle of the grid, in metres, rounded to the millimetre.
 fn resolution(crs: ProductCrs, frame: Frame) -> Vec<f64> {
     let spacing = Lattice { crs, anchor: frame.corner, step: frame.step }.spacing(frame.rows as i32 / 2);
     let sizes = if crs.is_geographic() { [spacing.y, spacing.x] } else { [spacing.x, spacing.y] };

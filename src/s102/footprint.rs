@@ -17,11 +17,11 @@ pub struct Run {
 pub struct Footprint {
     pub crs: ProductCrs,
     pub frame: Frame,
-    /// From south to north and from west to east. No two touch.
+    /// Sorted from south to north, then from west to east. No two runs in a row touch.
     pub runs: Vec<Run>,
 }
 
-/// Adds the runs of a row of cells that begins at a column.
+/// Adds the runs of filled cells in a part of a row that starts at `column`.
 pub fn add_runs(runs: &mut Vec<Run>, row: usize, column: usize, filled: impl IntoIterator<Item = bool>) {
     let row = row as u32;
     for (column, _) in (column as u32..).zip(filled).filter(|(_, is_filled)| *is_filled) {
@@ -67,8 +67,8 @@ impl Footprint {
     }
 
     fn has(&self, column: u32, row: u32) -> bool {
-        let place = self.runs.partition_point(|run| (run.row, run.east) <= (row, column));
-        self.runs.get(place).is_some_and(|run| run.row == row && run.west <= column)
+        let index = self.runs.partition_point(|run| (run.row, run.east) <= (row, column));
+        self.runs.get(index).is_some_and(|run| run.row == row && run.west <= column)
     }
 
     fn has_position(&self, x: f64, y: f64) -> bool {
@@ -76,19 +76,20 @@ impl Footprint {
         cell.is_some_and(|(column, row)| self.has(column as u32, row as u32))
     }
 
-    /// A place in this grid's CRS where its depths and those of a grid no coarser overlap by more than a cell.
+    /// Finds a position, in this grid's CRS, where the depths of the two grids overlap by more than one cell. `finer`
+    /// must not be coarser than this grid.
     ///
-    /// That is so where the other has depths at the centres of a square of four of its cells.
+    /// The grids overlap that much where `finer` has depths at the centres of 2 by 2 filled cells of this grid.
     pub fn overlap_with(&self, finer: &Self, transformers: &mut Transformers) -> Result<Option<(f64, f64)>> {
-        let reach = self.reach_of(finer, transformers)?;
+        let window = self.bounds_in_cells(finer, transformers)?;
         let mut transformer = None;
         if self.crs != finer.crs {
             transformer = Some(transformers.between(&self.crs.into(), &finer.crs.into())?);
         }
 
         let mut shared = Vec::new();
-        for run in self.runs.iter().filter(|run| (reach.south..reach.north).contains(&f64::from(run.row))) {
-            let columns = run.west.max(reach.west as u32)..run.east.min(reach.east as u32);
+        for run in self.runs.iter().filter(|run| (window.south..window.north).contains(&f64::from(run.row))) {
+            let columns = run.west.max(window.west as u32)..run.east.min(window.east as u32);
             let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
                 columns.clone().map(|column| self.centre(column, run.row)).unzip();
             if let Some(transformer) = &mut transformer {
@@ -100,15 +101,15 @@ impl Footprint {
         Ok(Self::new(self.crs, self.frame, shared).square_of_four())
     }
 
-    /// The box round another grid in this one's cells, with a cell to spare.
-    fn reach_of(&self, other: &Self, transformers: &mut Transformers) -> Result<Bounds> {
+    /// The bounding box of another grid, in this grid's columns and rows, with a margin of one cell.
+    fn bounds_in_cells(&self, other: &Self, transformers: &mut Transformers) -> Result<Bounds> {
         /// Enough to follow a grid's edge in another projection to within a cell.
         const STEPS_A_SIDE: usize = 32;
 
         let everywhere = Bounds::new(0.0, 0.0, self.frame.columns as f64, self.frame.rows as f64);
         let mut outline = other.frame.bounds().outline(STEPS_A_SIDE);
         if self.crs != other.crs {
-            // In degrees an outline may cross 180 or go round a pole, so its box says nothing.
+            // In degrees, an outline may cross 180 or surround a pole, so its bounding box cannot be used.
             if self.crs.is_geographic() {
                 return Ok(everywhere);
             }
@@ -120,7 +121,7 @@ impl Footprint {
         Ok(Bounds::new(cells.west - 1.0, cells.south - 1.0, cells.east + 1.0, cells.north + 1.0))
     }
 
-    /// The middle of the first square of four filled cells.
+    /// The centre of the first square of 2 by 2 filled cells.
     fn square_of_four(&self) -> Option<(f64, f64)> {
         self.runs.iter().find_map(|run| {
             let is_square = |column: &u32| self.has(column - 1, run.row + 1) && self.has(*column, run.row + 1);

@@ -2,7 +2,6 @@
 
 mod facts;
 mod footprint;
-mod name;
 mod read;
 mod schema;
 mod table;
@@ -11,9 +10,8 @@ mod write;
 
 pub use facts::Facts;
 pub use footprint::{Footprint, Run};
-pub use name::name_fault;
 pub use read::open;
-pub use schema::BOUNDS;
+pub use schema::{BOUNDS, name_fault};
 pub use table::to_json as record_to_json;
 pub use validate::validate;
 pub use write::write;

@@ -37,7 +37,7 @@ pub fn edition(file: &File) -> String {
     specification.split_once("S-102.").map_or("", |(_, edition)| edition.trim()).into()
 }
 
-/// The quality coverage's IDs: plain numbers, or a compound's one member whatever its name.
+/// Opens the quality coverage's IDs, which are either plain numbers or a compound with one member of any name.
 pub fn quality_grid(values: hdf5::Dataset) -> hdf5::Result<Grid> {
     let member = match h5::stored_type(&values)? {
         TypeDescriptor::Compound(compound) if compound.fields.len() == 1 => compound.fields[0].name.clone(),
@@ -53,7 +53,7 @@ pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
         return Err(Error::file(path, "holds S-104 water levels, not depths; give it to `grid` as --water-level"));
     }
     let edition = &edition(file);
-    // Edition 2.0 counts upward, so an unknown edition could turn the seabed over.
+    // Edition 2.0 is positive up, so reading an unknown edition could give depths with the wrong sign.
     if !["2.1", "2.2", "3."].iter().any(|known| edition.starts_with(known)) {
         return Err(Error::file(
             path,
@@ -140,7 +140,7 @@ impl Dataset {
 }
 
 impl Instance {
-    /// Placed by origin and spacing: producers disagree on what the bounding box means.
+    /// The grid is positioned by its origin and spacing, because producers disagree on what the bounding box means.
     fn new(group: &Group) -> hdf5::Result<Self> {
         let (values_group, dataset) = values(group)?;
         let values = Grid::open(dataset, &["depth", "uncertainty"])?;

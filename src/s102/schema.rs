@@ -97,9 +97,9 @@ pub const UNCERTAINTY_TYPES: Members = &[
 ];
 
 pub struct Axes {
-    /// In the order of the CRS.
+    /// The axis names, in the order of the CRS.
     pub names: [&'static str; 2],
-    /// In the order that the values run.
+    /// The axis names, in the order in which the values are stored.
     pub scan_direction: &'static str,
 }
 
@@ -115,4 +115,19 @@ pub fn axes(geographic: bool) -> Axes {
 pub fn start_of_sequence(text: &str) -> Option<[i64; 2]> {
     let (first, second) = text.trim_matches(['(', ')', ' ']).split_once(',')?;
     Some([first.trim().parse().ok()?, second.trim().parse().ok()?])
+}
+
+/// Explains the naming rule of clause 11.2.3, if a file name breaks it.
+pub fn name_fault(name: &str) -> Option<String> {
+    let allowed = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
+    let conforms = name
+        .strip_prefix("102")
+        .and_then(|rest| rest.strip_suffix(".H5"))
+        .is_some_and(|rest| (4..=16).contains(&rest.len()) && rest.chars().all(allowed) && !rest[..4].contains('_'));
+    (!conforms).then(|| {
+        format!(
+            "the name {name} breaks S-102 clause 11.2.3, which wants 102, a four-character producer code, up to 12 of \
+             A-Z, 0-9 and _, then .H5: for example 102US00HARBOUR.H5"
+        )
+    })
 }

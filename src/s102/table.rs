@@ -7,8 +7,8 @@ use super::schema::{RECORD_IDS, TABLE, UNCERTAINTY_TYPE, UNCERTAINTY_TYPES};
 use crate::h5::{self, Column};
 use crate::model::{FILL, QualityRecord, tidy_date};
 
-/// Where a member's value lies in a record.
-pub enum Fact {
+/// The type of a table member, with a function that finds its field in a record.
+pub enum RecordField {
     Code(fn(&mut QualityRecord) -> &mut Option<u8>),
     Flag(fn(&mut QualityRecord) -> &mut Option<bool>),
     Size(fn(&mut QualityRecord) -> &mut Option<f32>),
@@ -18,45 +18,50 @@ pub enum Fact {
 }
 
 /// The members after `id`, in order.
-pub const MEMBERS: [(&str, Fact); 14] = [
-    ("dataAssessment", Fact::Code(|r| &mut r.assessment)),
-    ("featuresDetected.leastDepthOfDetectedFeaturesMeasured", Fact::Flag(|r| &mut r.least_depths_measured)),
-    ("featuresDetected.significantFeaturesDetected", Fact::Flag(|r| &mut r.features_detected)),
-    ("featuresDetected.sizeOfFeaturesDetected", Fact::Size(|r| &mut r.feature_size)),
-    ("featureSizeVar", Fact::Size(|r| &mut r.feature_size_var)),
-    ("fullSeafloorCoverageAchieved", Fact::Flag(|r| &mut r.full_coverage)),
-    ("bathyCoverage", Fact::Flag(|r| &mut r.bathy_coverage)),
-    ("zoneOfConfidence.horizontalPositionUncertainty.uncertaintyFixed", Fact::Size(|r| &mut r.position_uncertainty)),
+pub const MEMBERS: [(&str, RecordField); 14] = [
+    ("dataAssessment", RecordField::Code(|r| &mut r.assessment)),
+    ("featuresDetected.leastDepthOfDetectedFeaturesMeasured", RecordField::Flag(|r| &mut r.least_depths_measured)),
+    ("featuresDetected.significantFeaturesDetected", RecordField::Flag(|r| &mut r.features_detected)),
+    ("featuresDetected.sizeOfFeaturesDetected", RecordField::Size(|r| &mut r.feature_size)),
+    ("featureSizeVar", RecordField::Size(|r| &mut r.feature_size_var)),
+    ("fullSeafloorCoverageAchieved", RecordField::Flag(|r| &mut r.full_coverage)),
+    ("bathyCoverage", RecordField::Flag(|r| &mut r.bathy_coverage)),
+    (
+        "zoneOfConfidence.horizontalPositionUncertainty.uncertaintyFixed",
+        RecordField::Size(|r| &mut r.position_uncertainty),
+    ),
     (
         "zoneOfConfidence.horizontalPositionUncertainty.uncertaintyVariableFactor",
-        Fact::Size(|r| &mut r.position_uncertainty_factor),
+        RecordField::Size(|r| &mut r.position_uncertainty_factor),
     ),
-    ("surveyDateRange.dateStart", Fact::Date(|r| &mut r.start_date)),
-    ("surveyDateRange.dateEnd", Fact::Date(|r| &mut r.end_date)),
-    ("sourceSurveyID", Fact::Text(|r| &mut r.survey_id)),
-    ("surveyAuthority", Fact::Text(|r| &mut r.authority)),
-    (UNCERTAINTY_TYPE, Fact::UncertaintyType),
+    ("surveyDateRange.dateStart", RecordField::Date(|r| &mut r.start_date)),
+    ("surveyDateRange.dateEnd", RecordField::Date(|r| &mut r.end_date)),
+    ("sourceSurveyID", RecordField::Text(|r| &mut r.survey_id)),
+    ("surveyAuthority", RecordField::Text(|r| &mut r.authority)),
+    (UNCERTAINTY_TYPE, RecordField::UncertaintyType),
 ];
 
 /// Writes the members that every record has a value for.
 pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result<()> {
     records.sort_by_key(|record| record.id);
     let mut columns = vec![("id", Column::U32(records.iter().map(|record| record.id).collect()))];
-    for (name, fact) in MEMBERS {
+    for (name, record_field) in MEMBERS {
         let all = records.iter_mut();
-        let column = match fact {
-            Fact::Code(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::U8),
-            Fact::Flag(get) => all.map(|r| get(r).map(u8::from)).collect::<Option<_>>().map(Column::U8),
-            Fact::Size(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::F32),
-            Fact::Date(get) | Fact::Text(get) => all.map(|r| get(r).take()).collect::<Option<_>>().map(Column::Text),
-            Fact::UncertaintyType => {
+        let column = match record_field {
+            RecordField::Code(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::U8),
+            RecordField::Flag(get) => all.map(|r| get(r).map(u8::from)).collect::<Option<_>>().map(Column::U8),
+            RecordField::Size(get) => all.map(|r| *get(r)).collect::<Option<_>>().map(Column::F32),
+            RecordField::Date(get) | RecordField::Text(get) => {
+                all.map(|r| get(r).take()).collect::<Option<_>>().map(Column::Text)
+            }
+            RecordField::UncertaintyType => {
                 let codes = all.map(|r| r.uncertainty_type.map(|kind| kind as u8)).collect::<Option<_>>();
                 codes.map(|codes| Column::Enum(UNCERTAINTY_TYPES, codes))
             }
         };
         columns.extend(column.map(|column| (name, column)));
     }
-    // S-100 wants a record to say something (100_0217), and this much is true of one that states nothing.
+    // S-100 requires a member besides the ID (check 100_0217). "Unknown" is true of a record that states nothing.
     if columns.len() == 1 {
         let unknown = vec![UncertaintyType::Unknown as u8; records.len()];
         columns.push((UNCERTAINTY_TYPE, Column::Enum(UNCERTAINTY_TYPES, unknown)));
@@ -64,13 +69,13 @@ pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result
     h5::put_table(container, TABLE, records.len(), &columns)
 }
 
-/// Reads any producer's table. A value that means nothing counts as not stated.
+/// Reads any producer's table. A blank or invalid value is treated as not stated.
 pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
     let [id, renamed_id] = RECORD_IDS.map(|name| h5::numbers(table, Some(name)));
     let ids = id?.or(renamed_id?).ok_or("the featureAttributeTable has no id")?;
     let mut records: Vec<_> =
         ids.into_iter().map(|id| QualityRecord { id: id as u32, ..QualityRecord::default() }).collect();
-    for (name, fact) in MEMBERS {
+    for (name, record_field) in MEMBERS {
         let texts = h5::texts(table, Some(name))?.unwrap_or_default();
         let mut numbers = h5::numbers(table, Some(name))?;
         if name == UNCERTAINTY_TYPE && numbers.is_none() {
@@ -80,20 +85,20 @@ pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
         for (index, record) in records.iter_mut().enumerate() {
             let number = numbers.as_ref().and_then(|numbers| numbers.get(index).copied());
             let text = texts.get(index).filter(|text| !text.trim().is_empty());
-            match fact {
-                Fact::Code(set) => {
+            match record_field {
+                RecordField::Code(set) => {
                     *set(record) = number.filter(|code| (1.0..=3.0).contains(code)).map(|code| code as u8)
                 }
-                Fact::Flag(set) => *set(record) = number.map(|flag| flag == 1.0),
-                Fact::Size(set) => {
+                RecordField::Flag(set) => *set(record) = number.map(|flag| flag == 1.0),
+                RecordField::Size(set) => {
                     *set(record) = number.map(|size| size as f32).filter(|size| (0.0..FILL).contains(size))
                 }
-                Fact::Date(set) => {
+                RecordField::Date(set) => {
                     *set(record) =
                         text.cloned().or(number.map(|date| date.to_string())).and_then(|date| tidy_date(&date))
                 }
-                Fact::Text(set) => *set(record) = text.cloned(),
-                Fact::UncertaintyType => {
+                RecordField::Text(set) => *set(record) = text.cloned(),
+                RecordField::UncertaintyType => {
                     record.uncertainty_type = number.map(|code| UncertaintyType::from_code(code as u8))
                 }
             }
@@ -107,13 +112,15 @@ pub fn to_json(record: &QualityRecord) -> serde_json::Value {
     use serde_json::json;
     let mut record = record.clone();
     let mut object = serde_json::Map::from_iter([("id".into(), json!(record.id))]);
-    for (name, fact) in MEMBERS {
-        let value = match fact {
-            Fact::Code(get) => json!(get(&mut record)),
-            Fact::Flag(get) => json!(get(&mut record)),
-            Fact::Size(get) => json!(get(&mut record).and_then(|size| size.to_string().parse::<f64>().ok())),
-            Fact::Date(get) | Fact::Text(get) => json!(get(&mut record)),
-            Fact::UncertaintyType => json!(record.uncertainty_type.map(|kind| UNCERTAINTY_TYPES[kind as usize].1)),
+    for (name, record_field) in MEMBERS {
+        let value = match record_field {
+            RecordField::Code(get) => json!(get(&mut record)),
+            RecordField::Flag(get) => json!(get(&mut record)),
+            RecordField::Size(get) => json!(get(&mut record).and_then(|size| size.to_string().parse::<f64>().ok())),
+            RecordField::Date(get) | RecordField::Text(get) => json!(get(&mut record)),
+            RecordField::UncertaintyType => {
+                json!(record.uncertainty_type.map(|kind| UNCERTAINTY_TYPES[kind as usize].1))
+            }
         };
         object.extend(Some((name.into(), value)).filter(|(_, value)| !value.is_null()));
     }

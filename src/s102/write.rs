@@ -23,8 +23,8 @@ struct Value {
 
 const EMPTY: Value = Value { depth: FILL, uncertainty: FILL };
 
-/// A grid of up to so many chunks has all of them stored, since a reader without the HDF5 library may fail on one that
-/// was never written. That is 8,192 nodes square, and its empty chunks take about a megabyte.
+/// In a grid of up to this many chunks, empty chunks are stored too, because a reader without the HDF5 library may fail
+/// on a chunk that was never written. Such a grid is 8,192 nodes square, and its empty chunks take about a megabyte.
 const MOST_CHUNKS_FILLED: usize = 1024;
 
 /// The least and greatest values on one datum.
@@ -35,7 +35,7 @@ struct Limits {
 }
 
 /// The part of a chunk that is on one datum.
-struct Layer {
+struct DatumChunk {
     instance: usize,
     packed: Vec<u8>,
     limits: Limits,
@@ -44,17 +44,17 @@ struct Layer {
 /// A compressed chunk of every grid in the file.
 struct Chunk {
     block: Extent,
-    layers: Vec<Layer>,
+    layers: Vec<DatumChunk>,
     quality: Vec<u8>,
 }
 
 /// A grid of the file, and the first row and column of each chunk that it has so far.
-struct Stored {
+struct ChunkedGrid {
     dataset: Dataset,
     chunks: BTreeSet<(usize, usize)>,
 }
 
-impl Stored {
+impl ChunkedGrid {
     fn new(dataset: Dataset) -> Self {
         Self { dataset, chunks: BTreeSet::new() }
     }
@@ -64,10 +64,10 @@ impl Stored {
         h5::write_chunk(&self.dataset, row, column, packed)
     }
 
-    /// Stores the chunks that hold nothing, unless the grid is vast.
+    /// Writes the empty chunks, unless the grid has more than `MOST_CHUNKS_FILLED` chunks.
     fn finish<T: bytemuck::Pod>(mut self, extent: Extent, empty: T) -> hdf5::Result<()> {
-        let places = extent.rows().div_ceil(CHUNK) * extent.columns().div_ceil(CHUNK);
-        if places == self.chunks.len() || places > MOST_CHUNKS_FILLED {
+        let chunk_count = extent.rows().div_ceil(CHUNK) * extent.columns().div_ceil(CHUNK);
+        if chunk_count == self.chunks.len() || chunk_count > MOST_CHUNKS_FILLED {
             return Ok(());
         }
 
@@ -86,7 +86,7 @@ impl Stored {
 /// The depths on one datum.
 struct Instance {
     values_group: Group,
-    values: Stored,
+    values: ChunkedGrid,
     limits: Limits,
 }
 
@@ -94,7 +94,7 @@ struct Instance {
 struct Grids {
     extent: Extent,
     instances: Vec<Instance>,
-    quality: Stored,
+    quality: ChunkedGrid,
 }
 
 impl Grids {
@@ -128,7 +128,7 @@ pub fn write(product: &Product, output: &Pending, progress: &Progress) -> Result
     let extent = product.extent;
     let datums = product.datums();
     let file = h5::create(&output.path()).map_err(&failed)?;
-    let mut grids = skeleton(&file, product, &datums).map_err(&failed)?;
+    let mut grids = write_structure(&file, product, &datums).map_err(&failed)?;
 
     let corner = (extent.west, extent.south);
     let blocks = product.blocks(corner, extent.columns().min(CHUNK) as i32, extent.rows().min(CHUNK) as i32);
@@ -160,12 +160,13 @@ fn compress(product: &Product, datums: &[VerticalDatum], block: Extent) -> Resul
     })?;
 
     let filled = by_datum.into_iter().enumerate().filter(|(_, (values, _))| !values.is_empty());
-    let layers = filled.map(|(instance, (values, limits))| Layer { instance, packed: h5::deflate(&values), limits });
+    let layers =
+        filled.map(|(instance, (values, limits))| DatumChunk { instance, packed: h5::deflate(&values), limits });
     Ok(Chunk { block, layers: layers.collect(), quality: h5::deflate(&quality) })
 }
 
-/// Writes all but the grids' values and limits.
-fn skeleton(file: &File, product: &Product, datums: &[VerticalDatum]) -> hdf5::Result<Grids> {
+/// Writes everything except the grids' values and their limits.
+fn write_structure(file: &File, product: &Product, datums: &[VerticalDatum]) -> hdf5::Result<Grids> {
     root(file, product, datums[0])?;
     features(file)?;
 
@@ -175,14 +176,14 @@ fn skeleton(file: &File, product: &Product, datums: &[VerticalDatum]) -> hdf5::R
     let mut instances = Vec::new();
     for (index, datum) in datums.iter().enumerate() {
         let values_group = instance(&bathymetry, BATHYMETRY, index + 1, product, Some(*datum).filter(|_| index > 0))?;
-        let values = Stored::new(h5::raster(&values_group, "values", shape, EMPTY)?);
+        let values = ChunkedGrid::new(h5::raster(&values_group, "values", shape, EMPTY)?);
         instances.push(Instance { values_group, values, limits: Limits::default() });
     }
 
     let quality = container(file, QUALITY, product, 1)?;
     table::write(&quality, product.sources.values().map(|(record, _)| record.clone()).collect())?;
     let ids = h5::raster(&instance(&quality, QUALITY, 1, product, None)?, "values", shape, 0u32)?;
-    Ok(Grids { extent, instances, quality: Stored::new(ids) })
+    Ok(Grids { extent, instances, quality: ChunkedGrid::new(ids) })
 }
 
 fn root(file: &File, product: &Product, datum: VerticalDatum) -> hdf5::Result<()> {
@@ -230,7 +231,7 @@ fn container(file: &File, feature: &str, product: &Product, instances: usize) ->
     Ok(group)
 }
 
-/// Writes an instance group, and gives its values group. Only a datum other than the root's is named.
+/// Writes an instance group and returns its values group. `datum` is given only if it differs from the root's.
 fn instance(
     container: &Group,
     feature: &str,

@@ -11,7 +11,7 @@ use crate::model::{Defects, Rule};
 use crate::s102::schema::{Enumeration, Members};
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum DataType {
     Text,
     U8,
     U16,
@@ -22,7 +22,7 @@ pub enum Kind {
     Enum(Members),
 }
 
-impl Kind {
+impl DataType {
     pub fn admits(self, stored: &TypeDescriptor) -> bool {
         use TypeDescriptor::{Enum, FixedAscii, FixedUnicode, Float, Integer, Unsigned, VarLenAscii, VarLenUnicode};
         matches!(
@@ -54,24 +54,24 @@ impl Kind {
 
 /// An attribute that S-102 defines.
 #[derive(Clone)]
-pub struct Defined {
+pub struct AttributeDefinition {
     pub name: &'static str,
-    kind: Kind,
+    kind: DataType,
     optional: bool,
     fixed: Option<String>,
 }
 
-impl Defined {
-    pub fn required(name: &'static str, kind: Kind) -> Self {
+impl AttributeDefinition {
+    pub fn required(name: &'static str, kind: DataType) -> Self {
         Self { name, kind, optional: false, fixed: None }
     }
 
-    pub fn optional(name: &'static str, kind: Kind) -> Self {
+    pub fn optional(name: &'static str, kind: DataType) -> Self {
         Self { optional: true, ..Self::required(name, kind) }
     }
 
     pub fn enumeration((name, members, value): Enumeration) -> Self {
-        Self::required(name, Kind::Enum(members)).fixed(value)
+        Self::required(name, DataType::Enum(members)).fixed(value)
     }
 
     pub fn fixed(self, value: impl ToString) -> Self {
@@ -80,12 +80,12 @@ impl Defined {
 }
 
 /// The attributes that could be read, as text.
-pub struct Found {
+pub struct AttributeValues {
     pub place: String,
     pub values: BTreeMap<String, String>,
 }
 
-impl Found {
+impl AttributeValues {
     pub fn text(&self, name: &str) -> Option<&str> {
         self.values.get(name).map(String::as_str)
     }
@@ -120,10 +120,10 @@ impl Found {
         self.check(name, |text| text.trim().parse().is_ok_and(&holds), rule, expected, defects);
     }
 
-    /// Notes each attribute, but for some, whose value is not the one that the depths' group has.
-    pub fn check_same(&self, depths: &Self, free: &[&str], rule: Rule, defects: &mut Defects) {
+    /// Reports each attribute whose value differs from that in the bathymetry's group, except those in `may_differ`.
+    pub fn check_same(&self, depths: &Self, may_differ: &[&str], rule: Rule, defects: &mut Defects) {
         let names: BTreeSet<&String> = depths.values.keys().chain(self.values.keys()).collect();
-        for name in names.into_iter().filter(|name| !free.contains(&name.as_str())) {
+        for name in names.into_iter().filter(|name| !may_differ.contains(&name.as_str())) {
             let [own, theirs] = [self, depths].map(|side| side.text(name).unwrap_or("nothing"));
             if own.replace(' ', "") != theirs.replace(' ', "") {
                 defects.add(rule, self.path(name), own, format!("{theirs}, as for the depths"));
@@ -135,19 +135,19 @@ impl Found {
 /// Checks the attributes that S-102 defines for a group. For any other, `extra` gives the rule that it breaks.
 pub fn check(
     place: &Location,
-    defined: &[Defined],
+    defined: &[AttributeDefinition],
     rules: &GroupRules,
     extra: impl Fn(&str) -> Rule,
     defects: &mut Defects,
-) -> Found {
-    let mut found = Found { place: place.name(), values: BTreeMap::new() };
+) -> AttributeValues {
+    let mut found = AttributeValues { place: place.name(), values: BTreeMap::new() };
     for name in h5::attribute_names(place).unwrap_or_default() {
         if defined.iter().all(|known| known.name != name) {
             defects.add(extra(&name), found.path(&name), "an attribute that S-102 does not define", "none");
         }
     }
 
-    for &Defined { name, kind, optional, ref fixed } in defined {
+    for &AttributeDefinition { name, kind, optional, ref fixed } in defined {
         let path = found.path(name);
         let Ok(attribute) = place.attr(name) else {
             if !optional {
@@ -167,11 +167,11 @@ pub fn check(
     found
 }
 
-fn check_type(attribute: &Attribute, kind: Kind, path: &str, rules: &GroupRules, defects: &mut Defects) {
+fn check_type(attribute: &Attribute, kind: DataType, path: &str, rules: &GroupRules, defects: &mut Defects) {
     match (h5::stored_type(attribute), kind) {
         (Err(_), _) => defects.add(rules.wrong_type, path, "an unknown type", kind.name()),
         (Ok(stored), _) if !kind.admits(&stored) => defects.add(rules.wrong_type, path, stored, kind.name()),
-        (Ok(stored), Kind::Enum(members)) => check_enumeration(&stored, members, path, defects),
+        (Ok(stored), DataType::Enum(members)) => check_enumeration(&stored, members, path, defects),
         _ => {}
     }
     if !attribute.is_scalar() {
@@ -188,11 +188,11 @@ pub fn check_enumeration(stored: &TypeDescriptor, members: Members, path: &str, 
         defects.add(rules::ENUMERATION_SIZE, path, format!("{} members", stored.members.len()), members.len());
     }
 
-    // Part 10c describes this one's members, and gives them no names.
+    // Part 10c describes the members of `dataOffsetCode` but does not name them.
     if path.ends_with("dataOffsetCode") {
         return;
     }
-    // Producers spell these in many ways, and no other validator holds them to one.
+    // Producers spell these names in many ways, and no other validator requires one spelling.
     let is_open = ["sequencingRule", "QualityOf"].iter().any(|part| path.contains(part));
     let rule = if is_open { rules::OPEN_ENUMERATION_NAME } else { rules::ENUMERATION_NAME };
     for (value, name) in members {

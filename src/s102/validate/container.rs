@@ -2,8 +2,8 @@
 
 use hdf5::Group;
 
-use super::attributes::{self, Defined, Found, Kind};
-use super::objects::{dataset, only, strings};
+use super::attributes::{self, AttributeDefinition, AttributeValues, DataType};
+use super::objects::{check_no_extra_objects, dataset, strings};
 use super::root::Root;
 use super::rules::{self, CONTAINER};
 use crate::model::Defects;
@@ -15,24 +15,24 @@ const UNCERTAINTIES: [&str; 2] = ["horizontalPositionUncertainty", "verticalUnce
 const UNUSED: [&str; 2] = ["timeUncertainty", "dataOffsetVector"];
 
 pub struct Container {
-    pub attributes: Found,
+    pub attributes: AttributeValues,
     /// In the order of their names.
     pub instances: Vec<Group>,
 }
 
-fn defined(feature: &str) -> Vec<Defined> {
+fn defined(feature: &str) -> Vec<AttributeDefinition> {
     let mut defined = vec![
-        Defined::required("dimension", Kind::U8).fixed(2),
-        Defined::required("numInstances", Kind::U8),
-        Defined::required(SCAN_DIRECTION, Kind::Text),
-        Defined::enumeration(coding_format(feature)),
+        AttributeDefinition::required("dimension", DataType::U8).fixed(2),
+        AttributeDefinition::required("numInstances", DataType::U8),
+        AttributeDefinition::required(SCAN_DIRECTION, DataType::Text),
+        AttributeDefinition::enumeration(coding_format(feature)),
     ];
-    defined.extend(UNCERTAINTIES.map(|name| Defined::required(name, Kind::F32)));
-    defined.extend(CONTAINER_ENUMERATIONS.map(Defined::enumeration));
+    defined.extend(UNCERTAINTIES.map(|name| AttributeDefinition::required(name, DataType::F32)));
+    defined.extend(CONTAINER_ENUMERATIONS.map(AttributeDefinition::enumeration));
     defined
 }
 
-/// Whether S-100 lets an instance state this attribute of its container anew (10c-9.7.1).
+/// Whether S-100 lets an instance override this attribute of its container (10c-9.7.1).
 pub fn may_be_overridden(name: &str) -> bool {
     name != "numInstances" && (UNUSED.contains(&name) || defined(QUALITY).iter().any(|known| known.name == name))
 }
@@ -47,7 +47,7 @@ pub fn check(group: &Group, feature: &str, root: &Root, defects: &mut Defects) -
 
     let is_allowed =
         |name: &str| name == "axisNames" || (name == TABLE && feature == QUALITY) || group.group(name).is_ok();
-    only(group, is_allowed, CONTAINER.extra_object, defects);
+    check_no_extra_objects(group, is_allowed, CONTAINER.extra_object, defects);
 
     let mut instances = group.groups().unwrap_or_default();
     instances.sort_by_key(|instance| instance.name());
@@ -58,7 +58,7 @@ pub fn check(group: &Group, feature: &str, root: &Root, defects: &mut Defects) -
     Container { attributes: found, instances }
 }
 
-fn check_instances(instances: &[Group], feature: &str, found: &Found, defects: &mut Defects) {
+fn check_instances(instances: &[Group], feature: &str, found: &AttributeValues, defects: &mut Defects) {
     let is_quality = feature == QUALITY;
     let count = instances.len();
     let miscounted = if is_quality { rules::QUALITY_INSTANCE_COUNT } else { rules::INSTANCE_COUNT };
@@ -79,7 +79,7 @@ fn check_instances(instances: &[Group], feature: &str, found: &Found, defects: &
     }
 }
 
-/// Gives the names, if there are two.
+/// Returns the axis names, if there are two.
 fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option<Vec<String>> {
     let list = dataset(group, "axisNames", rules::NO_AXIS_NAMES, defects)?;
     let Some(names) = strings(&list).filter(|names| names.len() == 2) else {
@@ -90,7 +90,7 @@ fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option
     let is_geographic = root.crs.map_or(names[0].starts_with('L'), |crs| crs.is_geographic());
     let expected = axes(is_geographic).names;
     if names != expected {
-        // S-100 Table 10c-9 advises this order, and the CRS has the other.
+        // S-100 Table 10c-9 advises longitude first, although the CRS has latitude first.
         let is_arguable = is_geographic && names == ["Longitude", "Latitude"];
         let rule = if is_arguable { rules::AXIS_ORDER } else { rules::AXIS_NAMES };
         defects.add(rule, list.name(), format!("{names:?}"), format!("{expected:?}, as the CRS has them"));
@@ -98,7 +98,7 @@ fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option
     Some(names)
 }
 
-fn check_scan(found: &Found, axis_names: Option<Vec<String>>, defects: &mut Defects) {
+fn check_scan(found: &AttributeValues, axis_names: Option<Vec<String>>, defects: &mut Defects) {
     if let Some(names) = axis_names {
         let scans_axes = |text: &str| {
             let scanned: Vec<&str> = text.split(',').map(|axis| axis.trim_start_matches([' ', '-'])).collect();
@@ -107,7 +107,7 @@ fn check_scan(found: &Found, axis_names: Option<Vec<String>>, defects: &mut Defe
         found.check(SCAN_DIRECTION, scans_axes, rules::SCAN_NAMES, "the two axis names", defects);
     }
 
-    // A reader that believed any other order would mirror the seabed.
+    // A reader that followed any other scan order would mirror the seabed.
     let runs_east_then_north = |text: &str| {
         let first = text.split(',').next().unwrap_or("").trim().to_lowercase();
         !text.contains('-') && !matches!(first.as_str(), "northing" | "latitude")

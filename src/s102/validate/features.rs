@@ -3,16 +3,21 @@
 use hdf5::types::TypeDescriptor::{VarLenAscii, VarLenUnicode};
 use hdf5::{Dataset, File};
 
-use super::objects::{child, dataset, members, only, strings};
+use super::objects::{check_no_extra_objects, child, dataset, members, strings};
 use super::{attributes, rules};
 use crate::h5;
 use crate::model::{Defects, Rule};
 use crate::s102::schema::{BATHYMETRY, BATHYMETRY_ROWS, FEATURE_MEMBERS, QUALITY, QUALITY_ROWS, RECORD_IDS};
 
-/// Says whether the file declares an uncertainty for each cell, if that can be told.
+/// Returns whether the file declares an uncertainty for each node, or `None` if that cannot be determined.
 pub fn check(file: &File, is_edition_3_1: bool, defects: &mut Defects) -> Option<bool> {
     let group = child(file, "Group_F", rules::NO_FEATURE_GROUP, defects)?;
-    only(&group, |name| ["featureCode", BATHYMETRY, QUALITY].contains(&name), rules::ROOT.extra_object, defects);
+    check_no_extra_objects(
+        &group,
+        |name| ["featureCode", BATHYMETRY, QUALITY].contains(&name),
+        rules::ROOT.extra_object,
+        defects,
+    );
     attributes::check(&group, &[], &rules::ROOT, |_| rules::FEATURE_ATTRIBUTE, defects);
 
     let has_quality = file.link_exists(QUALITY);
@@ -52,7 +57,7 @@ fn check_codes(list: &Dataset, has_quality: bool, defects: &mut Defects) {
     }
 }
 
-/// Gives the number of rows. Those after the first are optional.
+/// Returns the number of rows. Only the first row is required.
 fn check_table(table: &Dataset, expected: &[[&str; 8]], may_rename_id: bool, defects: &mut Defects) -> Option<usize> {
     let path = table.name();
     let fields = members(table);
@@ -94,7 +99,7 @@ fn broken_rule(member: &str, text: &str, expected: &str) -> Option<Rule> {
         _ if text == expected => None,
         "code" => Some(rules::FEATURE_ROW_CODE),
         "uom.name" => Some(rules::FEATURE_ROW_UNIT),
-        // A number may be written in any way.
+        // Compare numbers by value, since they may be written in different ways.
         "fillValue" | "lower" | "upper" if !text.is_empty() => match text.parse::<f64>() {
             Ok(number) if expected.parse() == Ok(number) => None,
             Ok(_) => Some(rules::FEATURE_ROW),

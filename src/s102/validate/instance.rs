@@ -2,10 +2,10 @@
 
 use hdf5::Group;
 
-use super::attributes::{self, Defined, Found, Kind};
+use super::attributes::{self, AttributeDefinition, AttributeValues, DataType};
 use super::container::may_be_overridden;
-use super::objects::{child, only};
-use super::place::{self, POLYGON};
+use super::georeferencing::{self, POLYGON};
+use super::objects::{check_no_extra_objects, child};
 use super::root::{Root, check_datum};
 use super::rules::{self, INSTANCE};
 use crate::model::{Defects, Frame};
@@ -27,31 +27,31 @@ const UNUSED: [&str; 9] = [
 ];
 
 pub struct Instance {
-    pub attributes: Found,
-    /// Its grid, if that is sound.
+    pub attributes: AttributeValues,
+    /// The grid's geometry, if it is valid.
     pub frame: Option<Frame>,
     pub values_group: Option<Group>,
 }
 
-fn defined() -> Vec<Defined> {
+fn defined() -> Vec<AttributeDefinition> {
     let mut defined = vec![
-        Defined::required("numGRP", Kind::U8),
-        Defined::required(START_SEQUENCE, Kind::Text),
-        Defined::optional("verticalDatum", Kind::U16),
-        Defined::optional("verticalDatumReference", Kind::U8).fixed(1),
+        AttributeDefinition::required("numGRP", DataType::U8),
+        AttributeDefinition::required(START_SEQUENCE, DataType::Text),
+        AttributeDefinition::optional("verticalDatum", DataType::U16),
+        AttributeDefinition::optional("verticalDatumReference", DataType::U8).fixed(1),
     ];
-    defined.extend(BOUNDS.map(|name| Defined::optional(name, Kind::F32)));
-    defined.extend(ORIGIN.into_iter().chain(SPACING).map(|name| Defined::required(name, Kind::F64)));
-    defined.extend(POINTS.map(|name| Defined::required(name, Kind::U32)));
+    defined.extend(BOUNDS.map(|name| AttributeDefinition::optional(name, DataType::F32)));
+    defined.extend(ORIGIN.into_iter().chain(SPACING).map(|name| AttributeDefinition::required(name, DataType::F64)));
+    defined.extend(POINTS.map(|name| AttributeDefinition::required(name, DataType::U32)));
     defined
 }
 
-/// The checks that an instance of either feature must pass. They leave its grid unplaced.
+/// The checks that apply to both bathymetry and quality instances. The result has no `frame` yet.
 pub fn check_structure(group: &Group, defects: &mut Defects) -> Instance {
     let rule_for_extra =
         |name: &str| if UNUSED.contains(&name) || may_be_overridden(name) { INSTANCE.unused } else { INSTANCE.foreign };
     let found = attributes::check(group, &defined(), &INSTANCE, rule_for_extra, defects);
-    only(group, |name| name == POLYGON || group.group(name).is_ok(), INSTANCE.extra_object, defects);
+    check_no_extra_objects(group, |name| name == POLYGON || group.group(name).is_ok(), INSTANCE.extra_object, defects);
 
     found.check_number("numGRP", |count| count == 1.0, rules::VALUES_GROUP_COUNT, "1", defects);
     for other in group.groups().unwrap_or_default() {
@@ -85,7 +85,7 @@ pub fn check_all(groups: &[Group], root: &Root, defects: &mut Defects) -> Vec<In
             defects.add(rules::INSTANCE_DATUM, &found.place, "a second instance on one datum", "a datum of its own");
         }
 
-        instance.frame = place::check(group, found, root, defects);
+        instance.frame = georeferencing::check(group, found, root, defects);
         if let Some((first, own)) = instances.first().and_then(|first| first.frame).zip(instance.frame)
             && first != own
         {
@@ -96,7 +96,7 @@ pub fn check_all(groups: &[Group], root: &Root, defects: &mut Defects) -> Vec<In
     instances
 }
 
-fn check_start(found: &Found, defects: &mut Defects) {
+fn check_start(found: &AttributeValues, defects: &mut Defects) {
     let Some(text) = found.text(START_SEQUENCE).filter(|text| *text != "0,0") else { return };
     let is_elsewhere = start_of_sequence(text).is_some_and(|start| start != [0, 0]);
     let rule = if is_elsewhere { rules::START_CORNER } else { rules::START_FORM };

@@ -1,11 +1,11 @@
-//! Checks anyone's file against S-102 3.0.0 and the IHO's S-158 lists. Nothing found in it is trusted.
+//! Checks any producer's file against S-102 3.0.0 and the IHO's S-158 lists. Nothing in the file is trusted.
 
 mod attributes;
 mod container;
 mod features;
+mod georeferencing;
 mod instance;
 mod objects;
-mod place;
 mod quality;
 mod records;
 mod root;
@@ -16,12 +16,11 @@ use std::path::Path;
 
 use self::instance::Instance;
 use self::objects::child;
-use self::quality::Depths;
+use self::quality::Bathymetry;
 use self::root::Root;
 use self::values::Expected;
 use super::footprint::Footprint;
-use super::name::name_fault;
-use super::schema::{BATHYMETRY, QUALITY};
+use super::schema::{BATHYMETRY, QUALITY, name_fault};
 use crate::geodesy::Transformers;
 use crate::h5;
 use crate::model::Defects;
@@ -32,7 +31,7 @@ const ADVISED_SIZE: u64 = 10 << 20;
 /// Later superblocks need a library newer than HDF5 1.8.
 const LAST_SUPERBLOCK: u8 = 2;
 
-/// Validates the file at `path`, which goes by `name`.
+/// Validates the file at `path`. `name` is the dataset's file name, which differs if `path` is a temporary copy.
 pub fn validate(path: &Path, name: &str, defects: &mut Defects) {
     check_file(path, name, defects);
     let file = match h5::open(path) {
@@ -48,7 +47,7 @@ pub fn validate(path: &Path, name: &str, defects: &mut Defects) {
     check_values(&instances, &root, has_uncertainty, defects);
 
     if let Ok(group) = file.group(QUALITY) {
-        let depths = Depths { container: container.as_ref().map(|own| &own.attributes), first: instances.first() };
+        let depths = Bathymetry { container: container.as_ref().map(|own| &own.attributes), first: instances.first() };
         if let Err(error) = quality::check(&group, &root, depths, defects) {
             defects.add(rules::UNREADABLE, group.name(), error, "values that can be read");
         }
@@ -73,7 +72,7 @@ fn check_file(path: &Path, name: &str, defects: &mut Defects) {
     }
 }
 
-/// Checks each instance's values, and that no two datums claim the same water.
+/// Checks each instance's values, and that instances on different vertical datums do not overlap.
 fn check_values(instances: &[Instance], root: &Root, has_uncertainty: Option<bool>, defects: &mut Defects) {
     let mut checked: Vec<(&str, Footprint)> = Vec::new();
     for instance in instances {

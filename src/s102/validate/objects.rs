@@ -1,4 +1,4 @@
-//! The groups and datasets that a group must hold, and may.
+//! Checks which HDF5 groups and datasets a group holds.
 
 use hdf5::types::{CompoundField, TypeDescriptor};
 use hdf5::{Dataset, Group, Location};
@@ -26,14 +26,14 @@ pub fn dataset(parent: &Group, name: &str, missing: Rule, defects: &mut Defects)
     dataset
 }
 
-/// Notes each member of a group that is not allowed.
-pub fn only(parent: &Group, allowed: impl Fn(&str) -> bool, extra: Rule, defects: &mut Defects) {
+/// Reports each member of a group that is not allowed.
+pub fn check_no_extra_objects(parent: &Group, allowed: impl Fn(&str) -> bool, extra: Rule, defects: &mut Defects) {
     for name in parent.member_names().unwrap_or_default().iter().filter(|name| !allowed(name)) {
         defects.add(extra, path_of(parent, name), "an object that S-102 does not define", "none");
     }
 }
 
-/// The members of a dataset's type; none if that is no compound.
+/// The members of a dataset's compound type. The list is empty if the type is not a compound.
 pub fn members(dataset: &Dataset) -> Vec<CompoundField> {
     match h5::stored_type(dataset) {
         Ok(TypeDescriptor::Compound(compound)) => compound.fields,

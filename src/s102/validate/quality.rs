@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use hdf5::{Dataset, Group};
 
-use super::attributes::{self, Found, Kind};
+use super::attributes::{self, AttributeValues, DataType};
 use super::instance::{self, Instance};
-use super::objects::{dataset, members, only};
+use super::objects::{check_no_extra_objects, dataset, members};
 use super::root::Root;
 use super::rules::{self, VALUES};
 use super::{container, records, values};
@@ -19,17 +19,17 @@ use crate::s102::schema::{QUALITY, TABLE};
 const LISTED_IDS: usize = 20;
 
 /// What the quality coverage must agree with.
-pub struct Depths<'a> {
-    pub container: Option<&'a Found>,
-    /// Only the first, since any other has a datum that the shared coverage cannot have.
+pub struct Bathymetry<'a> {
+    pub container: Option<&'a AttributeValues>,
+    /// Only the first instance is compared. The others state their own datums, which the shared coverage cannot.
     pub first: Option<&'a Instance>,
 }
 
-pub fn check(group: &Group, root: &Root, depths: Depths, defects: &mut Defects) -> hdf5::Result<()> {
+pub fn check(group: &Group, root: &Root, depths: Bathymetry, defects: &mut Defects) -> hdf5::Result<()> {
     let container = container::check(group, QUALITY, root, defects);
     if let Some(theirs) = depths.container {
-        let free = ["dataCodingFormat", "numInstances"];
-        container.attributes.check_same(theirs, &free, rules::QUALITY_CONTAINER, defects);
+        let may_differ = ["dataCodingFormat", "numInstances"];
+        container.attributes.check_same(theirs, &may_differ, rules::QUALITY_CONTAINER, defects);
     }
     let table = dataset(group, TABLE, rules::NO_TABLE, defects);
     let ids = table.as_ref().map(|table| records::check(table, root, defects)).transpose()?;
@@ -40,10 +40,10 @@ pub fn check(group: &Group, root: &Root, depths: Depths, defects: &mut Defects) 
         own.attributes.check_same(&first.attributes, &[], rules::QUALITY_INSTANCE, defects);
     }
 
-    let Some(holder) = own.values_group else { return Ok(()) };
-    attributes::check(&holder, &[], &VALUES, |_| VALUES.unused, defects);
-    only(&holder, |name| name == "values", VALUES.extra_object, defects);
-    let Some(values) = dataset(&holder, "values", rules::NO_VALUES, defects) else { return Ok(()) };
+    let Some(values_group) = own.values_group else { return Ok(()) };
+    attributes::check(&values_group, &[], &VALUES, |_| VALUES.unused, defects);
+    check_no_extra_objects(&values_group, |name| name == "values", VALUES.extra_object, defects);
+    let Some(values) = dataset(&values_group, "values", rules::NO_VALUES, defects) else { return Ok(()) };
     let is_typed = check_type(&values, defects)?;
     let fits = values::check_shape(&values, depths.first.and_then(|first| first.frame), defects);
 
@@ -53,10 +53,11 @@ pub fn check(group: &Group, root: &Root, depths: Depths, defects: &mut Defects) 
     }
 }
 
-/// S-102 3.0.0 reads as plain numbers, and S-100 Table 10c-17 as a compound of one. Both are in use.
+/// S-102 3.0.0 implies plain numbers, and S-100 Table 10c-17 a compound with one member. Producers use both.
 fn check_type(values: &Dataset, defects: &mut Defects) -> hdf5::Result<bool> {
     let stored = h5::stored_type(values)?;
-    let is_typed = Kind::U32.admits(&stored) || matches!(&members(values)[..], [only] if Kind::U32.admits(&only.ty));
+    let is_typed =
+        DataType::U32.admits(&stored) || matches!(&members(values)[..], [only] if DataType::U32.admits(&only.ty));
     if !is_typed {
         defects.add(rules::QUALITY_TYPE, values.name(), stored, "uint32, alone or as a compound's one member");
     }

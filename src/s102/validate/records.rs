@@ -5,22 +5,22 @@ use std::collections::BTreeSet;
 use hdf5::Dataset;
 use hdf5::types::{CompoundField, TypeDescriptor};
 
-use super::attributes::{Kind, check_enumeration};
+use super::attributes::{DataType, check_enumeration};
 use super::objects::members;
 use super::root::Root;
 use super::rules;
 use crate::h5;
 use crate::model::{Defects, tidy_date};
 use crate::s102::schema::{RECORD_IDS, UNCERTAINTY_TYPES};
-use crate::s102::table::{Fact, MEMBERS};
+use crate::s102::table::{MEMBERS, RecordField};
 
-/// Gives the records' IDs.
+/// Returns the records' IDs.
 pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Result<BTreeSet<u32>> {
     let path = table.name();
     let fields = members(table);
     let id_names = if root.is_edition_3_1 { &RECORD_IDS[..] } else { &RECORD_IDS[..1] };
     let id = fields.iter().find(|field| id_names.contains(&field.name.as_str()));
-    if table.ndim() != 1 || !id.is_some_and(|id| Kind::U32.admits(&id.ty)) {
+    if table.ndim() != 1 || !id.is_some_and(|id| DataType::U32.admits(&id.ty)) {
         defects.add(rules::TABLE_LAYOUT, &path, "another layout", "a list of compounds with a uint32 id");
     } else if fields.len() == 1 {
         defects.add(rules::ONLY_IDS, &path, "records with nothing but an id", "some of the members of Table 10-8");
@@ -49,35 +49,35 @@ fn column(table: &Dataset, name: &str) -> hdf5::Result<Vec<f64>> {
 
 fn check_member(table: &Dataset, field: &CompoundField, defects: &mut Defects) -> hdf5::Result<()> {
     let path = format!("{}.{}", table.name(), field.name);
-    let Some((_, fact)) = MEMBERS.iter().find(|(name, _)| *name == field.name) else {
+    let Some((_, record_field)) = MEMBERS.iter().find(|(name, _)| *name == field.name) else {
         let is_nested = matches!(field.ty, TypeDescriptor::Compound(_));
         let rule = if is_nested { rules::NESTED_MEMBER } else { rules::FOREIGN_MEMBER };
         defects.add(rule, path, "a member that S-102 does not define", "those of Table 10-8");
         return Ok(());
     };
 
-    let (kind, highest_code) = match fact {
-        Fact::Code(_) => (Kind::U8, Some(3.0)),
-        Fact::Flag(_) => (Kind::U8, Some(1.0)),
-        Fact::UncertaintyType => (Kind::Enum(UNCERTAINTY_TYPES), Some(4.0)),
-        Fact::Size(_) => (Kind::F32, None),
-        Fact::Date(_) | Fact::Text(_) => (Kind::Text, None),
+    let (kind, highest_code) = match record_field {
+        RecordField::Code(_) => (DataType::U8, Some(3.0)),
+        RecordField::Flag(_) => (DataType::U8, Some(1.0)),
+        RecordField::UncertaintyType => (DataType::Enum(UNCERTAINTY_TYPES), Some(4.0)),
+        RecordField::Size(_) => (DataType::F32, None),
+        RecordField::Date(_) | RecordField::Text(_) => (DataType::Text, None),
     };
     if !kind.admits(&field.ty) {
         defects.add(rules::TABLE_LAYOUT, &path, &field.ty, kind.name());
     }
     check_enumeration(&field.ty, UNCERTAINTY_TYPES, &path, defects);
 
-    let is_odd = |value: &f64| *value < 0.0 || highest_code.is_some_and(|highest| *value > highest);
-    if let Some(odd) = column(table, &field.name)?.into_iter().find(is_odd) {
+    let is_invalid = |value: &f64| *value < 0.0 || highest_code.is_some_and(|highest| *value > highest);
+    if let Some(invalid) = column(table, &field.name)?.into_iter().find(is_invalid) {
         let rule = if highest_code.is_some() { rules::RECORD_CODE } else { rules::RECORD_SIZE };
-        defects.add(rule, &path, odd, "a value that Table 10-8 allows");
+        defects.add(rule, &path, invalid, "a value that Table 10-8 allows");
     }
 
-    if matches!(fact, Fact::Date(_)) {
+    if matches!(record_field, RecordField::Date(_)) {
         let dates = h5::texts(table, Some(&field.name))?.unwrap_or_default();
-        if let Some(odd) = dates.iter().find(|date| !date.is_empty() && tidy_date(date).as_ref() != Some(date)) {
-            defects.add(rules::RECORD_DATE, &path, format!("'{odd}'"), "YYYYMMDD, with hyphens for unknown parts");
+        if let Some(invalid) = dates.iter().find(|date| !date.is_empty() && tidy_date(date).as_ref() != Some(date)) {
+            defects.add(rules::RECORD_DATE, &path, format!("'{invalid}'"), "YYYYMMDD, with hyphens for unknown parts");
         }
     }
     Ok(())

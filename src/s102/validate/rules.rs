@@ -2,7 +2,7 @@
 
 use crate::model::{Row, Rule};
 
-/// The rules that each kind of group has a row of its own for.
+/// The rules for which S-158 has a separate row for each kind of group.
 pub struct GroupRules {
     pub missing: Rule,
     pub wrong_type: Rule,
@@ -10,7 +10,7 @@ pub struct GroupRules {
     pub wrong_value: Rule,
     /// For an attribute that S-100 defines for such a group and S-102 does not use.
     pub unused: Rule,
-    /// For one that neither defines.
+    /// For an attribute that neither S-100 nor S-102 defines.
     pub foreign: Rule,
     pub extra_object: Rule,
 }
@@ -20,7 +20,7 @@ pub const UNREADABLE: Rule = Rule::listed("unreadable", "10.1", &[Row::critical(
 pub const HDF5_VERSION: Rule = Rule::listed("hdf5-version", "10.1", &[Row::error("100_5087")]);
 pub const FILE_SIZE: Rule =
     Rule::listed("file-size", "11.2.2", &[Row::warning("100_0255"), Row::warning("102_Dev9005")]);
-/// A file on its own can still be renamed. In a set its name is an error.
+/// This is only a warning, because a file on its own can still be renamed. In a set, a wrong name is an error.
 pub const FILE_NAME: Rule = Rule::listed("file-name", "11.2.3", &[Row::critical("100_0303")]).lenient();
 
 // Enumerations, wherever they are.

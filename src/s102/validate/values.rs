@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use hdf5::{Dataset, Group};
 
-use super::attributes::{self, Defined, Found, Kind};
-use super::objects::{dataset, members, only};
+use super::attributes::{self, AttributeDefinition, AttributeValues, DataType};
+use super::objects::{check_no_extra_objects, dataset, members};
 use super::root::Root;
 use super::rules::{self, VALUES};
 use crate::h5::{self, Grid};
@@ -42,7 +42,7 @@ pub struct Expected<'a> {
     pub root: &'a Root,
     pub frame: Option<Frame>,
     pub has_uncertainty: Option<bool>,
-    /// Whether its filled cells are wanted.
+    /// Whether the caller needs the runs of filled cells.
     pub needs_runs: bool,
 }
 
@@ -56,18 +56,18 @@ pub fn check_shape(values: &Dataset, frame: Option<Frame>, defects: &mut Defects
     fits
 }
 
-/// What a member's values amount to.
+/// The range of one member's values, and counts of the faulty ones.
 #[derive(Clone, Copy, Default)]
-struct Seen {
+struct Statistics {
     range: Range,
-    not_numbers: u64,
+    not_finite: u64,
     off_centimetre: u64,
 }
 
-impl Seen {
+impl Statistics {
     fn add(&mut self, value: f64) {
         if !value.is_finite() {
-            self.not_numbers += 1;
+            self.not_finite += 1;
         } else if value != f64::from(FILL) {
             self.range.add(value);
             // In deep water, single precision is coarser than the tolerance.
@@ -78,13 +78,14 @@ impl Seen {
     }
 }
 
-/// Gives the cells that have a depth, if they are wanted.
+/// Returns the runs of cells that have a depth, if `expected.needs_runs` asks for them.
 pub fn check(group: &Group, expected: &Expected, defects: &mut Defects) -> hdf5::Result<Vec<Run>> {
-    let time_point = if expected.root.is_edition_3_1 { Defined::optional } else { Defined::required };
-    let mut defined = LIMITS.map(|name| Defined::required(name, Kind::F32)).to_vec();
-    defined.push(time_point("timePoint", Kind::Text).fixed(NO_TIME_POINT));
+    let time_point =
+        if expected.root.is_edition_3_1 { AttributeDefinition::optional } else { AttributeDefinition::required };
+    let mut defined = LIMITS.map(|name| AttributeDefinition::required(name, DataType::F32)).to_vec();
+    defined.push(time_point("timePoint", DataType::Text).fixed(NO_TIME_POINT));
     let found = attributes::check(group, &defined, &VALUES, |_| VALUES.foreign, defects);
-    only(group, |name| name == "values", VALUES.extra_object, defects);
+    check_no_extra_objects(group, |name| name == "values", VALUES.extra_object, defects);
 
     let mut runs = Vec::new();
     let Some(values) = dataset(group, "values", rules::NO_VALUES, defects) else { return Ok(runs) };
@@ -96,12 +97,12 @@ pub fn check(group: &Group, expected: &Expected, defects: &mut Defects) -> hdf5:
     let path = values.name();
     let unwritten_value = h5::unwritten_value(&values, NAMES[0]);
     let grid = Grid::open(values, &NAMES)?;
-    let mut seen = [Seen::default(); 2];
+    let mut statistics = [Statistics::default(); 2];
     let mut written = 0;
     for block in grid.blocks()? {
         let members = grid.read(block, |value| value)?;
-        for (seen, values) in seen.iter_mut().zip(&members) {
-            values.iter().for_each(|value| seen.add(*value));
+        for (statistics, values) in statistics.iter_mut().zip(&members) {
+            values.iter().for_each(|value| statistics.add(*value));
         }
         if expected.needs_runs {
             for (row, depths) in (block.row..).zip(members[0].chunks(block.columns)) {
@@ -115,12 +116,12 @@ pub fn check(group: &Group, expected: &Expected, defects: &mut Defects) -> hdf5:
         let shown = format!("cells never written, which read as {}", unwritten_value.unwrap_or(0.0));
         defects.add(rules::UNWRITTEN_CELLS, &path, shown, "the fill value 1000000");
     }
-    if seen[0].range.known().is_none() {
+    if statistics[0].range.known().is_none() {
         defects.add(rules::NO_DEPTHS, &path, "no depth", "at least one");
     }
-    for (quantity, seen) in QUANTITIES.iter().zip(seen) {
-        quantity.check_values(seen, &path, defects);
-        quantity.check_limits(seen, &found, defects);
+    for (quantity, statistics) in QUANTITIES.iter().zip(statistics) {
+        quantity.check_values(statistics, &path, defects);
+        quantity.check_limits(statistics, &found, defects);
     }
     if !grid.has(1) {
         check_uniform_uncertainty(&found, defects);
@@ -128,12 +129,12 @@ pub fn check(group: &Group, expected: &Expected, defects: &mut Defects) -> hdf5:
     Ok(runs)
 }
 
-/// Says whether the values are a compound at all.
+/// Returns whether the values are of a compound type.
 fn check_type(values: &Dataset, has_uncertainty: Option<bool>, defects: &mut Defects) -> hdf5::Result<bool> {
     let fields = members(values);
     let names = if has_uncertainty.unwrap_or(fields.len() > 1) { &NAMES[..] } else { &NAMES[..1] };
     let is_named = fields.iter().map(|field| &field.name).eq(names);
-    if !is_named || fields.iter().any(|field| !Kind::F32.admits(&field.ty)) {
+    if !is_named || fields.iter().any(|field| !DataType::F32.admits(&field.ty)) {
         let expected = format!("a compound of float32 {names:?}, as Group_F says");
         defects.add(rules::VALUES_TYPE, values.name(), h5::stored_type(values)?, expected);
     }
@@ -149,21 +150,21 @@ impl Quantity {
         format!("{} from {} to {}", self.plural, range.min as f32, range.max as f32)
     }
 
-    fn check_values(&self, seen: Seen, path: &str, defects: &mut Defects) {
-        if seen.range.known().is_some_and(|range| !self.allows(range)) {
-            defects.add(rules::VALUE_RANGE, path, self.show(seen.range), self.legal_in_words);
+    fn check_values(&self, statistics: Statistics, path: &str, defects: &mut Defects) {
+        if statistics.range.known().is_some_and(|range| !self.allows(range)) {
+            defects.add(rules::VALUE_RANGE, path, self.show(statistics.range), self.legal_in_words);
         }
-        if seen.not_numbers > 0 {
-            let shown = format!("{} {} that are NaN or infinite", seen.not_numbers, self.plural);
+        if statistics.not_finite > 0 {
+            let shown = format!("{} {} that are NaN or infinite", statistics.not_finite, self.plural);
             defects.add(rules::NOT_A_NUMBER, path, shown, "the fill value");
         }
-        if seen.off_centimetre > 0 {
-            let shown = format!("{} finer {}", seen.off_centimetre, self.plural);
+        if statistics.off_centimetre > 0 {
+            let shown = format!("{} finer {}", statistics.off_centimetre, self.plural);
             defects.add(rules::CENTIMETRES, path, shown, "whole centimetres");
         }
     }
 
-    fn check_limits(&self, seen: Seen, found: &Found, defects: &mut Defects) {
+    fn check_limits(&self, statistics: Statistics, found: &AttributeValues, defects: &mut Defects) {
         let Some([min, max]) = found.numbers(self.limits) else { return };
         let path = found.path(self.limits[0]);
 
@@ -176,9 +177,9 @@ impl Quantity {
                 format!("ascending, and {}", self.legal_in_words),
             );
         }
-        let holds_all = seen.range.known().is_none_or(|range| min <= range.min && range.max <= max);
+        let holds_all = statistics.range.known().is_none_or(|range| min <= range.min && range.max <= max);
         if !holds_all {
-            let expected = format!("limits round the {}", self.show(seen.range));
+            let expected = format!("limits round the {}", self.show(statistics.range));
             defects.add(rules::OUTSIDE_LIMITS, &path, limits(min, max), expected);
         }
     }
@@ -188,7 +189,7 @@ fn limits(min: f64, max: f64) -> String {
     format!("limits of {} and {}", min as f32, max as f32)
 }
 
-fn check_uniform_uncertainty(found: &Found, defects: &mut Defects) {
+fn check_uniform_uncertainty(found: &AttributeValues, defects: &mut Defects) {
     let names = QUANTITIES[1].limits;
     if let Some([min, max]) = found.numbers(names).filter(|[min, max]| min != max) {
         let expected = "equal limits, since the cells have no uncertainty of their own";

@@ -1,9 +1,9 @@
-//! Where a grid lies: its origin, spacing and size against its box, its CRS and the root's box.
+//! Checks a grid's origin, spacing and size against its bounding box, its CRS and the root's bounding box.
 
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, Group};
 
-use super::attributes::Found;
+use super::attributes::AttributeValues;
 use super::objects::members;
 use super::root::Root;
 use super::rules;
@@ -14,17 +14,18 @@ use crate::s102::schema::{BOUNDS, ORIGIN, POINTS, SPACING};
 
 pub const POLYGON: &str = "domainExtent.polygon";
 
-/// Degrees by which a box in single precision can be out.
+/// The rounding error, in degrees, of a bounding box in single precision.
 const ROUNDING: f64 = 2e-5;
 
-/// The most degrees by which a grid's slant excuses a root box. GDAL's validator allows as much.
+/// The largest allowance, in degrees, for the slant of a projected grid's edges when the root's bounding box is
+/// checked. GDAL's validator allows the same.
 const GREATEST_SLANT: f64 = 0.01;
 
-/// No degree of latitude is shorter, in metres.
-const DEGREE: f64 = 110_500.0;
+/// A lower limit on the length of a degree of latitude, in metres.
+const SHORTEST_DEGREE_METRES: f64 = 110_500.0;
 
-/// Gives the grid, if it is sound.
-pub fn check(group: &Group, found: &Found, root: &Root, defects: &mut Defects) -> Option<Frame> {
+/// Returns the grid's geometry, if it is valid.
+pub fn check(group: &Group, found: &AttributeValues, root: &Root, defects: &mut Defects) -> Option<Frame> {
     let frame = check_grid(found, defects);
     let polygon = group.dataset(POLYGON).ok();
     let stated_edges = BOUNDS.iter().filter(|name| found.text(name).is_some()).count();
@@ -37,18 +38,18 @@ pub fn check(group: &Group, found: &Found, root: &Root, defects: &mut Defects) -
     }
 
     let frame = frame?;
-    let on_earth = OnEarth { found, root, frame };
-    on_earth.check(frame.bounds(), rules::GRID_OUTSIDE_CRS, "all the cells", defects);
+    let geographic = GeographicCheck { found, root, frame };
+    geographic.check(frame.bounds(), rules::GRID_OUTSIDE_CRS, "all the cells", defects);
     if let Some([west, south, east, north]) = found.numbers(BOUNDS) {
         let stated = Bounds::new(west, south, east, north);
-        if check_box(found, stated, frame, defects) == Fit::Elsewhere {
-            on_earth.check(stated, rules::BOX_OUTSIDE_CRS, "the instance's box", defects);
+        if check_box(found, stated, frame, defects) == BoxFit::Elsewhere {
+            geographic.check(stated, rules::BOX_OUTSIDE_CRS, "the instance's box", defects);
         }
     }
     Some(frame)
 }
 
-fn check_grid(found: &Found, defects: &mut Defects) -> Option<Frame> {
+fn check_grid(found: &AttributeValues, defects: &mut Defects) -> Option<Frame> {
     let origin = found.numbers(ORIGIN)?;
     let spacing = found.numbers(SPACING)?;
     let points = found.numbers(POINTS)?;
@@ -72,11 +73,11 @@ fn check_polygon(polygon: &Dataset, frame: Option<Frame>, defects: &mut Defects)
         return defects.add(rules::EXTENT_POLYGON, polygon.name(), "something else", expected);
     };
 
-    if let Some((reach, frame)) = Bounds::round(points).zip(frame)
-        && !reach.meets(frame.bounds())
+    if let Some((ring_bounds, frame)) = Bounds::round(points).zip(frame)
+        && !ring_bounds.meets(frame.bounds())
     {
         let expected = format!("one that meets the grid, {}", shown(frame.bounds()));
-        defects.add(rules::EXTENT_POLYGON, polygon.name(), format!("a ring within {}", shown(reach)), expected);
+        defects.add(rules::EXTENT_POLYGON, polygon.name(), format!("a ring within {}", shown(ring_bounds)), expected);
     }
 }
 
@@ -104,7 +105,7 @@ struct Span {
 }
 
 impl Span {
-    /// What single precision can lose of these numbers: up to a metre, in northings.
+    /// The rounding error of these coordinates in single precision. For northings it can reach a metre.
     fn rounding(&self) -> f64 {
         self.grid_low.abs().max(self.grid_high.abs()) * f64::from(f32::EPSILON) + 1e-9
     }
@@ -117,7 +118,7 @@ impl Span {
         self.step <= self.high - self.low + 2.0 * self.rounding()
     }
 
-    /// Whether its low edge is within so many cells of the grid's.
+    /// Whether the box's low edge is within `cells` grid cells of the grid's low edge.
     fn starts_within(&self, cells: f64) -> bool {
         (self.low - self.grid_low).abs() <= cells * self.step + self.rounding()
     }
@@ -126,22 +127,22 @@ impl Span {
         (self.high - self.grid_high).abs() <= cells * self.step + self.rounding()
     }
 
-    /// Whether it is as long as the grid, give or take the cell that a box through the outer nodes lacks.
+    /// Whether the box is as long as the grid, within one cell. A box through the outer nodes is one cell shorter.
     fn is_as_long(&self) -> bool {
         ((self.high - self.low) - (self.grid_high - self.grid_low)).abs() <= self.step + 2.0 * self.rounding()
     }
 }
 
 #[derive(PartialEq)]
-enum Fit {
-    /// It is no box.
-    Broken,
-    /// It is within a cell of the grid's edges.
+enum BoxFit {
+    /// The edges are out of order or not finite.
+    Invalid,
+    /// The box is within one cell of the grid's edges.
     Near,
     Elsewhere,
 }
 
-fn check_box(found: &Found, stated: Bounds, frame: Frame, defects: &mut Defects) -> Fit {
+fn check_box(found: &AttributeValues, stated: Bounds, frame: Frame, defects: &mut Defects) -> BoxFit {
     let grid = frame.bounds();
     let spans = [
         Span { low: stated.west, high: stated.east, grid_low: grid.west, grid_high: grid.east, step: frame.step.0 },
@@ -159,9 +160,9 @@ fn check_box(found: &Found, stated: Bounds, frame: Frame, defects: &mut Defects)
 
     let is_a_box = |span: &Span| span.low < span.high && (span.high - span.low).is_finite();
     if !require(is_a_box, rules::BOX_ORDER, "west less than east, and south less than north") {
-        return Fit::Broken;
+        return BoxFit::Invalid;
     }
-    let verdicts = [
+    let results = [
         require(Span::holds_origin, rules::ORIGIN_OUTSIDE_BOX, "a box round the origin"),
         require(Span::holds_a_cell, rules::CELL_EXCEEDS_BOX, "a box that is no smaller than a cell"),
         require(|span| span.starts_within(1.0), rules::BOX_CORNER, &cell_edges),
@@ -171,21 +172,21 @@ fn check_box(found: &Found, stated: Bounds, frame: Frame, defects: &mut Defects)
             &cell_edges,
         ),
     ];
-    if verdicts.contains(&false) {
-        return Fit::Elsewhere;
+    if results.contains(&false) {
+        return BoxFit::Elsewhere;
     }
     require(|span| span.starts_within(0.0) && span.ends_within(0.0), rules::BOX_NOT_CELL_EDGES, &cell_edges);
-    Fit::Near
+    BoxFit::Near
 }
 
-/// Checks rectangles of a grid's CRS against the Earth and the root's box.
-struct OnEarth<'a> {
-    found: &'a Found,
+/// Checks rectangles in a grid's CRS against that CRS's area of use and the root's bounding box.
+struct GeographicCheck<'a> {
+    found: &'a AttributeValues,
     root: &'a Root,
     frame: Frame,
 }
 
-impl OnEarth<'_> {
+impl GeographicCheck<'_> {
     fn check(&self, bounds: Bounds, outside_crs: Rule, what: &str, defects: &mut Defects) {
         let Some(crs) = self.root.crs else { return };
         let Some(degrees) = within_crs(crs, bounds) else {
@@ -199,7 +200,8 @@ impl OnEarth<'_> {
         defects.add(rule, format!("/@{}", BOUNDS[0]), shown(stated), format!("a box round {what}, {}", shown(degrees)));
     }
 
-    /// The degrees by which a root box may fall short and mislead nobody: a cell, and the slant of the grid's edges.
+    /// The degrees by which the root's box may be too small without misleading anyone: one cell, plus the slant of the
+    /// grid's edges.
     fn tolerance(&self, crs: ProductCrs, degrees: Bounds) -> f64 {
         let cell = self.frame.step.0.max(self.frame.step.1);
         if crs.is_geographic() {
@@ -214,21 +216,21 @@ impl OnEarth<'_> {
         let heights = parallels.into_iter().flatten().map(|edge| edge.north - edge.south);
         let slant = widths.chain(heights).fold(0.0, f64::max).min(GREATEST_SLANT);
 
-        let shortest_degree = DEGREE * degrees.south.abs().min(degrees.north.abs()).to_radians().cos();
+        let shortest_degree = SHORTEST_DEGREE_METRES * degrees.south.abs().min(degrees.north.abs()).to_radians().cos();
         cell / shortest_degree + slant + ROUNDING
     }
 }
 
-/// A rectangle's box in degrees, if it lies where its CRS is used.
+/// A rectangle's bounding box in degrees, if the rectangle is within its CRS's area of use.
 fn within_crs(crs: ProductCrs, bounds: Bounds) -> Option<Bounds> {
-    let reaches = |x: f64, y: f64| {
+    let is_within = |x: f64, y: f64| {
         bounds.west.abs().max(bounds.east.abs()) <= x && bounds.south.abs().max(bounds.north.abs()) <= y
     };
     if crs.is_geographic() {
-        // A cell centred on the edge of the map juts over it.
-        return reaches(181.0, 91.0).then_some(bounds);
+        // A cell that is centred on 180 degrees or on a pole extends beyond it.
+        return is_within(181.0, 91.0).then_some(bounds);
     }
 
-    let looks_like_degrees = reaches(180.0, 90.0);
+    let looks_like_degrees = is_within(180.0, 90.0);
     geographic_bounds(crs, bounds).ok().filter(|degrees| !looks_like_degrees && check_zone(crs, *degrees).is_ok())
 }
