@@ -31,6 +31,8 @@ mod branchless;
 #[doc(hidden)]
 pub mod cleaning;
 mod confidence;
+#[doc(hidden)]
+pub mod crossline;
 mod cube;
 mod estimator;
 mod extent;
@@ -40,8 +42,6 @@ mod kriging;
 #[doc(hidden)]
 pub mod least_depth;
 mod mean;
-#[doc(hidden)]
-pub mod meetings;
 mod method;
 mod natural;
 mod nearest;

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::{Extent, Order};
 
-use crate::surface::{Place, Places};
 use crate::Result;
-use crate::model::{ChangeKind, Cell, Surface, as_decimal};
+use crate::model::{Cell, ChangeKind, Surface, as_decimal};
+use crate::surface::{Place, Places};
 
 /// A node before and after. Either cell may be empty.
 #[derive(Clone, Copy, Debug)]
@@ -16,16 +16,16 @@ pub struct Difference {
     pub after: Cell,
 }
 
-/// What two surfaces may differ by without a change.
+/// How much two surfaces may differ without it counting as a change.
 #[derive(Clone, Copy)]
 pub struct Tolerance {
-    /// The part of a node's uncertainty that counts.
+    /// Gives the uncertainty that is allowed for at a node.
     pub uncertainty: fn(&Cell) -> f64,
-    /// How many cells away the same thing may lie in the other surface: 1 where either has been resampled.
-    pub reach: i32,
+    /// How many cells away the same feature may lie in the other surface: 1 if either surface was resampled.
+    pub search_cells: i32,
 }
 
-/// The cells of a product in and round a tile, each from the surface in which it is shoalest.
+/// A product's cells in and around a tile. Each is taken from the surface in which it is shoalest.
 struct Shoalest {
     extent: Extent,
     cells: Vec<Cell>,
@@ -61,7 +61,7 @@ impl Tolerance {
         let after = new.at(column, row);
         let stands_above = |depth: f64, other: &Shoalest| {
             let allowed = (self.uncertainty)(&before).hypot((self.uncertainty)(&after));
-            other.least_depth(Extent::cell(column, row).grown(self.reach, self.reach)) - depth > allowed
+            other.least_depth(Extent::cell(column, row).grown(self.search_cells, self.search_cells)) - depth > allowed
         };
         let kind = match (depth_of(&before), depth_of(&after)) {
             (None, Some(_)) => ChangeKind::Added,
@@ -79,17 +79,19 @@ pub fn depth_of(cell: &Cell) -> Option<f64> {
     cell.is_filled().then(|| as_decimal(cell.depth))
 }
 
-/// A node's uncertainty also holds the relief within it, and would hide the very rocks that matter. So it counts
-/// only as far as a good survey's measurements could be out.
-fn measuring(cell: &Cell) -> f64 {
+/// A node's uncertainty includes the relief within its cell, which would hide the rocks that matter most. So it is
+/// limited to the TVU of Special Order.
+fn measurement_uncertainty(cell: &Cell) -> f64 {
     as_decimal(cell.uncertainty).min(Order::Special.tvu(cell.depth.into()))
 }
 
-/// The places that differ beyond the uncertainty of measurement between two editions, kind by kind.
-/// Depths on different datums are compared as they stand.
+/// The places where two editions differ by more than the uncertainty of measurement, sorted by kind. Depths on
+/// different datums are compared without conversion.
 pub fn changes(old: &[Surface], new: &[Surface]) -> Result<Vec<Place<Difference>>> {
     let mut places = Vec::new();
-    each_change(old, new, Tolerance { uncertainty: measuring, reach: 0 }, |place| places.push(place))?;
+    each_change(old, new, Tolerance { uncertainty: measurement_uncertainty, search_cells: 0 }, |place| {
+        places.push(place)
+    })?;
     places.sort_by_key(|place| (place.worst.kind, place.row, place.column));
     Ok(places)
 }
@@ -107,7 +109,7 @@ pub fn each_change(
     let mut kinds: BTreeMap<ChangeKind, Places<Difference>> = BTreeMap::new();
     for band in keys.chunk_by(|one, next| one.row == next.row) {
         for tile in band.iter().map(|key| tiling.extent(*key)) {
-            let around = tile.grown(tolerance.reach, tolerance.reach);
+            let around = tile.grown(tolerance.search_cells, tolerance.search_cells);
             let old = Shoalest::of(old, around)?;
             let new = Shoalest::of(new, around)?;
             for (column, row) in tile.cells() {

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::datums::SharedDatums;
-use super::found::Found;
-use super::measure::{Measured, measure};
+use super::input_grid::list_grids;
+use super::measure::{PairingResult, measure};
 use super::pairing::Pairing;
-use super::sheet::sheets;
+use super::results::Results;
 use super::summary::{ChangedPlace, DiffSummary};
-use crate::model::ChangeKind;
 use crate::geodesy::Transformers;
+use crate::model::ChangeKind;
 use crate::model::{Code, Notice, ProductCrs, Surface};
 use crate::options::DiffJob;
 use crate::survey::{Workspace, empty_surface};
@@ -25,45 +25,45 @@ pub fn diff(job: &DiffJob) -> Result<DiffSummary> {
     let outputs: Vec<&Path> =
         [&job.output, &job.map, &job.places].into_iter().flatten().map(PathBuf::as_path).collect();
     let mut notices = Vec::new();
-    let old = sheets(&job.old, &plan.intake.reading, &outputs, &mut notices)?;
-    let new = sheets(&job.new, &plan.intake.reading, &outputs, &mut notices)?;
-    check_distinct(&outputs, old.iter().chain(&new).map(|sheet| sheet.file.path.as_path()))?;
+    let old = list_grids(&job.old, &plan.intake.reading, &outputs, &mut notices)?;
+    let new = list_grids(&job.new, &plan.intake.reading, &outputs, &mut notices)?;
+    check_distinct(&outputs, old.iter().chain(&new).map(|grid| grid.file.path.as_path()))?;
     let outputs = Outputs::claim(job)?;
 
     let datums = SharedDatums::of(&old, &new, job.datum)?;
-    plan.intake.datum = datums.one_for_all()?;
+    plan.intake.datum = datums.single_datum()?;
     notices.extend(datums.notice);
     let pairings = match job.resolution {
-        Some(resolution) => vec![Pairing::at(old.clone(), new.clone(), resolution, job.output_crs)?],
-        None => Pairing::each(old.clone(), new.clone())?,
+        Some(resolution) => vec![Pairing::at_resolution(old.clone(), new.clone(), resolution, job.output_crs)?],
+        None => Pairing::by_product(old.clone(), new.clone())?,
     };
 
     job.resources.install(|| {
         let room = empty_surface(&job.resources)?;
         let workspace = Workspace { room: Some(&room), ..Workspace::new(&job.resources) };
-        let mut found = Found::default();
+        let mut results = Results::default();
         for pairing in &pairings {
-            let Measured { sums, differences, places, notices: own } = measure(pairing, &plan, workspace)?;
+            let PairingResult { sums, differences, places, notices: own } = measure(pairing, &plan, workspace)?;
             notices.extend(own);
-            found.add_places(pairing, places)?;
-            found.sums.push(sums);
+            results.add_places(pairing, places)?;
+            results.sums.push(sums);
             if pairings.len() == 1 {
-                outputs.draw(job, pairing, &differences, &found)?;
+                outputs.draw(job, pairing, &differences, &results)?;
             }
         }
-        // A picture has one lattice, so that of several products is made at the coarsest.
+        // The GeoTIFF and the map each have one lattice, so several products are drawn at the coarsest resolution.
         if pairings.len() > 1 && (outputs.grid.is_some() || outputs.map.is_some()) {
-            let overview = Pairing::of(old, new)?;
-            outputs.draw(job, &overview, &measure(&overview, &plan, workspace)?.differences, &found)?;
+            let overview = Pairing::on_coarsest(old, new)?;
+            outputs.draw(job, &overview, &measure(&overview, &plan, workspace)?.differences, &results)?;
         }
 
-        if found.sums.iter().all(|sums| sums.nodes == 0) {
+        if results.sums.iter().all(|sums| sums.nodes == 0) {
             notices.push(Notice::new(Code::NOTHING_IN_COMMON, NOTHING_IN_COMMON));
         }
         notices.dedup();
         job.strictness.settle(&mut notices)?;
         let summary =
-            found.into_summary(&pairings, datums.references.iter().map(ToString::to_string).collect(), notices);
+            results.into_summary(&pairings, datums.references.iter().map(ToString::to_string).collect(), notices);
         outputs.publish(&summary)?;
         Ok(summary)
     })
@@ -83,7 +83,7 @@ impl Outputs {
     }
 
     /// Writes the GeoTIFF and the map.
-    fn draw(&self, job: &DiffJob, pairing: &Pairing, differences: &Surface, found: &Found) -> Result<()> {
+    fn draw(&self, job: &DiffJob, pairing: &Pairing, differences: &Surface, results: &Results) -> Result<()> {
         if let Some(output) = self.grid.iter().chain(&self.map).next().filter(|_| differences.totals().filled == 0) {
             return Err(Error::file(output.destination(), format!("would be empty: {NOTHING_IN_COMMON}")));
         }
@@ -97,7 +97,7 @@ impl Outputs {
         if let Some(map) = &self.map {
             let mut transformers = Transformers::default();
             let from_degrees = transformers.between(&ProductCrs::WGS84.into(), &pairing.crs)?;
-            let marks = found.changed().filter_map(|place| from_degrees.point((place.longitude, place.latitude)));
+            let marks = results.changed().filter_map(|place| from_degrees.point((place.longitude, place.latitude)));
             let names = [&job.new, &job.old].map(|path| path.file_name().unwrap_or_default().to_string_lossy());
             let title = format!("{} less {}, in metres: blue is deeper", names[0], names[1]);
             let png = report::difference_map(differences, pairing.lattice, pairing.crs.linear_unit, title, marks)?;
@@ -106,7 +106,7 @@ impl Outputs {
         Ok(())
     }
 
-    /// Writes the places, and puts everything in place.
+    /// Writes the GeoJSON of changed places, and moves all outputs to their final paths.
     fn publish(self, summary: &DiffSummary) -> Result<()> {
         if let Some(places) = &self.places {
             let lists = [&summary.shoaler, &summary.deeper, &summary.withdrawn, &summary.added];

@@ -4,26 +4,26 @@ use std::collections::BTreeMap;
 
 use leadline_algorithms::Order;
 
-use super::pairing::Pairing;
-use super::sheet::Sheet;
-use crate::Result;
 use super::changes::{Difference, Tolerance, each_change};
-use crate::model::ChangeKind;
+use super::input_grid::InputGrid;
+use super::pairing::Pairing;
 use super::subtraction::{Sums, subtract};
-use crate::surface::Worst;
+use crate::Result;
 use crate::gridder::Blend;
 use crate::ingest::Listed;
+use crate::model::ChangeKind;
 use crate::model::{Cell, Code, Notice, Surface, VerticalDatum, as_decimal};
-use crate::survey::Workspace;
 use crate::mosaic::regrid_sources;
 use crate::plan::{MosaicLayout, MosaicPlan};
+use crate::surface::Worst;
+use crate::survey::Workspace;
 
 /// The most places of each kind that are listed, which bounds the memory for any two surfaces.
 const MOST_PLACES: usize = 10_000;
 
-pub struct Measured {
+pub struct PairingResult {
     pub sums: Sums,
-    /// The new depths less the old.
+    /// The new depths minus the old.
     pub differences: Surface,
     pub places: BTreeMap<ChangeKind, Worst<Difference>>,
     pub notices: Vec<Notice>,
@@ -35,43 +35,43 @@ struct Pair {
     new: Surface,
 }
 
-/// Places are found between the shoalest depths of each cell, which keep every rock. Statistics and volumes are
-/// between the means. Where nothing is resampled the two are the same.
-pub fn measure(pairing: &Pairing, plan: &MosaicPlan, workspace: Workspace) -> Result<Measured> {
-    let mut measured = Measured {
+/// Changed places are found from the shoalest depth in each cell, so that no rock is lost. Statistics and volumes use
+/// the mean depths. If nothing is resampled, the two are the same.
+pub fn measure(pairing: &Pairing, plan: &MosaicPlan, workspace: Workspace) -> Result<PairingResult> {
+    let mut result = PairingResult {
         sums: Sums::default(),
         differences: workspace.surface()?,
         places: BTreeMap::new(),
         notices: Vec::new(),
     };
-    let pairs = read(pairing, plan, workspace, &mut measured.notices)?;
-    let tolerance = Tolerance { uncertainty: stated_uncertainty, reach: pairing.is_resampled().into() };
+    let pairs = read(pairing, plan, workspace, &mut result.notices)?;
+    let tolerance = Tolerance { uncertainty: stated_uncertainty, search_cells: pairing.is_resampled().into() };
     for Pair { old, new } in pairs.values() {
         each_change(std::slice::from_ref(old), std::slice::from_ref(new), tolerance, |place| {
-            measured.places.entry(place.worst.kind).or_insert_with(|| Worst::new(MOST_PLACES)).add(place);
+            result.places.entry(place.worst.kind).or_insert_with(|| Worst::new(MOST_PLACES)).add(place);
         })?;
     }
 
-    measured.subtract(pairing, pairs, workspace)?;
+    result.subtract(pairing, pairs, workspace)?;
     if !pairing.is_resampled() {
-        return Ok(measured);
+        return Ok(result);
     }
 
-    let Sums { nodes, only_old, only_new, .. } = measured.sums;
+    let Sums { nodes, only_old, only_new, .. } = result.sums;
     let means = |blend| read(pairing, &MosaicPlan { blend, ..plan.clone() }, workspace, &mut Vec::new());
-    measured.subtract(pairing, means(Blend::MeanOfWhole)?, workspace)?;
-    if 2 * measured.sums.nodes < nodes {
-        measured.subtract(pairing, means(Blend::Mean)?, workspace)?;
+    result.subtract(pairing, means(Blend::MeanOfWhole)?, workspace)?;
+    if 2 * result.sums.nodes < nodes {
+        result.subtract(pairing, means(Blend::Mean)?, workspace)?;
         let message = "most cells are only partly covered, and count whole in the statistics and volumes";
-        measured.notices.push(Notice::new(Code::CELLS_PARTLY_COVERED, message));
+        result.notices.push(Notice::new(Code::CELLS_PARTLY_COVERED, message));
     }
-    measured.sums.partly_covered = nodes - measured.sums.nodes;
-    measured.sums.only_old = only_old;
-    measured.sums.only_new = only_new;
-    Ok(measured)
+    result.sums.partly_covered = nodes - result.sums.nodes;
+    result.sums.only_old = only_old;
+    result.sums.only_new = only_new;
+    Ok(result)
 }
 
-impl Measured {
+impl PairingResult {
     /// Replaces the sums and the differences.
     fn subtract(
         &mut self,
@@ -88,7 +88,7 @@ impl Measured {
     }
 }
 
-/// Where a node states none, that of a good survey, so that a change is not missed for want of one.
+/// A node that states no uncertainty is given the TVU of Special Order, so that its change is not missed.
 fn stated_uncertainty(cell: &Cell) -> f64 {
     if cell.uncertainty.is_nan() { Order::Special.tvu(cell.depth.into()) } else { as_decimal(cell.uncertainty) }
 }
@@ -100,8 +100,8 @@ fn read(
     notices: &mut Vec<Notice>,
 ) -> Result<BTreeMap<VerticalDatum, Pair>> {
     let layout = MosaicLayout::On { lattice: pairing.lattice, keeps_positions: pairing.keeps_positions() };
-    let mut by_datum = |sheets: &[Sheet]| -> Result<BTreeMap<VerticalDatum, Surface>> {
-        let files: Vec<Listed> = sheets.iter().map(|sheet| sheet.file.clone()).collect();
+    let mut by_datum = |grids: &[InputGrid]| -> Result<BTreeMap<VerticalDatum, Surface>> {
+        let files: Vec<Listed> = grids.iter().map(|grid| grid.file.clone()).collect();
         if files.is_empty() {
             return Ok(BTreeMap::new());
         }

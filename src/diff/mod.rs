@@ -1,16 +1,16 @@
-//! Surfaces against surfaces: `diff`.
+//! Finds where and by how much two surfaces differ: the `diff` command.
 
 mod changes;
-mod subtraction;
 mod datums;
-mod found;
+mod input_grid;
 mod job;
 mod measure;
 mod pairing;
-mod sheet;
+mod results;
+mod subtraction;
 mod summary;
 
-pub use job::diff;
-pub use summary::{ChangedPlace, DiffPart, DiffSummary};
 pub use self::changes::{Difference, changes, depth_of};
 pub use self::subtraction::{DifferenceStatistics, Volumes};
+pub use job::diff;
+pub use summary::{ChangedPlace, DiffPart, DiffSummary};

@@ -1,4 +1,4 @@
-//! One surface less another on the same lattice, and what the differences add up to.
+//! Subtracts one surface from another on the same lattice, and gives the statistics and volumes.
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -10,7 +10,7 @@ use crate::Result;
 use crate::model::{Cell, Distribution, Range, Surface, TileKey, as_decimal};
 use crate::system::lock;
 
-/// Sums are kept in whole millionths, so that no order of adding changes them.
+/// Sums are kept in whole millionths, so that they do not depend on the order of addition.
 const MILLIONTHS: f64 = 1e6;
 
 /// The differences in metres where both surfaces have a depth, positive where the new one is deeper.
@@ -23,15 +23,15 @@ pub struct DifferenceStatistics {
     pub standard_deviation: f64,
     /// The root of their mean square.
     pub rms: f64,
-    /// The least: where the new surface is shoaler by most.
+    /// The least difference, where the new surface has shoaled most.
     pub min: f64,
     /// The fifth percentile, to the millimetre.
     pub percentile_5: f64,
-    /// The median, likewise.
+    /// The median, to the millimetre.
     pub median: f64,
-    /// The 95th percentile, likewise.
+    /// The 95th percentile, to the millimetre.
     pub percentile_95: f64,
-    /// The greatest.
+    /// The greatest difference.
     pub max: f64,
 }
 
@@ -39,11 +39,11 @@ pub struct DifferenceStatistics {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Volumes {
-    /// What has come, where the new surface is shoaler.
+    /// The volume gained, where the new surface is shoaler.
     pub fill: f64,
-    /// What has gone, where it is deeper.
+    /// The volume lost, where the new surface is deeper.
     pub cut: f64,
-    /// The cut less the fill.
+    /// The cut minus the fill.
     pub net: f64,
     /// The square metres that were compared.
     pub area: f64,
@@ -51,11 +51,11 @@ pub struct Volumes {
 
 #[derive(Clone)]
 pub struct Sums {
-    /// The nodes that both have.
+    /// The nodes that both surfaces have.
     pub nodes: u64,
     pub only_old: u64,
     pub only_new: u64,
-    /// Those that both have, and that are left out.
+    /// The nodes that both surfaces have, but that are left out because one covers only part of the cell.
     pub partly_covered: u64,
     differences: i128,
     squares: i128,
@@ -116,16 +116,16 @@ impl Sums {
         let [percentile_5, median, percentile_95] = self.millimetres.percentiles([5, 50, 95])?;
         let mean = self.differences as f64 / MILLIONTHS / self.nodes as f64;
         let mean_square = self.squares as f64 / MILLIONTHS.powi(2) / self.nodes as f64;
-        let tidy = |metres: f64| (metres * MILLIONTHS).round() / MILLIONTHS;
+        let rounded = |metres: f64| (metres * MILLIONTHS).round() / MILLIONTHS;
         Some(DifferenceStatistics {
-            mean: tidy(mean),
-            standard_deviation: tidy((mean_square - mean * mean).max(0.0).sqrt()),
-            rms: tidy(mean_square.sqrt()),
-            min: tidy(self.range.min),
+            mean: rounded(mean),
+            standard_deviation: rounded((mean_square - mean * mean).max(0.0).sqrt()),
+            rms: rounded(mean_square.sqrt()),
+            min: rounded(self.range.min),
             percentile_5,
             median,
             percentile_95,
-            max: tidy(self.range.max),
+            max: rounded(self.range.max),
         })
     }
 
@@ -140,8 +140,8 @@ impl Sums {
     }
 }
 
-/// Enters the new depths less the old in a third surface, with their joint uncertainty, and adds them to `sums`.
-/// `area` gives the square metres of a cell in a row.
+/// Writes the new depths minus the old to `into`, with their combined uncertainty, and adds them to `sums`. `area`
+/// gives the square metres of a cell in a row.
 pub fn subtract(
     old: &Surface,
     new: &Surface,

@@ -16,21 +16,21 @@ pub struct DiffSummary {
     pub whole: DiffPart,
     /// The same for each product and zone, where two portfolios have several.
     pub parts: Vec<DiffPart>,
-    /// What both surfaces are on.
+    /// The vertical datums of both surfaces.
     pub datums: Vec<String>,
     /// The places where the new surface is shoaler beyond the uncertainties, the greatest change first.
     pub shoaler: Vec<ChangedPlace>,
-    /// Those where it is deeper.
+    /// The places where it is deeper.
     pub deeper: Vec<ChangedPlace>,
-    /// Those where only the old surface has depths, the shoalest first.
+    /// The places where only the old surface has depths, the shoalest first.
     pub withdrawn: Vec<ChangedPlace>,
-    /// Those where only the new one has.
+    /// The places where only the new surface has depths.
     pub added: Vec<ChangedPlace>,
     /// How many places there are of each kind. A list holds the worst 10,000 of each part.
     pub places: BTreeMap<String, u64>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
-    /// The same as values, with those that are accepted.
+    /// All notices as structured values, including those that are accepted.
     pub notices: Vec<Notice>,
 }
 
@@ -42,23 +42,23 @@ pub struct DiffPart {
     pub crs: String,
     /// A cell's width and height in the CRS's units.
     pub cell_size: [f64; 2],
-    /// Whether either surface had to be brought to it.
+    /// Whether either surface was resampled to this lattice.
     pub resampled: bool,
-    /// The nodes at which both have a depth, and that the statistics and volumes are of.
+    /// The nodes at which both surfaces have a depth. The statistics and volumes use these.
     pub nodes: u64,
-    /// Those at which only the old one has.
+    /// The nodes at which only the old surface has a depth.
     pub nodes_only_old: u64,
-    /// Those at which only the new one has.
+    /// The nodes at which only the new surface has a depth.
     pub nodes_only_new: u64,
-    /// Those that both have, but that one covers only in part. They count for places, and for nothing else.
+    /// The nodes whose cell one surface covers only in part. They are used only to find changed places.
     pub nodes_partly_covered: u64,
     /// `None` if they have no node in common.
     pub statistics: Option<DifferenceStatistics>,
-    /// What has come and gone.
+    /// The volumes of cut and fill.
     pub volumes: Volumes,
 }
 
-/// Changed nodes that touch, told by the one that changed most.
+/// A group of changed nodes that touch, described by the node that changed most.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ChangedPlace {
@@ -74,13 +74,13 @@ pub struct ChangedPlace {
     pub before: Option<f64>,
     /// Its depth in the new one.
     pub after: Option<f64>,
-    /// The second less the first.
+    /// The new depth minus the old.
     pub difference: Option<f64>,
     /// The place's least depth: in the new surface, unless it is withdrawn.
     pub least_depth: f64,
-    /// Its nodes.
+    /// The number of nodes in the place.
     pub nodes: u64,
-    /// Its square metres.
+    /// The place's area in square metres.
     pub area: f64,
     /// Which of the summary's parts it is in, from 0.
     pub part: usize,

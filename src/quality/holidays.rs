@@ -1,11 +1,11 @@
-//! The holes, holidays and islands among a surface's measured nodes, found a row of tiles at a time so that a
-//! speckled surface needs no more memory than a whole one.
+//! Finds the holes, holidays and islands among a surface's measured nodes. It reads one row of tiles at a time, so that
+//! a surface with many holes needs no more memory than one with none.
 
 use leadline_algorithms::{Extent, Region, Run, holes, spans};
 
-use crate::surface::{Place, Places, Worst, runs_in_band, runs_within};
 use crate::Result;
 use crate::model::{Cell, Surface};
+use crate::surface::{Place, Places, Worst, runs_in_band, runs_within};
 
 /// The largest detached group of nodes that counts as an island.
 const ISLAND_NODES: u64 = 3;
@@ -13,39 +13,39 @@ const ISLAND_NODES: u64 = 3;
 /// A hole is a holiday if it holds a block of this many cells a side: NOAA's rule for complete coverage.
 const HOLIDAY_CELLS: i32 = 3;
 
-/// What a run of empty cells shows of the region that it is in. The later overrules the earlier.
+/// What a run of empty cells shows about its region. A region takes the last of these kinds that any of its runs has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Gap {
     Narrow,
     /// It is the middle row of a block as large as a holiday.
     Wide,
-    /// It leads out of the survey.
+    /// It is connected to the outside of the survey.
     Open,
 }
 
 pub struct Coverage {
     pub holes: u64,
-    /// The largest first, each at the middle of a block.
+    /// The largest first. Each is located at the middle of an empty block.
     pub holidays: Worst<Gap>,
     /// From south to north.
     pub islands: Worst<()>,
 }
 
 impl Coverage {
-    /// Counts them all, and keeps the places of so many of each kind.
+    /// Counts all holes, holidays and islands, and keeps the places of at most `most` holidays and `most` islands.
     pub fn of(surface: &Surface, most: usize) -> Result<Self> {
         let mut coverage = Self { holes: 0, holidays: Worst::new(most), islands: Worst::new(most) };
         let mut gaps = Places::joined_by_edges();
         let mut groups = Places::default();
 
-        // A row is entered once the row above it is known.
+        // A row is added only when the row above it is known.
         let mut rows: [Vec<Run>; 3] = Default::default();
         for band in surface.keys().chunk_by(|one, next| one.row == next.row) {
             let runs = runs_in_band(surface, band, Cell::is_measured)?;
             for row in runs.chunk_by(|one, next| one.row == next.row) {
                 rows.rotate_left(1);
                 rows[2] = row.to_vec();
-                enter_middle(&rows, &mut gaps, &mut groups);
+                add_middle_row(&rows, &mut gaps, &mut groups);
             }
             if let Some(waiting) = rows[2].first() {
                 coverage.add(gaps.finish_below(waiting.row), groups.finish_below(waiting.row));
@@ -53,7 +53,7 @@ impl Coverage {
         }
         rows.rotate_left(1);
         rows[2].clear();
-        enter_middle(&rows, &mut gaps, &mut groups);
+        add_middle_row(&rows, &mut gaps, &mut groups);
         coverage.add(gaps.finish(), groups.finish());
         Ok(coverage)
     }
@@ -71,8 +71,8 @@ impl Coverage {
     }
 }
 
-/// Enters the runs of the middle one of three rows that have any, and the gaps between them.
-fn enter_middle([below, runs, above]: &[Vec<Run>; 3], gaps: &mut Places<Gap>, groups: &mut Places<()>) {
+/// Takes three successive rows that have measured nodes, and adds the middle row's runs and the gaps between them.
+fn add_middle_row([below, runs, above]: &[Vec<Run>; 3], gaps: &mut Places<Gap>, groups: &mut Places<()>) {
     for run in runs {
         groups.add_run(*run, run.west, 0.0, ());
     }
@@ -94,7 +94,7 @@ fn enter_middle([below, runs, above]: &[Vec<Run>; 3], gaps: &mut Places<Gap>, gr
     }
 }
 
-/// All the cells of the hole that lies within an extent and holds a cell.
+/// All the cells of the hole that lies within `extent` and contains the given cell.
 pub fn hole_at(surface: &Surface, extent: Extent, column: i32, row: i32) -> Result<Option<Region>> {
     let holds = |hole: &Region| hole.0.iter().any(|run| run.row == row && (run.west..run.east).contains(&column));
     Ok(holes(&runs_within(surface, [extent.grown(1, 1)], Cell::is_measured)?).into_iter().find(holds))
@@ -106,7 +106,6 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
 
-    use super::super::regions::runs_of;
     use super::*;
     use crate::model::Tiling;
 
@@ -124,7 +123,7 @@ mod tests {
                 surface.insert(key, &surface.tiling().extent(key).cells().map(cell).collect::<Vec<_>>()).unwrap();
             }
 
-            let runs = runs_of(&surface, Cell::is_measured).unwrap();
+            let runs = runs_within(&surface, [Extent::new(0, 0, 24, 24)], Cell::is_measured).unwrap();
             let mut expected = holes(&runs);
             let found = Coverage::of(&surface, 1000).unwrap();
             prop_assert_eq!(found.holes, expected.len() as u64);

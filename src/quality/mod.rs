@@ -1,12 +1,12 @@
 //! Quality control: orders of survey, holidays, crossline checks and the choice of resolution.
 
+mod crossline;
 mod holidays;
 mod order;
 mod resolution;
 mod shortfalls;
-mod crossline;
 
+pub use self::crossline::{AngleCheck, CrosslineSample, LineCheck};
 pub use self::order::{Check, QualityControl, control};
-pub use self::resolution::{CellSizeChoice, CellSizeShare, Census, DepthBand, choose_cell_size};
-pub use self::shortfalls::{Lapse, LapseKind, lapses};
-pub use self::crossline::{AngleCheck, LineCheck, Overlaps};
+pub use self::resolution::{CellSizeChoice, CellSizeShare, DensitySample, DepthBand, choose_cell_size};
+pub use self::shortfalls::{Shortfall, ShortfallKind, shortfalls};

@@ -14,7 +14,7 @@ pub(super) const PASS_SHARE: f64 = 0.95;
 /// The soundings that a node should have.
 pub(super) const ENOUGH_SOUNDINGS: u32 = 5;
 
-/// With fewer neighbours a node is on a ragged edge, and they say too little of it.
+/// A node with fewer neighbours is on a ragged edge, and is not tested as a flier.
 const FEWEST_NEIGHBOURS: u32 = 3;
 
 const NO_SUCH_RULE: &str = "the order has no such rule";
@@ -27,7 +27,7 @@ pub struct QualityControl {
     pub order: String,
     #[serde(skip)]
     pub(crate) rules: Order,
-    /// Whether it asks for a full search. Orders 1b and 2 do not, so they have no rule of density or of holidays.
+    /// Whether the order requires a full search. Orders 1b and 2 do not, so they have no rule for density or holidays.
     pub full_search: bool,
     /// Whether every check passed; `None` if none failed but one was not assessable.
     pub pass: Option<bool>,
@@ -37,11 +37,11 @@ pub struct QualityControl {
     pub density: Check,
     /// Enclosed holes of any size.
     pub holes: u64,
-    /// Those that hold a block of 3 by 3 cells, where the order asks for a full search. Any fails the surface.
+    /// The holes that hold a block of 3 by 3 cells, if the order requires a full search. One is enough to fail.
     pub holidays: u64,
     /// Detached groups of up to three nodes.
     pub islands: u64,
-    /// Nodes that differ from nearly all their neighbours by metres, overrides aside.
+    /// Nodes that differ from nearly all their neighbours by metres. Overridden nodes are not counted.
     pub suspected_fliers: u64,
 }
 
@@ -58,7 +58,7 @@ pub struct Check {
 }
 
 impl Check {
-    /// The share, with no verdict.
+    /// Keeps the share, but removes the verdict.
     fn not_required(self) -> Self {
         Self { pass: None, not_assessable: Some(NO_SUCH_RULE.into()), ..self }
     }
@@ -70,7 +70,7 @@ impl Check {
 }
 
 impl QualityControl {
-    /// For people: each check's name, result and verdict, the overall one first.
+    /// The rows of a table: each check's name, result and verdict, with the overall one first.
     pub fn rows(&self) -> Vec<[String; 3]> {
         let verdict = |pass: Option<bool>| pass.map_or("not assessable", |pass| if pass { "pass" } else { "FAIL" });
         let share = |check: &Check| match check.share {
@@ -103,12 +103,13 @@ fn needs_full_search(order: Order) -> bool {
     !matches!(order, Order::OneB | Order::Two)
 }
 
-/// The metres by which a node's uncertainty passes what an order allows. One that is unknown may be any.
+/// The metres by which a node's uncertainty exceeds the order's TVU. An unknown uncertainty counts as infinite.
 pub(super) fn excess_over_tvu(cell: &Cell, order: Order) -> f64 {
     if cell.uncertainty.is_nan() { f64::INFINITY } else { as_decimal(cell.uncertainty) - order.tvu(cell.depth.into()) }
 }
 
-/// The height that makes a node a suspect, by its depth: the bands of NOAA's flier finder, and then 2 %.
+/// The height that makes a node a suspected flier. It follows the depth bands of NOAA's flier finder, and is 2 % of the
+/// depth in deep water.
 fn flier_height(depth: f32) -> f32 {
     match depth {
         ..20.0 => 1.0,
@@ -119,13 +120,13 @@ fn flier_height(depth: f32) -> f32 {
     }
 }
 
-/// Measured nodes, and how many of them are so.
+/// The number of measured nodes, and how many of them meet each test.
 #[derive(Default)]
 struct Counts {
     nodes: u64,
     within_tvu: u64,
     dense: u64,
-    suspect: u64,
+    suspected_fliers: u64,
 }
 
 impl Counts {
@@ -133,7 +134,7 @@ impl Counts {
         self.nodes += other.nodes;
         self.within_tvu += other.within_tvu;
         self.dense += other.dense;
-        self.suspect += other.suspect;
+        self.suspected_fliers += other.suspected_fliers;
     }
 }
 
@@ -153,8 +154,9 @@ impl Surroundings {
         self.extent.index(column, row).map(|index| &self.cells[index]).filter(|cell| cell.is_measured())
     }
 
-    /// Whether a cell lies above four in five of its neighbours, or below them. On a slope or a step it does neither.
-    pub fn is_suspect(&self, column: i32, row: i32, cell: &Cell) -> bool {
+    /// Whether a node is far shoaler, or far deeper, than four in five of its neighbours. A node on a slope or at a
+    /// step is neither.
+    pub fn is_suspected_flier(&self, column: i32, row: i32, cell: &Cell) -> bool {
         let height = flier_height(cell.depth);
         let mut neighbours = 0;
         let mut deeper = 0;
@@ -181,13 +183,13 @@ fn count(surface: &Surface, key: TileKey, order: Order) -> Result<Counts> {
         counts.nodes += 1;
         counts.within_tvu += u64::from(excess_over_tvu(cell, order) <= 0.0);
         counts.dense += u64::from(cell.soundings >= ENOUGH_SOUNDINGS);
-        counts.suspect += u64::from(surroundings.is_suspect(column, row, cell));
+        counts.suspected_fliers += u64::from(surroundings.is_suspected_flier(column, row, cell));
     }
     Ok(counts)
 }
 
-/// Checks the surfaces of a product. `doubts` say why its TVU or its density cannot be assessed.
-pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) -> Result<QualityControl> {
+/// Checks the surfaces of a product. `why_not` gives the reason, if any, why the TVU or the density cannot be assessed.
+pub fn control(surfaces: &[Surface], order: Order, why_not: [Option<&str>; 2]) -> Result<QualityControl> {
     let full_search = needs_full_search(order);
     let mut counts = Counts::default();
     let mut hole_count = 0;
@@ -205,9 +207,9 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
         island_count += coverage.islands.count;
     }
 
-    let [tvu_doubt, density_doubt] = doubts;
-    let tvu = Check::new(counts.within_tvu, counts.nodes, tvu_doubt);
-    let density = Check::new(counts.dense, counts.nodes, density_doubt);
+    let [why_no_tvu, why_no_density] = why_not;
+    let tvu = Check::new(counts.within_tvu, counts.nodes, why_no_tvu);
+    let density = Check::new(counts.dense, counts.nodes, why_no_density);
     let density = if full_search { density } else { density.not_required() };
     let verdicts = if full_search { vec![tvu.pass, density.pass, Some(holidays == 0)] } else { vec![tvu.pass] };
     let pass = if verdicts.contains(&Some(false)) { Some(false) } else { (!verdicts.contains(&None)).then_some(true) };
@@ -221,6 +223,6 @@ pub fn control(surfaces: &[Surface], order: Order, doubts: [Option<&str>; 2]) ->
         holes: hole_count,
         holidays,
         islands: island_count,
-        suspected_fliers: counts.suspect,
+        suspected_fliers: counts.suspected_fliers,
     })
 }

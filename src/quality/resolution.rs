@@ -1,4 +1,4 @@
-//! The cell size that a survey's soundings are dense enough for.
+//! Chooses the finest resolution that the density of a survey's soundings supports.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// The most cells of one size that are counted. A share near 95 % is then known to a tenth of a per cent.
 const MOST_CELLS: u64 = 1 << 16;
 
-/// The foot of the first band of depths, in metres. Each further band ends twice as deep, as NOAA's do.
+/// The greatest depth of the first band, in metres. Each further band ends twice as deep, as NOAA's do.
 const FIRST_BAND: f64 = 20.0;
 
 /// How `--resolution auto` chose.
@@ -21,9 +21,9 @@ const FIRST_BAND: f64 = 20.0;
 pub struct CellSizeChoice {
     /// The finest size, in metres, at which 95 % of the cells that are sounded have five soundings.
     pub chosen: f64,
-    /// The figures for that size and those beside it.
+    /// The figures for that size, and for the next finer and the next coarser size.
     pub sizes: Vec<CellSizeShare>,
-    /// The same for each band of depth alone.
+    /// The figures for each band of depth.
     pub bands: Vec<DepthBand>,
 }
 
@@ -33,7 +33,7 @@ pub struct CellSizeChoice {
 pub struct CellSizeShare {
     /// In metres.
     pub cell_size: f64,
-    /// The share of the cells that are sounded that have five soundings.
+    /// The share of the sounded cells that have five soundings or more.
     pub share: f64,
 }
 
@@ -41,28 +41,28 @@ pub struct CellSizeShare {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct DepthBand {
-    /// Its least depth in metres. The first band also holds what dries.
+    /// Its least depth in metres. The first band also holds drying heights.
     pub from: f64,
-    /// Its greatest.
+    /// Its greatest depth in metres.
     pub to: f64,
     /// The share of its cells that have five soundings, at the size chosen.
     pub share: f64,
-    /// The finest size that it would bear alone, if any.
+    /// The finest size that this band alone would support, if any.
     pub finest: Option<f64>,
 }
 
 #[derive(Default)]
-struct Sounded {
+struct SoundedCell {
     soundings: u64,
-    depths: f64,
+    depth_sum: f64,
 }
 
 /// Counts the soundings in a sample of one lattice's cells.
-pub struct Census {
+pub struct DensitySample {
     lattice: Lattice,
     bounds: Option<Bounds>,
     thinning: Thinning,
-    cells: FxHashMap<[i32; 2], Sounded>,
+    cells: FxHashMap<[i32; 2], SoundedCell>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,7 +77,7 @@ impl Counts {
     }
 }
 
-impl Census {
+impl DensitySample {
     pub fn new(lattice: Lattice, bounds: Option<Bounds>) -> Self {
         Self { lattice, bounds, thinning: Thinning::new(MOST_CELLS), cells: FxHashMap::default() }
     }
@@ -93,7 +93,7 @@ impl Census {
 
             let cell = self.cells.entry([column, row]).or_default();
             cell.soundings += 1;
-            cell.depths += depth;
+            cell.depth_sum += depth;
             if cell.soundings == 1 && self.thinning.add(rarity(column, row)) {
                 self.cells.retain(|[column, row], _| self.thinning.keeps(rarity(*column, *row)));
             }
@@ -114,23 +114,23 @@ impl Census {
         counts
     }
 
-    fn figure(&self) -> CellSizeShare {
+    fn size_share(&self) -> CellSizeShare {
         CellSizeShare { cell_size: self.cell_size(), share: self.counts(None).share() }
     }
 }
 
-impl Sounded {
+impl SoundedCell {
     fn band(&self) -> i32 {
-        let depth = self.depths / self.soundings as f64;
+        let depth = self.depth_sum / self.soundings as f64;
         if depth < FIRST_BAND { 0 } else { (depth / FIRST_BAND).log2() as i32 + 1 }
     }
 }
 
-/// `censuses` run from the finest cells to the coarsest.
-pub fn choose_cell_size(censuses: &[Census]) -> Result<CellSizeChoice> {
-    let finest = |band: Option<i32>| censuses.iter().position(|census| census.counts(band).share() >= PASS_SHARE);
-    let Some(place) = finest(None) else {
-        let best = censuses.iter().map(Census::figure).max_by(|one, other| one.share.total_cmp(&other.share));
+/// `samples` must be in order from the finest cells to the coarsest.
+pub fn choose_cell_size(samples: &[DensitySample]) -> Result<CellSizeChoice> {
+    let finest = |band: Option<i32>| samples.iter().position(|sample| sample.counts(band).share() >= PASS_SHARE);
+    let Some(index) = finest(None) else {
+        let best = samples.iter().map(DensitySample::size_share).max_by(|one, other| one.share.total_cmp(&other.share));
         let best = best.map(|best| format!(" (at best {:.1} %, at {} m)", 100.0 * best.share, best.cell_size));
         return Err(Error::Data(format!(
             "at none of S-102's cell sizes do 95 % of cells have five soundings{}; give --resolution in metres",
@@ -138,22 +138,25 @@ pub fn choose_cell_size(censuses: &[Census]) -> Result<CellSizeChoice> {
         )));
     };
 
-    let chosen = &censuses[place];
+    let chosen = &samples[index];
     let mut bands = BTreeMap::new();
-    for band in chosen.cells.values().map(Sounded::band) {
+    for band in chosen.cells.values().map(SoundedCell::band) {
         bands.entry(band).or_insert_with(|| {
             let to = FIRST_BAND * 2f64.powi(band);
             DepthBand {
                 from: if band == 0 { 0.0 } else { to / 2.0 },
                 to,
                 share: chosen.counts(Some(band)).share(),
-                finest: finest(Some(band)).map(|place| censuses[place].cell_size()),
+                finest: finest(Some(band)).map(|index| samples[index].cell_size()),
             }
         });
     }
     Ok(CellSizeChoice {
         chosen: chosen.cell_size(),
-        sizes: censuses[place.saturating_sub(1)..censuses.len().min(place + 2)].iter().map(Census::figure).collect(),
+        sizes: samples[index.saturating_sub(1)..samples.len().min(index + 2)]
+            .iter()
+            .map(DensitySample::size_share)
+            .collect(),
         bands: bands.into_values().collect(),
     })
 }

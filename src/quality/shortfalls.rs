@@ -1,25 +1,25 @@
-//! Where a surface falls short of its order, so that a boat can go back there.
+//! Finds the places where a surface does not meet its order, so that they can be surveyed again.
 
 use leadline_algorithms::{Extent, Region};
 
-use super::order::{QualityControl, Surroundings, excess_over_tvu};
 use super::holidays::{Coverage, hole_at};
-use crate::surface::{Place, Places, Worst};
+use super::order::{QualityControl, Surroundings, excess_over_tvu};
 use crate::Result;
 use crate::model::{Cell, Surface};
+use crate::surface::{Place, Places, Worst};
 
-/// The most of each kind that are given a place: more than any boat goes back to.
+/// The most shortfalls of each kind that are located. It is more than any boat would return to.
 const MOST_OF_A_KIND: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum LapseKind {
+pub enum ShortfallKind {
     Holiday,
     OverTvu,
     SuspectedFlier,
     Island,
 }
 
-impl LapseKind {
+impl ShortfallKind {
     /// Its name in the findings, which never changes.
     pub fn name(self) -> &'static str {
         match self {
@@ -31,21 +31,21 @@ impl LapseKind {
     }
 }
 
-pub struct Lapse {
-    pub kind: LapseKind,
+pub struct Shortfall {
+    pub kind: ShortfallKind,
     /// Its worst node, or a cell within a holiday.
     pub column: i32,
     pub row: i32,
     pub cells: u64,
     pub extent: Extent,
-    /// That node, which in a holiday is empty.
+    /// The values of that node. In a holiday it is empty.
     pub node: Cell,
     /// All the cells of a holiday.
     pub region: Option<Region>,
 }
 
-impl Lapse {
-    fn at<T>(kind: LapseKind, place: &Place<T>, node: Cell) -> Self {
+impl Shortfall {
+    fn at<T>(kind: ShortfallKind, place: &Place<T>, node: Cell) -> Self {
         Self {
             kind,
             column: place.column,
@@ -58,26 +58,27 @@ impl Lapse {
     }
 }
 
-/// What `control` counted, kind by kind and the worst first. Nodes over the allowed TVU that touch are one lapse.
-pub fn lapses(surfaces: &[Surface], control: &QualityControl) -> Result<Vec<Lapse>> {
+/// Locates the shortfalls that `control` counted, by kind and with the worst first. Touching nodes that exceed the
+/// allowed TVU are one shortfall.
+pub fn shortfalls(surfaces: &[Surface], control: &QualityControl) -> Result<Vec<Shortfall>> {
     let mut all = Vec::new();
     for surface in surfaces {
         let coverage = Coverage::of(surface, MOST_OF_A_KIND)?;
         for holiday in coverage.holidays.into_list().iter().filter(|_| control.full_search) {
             let region = hole_at(surface, holiday.extent, holiday.column, holiday.row)?;
-            all.push(Lapse { region, ..Lapse::at(LapseKind::Holiday, holiday, Cell::EMPTY) });
+            all.push(Shortfall { region, ..Shortfall::at(ShortfallKind::Holiday, holiday, Cell::EMPTY) });
         }
 
-        all.extend(lapses_at_nodes(surface, control)?);
+        all.extend(shortfalls_at_nodes(surface, control)?);
         for island in coverage.islands.into_list() {
             let node = surface.read(Extent::cell(island.column, island.row))?[0];
-            all.push(Lapse::at(LapseKind::Island, &island, node));
+            all.push(Shortfall::at(ShortfallKind::Island, &island, node));
         }
     }
     Ok(all)
 }
 
-fn lapses_at_nodes(surface: &Surface, control: &QualityControl) -> Result<Vec<Lapse>> {
+fn shortfalls_at_nodes(surface: &Surface, control: &QualityControl) -> Result<Vec<Shortfall>> {
     let mut over_tvu = Worst::new(MOST_OF_A_KIND);
     let mut fliers = Worst::new(MOST_OF_A_KIND);
     let mut places = Places::default();
@@ -90,7 +91,7 @@ fn lapses_at_nodes(surface: &Surface, control: &QualityControl) -> Result<Vec<La
                 if excess > 0.0 && control.tvu.share.is_some() {
                     places.add(column, row, cell.depth, excess, *cell);
                 }
-                if surroundings.is_suspect(column, row, cell) {
+                if surroundings.is_suspected_flier(column, row, cell) {
                     fliers.add(Place::node(column, row, cell.depth, (-cell.depth).into(), *cell));
                 }
             }
@@ -103,7 +104,9 @@ fn lapses_at_nodes(surface: &Surface, control: &QualityControl) -> Result<Vec<La
         over_tvu.add(place);
     }
 
-    let over_tvu = over_tvu.into_list().into_iter().map(|place| Lapse::at(LapseKind::OverTvu, &place, place.worst));
-    let fliers = fliers.into_list().into_iter().map(|place| Lapse::at(LapseKind::SuspectedFlier, &place, place.worst));
+    let over_tvu =
+        over_tvu.into_list().into_iter().map(|place| Shortfall::at(ShortfallKind::OverTvu, &place, place.worst));
+    let fliers =
+        fliers.into_list().into_iter().map(|place| Shortfall::at(ShortfallKind::SuspectedFlier, &place, place.worst));
     Ok(over_tvu.chain(fliers).collect())
 }

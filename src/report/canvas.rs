@@ -1,23 +1,24 @@
-//! A grid of any size, brought down to the pixels of a map.
+//! A grid of any size, reduced to the pixels of a map.
 
 use crate::model::{Bounds, EQUATORIAL_RADIUS, Frame, Product};
 
-/// Sizes that are a whole number of pixels in decimal must count as one in binary too.
+/// A tolerance, so that floating-point error does not add a pixel to a size that is a whole number of pixels.
 const ROUNDING: f64 = 1e-6;
 
-/// A cell is painted this much of its size, so that one whose edge is a pixel's stays out of the next.
+/// A cell is painted at this share of its size, so that a cell that ends on a pixel's edge stays out of the next pixel.
 const PAINTED_SHARE: f64 = 0.999;
 
-/// Relief is exaggerated until its mean slope is this, which shades it clearly, but no more than noise can bear.
+/// Relief is exaggerated until its mean slope is this, which gives clear shading. The limit keeps noise from
+/// dominating.
 const CLEAR_SLOPE: f64 = 0.2;
 const MOST_EXAGGERATION: f64 = 30.0;
 
-/// The mean slope is taken from one pixel in so many: a prime, which falls in step with few widths.
+/// The mean slope is sampled at every seventh pixel. Seven is prime, so it divides the width of few maps.
 const SLOPE_SAMPLING: usize = 7;
 
 #[derive(Clone, Copy)]
 struct Pixel {
-    /// The lowest rank painted wins.
+    /// Of the values that are painted on a pixel, the one with the lowest rank is kept.
     rank: f32,
     value: f32,
 }
@@ -55,8 +56,8 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    /// Pixels of a whole number of cells, at most `side` each way. `unit` is the metres in a unit of
-    /// the CRS, or `None` for degrees.
+    /// A canvas of at most `side` pixels each way, each a whole number of cells. `unit` is the metres in a unit of the
+    /// CRS, or `None` for degrees.
     pub fn new(bounds: Bounds, cell: (f64, f64), unit: Option<f64>, side: usize) -> Self {
         let (cell_width, cell_height) = cell;
         let columns = (bounds.east - bounds.west) / cell_width;
@@ -100,7 +101,7 @@ impl Canvas {
         Ok(canvas)
     }
 
-    /// Paints the cell of some size round a node.
+    /// Paints the cell of the given size that is centred on a node.
     #[inline]
     pub fn paint(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), rank: f32, value: f32) {
         let span = |centre: f64, pixels: f64, count: usize| {
@@ -134,7 +135,7 @@ impl Canvas {
         self.pixels.iter().map(|pixel| pixel.value).filter(|value| !value.is_nan())
     }
 
-    /// The values that this share of the pixels lie below, and above.
+    /// The range of the values, without the share `tail` of the pixels at each end.
     pub fn range(&self, tail: f64) -> Limits {
         let mut values: Vec<f32> = self.values().collect();
         let count = values.len();
@@ -150,8 +151,9 @@ impl Canvas {
         Limits { low: nth(skipped), high: nth(count.saturating_sub(skipped + 1)) }
     }
 
-    /// How brightly a sun in the south-east, 45 degrees up, lights a pixel of depths: 1 if it is level.
-    pub fn light(&self, column: usize, row: usize, exaggeration: f64) -> f64 {
+    /// The sun illumination of a pixel of depths, which is 1 on a level seabed. The sun is in the south-east, 45
+    /// degrees up.
+    pub fn illumination(&self, column: usize, row: usize, exaggeration: f64) -> f64 {
         let slope = self.slope(column, row);
         let east = slope.east * exaggeration;
         let north = slope.north * exaggeration;

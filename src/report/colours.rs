@@ -1,3 +1,5 @@
+//! Colour ramps, and the palettes of S-102's depth zones.
+
 use std::str::FromStr;
 
 use crate::model::choose;
@@ -14,7 +16,7 @@ pub const DEPTHS: Ramp =
 pub const AMOUNTS: Ramp = &[[255, 245, 200], [250, 190, 100], [225, 100, 70], [150, 40, 110], [50, 20, 90]];
 pub const DIFFERENCES: Ramp = &[[170, 30, 40], [240, 150, 120], [240, 240, 235], [130, 180, 215], [30, 80, 160]];
 
-pub fn along(ramp: Ramp, share: f64) -> Rgb {
+pub fn colour_at(ramp: Ramp, share: f64) -> Rgb {
     let place = share.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
     let low = ramp[place as usize];
     let high = ramp[(place as usize + 1).min(ramp.len() - 1)];
@@ -23,7 +25,7 @@ pub fn along(ramp: Ramp, share: f64) -> Rgb {
     })
 }
 
-/// A colour for each number, unlike those of the numbers near it.
+/// A colour for each number, clearly different from the colours of nearby numbers.
 pub fn distinct(number: usize) -> Rgb {
     const WHEEL: Ramp = &[
         [70, 130, 200],
@@ -35,12 +37,12 @@ pub fn distinct(number: usize) -> Rgb {
         [70, 130, 200],
     ];
     // Steps of the golden angle never come back to the same hue.
-    lit(along(WHEEL, (number as f64 * 0.382).fract()), [1.0, 0.55, 1.3][number / 5 % 3])
+    illuminated(colour_at(WHEEL, (number as f64 * 0.382).fract()), [1.0, 0.55, 1.3][number / 5 % 3])
 }
 
-/// A colour in light of some brightness, 1 being that on level ground.
-pub fn lit(colour: Rgb, light: f64) -> Rgb {
-    colour.map(|part| (f64::from(part) * (0.35 + 0.65 * light)).round() as u8)
+/// A colour under sun illumination. An `illumination` of 1 is that of a level seabed.
+pub fn illuminated(colour: Rgb, illumination: f64) -> Rgb {
+    colour.map(|part| (f64::from(part) * (0.35 + 0.65 * illumination)).round() as u8)
 }
 
 /// The colours of a bridge display.
@@ -66,17 +68,17 @@ impl Palette {
         }
     }
 
-    /// Its NODTA.
+    /// NODTA of the same catalogue.
     pub(super) fn no_data(self) -> Rgb {
         [[147, 174, 187], [64, 77, 83], [23, 30, 33]][self as usize]
     }
 
-    /// The paper round a map.
-    pub(super) fn paper(self) -> Rgb {
+    /// The background around a map.
+    pub(super) fn background(self) -> Rgb {
         [[255; 3], [10, 12, 14], [0; 3]][self as usize]
     }
 
-    pub(super) fn ink(self) -> Rgb {
+    pub(super) fn foreground(self) -> Rgb {
         [[30, 35, 40], [150, 165, 175], [85, 95, 102]][self as usize]
     }
 }

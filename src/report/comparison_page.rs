@@ -15,7 +15,7 @@ const ERROR_TAIL: f64 = 0.01;
 /// In metres. A narrower scale of errors would show only the rounding to centimetres.
 const LEAST_ERROR_LIMIT: f32 = 0.02;
 
-/// Each of `maps` is a title, depths and errors. All share their scales.
+/// Each item of `maps` holds a method's title, depths and errors. The maps share their colour scales.
 pub fn comparison_page(
     truth: &str,
     inputs: &[PathBuf],
@@ -35,7 +35,7 @@ pub fn comparison_page(
 
     let pair = |(title, surface, error): &(String, Canvas, Canvas)| {
         let depth = Map { shaded: true, ..Map::new(surface, "Depth in metres", Scale::Ramp(DEPTHS, depths)) };
-        // One scale lets maps be compared, but it would show nothing of a method whose quartiles lie beyond it.
+        // A shared scale lets maps be compared, but it would hide the errors of a method whose quartiles lie beyond it.
         let is_far_worse = error.range(0.25).magnitude() > shared_limit;
         let limit = if is_far_worse { error.range(ERROR_TAIL).magnitude() } else { shared_limit };
         let scale = Scale::Ramp(DIFFERENCES, Limits { low: -limit, high: limit });

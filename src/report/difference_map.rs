@@ -9,7 +9,7 @@ use crate::model::{Lattice, Surface};
 /// Pixels along the map's longer side.
 const SIDE: usize = 1000;
 
-/// The share of pixels that may lie beyond each end of the scale, and its least reach in metres.
+/// The share of pixels that may lie beyond each end of the scale, and the scale's least limit in metres.
 const TAIL: f64 = 0.005;
 const LEAST_LIMIT: f32 = 0.1;
 
@@ -27,14 +27,14 @@ pub fn difference_map(
     let extent = differences.totals().extent;
     let mut canvas = Canvas::new(lattice.bounds(extent), lattice.step, unit, SIDE);
     differences.visit(extent, |column, row, cell| {
-        // Of two as great, the shoaler wins, in whichever tile it lies.
+        // If two changes are equally great, the shoaling is shown, whatever the order of the tiles.
         let rank = if cell.depth < 0.0 { cell.depth.next_down() } else { -cell.depth };
         canvas.paint(lattice.node(column, row), lattice.step, rank, cell.depth);
     })?;
 
     let limit = canvas.range(TAIL).magnitude().max(LEAST_LIMIT);
     let scale = Scale::Ramp(DIFFERENCES, Limits { low: -limit, high: limit });
-    // Grey, since the middle of the scale is nearly white.
+    // Empty cells are grey, because the middle of the scale is nearly white.
     let map =
         Map { no_data: Some([190; 3]), marks: marks.take(MOST_RINGS).collect(), ..Map::new(&canvas, title, scale) };
     Ok(map.draw().png())

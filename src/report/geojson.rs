@@ -18,21 +18,21 @@ pub fn write_features(out: &mut impl Write, features: impl Iterator<Item = Value
     writeln!(out, "\n]}}")
 }
 
-/// A number with so many decimals, or null.
+/// A number rounded to `decimals` places, or null if it is not finite.
 pub fn rounded(value: impl Into<f64>, decimals: i32) -> Value {
     json!((value.into() * 10f64.powi(decimals)).round() / 10f64.powi(decimals))
 }
 
 /// A finding's position in the product's CRS.
-pub fn place(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
-    lattice.position(along(finding.column, finding.east), along(finding.row, finding.north))
+pub fn finding_position(lattice: &Lattice, finding: &Finding) -> (f64, f64) {
+    lattice.position(in_cells(finding.column, finding.east), in_cells(finding.row, finding.north))
 }
 
-fn along(cell: i32, offset: f32) -> f64 {
+fn in_cells(cell: i32, offset: f32) -> f64 {
     f64::from(cell) + 0.5 + f64::from(offset)
 }
 
-/// A cluster's verdict, size, least depth and evidence. `number` is its place among the clusters.
+/// A cluster's verdict, size, least depth and evidence. `number` is its index among the clusters.
 pub fn cluster_properties(number: u32, cluster: &Cluster) -> Map<String, Value> {
     let evidence = &cluster.evidence;
     let least_depth = match cluster.side {
@@ -64,12 +64,12 @@ pub fn cluster_properties(number: u32, cluster: &Cluster) -> Map<String, Value> 
 pub fn audit_features(product: &Product) -> Result<impl Iterator<Item = Value>> {
     let Product { lattice, audit, .. } = product;
     let (mut longitudes, mut latitudes): (Vec<f64>, Vec<f64>) =
-        audit.findings.iter().map(|found| place(lattice, found)).unzip();
+        audit.findings.iter().map(|found| finding_position(lattice, found)).unzip();
     Transformers::default()
         .between(&lattice.crs.into(), &ProductCrs::WGS84.into())?
         .apply(&mut longitudes, &mut latitudes);
     let feature = move |(found, (longitude, latitude)): (&Finding, (f64, f64))| {
-        let (x, y) = place(lattice, found);
+        let (x, y) = finding_position(lattice, found);
         let decimals = if lattice.crs.is_geographic() { 8 } else { 2 };
         let point = json!({"type": "Point", "coordinates": [rounded(longitude, 8), rounded(latitude, 8)]});
         let mut feature = json!({

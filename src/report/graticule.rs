@@ -9,36 +9,37 @@ const STEPS: [i64; 20] = [
     1, 2, 5, 10, 20, 50, 100, 150, 300, 600, 1200, 3000, 6000, 9000, 18_000, 36_000, 72_000, 180_000, 360_000,
     1_080_000,
 ];
-const A_DEGREE: i64 = 36_000;
+const TENTHS_PER_DEGREE: i64 = 36_000;
 
-/// The most lines across a map: whole, and enlarged four and sixteen times.
+/// The most lines across a map at each level of zoom: the whole map, four times and sixteen times.
 const MOST_LINES: [f64; 3] = [4.0, 16.0, 64.0];
 
-/// A map is widened until its sides are in no greater ratio, so that a thin survey has room for its labels.
+/// The limits of a map's ratio of width to height. A narrow survey's map is padded, so that its labels have room.
 const WIDEST: f64 = 2.4;
 const TALLEST: f64 = 0.8;
 
 /// A place on a map, in per cent from its top left corner.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct MapPoint {
     pub across: f64,
     pub down: f64,
 }
 
-pub struct Rule {
+pub struct GraticuleLine {
     pub is_meridian: bool,
-    /// The enlargement that it is for, as a place in [`MOST_LINES`].
+    /// The level of zoom at which it is shown, as an index into [`MOST_LINES`].
     pub level: usize,
     pub label: String,
-    pub points: Vec<Spot>,
+    pub points: Vec<MapPoint>,
 }
 
-impl Rule {
-    /// Where it leaves the map: across the foot for a meridian, and down the left edge for a parallel.
+impl GraticuleLine {
+    /// Where it leaves the map, in per cent along the bottom edge for a meridian, or down the left edge for a parallel.
     pub fn exit(&self) -> Option<f64> {
-        let edge_and_along =
-            |spot: &Spot| if self.is_meridian { [spot.down - 100.0, spot.across] } else { [spot.across, spot.down] };
-        let crossing = |pair: &[Spot]| {
+        let edge_and_along = |point: &MapPoint| {
+            if self.is_meridian { [point.down - 100.0, point.across] } else { [point.across, point.down] }
+        };
+        let crossing = |pair: &[MapPoint]| {
             let [before, from] = edge_and_along(&pair[0]);
             let [after, to] = edge_and_along(&pair[1]);
             (before * after <= 0.0).then(|| from + (to - from) * before / (before - after))
@@ -54,11 +55,11 @@ pub struct Graticule {
     pub metres_high: f64,
     /// The degrees by which true north lies clockwise of up.
     pub north: f64,
-    pub rules: Vec<Rule>,
+    pub lines: Vec<GraticuleLine>,
 }
 
 impl Graticule {
-    /// For maps of what lies within some bounds on a lattice.
+    /// The graticule for maps of the data within some bounds on a lattice.
     pub fn new(lattice: &Lattice, data: Bounds) -> Result<Self> {
         let (x, y) = data.centre();
         let spacing = lattice.spacing(lattice.to_cells(x, y).1 as i32);
@@ -70,7 +71,7 @@ impl Graticule {
         let east = metres_wide / metres[0] / 2.0;
         let north = metres_high / metres[1] / 2.0;
         let bounds = Bounds::new(x - east, y - north, x + east, y + north);
-        let mut graticule = Self { bounds, metres_wide, metres_high, north: 0.0, rules: Vec::new() };
+        let mut graticule = Self { bounds, metres_wide, metres_high, north: 0.0, lines: Vec::new() };
 
         let mut transformers = Transformers::default();
         let to_degrees = transformers.between(&lattice.crs.into(), &ProductCrs::WGS84.into())?;
@@ -84,53 +85,58 @@ impl Graticule {
             graticule.north = (ahead_x - x).atan2(ahead_y - y).to_degrees();
         }
         for level in 0..MOST_LINES.len() {
-            graticule.add_rules(true, level, degrees, from_degrees);
-            graticule.add_rules(false, level, degrees, from_degrees);
+            graticule.add_lines(true, level, degrees, from_degrees);
+            graticule.add_lines(false, level, degrees, from_degrees);
         }
         Ok(graticule)
     }
 
-    pub fn spot(&self, (x, y): (f64, f64)) -> Spot {
+    pub fn map_point(&self, (x, y): (f64, f64)) -> MapPoint {
         let Bounds { west, south, east, north } = self.bounds;
-        Spot { across: 100.0 * (x - west) / (east - west), down: 100.0 * (north - y) / (north - south) }
+        MapPoint { across: 100.0 * (x - west) / (east - west), down: 100.0 * (north - y) / (north - south) }
     }
 
-    fn add_rules(&mut self, is_meridian: bool, level: usize, degrees: Bounds, from_degrees: &mut Transformer) {
+    fn add_lines(&mut self, is_meridian: bool, level: usize, degrees: Bounds, from_degrees: &mut Transformer) {
         let longitudes = [degrees.west, degrees.east];
         let latitudes = [degrees.south, degrees.north];
         let ([low, high], [start, end]) = if is_meridian { (longitudes, latitudes) } else { (latitudes, longitudes) };
-        let [low, high] = [low, high].map(|degrees| degrees * A_DEGREE as f64);
+        let [low, high] = [low, high].map(|degrees| degrees * TENTHS_PER_DEGREE as f64);
         let fits = |step: &i64| (high - low) / *step as f64 <= MOST_LINES[level];
-        let step = STEPS.into_iter().find(fits).unwrap_or(90 * A_DEGREE);
+        let step = STEPS.into_iter().find(fits).unwrap_or(90 * TENTHS_PER_DEGREE);
 
         for multiple in (low / step as f64).ceil() as i64..=(high / step as f64).floor() as i64 {
-            let fixed = (multiple * step) as f64 / A_DEGREE as f64;
-            // A little past both ends, so that it crosses the map's edge.
+            let fixed = (multiple * step) as f64 / TENTHS_PER_DEGREE as f64;
+            // The line runs a little past both ends, so that it crosses the map's edge.
             let along = [-0.01, 0.25, 0.5, 0.75, 1.01].map(|share| start + share * (end - start));
             let positions = along.map(|along| if is_meridian { (fixed, along) } else { (along, fixed) });
             let points = positions.into_iter().filter_map(|position| from_degrees.point(position));
-            let points = points.map(|point| self.spot(point)).collect();
-            self.rules.push(Rule { is_meridian, level, label: label(multiple * step, step, is_meridian), points });
+            let points = points.map(|point| self.map_point(point)).collect();
+            self.lines.push(GraticuleLine {
+                is_meridian,
+                level,
+                label: label(multiple * step, step, is_meridian),
+                points,
+            });
         }
     }
 }
 
-/// An angle in tenths of a second, as finely as its step needs.
+/// Formats an angle that is given in tenths of a second, as finely as the step between lines needs.
 fn label(tenths: i64, step: i64, is_longitude: bool) -> String {
-    let tenths = (tenths + 180 * A_DEGREE).rem_euclid(360 * A_DEGREE) - 180 * A_DEGREE;
+    let tenths = (tenths + 180 * TENTHS_PER_DEGREE).rem_euclid(360 * TENTHS_PER_DEGREE) - 180 * TENTHS_PER_DEGREE;
     let side = [["N", "S"], ["E", "W"]][usize::from(is_longitude)][usize::from(tenths < 0)];
-    let degrees = tenths.abs() / A_DEGREE;
+    let degrees = tenths.abs() / TENTHS_PER_DEGREE;
     let minutes = tenths.abs() / 600 % 60;
     let seconds = (tenths.abs() % 600) as f64 / 10.0;
     match step {
-        A_DEGREE.. => format!("{degrees}°{side}"),
+        TENTHS_PER_DEGREE.. => format!("{degrees}°{side}"),
         600.. => format!("{degrees}°{minutes:02}′{side}"),
         10.. => format!("{degrees}°{minutes:02}′{seconds:02.0}″{side}"),
         _ => format!("{degrees}°{minutes:02}′{seconds:04.1}″{side}"),
     }
 }
 
-/// A position to about 30 cm, as a boat's plotter takes it.
+/// Formats a position in degrees and decimal minutes, as a boat's plotter takes it, to about 30 cm.
 pub fn position_label((longitude, latitude): (f64, f64)) -> String {
     let part = |degrees: f64, sides: [&str; 2]| {
         let units = (degrees.abs() * 600_000.0).round() as i64;
@@ -148,7 +154,7 @@ mod tests {
     fn a_zones_own_meridian_is_where_its_false_easting_is() {
         let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(1.0)).unwrap();
         let graticule = Graticule::new(&lattice, Bounds::new(499_000.0, 4_750_000.0, 501_000.0, 4_752_000.0)).unwrap();
-        let central = graticule.rules.iter().find(|rule| rule.label == "69°00′00″W").unwrap();
+        let central = graticule.lines.iter().find(|line| line.label == "69°00′00″W").unwrap();
         assert!((central.exit().unwrap() - 50.0).abs() < 0.01 && graticule.north.abs() < 0.01);
         assert_eq!(position_label((-70.5, 42.999_999_9)), "43°00.0000′N 70°30.0000′W");
     }

@@ -1,4 +1,4 @@
-//! The parts of a page that needs no other file.
+//! The parts of a self-contained HTML page.
 
 use super::map::Map;
 use crate::system::markup::Markup;
@@ -7,7 +7,7 @@ pub fn page(title: &str, sections: impl IntoIterator<Item = Markup>) -> String {
     let head = [
         Markup::fixed(r#"<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">"#),
         Markup::leaf("title", title),
-        Markup::nest("style", [include_str!("page.css"), include_str!("chart.css")].map(Markup::fixed)),
+        Markup::nest("style", [include_str!("page.css"), include_str!("figures.css")].map(Markup::fixed)),
     ];
     let footer = Markup::leaf("p/small", concat!("Made by Leadline ", env!("CARGO_PKG_VERSION")));
     let body = [Markup::leaf("h1", title)].into_iter().chain(sections).chain([footer]);
@@ -26,7 +26,7 @@ pub fn table<R: IntoIterator<Item = String>>(headings: &[&str], rows: impl IntoI
     rich_table(headings, rows.into_iter().map(|row| row.into_iter().map(cell)))
 }
 
-/// The same, of finished cells. On paper the headings come again on each page.
+/// A table whose cells are already markup. In print, the headings are repeated on each page.
 pub fn rich_table<R: IntoIterator<Item = Markup>>(headings: &[&str], rows: impl IntoIterator<Item = R>) -> Markup {
     let head = (!headings.is_empty())
         .then(|| Markup::nest("thead/tr", headings.iter().map(|heading| Markup::leaf("th", heading))));

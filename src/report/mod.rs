@@ -1,8 +1,6 @@
 //! Pictures, pages and GeoJSON.
 
 mod canvas;
-mod cell_map;
-mod chart;
 mod colours;
 mod comparison_page;
 mod difference_map;
@@ -15,25 +13,26 @@ mod picture;
 mod plot;
 mod portfolio_page;
 mod review_page;
+mod sheet_map;
 mod style;
-mod survey_lines;
+mod survey_crosslines;
+mod survey_maps;
 mod survey_page;
-mod survey_pictures;
 mod survey_places;
-mod survey_plots;
-mod survey_verdict;
+mod survey_statistics;
+mod zoomable_map;
 
 pub use canvas::Canvas;
-pub use cell_map::{CellAccount, ChangeAccount, Fate};
 pub use colours::Palette;
 pub use comparison_page::comparison_page;
 pub use difference_map::difference_map;
-pub use findings::lapse_features;
+pub use findings::shortfall_features;
 pub use geojson::{audit_features, rounded, write_features};
 pub use portfolio_page::{
-    CLUSTERS_SHOWN, ClusterAccount, PortfolioAccount, ProductAccount, SurveyAccount, SurveyFigures, portfolio_page,
+    CLUSTERS_SHOWN, ClusterRow, PortfolioReport, ProductSection, SurveyFigures, SurveySection, portfolio_page,
     shown_changes,
 };
 pub use review_page::review_page;
+pub use sheet_map::{ChangeRow, DatasetRow, DatasetStatus};
 pub use style::{Layer, Style};
-pub use survey_page::{Account, Files, survey_page};
+pub use survey_page::{Fingerprints, SurveyReport, survey_page};

@@ -22,11 +22,11 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub fn new(width: usize, height: usize, paper: Rgb) -> Self {
-        Self { width, height, pixels: vec![paper; width * height] }
+    pub fn new(width: usize, height: usize, background: Rgb) -> Self {
+        Self { width, height, pixels: vec![background; width * height] }
     }
 
-    /// Fills the part of a rectangle, placed by its top left corner, that is on the picture.
+    /// Fills a rectangle, which is placed by its top left corner and clipped to the picture.
     pub fn fill(&mut self, (x, y): (usize, usize), (width, height): (usize, usize), colour: Rgb) {
         for row in y..(y + height).min(self.height) {
             self.pixels[row * self.width..][x.min(self.width)..(x + width).min(self.width)].fill(colour);
@@ -39,7 +39,7 @@ impl Picture {
             .draw(self);
     }
 
-    /// The PNG as an address, for a page that needs no other file.
+    /// The PNG as a data URL, for a self-contained page.
     pub fn data_url(&self) -> String {
         format!("data:image/png;base64,{}", BASE64_STANDARD.encode(self.png()))
     }

@@ -1,4 +1,4 @@
-//! A plot with two axes, as a drawing within a page.
+//! An SVG plot with two axes.
 
 use super::map::{round_step, ticks};
 use crate::model::{Distribution, Range};
@@ -22,7 +22,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// One that holds a range, with a little room at each end that is not zero.
+    /// An axis that spans a range, with a small margin at each end. An axis that starts at zero has no margin there.
     pub fn new(title: &str, range: Range) -> Self {
         let Range { min, max, .. } = range.known().unwrap_or(Range::of(&[0.0, 1.0]));
         let room = ((max - min) / 25.0).max(0.005);
@@ -44,7 +44,7 @@ pub struct Plot {
     x: Axis,
     y: Axis,
     shapes: Vec<Markup>,
-    keys: Vec<Markup>,
+    legend: Vec<Markup>,
 }
 
 fn shape(name: &str, class: &str, numbers: &[(&str, f64)], content: Markup) -> Markup {
@@ -55,14 +55,15 @@ fn shape(name: &str, class: &str, numbers: &[(&str, f64)], content: Markup) -> M
 
 impl Plot {
     pub fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, shapes: Vec::new(), keys: Vec::new() }
+        Self { x, y, shapes: Vec::new(), legend: Vec::new() }
     }
 
     /// Values beyond `most` fall in the last bar.
     pub fn histogram(title: &str, distribution: &Distribution, most: f64) -> Self {
         let counts = distribution.counts();
         let range = Range::of(&counts.iter().map(|(value, _)| value.min(most)).collect::<Vec<_>>());
-        // A whole number of grains, or the bars would beat against the values.
+        // A bar's width is a whole number of the distribution's steps. Otherwise some bars would cover more steps than
+        // others.
         let grain = distribution.grain();
         let width = round_step((2.5 * (range.max - range.min) / BARS).max(grain) * 1.001);
         let start = |value: f64| ((value.min(most) + grain / 2.0) / width).floor() * width;
@@ -87,11 +88,11 @@ impl Plot {
         Point { x: LEFT + self.x.share(point.x) * (RIGHT - LEFT), y: BOTTOM - self.y.share(point.y) * (BOTTOM - TOP) }
     }
 
-    /// A bar from zero to its left corner's height.
+    /// Draws a bar from zero to the height of `corner`, which is on its left side.
     pub fn bar(&mut self, corner: Point, width: f64, class: &str, tip: &str) {
         let from = self.place(corner);
         let to = self.place(Point { x: corner.x + width, y: 0.0 });
-        // Even one node shows.
+        // A bar is at least one unit high, so that even one node shows.
         let height = (to.y - from.y).abs().max(1.0);
         let top = if corner.y < 0.0 { to.y } else { to.y - height };
         let sides = [("x", from.x), ("y", top), ("width", (to.x - from.x) * 0.9), ("height", height)];
@@ -101,15 +102,15 @@ impl Plot {
     pub fn curve(&mut self, points: &[Point], class: &str, tip: &str) {
         let places = points.iter().map(|point| self.place(*point));
         let mut pairs: Vec<String> = places.map(|place| format!("{:.1},{:.1}", place.x, place.y)).collect();
-        // So that one point alone shows, as a round end.
+        // The last point is repeated, so that a curve of one point shows as a dot.
         pairs.extend(pairs.last().cloned());
         let attributes = [("class", class), ("points", &pairs.join(" "))];
         self.shapes.push(Markup::element("polyline", &attributes, [Markup::leaf("title", tip)]));
     }
 
-    /// Says under the plot what a class of shapes is.
+    /// Adds an entry to the legend under the plot.
     pub fn key(&mut self, class: &str, label: &str) {
-        self.keys.push(Markup::element("span", &[("class", &format!("swatch {class}"))], [Markup::text(label)]));
+        self.legend.push(Markup::element("span", &[("class", &format!("swatch {class}"))], [Markup::text(label)]));
     }
 
     fn axes(&self) -> Vec<Markup> {
@@ -139,6 +140,6 @@ impl Plot {
         let size = format!("0 0 {WIDTH} {HEIGHT}");
         let attributes = [("class", "plot"), ("viewBox", &size), ("role", "img"), ("aria-label", caption)];
         let drawing = Markup::element("svg", &attributes, self.axes().into_iter().chain(self.shapes));
-        Markup::nest("figure", [Markup::leaf("figcaption", caption), drawing, Markup::nest("div", self.keys)])
+        Markup::nest("figure", [Markup::leaf("figcaption", caption), drawing, Markup::nest("div", self.legend)])
     }
 }

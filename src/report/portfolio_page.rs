@@ -5,53 +5,53 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
-use super::cell_map::{CellAccount, ChangeAccount, Fate, cell_map};
 use super::html::{figure, group, list, page, section, table};
 use super::map::Map;
+use super::sheet_map::{ChangeRow, DatasetRow, DatasetStatus, sheet_map};
 use super::style::depth_map;
 use crate::model::ChangeKind;
 use crate::model::Notice;
 use crate::system::markup::Markup;
 
-/// The places of each kind that are listed and drawn. `changes.geojson` has them all.
+/// The most changed places of each kind that are listed and drawn. `changes.geojson` has them all.
 const PLACES_SHOWN: usize = 50;
 
-/// The same for a survey's doubtful clusters. `grid --review` has them all.
+/// The most doubtful clusters that are listed for a survey. `grid --review` has them all.
 pub const CLUSTERS_SHOWN: usize = 50;
 
-pub struct PortfolioAccount {
+pub struct PortfolioReport {
     pub title: String,
     pub issue_date: String,
     /// Whether this run made the changes, and not an earlier one.
     pub changes_are_new: bool,
     /// By kind, with the worst of each first.
-    pub changes: Vec<ChangeAccount>,
+    pub changes: Vec<ChangeRow>,
     pub deeper_places: usize,
     pub failures: Vec<String>,
     pub notices: Vec<Notice>,
-    pub products: Vec<ProductAccount>,
-    pub surveys: Vec<SurveyAccount>,
+    pub products: Vec<ProductSection>,
+    pub surveys: Vec<SurveySection>,
 }
 
-pub struct ProductAccount {
+pub struct ProductSection {
     pub name: String,
-    pub cells: Vec<CellAccount>,
+    pub datasets: Vec<DatasetRow>,
     /// Its depths, if it has any.
     pub canvas: Option<Canvas>,
-    /// The places on that to ring.
+    /// The positions on the canvas that are marked with a ring.
     pub marks: Vec<(f64, f64)>,
 }
 
-pub struct SurveyAccount {
+pub struct SurveySection {
     pub name: String,
     /// Labels and values.
     pub facts: Vec<[String; 2]>,
     pub notices: Vec<Notice>,
-    /// Or why it could not be gridded.
+    /// The survey's figures, or the reason why it could not be gridded.
     pub gridded: Result<SurveyFigures, String>,
 }
 
-/// What gridding a survey alone shows.
+/// The figures from gridding a survey by itself.
 #[derive(Serialize, Deserialize)]
 pub struct SurveyFigures {
     /// `None` for existing grids.
@@ -63,16 +63,16 @@ pub struct SurveyFigures {
     /// How many clusters may be features or noise.
     pub doubtful: usize,
     /// The first [`CLUSTERS_SHOWN`] of them, the most dangerous first.
-    pub clusters: Vec<ClusterAccount>,
+    pub clusters: Vec<ClusterRow>,
 }
 
-/// A doubtful cluster, by its top.
+/// A doubtful cluster, located at its shoalest sounding.
 #[derive(Serialize, Deserialize)]
-pub struct ClusterAccount {
+pub struct ClusterRow {
     pub longitude: f64,
     pub latitude: f64,
     pub depth: f64,
-    /// Above the bed.
+    /// Metres above the seabed.
     pub height: f64,
     pub soundings: u64,
     pub because: String,
@@ -85,43 +85,44 @@ impl SurveyFigures {
     }
 }
 
-/// The places that a page shows of some, which are sorted.
-pub fn shown_changes<'a>(changes: impl Iterator<Item = &'a ChangeAccount> + Clone) -> Vec<&'a ChangeAccount> {
+/// The first [`PLACES_SHOWN`] changes of each kind. `changes` must have the worst first.
+pub fn shown_changes<'a>(changes: impl Iterator<Item = &'a ChangeRow> + Clone) -> Vec<&'a ChangeRow> {
     let of_kind =
         |kind: &'static ChangeKind| changes.clone().filter(move |change| change.kind == *kind).take(PLACES_SHOWN);
     ChangeKind::ALL.iter().flat_map(of_kind).collect()
 }
 
-pub fn portfolio_page(account: &PortfolioAccount) -> String {
-    let mut sections = vec![overview(account)];
-    if !account.failures.is_empty() {
-        sections.push(section("Faults", [list(&account.failures)]));
+pub fn portfolio_page(report: &PortfolioReport) -> String {
+    let mut sections = vec![overview(report)];
+    if !report.failures.is_empty() {
+        sections.push(section("Faults", [list(&report.failures)]));
     }
-    if !account.notices.is_empty() {
-        sections.push(section("Doubts and warnings", [notices(&account.notices)]));
+    if !report.notices.is_empty() {
+        sections.push(section("Doubts and warnings", [notices(&report.notices)]));
     }
-    sections.push(changes(account));
-    sections.extend(account.products.iter().map(|one| product(one, &account.changes)));
-    sections.push(surveys(&account.surveys));
-    page(&format!("Portfolio report: {}", account.title), sections)
+    sections.push(changes(report));
+    sections.extend(report.products.iter().map(|one| product(one, &report.changes)));
+    sections.push(surveys(&report.surveys));
+    page(&format!("Portfolio report: {}", report.title), sections)
 }
 
-fn overview(account: &PortfolioAccount) -> Markup {
-    let cells = || account.products.iter().flat_map(|product| &product.cells);
-    let fates = [Fate::NewEdition, Fate::Unchanged, Fate::Cancelled, Fate::Failed]
-        .map(|fate| format!("{} {}", cells().filter(|cell| cell.fate == fate).count(), fate.words()));
-    let doubts = account.notices.iter().filter(|notice| notice.is_open_doubt()).count();
+fn overview(report: &PortfolioReport) -> Markup {
+    let datasets = || report.products.iter().flat_map(|product| &product.datasets);
+    let statuses =
+        [DatasetStatus::NewEdition, DatasetStatus::Unchanged, DatasetStatus::Cancelled, DatasetStatus::Failed]
+            .map(|status| format!("{} {}", datasets().filter(|row| row.status == status).count(), status.name()));
+    let doubts = report.notices.iter().filter(|notice| notice.is_open_doubt()).count();
 
-    let mut rows = vec![["Built".into(), account.issue_date.clone()], ["Datasets".into(), fates.join(", ")]];
+    let mut rows = vec![["Built".into(), report.issue_date.clone()], ["Datasets".into(), statuses.join(", ")]];
     for &kind in ChangeKind::ALL {
-        let mut alike = account.changes.iter().filter(|change| change.kind == kind);
+        let mut alike = report.changes.iter().filter(|change| change.kind == kind);
         let count = alike.clone().count();
         let words = alike.next().map_or("none".into(), |worst| format!("{count}, the worst {}", worst.depths));
         rows.push([format!("Places {}", kind.name()), words]);
     }
     rows.push([
         "Places deeper than a survey found".into(),
-        format!("{} in the whole portfolio; see deeper.geojson", account.deeper_places),
+        format!("{} in the whole portfolio; see deeper.geojson", report.deeper_places),
     ]);
     rows.push(["Open doubts".into(), doubts.to_string()]);
     table(&[], rows)
@@ -143,23 +144,23 @@ fn notices(notices: &[Notice]) -> Markup {
     table(&[], sorted.into_iter().map(row))
 }
 
-fn changes(account: &PortfolioAccount) -> Markup {
-    let shown = shown_changes(account.changes.iter());
+fn changes(report: &PortfolioReport) -> Markup {
+    let shown = shown_changes(report.changes.iter());
     let mut parts = Vec::new();
-    if !account.changes_are_new {
+    if !report.changes_are_new {
         parts.push(Markup::leaf("p", "This run changed no dataset. The page shows the last build that did."));
     }
     if shown.is_empty() {
         parts.push(Markup::leaf("p", "No depth differs from a last edition beyond the uncertainty of measurement."));
         return section("Changes", parts);
     }
-    if shown.len() < account.changes.len() {
+    if shown.len() < report.changes.len() {
         parts
             .push(Markup::leaf("p", format!("The {PLACES_SHOWN} worst of each kind follow; changes.geojson has all.")));
     }
 
-    let row = |change: &ChangeAccount| {
-        let place = place(change.longitude, change.latitude);
+    let row = |change: &ChangeRow| {
+        let place = position_text(change.longitude, change.latitude);
         let nodes = change.nodes.to_string();
         [change.kind.name().into(), change.depths.clone(), nodes, place, change.dataset.clone(), change.why.clone()]
     };
@@ -170,35 +171,29 @@ fn changes(account: &PortfolioAccount) -> Markup {
     section("Changes", parts)
 }
 
-fn product(product: &ProductAccount, changes: &[ChangeAccount]) -> Markup {
-    let is_own = |change: &&ChangeAccount| product.cells.iter().any(|cell| cell.dataset == change.dataset);
-    let cells = cell_map(&product.cells, &shown_changes(changes.iter().filter(is_own)));
+fn product(product: &ProductSection, changes: &[ChangeRow]) -> Markup {
+    let is_own = |change: &&ChangeRow| product.datasets.iter().any(|row| row.dataset == change.dataset);
+    let sheets = sheet_map(&product.datasets, &shown_changes(changes.iter().filter(is_own)));
     let title = if product.marks.is_empty() { "Depth in metres" } else { "Depth in metres, with changes ringed" };
     let depths = product
         .canvas
         .as_ref()
         .map(|canvas| figure(&Map { marks: product.marks.clone(), ..depth_map(canvas, title.into()) }));
 
-    let row = |cell: &CellAccount| {
-        let edition = cell.edition.map(|number| number.to_string()).unwrap_or_default();
-        let nodes = cell.nodes.to_string();
-        [
-            cell.dataset.clone(),
-            cell.fate.words().into(),
-            edition,
-            cell.issue_date.clone(),
-            nodes,
-            cell.surveys.join(", "),
-        ]
+    let texts = |row: &DatasetRow| {
+        let edition = row.edition.map(|number| number.to_string()).unwrap_or_default();
+        let nodes = row.nodes.to_string();
+        [row.dataset.clone(), row.status.name().into(), edition, row.issue_date.clone(), nodes, row.surveys.join(", ")]
     };
-    let rows = table(&["Dataset", "State", "Edition", "Issue date", "Nodes", "Surveys"], product.cells.iter().map(row));
+    let rows =
+        table(&["Dataset", "State", "Edition", "Issue date", "Nodes", "Surveys"], product.datasets.iter().map(texts));
     let datasets =
-        Markup::nest("details", [Markup::leaf("summary", format!("Its datasets ({})", product.cells.len())), rows]);
-    section(&product.name, [group("figures", [cells].into_iter().chain(depths)), datasets])
+        Markup::nest("details", [Markup::leaf("summary", format!("Its datasets ({})", product.datasets.len())), rows]);
+    section(&product.name, [group("figures", [sheets].into_iter().chain(depths)), datasets])
 }
 
-fn surveys(surveys: &[SurveyAccount]) -> Markup {
-    let row = |survey: &SurveyAccount| {
+fn surveys(surveys: &[SurveySection]) -> Markup {
+    let row = |survey: &SurveySection| {
         let figures = survey.gridded.as_ref().ok();
         let counted = figures.and_then(|figures| Some((figures.soundings_read?, figures.rejected())));
         let verdict = match figures.map(|figures| figures.control.first()) {
@@ -219,7 +214,7 @@ fn surveys(surveys: &[SurveyAccount]) -> Markup {
     section("Surveys", [table(&headings, surveys.iter().map(row))].into_iter().chain(surveys.iter().map(survey)))
 }
 
-fn survey(survey: &SurveyAccount) -> Markup {
+fn survey(survey: &SurveySection) -> Markup {
     let mut facts = survey.facts.clone();
     let mut control = Markup::default();
     match &survey.gridded {
@@ -257,9 +252,9 @@ fn clusters(figures: &SurveyFigures) -> Markup {
         "{which} of its doubtful clusters, the most dangerous first. They stay in the surface until the survey's \
          decisions file rejects them; grid --review shows each and writes that file."
     );
-    let row = |cluster: &ClusterAccount| {
+    let row = |cluster: &ClusterRow| {
         [
-            place(cluster.longitude, cluster.latitude),
+            position_text(cluster.longitude, cluster.latitude),
             format!("{:.2}", cluster.depth),
             format!("{:.2}", cluster.height),
             cluster.soundings.to_string(),
@@ -271,6 +266,6 @@ fn clusters(figures: &SurveyFigures) -> Markup {
     [Markup::leaf("p", words), table(&headings, figures.clusters.iter().map(row))].into_iter().collect()
 }
 
-fn place(longitude: f64, latitude: f64) -> String {
+fn position_text(longitude: f64, latitude: f64) -> String {
     format!("{longitude:.6},\u{a0}{latitude:.6}")
 }

@@ -148,14 +148,14 @@ impl Style {
     }
 }
 
-/// The colours reach to the very shoalest depth; only the deepest few share one.
+/// The scale includes the least depth. Only the few deepest pixels lie beyond it, and share one colour.
 pub fn depth_map(canvas: &Canvas, title: String) -> Map<'_> {
     let limits = Limits { low: canvas.range(0.0).low, high: canvas.range(0.001).high };
     Map { shaded: true, ..Map::new(canvas, title, Scale::Ramp(DEPTHS, limits)) }
 }
 
 pub fn amount_map(canvas: &Canvas, title: String) -> Map<'_> {
-    // A few outliers must not flatten the scale, which is at least the centimetre that values are stored to.
+    // A few outliers must not flatten the scale. It spans at least a centimetre, the precision of stored values.
     let Limits { low, high } = canvas.range(0.005);
     Map::new(canvas, title, Scale::Ramp(AMOUNTS, Limits { low, high: high.max(low + 0.01) }))
 }

@@ -4,78 +4,110 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::graticule::Graticule;
-use super::html::{cell, list, page, percent, rich_table, section, table};
-use super::survey_lines::lines_section;
-use super::survey_pictures::Pictures;
-use super::survey_places::Gazetteer;
-use super::survey_verdict::verdict;
+use super::html::{cell, group, list, page, percent, rich_table, section, table};
+use super::survey_crosslines::crossline_section;
+use super::survey_maps::SurveyMaps;
+use super::survey_places::PlaceTables;
 use crate::Result;
-use crate::quality::{CellSizeChoice, Lapse, LineCheck, QualityControl};
 use crate::geodesy::TransformUsed;
 use crate::model::{Bounds, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum};
+use crate::quality::{CellSizeChoice, LineCheck, QualityControl, Shortfall};
 use crate::system::fingerprint::Fingerprint;
 use crate::system::markup::Markup;
+
+/// The verdict lists this many doubts, and counts the rest. The section of warnings lists them all.
+const DOUBTS_SHOWN: usize = 5;
 
 const HOW_TO_ZOOM: &str =
     "Double-click a map to enlarge it, and drag it. A name in a table, such as S1, finds that place here.";
 
-/// What a job has to say besides its product.
-pub struct Account<'a> {
+/// The contents of the report that do not come from the product itself.
+pub struct SurveyReport<'a> {
     pub settings: Vec<(&'static str, String)>,
-    /// The number read, and those rejected by reason.
+    /// The number of soundings read, and the number rejected for each reason.
     pub soundings: Option<(u64, &'a BTreeMap<String, u64>)>,
     pub control: Option<&'a QualityControl>,
     pub model: Option<&'a UncertaintyModel>,
     pub lines: &'a [LineCheck],
     pub cell_size: Option<&'a CellSizeChoice>,
-    /// Those that it read besides the surveys, such as a gauge's.
+    /// The files that the job read besides the surveys, such as a tide gauge's.
     pub other_files: Vec<&'a Path>,
     pub transforms: &'a [TransformUsed],
     pub notices: &'a [Notice],
 }
 
-/// The dataset that a report is of, and all that it was made from.
-pub struct Files {
+/// The checksums of the dataset, and of every file that it was made from.
+pub struct Fingerprints {
     pub dataset: Fingerprint,
     pub inputs: Vec<Fingerprint>,
 }
 
-pub fn survey_page(product: &Product, lapses: &[Lapse], files: &Files, account: &Account) -> Result<String> {
+pub fn survey_page(
+    product: &Product,
+    shortfalls: &[Shortfall],
+    files: &Fingerprints,
+    report: &SurveyReport,
+) -> Result<String> {
     let totals = Totals::of(&product.surfaces);
-    let pictures = Pictures::of(product, &totals)?;
+    let maps = SurveyMaps::of(product, &totals)?;
     let graticule = Graticule::new(&product.lattice, product.lattice.bounds(product.extent))?;
-    let mut gazetteer = Gazetteer::new(product, &graticule)?;
-    let to_see_to = [gazetteer.lapses(lapses), gazetteer.doubtful_clusters()];
-    let settled = [gazetteer.overrides(), gazetteer.left_out()];
+    let mut places = PlaceTables::new(product, &graticule)?;
+    let needing_action = [places.shortfalls(shortfalls), places.doubtful_clusters()];
+    let decided = [places.overrides(), places.left_out()];
 
     let how = Markup::element("p", &[("class", "on-screen")], [Markup::text(HOW_TO_ZOOM)]);
     let checks =
         |control: &QualityControl| section("Quality control", [table(&["Check", "Result", "Verdict"], control.rows())]);
-    let settings = account.settings.iter().map(|(flag, value)| [flag.to_string(), value.clone()]);
+    let settings = report.settings.iter().map(|(flag, value)| [flag.to_string(), value.clone()]);
     let sections = [
-        verdict(account.control, account.notices),
-        facts(product, &totals, account),
-        account.control.map(checks).unwrap_or_default(),
-        if account.notices.is_empty() { Markup::default() } else { section("Warnings", [list(account.notices)]) },
-        section("Maps", [how, pictures.depths(&graticule, gazetteer.marks), pictures.others(&graticule)]),
-        to_see_to.into_iter().collect(),
-        lines_section(account.lines),
-        section("Statistics", pictures.spreads.parts(account.control.map(|control| control.rules))),
-        account.cell_size.map(cell_size).unwrap_or_default(),
-        settled.into_iter().collect(),
-        account.soundings.map(|(read, rejected)| rejections(read, rejected, &totals)).unwrap_or_default(),
-        account.model.map(uncertainty_model).unwrap_or_default(),
+        verdict(report.control, report.notices),
+        facts(product, &totals, report),
+        report.control.map(checks).unwrap_or_default(),
+        if report.notices.is_empty() { Markup::default() } else { section("Warnings", [list(report.notices)]) },
+        section("Maps", [how, maps.depths(&graticule, places.marks), maps.others(&graticule)]),
+        needing_action.into_iter().collect(),
+        crossline_section(report.lines),
+        section("Statistics", maps.statistics.parts(report.control.map(|control| control.rules))),
+        report.cell_size.map(cell_size).unwrap_or_default(),
+        decided.into_iter().collect(),
+        report.soundings.map(|(read, rejected)| rejections(read, rejected, &totals)).unwrap_or_default(),
+        report.model.map(uncertainty_model).unwrap_or_default(),
         section("Quality records", [records(product)]),
         section("Inputs", [fingerprints(&files.inputs)]),
         section("Output", [fingerprints(std::slice::from_ref(&files.dataset))]),
         section("Settings", [table(&[], settings)]),
-        Markup::element("script", &[("type", "text/javascript")], [Markup::fixed(include_str!("chart.js"))]),
+        Markup::element("script", &[("type", "text/javascript")], [Markup::fixed(include_str!("zoomable_map.js"))]),
     ];
     let name = files.dataset.path.file_name().unwrap_or_default().to_string_lossy();
     Ok(page(&format!("Surface report: {name}"), sections))
 }
 
-fn facts(product: &Product, totals: &Totals, account: &Account) -> Markup {
+/// The overall result and the open doubts, with which the report begins.
+fn verdict(control: Option<&QualityControl>, notices: &[Notice]) -> Markup {
+    let doubts: Vec<&Notice> = notices.iter().filter(|notice| notice.is_open_doubt()).collect();
+    let order = control.map(|control| format!("S-44 order {}", control.order)).unwrap_or_default();
+    let (class, mut heading) = match control.map(|control| control.pass) {
+        None => ("open", "Not checked: no --order was given".into()),
+        Some(None) => ("open", format!("Cannot be assessed against {order}")),
+        Some(Some(false)) => ("bad", format!("Fails {order}")),
+        Some(Some(true)) => (if doubts.is_empty() { "good" } else { "open" }, format!("Passes {order}")),
+    };
+    heading += &match doubts.len() {
+        0 => String::new(),
+        1 => "; one doubt is open".into(),
+        count => format!("; {count} doubts are open"),
+    };
+
+    let checks = control.into_iter().flat_map(QualityControl::rows).skip(1);
+    let unmet = checks.filter(|[_, _, verdict]| verdict == "FAIL" || verdict == "not assessable");
+    let mut reasons: Vec<String> =
+        unmet.map(|[check, result, verdict]| format!("{check}: {verdict}: {result}")).collect();
+    reasons.extend(doubts.iter().take(DOUBTS_SHOWN).map(ToString::to_string));
+    let body = if reasons.is_empty() { Markup::leaf("p", "No doubt is open.") } else { list(reasons) };
+    group(&format!("verdict {class}"), [Markup::leaf("h2", heading), body])
+}
+
+fn facts(product: &Product, totals: &Totals, report: &SurveyReport) -> Markup {
     let Product { lattice, extent, .. } = *product;
     let metres = |range: Range| {
         range.as_stored().map_or("undetermined".into(), |range| format!("{} to {} m", range.min, range.max))
@@ -94,7 +126,7 @@ fn facts(product: &Product, totals: &Totals, account: &Account) -> Markup {
         ("Depth", metres(totals.depth)),
         ("Uncertainty at 95 %", metres(totals.uncertainty)),
     ];
-    let transforms = account.transforms.iter().map(|used| ("Transform", used.to_string()));
+    let transforms = report.transforms.iter().map(|used| ("Transform", used.to_string()));
     table(&[], rows.into_iter().chain(transforms).map(|(label, value)| [label.into(), value]))
 }
 

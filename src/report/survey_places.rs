@@ -1,12 +1,12 @@
 //! The tables of a survey's report whose rows are places, each with its mark on the map.
 
-use super::geojson::place;
+use super::geojson::finding_position;
 use super::graticule::{Graticule, position_label};
 use super::html::{cell, rich_table, section};
 use crate::Result;
-use crate::quality::{Lapse, LapseKind};
 use crate::geodesy::Transformer;
 use crate::model::{Finding, Product, ProductCrs};
+use crate::quality::{Shortfall, ShortfallKind};
 use crate::system::markup::Markup;
 
 /// The rows of a long table that are shown. The audit trail and the findings have them all.
@@ -14,9 +14,9 @@ const ROWS_SHOWN: usize = 30;
 
 /// What kind of place a table lists.
 struct Kind {
-    /// Begins each one's name.
+    /// The first letter of each place's name.
     letter: char,
-    /// Whether its name is written on the map: it is for what somebody must see to.
+    /// Whether the name is written on the map. That is done for places that need action.
     is_named: bool,
 }
 
@@ -26,14 +26,15 @@ struct Row {
     cells: Vec<String>,
 }
 
-pub struct Gazetteer<'a> {
+/// Makes the tables, and collects their marks for the map.
+pub struct PlaceTables<'a> {
     product: &'a Product,
     graticule: &'a Graticule,
     to_degrees: Transformer,
     pub marks: Vec<Markup>,
 }
 
-impl<'a> Gazetteer<'a> {
+impl<'a> PlaceTables<'a> {
     pub fn new(product: &'a Product, graticule: &'a Graticule) -> Result<Self> {
         let to_degrees = Transformer::new(&product.lattice.crs.into(), &ProductCrs::WGS84.into())?;
         Ok(Self { product, graticule, to_degrees, marks: Vec::new() })
@@ -44,8 +45,8 @@ impl<'a> Gazetteer<'a> {
         let mut finished = Vec::new();
         for (number, Row { position: (x, y), cells }) in (1..).zip(rows.take(ROWS_SHOWN)) {
             let name = format!("{}{number}", kind.letter);
-            let spot = self.graticule.spot((x, y));
-            let style = format!("left: {:.4}%; top: {:.4}%", spot.across, spot.down);
+            let map_point = self.graticule.map_point((x, y));
+            let style = format!("left: {:.4}%; top: {:.4}%", map_point.across, map_point.down);
             let class = if kind.is_named { "mark lapse" } else { "mark" };
             let label = Markup::optional("span", kind.is_named.then_some(&name));
             self.marks.push(Markup::element(
@@ -68,31 +69,36 @@ impl<'a> Gazetteer<'a> {
         rich_table(&[&["", "Position", "On the grid"], headings].concat(), finished)
     }
 
-    /// A section for each kind that there is.
-    pub fn lapses(&mut self, lapses: &[Lapse]) -> Markup {
+    /// A section for each kind of shortfall that was found.
+    pub fn shortfalls(&mut self, shortfalls: &[Shortfall]) -> Markup {
         let kinds = [
-            (LapseKind::Holiday, 'H', "Holidays", "largest"),
-            (LapseKind::OverTvu, 'U', "Places over the allowed TVU", "worst"),
-            (LapseKind::SuspectedFlier, 'F', "Suspected fliers", "shoalest"),
-            (LapseKind::Island, 'I', "Islands", "southernmost"),
+            (ShortfallKind::Holiday, 'H', "Holidays", "largest"),
+            (ShortfallKind::OverTvu, 'U', "Places over the allowed TVU", "worst"),
+            (ShortfallKind::SuspectedFlier, 'F', "Suspected fliers", "shoalest"),
+            (ShortfallKind::Island, 'I', "Islands", "southernmost"),
         ];
         let lattice = self.product.lattice;
-        let row = |lapse: &Lapse| {
-            let spacing = lattice.spacing(lapse.row);
+        let row = |shortfall: &Shortfall| {
+            let spacing = lattice.spacing(shortfall.row);
             let size = format!(
                 "{:.0}×{:.0}",
-                lapse.extent.columns() as f64 * spacing.x,
-                lapse.extent.rows() as f64 * spacing.y
+                shortfall.extent.columns() as f64 * spacing.x,
+                shortfall.extent.rows() as f64 * spacing.y
             );
-            let cells = vec![lapse.cells.to_string(), size, metres(lapse.node.depth), metres(lapse.node.uncertainty)];
-            Row { position: lattice.node(lapse.column, lapse.row), cells }
+            let cells = vec![
+                shortfall.cells.to_string(),
+                size,
+                metres(shortfall.node.depth),
+                metres(shortfall.node.uncertainty),
+            ];
+            Row { position: lattice.node(shortfall.column, shortfall.row), cells }
         };
 
         let mut sections = Vec::new();
         for (kind, letter, heading, first) in kinds {
-            let own: Vec<&Lapse> = lapses.iter().filter(|lapse| lapse.kind == kind).collect();
+            let own: Vec<&Shortfall> = shortfalls.iter().filter(|shortfall| shortfall.kind == kind).collect();
             if !own.is_empty() {
-                let lead = format!("{} in all.{}", own.len(), rest(own.len(), first, "--findings"));
+                let lead = format!("{} in all.{}", own.len(), omitted_rows_note(own.len(), first, "--findings"));
                 let headings = ["Cells", "Size (m)", "Depth (m)", "Uncertainty (m)"];
                 let table = self.table(Kind { letter, is_named: true }, &headings, own.into_iter().map(row));
                 sections.push(section(heading, [Markup::leaf("p", lead), table]));
@@ -101,7 +107,7 @@ impl<'a> Gazetteer<'a> {
         sections.into_iter().collect()
     }
 
-    /// Nothing, unless there are any.
+    /// The section is empty if no cluster is doubtful.
     pub fn doubtful_clusters(&mut self) -> Markup {
         let audit = &self.product.audit;
         let count = audit.doubtful().count();
@@ -118,7 +124,7 @@ impl<'a> Gazetteer<'a> {
         });
         let lead = format!(
             "{count} may be features or noise, and nobody has decided.{}",
-            rest(count, "most dangerous", "--audit")
+            omitted_rows_note(count, "most dangerous", "--audit")
         );
         let table = self.table(Kind { letter: 'D', is_named: true }, &["Least depth (m)", "Height (m)", "Why"], rows);
         section("Doubtful clusters", [Markup::leaf("p", lead), table])
@@ -144,12 +150,16 @@ impl<'a> Gazetteer<'a> {
 
         let counts =
             audit.by_name(overrides).into_iter().map(|(cause, count)| format!("{count} {}", cause.replace('_', " ")));
-        let lead = format!("{}.{}", counts.collect::<Vec<_>>().join(", "), rest(found.len(), "shoalest", "--audit"));
+        let lead = format!(
+            "{}.{}",
+            counts.collect::<Vec<_>>().join(", "),
+            omitted_rows_note(found.len(), "shoalest", "--audit")
+        );
         let rows = found.into_iter().map(|found| {
             let file = found.file.and_then(|file| audit.files[file as usize].file_name()).unwrap_or_default();
             let depths = [found.depth, found.depth_before, found.after].map(metres);
             let words = [found.cause.name().replace('_', " "), file.to_string_lossy().into()];
-            Row { position: place(lattice, found), cells: depths.into_iter().chain(words).collect() }
+            Row { position: finding_position(lattice, found), cells: depths.into_iter().chain(words).collect() }
         });
         let headings = ["Depth (m)", "Node before", "After", "Reason", "Source"];
         Some(vec![Markup::leaf("p", lead), self.table(Kind { letter, is_named: false }, &headings, rows)])
@@ -160,8 +170,8 @@ fn metres(value: f32) -> String {
     if value.is_nan() { "–".into() } else { format!("{value:.2}") }
 }
 
-/// What a table's lead says of the rows that are not shown.
-fn rest(count: usize, first: &str, flag: &str) -> String {
+/// The sentence above a table that says where to find the rows that are not shown.
+fn omitted_rows_note(count: usize, first: &str, flag: &str) -> String {
     if count > ROWS_SHOWN {
         format!(" The {ROWS_SHOWN} {first} follow; {flag} writes them all.")
     } else {

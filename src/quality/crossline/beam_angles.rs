@@ -1,10 +1,10 @@
-//! The beam angles of a batch's soundings, reckoned from where each ping lies.
+//! Estimates the beam angles of a batch's soundings from their positions within each ping.
 
 use std::ops::Range;
 
 use crate::model::Batch;
 
-/// A run of fewer soundings is no swath.
+/// A ping with fewer soundings is not treated as a swath.
 const FEWEST_BEAMS: usize = 16;
 
 /// One whole ping.
@@ -12,12 +12,12 @@ pub struct Swath {
     pub soundings: Range<usize>,
     /// The position of its middle beam.
     middle: [f64; 2],
-    /// The metres toward its last beam in a unit of x and of y.
+    /// The metres across track, toward the last beam, for each unit of x and of y.
     across: [f64; 2],
 }
 
 impl Swath {
-    /// Degrees from the middle of the swath.
+    /// A sounding's angle in degrees from the middle of the swath.
     pub fn angle(&self, batch: &Batch, index: usize) -> f32 {
         (self.offset(batch, index) as f32).atan2(batch.depth[index].abs() as f32).to_degrees()
     }
@@ -26,8 +26,8 @@ impl Swath {
         (batch.x[index] - self.middle[0]) * self.across[0] + (batch.y[index] - self.middle[1]) * self.across[1]
     }
 
-    /// `metres` are those in a unit of x and of y. `None` unless the soundings run from one side to the other,
-    /// as several pings under one time do not.
+    /// `metres` is the length of a unit of x and of y. Returns `None` unless the soundings run steadily from one side
+    /// to the other. They do not when several pings share one time.
     fn of(batch: &Batch, soundings: Range<usize>, metres: [f64; 2]) -> Option<Self> {
         let first = soundings.start;
         let last = soundings.end - 1;
@@ -35,7 +35,7 @@ impl Swath {
         let north = (batch.y[last] - batch.y[first]) * metres[1];
         let width = east.hypot(north);
 
-        // By number where there are any, since rejected beams are missing.
+        // Beam numbers give the middle best, because rejected beams are missing from the batch.
         let middle = match batch.beam.get(soundings.clone()) {
             Some(beams) if beams[0] < beams[beams.len() - 1] => {
                 first + beams.partition_point(|beam| *beam < beams[0].midpoint(beams[beams.len() - 1]))
@@ -50,7 +50,7 @@ impl Swath {
     }
 }
 
-/// The whole pings of a batch, in order. Its first and last may be cut short, so they are left out.
+/// The whole pings of a batch, in order. The first and the last ping may be incomplete, so they are left out.
 pub fn swaths(batch: &Batch, metres: [f64; 2]) -> Vec<Swath> {
     let begins_a_ping = |index: &usize| {
         let is_new = match (batch.ping.get(index - 1..=*index), batch.time.get(index - 1..=*index)) {

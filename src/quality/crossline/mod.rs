@@ -1,7 +1,7 @@
 //! Crossline checks, which compare the depths of lines that overlap.
 //!
-//! `sample` keeps the soundings, `beam_angles` places them in their swaths, and `check` and `agreement` find the lines
-//! that are out.
+//! `sample` keeps a sample of the soundings, and `beam_angles` estimates their beam angles. `agreement` gives the
+//! statistics of the differences, and `check` finds the lines that are in error.
 
 mod agreement;
 mod beam_angles;
@@ -9,4 +9,4 @@ mod check;
 mod sample;
 
 pub use self::check::{AngleCheck, LineCheck};
-pub use self::sample::{Overlaps};
+pub use self::sample::CrosslineSample;

@@ -1,5 +1,5 @@
-//! Keeps all that is sounded in a sample of squares, so that lines can be held against each other in any survey's
-//! one reading, in bounded memory.
+//! Keeps every sounding in a sample of squares of the seabed. The crossline check therefore needs only one reading of a
+//! survey, and bounded memory.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -7,12 +7,12 @@ use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable};
 use leadline_algorithms::Order;
-use leadline_algorithms::meetings::{Echo, Meeting, meetings};
+use leadline_algorithms::crossline::{LocalSounding, SpotComparison, compare_lines};
 use rayon::prelude::*;
 
 use super::beam_angles::swaths;
-use crate::Result;
 use super::check::{CheckedLines, LineCheck, check_lines};
+use crate::Result;
 use crate::model::{Batch, Bounds, Code, EQUATORIAL_RADIUS, Lattice, Notice, Thinning, UNNUMBERED, rarity};
 use crate::system::resources::Resources;
 use crate::system::spill::{Slot, Spill};
@@ -21,14 +21,14 @@ use crate::system::{lock, unshare};
 /// The most soundings in the sample: a thousand for each line of a month's survey.
 const MOST_SOUNDINGS: u64 = 1 << 21;
 
-/// More than this are no survey's lines, but a column that counts something else.
+/// No survey has more lines than this. A column with more values must count something else.
 const MOST_LINES: usize = 20_000;
 
-/// The share of the memory budget for the sample, and the fewest soundings worth a trip to the disk.
+/// The sample's share of the memory budget, and the fewest soundings that are worth writing to disk.
 const SAMPLE_SHARE: f64 = 0.04;
-const LEAST_ROOM: usize = 1 << 15;
+const FEWEST_IN_MEMORY: usize = 1 << 15;
 
-/// Added to a file's number where the file is the line. No line's own number is as large.
+/// Marks a file's number when the whole file is one line. No real line number is this large.
 const WHOLE_FILE: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -36,7 +36,7 @@ const WHOLE_FILE: u32 = 1 << 31;
 struct Sampled {
     column: i32,
     row: i32,
-    echo: Echo,
+    local: LocalSounding,
 }
 
 impl Sampled {
@@ -46,38 +46,40 @@ impl Sampled {
 }
 
 struct Line {
-    /// The first that holds it.
+    /// The first file that holds the line.
     file: u32,
     soundings: u64,
     name: Option<String>,
 }
 
-struct Sample {
+struct Contents {
     thinning: Thinning,
-    resident: Vec<Sampled>,
+    in_memory: Vec<Sampled>,
     spilled: Vec<Slot<Sampled>>,
     lines: BTreeMap<u32, Line>,
 }
 
-pub struct Overlaps {
+/// The soundings that are kept for the crossline check.
+pub struct CrosslineSample {
     /// A square's side in metres.
     side: f64,
     is_geographic: bool,
     bounds: Option<Bounds>,
     /// How many soundings memory may hold.
-    room: usize,
+    most_in_memory: usize,
     spill: Spill,
-    sample: Mutex<Sample>,
+    sample: Mutex<Contents>,
 }
 
-impl Overlaps {
-    /// `depth` is one that is usual in the survey.
+impl CrosslineSample {
+    /// `depth` is a typical depth of the survey.
     pub fn new(lattice: Lattice, bounds: Option<Bounds>, depth: f64, resources: &Resources) -> Self {
-        // Wide enough for a few soundings of two single-beam tracks, and small enough that there are many.
+        // A square must hold a few soundings of two single-beam tracks, but be small enough that there are many
+        // squares.
         let side = (4.0 * lattice.spacing(0).y).clamp(2.0, (depth.abs() / 2.0).max(8.0));
-        let sample = Sample {
+        let sample = Contents {
             thinning: Thinning::new(MOST_SOUNDINGS),
-            resident: Vec::new(),
+            in_memory: Vec::new(),
             spilled: Vec::new(),
             lines: BTreeMap::new(),
         };
@@ -85,13 +87,13 @@ impl Overlaps {
             side,
             is_geographic: lattice.crs.is_geographic(),
             bounds,
-            room: (resources.budget(SAMPLE_SHARE) / size_of::<Sampled>()).max(LEAST_ROOM),
+            most_in_memory: (resources.budget(SAMPLE_SHARE) / size_of::<Sampled>()).max(FEWEST_IN_MEMORY),
             spill: Spill::default(),
             sample: Mutex::new(sample),
         }
     }
 
-    /// Takes its part of a batch in the product's CRS.
+    /// Adds the soundings that lie in the sampled squares. The batch is in the product's CRS.
     pub fn take(&self, file: u32, batch: &Batch) -> Result<()> {
         let least_rarity = lock(&self.sample).thinning.least_rarity;
         let found = self.sampled(file, batch, least_rarity);
@@ -101,10 +103,10 @@ impl Overlaps {
         for sounding in found {
             sample.add(sounding);
         }
-        if sample.resident.len() > self.room {
-            let slot = self.spill.write(&sample.resident)?;
+        if sample.in_memory.len() > self.most_in_memory {
+            let slot = self.spill.write(&sample.in_memory)?;
             sample.spilled.push(slot);
-            sample.resident.clear();
+            sample.in_memory.clear();
         }
         Ok(())
     }
@@ -134,19 +136,19 @@ impl Overlaps {
 
             while swaths.next_if(|swath| swath.soundings.end <= index).is_some() {}
             let swath = swaths.peek().filter(|swath| swath.soundings.contains(&index));
-            let echo = Echo {
+            let local = LocalSounding {
                 east: (x * across - column * self.side) as f32,
                 north: (y * up - row * self.side) as f32,
                 depth: batch.depth[index] as f32,
                 angle: swath.map_or(f32::NAN, |swath| swath.angle(batch, index)),
                 line: line_number(file, batch.line.get(index)),
             };
-            found.push(Sampled { column: column as i32, row: row as i32, echo });
+            found.push(Sampled { column: column as i32, row: row as i32, local });
         }
         found
     }
 
-    /// `files` are those that the batches' numbers stand for.
+    /// Runs the crossline check. `files` gives the path for each file number.
     pub fn check(self, files: &[PathBuf], order: Option<Order>) -> Result<CheckedLines> {
         let mut sample = unshare(self.sample);
         if sample.lines.len() > MOST_LINES {
@@ -154,18 +156,19 @@ impl Overlaps {
             return Ok(CheckedLines { lines: Vec::new(), notices: vec![Notice::new(Code::LINES_UNCHECKED, message)] });
         }
 
-        // What does not fit is gone through several times, each for some of the columns of squares.
-        let passes = if sample.lines.len() > 1 { sample.thinning.kept().div_ceil(self.room as u64) } else { 0 };
-        let mut all: Vec<Meeting> = Vec::new();
+        // A sample that does not fit in memory is read in several passes, each for some columns of squares.
+        let passes =
+            if sample.lines.len() > 1 { sample.thinning.kept().div_ceil(self.most_in_memory as u64) } else { 0 };
+        let mut all: Vec<SpotComparison> = Vec::new();
         for pass in 0..passes {
-            let is_due = |sounding: &Sampled| {
+            let is_in_pass = |sounding: &Sampled| {
                 u64::from(sounding.column as u32) % passes == pass && sample.thinning.keeps(sounding.rarity())
             };
-            let mut due: Vec<Sampled> = sample.resident.extract_if(.., |sounding| is_due(sounding)).collect();
+            let mut in_pass: Vec<Sampled> = sample.in_memory.extract_if(.., |sounding| is_in_pass(sounding)).collect();
             for slot in &sample.spilled {
-                due.extend(self.spill.read(*slot)?.into_iter().filter(is_due));
+                in_pass.extend(self.spill.read(*slot)?.into_iter().filter(is_in_pass));
             }
-            all.extend(meetings_of(due, self.side as f32));
+            all.extend(compare_in_squares(in_pass, self.side as f32));
         }
 
         let named = |(number, line): (u32, Line)| {
@@ -181,23 +184,23 @@ fn line_number(file: u32, own: Option<&u32>) -> u32 {
     own.copied().filter(|number| *number != UNNUMBERED).unwrap_or(WHOLE_FILE | file)
 }
 
-fn meetings_of(mut soundings: Vec<Sampled>, side: f32) -> Vec<Meeting> {
+fn compare_in_squares(mut soundings: Vec<Sampled>, side: f32) -> Vec<SpotComparison> {
     soundings.par_sort_unstable_by_key(|sounding| (sounding.row, sounding.column));
     let squares = soundings.par_chunk_by(|one, next| one.row == next.row && one.column == next.column);
     let in_square = |square: &[Sampled]| {
-        let mut echoes: Vec<Echo> = square.iter().map(|sounding| sounding.echo).collect();
-        meetings(&mut echoes, side)
+        let mut locals: Vec<LocalSounding> = square.iter().map(|sounding| sounding.local).collect();
+        compare_lines(&mut locals, side)
     };
     squares.flat_map_iter(in_square).collect()
 }
 
-impl Sample {
+impl Contents {
     fn add(&mut self, sounding: Sampled) {
         if self.thinning.add(sounding.rarity()) {
-            self.resident.retain(|kept| self.thinning.keeps(kept.rarity()));
+            self.in_memory.retain(|kept| self.thinning.keeps(kept.rarity()));
         }
         if self.thinning.keeps(sounding.rarity()) {
-            self.resident.push(sounding);
+            self.in_memory.push(sounding);
         }
     }
 

@@ -1,29 +1,29 @@
-//! A product's cells and its changed places, as a drawing within a page.
+//! An SVG map of a product's sheets and its changed places.
 
 use crate::model::ChangeKind;
 use crate::model::{Bounds, Ring, turn_toward};
 use crate::system::markup::Markup;
 
-/// The drawing's longer side, and the room round it, in its own units.
+/// The drawing's longer side and its margin, in SVG units.
 const SIDE: f64 = 520.0;
 const MARGIN: f64 = 12.0;
 
-/// A cell at least this wide has room for its edition's number.
-const LABELLED: f64 = 26.0;
+/// A sheet at least this wide has room for its edition number.
+const LEAST_LABELLED_WIDTH: f64 = 26.0;
 
-/// What the last build that changed anything did with a cell.
+/// What happened to a dataset in the last build that changed anything.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fate {
+pub enum DatasetStatus {
     NewEdition,
     Unchanged,
     Cancelled,
     Failed,
 }
 
-impl Fate {
+impl DatasetStatus {
     const ALL: [Self; 4] = [Self::NewEdition, Self::Unchanged, Self::Cancelled, Self::Failed];
 
-    pub fn words(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::NewEdition => "written",
             Self::Unchanged => "unchanged",
@@ -33,10 +33,10 @@ impl Fate {
     }
 }
 
-pub struct CellAccount {
+pub struct DatasetRow {
     pub dataset: String,
-    pub fate: Fate,
-    /// `None` for a cell that has never been made.
+    pub status: DatasetStatus,
+    /// `None` for a dataset that has never been made.
     pub edition: Option<u32>,
     pub issue_date: String,
     pub nodes: u64,
@@ -46,7 +46,7 @@ pub struct CellAccount {
 }
 
 /// A changed place.
-pub struct ChangeAccount {
+pub struct ChangeRow {
     pub kind: ChangeKind,
     pub dataset: String,
     pub longitude: f64,
@@ -56,16 +56,16 @@ pub struct ChangeAccount {
     pub why: String,
 }
 
-/// From longitude and latitude to the drawing, with north up and equal scales at its middle.
-struct View {
+/// Projects longitude and latitude to the drawing, with north up and equal scales at its middle.
+struct Projection {
     bounds: Bounds,
     across: f64,
     up: f64,
 }
 
-impl View {
-    fn of(cells: &[CellAccount]) -> Option<Self> {
-        let points = cells.iter().flat_map(|cell| cell.outline.iter().copied());
+impl Projection {
+    fn of(datasets: &[DatasetRow]) -> Option<Self> {
+        let points = datasets.iter().flat_map(|sheet| sheet.outline.iter().copied());
         let (first, _) = points.clone().next()?;
         let bounds = Bounds::round(points.map(|(x, y)| (x + turn_toward(x, first), y)))?;
 
@@ -75,20 +75,21 @@ impl View {
         Some(Self { bounds, across: up * narrowing, up })
     }
 
-    fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
+    fn project(&self, (x, y): (f64, f64)) -> (f64, f64) {
         let (middle, _) = self.bounds.centre();
         let east = x + turn_toward(x, middle) - self.bounds.west;
         (MARGIN + east * self.across, MARGIN + (self.bounds.north - y) * self.up)
     }
 
-    fn cell(&self, cell: &CellAccount) -> Markup {
-        let corners: Ring = cell.outline.iter().map(|point| self.place(*point)).collect();
+    fn sheet(&self, sheet: &DatasetRow) -> Markup {
+        let corners: Ring = sheet.outline.iter().map(|point| self.project(*point)).collect();
         let points: Vec<String> = corners.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-        let edition = cell.edition.map(|number| number.to_string()).unwrap_or_default();
-        let title = Markup::leaf("title", format!("{} {}, edition {edition}", cell.dataset, cell.fate.words()));
-        let shape = Markup::element("polygon", &[("class", cell.fate.words()), ("points", &points.join(" "))], [title]);
+        let edition = sheet.edition.map(|number| number.to_string()).unwrap_or_default();
+        let title = Markup::leaf("title", format!("{} {}, edition {edition}", sheet.dataset, sheet.status.name()));
+        let shape =
+            Markup::element("polygon", &[("class", sheet.status.name()), ("points", &points.join(" "))], [title]);
 
-        let roomy = Bounds::round(corners).filter(|bounds| bounds.east - bounds.west >= LABELLED);
+        let roomy = Bounds::round(corners).filter(|bounds| bounds.east - bounds.west >= LEAST_LABELLED_WIDTH);
         let label = roomy.map(|bounds| {
             let x = format!("{:.1}", bounds.west + 10.0);
             let y = format!("{:.1}", bounds.north.min(bounds.south + 16.0));
@@ -97,8 +98,8 @@ impl View {
         [shape].into_iter().chain(label).collect()
     }
 
-    fn change(&self, change: &ChangeAccount) -> Markup {
-        let (x, y) = self.place((change.longitude, change.latitude));
+    fn change(&self, change: &ChangeRow) -> Markup {
+        let (x, y) = self.project((change.longitude, change.latitude));
         let x = format!("{x:.1}");
         let y = format!("{y:.1}");
         let title = Markup::leaf("title", format!("{}, {}: {}", change.kind.name(), change.depths, change.why));
@@ -106,19 +107,22 @@ impl View {
     }
 }
 
-/// The changes come with the worst first, and are drawn with those on top.
-pub fn cell_map(cells: &[CellAccount], changes: &[&ChangeAccount]) -> Markup {
-    let Some(view) = View::of(cells) else { return Markup::default() };
-    let (width, height) = view.place((view.bounds.east, view.bounds.south));
+/// `changes` has the worst first. The worst are drawn on top.
+pub fn sheet_map(datasets: &[DatasetRow], changes: &[&ChangeRow]) -> Markup {
+    let Some(projection) = Projection::of(datasets) else { return Markup::default() };
+    let (width, height) = projection.project((projection.bounds.east, projection.bounds.south));
     let size = format!("0 0 {:.0} {:.0}", width + MARGIN, height + MARGIN);
-    let shapes = cells.iter().map(|cell| view.cell(cell)).chain(changes.iter().rev().map(|change| view.change(change)));
+    let shapes = datasets
+        .iter()
+        .map(|sheet| projection.sheet(sheet))
+        .chain(changes.iter().rev().map(|change| projection.change(change)));
     let drawing = Markup::element("svg", &[("class", "cells"), ("viewBox", &size), ("role", "img")], shapes);
 
     let key = |class: &str, name: &str| {
         Markup::element("span", &[("class", &format!("{class} {name}"))], [Markup::text(name)])
     };
-    let fates = Fate::ALL.iter().map(|fate| key("key", fate.words()));
+    let statuses = DatasetStatus::ALL.iter().map(|status| key("key", status.name()));
     let kinds = ChangeKind::ALL.iter().map(|kind| key("key round", kind.name()));
     let note = Markup::leaf("div", "Each cell shows its edition. Point at a cell or a place for more.");
-    Markup::nest("figure", [drawing, Markup::nest("figcaption", fates.chain(kinds).chain([note]))])
+    Markup::nest("figure", [drawing, Markup::nest("figcaption", statuses.chain(kinds).chain([note]))])
 }

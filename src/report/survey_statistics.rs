@@ -1,4 +1,4 @@
-//! The spread of a surface's depths, uncertainties and soundings, as plots and percentiles.
+//! The distributions of a surface's depths, uncertainties and sounding density, as plots and percentiles.
 
 use std::collections::BTreeMap;
 
@@ -9,12 +9,12 @@ use super::plot::{Axis, Plot, Point};
 use crate::model::{Cell, Distribution, Range, Totals, as_decimal};
 use crate::system::markup::Markup;
 
-/// The bands of depth in which the uncertainty is plotted.
+/// The number of bands of depth in which the uncertainty is plotted.
 const BANDS: f64 = 40.0;
 
 const PERCENTAGES: [u64; 7] = [0, 5, 25, 50, 75, 95, 100];
 
-pub struct Spreads {
+pub struct Statistics {
     range: Range,
     depths: Distribution,
     uncertainties: Distribution,
@@ -22,7 +22,7 @@ pub struct Spreads {
     uncertainties_by_band: BTreeMap<u8, Distribution>,
 }
 
-impl Spreads {
+impl Statistics {
     pub fn new(totals: &Totals) -> Self {
         Self {
             range: totals.depth,
@@ -65,7 +65,7 @@ impl Spreads {
             };
             rows.push([name.to_owned()].into_iter().chain(values.map(|value| format!("{value:.decimals$}"))));
 
-            // A long tail would squeeze all else into one bar.
+            // A long tail would squeeze all other values into one bar.
             let [.., high, greatest] = values;
             let most = greatest.min(3.0 * high.abs().max(1.0));
             let tail = if most < greatest { "; the last bar holds all beyond it" } else { "" };

@@ -1,4 +1,4 @@
-//! What is known of the grids to be compared before a depth is read.
+//! Describes the grids to be compared, without reading their depths.
 
 use std::path::{Path, PathBuf};
 
@@ -8,10 +8,10 @@ use crate::model::{Code, EQUATORIAL_RADIUS, Frame, Notice, VerticalReference};
 use crate::{Error, Result};
 
 #[derive(Clone)]
-pub struct Sheet {
+pub struct InputGrid {
     pub file: Listed,
     pub crs: Crs,
-    /// Its cells; for a grid of variable resolution, the coarse ones.
+    /// The layout of its cells. For a grid of variable resolution, these are the coarse cells.
     pub frame: Frame,
     /// The size of its smallest cells.
     pub finest: (f64, f64),
@@ -19,7 +19,7 @@ pub struct Sheet {
     pub references: Vec<VerticalReference>,
 }
 
-impl Sheet {
+impl InputGrid {
     /// The height of its smallest cells in metres.
     pub fn metres(&self) -> f64 {
         self.finest.1 * self.crs.linear_unit.unwrap_or(EQUATORIAL_RADIUS.to_radians())
@@ -32,16 +32,21 @@ impl Sheet {
     }
 }
 
-/// The grids that a path stands for, but for the job's own outputs. `notices` takes what is passed over.
-pub fn sheets(path: &Path, reading: &ReadOptions, outputs: &[&Path], notices: &mut Vec<Notice>) -> Result<Vec<Sheet>> {
+/// Lists the grids in a file or folder, except the job's own outputs. Skipped files are reported in `notices`.
+pub fn list_grids(
+    path: &Path,
+    reading: &ReadOptions,
+    outputs: &[&Path],
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<InputGrid>> {
     let mut files = ingest::list(&[PathBuf::from(path)])?;
     ingest::leave_out(&mut files, outputs.iter().copied());
-    // A portfolio and an exchange set hold indexes and catalogues too.
+    // A portfolio or an exchange set also holds indexes and catalogues, which are skipped without a notice.
     let is_dataset =
         |file: &Listed| file.path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"102"));
     let is_portfolio = files.iter().any(is_dataset);
 
-    let mut sheets = Vec::new();
+    let mut grids = Vec::new();
     for file in files {
         let why_not = ingest::why_no_grid(&file.path);
         if let Some(why) = why_not.as_ref().filter(|_| file.found) {
@@ -53,7 +58,7 @@ pub fn sheets(path: &Path, reading: &ReadOptions, outputs: &[&Path], notices: &m
         let not_a_grid = || Error::file(&file.path, why_not.unwrap_or("is not a grid".into()));
         let raster = ingest::open_raster(&file.path, reading)?.ok_or_else(not_a_grid)?;
         let description = raster.description();
-        sheets.push(Sheet {
+        grids.push(InputGrid {
             crs: ingest::raster_crs(&file.path, &*raster, reading)?,
             frame: description.frame,
             finest: description.finest,
@@ -62,8 +67,8 @@ pub fn sheets(path: &Path, reading: &ReadOptions, outputs: &[&Path], notices: &m
             file,
         });
     }
-    if sheets.is_empty() {
+    if grids.is_empty() {
         return Err(Error::file(path, "holds no grid; `leadline grid` makes one from soundings"));
     }
-    Ok(sheets)
+    Ok(grids)
 }

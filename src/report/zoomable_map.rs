@@ -1,15 +1,16 @@
-//! A map within a page: its cells as a picture, and all else as type and lines that stay sharp as it is enlarged.
+//! A map that can be enlarged within a page. Its cells are an image. Everything else is text and lines, which stay
+//! sharp.
 
 use super::canvas::Limits;
 use super::colours::Rgb;
-use super::graticule::{Graticule, Rule};
+use super::graticule::{Graticule, GraticuleLine};
 use super::html::{group, styled};
 use super::map::{MOST_CLASSES, Map, Scale, length_label, round_step, ticks};
 use crate::system::markup::Markup;
 
 /// `marks` are placed in per cent of the map, and move with it.
-pub fn chart(map: &Map, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
-    let sheet = group("sheet", [picture(map, graticule), lines(graticule)].into_iter().chain(marks));
+pub fn zoomable_map(map: &Map, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
+    let sheet = group("sheet", [picture(map, graticule), graticule_lines(graticule)].into_iter().chain(marks));
     let north = styled("north", &format!("rotate: {:.1}deg", graticule.north), [Markup::text("N")]);
     let view = group("view", [sheet, north, scale_bar(graticule.metres_wide)]);
 
@@ -17,7 +18,7 @@ pub fn chart(map: &Map, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
     let frame = Markup::element(
         "div",
         &[("class", "frame"), ("style", &shape), ("data-metres", &format!("{:.3}", graticule.metres_wide))],
-        [view].into_iter().chain(graticule.rules.iter().map(label)),
+        [view].into_iter().chain(graticule.lines.iter().map(label)),
     );
 
     let relief = map.shaded.then(|| format!(" (sun from the south-east, relief ×{})", map.canvas.exaggeration()));
@@ -27,8 +28,8 @@ pub fn chart(map: &Map, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
 
 fn picture(map: &Map, graticule: &Graticule) -> Markup {
     let bounds = map.canvas.frame.bounds();
-    let corner = graticule.spot((bounds.west, bounds.north));
-    let far = graticule.spot((bounds.east, bounds.south));
+    let corner = graticule.map_point((bounds.west, bounds.north));
+    let far = graticule.map_point((bounds.east, bounds.south));
     let place = format!(
         "left: {:.4}%; top: {:.4}%; width: {:.4}%; height: {:.4}%",
         corner.across,
@@ -40,23 +41,23 @@ fn picture(map: &Map, graticule: &Graticule) -> Markup {
     Markup::void("img", &[("alt", &map.title), ("style", &place), ("src", &source)])
 }
 
-fn points(rule: &Rule) -> String {
-    rule.points.iter().map(|spot| format!("{:.3},{:.3}", spot.across, spot.down)).collect::<Vec<_>>().join(" ")
+fn points(line: &GraticuleLine) -> String {
+    line.points.iter().map(|point| format!("{:.3},{:.3}", point.across, point.down)).collect::<Vec<_>>().join(" ")
 }
 
-fn lines(graticule: &Graticule) -> Markup {
-    let line = |rule: &Rule| {
-        Markup::element("polyline", &[("class", &format!("level{}", rule.level)), ("points", &points(rule))], [])
+fn graticule_lines(graticule: &Graticule) -> Markup {
+    let polyline = |line: &GraticuleLine| {
+        Markup::element("polyline", &[("class", &format!("level{}", line.level)), ("points", &points(line))], [])
     };
     let attributes = [("viewBox", "0 0 100 100"), ("preserveAspectRatio", "none"), ("aria-hidden", "true")];
-    Markup::element("svg", &attributes, graticule.rules.iter().map(line))
+    Markup::element("svg", &attributes, graticule.lines.iter().map(polyline))
 }
 
-fn label(rule: &Rule) -> Markup {
-    let kind = if rule.is_meridian { "meridian" } else { "parallel" };
-    let place = rule.exit().map_or("visibility: hidden".into(), |along| format!("--along: {along:.2}%"));
-    let class = format!("label {kind} level{}", rule.level);
-    Markup::element("span", &[("class", &class), ("style", &place)], [Markup::text(&rule.label)])
+fn label(line: &GraticuleLine) -> Markup {
+    let kind = if line.is_meridian { "meridian" } else { "parallel" };
+    let place = line.exit().map_or("visibility: hidden".into(), |along| format!("--along: {along:.2}%"));
+    let class = format!("label {kind} level{}", line.level);
+    Markup::element("span", &[("class", &class), ("style", &place)], [Markup::text(&line.label)])
 }
 
 fn scale_bar(metres_wide: f64) -> Markup {

@@ -1,30 +1,30 @@
-//! What the pairings of a `diff` have shown, brought into one summary.
+//! Collects the results of all pairings into one summary.
 
 use std::collections::BTreeMap;
 
-use super::pairing::Pairing;
-use super::summary::{ChangedPlace, DiffPart, DiffSummary};
 use super::changes::{Difference, depth_of};
-use crate::model::ChangeKind;
-use crate::surface::{Place, Worst};
+use super::pairing::Pairing;
 use super::subtraction::Sums;
+use super::summary::{ChangedPlace, DiffPart, DiffSummary};
 use crate::geodesy::{Transformer, Transformers};
+use crate::model::ChangeKind;
 use crate::model::{Bounds, Notice, ProductCrs, as_decimal, warnings};
+use crate::surface::{Place, Worst};
 use crate::{Error, Result};
 
-/// A thing touches two cells each way of a coarser product, however small it is.
-const CELLS_OF_ONE_THING: u64 = 4;
+/// Even the smallest feature can touch two by two cells of a coarser product.
+const CELLS_PER_FEATURE: u64 = 4;
 
 #[derive(Default)]
-pub struct Found {
+pub struct Results {
     /// One for each pairing.
     pub sums: Vec<Sums>,
     places: BTreeMap<ChangeKind, Vec<ChangedPlace>>,
     counts: BTreeMap<ChangeKind, u64>,
 }
 
-impl Found {
-    /// Enters the next pairing's. A change that a finer product has shown is not told again.
+impl Results {
+    /// Adds the changed places of the next pairing. A change that a finer product has shown is not listed again.
     pub fn add_places(&mut self, pairing: &Pairing, kinds: BTreeMap<ChangeKind, Worst<Difference>>) -> Result<()> {
         let mut transformers = Transformers::default();
         let to_degrees = transformers.between(&pairing.crs, &ProductCrs::WGS84.into())?;
@@ -39,12 +39,12 @@ impl Found {
                 let is_the_same = |finer: &ChangedPlace| {
                     let cells = (finer.area / pairing.area(place.row)).ceil() as u64;
                     around.is_some_and(|around| around.contains(finer.longitude, finer.latitude))
-                        && place.nodes <= CELLS_OF_ONE_THING * cells
+                        && place.nodes <= CELLS_PER_FEATURE * cells
                 };
                 if known[..earlier].iter().any(is_the_same) {
                     *count -= 1;
                 } else {
-                    known.push(located(&place, pairing, self.sums.len(), to_degrees)?);
+                    known.push(changed_place(&place, pairing, self.sums.len(), to_degrees)?);
                 }
             }
         }
@@ -99,7 +99,7 @@ fn part(pairing: &Pairing, sums: &Sums) -> DiffPart {
     }
 }
 
-fn located(
+fn changed_place(
     place: &Place<Difference>,
     pairing: &Pairing,
     part: usize,

@@ -1,19 +1,19 @@
-//! The part of a survey's report that holds lines against lines.
+//! The section of a survey's report that shows the crossline check.
 
 use super::html::{group, percent, section, table};
 use super::plot::{Axis, Plot, Point};
-use crate::quality::LineCheck;
 use crate::model::Range;
+use crate::quality::LineCheck;
 use crate::system::markup::Markup;
 
-/// The lines in the table. The summary has them all.
+/// The most lines in the table. The JSON summary has them all.
 const LINES_SHOWN: usize = 500;
 
-/// A scale of differences reaches at least so many metres each way, so that good lines look good.
-const LEAST_REACH: f64 = 0.1;
+/// An axis of bias spans at least this many metres each way, so that small biases look small.
+const LEAST_BIAS_LIMIT: f64 = 0.1;
 
-/// Nothing for grids, which have no lines.
-pub fn lines_section(lines: &[LineCheck]) -> Markup {
+/// The section is empty if the inputs are grids, which have no lines.
+pub fn crossline_section(lines: &[LineCheck]) -> Markup {
     let heading = "Lines against lines";
     if lines.is_empty() {
         return Markup::default();
@@ -60,15 +60,15 @@ fn class(line: &LineCheck) -> &'static str {
 }
 
 fn plot(across: Axis, biases: impl Iterator<Item = f64>) -> Plot {
-    let reach = biases.map(f64::abs).fold(LEAST_REACH, f64::max);
-    let mut plot = Plot::new(across, Axis::new("Bias (m), deeper upward", Range::of(&[-reach, reach])));
+    let limit = biases.map(f64::abs).fold(LEAST_BIAS_LIMIT, f64::max);
+    let mut plot = Plot::new(across, Axis::new("Bias (m), deeper upward", Range::of(&[-limit, limit])));
     plot.key("plain", "agrees");
     plot.key("bad", "out");
     plot
 }
 
 fn biases(lines: &[LineCheck]) -> Markup {
-    // Room for six, so that the ticks are whole numbers.
+    // The axis spans at least six lines, so that its ticks are whole numbers.
     let across = Axis::new("Line's number in the table", Range::of(&[0.5, lines.len().max(6) as f64 + 0.5]));
     let mut plot = plot(across, lines.iter().filter_map(|line| line.bias));
     for (number, line) in (1..).zip(lines) {
@@ -85,7 +85,7 @@ fn swaths(lines: &[LineCheck]) -> Option<Markup> {
     let across = Axis::new("Degrees from the middle of the swath", Range::of(&[-widest, widest]));
     let mut plot = plot(across, sectors().map(|sector| sector.bias));
 
-    // Those that are out are drawn on top.
+    // Lines that are in doubt are drawn on top.
     for line in lines.iter().filter(|line| !line.out).chain(lines.iter().filter(|line| line.out)) {
         for stretch in line.by_angle.chunk_by(|one, next| next.angle - one.angle <= 10) {
             let points: Vec<Point> =

@@ -1,13 +1,13 @@
 //! The maps of a survey's report, from one pass over its cells. A pixel shows the worst of its cells.
 
 use super::canvas::{Canvas, Limits};
-use super::chart::chart;
-use super::colours::{AMOUNTS, along};
+use super::colours::{AMOUNTS, colour_at};
 use super::graticule::Graticule;
 use super::html::group;
 use super::map::{Class, Map, Scale};
 use super::style::{amount_map, depth_map, quality_map};
-use super::survey_plots::Spreads;
+use super::survey_statistics::Statistics;
+use super::zoomable_map::zoomable_map;
 use crate::Result;
 use crate::model::{Cell, Product, QualityRecord, Totals};
 use crate::system::markup::Markup;
@@ -16,7 +16,7 @@ use crate::system::markup::Markup;
 const LARGE: usize = 1400;
 const SMALL: usize = 500;
 
-pub struct Pictures<'a> {
+pub struct SurveyMaps<'a> {
     product: &'a Product,
     totals: &'a Totals,
     depth: Canvas,
@@ -25,12 +25,12 @@ pub struct Pictures<'a> {
     density: Canvas,
     hypotheses: Canvas,
     strength: Canvas,
-    pub spreads: Spreads,
+    pub statistics: Statistics,
 }
 
-impl<'a> Pictures<'a> {
+impl<'a> SurveyMaps<'a> {
     pub fn of(product: &'a Product, totals: &'a Totals) -> Result<Self> {
-        let mut pictures = Self {
+        let mut maps = Self {
             product,
             totals,
             depth: Canvas::of(product, LARGE),
@@ -39,15 +39,15 @@ impl<'a> Pictures<'a> {
             density: Canvas::of(product, SMALL),
             hypotheses: Canvas::of(product, SMALL),
             strength: Canvas::of(product, SMALL),
-            spreads: Spreads::new(totals),
+            statistics: Statistics::new(totals),
         };
 
         for surface in &product.surfaces {
             for key in surface.keys() {
-                surface.visit(surface.tiling().extent(key), |column, row, cell| pictures.add(column, row, cell))?;
+                surface.visit(surface.tiling().extent(key), |column, row, cell| maps.add(column, row, cell))?;
             }
         }
-        Ok(pictures)
+        Ok(maps)
     }
 
     fn add(&mut self, column: i32, row: i32, cell: &Cell) {
@@ -64,19 +64,19 @@ impl<'a> Pictures<'a> {
         self.density.paint(node, size, soundings, soundings);
         self.hypotheses.paint(node, size, -hypotheses, hypotheses);
         self.strength.paint(node, size, -strength, strength);
-        self.spreads.add(cell);
+        self.statistics.add(cell);
     }
 
-    /// The map of depths, which carries the marks.
+    /// The map of depths, on which the places in the tables are marked.
     pub fn depths(&self, graticule: &Graticule, marks: Vec<Markup>) -> Markup {
-        chart(&depth_map(&self.depth, "Depth in metres".into()), graticule, marks)
+        zoomable_map(&depth_map(&self.depth, "Depth in metres".into()), graticule, marks)
     }
 
     pub fn others(&self, graticule: &Graticule) -> Markup {
-        group("figures", self.small_maps().iter().map(|map| chart(map, graticule, Vec::new())))
+        group("figures", self.small_maps().iter().map(|map| zoomable_map(map, graticule, Vec::new())))
     }
 
-    /// Those that have something to show.
+    /// The small maps that have something to show.
     fn small_maps(&self) -> Vec<Map<'_>> {
         let mut maps = Vec::new();
         if self.uncertainty.values().next().is_some() {
@@ -89,7 +89,7 @@ impl<'a> Pictures<'a> {
         if self.hypotheses.values().any(|count| count > 0.0) {
             let class = |count: u8| Class {
                 least: count.into(),
-                colour: along(AMOUNTS, f64::from(count - 1) / 3.0),
+                colour: colour_at(AMOUNTS, f64::from(count - 1) / 3.0),
                 label: if count < 4 { count.to_string() } else { "4 or more".into() },
             };
             maps.push(Map::new(&self.hypotheses, "CUBE hypotheses", Scale::Classes((1..=4).map(class).collect())));
