@@ -7,21 +7,21 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::survey::{CleanedBatch, CleanedSurvey};
 use crate::jobs::VerdictCounts;
 use crate::simulate::{Label, SimulatedSurvey};
+use crate::survey::{CleanedBatch, CleanedSurvey};
 use crate::{Error, Result};
 
 /// A hazard is scored by its third shoalest hit, since the first two may be shoal by their own noise.
 const SCORED_HIT: usize = 3;
 
-/// Metres. A hazard is lost if all that is kept of it is deeper than that hit by more than this.
+/// Metres. A hazard is lost if every kept sounding of it is deeper than the scored hit by more than this.
 const ALLOWED_LOSS: f64 = 0.5;
 
-/// Metres. A false echo lower than this over the seabed misleads nobody.
+/// Metres. A false echo counts as high if it is more than this above the seabed. Lower ones mislead nobody.
 const HIGH_ECHO: f64 = 1.0;
 
-/// The soundings that are made again at a time.
+/// How many soundings are simulated again at a time, to find their labels.
 const BLOCK: u64 = 1 << 16;
 
 /// How the verdicts of cleaning agree with what a simulation's soundings truly are.
@@ -30,11 +30,11 @@ const BLOCK: u64 = 1 << 16;
 pub struct CleaningScore {
     /// The hazards that three beams or more hit.
     pub hazards: u64,
-    /// Those of which nothing is kept within 0.5 m of the depth of their third shoalest hit.
+    /// The hazards that have no kept sounding within 0.5 m of the depth of their third shoalest hit.
     pub hazards_lost: u64,
     /// The verdicts of the false echoes that lie over 1 m above the seabed.
     pub high_false_echoes: VerdictCounts,
-    /// The items that wait for a person.
+    /// The review items that a person must decide.
     pub review_items: u64,
     /// The verdicts of the soundings with each label, such as `seabed`, `hazard` or `fish`.
     pub by_label: BTreeMap<&'static str, VerdictCounts>,
@@ -45,7 +45,7 @@ fn key(x: f64, y: f64, depth: f64) -> [i64; 3] {
     [x * 100.0, y * 100.0, depth * 1000.0].map(|value| value.round() as i64)
 }
 
-/// What a sounding truly is, and what it was called.
+/// A sounding's true label, and the verdict that cleaning gave it.
 struct Outcome {
     label: Label,
     depth: f64,
@@ -107,7 +107,7 @@ struct Hits {
 }
 
 impl Hits {
-    /// `None` if there are too few to score.
+    /// `None` if there are too few hits to score.
     fn is_lost(mut self) -> Option<bool> {
         self.all.sort_by(f64::total_cmp);
         let scored = self.all.get(SCORED_HIT - 1)?;

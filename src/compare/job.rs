@@ -5,23 +5,24 @@ use serde::Serialize;
 
 use super::cleaning::CleaningScore;
 use super::noise::Noise;
-use super::run::Run;
 use super::score::Score;
+use super::trial_surface::TrialSurface;
 use super::truth::Truth;
 use crate::ingest::{self, Listed, ReadOptions};
 use crate::model::{Notice, VerticalDatum, warnings};
 use crate::options::{CompareJob, Trial};
-use crate::survey::{CleanedSurvey, HeldSounding, Holdout, Withheld, Workspace, clean_survey, write_soundings};
 use crate::plan::{CleanPlan, Intake};
 use crate::report::{self, Canvas};
 use crate::simulate::SimulatedSurvey;
+use crate::survey::{CleanedSurvey, HeldSounding, Holdout, Withheld, Workspace, clean_survey, write_soundings};
 use crate::system::output::{Pending, check_distinct};
 use crate::{Error, Result};
 
 /// Pixels along the longer side of each map.
 const MAP_SIDE: usize = 420;
 
-/// The side of a held-out square, in the coarsest cells: it then empties some cells and cuts into others.
+/// The side of a held-out square, in cells of the coarsest size. Such a square empties some cells and covers others in
+/// part.
 const BLOCK_CELLS: f64 = 1.5;
 
 /// What [`compare`] found.
@@ -30,7 +31,7 @@ const BLOCK_CELLS: f64 = 1.5;
 pub struct Comparison {
     /// What the surfaces were measured against.
     pub truth: String,
-    /// The held-out soundings that the whole survey shows to be noise, and that are therefore no truth.
+    /// The held-out soundings that were not scored against, because cleaning the whole survey shows them to be noise.
     pub noise_left_out: u64,
     /// One for each cell size and method.
     pub scores: Vec<Score>,
@@ -38,7 +39,7 @@ pub struct Comparison {
     pub cleaning: Option<CleaningScore>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
-    /// The same as values, with those that are accepted.
+    /// All the notices as structured values, including the accepted ones.
     pub notices: Vec<Notice>,
 }
 
@@ -64,7 +65,7 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
         files.iter().map(|file| &file.path).chain(&job.truth).chain(&job.surface).cloned().collect();
     let outputs = Outputs::claim(job, &inputs)?;
 
-    let datum = any_datum(job, &files)?;
+    let datum = choose_datum(job, &files)?;
     for trial in &mut trials {
         trial.survey.intake.datum = Some(datum);
     }
@@ -76,12 +77,12 @@ pub fn compare(job: &CompareJob) -> Result<Comparison> {
     let score = |(trial, truth)| with_cleaned(job, trial, &files, |survey| CleaningScore::of(survey, &truth));
     let cleaning = first.zip(labelled_truth(job)?).map(score).transpose()?;
     let comparison = Comparison { truth: describe_truth(job, withheld), cleaning, ..Comparison::default() };
-    let mut contest = Contest { job, files: &files, withheld, noise, comparison, maps: Vec::new() };
+    let mut scorer = Scorer { job, files: &files, withheld, noise, comparison, maps: Vec::new() };
     for of_one_size in trials.chunks(job.methods.len().max(1)) {
-        contest.run(of_one_size)?;
+        scorer.run(of_one_size)?;
     }
 
-    let Contest { mut comparison, maps, .. } = contest;
+    let Scorer { mut comparison, maps, .. } = scorer;
     comparison.notices.sort_by(|a, b| a.message.cmp(&b.message));
     comparison.notices.dedup();
     job.strictness.settle(&mut comparison.notices)?;
@@ -143,8 +144,8 @@ impl Outputs {
     }
 }
 
-/// A comparison under way.
-struct Contest<'a> {
+/// Scores each trial, and collects the scores and maps.
+struct Scorer<'a> {
     job: &'a CompareJob,
     files: &'a [Listed],
     withheld: Option<Withheld>,
@@ -154,24 +155,24 @@ struct Contest<'a> {
     maps: Vec<(String, Canvas, Canvas)>,
 }
 
-impl Contest<'_> {
+impl Scorer<'_> {
     /// Scores the trials of one cell size, and then the other programs' surfaces on the same lattice.
     fn run(&mut self, trials: &[Trial]) -> Result<()> {
         let job = self.job;
         let mut truth = None;
         for (number, trial) in trials.iter().enumerate() {
             let holdout = self.withheld.map(Holdout::new);
-            let run = Run::of(trial, self.files, holdout.as_ref(), &job.resources)?;
+            let run = TrialSurface::of(trial, self.files, holdout.as_ref(), &job.resources)?;
             if let (Some(path), None) = (&job.truth, &truth) {
                 truth = Some(Truth::read(path, job.truth_z, trial, &run.product, &job.resources)?);
             }
             let mut held = holdout.map(Holdout::into_soundings).unwrap_or_default();
-            let left_out = held.extract_if(.., |sounding| self.noise.holds(sounding)).count();
+            let left_out = held.extract_if(.., |sounding| self.noise.contains(sounding)).count();
             self.comparison.noise_left_out = self.comparison.noise_left_out.max(left_out as u64);
             self.score(&run, &trial.label, trial, truth.as_ref(), &held)?;
 
             for path in job.surface.iter().filter(|_| number + 1 == trials.len()) {
-                let other = Run::of_another_program(path, job, trial, &run.product)?;
+                let other = TrialSurface::of_another_program(path, job, trial, &run.product)?;
                 self.score(&other, &path.display().to_string(), trial, truth.as_ref(), &held)?;
             }
         }
@@ -180,7 +181,7 @@ impl Contest<'_> {
 
     fn score(
         &mut self,
-        run: &Run,
+        run: &TrialSurface,
         name: &str,
         trial: &Trial,
         truth: Option<&Truth>,
@@ -210,8 +211,9 @@ impl Contest<'_> {
     }
 }
 
-/// No dataset is written, so where nothing names a datum none need be known.
-fn any_datum(job: &CompareJob, files: &[Listed]) -> Result<VerticalDatum> {
+/// The first datum that the job or its files name, or else a local one. No dataset is written, so the datum need not be
+/// known.
+fn choose_datum(job: &CompareJob, files: &[Listed]) -> Result<VerticalDatum> {
     let of_grid = |path: &PathBuf, z| {
         let raster = ingest::open_raster(path, &ReadOptions { z, ..ReadOptions::default() }).ok()??;
         raster.description().references.first()?.datum()
@@ -246,7 +248,7 @@ fn describe_truth(job: &CompareJob, withheld: Option<Withheld>) -> String {
 fn write_csv(out: &mut impl Write, scores: &[Score]) -> std::io::Result<()> {
     let fields = |score: &Score| serde_json::json!(score).as_object().cloned().unwrap_or_default();
     let cell = |value: &serde_json::Value| match value.as_str() {
-        // A spreadsheet would take such a start for a formula.
+        // A spreadsheet would read text that starts with one of these characters as a formula.
         Some(text) => format!(
             "\"{}{}\"",
             if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" },

@@ -1,11 +1,11 @@
 //! Runs several methods on one survey, and scores each against a truth.
 
 mod cleaning;
-mod foreign;
+mod external_grid;
 mod job;
 mod noise;
-mod run;
 mod score;
+mod trial_surface;
 mod truth;
 
 pub use cleaning::CleaningScore;

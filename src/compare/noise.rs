@@ -1,4 +1,4 @@
-//! The soundings that are no truth to score against. Left in, they would favour the methods that follow noise.
+//! The noise among the held-out soundings. Scoring against it would favour the methods that follow noise.
 
 use leadline_algorithms::cleaning::Verdict;
 use rustc_hash::FxHashSet;
@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::Result;
 use crate::survey::{CleanedBatch, CleanedSurvey, HeldSounding};
 
-/// The very bits of each one's position and depth.
+/// The exact bits of each noise sounding's position and depth.
 #[derive(Default)]
 pub struct Noise(FxHashSet<[u64; 3]>);
 
@@ -28,7 +28,7 @@ impl Noise {
         Ok(noise)
     }
 
-    pub fn holds(&self, sounding: &HeldSounding) -> bool {
+    pub fn contains(&self, sounding: &HeldSounding) -> bool {
         self.0.contains(&[sounding.x, sounding.y, sounding.depth].map(f64::to_bits))
     }
 }

@@ -4,8 +4,8 @@ use serde::Serialize;
 use super::truth::Truth;
 use crate::Result;
 use crate::model::{Cell, Product};
-use crate::survey::HeldSounding;
 use crate::report::Canvas;
+use crate::survey::HeldSounding;
 
 /// How one method did at one cell size. Errors are the surface less the truth, so deeper is positive.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -33,7 +33,8 @@ pub struct Score {
     pub least_depths_kept: Option<usize>,
     /// The features that the truth has.
     pub least_depths: Option<usize>,
-    /// The nodes shoaler, by twice that, than any truth in or beside their cell.
+    /// The nodes that are shoaler than every true depth in or beside their cell, by more than a metre or 5 % of the
+    /// depth.
     pub false_shoals: Option<u64>,
     /// The share of errors within the stated uncertainty, where one is stated.
     pub within_uncertainty: Option<f64>,
@@ -53,15 +54,15 @@ struct Errors {
 }
 
 impl Errors {
-    /// `allowed` is the truth's own uncertainty.
-    fn add(&mut self, cell: &Cell, truth: f64, allowed: f64) {
+    /// An error is within the uncertainty if it is within the node's and the truth's, added in quadrature.
+    fn add(&mut self, cell: &Cell, truth: f64, truth_uncertainty: f64) {
         let error = f64::from(cell.depth) - truth;
         let uncertainty = f64::from(cell.uncertainty);
         (self.count, self.sum, self.squares, self.worst) =
             (self.count + 1.0, self.sum + error, self.squares + error * error, self.worst.max(error));
         if !uncertainty.is_nan() {
             (self.stated, self.uncertainties) = (self.stated + 1.0, self.uncertainties + uncertainty);
-            self.within += f64::from(error.abs() <= uncertainty.hypot(allowed));
+            self.within += f64::from(error.abs() <= uncertainty.hypot(truth_uncertainty));
         }
     }
 
@@ -119,7 +120,8 @@ impl Score {
         ]
     }
 
-    /// Also paints the errors, the largest winning.
+    /// Scores a surface against the true seabed. It also paints the errors on `map`, where each pixel shows its
+    /// largest.
     pub(super) fn against_truth(product: &Product, truth: &Truth, map: &mut Canvas) -> Result<Self> {
         let surface = &product.surfaces[0];
         let mut errors = Errors::default();

@@ -5,16 +5,16 @@ use std::path::Path;
 use leadline_algorithms::Extent;
 use leadline_algorithms::cleaning::significant;
 
-use super::foreign::Foreign;
+use super::external_grid::ExternalGrid;
 use crate::model::{Bounds, Cell, Lattice, Product, Surface, Vertical};
 use crate::options::Trial;
-use crate::survey::empty_surface;
 use crate::simulate::{Feature, SimulatedSurvey};
+use crate::survey::empty_surface;
 use crate::system::resources::Resources;
 use crate::{Error, Result, ingest};
 
 pub struct Truth {
-    /// The depth at each node, and the least in its cell.
+    /// The true depth at each node, and the true least depth in each cell.
     pub at_nodes: Surface,
     pub least: Surface,
     /// The cells round each feature's top, and its least depth.
@@ -33,12 +33,12 @@ impl Truth {
             return Self::simulated(&SimulatedSurvey::from_truth(path)?, product.lattice, resources);
         }
 
-        let grid = Foreign { path, z, flag: "--truth-z", crs: None };
+        let grid = ExternalGrid { path, z, flag: "--truth-z", crs: None };
         let surface_by =
             |method| Ok::<_, Error>(grid.on_lattice_of(product, method, trial, resources)?.surfaces.swap_remove(0));
         let at_nodes = surface_by("mean")?;
         let least = surface_by("shoalest")?;
-        let features = tops(&least)?;
+        let features = find_features(&least)?;
         Ok(Self { at_nodes, least, features })
     }
 
@@ -58,7 +58,7 @@ impl Truth {
         let least = at_nodes.sibling();
         for key in at_nodes.tiling().keys(area) {
             let tile = at_nodes.tiling().extent(key);
-            // Each cell's least depth at some places across it, along and up.
+            // Gives each cell the least of the depths at these offsets east and north within it.
             let sample = |offsets: &[f64]| -> Vec<Cell> {
                 let cell = |(column, row): (i32, i32)| {
                     let mut depth = f64::MAX;
@@ -86,9 +86,9 @@ impl Truth {
     }
 }
 
-/// The features of a surface of least depths. Each is the shoalest of the cells round it, and stands out
-/// from all that lie two cells away.
-fn tops(least: &Surface) -> Result<Vec<(Extent, f32)>> {
+/// Finds the features in a surface of least depths. A feature is a cell that is the shoalest of its neighbours, and is
+/// clearly shoaler than every cell two cells away.
+fn find_features(least: &Surface) -> Result<Vec<(Extent, f32)>> {
     let mut features = Vec::new();
     for tile in least.keys().into_iter().map(|key| least.tiling().extent(key)) {
         let around = tile.grown(2, 2);
@@ -97,14 +97,14 @@ fn tops(least: &Surface) -> Result<Vec<(Extent, f32)>> {
         for cell @ (column, row) in tile.cells() {
             let near = Extent::cell(column, row).grown(1, 1);
             let own = depth(cell);
-            let is_below = |other @ (column, row): (i32, i32)| {
+            let is_deeper = |other @ (column, row): (i32, i32)| {
                 if near.contains(column, row) {
                     (own, cell) <= (depth(other), other)
                 } else {
                     depth(other) - own >= significant(own) / 2.0
                 }
             };
-            if near.grown(1, 1).cells().all(is_below) {
+            if near.grown(1, 1).cells().all(is_deeper) {
                 features.push((near, own));
             }
         }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use leadline_algorithms::Sounding;
 
-use super::outbox::{Outbox, Segment};
+use super::write_queue::{Segment, WriteQueue};
 use crate::Result;
 use crate::system::lock;
 use crate::system::spill::Spill;
@@ -46,8 +46,8 @@ impl Backlog {
         }
     }
 
-    /// Hands over those in memory, to be written.
-    pub fn set_aside(&mut self, outbox: &Outbox) {
+    /// Moves the soundings that are in memory to the queue for the disk.
+    pub fn set_aside(&mut self, write_queue: &WriteQueue) {
         let mut segment = Vec::new();
         let mut soundings = 0;
         let mut blocks = std::mem::take(&mut self.resident).into_iter().peekable();
@@ -55,7 +55,7 @@ impl Backlog {
             soundings += block.len();
             segment.push(block);
             if soundings >= SEGMENT || blocks.peek().is_none() {
-                self.spilled.push(outbox.add(std::mem::take(&mut segment)));
+                self.spilled.push(write_queue.add(std::mem::take(&mut segment)));
                 soundings = 0;
             }
         }

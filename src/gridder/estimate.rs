@@ -1,4 +1,4 @@
-//! From a tile's soundings or sums to its nodes.
+//! Estimates a tile's nodes from its soundings or its running sums.
 
 use leadline_algorithms::{Extent, Sounding};
 
@@ -11,8 +11,8 @@ use super::tile::Tile;
 use crate::Result;
 use crate::model::TileKey;
 
-/// The working memory for each sounding of a window: itself and an estimator's index of it.
-const BYTES_A_SOUNDING: usize = 2 * size_of::<Sounding>();
+/// The working memory for each sounding of a window: the sounding, and its entry in an estimator's index.
+const BYTES_PER_SOUNDING: usize = 2 * size_of::<Sounding>();
 
 /// Estimates a tile with about `budget` bytes of working memory.
 pub(super) fn estimate(setup: &Setup, key: TileKey, mut tile: Tile, budget: usize) -> Result<Estimated> {
@@ -25,7 +25,7 @@ pub(super) fn estimate(setup: &Setup, key: TileKey, mut tile: Tile, budget: usiz
         let sums = tile.take_sums(key, setup, fold)?;
         estimated.take(wanted, wanted, &fold.finish(&sums.state), &sums.tallies)?;
     } else {
-        let parts = Parts { setup, tile: &tile, room: budget / BYTES_A_SOUNDING };
+        let parts = Parts { setup, tile: &tile, capacity: budget / BYTES_PER_SOUNDING };
         parts.estimate(Part { cells: wanted, soundings: tile.backlog.len }, &mut estimated)?;
     }
     Ok(estimated)
@@ -35,11 +35,11 @@ pub(super) fn estimate(setup: &Setup, key: TileKey, mut tile: Tile, budget: usiz
 #[derive(Clone, Copy)]
 struct Part {
     cells: Extent,
-    /// The most soundings that bear on them.
+    /// An upper limit on the number of soundings that can affect these cells.
     soundings: usize,
 }
 
-/// The soundings that bear on a part, in their defined order.
+/// The soundings that can affect a part, in the order of the input.
 struct Gathered {
     soundings: Vec<Sounding>,
     marks: Marks,
@@ -50,7 +50,7 @@ struct Parts<'a> {
     setup: &'a Setup<'a>,
     tile: &'a Tile,
     /// The soundings that fit in memory at once.
-    room: usize,
+    capacity: usize,
 }
 
 /// The two halves of some cells, cut across their longer side.
@@ -69,7 +69,7 @@ impl Parts<'_> {
     fn estimate(&self, part: Part, into: &mut Estimated) -> Result<()> {
         // Once the halo is most of a part, halving only repeats work.
         let exceeds_halo = part.cells.columns().max(part.cells.rows()) > self.tile.halo.widest().max(1) as usize;
-        if part.soundings <= self.room || !exceeds_halo {
+        if part.soundings <= self.capacity || !exceeds_halo {
             return self.estimate_whole(part, into);
         }
 
@@ -83,7 +83,7 @@ impl Parts<'_> {
     }
 
     fn is_near(&self, cells: Extent) -> impl Fn(&&Sounding) -> bool {
-        let near = self.tile.halo.round(cells);
+        let near = self.tile.halo.around(cells);
         move |sounding| near.contains(sounding.column, sounding.row)
     }
 
@@ -96,15 +96,15 @@ impl Parts<'_> {
 
         let is_near = self.is_near(part.cells);
         let mut soundings = Vec::with_capacity(part.soundings);
-        let mut places = Vec::with_capacity(part.soundings);
+        let mut indices = Vec::with_capacity(part.soundings);
         let mut next = 0..;
         backlog.visit(spill, |some| {
-            for (sounding, place) in some.iter().zip(&mut next).filter(|(sounding, _)| is_near(sounding)) {
+            for (sounding, index) in some.iter().zip(&mut next).filter(|(sounding, _)| is_near(sounding)) {
                 soundings.push(*sounding);
-                places.push(place);
+                indices.push(index);
             }
         })?;
-        Ok(Gathered { soundings, marks: marks.all(spill)?.select(places.into_iter()) })
+        Ok(Gathered { soundings, marks: marks.all(spill)?.select(indices.into_iter()) })
     }
 
     fn estimate_whole(&self, part: Part, into: &mut Estimated) -> Result<()> {
@@ -123,7 +123,7 @@ impl Parts<'_> {
         into.take(cells, extent, &nodes, &tallies)?;
 
         if *keeps_shoals {
-            shoals::enter(&window, cells, &nodes, &soundings, &marks, into);
+            shoals::add_least_depths(&window, cells, &nodes, &soundings, &marks, into);
         }
         Ok(())
     }

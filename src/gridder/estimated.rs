@@ -1,4 +1,4 @@
-//! What the gridder makes of a tile.
+//! The gridder's result for one tile.
 
 use leadline_algorithms::{Extent, Node, Sounding};
 
@@ -7,30 +7,30 @@ use crate::{Error, Result};
 
 /// A sounding with the number of its file.
 #[derive(Clone, Copy)]
-pub struct Sourced {
+pub struct SourcedSounding {
     pub sounding: Sounding,
     pub file: u32,
-    /// Its cluster's place in the audit, if that lists it.
+    /// The index of its cluster in the audit, if the audit lists that cluster.
     pub cluster: Option<u32>,
 }
 
-/// What the shoalest real thing in a cell asks of its node.
-pub struct CellCrest {
+/// How a node must change to represent the least depth of the real soundings in its cell.
+pub struct CellLeastDepth {
     pub column: i32,
     pub row: i32,
-    pub raise: Option<Raise>,
+    pub depth_override: Option<DepthOverride>,
     /// The node's depth less its uncertainty must be no deeper than this.
     pub covered: f64,
 }
 
-/// A depth for a node, in place of the estimator's.
-pub struct Raise {
-    /// The sounding that calls for it.
-    pub source: Sourced,
+/// A shoaler depth that replaces the estimator's at a node.
+pub struct DepthOverride {
+    /// The sounding that requires the override.
+    pub source: SourcedSounding,
     pub depth: f64,
-    /// The least uncertainty that the soundings round it call for.
-    pub doubt: f64,
-    /// Whether there were too few of those to judge by.
+    /// The smallest uncertainty that the node may have, given the neighbouring soundings.
+    pub min_uncertainty: f64,
+    /// Whether there were too few neighbouring soundings to confirm the depth.
     pub is_sparse: bool,
 }
 
@@ -41,11 +41,11 @@ pub struct Estimated {
     pub tallies: Vec<Tally>,
     /// Whether a node with no sounding in its cell is interpolated.
     pub interpolates: bool,
-    /// Whether `crests` has every cell whose node falls short of something real in it.
+    /// Whether `least_depths` lists every cell whose node does not represent the least depth in it.
     pub keeps_shoals: bool,
-    pub crests: Vec<CellCrest>,
-    /// Where noise is not rejected, the shoalest in each cell.
-    pub shoalest_noise: Vec<Sourced>,
+    pub least_depths: Vec<CellLeastDepth>,
+    /// The shoalest noise sounding in each cell. It is empty if noise was rejected before gridding.
+    pub shoalest_noise: Vec<SourcedSounding>,
 }
 
 impl Estimated {
@@ -56,12 +56,12 @@ impl Estimated {
             tallies: vec![Tally::default(); extent.len()],
             interpolates,
             keeps_shoals: false,
-            crests: Vec::new(),
+            least_depths: Vec::new(),
             shoalest_noise: Vec::new(),
         }
     }
 
-    /// Takes the cells of `part` from results that cover `from`.
+    /// Copies the cells of `part` from nodes and tallies that cover `from`.
     pub(super) fn take(&mut self, part: Extent, from: Extent, nodes: &[Node], tallies: &[Tally]) -> Result<()> {
         if nodes.len() != from.len() {
             return Err(Error::usage(format!(

@@ -1,6 +1,6 @@
 use leadline_algorithms::Extent;
 
-/// How many cells away a sounding can matter.
+/// How many cells away a sounding can affect a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Halo {
     pub columns: i32,
@@ -12,7 +12,7 @@ impl Halo {
 
     /// Some cells, with the halo on every side.
     #[inline(always)]
-    pub fn round(self, cells: Extent) -> Extent {
+    pub fn around(self, cells: Extent) -> Extent {
         cells.grown(self.columns, self.rows)
     }
 

@@ -1,4 +1,4 @@
-//! A share of the tiles while they fill.
+//! A lane is the set of tiles that one thread fills with soundings, within its own memory budget.
 
 use leadline_algorithms::Fold;
 use rustc_hash::FxHashMap;
@@ -9,11 +9,11 @@ use super::tile::Tile;
 use crate::model::TileKey;
 use crate::{Error, Result};
 
-/// Eight times the tiles of a month's survey at half a metre.
+/// The limit on the number of tiles. It is eight times what a month's survey needs at half a metre.
 const MOST_TILES: usize = 1 << 22;
 
-/// If more than this part of the lanes' memory waits to be written, they write it themselves.
-const WAITING_PART: usize = 32;
+/// When the write queue holds more than the lanes' total budget divided by this, the lanes write to disk themselves.
+const WAITING_DIVISOR: usize = 32;
 
 /// A tile as it was when it was listed for spilling.
 struct Idle {
@@ -27,7 +27,7 @@ pub struct Lane<'a> {
     index: usize,
     lanes: usize,
     tiles: FxHashMap<TileKey, Tile>,
-    /// The next to spill, the idlest last.
+    /// The tiles to spill next. The least recently used is last.
     idle: Vec<Idle>,
     bytes: usize,
     budget: usize,
@@ -49,7 +49,7 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// Takes this lane's share of the next batch.
+    /// Adds the soundings of the next batch that belong to this lane's tiles.
     pub fn add(&mut self, routed: &Routed) -> Result<()> {
         self.batches += 1;
         for run in &routed.runs {
@@ -110,10 +110,10 @@ impl<'a> Lane<'a> {
                 tile.spill(self.setup)?;
             }
         }
-        self.setup.outbox.write_down_to(self.budget * self.lanes / WAITING_PART, &self.setup.spill)
+        self.setup.write_queue.write_down_to(self.budget * self.lanes / WAITING_DIVISOR, &self.setup.spill)
     }
 
-    /// Lists the idlest quarter of the tiles in memory.
+    /// Lists the least recently used quarter of the tiles in memory.
     fn find_idle(&mut self) {
         let resident = self.tiles.iter().filter(|(_, tile)| tile.bytes() > 0);
         self.idle = resident.map(|(&key, tile)| Idle { key, last_used: tile.last_used }).collect();

@@ -1,5 +1,5 @@
-//! Each sounding's file and verdict, on their way to its tile. Nearly every sounding has the same as the one before it,
-//! so they travel a stretch at a time.
+//! Carries each sounding's file and cleaning verdict (its mark) to its tile. Nearly every sounding has the same mark as
+//! the one before it, so marks are run-length encoded.
 
 use std::ops::Range;
 
@@ -11,12 +11,12 @@ use crate::system::spill::{Slot, Spill};
 
 const VERDICTS: [Verdict; 4] = [Verdict::Doubtful, Verdict::Feature, Verdict::Noise, Verdict::Seabed];
 
-/// What a node needs to know of a sounding in order to keep a shoal.
+/// The facts about a sounding that are needed to keep least depths.
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Mark {
     pub file: u32,
-    /// One more than its cluster's place in the audit, or zero.
+    /// The index of its cluster in the audit plus one, or zero if it has none.
     cluster: u32,
     verdict: u16,
     /// 1 if too few soundings lie round it to confirm it.
@@ -42,10 +42,10 @@ impl Mark {
     }
 }
 
-/// Some soundings in a row that have one mark.
+/// Consecutive soundings that have the same mark.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Stretch {
+pub(super) struct MarkRun {
     mark: Mark,
     len: u32,
 }
@@ -54,12 +54,12 @@ pub(super) struct Stretch {
 #[derive(Default)]
 pub struct Marks {
     marks: Vec<Mark>,
-    /// Where the stretch of each ends in the list.
+    /// For each mark, the index in the list at which its run ends.
     ends: Vec<u32>,
 }
 
 impl Marks {
-    /// Adds the next so many soundings of the list.
+    /// Gives a mark to the next `len` soundings of the list.
     #[inline]
     pub fn push(&mut self, mark: Mark, len: u32) {
         let end = self.ends.last().unwrap_or(&0) + len;
@@ -71,9 +71,9 @@ impl Marks {
         self.ends.push(end);
     }
 
-    /// That of the sounding at a place in the list.
-    pub(super) fn of(&self, place: usize) -> Mark {
-        self.marks[self.ends.partition_point(|end| *end as usize <= place)]
+    /// The mark of the sounding at an index in the list.
+    pub(super) fn of(&self, index: usize) -> Mark {
+        self.marks[self.ends.partition_point(|end| *end as usize <= index)]
     }
 
     /// The verdict of every sounding in the list.
@@ -85,21 +85,21 @@ impl Marks {
         verdicts
     }
 
-    /// The stretches of some of the list.
-    pub(super) fn within(&self, places: Range<u32>) -> impl Iterator<Item = Stretch> {
-        let first = self.ends.partition_point(|end| *end <= places.start);
-        let mut start = places.start;
+    /// The runs within a range of the list.
+    pub(super) fn within(&self, indices: Range<u32>) -> impl Iterator<Item = MarkRun> {
+        let first = self.ends.partition_point(|end| *end <= indices.start);
+        let mut start = indices.start;
         self.marks[first..].iter().zip(&self.ends[first..]).map_while(move |(&mark, &end)| {
             let from = std::mem::replace(&mut start, end);
-            (from < places.end).then(|| Stretch { mark, len: end.min(places.end) - from })
+            (from < indices.end).then(|| MarkRun { mark, len: end.min(indices.end) - from })
         })
     }
 
-    /// Those of the soundings at some places, as a list of their own.
-    pub(super) fn select(&self, places: impl Iterator<Item = u32>) -> Self {
+    /// The marks of the soundings at some indices, as a new list.
+    pub(super) fn select(&self, indices: impl Iterator<Item = u32>) -> Self {
         let mut selected = Self::default();
         if !self.marks.is_empty() {
-            places.for_each(|place| selected.push(self.of(place as usize), 1));
+            indices.for_each(|index| selected.push(self.of(index as usize), 1));
         }
         selected
     }
@@ -108,20 +108,20 @@ impl Marks {
 /// The marks of a tile's backlog, in its order: first those on disk, then those in memory.
 #[derive(Default)]
 pub(super) struct TileMarks {
-    spilled: Vec<Slot<Stretch>>,
-    resident: Vec<Stretch>,
+    spilled: Vec<Slot<MarkRun>>,
+    resident: Vec<MarkRun>,
 }
 
 impl TileMarks {
     pub fn bytes(&self) -> usize {
-        self.resident.capacity() * size_of::<Stretch>()
+        self.resident.capacity() * size_of::<MarkRun>()
     }
 
-    pub fn extend(&mut self, stretches: impl Iterator<Item = Stretch>) {
-        for stretch in stretches {
-            match self.resident.last_mut().filter(|last| last.mark == stretch.mark) {
-                Some(last) => last.len += stretch.len,
-                None => self.resident.push(stretch),
+    pub fn extend(&mut self, runs: impl Iterator<Item = MarkRun>) {
+        for run in runs {
+            match self.resident.last_mut().filter(|last| last.mark == run.mark) {
+                Some(last) => last.len += run.len,
+                None => self.resident.push(run),
             }
         }
     }
@@ -137,9 +137,9 @@ impl TileMarks {
     pub fn all(&self, spill: &Spill) -> Result<Marks> {
         let mut marks = Marks::default();
         for slot in &self.spilled {
-            spill.read(*slot)?.iter().for_each(|stretch| marks.push(stretch.mark, stretch.len));
+            spill.read(*slot)?.iter().for_each(|run| marks.push(run.mark, run.len));
         }
-        self.resident.iter().for_each(|stretch| marks.push(stretch.mark, stretch.len));
+        self.resident.iter().for_each(|run| marks.push(run.mark, run.len));
         Ok(marks)
     }
 }

@@ -4,40 +4,40 @@
 //! Every tile sees its soundings in the order of the input, whatever the threads and the spilling.
 
 mod backlog;
+mod blend;
 mod estimate;
 mod estimated;
 mod halo;
 mod lane;
 mod marks;
-mod narrow;
-mod outbox;
 mod overlap;
+mod packed;
 mod place;
 mod route;
 mod setup;
-mod shares;
 mod shoals;
 mod tally;
 mod tile;
+mod write_queue;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use leadline_algorithms::{Estimator, Extent};
 use rayon::prelude::*;
 
+pub use self::blend::Blend;
+use self::blend::Contribution;
 use self::estimate::estimate;
-pub use self::estimated::{CellCrest, Estimated, Sourced};
+pub use self::estimated::{CellLeastDepth, Estimated, SourcedSounding};
 use self::halo::Halo;
 pub use self::lane::Lane;
 pub use self::marks::{Mark, Marks};
-use self::outbox::Outbox;
-pub use self::overlap::{Corners, shares};
+pub use self::overlap::{Corners, contributions};
 pub use self::place::place;
 pub use self::route::Routed;
 use self::route::{halo_for, route};
 use self::setup::Setup;
-pub use self::shares::Blend;
-use self::shares::Share;
+use self::write_queue::WriteQueue;
 use crate::Result;
 use crate::model::{Batch, Lattice, TileKey, Tiling};
 use crate::system::resources::Resources;
@@ -48,8 +48,9 @@ use crate::system::stop;
 const FILLING_SHARE: f64 = 0.55;
 const ESTIMATING_SHARE: f64 = 0.2;
 
-/// The allocator keeps about this much of what spilled tiles free for each thread alone.
-const STRANDED_A_THREAD: usize = 6 << 20;
+/// When tiles are spilled, the allocator keeps about this many of the freed bytes for each thread, and other threads
+/// cannot use them.
+const RETAINED_PER_THREAD: usize = 6 << 20;
 
 pub struct Gridder<'a> {
     setup: Setup<'a>,
@@ -73,12 +74,12 @@ impl<'a> Gridder<'a> {
             limit,
             tiling,
             spill: Spill::default(),
-            outbox: Outbox::default(),
+            write_queue: WriteQueue::default(),
         };
         Ok(Self { setup, resources })
     }
 
-    /// The same gridder, which also finds the nodes that fall short of the shoals in their cells if told to.
+    /// Sets whether the gridder also finds the nodes that do not represent the least depth in their cells.
     pub fn keeping_shoals(mut self, keeps_shoals: bool) -> Self {
         self.setup.keeps_shoals = keeps_shoals;
         self
@@ -86,14 +87,14 @@ impl<'a> Gridder<'a> {
 
     /// Routes a batch in the lattice's CRS. To keep shoals, it needs a mark for each sounding.
     pub fn route(&self, batch: &Batch, marks: Marks) -> Result<Routed> {
-        self.setup.outbox.write_down_to(0, &self.setup.spill)?;
+        self.setup.write_queue.write_down_to(0, &self.setup.spill)?;
         let halo = halo_for(&self.setup, batch)?;
         Ok(route(&self.setup, place(self.setup.lattice, batch), marks, halo))
     }
 
-    /// Routes what an existing grid gives the cells.
-    pub fn route_shares(&self, shares: &[Share]) -> Routed {
-        route(&self.setup, bytemuck::pod_collect_to_vec(shares), Marks::default(), Halo::NONE)
+    /// Routes the contributions of an existing grid's cells.
+    pub fn route_contributions(&self, contributions: &[Contribution]) -> Routed {
+        route(&self.setup, bytemuck::pod_collect_to_vec(contributions), Marks::default(), Halo::NONE)
     }
 
     /// A lane for each thread. Each owns a share of the tiles and must be given every batch, in order.
@@ -105,24 +106,25 @@ impl<'a> Gridder<'a> {
 
     fn filling_budget(&self) -> usize {
         let share = self.resources.budget(FILLING_SHARE);
-        let stranded = STRANDED_A_THREAD * rayon::current_num_threads();
-        share - stranded.min(share / 5)
+        let retained = RETAINED_PER_THREAD * rayon::current_num_threads();
+        share - retained.min(share / 5)
     }
 
     /// Estimates every tile, in parallel, and gives each to `sink`.
     pub fn finish(&self, lanes: Vec<Lane>, sink: impl Fn(TileKey, Estimated) -> Result<()> + Sync) -> Result<()> {
-        self.setup.outbox.write_down_to(0, &self.setup.spill)?;
+        self.setup.write_queue.write_down_to(0, &self.setup.spill)?;
         let mut tiles: Vec<_> = lanes.into_iter().flat_map(Lane::into_tiles).collect();
         tiles.sort_unstable_by_key(|(key, _)| *key);
         let total = tiles.len() as u64;
         let done = AtomicU64::new(0);
-        // With many threads, what the filling left unused spares tiles from being estimated in parts.
+        // With many threads each has little memory. Adding what the filling did not use lets more tiles be estimated
+        // whole.
         let held: usize = tiles.iter().map(|(_, tile)| tile.bytes()).sum();
         let unused = if self.spilled() == 0 { self.filling_budget().saturating_sub(held) } else { 0 };
         let budget = (self.resources.budget(ESTIMATING_SHARE) + unused) / rayon::current_num_threads();
         tiles.into_par_iter().with_max_len(1).try_for_each(|(key, tile)| {
             let estimated = estimate(&self.setup, key, tile, budget)?;
-            // Afterwards, since an estimator that fails can say so only by stopping the job.
+            // This check comes after the estimate, because an estimator can report a failure only by stopping the job.
             stop::check()?;
             sink(key, estimated)?;
             self.resources.progress.report("gridding", done.fetch_add(1, Ordering::Relaxed) + 1, Some(total));

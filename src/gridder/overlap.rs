@@ -4,7 +4,7 @@ use std::ops;
 
 use leadline_algorithms::Extent;
 
-use super::shares::{Blend, Share, Source, Sum};
+use super::blend::{Blend, Contribution, SourceCell, Sum};
 use crate::model::{Bounds, Frame, Lattice, Patch, Range};
 use crate::system::vector::vectorised;
 
@@ -56,7 +56,7 @@ impl Corners {
         })
     }
 
-    /// The box round one of the patch's cells, in the lattice's CRS, if it is a place.
+    /// The bounding box of one of the patch's cells in the lattice's CRS; `None` if no corner is finite.
     pub fn cell_bounds(&self, frame: &Frame, index: usize, lattice: &Lattice) -> Option<Bounds> {
         let quad = self.of_cell(frame.columns, index % frame.columns, index / frame.columns);
         Bounds::round(quad.map(|[column, row]| lattice.position(column, row)))
@@ -71,9 +71,9 @@ impl Corners {
     }
 }
 
-/// What a patch gives the cells of a window. Its `quality` must hold the product's record numbers, and
-/// its unknown uncertainties be infinite; neither column may be empty.
-pub fn shares(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Vec<Share> {
+/// A patch's contributions to the cells of a window. The patch's `quality` must hold the product's record numbers, and
+/// its unknown uncertainties must be infinite. Neither column may be empty.
+pub fn contributions(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Vec<Contribution> {
     let window = window.intersection(&corners.cover());
     match corners {
         _ if window.is_empty() => Vec::new(),
@@ -82,13 +82,13 @@ pub fn shares(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) ->
     }
 }
 
-fn by_area(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Vec<Share> {
+fn by_area(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Vec<Contribution> {
     let columns = patch.frame.columns;
     let mut sums = vec![Sum::default(); window.len()];
     for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
         let quad = corners.of_cell(columns, index % columns, index / columns);
         let touched = cells_under(quad);
-        let source = Source { depth, uncertainty: patch.uncertainty[index], record: patch.quality[index] };
+        let source = SourceCell { depth, uncertainty: patch.uncertainty[index], record: patch.quality[index] };
         for (column, row) in touched.intersection(&window).cells() {
             let local = quad.map(|[x, y]| [x - f64::from(column), y - f64::from(row)]);
             let overlap = if touched.len() == 1 { area(&local) } else { area_in_unit_square(local) };
@@ -97,10 +97,10 @@ fn by_area(patch: &Patch, corners: &Corners, window: Extent, blend: Blend) -> Ve
             }
         }
     }
-    window.cells().zip(sums).filter_map(|((column, row), sum)| sum.share(column, row)).collect()
+    window.cells().zip(sums).filter_map(|((column, row), sum)| sum.contribution(column, row)).collect()
 }
 
-/// The cells of a quadrilateral's box; none if a corner is no place.
+/// The cells of a quadrilateral's bounding box; none if a corner is NaN.
 #[inline(always)]
 fn cells_under(quad: [[f64; 2]; 4]) -> Extent {
     let along = |axis: usize| {
@@ -153,8 +153,8 @@ struct Shoalest {
 
 impl Shoalest {
     #[inline(always)]
-    fn get(&self, column: usize) -> Source {
-        Source { depth: self.depths[column], uncertainty: self.uncertainties[column], record: self.records[column] }
+    fn get(&self, column: usize) -> SourceCell {
+        SourceCell { depth: self.depths[column], uncertainty: self.uncertainties[column], record: self.records[column] }
     }
 
     /// Takes what is shoaler from a row of the patch.
@@ -163,13 +163,13 @@ impl Shoalest {
         let cells = row * patch.frame.columns..(row + 1) * patch.frame.columns;
         let others =
             patch.depth[cells.clone()].iter().zip(&patch.uncertainty[cells.clone()]).zip(&patch.quality[cells]);
-        let others = others.map(|((&depth, &uncertainty), &record)| Source { depth, uncertainty, record });
+        let others = others.map(|((&depth, &uncertainty), &record)| SourceCell { depth, uncertainty, record });
         let own = self.depths.iter_mut().zip(&mut self.uncertainties).zip(&mut self.records);
 
         for (((depth, uncertainty), record), other) in own.zip(others) {
-            let least = Source { depth: *depth, uncertainty: *uncertainty, record: *record };
+            let least = SourceCell { depth: *depth, uncertainty: *uncertainty, record: *record };
             // As a mask, since the compiler turns a choice here into a branch.
-            let wins = u32::from(other.beats(least)).wrapping_neg();
+            let wins = u32::from(other.ranks_before(least)).wrapping_neg();
             let pick = |new: u32, old: u32| old ^ (new ^ old) & wins;
             *depth = f32::from_bits(pick(other.depth.to_bits(), depth.to_bits()));
             *uncertainty = f32::from_bits(pick(other.uncertainty.to_bits(), uncertainty.to_bits()));
@@ -186,13 +186,14 @@ fn sources(edges: &[f64], cells: ops::Range<i32>) -> Vec<ops::Range<usize>> {
     cells.map(of).collect()
 }
 
-/// The shoalest first down each column, where whole rows are compared at once, and then across.
-fn shoalest_by_rows(patch: &Patch, xs: &[f64], ys: &[f64], window: Extent) -> Vec<Share> {
+/// Finds the shoalest source cell of each cell in two passes: first down each column, comparing whole rows at once, and
+/// then across the columns.
+fn shoalest_by_rows(patch: &Patch, xs: &[f64], ys: &[f64], window: Extent) -> Vec<Contribution> {
     let across = sources(xs, window.west..window.east);
     let width = patch.frame.columns;
     let mut shoalest = Shoalest { depths: vec![0.0; width], uncertainties: vec![0.0; width], records: vec![0; width] };
 
-    let mut shares = Vec::new();
+    let mut contributions = Vec::new();
     for (row, source_rows) in (window.south..).zip(sources(ys, window.south..window.north)) {
         shoalest.depths.fill(f32::INFINITY);
         for source_row in source_rows {
@@ -204,15 +205,15 @@ fn shoalest_by_rows(patch: &Patch, xs: &[f64], ys: &[f64], window: Extent) -> Ve
 
         for (column, source_columns) in (window.west..).zip(&across) {
             let cells = source_columns.clone().map(|column| shoalest.get(column));
-            let least = cells.reduce(|least, other| if other.beats(least) { other } else { least });
+            let least = cells.reduce(|least, other| if other.ranks_before(least) { other } else { least });
             if let Some(least) = least.filter(|least| least.depth.is_finite()) {
                 let mut sum = Sum::default();
                 sum.add_cell(Blend::Shoalest, 1.0, least);
-                shares.extend(sum.share(column, row));
+                contributions.extend(sum.contribution(column, row));
             }
         }
     }
-    shares
+    contributions
 }
 
 #[cfg(test)]
@@ -232,10 +233,18 @@ mod tests {
             let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(size)).unwrap();
             let [fast, plain] =
                 [Corners::aligned(frame, lattice), Corners::warped(frame, lattice, |_, _| ())].map(|corners| {
-                    let found = shares(&patch, &corners, all, Blend::Shoalest);
+                    let found = contributions(&patch, &corners, all, Blend::Shoalest);
                     found
                         .iter()
-                        .map(|share| (share.column, share.row, share.least, share.uncertainty, share.record))
+                        .map(|contribution| {
+                            (
+                                contribution.column,
+                                contribution.row,
+                                contribution.least,
+                                contribution.uncertainty,
+                                contribution.record,
+                            )
+                        })
                         .collect::<Vec<_>>()
                 });
             assert!(fast == plain && !fast.is_empty(), "{size}");

@@ -8,7 +8,7 @@ use crate::system::vector::vectorised;
 /// The soundings built at a time: few enough for the stack, and enough for the widest vectors.
 const GROUP: usize = 64;
 
-/// Added to a whole number, this (1.5 × 2⁵²) leaves it in the low bits, which vector instructions can take.
+/// Adding this (1.5 × 2⁵²) to an integer leaves the integer in the low bits, where vector instructions can read it.
 const TO_BITS: f64 = 6_755_399_441_055_744.0;
 
 /// The bits of a position along one axis.
@@ -21,7 +21,7 @@ struct Along {
 
 #[inline(always)]
 fn along(cells: f64) -> Along {
-    // NaN and the far beyond land in a cell that no limit holds.
+    // NaN and positions beyond the lattice go to the last cell, which is outside every limit.
     let cells = if cells.abs() < Lattice::LIMIT { cells } else { f64::from(i32::MAX) };
     Along { cell: (cells.floor() + TO_BITS).to_bits() as u32, offset: ((cells - cells.floor() - 0.5) as f32).to_bits() }
 }

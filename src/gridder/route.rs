@@ -1,4 +1,4 @@
-//! Sorts out which tiles need which soundings.
+//! Finds which tiles need which soundings.
 
 use std::ops;
 
@@ -18,11 +18,12 @@ const WIDEST_HALO: f64 = 2048.0;
 /// The most tiles that a batch is sorted among: a counter for each must stay in the cache.
 const MOST_GATHERED_TILES: usize = 1 << 16;
 
-/// Runs shorter than this on average cost more than sorting does. The first few say too little to judge by.
+/// A batch is sorted by tile if its runs are shorter than this on average, since sorting then costs less. The first
+/// `FIRST_RUNS` runs are too few to decide by.
 const SHORTEST_RUN: usize = 3;
 const FIRST_RUNS: usize = 64;
 
-/// Some soundings in a row that go to one tile.
+/// Consecutive soundings that go to one tile.
 pub(super) struct Run {
     pub tile: TileKey,
     pub soundings: ops::Range<u32>,
@@ -33,7 +34,7 @@ pub struct Routed {
     pub(super) soundings: Vec<Sounding>,
     /// A run near a tile's edge is listed for its neighbours too.
     pub(super) runs: Vec<Run>,
-    /// Whether the soundings jump about, so that their nodes will not be in the cache.
+    /// Whether consecutive soundings lie far apart, so that their nodes will not be in the cache.
     pub(super) scattered: bool,
     /// Empty unless shoals are kept.
     pub(super) marks: Marks,
@@ -81,7 +82,7 @@ pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut marks: Mark
     let mut cells = cells_of(&soundings);
     let mut outside = 0;
     if limit.union(&cells) != limit {
-        let near = halo.round(limit);
+        let near = halo.around(limit);
         outside = soundings.iter().filter(|one| !limit.contains(one.column, one.row)).count() as u64;
         let is_near = |one: &Sounding| near.contains(one.column, one.row);
         marks = marks.select((0..).zip(&soundings).filter(|(_, one)| is_near(one)).map(|(place, _)| place));
@@ -92,10 +93,10 @@ pub(super) fn route(setup: &Setup, mut soundings: Vec<Sounding>, mut marks: Mark
     let touched = if soundings.is_empty() {
         Extent::EMPTY
     } else {
-        tiling.covering(halo.round(cells)).intersection(&tiling.covering(limit))
+        tiling.covering(halo.around(cells)).intersection(&tiling.covering(limit))
     };
     let router = Router { tiling, halo, touched };
-    if let Some(runs) = router.runs_as_they_come(&soundings) {
+    if let Some(runs) = router.runs_in_input_order(&soundings) {
         return Routed { soundings, runs, marks, halo, outside, scattered: false };
     }
     let (order, runs) = router.gather(&soundings);
@@ -135,9 +136,9 @@ impl Band {
     }
 }
 
-/// A tile's need for a sounding.
-struct Claim {
-    /// The tile's place among those touched.
+/// A sounding, and one tile that needs it.
+struct Assignment {
+    /// The tile's index among the tiles that the batch touches.
     tile: u32,
     sounding: u32,
 }
@@ -152,13 +153,13 @@ struct Router {
 impl Router {
     #[inline(always)]
     fn tiles_of(&self, sounding: &Sounding) -> Extent {
-        self.tiling.covering(self.halo.round(Extent::cell(sounding.column, sounding.row)))
+        self.tiling.covering(self.halo.around(Extent::cell(sounding.column, sounding.row)))
     }
 
-    /// The runs in the soundings' own order; `None` if they are so short that it is better to gather.
-    fn runs_as_they_come(&self, soundings: &[Sounding]) -> Option<Vec<Run>> {
+    /// The runs in the order of the input; `None` if they are so short that it is faster to sort by tile.
+    fn runs_in_input_order(&self, soundings: &[Sounding]) -> Option<Vec<Run>> {
         let shift = self.tiling.shift;
-        // A halo of half a tile would multiply the soundings.
+        // Sorting copies a sounding for each of its tiles, which is too costly with a halo of half a tile.
         let may_gather = self.touched.len() <= MOST_GATHERED_TILES && self.halo.widest() < 1 << shift.saturating_sub(1);
 
         let mut runs = Vec::new();
@@ -181,37 +182,37 @@ impl Router {
         Some(runs)
     }
 
-    fn claims(&self, soundings: &[Sounding]) -> Vec<Claim> {
+    fn assignments(&self, soundings: &[Sounding]) -> Vec<Assignment> {
         let touched = self.touched;
         let place = |column: i32, row: i32| {
             (row - touched.south) as u32 * touched.columns() as u32 + (column - touched.west) as u32
         };
 
-        let mut claims = Vec::with_capacity(soundings.len());
+        let mut assignments = Vec::with_capacity(soundings.len());
         if self.halo == Halo::NONE {
-            claims.extend((0..).zip(soundings).map(|(sounding, one)| {
+            assignments.extend((0..).zip(soundings).map(|(sounding, one)| {
                 let key = self.tiling.key(one.column, one.row);
-                Claim { tile: place(key.column, key.row), sounding }
+                Assignment { tile: place(key.column, key.row), sounding }
             }));
-            return claims;
+            return assignments;
         }
         for (sounding, one) in (0..).zip(soundings) {
             let tiles = self.tiles_of(one).intersection(&touched);
             for row in tiles.south..tiles.north {
                 for column in tiles.west..tiles.east {
-                    claims.push(Claim { tile: place(column, row), sounding });
+                    assignments.push(Assignment { tile: place(column, row), sounding });
                 }
             }
         }
-        claims
+        assignments
     }
 
     /// The order that brings each tile's soundings together, by a counting sort, and their runs in it.
     fn gather(&self, soundings: &[Sounding]) -> (Vec<u32>, Vec<Run>) {
-        let claims = self.claims(soundings);
+        let assignments = self.assignments(soundings);
         let mut counts = vec![0u32; self.touched.len()];
-        for claim in &claims {
-            counts[claim.tile as usize] += 1;
+        for assignment in &assignments {
+            counts[assignment.tile as usize] += 1;
         }
 
         // Each count becomes the place of its tile's next sounding.
@@ -224,10 +225,10 @@ impl Router {
             total += count;
         }
 
-        let mut order = vec![0; claims.len()];
-        for claim in claims {
-            let next = &mut next[claim.tile as usize];
-            order[*next as usize] = claim.sounding;
+        let mut order = vec![0; assignments.len()];
+        for assignment in assignments {
+            let next = &mut next[assignment.tile as usize];
+            order[*next as usize] = assignment.sounding;
             *next += 1;
         }
         (order, runs)

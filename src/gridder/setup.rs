@@ -1,10 +1,10 @@
 use leadline_algorithms::{Estimator, Extent, Fold};
 
-use super::outbox::Outbox;
+use super::write_queue::WriteQueue;
 use crate::model::{Lattice, Tiling};
 use crate::system::spill::Spill;
 
-/// What routing, filling and estimating all work to.
+/// The settings and storage that routing, filling and estimating share.
 pub(super) struct Setup<'a> {
     pub estimator: &'a dyn Estimator,
     pub keeps_shoals: bool,
@@ -13,7 +13,7 @@ pub(super) struct Setup<'a> {
     pub limit: Extent,
     pub tiling: Tiling,
     pub spill: Spill,
-    pub outbox: Outbox,
+    pub write_queue: WriteQueue,
 }
 
 impl Setup<'_> {

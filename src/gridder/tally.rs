@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use leadline_algorithms::{Extent, Sounding};
 
-/// What lies in a cell itself, whatever the estimator makes of it.
+/// The soundings that lie in a cell itself, independent of the estimator.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, packed(4))]
 pub struct Tally {
@@ -12,7 +12,7 @@ pub struct Tally {
     shoalest: u64,
 }
 
-/// Orders the bits of depths from deep to shoal, and back.
+/// Maps a depth's bits to an integer that is greater for shoaler depths. It is its own inverse.
 #[inline(always)]
 fn reversed(bits: u32) -> u32 {
     bits ^ (!(bits as i32 >> 31) as u32 >> 1)

@@ -25,7 +25,7 @@ impl Sums {
     }
 
     /// Reads every cache line in turn, which takes far less time than meeting them at random.
-    fn fetch(&self) {
+    fn prefetch(&self) {
         let states = self.state.iter().step_by(8).map(|word| word.to_bits());
         let tallies = self.tallies.iter().step_by(4).map(|tally| u64::from(tally.soundings));
         std::hint::black_box(states.chain(tallies).fold(0, |all, one| all ^ one));
@@ -36,8 +36,9 @@ impl Sums {
     }
 }
 
-/// The system's own zeroed pages would fault twice, on the first read and the first write, and stall every core.
-fn written_zeros<T: Default + Clone>(len: usize) -> Vec<T> {
+/// Zeros that are really written. Pages that the system zeroes would fault twice, on the first read and on the first
+/// write, and stall every core.
+fn touched_zeros<T: Default + Clone>(len: usize) -> Vec<T> {
     std::iter::repeat_n(std::hint::black_box(T::default()), len).collect()
 }
 
@@ -58,7 +59,7 @@ pub(super) struct Tile {
     /// Where its sums were last spilled.
     spilled: Option<SpilledSums>,
     pub backlog: Backlog,
-    /// Those of the backlog, if shoals are kept.
+    /// The marks of the backlog's soundings, if shoals are kept.
     pub marks: TileMarks,
     pub halo: Halo,
     /// The number of the last batch that came to it.
@@ -82,13 +83,13 @@ impl Tile {
         // A sounding is four words, so this many take a quarter of the memory that the sums do.
         let worth_folding = (fold.words() << (2 * setup.tiling.shift)) / 16;
         // Sums that are out of the cache, or on disk, are worth fetching only for a longer backlog.
-        let patience = match (&self.sums, self.spilled) {
+        let factor = match (&self.sums, self.spilled) {
             (Some(_), _) if scattered => 4,
             (Some(_), _) => 0,
             (None, Some(_)) => 8,
             (None, None) => 1,
         };
-        if self.backlog.len >= patience * worth_folding {
+        if self.backlog.len >= factor * worth_folding {
             self.sums = Some(self.take_sums(key, setup, fold)?);
         }
         Ok(())
@@ -99,7 +100,7 @@ impl Tile {
         let mut sums = match self.sums.take() {
             Some(sums) => {
                 if self.backlog.len >= sums.tallies.len() {
-                    sums.fetch();
+                    sums.prefetch();
                 }
                 sums
             }
@@ -118,13 +119,13 @@ impl Tile {
                 Sums { window, state: setup.spill.read(slots.state)?, tallies: setup.spill.read(slots.tallies)? }
             }
             None => {
-                Sums { window, state: written_zeros(extent.len() * fold.words()), tallies: written_zeros(extent.len()) }
+                Sums { window, state: touched_zeros(extent.len() * fold.words()), tallies: touched_zeros(extent.len()) }
             }
         };
         Ok(Box::new(sums))
     }
 
-    pub fn spill(&mut self, Setup { spill, outbox, .. }: &Setup) -> Result<()> {
+    pub fn spill(&mut self, Setup { spill, write_queue, .. }: &Setup) -> Result<()> {
         if let Some(sums) = self.sums.take() {
             if let Some(slots) = self.spilled {
                 spill.rewrite(slots.state, &sums.state)?;
@@ -134,7 +135,7 @@ impl Tile {
                     Some(SpilledSums { state: spill.write(&sums.state)?, tallies: spill.write(&sums.tallies)? });
             }
         }
-        self.backlog.set_aside(outbox);
+        self.backlog.set_aside(write_queue);
         self.marks.spill(spill)
     }
 }

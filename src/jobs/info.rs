@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::survey::Ledger;
-use crate::mosaic::datasets_in;
 use crate::geodesy::Crs;
 use crate::ingest::{self, Context, Listed, ReadOptions, Stream};
 use crate::model::{
     Batch, Bounds, Code, Notice, Range, Raster, Reason, Strictness, UncertaintyModel, VerticalReference, iso_time,
     warnings,
 };
+use crate::mosaic::datasets_in;
+use crate::survey::Ledger;
 use crate::system::{lossy, ordered};
 use crate::{Result, s102};
 
@@ -72,7 +72,7 @@ pub struct Info {
     pub datasets: Vec<Info>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
-    /// The same as values, with those that are accepted.
+    /// All the notices as structured values, including the accepted ones.
     pub notices: Vec<Notice>,
 }
 
@@ -118,7 +118,7 @@ impl InfoSounding {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Figures {
+struct Statistics {
     count: u64,
     sum: f64,
     x: Range,
@@ -128,7 +128,7 @@ struct Figures {
     thu: Range,
 }
 
-impl Figures {
+impl Statistics {
     fn add(&mut self, x: f64, y: f64, depth: f64, tvu: Option<f32>, thu: Option<f32>) {
         self.count += 1;
         self.sum += depth;
@@ -178,7 +178,7 @@ pub fn info(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
 fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<Info> {
     let mut stream = Stream::new(files, context);
     let mut ledger = Ledger::default();
-    let mut figures = Figures::default();
+    let mut statistics = Statistics::default();
     let mut first = Vec::new();
     let decode = |bytes: &mut Vec<u8>, block: ingest::Block| {
         let mut batch = Batch::default();
@@ -188,7 +188,7 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
         ledger.enter(ledger.read, batch, Range::of(&batch.time));
         for index in 0..batch.len() {
             let sounding = InfoSounding::untimed(batch, index);
-            figures.add(sounding.x, sounding.y, sounding.depth, sounding.tvu, sounding.thu);
+            statistics.add(sounding.x, sounding.y, sounding.depth, sounding.tvu, sounding.thu);
             if first.len() < head {
                 first.push(InfoSounding { time: batch.time.get(index).copied().and_then(iso_time), ..sounding });
             }
@@ -219,24 +219,24 @@ fn soundings_info(files: &[Listed], context: &Context, head: usize) -> Result<In
         first,
         warnings: warnings(&notices),
         notices,
-        ..figures.info()
+        ..statistics.info()
     })
 }
 
 fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<Info> {
-    let mut figures = Figures::default();
+    let mut statistics = Statistics::default();
     let measure = |piece| {
-        let mut figures = Figures::default();
+        let mut statistics = Statistics::default();
         for patch in raster.read(piece)? {
             for (index, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
                 let (x, y) = patch.frame.node(index);
-                figures.add(x, y, depth.into(), patch.uncertainty.get(index).copied(), None);
+                statistics.add(x, y, depth.into(), patch.uncertainty.get(index).copied(), None);
             }
         }
-        Ok(figures)
+        Ok(statistics)
     };
     ordered::map(0..raster.pieces(), measure, |part| {
-        figures.merge(part);
+        statistics.merge(part);
         Ok(())
     })?;
     let description = raster.description().clone();
@@ -252,17 +252,17 @@ fn raster_info(path: &Path, raster: &dyn Raster, given: Option<Crs>) -> Result<I
         columns: Some(description.frame.columns),
         rows: Some(description.frame.rows),
         cell_size: Some(description.frame.step.into()),
-        nodes: Some(figures.count),
+        nodes: Some(statistics.count),
         quality_table: description.records.iter().map(s102::record_to_json).collect(),
         warnings: warnings(&notices),
         notices,
-        ..figures.info()
+        ..statistics.info()
     })
 }
 
 fn folder_info(folder: &Path, datasets: Vec<Info>) -> Info {
     let distinct =
-        |fact: fn(&Info) -> Vec<String>| Vec::from_iter(datasets.iter().flat_map(fact).collect::<BTreeSet<_>>());
+        |field: fn(&Info) -> Vec<String>| Vec::from_iter(datasets.iter().flat_map(field).collect::<BTreeSet<_>>());
     let crss = distinct(|dataset| dataset.crs.iter().cloned().collect());
     let shares_crs = crss.len() == 1;
     let sizes = distinct(|dataset| dataset.cell_size.iter().map(|[_, height]| (*height as f32).to_string()).collect());

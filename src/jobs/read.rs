@@ -8,7 +8,7 @@ use crate::options::ReadJob;
 use crate::system::ordered;
 use crate::{Error, Result, s102};
 
-/// These take 13 GB.
+/// The limit on the number of nodes. This many take 13 GB.
 const MOST_NODES: f64 = 1e9;
 
 /// Edges that are closer than this share of a cell are the same edge.
@@ -38,7 +38,7 @@ pub struct GridValues {
     pub quality_table: Vec<serde_json::Value>,
     /// What the depths are measured from: one for each of the file's coverages, `None` where it does not say.
     pub datums: Vec<Option<String>>,
-    /// The place among those of each node's datum.
+    /// For each node, the index of its datum in `datums`.
     pub datum: Vec<u8>,
     /// What a user should know of the file.
     pub notices: Vec<Notice>,
@@ -58,13 +58,13 @@ pub fn read(job: &ReadJob) -> Result<GridValues> {
     let frame = frame(description, job)?;
     let mut values = GridValues::empty(description, &frame);
     let wanted = (0..raster.pieces()).filter(|piece| raster.frame(*piece).bounds().meets(frame.bounds()));
-    let enter = |patches: &Vec<Patch>| {
+    let add_patch = |patches: &Vec<Patch>| {
         for patch in patches {
-            values.enter(&frame, patch);
+            values.add_patch(&frame, patch);
         }
         Ok(())
     };
-    ordered::map(wanted, |piece| raster.read(piece), enter)?;
+    ordered::map(wanted, |piece| raster.read(piece), add_patch)?;
 
     values.notices = description.notices.iter().map(|notice| notice.clone().in_file(path)).collect();
     if values.datums.iter().any(|datum| *datum != values.datums[0]) {
@@ -85,8 +85,8 @@ fn frame(description: &RasterDescription, job: &ReadJob) -> Result<Frame> {
         return Err(Error::file(&job.path, format!("lies outside --bounds, within {west},{south},{east},{north}")));
     }
 
-    let columns = cells_met(west.max(own.west) - own.west..east.min(own.east) - own.west, step.0, usize::MAX);
-    let rows = cells_met(south.max(own.south) - own.south..north.min(own.north) - own.south, step.1, usize::MAX);
+    let columns = cells_overlapped(west.max(own.west) - own.west..east.min(own.east) - own.west, step.0, usize::MAX);
+    let rows = cells_overlapped(south.max(own.south) - own.south..north.min(own.north) - own.south, step.1, usize::MAX);
     if columns.len() as f64 * rows.len() as f64 > MOST_NODES {
         let size = format!("{} x {} cells of {}", columns.len(), rows.len(), step.0);
         return Err(Error::file(
@@ -97,11 +97,12 @@ fn frame(description: &RasterDescription, job: &ReadJob) -> Result<Frame> {
     Ok(Frame { step, ..description.frame }.part(columns.start, rows.start, columns.len(), rows.len()))
 }
 
-/// The cells, of the first `count` along an axis, that a stretch meets. It is measured from their first edge.
-fn cells_met(stretch: Range<f64>, step: f64, count: usize) -> Range<usize> {
-    let slack = SAME_EDGE * step.min(stretch.end - stretch.start);
-    let start = ((stretch.start + slack) / step).floor() as usize;
-    let end = ((stretch.end - slack) / step).ceil() as usize;
+/// The cells, of the first `count` along an axis, that an interval overlaps. The interval is measured from the first
+/// cell's edge.
+fn cells_overlapped(interval: Range<f64>, step: f64, count: usize) -> Range<usize> {
+    let slack = SAME_EDGE * step.min(interval.end - interval.start);
+    let start = ((interval.start + slack) / step).floor() as usize;
+    let end = ((interval.end - slack) / step).ceil() as usize;
     start.min(count)..end.min(count)
 }
 
@@ -123,14 +124,14 @@ impl GridValues {
         }
     }
 
-    fn enter(&mut self, frame: &Frame, patch: &Patch) {
+    fn add_patch(&mut self, frame: &Frame, patch: &Patch) {
         let own = &patch.frame;
-        let met = |offset: f64, cells: usize, own_step: f64, step: f64, count: usize| -> Vec<Range<usize>> {
+        let overlapped = |offset: f64, cells: usize, own_step: f64, step: f64, count: usize| -> Vec<Range<usize>> {
             let edge = |cell: usize| offset + cell as f64 * own_step;
-            (0..cells).map(|cell| cells_met(edge(cell)..edge(cell + 1), step, count)).collect()
+            (0..cells).map(|cell| cells_overlapped(edge(cell)..edge(cell + 1), step, count)).collect()
         };
-        let columns = met(own.corner.0 - frame.corner.0, own.columns, own.step.0, frame.step.0, frame.columns);
-        let rows = met(own.corner.1 - frame.corner.1, own.rows, own.step.1, frame.step.1, frame.rows);
+        let columns = overlapped(own.corner.0 - frame.corner.0, own.columns, own.step.0, frame.step.0, frame.columns);
+        let rows = overlapped(own.corner.1 - frame.corner.1, own.rows, own.step.1, frame.step.1, frame.rows);
 
         for (cell, &depth) in patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan()) {
             for row in rows[cell / own.columns].clone() {

@@ -1,10 +1,10 @@
-use crate::survey::{ASSUMED_TVU, Workspace};
-use crate::mosaic::regrid_sources;
 use super::sink::Sink;
 use super::summary::RegridSummary;
 use crate::model::warnings;
+use crate::mosaic::regrid_sources;
 use crate::options::RegridJob;
-use crate::report::Account;
+use crate::report::SurveyReport;
+use crate::survey::{ASSUMED_TVU, Workspace};
 use crate::{Result, ingest};
 
 /// Regrids existing grids into one dataset. If it fails, nothing is written or replaced.
@@ -38,7 +38,7 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
             warnings: warnings(&written.notices),
             notices: written.notices,
         };
-        let account = Account {
+        let account = SurveyReport {
             settings: plan.delivery.settings.clone(),
             soundings: None,
             control: summary.quality_control.as_ref(),

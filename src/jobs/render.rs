@@ -3,8 +3,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::mosaic::{Atlas, datasets_in, paint_grid};
 use crate::model::{Code, Notice, Raster, warnings};
+use crate::mosaic::{DatasetMap, datasets_in, paint_grid};
 use crate::options::RenderJob;
 use crate::report::Layer;
 use crate::system::lossy;
@@ -24,7 +24,7 @@ pub struct RenderSummary {
     pub height: usize,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
-    /// The same as values, with those that are accepted.
+    /// All the notices as structured values, including the accepted ones.
     pub notices: Vec<Notice>,
 }
 
@@ -40,8 +40,8 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let mut notices = Vec::new();
     let side = job.style.side();
     let progress = &job.resources.progress;
-    let painting = if input.is_dir() {
-        Atlas::new(&datasets_in(input)?)?.paint(plan.layer, side, progress)?
+    let drawn = if input.is_dir() {
+        DatasetMap::new(&datasets_in(input)?)?.paint(plan.layer, side, progress)?
     } else {
         let raster = ingest::open_raster(input, &plan.reading)?;
         let raster =
@@ -50,11 +50,11 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
         job.strictness.settle(&mut notices)?;
         Some(job.resources.install(|| paint_grid(&*raster, plan.layer, side, progress))?)
     };
-    let painting = painting.filter(|painting| painting.canvas.values().next().is_some());
-    let painting = painting.ok_or_else(|| Error::file(input, "has no values to draw in that layer"))?;
+    let drawn = drawn.filter(|drawn| drawn.canvas.values().next().is_some());
+    let drawn = drawn.ok_or_else(|| Error::file(input, "has no values to draw in that layer"))?;
 
     let title = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy();
-    let picture = job.style.draw(&painting.canvas, &title, &painting.references, &painting.records);
+    let picture = job.style.draw(&drawn.canvas, &title, &drawn.references, &drawn.records);
     pending.write(|out| out.write_all(&picture.png()))?;
     pending.publish()?;
     Ok(RenderSummary {
@@ -66,7 +66,7 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     })
 }
 
-/// Those of a grid's notices that bear on a layer.
+/// The notices of a grid that are relevant to a layer.
 fn notices_for(layer: Layer, raster: &dyn Raster) -> impl Iterator<Item = &Notice> {
     let shows_uncertainty = !matches!(layer, Layer::Depth | Layer::Zones);
     let of_other_layers = [Code::CONFIDENCE_ASSUMED, Code::NO_ATTRIBUTE_TABLE];

@@ -18,7 +18,7 @@ pub enum Cause {
     DesignatedNotShoalest,
     DesignatedOutside,
     Trimmed,
-    /// The rest are remarks: they account for a cell or a cluster, and are not counted.
+    /// This cause and those after it are remarks. They explain a cell or a cluster, and are not counted.
     WithinUncertainty,
     NotKept,
     Cluster,
@@ -67,24 +67,24 @@ pub struct Finding {
     pub depth_before: f32,
     pub uncertainty_before: f32,
     pub after: f32,
-    /// Its file's place in [`Audit::files`].
+    /// The index of its file in [`Audit::files`].
     pub file: Option<u32>,
-    /// Its cluster's place in [`Audit::clusters`].
+    /// The index of its cluster in [`Audit::clusters`].
     pub cluster: Option<u32>,
 }
 
 #[derive(Default)]
 pub struct Audit {
     pub findings: Vec<Finding>,
-    /// The most urgent first. Where the audit is brief, only the doubtful.
+    /// The most urgent come first. A brief audit has only the doubtful clusters.
     pub clusters: Vec<Cluster>,
     /// The doubtful first, and among them the most dangerous.
     pub items: Vec<ReviewItem>,
     /// Whether the doubtful clusters were left out of the surface.
     pub drops_doubtful: bool,
-    /// Those that the surface was made with, in its CRS.
+    /// The decisions that the surface was made with, in its CRS.
     pub decisions: Vec<Decision>,
-    /// Those of them that met no sounding.
+    /// The decisions that matched no sounding.
     pub unmet: Vec<Decision>,
     pub files: Vec<PathBuf>,
     counts: BTreeMap<Cause, u64>,
@@ -136,7 +136,7 @@ impl Audit {
         }
     }
 
-    /// How many items wait for a person.
+    /// How many review items a person must decide.
     pub fn review_items(&self) -> usize {
         self.items.iter().filter(|item| item.verdict == Verdict::Doubtful).count()
     }
@@ -163,7 +163,7 @@ impl Audit {
     }
 }
 
-/// For each of some things, its place among those that stay.
+/// The new index of each element after filtering; `None` for an element that is removed.
 fn new_numbers(stays: impl Iterator<Item = bool>) -> Vec<Option<u32>> {
     let mut numbers = 0..;
     stays.map(|stays| if stays { numbers.next() } else { None }).collect()

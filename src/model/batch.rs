@@ -118,7 +118,7 @@ pub struct Batch {
     pub time: Vec<f64>,
     /// Without these, the file is the line.
     pub line: Vec<u32>,
-    /// The names of those lines whose numbers only stand for one.
+    /// The names of the lines that the file identifies by name. Their numbers are only substitutes.
     pub line_names: BTreeMap<u32, String>,
     /// Without these, soundings of one time are a ping.
     pub ping: Vec<u32>,
@@ -130,7 +130,7 @@ pub struct Batch {
     pub designated: Vec<bool>,
     /// Whether a person has decided that it is a feature.
     pub kept: Vec<bool>,
-    /// Whether a person has decided that it is noise. Such soundings stay in a batch only to be written with that verdict.
+    /// Whether a person has decided that it is noise. It stays in a batch only to be written with that verdict.
     pub dropped: Vec<bool>,
     /// What the file says of the tide in these depths, if anything.
     pub tide_applied: Option<bool>,
@@ -138,7 +138,7 @@ pub struct Batch {
     pub rejected: Rejections,
     /// How many points of each lidar class were read.
     pub classes: BTreeMap<u8, u64>,
-    /// The lidar points of ground among those rejected, which must not stand above the seabed.
+    /// The rejected lidar points of the ground class. They are kept to check that none stands above the seabed.
     pub ground: Option<Box<Batch>>,
     /// The first damaged record that was skipped.
     pub damage: Option<String>,
@@ -210,9 +210,9 @@ impl Batch {
         self.depth.extend(&other.depth);
     }
 
-    /// Removes and counts the soundings for which `judge` gives a reason.
+    /// Removes and counts the soundings for which `reason_for` gives a reason.
     #[inline]
-    pub fn reject(&mut self, mut judge: impl FnMut(&Self, usize) -> Option<Reason>) {
+    pub fn reject(&mut self, mut reason_for: impl FnMut(&Self, usize) -> Option<Reason>) {
         fn shift<T: Copy>(column: &mut [T], from: usize, to: usize) {
             if let Some(&value) = column.get(from) {
                 column[to] = value;
@@ -220,7 +220,7 @@ impl Batch {
         }
         let mut kept = 0;
         for index in 0..self.len() {
-            if let Some(reason) = judge(self, index) {
+            if let Some(reason) = reason_for(self, index) {
                 self.rejected.add(reason, 1);
                 continue;
             }

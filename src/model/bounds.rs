@@ -66,7 +66,7 @@ impl Bounds {
         self.meets(Self::new(x, y, x, y))
     }
 
-    /// The box round some points, if any is a place.
+    /// The bounding box of the points that are finite; `None` if none is.
     pub(crate) fn round(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
         let places = points.into_iter().filter(|(x, y)| (x + y).is_finite());
         places.map(|(x, y)| Self::new(x, y, x, y)).reduce(Self::union)

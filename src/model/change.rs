@@ -31,8 +31,8 @@ impl ChangeKind {
         }
     }
 
-    /// What orders changes of one kind: the greater is the worse. That is the metres by which a depth moved or,
-    /// where there is only one depth, how shoal it is.
+    /// Ranks changes of one kind; a greater value is worse. It is the metres by which the depth moved or, if there is
+    /// only one depth, that depth negated.
     pub(crate) fn badness(before: Option<f64>, after: Option<f64>) -> f64 {
         match (before, after) {
             (Some(before), Some(after)) => (after - before).abs(),

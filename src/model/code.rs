@@ -1,4 +1,4 @@
-//! The kinds of notice. docs/notices.md says what each means, and a test holds it to this list.
+//! The kinds of notice. docs/notices.md says what each means, and a test checks that it matches this list.
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum NoticeSeverity {
-    /// Worth knowing, but the depths and positions do not hang on it.
+    /// Worth knowing, but the depths and positions are not affected.
     Warning,
     /// A depth or a position may be wrong or missing.
     Doubt,

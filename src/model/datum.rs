@@ -39,7 +39,7 @@ const DATUMS: &[(u16, &str, &str)] = &[
     (44, "balticSeaChartDatum2000", "BSCD2000"),
 ];
 
-/// Words that make another datum of the name beside them, as "neaps" does of "mean low water".
+/// Words that change the meaning of a datum's name beside them, as "neaps" changes "mean low water".
 const MODIFIERS: &str = "mean low lower lowest high higher highest spring neap neaps approximate nearly indian equinoctial \
                          extreme ordinary normal tropic large agreed equivalent regulated summer winter monthly annual";
 
@@ -69,7 +69,7 @@ impl VerticalDatum {
         DATUMS[self.0].1
     }
 
-    /// The one datum that a free text names whole, such as "MLLW depth".
+    /// The datum whose complete name is in a free text, such as "MLLW depth"; `None` unless there is exactly one.
     pub(crate) fn mentioned_in(text: &str) -> Option<Self> {
         // No name has more words.
         const LONGEST_NAME: usize = 6;
@@ -153,7 +153,7 @@ impl VerticalReference {
     /// The reference that a vertical CRS's name stands for.
     pub fn named(name: &str) -> Self {
         // Names that fix at most the direction, and leave the datum open.
-        const OPEN: [&str; 9] = ["", "none", "na", "height", "depth", "elevation", "chartdatum", "cd", "cddepth"];
+        const NO_DATUM: [&str; 9] = ["", "none", "na", "height", "depth", "elevation", "chartdatum", "cd", "cddepth"];
 
         let words = words(name);
         let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
@@ -171,7 +171,7 @@ impl VerticalReference {
             Self::WaterSurface
         } else if names_ellipsoid && !names_geoid {
             Self::Ellipsoid
-        } else if OPEN.contains(&plain.as_str()) || has(&["unknown", "unknwn", "unnamed", "unspecified"]) {
+        } else if NO_DATUM.contains(&plain.as_str()) || has(&["unknown", "unknwn", "unnamed", "unspecified"]) {
             Self::Unstated
         } else {
             Self::Other(name.trim().into())

@@ -1,4 +1,4 @@
-/// A person's word on the soundings within `radius` metres of a place that are shoaler than `depth`.
+/// A person's decision about the soundings that lie within `radius` metres of a position and are shoaler than `depth`.
 #[derive(Clone, Copy, Debug)]
 pub struct Decision {
     pub x: f64,

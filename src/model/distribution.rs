@@ -1,6 +1,6 @@
 use rustc_hash::FxHashMap;
 
-/// How often each value occurs, to some grain. Its size depends on the values' range and not on their number.
+/// A histogram with bins of a fixed width. Its size depends on the range of the values and not on their number.
 #[derive(Clone, Debug)]
 pub struct Distribution {
     /// The steps in a unit: 100 for centimetres.
@@ -13,7 +13,7 @@ impl Distribution {
         Self { steps: steps.into(), counts: FxHashMap::default() }
     }
 
-    /// A NaN is no value.
+    /// NaN is ignored.
     #[inline]
     pub fn add(&mut self, value: f64) {
         if !value.is_nan() {
@@ -27,7 +27,7 @@ impl Distribution {
         }
     }
 
-    /// The least difference between two values.
+    /// The width of a bin.
     pub fn grain(&self) -> f64 {
         self.steps.recip()
     }
@@ -39,7 +39,7 @@ impl Distribution {
         counts.into_iter().map(|(step, count)| (f64::from(step) / self.steps, count)).collect()
     }
 
-    /// For each percentage, the least value that so many do not exceed. `None` if there are no values.
+    /// The percentiles, by the nearest rank. `None` if there are no values.
     pub fn percentiles<const N: usize>(&self, percentages: [u64; N]) -> Option<[f64; N]> {
         let counts = self.counts();
         let total: u64 = counts.iter().map(|(_, count)| count).sum();

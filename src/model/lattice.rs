@@ -72,7 +72,7 @@ impl Lattice {
         Extent::new(low(west), low(south), -low(-east), -low(-north))
     }
 
-    /// Whether all the cells of a frame in its CRS are cells of its own, to a millionth of one.
+    /// Whether the cells of a frame in the same CRS coincide with the lattice's, to a millionth of a cell.
     pub fn holds(&self, frame: Frame) -> bool {
         let bounds = frame.bounds();
         let cells = self.cover(bounds);

@@ -1,4 +1,4 @@
-//! The uncertainty that is modelled for soundings with none, and the account of it.
+//! The uncertainty model for soundings that state none, and its description for the user.
 
 use std::fmt::{self, Display};
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ use crate::system::lossy_if_any;
 #[derive(Debug)]
 pub struct Modelling {
     pub model: Model,
-    /// For what a file does not say of its sonar.
+    /// The values to use where a file does not describe its sonar.
     pub sonar: Sonar,
     /// False where the user assumes that uncertainty instead.
     pub gives_tvu: bool,
@@ -29,7 +29,7 @@ pub struct UncertaintyModel {
     /// The vessel file. Without one, every figure is a default.
     #[serde(serialize_with = "lossy_if_any")]
     pub vessel: Option<PathBuf>,
-    /// Those that the job's reduction depends on.
+    /// The vessel's figures that apply with the job's reduction.
     pub figures: Vec<VesselFigure>,
 }
 
@@ -48,7 +48,8 @@ pub struct VesselFigure {
 }
 
 impl UncertaintyModel {
-    /// Whether it rests on no figure of the user's vessel. One that the reduction brings in its own way counts as 0.
+    /// Whether no figure comes from the user's vessel file. A figure of 0 is ignored, because it stands for an
+    /// uncertainty that the reduction adds itself.
     pub(crate) fn is_by_default(&self) -> bool {
         self.figures.iter().all(|figure| figure.is_default || figure.value == 0.0)
     }

@@ -19,10 +19,10 @@ pub struct Notice {
     pub severity: NoticeSeverity,
     /// What happened and what to do, for people. The words may change.
     pub message: String,
-    /// The file that drew it, or the first of several.
+    /// The file that caused it, or the first of several.
     #[serde(serialize_with = "lossy_if_any")]
     pub file: Option<PathBuf>,
-    /// Whether the user has settled it by its code.
+    /// Whether the user has accepted it by its code.
     pub accepted: bool,
 }
 
@@ -31,22 +31,22 @@ impl Notice {
         Self { code, severity: code.severity(), message: message.to_string(), file: None, accepted: false }
     }
 
-    /// The same, for a message that already names the file, or needs not.
+    /// Sets the file, without adding its name to the message.
     pub(crate) fn with_file(self, path: &Path) -> Self {
         Self { file: Some(path.into()), ..self }
     }
 
-    /// The same, said of a file.
+    /// Sets the file, and puts its name before the message.
     pub(crate) fn in_file(self, path: &Path) -> Self {
         self.about(path.display()).with_file(path)
     }
 
-    /// The same, said of a survey or a dataset.
+    /// Puts the name of a survey or a dataset before the message.
     pub(crate) fn about(self, subject: impl Display) -> Self {
         Self { message: format!("{subject}: {}", self.message), ..self }
     }
 
-    /// Whether it says that a depth or a position may be wrong or missing, and nobody has settled that.
+    /// Whether it says that a depth or a position may be wrong or missing, and the user has not accepted it.
     pub fn is_open_doubt(&self) -> bool {
         self.severity == NoticeSeverity::Doubt && !self.accepted
     }
@@ -63,9 +63,9 @@ pub fn warnings(notices: &[Notice]) -> Vec<String> {
     notices.iter().filter(|notice| !notice.accepted).map(Notice::to_string).collect()
 }
 
-/// Each of some files' notices once, said of the first file that drew it. A thousand lines of one
-/// survey tend to draw the same ones.
-pub fn once_for_all_files<'a>(drawn: impl IntoIterator<Item = (&'a Path, Notice)>) -> Vec<Notice> {
+/// Merges equal notices into one, which names the first file and counts the others. The many lines of one survey tend
+/// to cause the same notices.
+pub fn once_for_all_files<'a>(notices: impl IntoIterator<Item = (&'a Path, Notice)>) -> Vec<Notice> {
     struct Repeated<'a> {
         notice: Notice,
         first_file: &'a Path,
@@ -73,7 +73,7 @@ pub fn once_for_all_files<'a>(drawn: impl IntoIterator<Item = (&'a Path, Notice)
     }
 
     let mut distinct: Vec<Repeated> = Vec::new();
-    for (path, notice) in drawn {
+    for (path, notice) in notices {
         match distinct.iter_mut().find(|known| known.notice == notice) {
             Some(known) => known.other_files += 1,
             None => distinct.push(Repeated { notice, first_file: path, other_files: 0 }),

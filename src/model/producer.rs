@@ -78,8 +78,8 @@ pub struct Producer {
 }
 
 fn producer_code(text: &str) -> Result<String> {
-    let keeps = text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
-    keeps.then(|| text.into()).ok_or_else(|| Error::usage("a producer code is four of A-Z and 0-9, such as US00"))
+    let is_valid = text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
+    is_valid.then(|| text.into()).ok_or_else(|| Error::usage("a producer code is four of A-Z and 0-9, such as US00"))
 }
 
 pub(crate) fn classification(text: &str) -> Result<String> {
@@ -89,7 +89,7 @@ pub(crate) fn classification(text: &str) -> Result<String> {
 impl Producer {
     /// What this one states, and the rest from another.
     pub(crate) fn or(&self, other: &Self) -> Self {
-        let text = |fact: fn(&Self) -> &Option<String>| fact(self).clone().or(fact(other).clone());
+        let text = |field: fn(&Self) -> &Option<String>| field(self).clone().or(field(other).clone());
         Self {
             producer_code: text(|producer| &producer.producer_code),
             agency: text(|producer| &producer.agency),

@@ -43,7 +43,7 @@ impl Product {
     /// Calls `visit` with the index in `block`, the value, the record's ID and the datum of each
     /// filled cell.
     pub fn visit(&self, block: Extent, mut visit: impl FnMut(usize, &Cell, u32, VerticalDatum)) -> Result<()> {
-        // Neighbours mostly share a record, which spares looking it up.
+        // Neighbouring cells mostly share a record, so the last one is remembered.
         let mut last_quality = 0;
         let mut last_source = None;
         let mut each = |column, row, cell: &Cell| {

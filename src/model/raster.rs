@@ -85,12 +85,12 @@ pub struct RasterDescription {
     pub frame: Frame,
     /// The size of its smallest cells.
     pub finest: (f64, f64),
-    /// Whether a product may take over its lattice as it is.
+    /// Whether it is an S-102 dataset, whose lattice a product may use unchanged.
     pub is_s102: bool,
     /// One for each of its coverages.
     pub references: Vec<VerticalReference>,
     pub records: Vec<QualityRecord>,
-    /// What it says of cells that have no record.
+    /// The quality record for cells that have none of their own.
     pub general: QualityRecord,
     pub details: Vec<(&'static str, String)>,
     pub notices: Vec<Notice>,
@@ -122,7 +122,7 @@ pub trait Raster: Send + Sync {
 
     fn pieces(&self) -> usize;
 
-    /// Cells that hold all of a piece.
+    /// A frame that covers the whole piece.
     fn frame(&self, piece: usize) -> Frame;
 
     fn read(&self, piece: usize) -> Result<Vec<Patch>>;

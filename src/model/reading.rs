@@ -27,7 +27,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// Adds it to a list in which files that were understood alike stand together.
+    /// Adds it to a list that has one entry for each group of files that were understood alike.
     pub(crate) fn add_to(&self, all: &mut Vec<Self>) {
         let is_alike = |other: &&mut Self| {
             other.format == self.format

@@ -35,7 +35,7 @@ impl Resolution {
         Self::Metres(SCALES.iter().find(|(denominator, _)| *denominator <= scale).map_or(1.0, |(_, metres)| *metres))
     }
 
-    /// Those of all the table's rows, from the finest.
+    /// The resolutions of all the rows of Table 11-1, from the finest.
     pub(crate) fn of_chart_scales() -> impl Iterator<Item = Self> {
         SCALES.iter().rev().map(|(_, metres)| Self::Metres(*metres))
     }

@@ -67,13 +67,13 @@ impl Display for DisplayScales {
 
 /// A product or a dataset that needs display scales, or has them.
 #[derive(Clone, Copy)]
-pub struct ScaleClaim {
+pub struct ScaleRequest {
     /// The size of its cells.
     pub metres: f64,
     pub stated: Option<DisplayScales>,
 }
 
-impl ScaleClaim {
+impl ScaleRequest {
     pub fn has_cells_like(self, other: Self) -> bool {
         self.metres.max(other.metres) <= self.metres.min(other.metres) * SIZE_TOLERANCE
     }
@@ -94,47 +94,48 @@ fn next_scale(scale: u32) -> u32 {
     CHART_SCALES.into_iter().find(|next| *next > scale).unwrap_or(scale.saturating_mul(2))
 }
 
-/// The scales of each claim: those that it states, or else ones that keep it apart from its rivals.
+/// Gives each request the scales that it states, or else scales that do not overlap those of the requests from which it
+/// `must_differ`.
 ///
-/// A claim shows from its optimum scale outward until a coarser rival takes over, or for two scales
-/// if none does. Without a finer rival it also shows at every larger scale.
-pub fn share_scales(claims: &[ScaleClaim], are_rivals: impl Fn(usize, usize) -> bool) -> Vec<DisplayScales> {
-    let mut finest_first: Vec<usize> = (0..claims.len()).collect();
-    finest_first.sort_by(|a, b| claims[*a].metres.total_cmp(&claims[*b].metres));
-    let unstated = || finest_first.iter().copied().enumerate().filter(|(_, own)| claims[*own].stated.is_none());
-    let mut shares: Vec<DisplayScales> =
-        claims.iter().map(|claim| claim.stated.unwrap_or(DisplayScales::ALL)).collect();
+/// A dataset is shown from its optimum scale to smaller scales, until a coarser one of those takes over. If none does,
+/// it is shown for two more chart scales. If none of those is finer, it is also shown at every larger scale.
+pub fn share_scales(requests: &[ScaleRequest], must_differ: impl Fn(usize, usize) -> bool) -> Vec<DisplayScales> {
+    let mut finest_first: Vec<usize> = (0..requests.len()).collect();
+    finest_first.sort_by(|a, b| requests[*a].metres.total_cmp(&requests[*b].metres));
+    let unstated = || finest_first.iter().copied().enumerate().filter(|(_, own)| requests[*own].stated.is_none());
+    let mut scales: Vec<DisplayScales> =
+        requests.iter().map(|request| request.stated.unwrap_or(DisplayScales::ALL)).collect();
 
     for (rank, own) in unstated() {
-        let mut optimum = claims[own].natural_scale();
+        let mut optimum = requests[own].natural_scale();
         let mut maximum = DisplayScales::ALL.maximum;
-        let mut has_open_rival = false;
-        for &finer in finest_first[..rank].iter().filter(|finer| are_rivals(own, **finer)) {
-            match claims[finer].stated {
+        let mut has_finer_unstated = false;
+        for &finer in finest_first[..rank].iter().filter(|finer| must_differ(own, **finer)) {
+            match requests[finer].stated {
                 Some(stated) => maximum = maximum.max(stated.minimum.saturating_add(1)),
                 None => {
-                    optimum = optimum.max(next_scale(shares[finer].optimum));
-                    has_open_rival = true;
+                    optimum = optimum.max(next_scale(scales[finer].optimum));
+                    has_finer_unstated = true;
                 }
             }
         }
         optimum = optimum.max(maximum);
-        if has_open_rival {
+        if has_finer_unstated {
             maximum = optimum;
         }
-        shares[own] = DisplayScales { maximum, optimum, minimum: next_scale(next_scale(optimum)) };
+        scales[own] = DisplayScales { maximum, optimum, minimum: next_scale(next_scale(optimum)) };
     }
 
     for (rank, own) in unstated() {
-        let coarser = finest_first[rank + 1..].iter().filter(|coarser| are_rivals(own, **coarser));
-        let takeovers = coarser.map(|coarser| shares[*coarser].maximum);
-        // A rival that states every larger scale leaves no room, and the overlap is reported.
-        if let Some(takeover) = takeovers.filter(|takeover| *takeover > shares[own].maximum).min() {
-            shares[own].minimum = takeover - 1;
-            shares[own].optimum = shares[own].optimum.min(takeover - 1);
+        let coarser = finest_first[rank + 1..].iter().filter(|coarser| must_differ(own, **coarser));
+        let takeovers = coarser.map(|coarser| scales[*coarser].maximum);
+        // A coarser dataset that states every larger scale leaves no range for this one. The overlap is then reported.
+        if let Some(takeover) = takeovers.filter(|takeover| *takeover > scales[own].maximum).min() {
+            scales[own].minimum = takeover - 1;
+            scales[own].optimum = scales[own].optimum.min(takeover - 1);
         }
     }
-    shares
+    scales
 }
 
 #[cfg(test)]
@@ -143,25 +144,25 @@ mod tests {
 
     use super::*;
 
-    fn open(metres: f64) -> ScaleClaim {
-        ScaleClaim { metres, stated: None }
+    fn unstated(metres: f64) -> ScaleRequest {
+        ScaleRequest { metres, stated: None }
     }
 
-    fn shared(claims: &[ScaleClaim]) -> Vec<[u32; 3]> {
-        share_scales(claims, |_, _| true).iter().map(|own| [own.maximum, own.optimum, own.minimum]).collect()
+    fn shared(requests: &[ScaleRequest]) -> Vec<[u32; 3]> {
+        share_scales(requests, |_, _| true).iter().map(|own| [own.maximum, own.optimum, own.minimum]).collect()
     }
 
     #[test]
     fn the_optimum_is_that_of_table_11_1() {
-        assert_eq!(shared(&[open(2.0)]), [[1_000, 8_000, 22_000]]);
-        assert_eq!(shared(&[open(13.0), open(2.0)]), [[45_000, 45_000, 180_000], [1_000, 8_000, 44_999]]);
+        assert_eq!(shared(&[unstated(2.0)]), [[1_000, 8_000, 22_000]]);
+        assert_eq!(shared(&[unstated(13.0), unstated(2.0)]), [[45_000, 45_000, 180_000], [1_000, 8_000, 44_999]]);
     }
 
     #[test]
     fn a_default_makes_way_for_a_stated_range() {
-        let stated = |metres, text: &str| ScaleClaim { metres, stated: text.parse().ok() };
-        assert_eq!(shared(&[stated(2.0, "1000,8000,90000"), open(6.0)])[1], [90_001, 90_001, 350_000]);
-        assert_eq!(shared(&[open(2.0), stated(6.0, "4000,22000,45000")])[0], [1_000, 3_999, 3_999]);
+        let stated = |metres, text: &str| ScaleRequest { metres, stated: text.parse().ok() };
+        assert_eq!(shared(&[stated(2.0, "1000,8000,90000"), unstated(6.0)])[1], [90_001, 90_001, 350_000]);
+        assert_eq!(shared(&[unstated(2.0), stated(6.0, "4000,22000,45000")])[0], [1_000, 3_999, 3_999]);
     }
 
     proptest! {
@@ -169,7 +170,7 @@ mod tests {
 
         #[test]
         fn defaults_are_in_order_and_leave_neither_gap_nor_overlap(sizes in prop::collection::vec(0.05..2000.0, 1..6)) {
-            let mut ranges = shared(&sizes.into_iter().map(open).collect::<Vec<_>>());
+            let mut ranges = shared(&sizes.into_iter().map(unstated).collect::<Vec<_>>());
             ranges.sort_unstable();
             prop_assert!(ranges.iter().all(|range| range.is_sorted()));
             prop_assert!(ranges.windows(2).all(|pair| pair[0][2] + 1 == pair[1][0]));

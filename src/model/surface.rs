@@ -23,7 +23,7 @@ pub struct Cell {
     pub depth: f32,
     /// NaN if undetermined.
     pub uncertainty: f32,
-    /// That of its soundings alone, which a slope adds to; 0 if unknown.
+    /// The TVU of its soundings alone, before any allowance for slope; 0 if unknown.
     pub tvu: f32,
     /// Which quality record applies; 0 for none.
     pub quality: u32,
@@ -114,7 +114,7 @@ impl Tiling {
     }
 }
 
-/// What is known of some cells without reading them.
+/// A summary of some cells, which can be used without reading them.
 #[derive(Clone, Debug)]
 pub struct Totals {
     /// The smallest extent that holds every cell that is not blank.
@@ -211,8 +211,8 @@ struct Tile {
     entries: Entries,
 }
 
-/// The memory that some surfaces share, and the file that takes the rest.
-struct Room {
+/// The memory budget that some surfaces share, and the spill file for the tiles that exceed it.
+struct Storage {
     budget: usize,
     used: AtomicUsize,
     spill: Spill,
@@ -222,18 +222,18 @@ struct Room {
 pub struct Surface {
     tiling: Tiling,
     tiles: Mutex<BTreeMap<TileKey, Arc<Tile>>>,
-    room: Arc<Room>,
+    storage: Arc<Storage>,
 }
 
 impl Surface {
     pub fn new(tiling: Tiling, budget: usize) -> Self {
-        let room = Arc::new(Room { budget, used: AtomicUsize::new(0), spill: Spill::default() });
-        Self { tiling, tiles: Mutex::default(), room }
+        let storage = Arc::new(Storage { budget, used: AtomicUsize::new(0), spill: Spill::default() });
+        Self { tiling, tiles: Mutex::default(), storage }
     }
 
     /// An empty surface with the same tiles, within the same budget.
     pub fn sibling(&self) -> Self {
-        Self { tiling: self.tiling, tiles: Mutex::default(), room: Arc::clone(&self.room) }
+        Self { tiling: self.tiling, tiles: Mutex::default(), storage: Arc::clone(&self.storage) }
     }
 
     pub fn tiling(&self) -> Tiling {
@@ -250,7 +250,7 @@ impl Surface {
             for (column, &cell) in (0..).zip(cells).filter(|(_, cell)| !cell.is_blank()) {
                 entries.push(Entry { column, row, cell });
                 totals.add(extent.west + i32::from(column), extent.south + i32::from(row), &cell);
-                // Neighbours mostly share a record, which spares the set.
+                // Neighbouring cells mostly share a record, so most need no insertion into the set.
                 if cell.is_filled() && cell.quality != last_quality && cell.quality != 0 {
                     totals.qualities.insert(cell.quality);
                     last_quality = cell.quality;
@@ -262,12 +262,12 @@ impl Surface {
             return Ok(());
         }
         let bytes = size_of_val(&entries[..]);
-        let fits = |used: usize| Some(used + bytes).filter(|used| *used <= self.room.budget);
-        let entries = match self.room.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits) {
+        let fits = |used: usize| Some(used + bytes).filter(|used| *used <= self.storage.budget);
+        let entries = match self.storage.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits) {
             Ok(_) => Entries::Resident(entries),
-            Err(_) => Entries::Spilled(self.room.spill.write(&entries)?),
+            Err(_) => Entries::Spilled(self.storage.spill.write(&entries)?),
         };
-        // In one step, since other threads may be reading it.
+        // The tile is replaced in one step, since other threads may be reading it.
         let old = lock(&self.tiles).insert(key, Arc::new(Tile { totals, entries }));
         self.release(old);
         Ok(())
@@ -288,7 +288,7 @@ impl Surface {
 
     fn release(&self, tile: Option<Arc<Tile>>) {
         if let Some(Tile { entries: Entries::Resident(entries), .. }) = tile.as_deref() {
-            self.room.used.fetch_sub(size_of_val(&entries[..]), Ordering::Relaxed);
+            self.storage.used.fetch_sub(size_of_val(&entries[..]), Ordering::Relaxed);
         }
     }
 
@@ -329,7 +329,7 @@ impl Surface {
             let corner = self.tiling.extent(key);
             let entries = match &tile.entries {
                 Entries::Resident(entries) => Cow::Borrowed(&entries[..]),
-                Entries::Spilled(slot) => Cow::Owned(self.room.spill.read(*slot)?),
+                Entries::Spilled(slot) => Cow::Owned(self.storage.spill.read(*slot)?),
             };
             let before = |row: i32| entries.partition_point(|entry| corner.south + i32::from(entry.row) < row);
             for entry in &entries[before(extent.south)..before(extent.north)] {
@@ -353,7 +353,7 @@ impl Surface {
     }
 
     pub fn spilled(&self) -> u64 {
-        self.room.spill.size()
+        self.storage.spill.size()
     }
 }
 

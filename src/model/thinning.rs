@@ -1,6 +1,7 @@
-//! A sample of a survey's places that has a bounded size, and is the same in whatever order they come.
+//! Chooses a sample of a survey's squares. The sample has a bounded size, and does not depend on the order of the
+//! soundings.
 
-/// How rare a square is: half of all squares have 0, a quarter have 1, and so on.
+/// A pseudo-random level for a square: half of all squares have 0, a quarter have 1, and so on.
 #[inline]
 pub fn rarity(column: i32, row: i32) -> u8 {
     // SplitMix64's mixing, so that no pattern of lines falls in step with the sample.
@@ -12,7 +13,7 @@ pub fn rarity(column: i32, row: i32) -> u8 {
 
 /// Finds the least rarity at which a sample is small enough.
 pub struct Thinning {
-    /// What is rarer, or as rare, is in the sample.
+    /// The sample holds the squares that have at least this rarity.
     pub least_rarity: u8,
     counts: [u64; 65],
     kept: u64,
@@ -33,7 +34,7 @@ impl Thinning {
         self.kept
     }
 
-    /// Counts one more thing, and says whether the sample has become thinner for it.
+    /// Counts one more member. Returns whether `least_rarity` rose, so that some earlier members must be removed.
     pub fn add(&mut self, rarity: u8) -> bool {
         let before = self.least_rarity;
         if self.keeps(rarity) {

@@ -106,12 +106,12 @@ pub struct Issue {
 }
 
 impl Issue {
-    /// What issues sort by. One without a time is at the start of its day.
+    /// The key by which issues are sorted. An issue without a time is at the start of its day.
     pub fn order(self) -> (Date, i32) {
         (self.date, self.time.map_or(0, Time::in_utc))
     }
 
-    /// The first issue on a date that is later than this one, if there can be any.
+    /// The earliest issue on `date` that is later than this issue, if one is possible.
     pub fn next_on(self, date: Date) -> Option<Self> {
         if date == self.date {
             Some(Self { date, time: Some(Time::after(self.time, 1)?) })

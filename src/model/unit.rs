@@ -6,11 +6,11 @@ use crate::{Error, Result};
 /// A unit of length. Parses from `m`, `ft`, `us-ft`, `fathom` and their usual spellings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Unit {
-    /// The bits of its length in metres, which unlike the number can be `Eq`.
+    /// The bits of its length in metres. Bits can be `Eq`, and a float cannot.
     metres: u64,
 }
 
-struct Named {
+struct NamedUnit {
     name: &'static str,
     metres: f64,
     /// In lower case, and without spaces or punctuation.
@@ -18,34 +18,40 @@ struct Named {
 }
 
 /// Words such as "brazas" and "favner" are missing on purpose: each has stood for more than one length.
-const UNITS: &[Named] = &[
-    Named {
+const UNITS: &[NamedUnit] = &[
+    NamedUnit {
         name: "m",
         metres: 1.0,
         spellings: "m metre metres meter meters metern mètre mètres metro metros metri metriä metry mtr mtrs mts м метры 米",
     },
-    Named {
+    NamedUnit {
         name: "ft",
         metres: 0.3048,
         spellings: "ft foot feet ift intlft intlfeet footintl footinternational internationalfeet internationalfoot pied \
                     pieds pies pés piedi fuß fuss voet fot fod фут футы",
     },
-    Named {
+    NamedUnit {
         name: "us-ft",
         metres: 1200.0 / 3937.0,
         spellings: "usft ftus footus feetus usfeet usfoot ussurveyfoot ussurveyfeet ussurveyft surveyfeet surveyfoot sft usf",
     },
-    Named { name: "fathom", metres: 1.8288, spellings: "fathom fathoms fm fms ftm fath" },
-    Named { name: "dm", metres: 0.1, spellings: "dm decimetre decimetres decimeter decimeters dezimeter décimètres" },
-    Named {
+    NamedUnit { name: "fathom", metres: 1.8288, spellings: "fathom fathoms fm fms ftm fath" },
+    NamedUnit {
+        name: "dm",
+        metres: 0.1,
+        spellings: "dm decimetre decimetres decimeter decimeters dezimeter décimètres",
+    },
+    NamedUnit {
         name: "cm",
         metres: 0.01,
         spellings: "cm centimetre centimetres centimeter centimeters zentimeter centimètres centímetros centimetri см",
     },
-    Named {
-        name: "mm", metres: 0.001, spellings: "mm millimetre millimetres millimeter millimeters millimètres мм"
+    NamedUnit {
+        name: "mm",
+        metres: 0.001,
+        spellings: "mm millimetre millimetres millimeter millimeters millimètres мм",
     },
-    Named { name: "km", metres: 1000.0, spellings: "km kilometre kilometres kilometer kilometers" },
+    NamedUnit { name: "km", metres: 1000.0, spellings: "km kilometre kilometres kilometer kilometers" },
 ];
 
 impl Unit {
@@ -68,7 +74,7 @@ impl Unit {
         if !(metres.is_normal() && metres > 0.0) {
             return None;
         }
-        let miss = |named: &Named| (named.metres / metres - 1.0).abs();
+        let miss = |named: &NamedUnit| (named.metres / metres - 1.0).abs();
         let nearest = UNITS.iter().min_by(|one, other| miss(one).total_cmp(&miss(other)))?;
         Some(Self::new(if miss(nearest) < ROUNDING { nearest.metres } else { metres }))
     }

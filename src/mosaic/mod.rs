@@ -6,5 +6,5 @@ mod region;
 mod run;
 mod sources;
 
-pub use self::overview::{Atlas, datasets_in, paint_grid};
+pub use self::overview::{DatasetMap, datasets_in, paint_grid};
 pub use self::run::{grid_notices, regrid_sources, replay_grids};

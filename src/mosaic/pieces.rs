@@ -16,10 +16,11 @@ use crate::{Error, Result};
 /// A piece that covers more cells than these is worked on a window at a time.
 const WINDOWS: Tiling = Tiling { shift: 9 };
 
-/// The most windows of one piece: ten billion cells from some thousands.
+/// The limit on the windows of one piece. At this limit, some thousands of source cells cover ten billion product
+/// cells.
 const MOST_WINDOWS: usize = 40_000;
 
-/// Progress is told in so many steps a grid.
+/// Progress is reported in this many steps for each grid.
 const STEPS: u64 = 1000;
 
 /// A piece of a grid, and some of the product's cells that it may touch.
@@ -29,11 +30,11 @@ pub struct Task<'a> {
     pub piece: usize,
     pub window: Extent,
     pub region: Option<Region>,
-    /// On a lattice in degrees, about where the piece lies for this window: one across 180 degrees has windows on
-    /// both sides.
+    /// On a lattice in degrees, the approximate longitude of the piece for this window. A piece that crosses 180
+    /// degrees has windows on both sides.
     pub longitude: Option<f64>,
-    /// Whether this is the one of the piece's windows that counts its rejected cells.
-    pub keeps_count: bool,
+    /// Whether this task counts the piece's rejected cells. Only one window of each piece does.
+    pub counts_rejections: bool,
 }
 
 pub struct Pieces<'a> {
@@ -79,9 +80,9 @@ impl<'a> Pieces<'a> {
             for Cover { cells, longitude } in self.covers(grid, raster.frame(self.piece), transformers)? {
                 for window in split(cells).ok_or_else(too_large)? {
                     let raster = Arc::clone(&raster);
-                    let keeps_count = self.waiting.is_empty();
+                    let counts_rejections = self.waiting.is_empty();
                     let Self { piece, region, .. } = *self;
-                    self.waiting.push(Task { grid, raster, piece, window, region, longitude, keeps_count });
+                    self.waiting.push(Task { grid, raster, piece, window, region, longitude, counts_rejections });
                 }
             }
             self.raster = Some(raster);
@@ -90,7 +91,7 @@ impl<'a> Pieces<'a> {
         Ok(self.waiting.pop())
     }
 
-    /// The cells wanted that may hold some of a frame.
+    /// The product's cells, within the limit, that a frame may overlap.
     fn covers(&self, grid: &SourceGrid, frame: Frame, transformers: &mut Transformers) -> Result<Vec<Cover>> {
         let parts = self.region.map_or(vec![frame.bounds()], |region| region.parts(frame.bounds()).collect());
         if parts.is_empty() {
@@ -132,7 +133,7 @@ struct Cover {
     longitude: Option<f64>,
 }
 
-/// Some cells as windows of a workable size; `None` if they are beyond reason.
+/// Splits some cells into windows of a workable size; `None` if there would be too many.
 fn split(cells: Extent) -> Option<Vec<Extent>> {
     match cells.len() {
         0 => Some(Vec::new()),

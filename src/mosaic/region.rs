@@ -1,5 +1,5 @@
-//! The part of a grid of the world that a projected product needs. A projection folds the far side of the Earth over
-//! the near side, so the rest must never reach it.
+//! The part of a worldwide grid that a projected product needs. A projection maps the far side of the Earth onto the
+//! near side, so the rest of the grid must never be projected.
 
 use leadline_algorithms::Extent;
 
@@ -9,9 +9,9 @@ use crate::geodesy::geographic_bounds;
 use crate::model::{Bounds, Lattice, Patch};
 
 /// Degrees of longitude or latitude. A smaller grid that reaches the product lies wholly on the near side.
-const VAST: f64 = 60.0;
+const WIDE_SPAN: f64 = 60.0;
 
-/// Degrees, which cover any shift of datum.
+/// In degrees. It is larger than any datum shift.
 const MARGIN: f64 = 0.1;
 
 /// A box in degrees, whose east may lie beyond 180.
@@ -22,8 +22,8 @@ impl Region {
     /// `None` if the whole of the grid can be used.
     pub fn of(grid: &SourceGrid, lattice: Lattice, limit: Option<Extent>) -> Result<Option<Self>> {
         let whole = grid.frame.bounds();
-        let is_vast = grid.crs.is_geographic() && (whole.east - whole.west).max(whole.north - whole.south) > VAST;
-        let Some(limit) = limit.filter(|_| is_vast && !lattice.crs.is_geographic()) else { return Ok(None) };
+        let is_wide = grid.crs.is_geographic() && (whole.east - whole.west).max(whole.north - whole.south) > WIDE_SPAN;
+        let Some(limit) = limit.filter(|_| is_wide && !lattice.crs.is_geographic()) else { return Ok(None) };
 
         let Bounds { west, south, east, north } = geographic_bounds(lattice.crs, lattice.bounds(limit))?;
         let east = if east < west { east + 360.0 } else { east };

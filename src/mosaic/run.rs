@@ -4,19 +4,19 @@ use std::sync::Mutex;
 
 use leadline_algorithms::Extent;
 
-use crate::surface;
-use crate::survey::{Gridded, Ledger, Reducer, Listener, PlacedDepth, Workspace};
 use super::pieces::{Pieces, Task};
-use crate::survey::{check_consent, zone_of};
 use super::sources::{Coverage, SourceGrid, SourceGrids};
-use crate::surface::Draft;
 use crate::geodesy::{Crs, Transformer, Transformers};
-use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, shares};
+use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, contributions};
 use crate::ingest::Listed;
 use crate::model::{
     Audit, Batch, Frame, Lattice, Mask, Notice, Patch, ProductCrs, Reason, VerticalDatum, as_decimal, turn_toward,
 };
 use crate::plan::{Layout, MosaicLayout, MosaicPlan};
+use crate::surface;
+use crate::surface::Draft;
+use crate::survey::{Gridded, Ledger, Listener, PlacedDepth, Reducer, Workspace};
+use crate::survey::{check_consent, zone_of};
 use crate::system::{lock, ordered, unshare};
 use crate::{Error, Result};
 
@@ -30,7 +30,7 @@ pub fn regrid_sources(
     run(plan, layout, files, workspace, None)
 }
 
-/// Tells a listener of the cells that regridding would use, and grids nothing.
+/// Gives a listener the cells that regridding would use, without gridding them.
 pub fn replay_grids(
     plan: &MosaicPlan,
     layout: Layout,
@@ -41,10 +41,10 @@ pub fn replay_grids(
     run(plan, MosaicLayout::Given(layout), files, workspace, Some(listener)).map(drop)
 }
 
-/// What regridding would tell of one file before it read any depth.
+/// The notices that regridding would give for one file before reading any depth.
 pub fn grid_notices(plan: &MosaicPlan, file: &Listed) -> Result<Vec<Notice>> {
     let reducer = plan.intake.datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
-    Ok(SourceGrids::survey(plan, std::slice::from_ref(file), reducer.as_ref())?.notices)
+    Ok(SourceGrids::describe(plan, std::slice::from_ref(file), reducer.as_ref())?.notices)
 }
 
 fn run(
@@ -56,7 +56,7 @@ fn run(
 ) -> Result<Gridded> {
     let checked_datum = plan.intake.datum.filter(|_| !plan.is_verbatim);
     let reducer = checked_datum.map(|datum| Reducer::new(&plan.intake, datum)).transpose()?;
-    let mut sources = SourceGrids::survey(plan, files, reducer.as_ref())?;
+    let mut sources = SourceGrids::describe(plan, files, reducer.as_ref())?;
     let (lattice, own_extent) = lattice(layout, &sources.grids)?;
     if let MosaicLayout::On { keeps_positions: true, .. } = layout {
         for grid in &mut sources.grids {
@@ -67,7 +67,7 @@ fn run(
 
     let ledger = Mutex::new(Ledger::with_correction_span(reducer.as_ref().map(Reducer::span).unwrap_or_default()));
     let reducer = reducer.as_ref().filter(|_| plan.intake.corrections.has_separation());
-    let room = workspace.surface()?;
+    let empty_surface = workspace.surface()?;
     let mut surfaces = Vec::new();
     let mut spilled = 0;
     for datum in sources.datums() {
@@ -91,10 +91,10 @@ fn run(
         let work = |transformers: &mut Transformers, task| mosaic.route(task, transformers);
         ordered::run(Transformers::default, take, work, &mut lanes, Lane::add)?;
 
-        let surface = room.sibling();
+        let surface = empty_surface.sibling();
         gridder.finish(lanes, |key, estimated| match plan.is_verbatim {
             true => surface.insert(key, &estimated.nodes.iter().map(surface::verbatim).collect::<Vec<_>>()),
-            false => surface.insert(key, &surface::compile_tile(&estimated, false).cells),
+            false => surface.insert(key, &surface::finish_tile(&estimated, false).cells),
         })?;
         surfaces.push(surface);
         spilled += gridder.spilled();
@@ -111,7 +111,7 @@ fn run(
         draft,
         ledger,
         files,
-        spilled: spilled + room.spilled(),
+        spilled: spilled + empty_surface.spilled(),
         radius: None,
         lines: Vec::new(),
         cell_size: None,
@@ -164,14 +164,14 @@ struct Mosaic<'a> {
     datum: VerticalDatum,
     reducer: Option<&'a Reducer<'a>>,
     mask: Option<&'a Mask>,
-    /// Takes the cells in the gridder's place.
+    /// If there is a listener, it receives the cells instead of the gridder.
     listener: Option<Listener<'a>>,
     gridder: &'a Gridder<'a>,
     ledger: &'a Mutex<Ledger>,
 }
 
 impl Mosaic<'_> {
-    /// Reads a piece, and sorts out what it gives the cells of its window.
+    /// Reads a piece, and routes its contributions to the cells of the task's window.
     fn route(&self, task: Task, transformers: &mut Transformers) -> Result<Routed> {
         let grid = task.grid;
         let mut all = Vec::new();
@@ -197,7 +197,7 @@ impl Mosaic<'_> {
             self.apply_mask(&mut patch, &corners);
             match self.listener {
                 Some(listener) => listener(&self.depths(&patch, &corners)),
-                None => all.extend(shares(&patch, &corners, task.window, self.plan.blend)),
+                None => all.extend(contributions(&patch, &corners, task.window, self.plan.blend)),
             }
         }
         check_consent(&ledger.transforms, self.plan.intake.allow_ballpark)?;
@@ -205,12 +205,12 @@ impl Mosaic<'_> {
         let mut whole = lock(self.ledger);
         whole.assumed += ledger.assumed;
         whole.correction = whole.correction.union(ledger.correction);
-        if task.keeps_count {
+        if task.counts_rejections {
             whole.rejected.merge(&ledger.rejected);
         }
         whole.add_transforms(ledger.transforms);
         drop(whole);
-        Ok(self.gridder.route_shares(&all))
+        Ok(self.gridder.route_contributions(&all))
     }
 
     /// Where a frame's cells lie. On a lattice in degrees they lie about `longitude`, so that none spans the globe.
@@ -250,7 +250,7 @@ impl Mosaic<'_> {
     /// Gives every cell an uncertainty, infinite if it stays unknown, and counts those that are assumed.
     fn complete_uncertainty(&self, grid: &SourceGrid, patch: &mut Patch) -> Result<u64> {
         let needs_uncertainty = self.plan.blend == Blend::Tpu;
-        // Only S-102 means a zero as it stands.
+        // Only in S-102 is an uncertainty of zero a real value. In other formats it means unknown.
         let least = if grid.is_s102 && !needs_uncertainty { 0.0 } else { f32::MIN_POSITIVE };
         for value in &mut patch.uncertainty {
             *value = if *value >= least { *value } else { f32::INFINITY };
@@ -283,7 +283,7 @@ fn renumber_records(coverage: &Coverage, patch: &mut Patch) {
     patch.quality.resize(patch.depth.len(), coverage.general);
 }
 
-/// Brings a patch to the product's datum, and counts the cells that are lost for want of a separation.
+/// Reduces a patch to the product's datum, and counts the cells that are lost because they have no separation.
 fn reduce(
     reducer: &Reducer,
     crs: &Crs,

@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use leadline_algorithms::UncertaintyType;
 use rustc_hash::FxHashMap;
 
-use crate::survey::{product_datum};
-use crate::survey::Reducer;
 use crate::geodesy::Crs;
 use crate::gridder::Blend;
 use crate::ingest::{self, Listed, ReadOptions};
@@ -15,6 +13,8 @@ use crate::model::{
     Code, Frame, Notice, QualityRecord, Raster, Reading, Sources, VerticalDatum, VerticalReference, once_for_all_files,
 };
 use crate::plan::MosaicPlan;
+use crate::survey::Reducer;
+use crate::survey::product_datum;
 use crate::{Error, Result};
 
 /// One coverage of a grid.
@@ -50,24 +50,26 @@ pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Raster>> {
 
 impl SourceGrids {
     /// Opens each file in turn and closes it again, since there may be thousands.
-    pub fn survey(plan: &MosaicPlan, files: &[Listed], reducer: Option<&Reducer>) -> Result<Self> {
+    pub fn describe(plan: &MosaicPlan, files: &[Listed], reducer: Option<&Reducer>) -> Result<Self> {
         let mut all = Self::default();
-        let mut drawn = Vec::new();
+        let mut notices_by_file = Vec::new();
         for file in files {
             let notices = match file.found.then(|| ingest::why_no_grid(&file.path)).flatten() {
                 Some(why) => vec![Notice::new(Code::FILE_PASSED_OVER, format!("was passed over: it {why}"))],
                 None => all.add(&file.path, plan, reducer)?,
             };
-            drawn.extend(notices.into_iter().map(|notice| (file.path.as_path(), notice)));
+            notices_by_file.extend(notices.into_iter().map(|notice| (file.path.as_path(), notice)));
         }
         if all.grids.is_empty() {
-            let first =
-                drawn.first().map(|(path, notice)| format!("; {} {notice}", path.display())).unwrap_or_default();
+            let first = notices_by_file
+                .first()
+                .map(|(path, notice)| format!("; {} {notice}", path.display()))
+                .unwrap_or_default();
             return Err(Error::Data(format!("{}: no grid was found{first}", ingest::name(files))));
         }
 
         all.sort_records();
-        all.notices = once_for_all_files(drawn);
+        all.notices = once_for_all_files(notices_by_file);
         if let Some(reducer) = reducer {
             all.notices.extend_from_slice(&reducer.notices);
             all.readings.extend(reducer.reading.clone());
@@ -75,7 +77,7 @@ impl SourceGrids {
         Ok(all)
     }
 
-    /// Enters a grid, and gives what a user should know of it.
+    /// Adds a grid, and returns its notices.
     fn add(&mut self, path: &Path, plan: &MosaicPlan, reducer: Option<&Reducer>) -> Result<Vec<Notice>> {
         let reading = &plan.intake.reading;
         let raster = open(path, reading)?;
@@ -83,7 +85,7 @@ impl SourceGrids {
         let mut notices = description.notices.clone();
 
         let crs = ingest::raster_crs(path, &*raster, reading)?;
-        // One program wrote a grid's corner and its CRS together, and no flag could mend them.
+        // A grid's own CRS is trusted: one program wrote both it and the corner, and no flag could correct them.
         let is_trusted = reading.crs.is_none() || (crs.is_geographic() && plan.intake.allow_ballpark);
         notices.extend(ingest::check_place(path, &crs, description.frame.bounds().centre(), is_trusted)?);
         description.reading.add_to(&mut self.readings);
@@ -127,8 +129,8 @@ impl SourceGrids {
         number
     }
 
-    /// Numbers each datum's records by what they say. Ties between cells go by these numbers, and must
-    /// come out the same whichever other files are read.
+    /// Numbers each datum's records in the order of their contents. These numbers break ties between cells, so their
+    /// order must not depend on which other files are read.
     fn sort_records(&mut self) {
         let datums = self.datums();
         let mut records = Vec::from_iter(std::mem::take(&mut self.records));

@@ -1,4 +1,5 @@
-//! A survey of a seabed that has one depth at each place. Each beam measures the depth straight under its aim.
+//! A survey of a seabed that has one depth at each position. Each beam measures the depth at the position where it is
+//! aimed.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ const SWATH: f64 = 3.46;
 /// Single-beam lines lie this many sounding intervals apart.
 const LINE_INTERVALS: f64 = 20.0;
 
-/// Adjacent beams share the part of their scatter that changes smoothly over this many.
+/// The correlated part of the scatter changes smoothly over this many beams.
 const CORRELATED_BEAMS: u64 = 8;
 
 /// A beam that passes within this many metres of a pile's side, in 20 m of water, may echo from it: half a footprint.
@@ -32,7 +33,7 @@ pub struct HeightField {
     /// The lines of one pass over the area, and the passes.
     lines: u64,
     passes: u64,
-    pings_a_line: u64,
+    pings_per_line: u64,
     scale: f64,
     tide_error: f64,
     /// Fliers in 65,536 soundings.
@@ -87,7 +88,7 @@ impl HeightField {
             beams,
             lines: lines as u64,
             passes,
-            pings_a_line: soundings.div_ceil(beams * all_lines as u64),
+            pings_per_line: soundings.div_ceil(beams * all_lines as u64),
             scale,
             tide_error: if scene == Scene::TideOffset { 0.025 * depth } else { 0.0 },
             fliers: (fliers * 65_536.0).round() as u64,
@@ -119,8 +120,8 @@ impl HeightField {
 
     /// The numbers of each line's soundings.
     pub fn lines(&self) -> impl Iterator<Item = Range<u64>> {
-        let in_a_line = self.pings_a_line * self.beams;
-        (0..self.soundings).step_by(in_a_line as usize).map(move |start| start..self.soundings.min(start + in_a_line))
+        let per_line = self.pings_per_line * self.beams;
+        (0..self.soundings).step_by(per_line as usize).map(move |start| start..self.soundings.min(start + per_line))
     }
 
     /// The soundings with these numbers.
@@ -141,8 +142,8 @@ impl HeightField {
             let beams = if self.shuffle { 1 } else { (self.beams - beam).min(numbers.end - next) };
             let ping = Ping {
                 number,
-                line: number / self.pings_a_line,
-                in_line: number % self.pings_a_line,
+                line: number / self.pings_per_line,
+                in_line: number % self.pings_per_line,
                 beams: beam..beam + beams,
             };
             self.ping(&ping, &mut batch);
@@ -165,15 +166,15 @@ impl HeightField {
         self.hit_uprights(ping, &mut echoes);
         self.state_uncertainty(ping, &mut echoes);
 
-        let bed = (!self.false_echoes.is_off()).then(|| echoes.depths.to_vec());
+        let seabed = (!self.false_echoes.is_off()).then(|| echoes.depths.to_vec());
         self.scatter(ping, &mut echoes);
-        if let Some(bed) = &bed {
+        if let Some(seabed) = &seabed {
             let beams = ping.beams.clone();
             self.false_echoes.add_to(&mut Swath {
                 line: ping.line,
                 ping: ping.in_line,
                 beams,
-                bed,
+                seabed,
                 depths: echoes.depths,
             });
         }
@@ -192,13 +193,13 @@ impl HeightField {
         (f64::from((ping.beams.start as usize + index) as i32) + 0.5) * (2.0 / self.beams as f64) - 1.0
     }
 
-    /// Where each beam meets the bed.
+    /// Sets the position where each beam meets the seabed.
     fn aim(&self, ping: &Ping, echoes: &mut Echoes) {
         // A later pass follows the first, and sounds between its pings and beams.
         let line = ping.line % self.lines;
         let pass = (ping.line / self.lines) as f64 / self.passes as f64;
         let along = ping.in_line as f64 + 0.5 - 0.74 * pass;
-        let progress = along / self.pings_a_line as f64;
+        let progress = along / self.pings_per_line as f64;
         let y = self.size.1 * if line.is_multiple_of(2) { progress } else { 1.0 - progress };
 
         // The vessel wanders, and yaws so that no two pings' beams line up.
@@ -255,7 +256,7 @@ impl HeightField {
         );
     }
 
-    /// Adds the errors that the uncertainties state, the line's own, and the fliers.
+    /// Adds random errors that match the stated uncertainties, the line's offset, and the fliers.
     fn scatter(&self, ping: &Ping, echoes: &mut Echoes) {
         let [line_east, line_north, line_depth] =
             [0, 1, 2].map(|axis| self.line_offset * (2.0 * unit(self.seed ^ 0x6c69_6e65, 3 * ping.line + axis) - 1.0));
@@ -267,8 +268,9 @@ impl HeightField {
         let uncertainties = echoes.tvus.iter().zip(&*echoes.thus);
         for (beam, (((x, y), depth), (tvu, thu))) in ping.beams.clone().zip(places.zip(uncertainties)) {
             let number = ping.number * self.beams + beam;
-            let dice = bits(self.seed, number);
-            let noise = |shift: u32, sigma: f32| f64::from(self.normal[usize::from((dice >> shift) as u16)] * sigma);
+            let random_bits = bits(self.seed, number);
+            let noise =
+                |shift: u32, sigma: f32| f64::from(self.normal[usize::from((random_bits >> shift) as u16)] * sigma);
 
             let mut error = noise(0, tvu * (1.0 / 1.96));
             if self.correlation > 0.0 {
@@ -276,7 +278,7 @@ impl HeightField {
                 error = error * (1.0 - self.correlation).sqrt() + shared * self.correlation.sqrt();
             }
             error += bias;
-            if dice >> 48 < self.fliers {
+            if random_bits >> 48 < self.fliers {
                 let draw = 2.0 * unit(!self.seed, number) - 1.0;
                 error = self.scale * (1.5f64.copysign(draw) + 7.5 * draw);
             }
@@ -304,7 +306,7 @@ struct Ping {
     beams: Range<u64>,
 }
 
-/// Their part of a batch's columns.
+/// The part of a batch's columns that those beams fill.
 struct Echoes<'a> {
     xs: &'a mut [f64],
     ys: &'a mut [f64],

@@ -1,4 +1,4 @@
-//! False echoes as a multibeam sounder really makes them: in runs of beams, runs of pings and shoals.
+//! False echoes as a multibeam sounder really makes them: in runs of beams, runs of pings and schools of fish.
 //!
 //! Each follows from the seed and its place among the pings and beams, so any thread can make any ping.
 
@@ -15,16 +15,16 @@ const MOST_PINGS_OF_A_BURST: u64 = 4;
 /// The share of bursts that are bad pings, with ten times the beams.
 const BAD_PINGS: f64 = 0.05;
 
-/// The share of bursts that lie below the bed.
+/// The share of bursts that lie below the seabed.
 const DEEP_BURSTS: f64 = 0.3;
 
-/// Streaks and shoals begin within blocks of this many pings, and none is longer.
+/// Streaks and schools of fish begin within blocks of this many pings, and none is longer than a block.
 const BLOCK: u64 = 64;
 
-/// The mean soundings of a burst, of a streak and of a shoal of fish, from the draws below.
+/// The mean number of soundings in a burst, a streak and a school of fish. They follow from the distributions below.
 const BURST_SOUNDINGS: f64 = (1.0 + 9.0 * BAD_PINGS) / (1.0 - NEXT_BEAM) / (1.0 - NEXT_PING);
 const STREAK_SOUNDINGS: f64 = 2.0 * 35.0 * 0.85;
-const SHOAL_SOUNDINGS: f64 = 26.0;
+const SCHOOL_SOUNDINGS: f64 = 26.0;
 
 /// The shares of all soundings that are false echoes of each kind.
 #[derive(Clone, Copy)]
@@ -36,13 +36,13 @@ pub struct FalseEchoes {
     pub seed: u64,
 }
 
-/// Some beams of one ping, with the bed's depth under each.
+/// Some beams of one ping, with the depth of the seabed under each.
 pub struct Swath<'a> {
     pub line: u64,
     /// Within its line.
     pub ping: u64,
     pub beams: Range<u64>,
-    pub bed: &'a [f64],
+    pub seabed: &'a [f64],
     /// What the sounder reports, which a false echo moves.
     pub depths: &'a mut [f64],
 }
@@ -52,7 +52,7 @@ impl Swath<'_> {
     fn raise(&mut self, beam: u64, share: f64) {
         if self.beams.contains(&beam) {
             let index = (beam - self.beams.start) as usize;
-            self.depths[index] -= share * self.bed[index].abs();
+            self.depths[index] -= share * self.seabed[index].abs();
         }
     }
 }
@@ -70,21 +70,21 @@ impl FalseEchoes {
             }
         }
 
-        let in_a_block = (BLOCK * self.beams) as f64;
+        let per_block = (BLOCK * self.beams) as f64;
         for block in (swath.ping / BLOCK).saturating_sub(1)..=swath.ping / BLOCK {
-            let pings_on = (swath.ping - block * BLOCK) as f64;
-            for streak in line.child(1).child(block).things(self.streaks * in_a_block / STREAK_SOUNDINGS) {
-                self.streak(streak, pings_on, swath);
+            let pings_since_start = (swath.ping - block * BLOCK) as f64;
+            for streak in line.child(1).child(block).things(self.streaks * per_block / STREAK_SOUNDINGS) {
+                self.streak(streak, pings_since_start, swath);
             }
-            for shoal in line.child(2).child(block).things(self.fish * in_a_block / SHOAL_SOUNDINGS) {
-                self.shoal(shoal, pings_on, swath);
+            for school in line.child(2).child(block).things(self.fish * per_block / SCHOOL_SOUNDINGS) {
+                self.school(school, pings_since_start, swath);
             }
         }
     }
 
-    /// Adjacent beams of one ping, 3 to 35 % of the depth off the bed, level or in an arch.
-    fn burst(&self, dice: Dice, pings_on: u64, swath: &mut Swath) {
-        if pings_on >= dice.run(0, NEXT_PING) {
+    /// Adjacent beams of one ping, 3 to 35 % of the depth off the seabed, level or in an arch.
+    fn burst(&self, dice: Dice, pings_since_start: u64, swath: &mut Swath) {
+        if pings_since_start >= dice.run(0, NEXT_PING) {
             return;
         }
         let first = dice.between(1, 0.0, self.beams as f64) as u64;
@@ -100,9 +100,9 @@ impl FalseEchoes {
     }
 
     /// A side lobe's echo: one to three beams, in most of 10 to 60 pings.
-    fn streak(&self, dice: Dice, pings_on: f64, swath: &mut Swath) {
+    fn streak(&self, dice: Dice, pings_since_start: f64, swath: &mut Swath) {
         let start = dice.between(0, 0.0, BLOCK as f64);
-        if !(start..start + dice.between(1, 10.0, 60.0)).contains(&pings_on) {
+        if !(start..start + dice.between(1, 10.0, 60.0)).contains(&pings_since_start) {
             return;
         }
         let first = dice.between(2, 0.0, self.beams as f64) as u64;
@@ -116,9 +116,9 @@ impl FalseEchoes {
     }
 
     /// Fish, 3 to 11 beams and pings across, that stop from 40 to 90 % of the beams. They are gone by the next line.
-    fn shoal(&self, dice: Dice, pings_on: f64, swath: &mut Swath) {
+    fn school(&self, dice: Dice, pings_since_start: f64, swath: &mut Swath) {
         let radius = dice.between(0, 1.5, 5.5);
-        let along = pings_on - radius - dice.between(1, 0.0, BLOCK as f64);
+        let along = pings_since_start - radius - dice.between(1, 0.0, BLOCK as f64);
         if along.abs() >= radius {
             return;
         }

@@ -41,7 +41,7 @@ pub fn shuffled(seed: u64, index: u64, count: u64) -> u64 {
     }
 }
 
-/// The random numbers of one thing.
+/// The random numbers of one simulated object. Each `draw` is the index of one of them.
 #[derive(Clone, Copy)]
 pub struct Dice(pub u64);
 
@@ -64,12 +64,12 @@ impl Dice {
         radius * (std::f64::consts::TAU * unit(self.0, draw + 1)).cos()
     }
 
-    /// How often in a row something with this chance of going on happens, at least once.
+    /// The length of a run, at least 1, that continues at each step with the probability `goes_on`.
     pub fn run(self, draw: u64, goes_on: f64) -> u64 {
         1 + ((1.0 - unit(self.0, draw)).ln() / goes_on.ln()) as u64
     }
 
-    /// The dice of so many things on average.
+    /// The random numbers of each of several objects, of which there are `mean` on average.
     pub fn things(self, mean: f64) -> impl Iterator<Item = Self> {
         (1..=(mean + unit(self.0, 0)) as u64).map(move |number| self.child(number))
     }

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Scene {
-    /// A gently rolling bed with small rocks.
+    /// A gently rolling seabed with small rocks.
     #[default]
     Rocks,
     /// A dredged channel with steep banks.
@@ -29,7 +29,7 @@ pub enum Scene {
     TideOffset,
     /// The wreck, with a mast 0.25 m across on its foredeck.
     Mast,
-    /// A rolling bed with a row of piles.
+    /// A rolling seabed with a row of piles.
     Piles,
     /// Man-made hazards, sounded by beams that are cast as rays, with the sonar's own kinds of noise.
     Harbour,
@@ -65,7 +65,7 @@ pub struct Feature {
     pub y: f64,
     /// The depth there.
     pub least_depth: f64,
-    /// How far it stands above the bed.
+    /// How far it stands above the seabed.
     pub height: f64,
     /// How wide it is.
     pub diameter: f64,
@@ -104,10 +104,10 @@ impl Seabed {
                 |square: usize, which, side: f64| (square as f64 + 0.25 + 0.5 * draw(which)) * side / squares as f64;
             let x = place(index % squares, 0, size.0);
             let y = place(index / squares, 1, size.1);
-            let room = size.0.min(size.1) / squares as f64 / 2.0;
+            let widest = size.0.min(size.1) / squares as f64 / 2.0;
             let height = scale * (1.0 + 3.0 * draw(2));
-            let diameter = room.min(scale * (0.7 + 1.7 * draw(3)));
-            Feature { x, y, least_depth: seabed.bed(x, y) - height, height, diameter, kind: "rock" }
+            let diameter = widest.min(scale * (0.7 + 1.7 * draw(3)));
+            Feature { x, y, least_depth: seabed.base_depth(x, y) - height, height, diameter, kind: "rock" }
         };
         seabed.rocks = (0..rocks).map(rock).collect();
         seabed
@@ -120,19 +120,26 @@ impl Seabed {
             let draw = |which: u64| unit(seed ^ 0x0070_696c_6573, pile as u64 * 4 + which);
             let x = width * (0.3 + 0.01 * draw(0));
             let y = length * (pile as f64 + 0.5) / piles as f64;
-            let height = self.bed(x, y) * (0.3 + 0.6 * draw(1));
+            let height = self.base_depth(x, y) * (0.3 + 0.6 * draw(1));
             let diameter = self.scale * (0.3 + 0.3 * draw(2));
-            self.uprights.push(Feature { x, y, least_depth: self.bed(x, y) - height, height, diameter, kind: "pile" });
+            self.uprights.push(Feature {
+                x,
+                y,
+                least_depth: self.base_depth(x, y) - height,
+                height,
+                diameter,
+                kind: "pile",
+            });
         }
         if self.scene == Scene::Mast {
             // Eleven metres along the hull from the funnel.
             let x = width / 2.0 + 8.8 * self.scale;
             let y = length / 2.0 + 6.6 * self.scale;
-            let height = (9.0 * self.scale).min(0.7 * self.bed(x, y));
+            let height = (9.0 * self.scale).min(0.7 * self.base_depth(x, y));
             self.uprights.push(Feature {
                 x,
                 y,
-                least_depth: self.bed(x, y) - height,
+                least_depth: self.base_depth(x, y) - height,
                 height,
                 diameter: 0.25 * self.scale,
                 kind: "mast",
@@ -148,7 +155,7 @@ impl Seabed {
         let funnel = Feature {
             x,
             y,
-            least_depth: self.bed(x, y),
+            least_depth: self.base_depth(x, y),
             height: 7.5 * self.scale,
             diameter: 1.5 * self.scale,
             kind: "wreck",
@@ -159,12 +166,12 @@ impl Seabed {
 
     /// The depth without rocks.
     #[inline(always)]
-    fn bed(&self, x: f64, y: f64) -> f64 {
-        self.bed_of(self.scene, x, y)
+    fn base_depth(&self, x: f64, y: f64) -> f64 {
+        self.base_depth_of(self.scene, x, y)
     }
 
     #[inline(always)]
-    fn bed_of(&self, scene: Scene, x: f64, y: f64) -> f64 {
+    fn base_depth_of(&self, scene: Scene, x: f64, y: f64) -> f64 {
         let shrink = self.scale.recip();
         let u = (x - self.size.0 / 2.0) * shrink;
         let v = (y - self.size.1 / 2.0) * shrink;
@@ -194,10 +201,10 @@ impl Seabed {
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
         let is_under = |upright: &&Feature| (x - upright.x).hypot(y - upright.y) < upright.diameter / 2.0;
         let tops = self.uprights.iter().filter(is_under).map(|upright| upright.least_depth);
-        tops.fold(self.with_rocks(self.bed(x, y), x, y), f64::min)
+        tops.fold(self.with_rocks(self.base_depth(x, y), x, y), f64::min)
     }
 
-    /// The same for many, without piles and masts. The usual scene has a loop of its own, with no choice in it.
+    /// The depths at many positions, without piles and masts. The default scene has its own loop, which has no branch.
     pub fn depths_at(&self, xs: &[f64], ys: &[f64], depths: &mut [f64]) {
         vectorised(
             #[inline(always)]
@@ -206,12 +213,12 @@ impl Seabed {
                 match self.scene {
                     Scene::Rocks => {
                         for (depth, (x, y)) in all {
-                            *depth = self.bed_of(Scene::Rocks, *x, *y);
+                            *depth = self.base_depth_of(Scene::Rocks, *x, *y);
                         }
                     }
                     scene => {
                         for (depth, (x, y)) in all {
-                            *depth = self.bed_of(scene, *x, *y);
+                            *depth = self.base_depth_of(scene, *x, *y);
                         }
                     }
                 }
@@ -236,16 +243,20 @@ impl Seabed {
     }
 
     #[inline(always)]
-    fn with_rocks(&self, bed: f64, x: f64, y: f64) -> f64 {
+    fn with_rocks(&self, base_depth: f64, x: f64, y: f64) -> f64 {
         let square = |at: f64, side: f64| (at * (self.squares as f64 / side)) as i32 as usize;
         let Some(rock) =
             self.rocks.get(square(y, self.size.1).wrapping_mul(self.squares).wrapping_add(square(x, self.size.0)))
         else {
-            return bed;
+            return base_depth;
         };
         let distance = (x - rock.x).powi(2) + (y - rock.y).powi(2);
         let radius = (rock.diameter / 2.0).powi(2);
         // A boulder: a rounded top and steep sides.
-        if distance < radius { bed.min(rock.least_depth + rock.height * (distance / radius).powi(2)) } else { bed }
+        if distance < radius {
+            base_depth.min(rock.least_depth + rock.height * (distance / radius).powi(2))
+        } else {
+            base_depth
+        }
     }
 }

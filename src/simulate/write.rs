@@ -69,7 +69,7 @@ pub struct Writer<'a> {
     pub survey: &'a SimulatedSurvey,
     pub options: &'a Simulation,
     pub format: SoundingFormat,
-    /// What errors name.
+    /// The path that error messages name.
     pub output: &'a Path,
     pub progress: &'a Progress,
 }
@@ -123,7 +123,7 @@ impl Writer<'_> {
         Ok(limits)
     }
 
-    /// A pipe cannot be rewound, so its header keeps these.
+    /// Limits that are wide enough for any sounding. A pipe cannot be rewound, so its header keeps them.
     fn generous_limits(&self) -> las::Limits {
         let bounds = self.survey.bounds();
         let about = |low: f64, size: f64| Range { min: low - size, max: low + 2.0 * size };

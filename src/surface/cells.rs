@@ -1,18 +1,18 @@
-//! The rules of the surface for one node.
+//! Turns one node into a stored cell: its rounding, its overrides and its quality record.
 
 use leadline_algorithms::{Node, Sounding, UncertaintyType};
 
-use crate::gridder::Sourced;
+use crate::gridder::SourcedSounding;
 use crate::model::{Cause, Cell, DEPTH_RANGE, Finding, QualityRecord, Sources, VerticalDatum, as_decimal};
 
 /// Ends the `sourceSurveyID` of interpolated cells.
 pub const INTERPOLATED_SUFFIX: &str = ".interpolated";
 
 /// In centimetres: far above floating-point noise and far below any measurement.
-const NOISE: f64 = 1e-6;
+const ROUNDING_TOLERANCE: f64 = 1e-6;
 
-/// The centimetres in a metre, less the relative noise of single precision, in which uncertainties travel.
-const CENTIMETRES_LESS_NOISE: f64 = 100.0 - 2e-5;
+/// The centimetres in a metre, less the relative rounding error of single precision, in which uncertainties are held.
+const CENTIMETRES_PER_METRE_LESS_ROUNDING: f64 = 100.0 - 2e-5;
 
 /// In metres. An uncertainty far beyond any depth of water can only be a marker for none.
 const ABSURD_UNCERTAINTY: f64 = 1e5;
@@ -27,10 +27,10 @@ const TYPES: [UncertaintyType; 5] = [
 ];
 
 impl Cell {
-    /// Sets the depth, to the centimetre on the shoal side, and the uncertainty, to the one above.
+    /// Sets the depth, rounded to the centimetre on the shoal side, and the uncertainty, rounded up to the centimetre.
     /// A depth that S-102 cannot hold leaves the cell empty and marked.
     pub fn set(&mut self, depth: f64, uncertainty: f64, quality: u32) {
-        let depth = (depth * 100.0 + NOISE).floor() / 100.0;
+        let depth = (depth * 100.0 + ROUNDING_TOLERANCE).floor() / 100.0;
         if !DEPTH_RANGE.contains(&depth) {
             self.depth = f32::NAN;
             self.uncertainty = f32::NAN;
@@ -38,7 +38,7 @@ impl Cell {
             self.flags |= Self::OUT_OF_RANGE;
             return;
         }
-        let rounded = (uncertainty * CENTIMETRES_LESS_NOISE - NOISE).ceil().abs() / 100.0;
+        let rounded = (uncertainty * CENTIMETRES_PER_METRE_LESS_ROUNDING - ROUNDING_TOLERANCE).ceil().abs() / 100.0;
         self.depth = depth as f32;
         self.uncertainty = if (0.0..ABSURD_UNCERTAINTY).contains(&uncertainty) { rounded as f32 } else { f32::NAN };
         self.quality = quality;
@@ -72,16 +72,16 @@ pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> Sources {
     (1..).zip(measured.into_iter().chain(filled).map(|record| (record, datum))).collect()
 }
 
-/// Gives a cell a sounding's depth if that is shoaler than its own. Its uncertainty is then the
-/// sounding's TVU, or where that is unknown the cell's, and at least `doubt`.
-pub fn take_sounding(cell: &mut Cell, depth: f64, tvu: f32, doubt: f64) -> bool {
+/// Gives a cell a sounding's depth if that is shoaler than its own. Its uncertainty is then the sounding's TVU, or the
+/// cell's if the TVU is unknown, and at least `min_uncertainty`.
+pub fn take_sounding(cell: &mut Cell, depth: f64, tvu: f32, min_uncertainty: f64) -> bool {
     let mut new = Cell { flags: Cell::OVERRIDDEN, ..*cell };
     if tvu > 0.0 {
-        new.set(depth, f64::from(tvu).max(doubt), quality(UncertaintyType::Product));
+        new.set(depth, f64::from(tvu).max(min_uncertainty), quality(UncertaintyType::Product));
     } else if !cell.is_measured() {
         new.set(depth, f64::NAN, quality(UncertaintyType::RawStandardDeviation));
-    } else if doubt > 0.0 {
-        new.set(depth, as_decimal(cell.uncertainty).max(doubt), cell.quality);
+    } else if min_uncertainty > 0.0 {
+        new.set(depth, as_decimal(cell.uncertainty).max(min_uncertainty), cell.quality);
     } else {
         new.set(depth, as_decimal(cell.uncertainty), cell.quality);
     }
@@ -95,7 +95,7 @@ pub fn take_sounding(cell: &mut Cell, depth: f64, tvu: f32, doubt: f64) -> bool 
     is_shoaler
 }
 
-pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> Finding {
+pub fn finding(cause: Cause, source: &SourcedSounding, before: &Cell, after: &Cell) -> Finding {
     let Sounding { column, row, east, north, depth, .. } = source.sounding;
     Finding {
         cause,
@@ -112,7 +112,7 @@ pub fn finding(cause: Cause, source: &Sourced, before: &Cell, after: &Cell) -> F
     }
 }
 
-/// A node of existing grids as it stands, by no rule of the surface.
+/// A node from existing grids, unchanged: it is not rounded or checked against S-102's range.
 pub fn verbatim(node: &Node) -> Cell {
     Cell { depth: node.depth as f32, uncertainty: node.uncertainty as f32, quality: node.record, ..Cell::EMPTY }
 }
@@ -129,7 +129,7 @@ pub fn cell_of(node: &Node, soundings: u32, interpolates: bool) -> Cell {
         cell.set(node.depth, node.uncertainty, interpolated(quality(node.uncertainty_type)));
     } else if !node.is_empty() {
         cell.set(node.depth, node.uncertainty, quality(node.uncertainty_type));
-        // Soundings that happen to agree show no error, which is not to say that they have none.
+        // Soundings that happen to agree give an uncertainty of zero, but their real uncertainty is unknown.
         if cell.uncertainty == 0.0 {
             cell.uncertainty = f32::NAN;
         }

@@ -4,14 +4,14 @@ use leadline_algorithms::Sounding;
 
 use super::cells::finding;
 use crate::Result;
-use crate::gridder::Sourced;
+use crate::gridder::SourcedSounding;
 use crate::model::{Audit, Cause, Lattice, Surface};
 
-/// Adds a finding for each shoal flier that was dropped, and then one for each cluster of which nothing is said yet.
+/// Adds a finding for each shoal flier that was dropped, and then one for each cluster that has no finding yet.
 pub fn account_for_cleaning(
     surface: &Surface,
     lattice: &Lattice,
-    fliers: Vec<Sourced>,
+    fliers: Vec<SourcedSounding>,
     audit: &mut Audit,
 ) -> Result<()> {
     add_findings(surface, Cause::RejectedFlier, fliers, audit)?;
@@ -24,14 +24,14 @@ pub fn account_for_cleaning(
     for (number, cluster) in (0..).zip(&audit.clusters).filter(|(number, _)| !is_mentioned[*number as usize]) {
         let (column, row) = lattice.to_cells(cluster.top.x, cluster.top.y);
         let sounding = Sounding::at(column, row, cluster.top.depth);
-        tops.push(Sourced { sounding, file: cluster.top.file, cluster: Some(number) });
+        tops.push(SourcedSounding { sounding, file: cluster.top.file, cluster: Some(number) });
     }
     add_findings(surface, Cause::Cluster, tops, audit)
 }
 
 /// Findings that changed no node.
-fn add_findings(surface: &Surface, cause: Cause, mut sources: Vec<Sourced>, audit: &mut Audit) -> Result<()> {
-    let key = |source: &Sourced| surface.tiling().key(source.sounding.column, source.sounding.row);
+fn add_findings(surface: &Surface, cause: Cause, mut sources: Vec<SourcedSounding>, audit: &mut Audit) -> Result<()> {
+    let key = |source: &SourcedSounding| surface.tiling().key(source.sounding.column, source.sounding.row);
     sources.sort_unstable_by_key(key);
     for of_tile in sources.chunk_by(|one, other| key(one) == key(other)) {
         let tile = surface.tiling().extent(key(&of_tile[0]));

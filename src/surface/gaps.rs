@@ -139,7 +139,7 @@ pub fn fill_gaps(surface: &Surface, lattice: &Lattice, width: f64) -> Result<()>
     let tiles = by_tile(&holes, surface.tiling());
     let filler = Filler { surface, lattice, spacing, width, steps: 2 * cells(spacing.size()) + 1 };
 
-    // A hole is filled whole or not at all, so every tile is asked before any is changed.
+    // A hole is filled whole or not at all, so every tile is checked before any is changed.
     let refused: Result<Vec<BTreeSet<usize>>> =
         tiles.par_iter().map(|(key, pieces)| filler.refused(*key, pieces)).collect();
     let refused: BTreeSet<usize> = refused?.into_iter().flatten().collect();
@@ -156,13 +156,14 @@ struct Filler<'a> {
     spacing: Spacing,
     /// The widest gap in metres.
     width: f64,
-    /// How many cells away the banks of a gap are looked for.
+    /// How many cells away to search for the measured nodes round a gap.
     steps: i32,
 }
 
 impl Filler<'_> {
-    /// Gives the cell for a column and row of a tile; `None` where the hole is too wide after all, or holds land or soundings.
-    fn bridger(&self, key: TileKey) -> Result<impl Fn(i32, i32) -> Option<Cell>> {
+    /// Returns a function that interpolates the cell at a column and row of a tile. That function gives `None` where
+    /// the hole is too wide after all, or holds land or soundings.
+    fn interpolator(&self, key: TileKey) -> Result<impl Fn(i32, i32) -> Option<Cell>> {
         let around = self.surface.tiling().extent(key).grown(self.steps, self.steps);
         let known = self.surface.read(around)?;
         Ok(move |column: i32, row: i32| {
@@ -176,7 +177,7 @@ impl Filler<'_> {
                 Some((as_decimal(cell.depth), as_decimal(cell.uncertainty.max(0.0))))
             };
             let found = bridge(self.lattice.spacing(row), self.steps, measured)?;
-            // The nodes on the banks lie half a cell beyond the gap's edges.
+            // The measured nodes lie half a cell beyond the gap's edges.
             if 2.0 * found.distance > self.width + self.spacing.x.max(self.spacing.y) + ROUNDING {
                 return None;
             }
@@ -190,16 +191,16 @@ impl Filler<'_> {
 
     /// The holes that have a cell in this tile which cannot be filled.
     fn refused(&self, key: TileKey, pieces: &[Piece]) -> Result<BTreeSet<usize>> {
-        let bridged = self.bridger(key)?;
-        let is_refused = |piece: &&Piece| piece.cells.cells().any(|(column, row)| bridged(column, row).is_none());
+        let interpolate = self.interpolator(key)?;
+        let is_refused = |piece: &&Piece| piece.cells.cells().any(|(column, row)| interpolate(column, row).is_none());
         Ok(pieces.iter().filter(is_refused).map(|piece| piece.region).collect())
     }
 
     fn fill(&self, key: TileKey, pieces: &[Piece]) -> Result<()> {
-        let bridged = self.bridger(key)?;
+        let interpolate = self.interpolator(key)?;
         self.surface.edit(key, |extent, cells| {
             for (column, row) in pieces.iter().flat_map(|piece| piece.cells.cells()) {
-                if let Some((index, cell)) = extent.index(column, row).zip(bridged(column, row)) {
+                if let Some((index, cell)) = extent.index(column, row).zip(interpolate(column, row)) {
                     cells[index] = cell;
                 }
             }

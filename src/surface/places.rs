@@ -1,4 +1,4 @@
-//! Gathers nodes that touch into places, each told by its worst node.
+//! Groups nodes that touch into places. Each place is reported by its worst node.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -8,7 +8,7 @@ use leadline_algorithms::{Extent, Groups, Run, islands, joined_by_edges};
 /// Nodes that touch at an edge or a corner.
 #[derive(Clone, Copy, Debug)]
 pub struct Place<T> {
-    /// Of the worst node.
+    /// The column and row of the worst node.
     pub column: i32,
     pub row: i32,
     pub nodes: u64,
@@ -32,7 +32,7 @@ impl<T: Copy> Place<T> {
         Self { badness, ..self }
     }
 
-    /// The worse comes first, and of two as bad the more southern and western.
+    /// The worse place comes first. Ties go to the more southern, and then the more western.
     fn by_badness(&self, other: &Self) -> Ordering {
         other.badness.total_cmp(&self.badness).then((self.row, self.column).cmp(&(other.row, other.column)))
     }
@@ -49,34 +49,34 @@ impl<T: Copy> Place<T> {
 
 /// A run of nodes, and the number of its place.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct PlaceRun {
     run: Run,
     place: usize,
 }
 
-/// Places in the making. Only runs of nodes are kept.
+/// Builds places from nodes. It stores runs of nodes, and not each node.
 pub struct Places<T> {
-    stretches: Vec<Stretch>,
+    runs: Vec<PlaceRun>,
     places: Vec<Place<T>>,
     corners_join: bool,
 }
 
 impl<T> Default for Places<T> {
     fn default() -> Self {
-        Self { stretches: Vec::new(), places: Vec::new(), corners_join: true }
+        Self { runs: Vec::new(), places: Vec::new(), corners_join: true }
     }
 }
 
 impl<T: Copy> Places<T> {
-    /// For empty cells, which a corner does not hold together.
+    /// For empty cells, which are not connected if they touch only at a corner.
     pub fn joined_by_edges() -> Self {
         Self { corners_join: false, ..Self::default() }
     }
 
-    /// Enters a run of cells that have no depth of interest, and is worst in one column.
+    /// Adds a run of cells without depths. `column` is that of its worst cell.
     pub fn add_run(&mut self, run: Run, column: i32, badness: f64, found: T) {
         let extent = Extent::new(run.west, run.row, run.east, run.row + 1);
-        self.stretches.push(Stretch { run, place: self.places.len() });
+        self.runs.push(PlaceRun { run, place: self.places.len() });
         self.places.push(Place {
             nodes: extent.len() as u64,
             extent,
@@ -87,14 +87,14 @@ impl<T: Copy> Places<T> {
     /// Enters a node, once. The greater its badness, the worse it is.
     pub fn add(&mut self, column: i32, row: i32, depth: f32, badness: f64, found: T) {
         let node = Place::node(column, row, depth, badness, found);
-        match self.stretches.last_mut() {
+        match self.runs.last_mut() {
             Some(last) if last.run.row == row && last.run.east == column => {
                 last.run.east += 1;
                 self.places[last.place] = self.places[last.place].merged(node);
             }
             _ => {
                 let run = Run { row, west: column, east: column + 1 };
-                self.stretches.push(Stretch { run, place: self.places.len() });
+                self.runs.push(PlaceRun { run, place: self.places.len() });
                 self.places.push(node);
             }
         }
@@ -109,15 +109,15 @@ impl<T: Copy> Places<T> {
             joined.entry(*root).and_modify(|whole| *whole = whole.merged(place)).or_insert(place);
         }
 
-        self.stretches.retain(|stretch| stretch.run.row + 1 >= row);
+        self.runs.retain(|entry| entry.run.row + 1 >= row);
         let mut numbers = BTreeMap::new();
-        for stretch in &mut self.stretches {
-            let root = roots[stretch.place];
+        for entry in &mut self.runs {
+            let root = roots[entry.place];
             if let Some(open) = joined.remove(&root) {
                 numbers.insert(root, self.places.len());
                 self.places.push(open);
             }
-            stretch.place = numbers[&root];
+            entry.place = numbers[&root];
         }
         joined.into_values().collect()
     }
@@ -129,12 +129,12 @@ impl<T: Copy> Places<T> {
         places
     }
 
-    /// For each place, the first of those that it is one with.
+    /// For each place, the index of the first place that it is connected to.
     fn join(&mut self) -> Vec<usize> {
         let mut groups = Groups::new(self.places.len());
-        self.stretches.sort_by_key(|stretch| stretch.run);
+        self.runs.sort_by_key(|entry| entry.run);
         // Runs that the edge of a tile has cut are one.
-        self.stretches.dedup_by(|next, kept| {
+        self.runs.dedup_by(|next, kept| {
             let joins = kept.run.row == next.run.row && kept.run.east == next.run.west;
             if joins {
                 kept.run.east = next.run.east;
@@ -143,8 +143,8 @@ impl<T: Copy> Places<T> {
             joins
         });
 
-        let runs: Vec<Run> = self.stretches.iter().map(|stretch| stretch.run).collect();
-        let place_of = |run: &Run| self.stretches[runs.partition_point(|other| other < run)].place;
+        let runs: Vec<Run> = self.runs.iter().map(|entry| entry.run).collect();
+        let place_of = |run: &Run| self.runs[runs.partition_point(|other| other < run)].place;
         let regions = if self.corners_join { islands(&runs, u64::MAX) } else { joined_by_edges(&runs) };
         for region in regions {
             for pair in region.0.windows(2) {

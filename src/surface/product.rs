@@ -8,7 +8,7 @@ use crate::{Error, Result};
 /// The most cells along a side: a whole UTM zone's width at a quarter of a metre.
 const LONGEST_SIDE: usize = 1 << 22;
 
-/// Surfaces on their way to a product.
+/// Gridded surfaces that are not yet checked and finished as a product.
 pub struct Draft {
     pub lattice: Lattice,
     /// The cells asked for. Without them, the grid is the smallest that holds every depth.

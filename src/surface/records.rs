@@ -1,10 +1,10 @@
-//! Makes quality records fit to stand in one table.
+//! Makes quality records consistent, so that they can be written in one table.
 
 use leadline_algorithms::UncertaintyType;
 
 use crate::model::{Assessment, FILL, QualityRecord};
 
-/// Gives every record an ID of its own, and a value for each fact that any of them states.
+/// Gives every record a unique ID, and a value for each field that any record states.
 pub fn reconcile(records: &mut [&mut QualityRecord]) {
     let mut ids: Vec<u32> = records.iter().map(|record| record.id).collect();
     ids.sort_unstable();
@@ -35,13 +35,13 @@ pub fn reconcile(records: &mut [&mut QualityRecord]) {
     }
 }
 
-type Fact<T> = fn(&mut QualityRecord) -> &mut Option<T>;
+type Field<T> = fn(&mut QualityRecord) -> &mut Option<T>;
 
-/// Where any record states a fact, gives the others the cautious value.
-fn fill<T: Clone>(records: &mut [&mut QualityRecord], fact: Fact<T>, cautious: T) {
-    if records.iter_mut().any(|record| fact(record).is_some()) {
+/// If any record has a value for a field, gives the cautious value to the records that have none.
+fn fill<T: Clone>(records: &mut [&mut QualityRecord], field: Field<T>, cautious: T) {
+    if records.iter_mut().any(|record| field(record).is_some()) {
         for record in records {
-            fact(record).get_or_insert_with(|| cautious.clone());
+            field(record).get_or_insert_with(|| cautious.clone());
         }
     }
 }

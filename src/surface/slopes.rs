@@ -10,14 +10,14 @@ use crate::model::{Cell, Lattice, Surface, TileKey, as_decimal};
 /// How many nodes away the slope is measured.
 pub const SLOPE_MARGIN: i32 = 1;
 
-/// In metres. Depths are stored to the centimetre, so steps of one make a slope even of a level bed.
+/// In metres. Depths are stored to the centimetre, so even a level seabed has steps of this size, which are ignored.
 const LEAST_WIDENING: f64 = 0.01;
 
 /// Allows for the slope at every node, if the estimator's uncertainty calls for it.
 pub fn allow_for_slopes(surface: &Surface, lattice: &Lattice, estimator: &dyn Estimator) -> Result<()> {
     let Some(rule) = estimator.on_slope() else { return Ok(()) };
     let slopes = Slopes { surface, lattice, estimator, rule };
-    // No depth changes, so it does not matter whether a tile's neighbours have had their turn.
+    // No depth changes, so the tiles can be processed in any order.
     surface.keys().into_par_iter().with_max_len(4).try_for_each(|key| slopes.widen_tile(key))
 }
 
@@ -28,7 +28,7 @@ struct Slopes<'a> {
     rule: OnSlope,
 }
 
-/// What matters of the cells of a tile and of those that border it.
+/// The depths and sounding counts of a tile's cells and of the cells that border it.
 struct Surroundings {
     extent: Extent,
     /// NaN for none.
@@ -52,7 +52,7 @@ impl Surroundings {
 
     /// The values of one of the tile's cells and its eight neighbours.
     #[inline(always)]
-    fn round<T: Copy>(&self, values: &[T], column: i32, row: i32) -> [[T; 3]; 3] {
+    fn neighbourhood<T: Copy>(&self, values: &[T], column: i32, row: i32) -> [[T; 3]; 3] {
         let columns = self.extent.columns();
         let first = (row - 1 - self.extent.south) as usize * columns + (column - 1 - self.extent.west) as usize;
         let three = |start: usize| [values[start], values[start + 1], values[start + 2]];
@@ -61,7 +61,7 @@ impl Surroundings {
 
     #[inline(always)]
     fn fullness(&self, column: i32, row: i32) -> f64 {
-        let soundings = self.round(&self.soundings, column, row);
+        let soundings = self.neighbourhood(&self.soundings, column, row);
         let most = soundings.as_flattened().iter().copied().fold(0, u32::max);
         if most == 0 { 1.0 } else { f64::from(soundings[1][1]) / f64::from(most) }
     }
@@ -79,7 +79,7 @@ impl Slopes<'_> {
             // An undetermined uncertainty stays so: the slope says nothing of the sounding's own error.
             for (column, cell) in (tile.west..).zip(cells).filter(|(_, cell)| !cell.uncertainty.is_nan()) {
                 let situation = Situation {
-                    relief: Relief::among(surroundings.round(&surroundings.depths, column, row), spacing),
+                    relief: Relief::among(surroundings.neighbourhood(&surroundings.depths, column, row), spacing),
                     spacing,
                     radius: self.estimator.reach(cell.depth.abs().into(), 0.0, spacing),
                     fullness: surroundings.fullness(column, row),
@@ -97,8 +97,8 @@ impl Slopes<'_> {
     }
 }
 
-/// A TVU that is carried to the node is still the modelled uncertainty that S-102's product uncertainty takes.
-/// Without one, the value is no longer the soundings' standard deviation, and S-102 has no name for it.
+/// Sets a wider uncertainty. One that came from a TVU is still S-102's product uncertainty, which is modelled. Any
+/// other is no longer the soundings' standard deviation, and S-102 has no type for it, so its type becomes unknown.
 fn widen(cell: &mut Cell, uncertainty: f64) {
     let is_product = cell.quality == quality(UncertaintyType::Product);
     let quality = if is_product { cell.quality } else { quality(UncertaintyType::Unknown) };

@@ -1,4 +1,4 @@
-//! Stray fixes: a few soundings so far from the survey that the grid would be mostly emptiness.
+//! Stray fixes: a few soundings so far from the survey that the grid would be mostly empty.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use leadline_algorithms::Extent;
 
 use crate::model::{Lattice, Surface, TileKey, Tiling, Totals};
 
-/// Blocks of this size hold whole tiles of any size, so the verdict does not depend on the tiles.
+/// Blocks of this size hold whole tiles of any size, so the result does not depend on the tile size.
 const BLOCKS: Tiling = Tiling { shift: 8 };
 
 /// A stray lies farther from the survey than this many metres, and than this many of its diagonals.
@@ -57,10 +57,10 @@ pub fn find_strays(groups: &[(Extent, u64)], lattice: &Lattice) -> Vec<bool> {
     groups.iter().map(|(cells, _)| cells.intersection(&near).is_empty()).collect()
 }
 
-/// The survey itself: what remains once as many soundings as can be strays are peeled from each side.
+/// The extent of the survey itself: what remains after [`most_strays`] soundings are trimmed from each side.
 fn core(groups: &[(Extent, u64)]) -> Option<Extent> {
     let allowed = most_strays(groups.iter().map(|(_, soundings)| soundings).sum());
-    let peeled = |edge: fn(&Extent) -> i32| {
+    let trimmed_edge = |edge: fn(&Extent) -> i32| {
         let mut edges: Vec<(i32, u64)> = groups.iter().map(|(cells, soundings)| (edge(cells), *soundings)).collect();
         edges.sort_unstable();
         let mut passed = 0;
@@ -73,9 +73,9 @@ fn core(groups: &[(Extent, u64)]) -> Option<Extent> {
         None
     };
 
-    let west = peeled(|cells| cells.west)?;
-    let south = peeled(|cells| cells.south)?;
-    let east = -peeled(|cells| -cells.east)?;
-    let north = -peeled(|cells| -cells.north)?;
+    let west = trimmed_edge(|cells| cells.west)?;
+    let south = trimmed_edge(|cells| cells.south)?;
+    let east = -trimmed_edge(|cells| -cells.east)?;
+    let north = -trimmed_edge(|cells| -cells.north)?;
     Some(Extent::new(west, south, east, north))
 }

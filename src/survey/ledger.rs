@@ -1,14 +1,14 @@
-//! The account of every sounding read.
+//! Counts every sounding that is read, used or rejected.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use crate::surface::most_strays;
 use crate::geodesy::TransformUsed;
 use crate::model::{Batch, Code, Notice, Range, Reading, Reason, Rejections, UncertaintyModel, once_for_all_files};
+use crate::surface::most_strays;
 use crate::{Error, Result};
 
-/// Why an uncertainty that rests on `--tvu` or `--assume-order` cannot be held against an order.
+/// Why an uncertainty that comes from `--tvu` or `--assume-order` cannot be checked against an S-44 order.
 pub const ASSUMED_TVU: &str = "the TVU is assumed, not measured";
 
 /// A damaged record that was skipped.
@@ -42,7 +42,7 @@ pub struct Ledger {
     correction_span: String,
     first_damage: Option<Damage>,
     /// The batches' own notices, by their files and messages.
-    remarked: BTreeMap<(PathBuf, String), Notice>,
+    batch_notices: BTreeMap<(PathBuf, String), Notice>,
 }
 
 impl Ledger {
@@ -70,7 +70,7 @@ impl Ledger {
         }
         for notice in &batch.notices {
             let file = notice.file.clone().unwrap_or_default();
-            self.remarked.insert((file, notice.message.clone()), Notice { file: None, ..notice.clone() });
+            self.batch_notices.insert((file, notice.message.clone()), Notice { file: None, ..notice.clone() });
         }
     }
 
@@ -138,8 +138,8 @@ impl Ledger {
 
     /// The rejections that a user would not expect. `noun` is what was counted: soundings, or a grid's cells.
     pub fn notices(&self, noun: &str) -> Vec<Notice> {
-        let remarked = self.remarked.iter().map(|((file, _), notice)| (file.as_path(), notice.clone()));
-        let mut notices = once_for_all_files(remarked);
+        let batch_notices = self.batch_notices.iter().map(|((file, _), notice)| (file.as_path(), notice.clone()));
+        let mut notices = once_for_all_files(batch_notices);
         if let Some(model) = self.model.as_ref().filter(|model| model.is_by_default()) {
             let message = format!(
                 "{model}, for a vessel with differential GNSS and a tide gauge nearby; --vessel gives your own"

@@ -1,5 +1,5 @@
-//! Lidar's ground is not seabed, yet a drying rock is classed as ground. Where any stands above the depth of its cell,
-//! the user must know.
+//! Warns when lidar points of the ground class stand above the depth of their cell. Such points are not gridded as
+//! seabed, but a drying rock is classed as ground.
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -12,32 +12,32 @@ use crate::model::{Batch, Code, Lattice, Notice, Surface, TileKey};
 use crate::system::spill::{Slot, Spill};
 use crate::system::{lock, unshare};
 
-/// Metres. Less is within the TVU of Order 1a, which lidar is flown to.
+/// Metres. A smaller height is within the TVU of Order 1a, which lidar surveys are flown to meet.
 const NOTABLE_HEIGHT: f32 = 0.5;
 
-/// The highest ground of one batch in one cell.
+/// The highest ground point of one batch in one cell.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Summit {
+struct HighestPoint {
     column: i32,
     row: i32,
     depth: f32,
 }
 
-/// There can be far more land than sea, so it waits on disk until the surface is known.
-pub struct Ground {
+/// A survey's ground points. There can be far more land than sea, so they are kept on disk until the surface is known.
+pub struct LidarGround {
     lattice: Lattice,
     spill: Spill,
-    batches: Mutex<Vec<Slot<Summit>>>,
+    batches: Mutex<Vec<Slot<HighestPoint>>>,
 }
 
 /// Ground that stands above a node.
-struct Standing {
-    summit: Summit,
+struct GroundAboveNode {
+    point: HighestPoint,
     height: f32,
 }
 
-impl Ground {
+impl LidarGround {
     pub fn new(lattice: Lattice) -> Self {
         Self { lattice, spill: Spill::default(), batches: Mutex::default() }
     }
@@ -53,10 +53,10 @@ impl Ground {
             }
         }
 
-        let summits: Vec<Summit> =
-            highest.into_iter().map(|([column, row], depth)| Summit { column, row, depth }).collect();
-        if !summits.is_empty() {
-            let slot = self.spill.write(&summits)?;
+        let highest_points: Vec<HighestPoint> =
+            highest.into_iter().map(|([column, row], depth)| HighestPoint { column, row, depth }).collect();
+        if !highest_points.is_empty() {
+            let slot = self.spill.write(&highest_points)?;
             lock(&self.batches).push(slot);
         }
         Ok(())
@@ -68,16 +68,16 @@ impl Ground {
             return Ok(None);
         }
         let tiles: BTreeSet<TileKey> = surface.keys().into_iter().collect();
-        let mut standing = Vec::new();
+        let mut found_above = Vec::new();
         for slot in batches {
-            standing.extend(above(self.spill.read(slot)?, surface, &tiles)?);
+            found_above.extend(above_nodes(self.spill.read(slot)?, surface, &tiles)?);
         }
 
-        let place = |found: &Standing| [found.summit.column, found.summit.row];
-        let cells: BTreeSet<[i32; 2]> = standing.iter().map(place).collect();
-        let worst = standing.iter().max_by(|a, b| a.height.total_cmp(&b.height).then(place(a).cmp(&place(b))));
+        let place = |found: &GroundAboveNode| [found.point.column, found.point.row];
+        let cells: BTreeSet<[i32; 2]> = found_above.iter().map(place).collect();
+        let worst = found_above.iter().max_by(|a, b| a.height.total_cmp(&b.height).then(place(a).cmp(&place(b))));
         Ok(worst.map(|worst| {
-            let (x, y) = self.lattice.node(worst.summit.column, worst.summit.row);
+            let (x, y) = self.lattice.node(worst.point.column, worst.point.row);
             let decimals = if self.lattice.crs.is_geographic() { 6 } else { 1 };
             let message = format!(
                 "in {} cells lidar ground (class 2) stands above the depth, by as much as {:.2} m at {x:.decimals$}, \
@@ -90,22 +90,26 @@ impl Ground {
     }
 }
 
-fn above(mut summits: Vec<Summit>, surface: &Surface, tiles: &BTreeSet<TileKey>) -> Result<Vec<Standing>> {
-    let key = |summit: &Summit| surface.tiling().key(summit.column, summit.row);
-    summits.retain(|summit| tiles.contains(&key(summit)));
-    summits.sort_by_key(key);
+fn above_nodes(
+    mut highest_points: Vec<HighestPoint>,
+    surface: &Surface,
+    tiles: &BTreeSet<TileKey>,
+) -> Result<Vec<GroundAboveNode>> {
+    let key = |point: &HighestPoint| surface.tiling().key(point.column, point.row);
+    highest_points.retain(|point| tiles.contains(&key(point)));
+    highest_points.sort_by_key(key);
 
-    let mut standing = Vec::new();
-    for in_tile in summits.chunk_by(|one, other| key(one) == key(other)) {
+    let mut found_above = Vec::new();
+    for in_tile in highest_points.chunk_by(|one, other| key(one) == key(other)) {
         let extent = surface.tiling().extent(key(&in_tile[0]));
         let cells = surface.read(extent)?;
-        for &summit in in_tile {
-            let Some(index) = extent.index(summit.column, summit.row) else { continue };
-            let height = cells[index].depth - summit.depth;
+        for &point in in_tile {
+            let Some(index) = extent.index(point.column, point.row) else { continue };
+            let height = cells[index].depth - point.depth;
             if height > NOTABLE_HEIGHT {
-                standing.push(Standing { summit, height });
+                found_above.push(GroundAboveNode { point, height });
             }
         }
     }
-    Ok(standing)
+    Ok(found_above)
 }

@@ -9,10 +9,10 @@ use crate::model::{Batch, Code, Notice, Range, Reading, Reason, VerticalDatum, V
 use crate::plan::{Corrections, Intake, LevelSource};
 use crate::{Error, Result, h5};
 
-/// In deeper water a tide is well within the allowed TVU.
-const TIDE_MATTERS: f64 = 200.0;
+/// Metres. In deeper water a tide is well within the allowed TVU.
+const DEEP_WATER: f64 = 200.0;
 
-/// Some corrections with their files open.
+/// Applies a job's corrections, whose files it has opened.
 pub struct Reducer<'a> {
     corrections: &'a Corrections,
     datum: VerticalDatum,
@@ -61,13 +61,13 @@ impl<'a> Reducer<'a> {
         self.reading = Some(file.reading);
     }
 
-    /// Refuses a file that would not end on the product's datum. `missing` is what it says that it is without.
+    /// Refuses a file whose depths would not end on the product's datum. `missing` lists the corrections that the file
+    /// says it lacks.
     pub fn check_reference(&self, path: &Path, reference: &VerticalReference, missing: &[Missing]) -> Result<()> {
         let datum = self.datum;
         let is_on_datum = reference.datum() == Some(datum);
-        let awaits_draft =
-            missing.iter().any(|missing| missing.lack == Lack::Draft) && self.corrections.level.is_none();
-        if is_on_datum && self.corrections.changes_depths() && !awaits_draft {
+        let needs_draft = missing.iter().any(|missing| missing.lack == Lack::Draft) && self.corrections.level.is_none();
+        if is_on_datum && self.corrections.changes_depths() && !needs_draft {
             let cause = format!(
                 "is on {datum} already, and would be corrected twice; leave out --water-level, --separation and --draft"
             );
@@ -83,7 +83,8 @@ impl<'a> Reducer<'a> {
         Err(Error::file(path, cause))
     }
 
-    /// Refuses what the file's own account of its depths rules out. True if they lack a tide that hardly matters.
+    /// Refuses a batch if its file shows that a correction would be applied twice or not at all. Returns true if the
+    /// depths lack a tide, but are too deep for that to matter.
     pub fn check(&self, description: &Description, batch: &Batch) -> Result<bool> {
         self.check_reference(&description.path, &description.reference, &description.missing)?;
         let refuse = |cause: &str| Err(Error::file(&description.path, cause));
@@ -101,8 +102,9 @@ impl<'a> Reducer<'a> {
 
         let stated =
             description.missing.iter().filter(|missing| missing.is_stated() && !self.corrections.assume_reduced);
-        if let Some(missing) = stated.filter(|missing| missing.lack != Lack::Other).find(|missing| self.leaves(missing))
-            && Range::of(&batch.depth).min < TIDE_MATTERS
+        if let Some(missing) =
+            stated.filter(|missing| missing.lack != Lack::Other).find(|missing| self.stays_missing(missing))
+            && Range::of(&batch.depth).min < DEEP_WATER
         {
             let flag = if missing.lack == Lack::Draft { "--draft" } else { "--water-level" };
             return refuse(&format!(
@@ -112,7 +114,7 @@ impl<'a> Reducer<'a> {
         }
 
         let lacks_tide = batch.tide_applied == Some(false) && !applies_tide && !self.corrections.assume_reduced;
-        if lacks_tide && Range::of(&batch.depth).min < TIDE_MATTERS {
+        if lacks_tide && Range::of(&batch.depth).min < DEEP_WATER {
             return refuse(
                 "holds depths to which no tide is applied, and is shoaler than 200 m; give --water-level, or --assume-reduced if \
                  its depths are on chart datum",
@@ -121,8 +123,8 @@ impl<'a> Reducer<'a> {
         Ok(lacks_tide)
     }
 
-    /// Whether a correction that a file is without stays missing.
-    fn leaves(&self, missing: &Missing) -> bool {
+    /// Whether a correction that a file lacks is also not applied by the job.
+    fn stays_missing(&self, missing: &Missing) -> bool {
         let corrections = self.corrections;
         match missing.lack {
             Lack::Tide => corrections.level.is_none() && !corrections.assume_reduced,
@@ -132,9 +134,9 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    /// The notice for the corrections that a file is without, and the job does not apply.
+    /// The notice for the corrections that a file lacks and the job does not apply.
     pub fn missing_notice(&self, description: &Description) -> Option<Notice> {
-        let left: Vec<&Missing> = description.missing.iter().filter(|missing| self.leaves(missing)).collect();
+        let left: Vec<&Missing> = description.missing.iter().filter(|missing| self.stays_missing(missing)).collect();
         let mut reasons: Vec<&str> = left.iter().map(|missing| missing.words.as_str()).collect();
         reasons.dedup();
         let has_flag = left.iter().any(|missing| missing.lack != Lack::Other);
@@ -194,7 +196,7 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    /// The notice for lidar that nothing says to be on chart datum.
+    /// The notice for lidar that names no vertical datum, and that the job does not reduce.
     pub fn lidar_notice(&self, description: &Description) -> Option<Notice> {
         let is_unreduced = self.levels.is_none() && !self.corrections.assume_reduced;
         if !(description.is_lidar && description.reference == VerticalReference::Unstated && is_unreduced) {

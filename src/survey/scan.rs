@@ -20,7 +20,7 @@ pub struct Scan<T> {
     /// The datum that the soundings end on, if there are any.
     pub datum: Option<VerticalDatum>,
     pub notices: Vec<Notice>,
-    /// For a file that gave no sounding, the notice that says so. Among others, that is no fault.
+    /// For a file that gave no sounding, the notice that says so. This is not an error if the survey has other files.
     pub passed_over: Option<Notice>,
 }
 
@@ -32,15 +32,15 @@ pub fn scan_soundings<T: Default + Send + Sync>(
     gather: impl Fn(&mut T, &T) + Sync,
 ) -> Result<Scan<T>> {
     let files = std::slice::from_ref(file);
-    let unwatched = Resources::default();
+    let resources = Resources::default();
     with_context(&plan.intake, files, |context| {
         let mut survey = match OpenSurvey::new(&plan.intake, files, context) {
             Ok(survey) => survey,
-            Err(error) => return scan_barren(file, context).ok_or(error),
+            Err(error) => return scan_empty_file(file, context).ok_or(error),
         };
 
         let needs_tvu = plan.estimation.outline.needs_tvu();
-        let stage = survey.preparer.stage(ProductCrs::WGS84, needs_tvu, Workspace::new(&unwatched));
+        let stage = survey.preparer.stage(ProductCrs::WGS84, needs_tvu, Workspace::new(&resources));
         let mut measures = T::default();
         let gather = |all: &mut T, part: &T| {
             gather(all, part);
@@ -49,7 +49,7 @@ pub fn scan_soundings<T: Default + Send + Sync>(
         stage.run(&mut survey.blocks, |_, batch| Ok(measure(batch)), std::slice::from_mut(&mut measures), gather)?;
 
         let ledger = stage.into_ledger();
-        let passed_over = if ledger.used() == 0 { why_nothing(&ledger, file) } else { None };
+        let passed_over = if ledger.used() == 0 { empty_file_notice(&ledger, file) } else { None };
         if passed_over.is_none() {
             ledger.check(&survey.blocks.name)?;
         }
@@ -58,8 +58,8 @@ pub fn scan_soundings<T: Default + Send + Sync>(
     })
 }
 
-/// The scan of a file that reads without fault and holds no sounding; `None` for any other.
-fn scan_barren<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> {
+/// The scan of a file that reads without error and holds no sounding; `None` for any other.
+fn scan_empty_file<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> {
     let mut stream = Stream::new(std::slice::from_ref(file), context);
     let mut ledger = Ledger::default();
     let mut bytes = Vec::new();
@@ -69,7 +69,7 @@ fn scan_barren<T: Default>(file: &Listed, context: &Context) -> Option<Scan<T>> 
         ledger.enter(ledger.read, &batch, Range::default());
     }
 
-    let passed_over = stream.skipped.pop().or_else(|| why_nothing(&ledger, file));
+    let passed_over = stream.skipped.pop().or_else(|| empty_file_notice(&ledger, file));
     Some(Scan { measures: T::default(), notices: ledger_notices(&ledger, file), ledger, datum: None, passed_over })
 }
 
@@ -78,22 +78,22 @@ fn ledger_notices(ledger: &Ledger, file: &Listed) -> Vec<Notice> {
     ledger.notices("soundings").into_iter().map(named).collect()
 }
 
-fn why_nothing(ledger: &Ledger, file: &Listed) -> Option<Notice> {
+fn empty_file_notice(ledger: &Ledger, file: &Listed) -> Option<Notice> {
     let why = ledger.check(&file.path.display().to_string()).err()?;
     Some(Notice::new(Code::FILE_WITHOUT_SOUNDINGS, why).with_file(&file.path))
 }
 
-/// What a survey's first file settles for all of it.
-pub struct Opening {
+/// What applies to a whole survey and is known once its first file is open.
+pub struct SurveyBasics {
     pub crs: Crs,
     /// Its file of designated soundings, in longitude and latitude.
     pub designated: Batch,
-    /// Likewise.
+    /// Its review decisions, in longitude and latitude.
     pub decisions: Vec<Decision>,
     pub notices: Vec<Notice>,
 }
 
-pub fn open_survey(plan: &SurveyPlan, first: &Listed) -> Result<Opening> {
+pub fn open_survey(plan: &SurveyPlan, first: &Listed) -> Result<SurveyBasics> {
     let files = std::slice::from_ref(first);
     with_context(&plan.intake, files, |context| {
         let survey = OpenSurvey::new(&plan.intake, files, context)?;
@@ -103,6 +103,11 @@ pub fn open_survey(plan: &SurveyPlan, first: &Listed) -> Result<Opening> {
         };
         let decisions = plan.decisions.as_deref().map(|path| read_decisions(path, &survey, ProductCrs::WGS84));
         let decisions = decisions.transpose()?.map(|decisions| decisions.all).unwrap_or_default();
-        Ok(Opening { crs: survey.crs()?.clone(), decisions, designated: listing.soundings, notices: listing.notices })
+        Ok(SurveyBasics {
+            crs: survey.crs()?.clone(),
+            decisions,
+            designated: listing.soundings,
+            notices: listing.notices,
+        })
     })
 }

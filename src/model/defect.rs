@@ -103,7 +103,7 @@ impl Row {
     }
 }
 
-/// A check. docs/checks.md lists them all, and a test holds it to what they report.
+/// A check. docs/checks.md lists them all, and a test compares that list with what they report.
 #[derive(Clone, Copy)]
 pub struct Rule {
     severity: Severity,
@@ -113,7 +113,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// One that the lists have. The first row gives it its severity.
+    /// A rule that is in the S-158 lists. The first row gives it its severity.
     pub const fn listed(name: &'static str, clause: &'static str, rows: &'static [Row]) -> Self {
         let severity = match rows[0].severity {
             ListSeverity::Critical | ListSeverity::Error => Severity::Error,

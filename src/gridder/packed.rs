@@ -1,28 +1,29 @@
-//! A smaller form of a sounding for the disk. It loses no bit, and fits the many that were written to the millimetre.
+//! A smaller form of a sounding for the disk. It is lossless, and can hold the many soundings whose values are whole
+//! millimetres.
 
 use bytemuck::{Pod, Zeroable};
 use leadline_algorithms::Sounding;
 
-/// Added and taken away again, this (1.5 × 2⁵²) rounds to a whole number, and between the two leaves it in the low bits.
+/// Adding this (1.5 × 2⁵²) to a number rounds it to an integer, and leaves that integer in the low bits of the sum.
 const TO_BITS: f64 = 6_755_399_441_055_744.0;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Narrow {
+pub struct PackedSounding {
     east: f32,
     north: f32,
     /// In millimetres, as are the uncertainties.
     depth: i32,
     tvu: u16,
     thu: u16,
-    /// From the cell that is kept with a run of them.
+    /// Relative to the [`Anchor`].
     column: i8,
     row: i8,
-    /// What reading and scaling have left in the depth's last bits.
+    /// The difference between the depth's bits and those of the whole millimetre, which comes from parsing and scaling.
     last_bits: i16,
 }
 
-/// The cell that some narrow soundings are placed from.
+/// The cell from which the columns and rows of some packed soundings are counted.
 #[derive(Clone, Copy)]
 pub struct Anchor {
     column: i32,
@@ -44,12 +45,12 @@ impl Anchor {
         Self { column: sounding.column, row: sounding.row }
     }
 
-    /// Appends some soundings, and tells whether all came through unchanged.
-    pub fn narrow(self, soundings: &[Sounding], to: &mut Vec<Narrow>) -> bool {
+    /// Packs some soundings onto the end of `to`. Returns whether all of them unpack to exactly the same values.
+    pub fn pack(self, soundings: &[Sounding], to: &mut Vec<PackedSounding>) -> bool {
         let mut changed = 0;
         to.extend(soundings.iter().map(|sounding| {
             let depth = millimetres(sounding.depth);
-            let narrow = Narrow {
+            let packed = PackedSounding {
                 east: sounding.east,
                 north: sounding.north,
                 depth,
@@ -59,27 +60,27 @@ impl Anchor {
                 row: sounding.row.wrapping_sub(self.row) as i8,
                 last_bits: sounding.depth.to_bits().wrapping_sub(metres(depth).to_bits()) as i16,
             };
-            let back = self.widened(&narrow);
+            let back = self.unpack(&packed);
             changed |= (back.depth.to_bits() ^ sounding.depth.to_bits())
                 | u64::from(
                     (back.tvu.to_bits() ^ sounding.tvu.to_bits()) | (back.thu.to_bits() ^ sounding.thu.to_bits()),
                 )
                 | u64::from(((back.column ^ sounding.column) | (back.row ^ sounding.row)) as u32);
-            narrow
+            packed
         }));
         changed == 0
     }
 
     #[inline(always)]
-    pub fn widened(self, narrow: &Narrow) -> Sounding {
+    pub fn unpack(self, packed: &PackedSounding) -> Sounding {
         Sounding {
-            column: self.column.wrapping_add(narrow.column.into()),
-            row: self.row.wrapping_add(narrow.row.into()),
-            east: narrow.east,
-            north: narrow.north,
-            depth: f64::from_bits(metres(narrow.depth).to_bits().wrapping_add_signed(narrow.last_bits.into())),
-            tvu: metres(narrow.tvu) as f32,
-            thu: metres(narrow.thu) as f32,
+            column: self.column.wrapping_add(packed.column.into()),
+            row: self.row.wrapping_add(packed.row.into()),
+            east: packed.east,
+            north: packed.north,
+            depth: f64::from_bits(metres(packed.depth).to_bits().wrapping_add_signed(packed.last_bits.into())),
+            tvu: metres(packed.tvu) as f32,
+            thu: metres(packed.thu) as f32,
         }
     }
 }
@@ -103,9 +104,9 @@ mod tests {
             (Sounding { row: usual.row + 128, ..usual }, false),
         ];
         for (sounding, fits) in cases {
-            let mut narrow = Vec::new();
-            assert_eq!(anchor.narrow(&[sounding, usual], &mut narrow), fits, "{sounding:?}");
-            assert_eq!(anchor.widened(&narrow[0]) == sounding, fits, "{sounding:?}");
+            let mut packed = Vec::new();
+            assert_eq!(anchor.pack(&[sounding, usual], &mut packed), fits, "{sounding:?}");
+            assert_eq!(anchor.unpack(&packed[0]) == sounding, fits, "{sounding:?}");
         }
     }
 }

@@ -1,18 +1,18 @@
-//! A grid that is not ours, brought to the lattice of one that is.
+//! A grid that another program made, regridded to the lattice of one of our surfaces.
 
 use std::path::Path;
 
-use crate::surface::Draft;
 use crate::ingest::{self, ReadOptions};
 use crate::model::{Product, Raster, Totals, Vertical};
-use crate::options::{RegridJob, Target, Trial};
-use crate::survey::Workspace;
 use crate::mosaic::regrid_sources;
+use crate::options::{RegridJob, Target, Trial};
 use crate::plan::{Layout, MosaicLayout};
+use crate::surface::Draft;
+use crate::survey::Workspace;
 use crate::system::resources::Resources;
 use crate::{Error, Result};
 
-pub struct Foreign<'a> {
+pub struct ExternalGrid<'a> {
     pub path: &'a Path,
     pub z: Option<Vertical>,
     /// The flag that gives its sign.
@@ -21,8 +21,9 @@ pub struct Foreign<'a> {
     pub crs: Option<String>,
 }
 
-impl<'a> Foreign<'a> {
-    /// One of `--surface`, of which some may state their sign and others need the flag.
+impl<'a> ExternalGrid<'a> {
+    /// A grid given by `--surface`. `--surface-z` covers them all, so it is ignored for a grid that opens only without
+    /// it.
     pub fn surface(path: &'a Path, z: Option<Vertical>, crs: Option<String>) -> Self {
         let with_sign = |z| Self { path, z, flag: "--surface-z", crs: crs.clone() };
         let needs_none = with_sign(z).open().is_err() && with_sign(None).open().is_ok();
@@ -33,7 +34,7 @@ impl<'a> Foreign<'a> {
         ingest::open_raster(self.path, &ReadOptions { z: self.z, crs: self.crs.clone(), ..ReadOptions::default() })
     }
 
-    /// Within the product's bounds, by one of `regrid`'s methods.
+    /// Regrids the grid within the product's bounds, by one of `regrid`'s methods.
     pub fn on_lattice_of(
         &self,
         product: &Product,
@@ -60,12 +61,12 @@ impl<'a> Foreign<'a> {
         Ok(draft)
     }
 
-    /// Whether its cells are the product's own.
+    /// Whether the grid's cells coincide with the product's.
     pub fn is_on_lattice_of(&self, product: &Product) -> Result<bool> {
         Ok(self.open()?.is_some_and(|raster| product.lattice.holds(raster.description().frame)))
     }
 
-    /// The same error, with its advice in the flag that describes this grid.
+    /// Replaces `--z` in an error's advice by the flag that gives this grid's sign.
     fn with_own_flag(&self, mut error: Error) -> Error {
         if let Error::File { cause, .. } = &mut error {
             *cause = cause.replace("--z", self.flag);

@@ -1,9 +1,9 @@
-//! A surface that is to be scored, and what it cost.
+//! A surface that is to be scored, with the time and memory that gridding it took.
 
 use std::path::Path;
 use std::time::Instant;
 
-use super::foreign::Foreign;
+use super::external_grid::ExternalGrid;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::{Code, Date, Notice, Product};
@@ -12,14 +12,14 @@ use crate::survey::{Holdout, Workspace, grid_survey};
 use crate::system::os;
 use crate::system::resources::Resources;
 
-pub struct Run {
+pub struct TrialSurface {
     pub product: Product,
     pub seconds: f64,
     pub megabytes: Option<f64>,
     pub notices: Vec<Notice>,
 }
 
-impl Run {
+impl TrialSurface {
     pub fn of(trial: &Trial, files: &[Listed], holdout: Option<&Holdout>, resources: &Resources) -> Result<Self> {
         let workspace = Workspace { holdout, ..Workspace::new(resources) };
         os::reset_peak_memory();
@@ -30,9 +30,10 @@ impl Run {
         Ok(Self { product: gridded.draft.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
     }
 
-    /// A file's surface on the lattice of ours, rounded as ours is. Most gridders write no CRS, so it may have ours.
+    /// Regrids another program's surface to our lattice, and rounds it as ours is rounded. Most gridders write no CRS,
+    /// so a file without one is taken to be in ours.
     pub fn of_another_program(path: &Path, job: &CompareJob, trial: &Trial, ours: &Product) -> Result<Self> {
-        let grid = Foreign::surface(path, job.surface_z, Some(ours.lattice.crs.to_string()));
+        let grid = ExternalGrid::surface(path, job.surface_z, Some(ours.lattice.crs.to_string()));
         let draft = job.resources.install(|| grid.on_lattice_of(ours, "mean", trial, &job.resources))?;
         let product = draft.finish(Date::today()?).map_err(|error| error.about(&path.display().to_string()))?;
 

@@ -1,6 +1,6 @@
-//! What the cells of existing grids give a node, and the fold that sums it.
+//! Blends the cells of existing grids into the nodes of a product.
 //!
-//! A share is the size of a sounding and begins with the same cell, so it goes through the same
+//! A [`Contribution`] has the size of a sounding and also begins with its column and row, so it goes through the same
 //! tiles, lanes and spilling.
 
 use bytemuck::{Pod, Zeroable};
@@ -8,7 +8,7 @@ use leadline_algorithms::{Estimator, Fold, Node, SIGMAS_95, Sounding, Spacing, U
 
 use crate::model::as_decimal;
 
-/// The share of a cell that passes for all of it, so that a pinhole does not empty it.
+/// A cell counts as wholly covered from this fraction of its area, so that a tiny hole does not empty it.
 const NEARLY_ALL: f64 = 0.9;
 
 /// How the source cells that overlap a cell give it a depth.
@@ -17,7 +17,8 @@ pub enum Blend {
     Shoalest,
     /// Weighted by area.
     Mean,
-    /// The same, but only where they cover nearly all the cell. On a slope, a part's mean is not the whole's.
+    /// As `Mean`, but only where the source cells cover nearly all of the cell. On a slope, the mean of a part differs
+    /// from the mean of the whole.
     MeanOfWhole,
     /// Weighted by area over variance.
     Tpu,
@@ -25,40 +26,41 @@ pub enum Blend {
 
 /// A cell of an existing grid.
 #[derive(Clone, Copy)]
-pub struct Source {
+pub struct SourceCell {
     pub depth: f32,
     /// Infinite if unknown.
     pub uncertainty: f32,
     pub record: u32,
 }
 
-impl Source {
-    /// The shoaler, then the less certain, then the later record: an order that no tiling can change.
+impl SourceCell {
+    /// Orders cells by shoaler depth, then greater uncertainty, then later record. The result does not depend on the
+    /// tiling.
     #[inline(always)]
-    pub fn beats(self, other: Self) -> bool {
+    pub fn ranks_before(self, other: Self) -> bool {
         let at_equal_depth = (self.uncertainty > other.uncertainty)
             | ((self.uncertainty == other.uncertainty) & (self.record > other.record));
         (self.depth < other.depth) | ((self.depth == other.depth) & at_equal_depth)
     }
 }
 
-/// What the source cells in a cell come to.
+/// The combined values of the source cells in one cell.
 struct Moments {
     depth: f64,
     variance: f64,
     uncertainty: f64,
 }
 
-/// The part that one patch has in one cell.
+/// What one patch contributes to one cell.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Share {
+pub struct Contribution {
     pub column: i32,
     pub row: i32,
     /// The shoalest source cell's depth and record.
     pub least: f32,
     pub record: u32,
-    /// That cell's for [`Blend::Shoalest`], else the mean.
+    /// The shoalest source cell's uncertainty for [`Blend::Shoalest`], and otherwise the mean uncertainty.
     pub uncertainty: f32,
     weight: f32,
     /// How far the mean lies below `least`.
@@ -82,11 +84,12 @@ pub struct Sum {
 
 impl Sum {
     #[inline(always)]
-    fn add(&mut self, blend: Blend, weight: f64, source: Source, depth: f64, variance: f64) {
+    fn add(&mut self, blend: Blend, weight: f64, source: SourceCell, depth: f64, variance: f64) {
         // A mean's record is that of its shoalest cell, whose own uncertainty is not kept.
-        let ranked = Source { uncertainty: if blend == Blend::Shoalest { source.uncertainty } else { 0.0 }, ..source };
-        let least = Source { depth: self.least, uncertainty: self.least_uncertainty, record: self.record };
-        if self.weight == 0.0 || ranked.beats(least) {
+        let ranked =
+            SourceCell { uncertainty: if blend == Blend::Shoalest { source.uncertainty } else { 0.0 }, ..source };
+        let least = SourceCell { depth: self.least, uncertainty: self.least_uncertainty, record: self.record };
+        if self.weight == 0.0 || ranked.ranks_before(least) {
             self.least = ranked.depth;
             self.least_uncertainty = ranked.uncertainty;
             self.record = ranked.record;
@@ -100,7 +103,7 @@ impl Sum {
     }
 
     #[inline(always)]
-    pub fn add_cell(&mut self, blend: Blend, area: f64, source: Source) {
+    pub fn add_cell(&mut self, blend: Blend, area: f64, source: SourceCell) {
         let weight = if blend == Blend::Tpu { area / f64::from(source.uncertainty).powi(2) } else { area };
         self.add(blend, weight, source, as_decimal(source.depth), 0.0);
     }
@@ -118,9 +121,9 @@ impl Sum {
         Moments { depth, variance, uncertainty: self.uncertainties / self.weight }
     }
 
-    pub fn share(&self, column: i32, row: i32) -> Option<Share> {
+    pub fn contribution(&self, column: i32, row: i32) -> Option<Contribution> {
         let moments = (self.weight > 0.0).then(|| self.moments())?;
-        Some(Share {
+        Some(Contribution {
             column,
             row,
             least: self.least,
@@ -138,8 +141,8 @@ impl Estimator for Blend {
         0.0
     }
 
-    fn estimate(&self, window: &Window, shares: &[Sounding]) -> Vec<Node> {
-        self.fold_all(window, shares)
+    fn estimate(&self, window: &Window, contributions: &[Sounding]) -> Vec<Node> {
+        self.fold_all(window, contributions)
     }
 
     fn as_fold(&self) -> Option<&dyn Fold> {
@@ -152,13 +155,17 @@ impl Fold for Blend {
         size_of::<Sum>() / size_of::<f64>()
     }
 
-    fn fold(&self, window: &Window, state: &mut [f64], shares: &[Sounding]) {
+    fn fold(&self, window: &Window, state: &mut [f64], contributions: &[Sounding]) {
         let sums: &mut [Sum] = bytemuck::cast_slice_mut(state);
-        for share in bytemuck::cast_slice::<_, Share>(shares) {
-            if let Some(index) = window.extent().index(share.column, share.row) {
-                let source = Source { depth: share.least, uncertainty: share.uncertainty, record: share.record };
-                let depth = as_decimal(share.least) + f64::from(share.below);
-                sums[index].add(*self, share.weight.into(), source, depth, share.variance.into());
+        for contribution in bytemuck::cast_slice::<_, Contribution>(contributions) {
+            if let Some(index) = window.extent().index(contribution.column, contribution.row) {
+                let source = SourceCell {
+                    depth: contribution.least,
+                    uncertainty: contribution.uncertainty,
+                    record: contribution.record,
+                };
+                let depth = as_decimal(contribution.least) + f64::from(contribution.below);
+                sums[index].add(*self, contribution.weight.into(), source, depth, contribution.variance.into());
             }
         }
     }
@@ -169,7 +176,7 @@ impl Fold for Blend {
                 return Node::EMPTY;
             }
             let Moments { depth, variance, uncertainty } = sum.moments();
-            // Shares travel in single precision, whose noise must not round a whole centimetre down.
+            // Contributions are in single precision. Their rounding error must not make a whole centimetre round down.
             let depth = depth + (depth - f64::from(sum.least)).abs() * 2e-7;
             let uncertainty =
                 if uncertainty.is_finite() { uncertainty.max(SIGMAS_95 * variance.sqrt()) } else { f64::NAN };
