@@ -1,4 +1,8 @@
-//! Polygons in a plane, and the soundings that they let through.
+//! A fast test of whether soundings and nodes lie in a polygon.
+//!
+//! Geo's predicates put a point on an edge in both of two neighbouring polygons, or in neither. Here it is in just one.
+
+use geo::Line;
 
 use super::batch::{Batch, Reason};
 use super::bounds::Bounds;
@@ -6,29 +10,22 @@ use super::bounds::Bounds;
 /// Points in order. The last joins the first.
 pub type Ring = Vec<(f64, f64)>;
 
-/// A shape has about one band for so many edges, which keeps both the index and each search short.
+/// A shape has about one band for this many edges, which keeps both the index and each search short.
 const EDGES_A_BAND: usize = 4;
 
-/// An edge, from its southern end to its northern.
-#[derive(Clone, Copy, Debug)]
-struct Edge {
-    low: (f64, f64),
-    high: (f64, f64),
+/// Where an edge crosses a northing.
+fn x_at(edge: &Line, y: f64) -> f64 {
+    edge.start.x + (y - edge.start.y) / edge.dy() * edge.dx()
 }
 
-impl Edge {
-    fn x_at(&self, y: f64) -> f64 {
-        self.low.0 + (y - self.low.1) / (self.high.1 - self.low.1) * (self.high.0 - self.low.0)
+/// Whether an edge that runs northward touches a rectangle.
+fn touches(edge: &Line, bounds: Bounds) -> bool {
+    if edge.end.y < bounds.south || edge.start.y > bounds.north {
+        return false;
     }
-
-    fn enters(&self, bounds: Bounds) -> bool {
-        if self.high.1 < bounds.south || self.low.1 > bounds.north {
-            return false;
-        }
-        let from = if self.low.1 < bounds.south { self.x_at(bounds.south) } else { self.low.0 };
-        let to = if self.high.1 > bounds.north { self.x_at(bounds.north) } else { self.high.0 };
-        from.min(to) <= bounds.east && from.max(to) >= bounds.west
-    }
+    let from = if edge.start.y < bounds.south { x_at(edge, bounds.south) } else { edge.start.x };
+    let to = if edge.end.y > bounds.north { x_at(edge, bounds.north) } else { edge.end.x };
+    from.min(to) <= bounds.east && from.max(to) >= bounds.west
 }
 
 /// How much of a rectangle lies in a shape.
@@ -39,16 +36,16 @@ pub enum Overlap {
     Whole,
 }
 
-/// The places that an odd number of some rings surround.
+/// An index of the edges of some rings. A point is inside if an odd number of the rings surround it.
 #[derive(Clone, Debug)]
 pub struct Shape {
     pub bounds: Bounds,
-    /// The edges that pass through each of some equal bands, from south to north.
-    bands: Vec<Vec<Edge>>,
+    /// Bands of equal height from south to north, each with the edges that pass through it. Edges run northward.
+    bands: Vec<Vec<Line>>,
 }
 
 impl Shape {
-    /// `None` if the rings have no point, or one that is no place.
+    /// `None` if the rings have no point, or one that is not finite.
     pub fn new(rings: &[Ring]) -> Option<Self> {
         let points = || rings.iter().flatten().copied();
         let bounds = Bounds::round(points()).filter(|_| points().all(|(x, y)| (x + y).is_finite()))?;
@@ -56,8 +53,8 @@ impl Shape {
         let mut shape = Self { bounds, bands: vec![Vec::new(); points().count().div_ceil(EDGES_A_BAND)] };
         for ring in rings {
             for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                let edge = if from.1 < to.1 { Edge { low: from, high: to } } else { Edge { low: to, high: from } };
-                for band in shape.band(edge.low.1)..=shape.band(edge.high.1) {
+                let edge = if from.1 < to.1 { Line::new(from, to) } else { Line::new(to, from) };
+                for band in shape.band(edge.start.y)..=shape.band(edge.end.y) {
                     shape.bands[band].push(edge);
                 }
             }
@@ -70,12 +67,12 @@ impl Shape {
         ((share * self.bands.len() as f64) as usize).min(self.bands.len() - 1)
     }
 
-    /// A shape owns its west and south edges, so two that share an edge never both hold a place.
+    /// A shape owns its west and south edges, so two that share an edge never both hold a point.
     pub fn holds(&self, (x, y): (f64, f64)) -> bool {
         if !self.bounds.contains(x, y) {
             return false;
         }
-        let is_crossed = |edge: &&Edge| edge.low.1 <= y && y < edge.high.1 && edge.x_at(y) <= x;
+        let is_crossed = |edge: &&Line| edge.start.y <= y && y < edge.end.y && x_at(edge, y) <= x;
         self.bands[self.band(y)].iter().filter(is_crossed).count() % 2 == 1
     }
 
@@ -84,7 +81,7 @@ impl Shape {
             return Overlap::None;
         }
         let bands = &self.bands[self.band(bounds.south)..=self.band(bounds.north)];
-        if bands.iter().flatten().any(|edge| edge.enters(bounds)) {
+        if bands.iter().flatten().any(|edge| touches(edge, bounds)) {
             Overlap::Part
         } else if self.holds(bounds.centre()) {
             Overlap::Whole
@@ -126,6 +123,8 @@ impl Mask {
 
 #[cfg(test)]
 mod tests {
+    use geo::{Contains, Intersects, Point, Polygon, Rect};
+
     use super::*;
 
     /// A right triangle with legs of 10, and a hole from 1 to 3.
@@ -153,5 +152,32 @@ mod tests {
         assert_eq!(overlap(-5.0, -5.0, 20.0, 20.0), Overlap::Part);
         assert_eq!(overlap(6.0, 6.0, 7.0, 7.0), Overlap::None);
         assert_eq!(overlap(1.5, 1.5, 2.5, 2.5), Overlap::None);
+    }
+
+    #[test]
+    fn the_index_agrees_with_geo() {
+        let star = |short: f64, long: f64| -> Ring {
+            let corner = |index: u32| {
+                let radius = if index.is_multiple_of(2) { long } else { short };
+                let angle = f64::from(10 * index + 1).to_radians();
+                (radius * angle.cos(), radius * angle.sin())
+            };
+            (0..36).map(corner).collect()
+        };
+        let outer = star(30.0, 48.0);
+        let hole = star(8.0, 15.0);
+        let shape = Shape::new(&[outer.clone(), hole.clone()]).unwrap();
+        let polygon = Polygon::new(outer.into(), vec![hole.into()]);
+
+        for x in (-50..50).step_by(2).map(f64::from) {
+            for y in (-50..50).step_by(2).map(f64::from) {
+                assert_eq!(shape.holds((x, y)), polygon.contains(&Point::new(x, y)), "{x}, {y}");
+
+                let rectangle = Rect::new((x, y), (x + 3.0, y + 2.0));
+                let overlap = shape.overlap(Bounds::new(x, y, x + 3.0, y + 2.0));
+                assert_eq!(overlap != Overlap::None, polygon.intersects(&rectangle), "{x}, {y}");
+                assert_eq!(overlap == Overlap::Whole, polygon.contains(&rectangle), "{x}, {y}");
+            }
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use geojson::{GeometryValue, Position};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::degrees::{self, TURNS};
@@ -19,10 +21,11 @@ const STEP: f64 = 0.005;
 /// A dataset lies within a degree of its CRS's area, so polygons more than these metres from that cannot matter.
 const BEYOND_ZONE: f64 = 250_000.0;
 
+/// One feature of a GeoJSON file.
 pub struct Polygon {
-    /// The feature's own, or else one made from its coordinates.
+    /// The feature's own name, or else one made from its coordinates.
     pub name: String,
-    /// Outer rings and holes alike.
+    /// Outer rings and holes alike. A portfolio stores a digest of their `Debug` text, so the type must not change.
     pub rings: Vec<Ring>,
     shape: Shape,
 }
@@ -49,7 +52,7 @@ impl Polygon {
     }
 }
 
-/// The shapes of those of some polygons that a product's CRS can come near.
+/// The shapes in a product's CRS of the polygons that lie near the area of that CRS.
 pub fn shapes_in(polygons: &[Polygon], crs: ProductCrs, transformers: &mut Transformers) -> Result<Vec<Shape>> {
     let near = degrees::widened(crs.area(), BEYOND_ZONE);
     let mut shapes = Vec::new();
@@ -82,6 +85,7 @@ pub fn read(path: &Path) -> Result<Vec<Polygon>> {
     let bytes = std::fs::read(path).map_err(Error::io(path))?;
     let json: Value = serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0)
         .map_err(|error| Error::file(path, format!("is not GeoJSON: {error}")))?;
+    // Only the geometries go to the geojson crate, which would refuse features that lack a `type`.
     let features = json["features"].as_array().map_or(std::slice::from_ref(&json), Vec::as_slice);
     if features.is_empty() {
         return Err(Error::file(path, "has no polygon"));
@@ -102,7 +106,7 @@ fn polygon(feature: &Value) -> Option<Polygon> {
         None => digest(geometry["coordinates"].to_string())[..LONGEST_NAME].to_uppercase(),
     };
 
-    // The parts of one that is cut at 180 degrees are put side by side again.
+    // The parts of a polygon that is cut at 180 degrees are put side by side again.
     let mut rings = rings(geometry)?;
     let first = middle(rings.first()?)?;
     for ring in &mut rings {
@@ -128,27 +132,50 @@ fn move_east(ring: &mut Ring, degrees: f64) {
 }
 
 fn rings(geometry: &Value) -> Option<Vec<Ring>> {
-    let parts = match geometry["type"].as_str()? {
-        "Polygon" => std::slice::from_ref(&geometry["coordinates"]),
-        "MultiPolygon" => geometry["coordinates"].as_array()?,
+    let mut geometry = geometry.clone();
+    let is_multiple = geometry["type"] == "MultiPolygon";
+    let coordinates = geometry.get_mut("coordinates")?;
+    if is_multiple {
+        // A part that is null counts as empty.
+        coordinates.as_array_mut()?.retain(Value::is_array);
+    }
+    drop_heights(coordinates);
+
+    let parts = match GeometryValue::deserialize(geometry).ok()? {
+        GeometryValue::Polygon { coordinates } => vec![coordinates],
+        GeometryValue::MultiPolygon { coordinates } => coordinates,
         _ => return None,
     };
-    let point =
-        |point: &Value| point[0].as_f64().zip(point[1].as_f64()).filter(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0);
-    let ring = |ring: &Value| {
-        let points: Ring = ring.as_array()?.iter().map(point).collect::<Option<_>>()?;
-        (points.len() > 2).then(|| degrees::joined(&points))
-    };
-    parts.iter().flat_map(|part| part.as_array().into_iter().flatten()).map(ring).collect()
+    parts.iter().flatten().map(|positions| ring(positions)).collect()
 }
 
+/// Keeps only longitude and latitude. Some programs write null for a height, which the geojson crate refuses.
+fn drop_heights(coordinates: &mut Value) {
+    match coordinates {
+        Value::Array(position) if position.first().is_some_and(Value::is_number) => position.truncate(2),
+        Value::Array(lists) => lists.iter_mut().for_each(drop_heights),
+        _ => {}
+    }
+}
+
+/// `None` unless there are three positions or more, all in degrees.
+fn ring(positions: &[Position]) -> Option<Ring> {
+    let in_degrees = |position: &Position| match *position.as_slice() {
+        [x, y] if x.abs() <= 360.0 && y.abs() <= 90.0 => Some((x, y)),
+        _ => None,
+    };
+    let points: Ring = positions.iter().map(in_degrees).collect::<Option<_>>()?;
+    (points.len() > 2).then(|| degrees::joined(&points))
+}
+
+/// Adds points along each edge. Geo's `Densify` gives points that depend on the direction of the edge.
 fn densified(ring: &[(f64, f64)]) -> Ring {
     let mut points = Ring::new();
     for (&(x, y), &(next_x, next_y)) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         points.push((x, y));
         let steps = ((next_x - x).hypot(next_y - y) / STEP).ceil();
         for step in (1..steps as u32).map(f64::from) {
-            // Weighted alike from both ends, so that two neighbours get the very same points on the edge that they share.
+            // Both ends are weighted alike, so two neighbours get the same points on the edge that they share.
             let between = |from: f64, to: f64| (from * (steps - step) + to * step) / steps;
             points.push((between(x, next_x), between(y, next_y)));
         }
