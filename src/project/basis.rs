@@ -1,18 +1,18 @@
-//! All that a cell is made from, in a form that shows what has changed since it was last made.
+//! Everything that a dataset is made from, in a form that shows what has changed since it was last made.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// The files that a reason names.
+/// The most files that one reason names.
 const FILES_NAMED: usize = 3;
 
-/// Each text but the names is a digest.
+/// Apart from the version and the names, each text is a digest.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Basis {
-    /// The program's, so that a release which corrects a result redoes every cell.
+    /// The program's version, so that a release which corrects a result rebuilds every dataset.
     pub version: String,
-    /// Its lattice, its limits and its rule.
+    /// The sheet's lattice, its limits and its rule of supersession.
     pub product: String,
     /// By their keys.
     pub surveys: BTreeMap<String, SurveyBasis>,
@@ -20,9 +20,9 @@ pub struct Basis {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct SurveyBasis {
-    /// Its keys, and the files that they name.
+    /// The survey's keys in the project file, and the files that they name.
     pub settings: String,
-    /// What its files say together, such as its dates.
+    /// What is derived from all the survey's files together, such as its dates.
     pub facts: String,
     /// By name.
     pub files: BTreeMap<String, String>,
@@ -32,17 +32,17 @@ pub struct SurveyBasis {
 pub struct Reason {
     /// The key of the survey that it is about.
     pub survey: Option<String>,
-    pub words: String,
+    pub text: String,
 }
 
 impl Reason {
-    pub fn general(words: &str) -> Self {
-        Self { survey: None, words: words.into() }
+    pub fn general(text: &str) -> Self {
+        Self { survey: None, text: text.into() }
     }
 }
 
 impl Basis {
-    /// Whether it rests on a survey, or on one file of it.
+    /// Whether the dataset depends on a survey, or on one file of it.
     pub fn has(&self, survey: &str, file: Option<&str>) -> bool {
         self.surveys.get(survey).is_some_and(|survey| file.is_none_or(|file| survey.files.contains_key(file)))
     }
@@ -62,19 +62,20 @@ impl Basis {
             reasons.push(Reason::general("the product's settings changed"));
         }
 
-        let mut tell = |survey: &String, words: String| reasons.push(Reason { survey: Some(survey.clone()), words });
+        let mut add_reason =
+            |survey: &String, text: String| reasons.push(Reason { survey: Some(survey.clone()), text });
         for (key, survey) in &self.surveys {
             match earlier.surveys.get(key) {
                 Some(before) => {
-                    for words in survey.since(before) {
-                        tell(key, format!("{key}: {words}"));
+                    for text in survey.since(before) {
+                        add_reason(key, format!("{key}: {text}"));
                     }
                 }
-                None => tell(key, format!("{key} was added")),
+                None => add_reason(key, format!("{key} was added")),
             }
         }
         for key in earlier.surveys.keys().filter(|key| !self.surveys.contains_key(*key)) {
-            tell(key, format!("{key} was withdrawn"));
+            add_reason(key, format!("{key} was withdrawn"));
         }
         reasons
     }

@@ -4,84 +4,99 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::cells::dataset_name;
+use super::batch::{Batch, PendingSheet};
 use super::change::{Change, sort_worst_first};
-use super::edition::{Outcome, Press};
+use super::edition::{Outcome, Publisher};
 use super::file::Project;
-use super::known::KnownSurvey;
-use super::make::{Batch, Waiting};
 use super::portfolio::{FAULTS, NOTICES, PRODUCER, SCALES};
-use super::review::Review;
+use super::report::BuildReport;
 use super::scan::scan;
-use super::schedule::{Planned, Schedule};
+use super::scanned_survey::ScannedSurvey;
+use super::schedule::{PlannedSheet, Schedule};
 use super::series::display_scales;
-use super::state::{Access, CellState, Cells, Remark, State};
+use super::sheet::dataset_name;
+use super::state::{Access, SheetState, SheetStates, State, SurveyNotice};
 use super::summary::BuildSummary;
 use super::{index, issued, notices};
-use crate::supersession::Answers;
 use crate::model::{Code, Notice, Strictness, warnings};
 use crate::options::BuildJob;
 use crate::plan::BuildPlan;
+use crate::supersession::SpotsBySurvey;
 use crate::system::output::Pending;
 use crate::system::{lock, stop};
 use crate::{Error, Result};
 
-/// The most cells gridded together. Fewer would read a large file more often; more would lose more to a kill.
-const BATCH_CELLS: usize = 64;
+/// The most sheets that are gridded together. With fewer, a large file is read more often. With more, more work is lost
+/// if the build is killed.
+const BATCH_SHEETS: usize = 64;
 
-/// The most cells that are composed and written at the same time. Each uses several threads itself.
-const CELLS_AT_ONCE: usize = 8;
+/// The most sheets that are combined and written at the same time. Each uses several threads itself.
+const SHEETS_AT_ONCE: usize = 8;
 
 /// The file with the number of the last build that changed a dataset and had no fault.
-const ROUND: &str = "round.json";
+const BUILD_NUMBER: &str = "round.json";
 
 /// Brings a folder of datasets up to date with a project.
 ///
-/// A bad source is no error here: it is listed in [`BuildSummary::failed`], and the other cells are made.
+/// A bad source is not an error here: it is listed in [`BuildSummary::failed`], and the other datasets are made.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("portfolio");
+/// let mut job = leadline::BuildJob::default();
+/// job.project = "sample_surveys/project.toml".into();
+/// job.output = output;
+/// assert!(!leadline::build(&job)?.written.is_empty());
+///
+/// // Nothing has changed, so a second build writes nothing.
+/// assert!(leadline::build(&job)?.written.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn build(job: &BuildJob) -> Result<BuildSummary> {
     let plan = job.plan()?;
     let (project, state) = open(job, &plan)?;
     let report = Pending::optional(&plan.report, true)?;
 
     job.resources.install(|| {
-        let known = state.cells()?;
-        let scanned = scan(&project, &state, &known, &plan, &job.resources)?;
+        let stored = state.sheets()?;
+        let scanned = scan(&project, &state, &stored, &plan, &job.resources)?;
         let schedule = Schedule::new(&project, &scanned, plan.issue_date)?;
-        let press = Press {
+        let publisher = Publisher {
             state: &state,
-            issued: &issued::last_words(&issued::sets(&state)?),
+            issued: &issued::latest_editions(&issued::sets(&state)?),
             today: plan.issue_date,
             redate: plan.redate,
             reissue: plan.reissue,
-            round: state.read::<u64>(ROUND)?.unwrap_or(0) + 1,
+            round: state.read::<u64>(BUILD_NUMBER)?.unwrap_or(0) + 1,
             resources: &job.resources,
         };
         let mut run = Run {
             project: &project,
             schedule: &schedule,
-            press: &press,
+            publisher: &publisher,
             plan: &plan,
             strictness: plan.strictness.accepting(&project.accept),
             summary: BuildSummary::default(),
         };
 
-        let due = run.due(known)?;
+        let due = run.due(stored)?;
         if !plan.dry_run {
             run.make_all(&due);
         }
-        // The build is then left unfinished, as by a kill, and has no faults to record.
+        // A stopped build is left unfinished, as if it was killed, and records no faults.
         stop::check()?;
         if plan.shard.is_none() {
-            let cells = run.gather()?;
+            let sheets = run.gather()?;
             if let Some(report) = report {
-                run.report(&cells, report)?;
+                run.report(&sheets, report)?;
             }
         }
         Ok(run.into_summary())
     })
 }
 
-/// A folder whose project is refused is out of date, so it is marked before the project is read. But none is made.
+/// Reads the project and opens the state. If the project is refused, an existing build is out of date, so it is marked
+/// unfinished first. A new folder is made only after the project is accepted.
 fn open(job: &BuildJob, plan: &BuildPlan) -> Result<(Project, State)> {
     let access = if plan.dry_run {
         Access::ReadOnly
@@ -100,17 +115,17 @@ fn open(job: &BuildJob, plan: &BuildPlan) -> Result<(Project, State)> {
     Ok((project, earlier.map_or_else(begin, Ok)?))
 }
 
-/// Those of the last build that changed any dataset, the worst first.
-fn latest_changes(cells: &Cells) -> Vec<Change> {
-    let latest = cells.values().map(|cell| cell.round).max();
+/// The changes of the last build that changed any dataset, the worst first.
+fn latest_changes(sheets: &SheetStates) -> Vec<Change> {
+    let latest = sheets.values().map(|sheet| sheet.round).max();
     let mut changes: Vec<Change> =
-        cells.values().filter(|cell| Some(cell.round) == latest).flat_map(|cell| cell.changes.clone()).collect();
+        sheets.values().filter(|sheet| Some(sheet.round) == latest).flat_map(|sheet| sheet.changes.clone()).collect();
     sort_worst_first(&mut changes);
     changes
 }
 
-/// What came of a cell, and what it drew.
-struct Issued {
+/// What happened to a sheet, and the notices about it.
+struct SheetResult {
     outcome: Outcome,
     notices: Vec<Notice>,
 }
@@ -118,40 +133,40 @@ struct Issued {
 struct Run<'a> {
     project: &'a Project,
     schedule: &'a Schedule<'a>,
-    press: &'a Press<'a>,
+    publisher: &'a Publisher<'a>,
     plan: &'a BuildPlan,
     strictness: Strictness,
     summary: BuildSummary,
 }
 
 impl<'a> Run<'a> {
-    fn fail(&mut self, error: &str, cell: Option<&str>) {
-        self.summary.fail(self.project.in_keys(error), cell.map(dataset_name));
+    fn fail(&mut self, error: &str, sheet: Option<&str>) {
+        self.summary.fail(self.project.in_keys(error), sheet.map(dataset_name));
     }
 
-    /// This run's cells whose sources, settings or datasets have changed. A strict build ends here, before it
-    /// writes anything, if the surveys or the other cells have a doubt.
-    fn due(&mut self, mut known: Cells) -> Result<Vec<&'a Planned<'a>>> {
-        let held = self.enter_faults(&known);
-        let all = &self.schedule.cells[..];
+    /// Finds this run's sheets whose sources, settings or datasets have changed. A strict build ends here, before it
+    /// writes anything, if there is a doubt about the surveys or the other sheets.
+    fn due(&mut self, mut stored: SheetStates) -> Result<Vec<&'a PlannedSheet<'a>>> {
+        let blocked = self.record_faults(&stored);
+        let all = &self.schedule.sheets[..];
         let own = self.plan.shard.map_or(all, |shard| shard.part(all, |planned| planned.weight));
 
         let mut due = Vec::new();
-        let mut kept = Cells::new();
+        let mut kept = SheetStates::new();
         for planned in own {
-            let name = &planned.cell.name;
-            let cell = known.remove(name).unwrap_or_default();
-            let reasons = self.press.reasons(name, &cell, &planned.basis);
+            let name = &planned.sheet.name;
+            let sheet = stored.remove(name).unwrap_or_default();
+            let reasons = self.publisher.reasons(name, &sheet, &planned.basis);
             if let Some(fault) = &planned.fault {
                 self.fail(fault, Some(name));
-            } else if held.contains(name) {
+            } else if blocked.contains(name) {
                 continue;
             } else if reasons.is_empty() {
-                self.summary.unchanged += usize::from(cell.current().is_some());
-                kept.insert(name.clone(), cell);
+                self.summary.unchanged += usize::from(sheet.current().is_some());
+                kept.insert(name.clone(), sheet);
             } else {
                 self.summary.planned.push(dataset_name(name));
-                self.summary.reasons.insert(dataset_name(name), reasons.into_iter().map(|one| one.words).collect());
+                self.summary.reasons.insert(dataset_name(name), reasons.into_iter().map(|one| one.text).collect());
                 due.push(planned);
             }
         }
@@ -161,36 +176,38 @@ impl<'a> Run<'a> {
         Ok(due)
     }
 
-    /// Enters each bad file and survey, and gives the cells that were last made from them. Those must stay as
-    /// they are, even where the footprints no longer say so.
-    fn enter_faults(&mut self, cells: &Cells) -> BTreeSet<String> {
-        let mut held = BTreeSet::new();
-        for known in &self.schedule.surveys {
-            let names = known.survey.files.iter().map(|file| Some(file.name.as_str()));
-            let faults = names.zip(known.files.iter().map(|file| &file.fault)).chain([(None, &known.fault)]);
+    /// Records each bad file and survey, and returns the sheets that were last made from them. Those datasets must stay
+    /// as they are, even if the footprints no longer touch them.
+    fn record_faults(&mut self, sheets: &SheetStates) -> BTreeSet<String> {
+        let mut blocked = BTreeSet::new();
+        for scanned in &self.schedule.surveys {
+            let names = scanned.survey.files.iter().map(|file| Some(file.name.as_str()));
+            let faults = names.zip(scanned.files.iter().map(|file| &file.fault)).chain([(None, &scanned.fault)]);
             for (file, fault) in faults {
                 let Some(fault) = fault else { continue };
                 self.fail(fault, None);
-                for (name, _) in cells.iter().filter(|(_, cell)| cell.basis.has(&known.survey.key, file)) {
+                for (name, _) in sheets.iter().filter(|(_, sheet)| sheet.basis.has(&scanned.survey.key, file)) {
                     self.fail(fault, Some(name));
-                    held.insert(name.clone());
+                    blocked.insert(name.clone());
                 }
             }
         }
-        held
+        blocked
     }
 
-    /// All that the project, its surveys and these cells have drawn, whenever they were made.
-    fn notices(&self, cells: &Cells) -> Vec<Notice> {
-        let mut remarks: Vec<Remark> = self.schedule.surveys.iter().flat_map(KnownSurvey::remarks).collect();
-        let general = self.project.notices.iter().cloned().chain(cells.iter().filter_map(|cell| self.backdated(cell)));
-        remarks.extend(general.map(|notice| Remark { survey: None, notice }));
-        notices::shown(self.project, remarks.iter().chain(cells.values().flat_map(|cell| &cell.notices)))
+    /// All notices about the project, its surveys and these sheets, including those from earlier builds.
+    fn notices(&self, sheets: &SheetStates) -> Vec<Notice> {
+        let mut survey_notices: Vec<SurveyNotice> =
+            self.schedule.surveys.iter().flat_map(ScannedSurvey::survey_notices).collect();
+        let general =
+            self.project.notices.iter().cloned().chain(sheets.iter().filter_map(|sheet| self.backdated(sheet)));
+        survey_notices.extend(general.map(|notice| SurveyNotice { survey: None, notice }));
+        notices::shown(self.project, survey_notices.iter().chain(sheets.values().flat_map(|sheet| &sheet.notices)))
     }
 
-    fn backdated(&self, (name, cell): (&String, &CellState)) -> Option<Notice> {
-        let date = &cell.current()?.issue_date;
-        let issued = &self.press.issued.get(name)?.issue_date;
+    fn backdated(&self, (name, sheet): (&String, &SheetState)) -> Option<Notice> {
+        let date = &sheet.current()?.issue_date;
+        let issued = &self.publisher.issued.get(name)?.issue_date;
         let message = format!(
             "is dated {date}, before its last issue of {issued}. If {date} is a slip, build with --redate; if {issued} \
              was, package with --accept {}",
@@ -199,23 +216,25 @@ impl<'a> Run<'a> {
         (date < issued).then(|| Notice::new(Code::EDITION_BACKDATED, message).about(dataset_name(name)))
     }
 
-    fn make_all(&mut self, due: &[&'a Planned<'a>]) {
-        let are_alike =
-            |a: &&Planned, b: &&Planned| a.cell.lattice == b.cell.lattice && std::ptr::eq(a.series, b.series);
+    fn make_all(&mut self, due: &[&'a PlannedSheet<'a>]) {
+        let can_share_batch = |a: &&PlannedSheet, b: &&PlannedSheet| {
+            a.sheet.lattice == b.sheet.lattice && std::ptr::eq(a.series, b.series)
+        };
         let mut done = 0;
-        for cells in due.chunk_by(are_alike).flat_map(|cells| cells.chunks(BATCH_CELLS)) {
-            self.press.resources.progress.report("building", done, Some(due.len() as u64));
-            self.make(cells);
-            done += cells.len() as u64;
+        for sheets in due.chunk_by(can_share_batch).flat_map(|sheets| sheets.chunks(BATCH_SHEETS)) {
+            self.publisher.resources.progress.report("building", done, Some(due.len() as u64));
+            self.make(sheets);
+            done += sheets.len() as u64;
         }
     }
 
-    /// Makes some cells together or, if a source fails, by halves until only those that need it are left.
-    fn make(&mut self, cells: &[&'a Planned<'a>]) {
-        let mut left = cells;
+    /// Makes some sheets together. If a source fails, the sheets are halved repeatedly, so that only those that need
+    /// the source fail.
+    fn make(&mut self, sheets: &[&'a PlannedSheet<'a>]) {
+        let mut left = sheets;
         match (self.try_to_make(&mut left), left) {
             (Ok(()) | Err(Error::Stopped), _) => {}
-            (Err(error), [only]) => self.fail(&error.to_string(), Some(&only.cell.name)),
+            (Err(error), [only]) => self.fail(&error.to_string(), Some(&only.sheet.name)),
             (Err(_), _) => {
                 for half in left.chunks(left.len().div_ceil(2)) {
                     self.make(half);
@@ -224,52 +243,67 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Takes cells from the front as they are done.
-    fn try_to_make(&mut self, cells: &mut &[&'a Planned<'a>]) -> Result<()> {
-        let batch = Batch::grid(&self.schedule.surveys, cells, self.press.resources)?;
-        while !cells.is_empty() {
-            let mut rest = *cells;
+    /// Removes sheets from the front of the slice as they are done.
+    fn try_to_make(&mut self, sheets: &mut &[&'a PlannedSheet<'a>]) -> Result<()> {
+        let batch = Batch::grid(&self.schedule.surveys, sheets, self.publisher.resources)?;
+        while !sheets.is_empty() {
+            let mut rest = *sheets;
             let group = batch.next_group(&mut rest)?;
-            let answers = batch.answer(&group)?;
+            let spots_by_survey = batch.read_spots(&group)?;
             let _locks = self
                 .plan
                 .shard
-                .map(|_| self.press.state.lock_cells(group.iter().map(|one| &one.planned.cell.name)))
+                .map(|_| self.publisher.state.lock_sheets(group.iter().map(|one| &one.planned.sheet.name)))
                 .transpose()?;
-            for (Waiting { planned, .. }, issued) in group.iter().zip(self.issue_all(&batch, &group, &answers)) {
-                self.enter(planned, issued);
+            for (PendingSheet { planned, .. }, issued) in
+                group.iter().zip(self.issue_all(&batch, &group, &spots_by_survey))
+            {
+                self.record_result(planned, issued);
             }
-            *cells = rest;
+            *sheets = rest;
         }
         Ok(())
     }
 
-    /// Issues some cells, several at once, and gives what came of each.
-    fn issue_all(&self, batch: &Batch, group: &[Waiting], answers: &[Answers]) -> Vec<Result<Issued>> {
-        let at_once = rayon::current_num_threads().min(CELLS_AT_ONCE).min(group.len());
-        let press = Press { resources: &self.press.resources.divided(at_once), ..*self.press };
-        let waiting = Mutex::new(group.iter().zip(answers).enumerate());
+    /// Issues several sheets in parallel, and returns the result of each.
+    fn issue_all(
+        &self,
+        batch: &Batch,
+        group: &[PendingSheet],
+        spots_by_survey: &[SpotsBySurvey],
+    ) -> Vec<Result<SheetResult>> {
+        let at_once = rayon::current_num_threads().min(SHEETS_AT_ONCE).min(group.len());
+        let publisher = Publisher { resources: &self.publisher.resources.divided(at_once), ..*self.publisher };
+        let waiting = Mutex::new(group.iter().zip(spots_by_survey).enumerate());
         let issue_some = |_| {
             let taken = std::iter::from_fn(|| lock(&waiting).next());
             taken
-                .map(|(number, (cell, answers))| (number, self.issue(&press, batch, cell.planned, answers)))
+                .map(|(number, (sheet, spots_by_survey))| {
+                    (number, self.issue(&publisher, batch, sheet.planned, spots_by_survey))
+                })
                 .collect::<Vec<_>>()
         };
         let issued: BTreeMap<_, _> = (0..at_once).into_par_iter().flat_map_iter(issue_some).collect();
         issued.into_values().collect()
     }
 
-    /// Composes a cell from its surveys, and puts its dataset in place.
-    fn issue(&self, press: &Press, batch: &Batch, planned: &Planned, answers: &Answers) -> Result<Issued> {
-        let made = batch.compose(planned, answers)?;
+    /// Combines a sheet's surveys, and puts its dataset in place.
+    fn issue(
+        &self,
+        publisher: &Publisher,
+        batch: &Batch,
+        planned: &PlannedSheet,
+        spots_by_survey: &SpotsBySurvey,
+    ) -> Result<SheetResult> {
+        let made = batch.combine(planned, spots_by_survey)?;
         let mut notices = notices::shown(self.project, &made.notices);
         self.strictness.settle(&mut notices)?;
-        Ok(Issued { notices, outcome: press.commit(planned, made)? })
+        Ok(SheetResult { notices, outcome: publisher.commit(planned, made)? })
     }
 
-    fn enter(&mut self, planned: &Planned, issued: Result<Issued>) {
-        let name = &planned.cell.name;
-        let Issued { notices, outcome } = match issued {
+    fn record_result(&mut self, planned: &PlannedSheet, issued: Result<SheetResult>) {
+        let name = &planned.sheet.name;
+        let SheetResult { notices, outcome } = match issued {
             Ok(issued) => issued,
             Err(error) => return self.fail(&error.to_string(), Some(name)),
         };
@@ -281,69 +315,75 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Cancels the cells that nothing touches any more, and tells what the folder now holds.
-    fn gather(&mut self) -> Result<Cells> {
-        let state = self.press.state;
-        let mut cells = state.cells()?;
-        // A bad file whose place is unknown may be all that some cell has.
+    /// Cancels the datasets that no survey touches any more, and records what the folder now holds.
+    fn gather(&mut self) -> Result<SheetStates> {
+        let state = self.publisher.state;
+        let mut sheets = state.sheets()?;
+        // A bad file whose position is unknown may be a sheet's only source, so nothing is cancelled then.
         if self.summary.failed.iter().all(|failure| !failure.datasets.is_empty()) {
-            self.withdraw_untouched(&mut cells)?;
+            self.withdraw_untouched(&mut sheets)?;
         }
-        let cancelled = cells.iter().filter(|(_, cell)| cell.cancelled);
+        let cancelled = sheets.iter().filter(|(_, sheet)| sheet.cancelled);
         self.summary.cancelled = cancelled.map(|(name, _)| dataset_name(name)).collect();
-        self.summary.deeper_places = cells.values().map(|cell| cell.deeper.len()).sum();
+        self.summary.deeper_places = sheets.values().map(|sheet| sheet.deeper.len()).sum();
         if self.plan.dry_run {
-            return Ok(cells);
+            return Ok(sheets);
         }
 
-        let changes = latest_changes(&cells);
-        let has_changed = cells.values().any(|cell| cell.round == self.press.round);
-        self.summary.enter_changes(if has_changed { &changes } else { &[] });
-        index::write_index(state, &cells)?;
-        index::write_places(state, &cells, &changes)?;
+        let changes = latest_changes(&sheets);
+        let has_changed = sheets.values().any(|sheet| sheet.round == self.publisher.round);
+        self.summary.record_changes(if has_changed { &changes } else { &[] });
+        index::write_index(state, &sheets)?;
+        index::write_places(state, &sheets, &changes)?;
 
-        self.summary.notices = self.notices(&cells);
+        self.summary.notices = self.notices(&sheets);
         self.strictness.settle(&mut self.summary.notices)?;
         let faults: Vec<&str> = self.summary.failed.iter().map(|failure| failure.error.as_str()).collect();
-        state.keep(FAULTS, &faults)?;
-        state.keep(NOTICES, &self.summary.notices)?;
-        state.keep(SCALES, &display_scales(&self.project.series))?;
-        state.keep(PRODUCER, &self.project.producer)?;
+        state.write(FAULTS, &faults)?;
+        state.write(NOTICES, &self.summary.notices)?;
+        state.write(SCALES, &display_scales(&self.project.series))?;
+        state.write(PRODUCER, &self.project.producer)?;
 
-        // Until the faults are mended, the changes add up.
+        // The build number stays the same until the faults are corrected, so the changes accumulate.
         if has_changed && faults.is_empty() {
-            state.keep(ROUND, &self.press.round)?;
+            state.write(BUILD_NUMBER, &self.publisher.round)?;
         }
         if faults.is_empty() || !self.strictness.strict {
             state.finish()?;
         }
-        Ok(cells)
+        Ok(sheets)
     }
 
-    fn withdraw_untouched(&mut self, cells: &mut Cells) -> Result<()> {
-        let planned = self.schedule.cells.iter().map(|planned| dataset_name(&planned.cell.name));
+    fn withdraw_untouched(&mut self, sheets: &mut SheetStates) -> Result<()> {
+        let planned = self.schedule.sheets.iter().map(|planned| dataset_name(&planned.sheet.name));
         let failed = self.summary.failed.iter().flat_map(|failure| failure.datasets.clone());
-        let spared: BTreeSet<String> = planned.chain(failed).collect();
+        let retained: BTreeSet<String> = planned.chain(failed).collect();
 
-        for (name, cell) in cells.iter_mut().filter(|(name, _)| !spared.contains(&dataset_name(name))) {
-            if cell.current().is_some() {
+        for (name, sheet) in sheets.iter_mut().filter(|(name, _)| !retained.contains(&dataset_name(name))) {
+            if sheet.current().is_some() {
                 self.summary.reasons.insert(dataset_name(name), vec!["no survey touches it any more".into()]);
             }
             if self.plan.dry_run {
-                cell.cancelled = cell.edition.is_some();
-                cell.deeper.clear();
-            } else if cell.current().is_some() || cell.basis.is_known() {
-                *cell = self.press.withdraw(name, cell.clone())?;
+                sheet.cancelled = sheet.edition.is_some();
+                sheet.deeper.clear();
+            } else if sheet.current().is_some() || sheet.basis.is_known() {
+                *sheet = self.publisher.withdraw(name, sheet.clone())?;
             }
         }
         Ok(())
     }
 
-    fn report(&mut self, cells: &Cells, file: Pending) -> Result<()> {
-        let Self { project, schedule, press, .. } = *self;
-        let review =
-            Review { project, schedule, press, cells, changes: &latest_changes(cells), summary: &self.summary };
-        let page = review.page()?;
+    fn report(&mut self, sheets: &SheetStates, file: Pending) -> Result<()> {
+        let Self { project, schedule, publisher, .. } = *self;
+        let build_report = BuildReport {
+            project,
+            schedule,
+            publisher,
+            sheets,
+            changes: &latest_changes(sheets),
+            summary: &self.summary,
+        };
+        let page = build_report.page()?;
         file.write(|out| out.write_all(page.as_bytes()))?;
         self.summary.report = Some(file.destination().into());
         file.publish()

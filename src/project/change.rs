@@ -10,7 +10,7 @@ pub struct Change {
     pub kind: ChangeKind,
     /// The dataset's file name.
     pub dataset: String,
-    /// How many nodes differ so, side by side.
+    /// How many adjacent nodes differ in this way.
     pub nodes: u64,
     /// In degrees.
     pub longitude: f64,
@@ -52,7 +52,7 @@ impl Change {
     }
 }
 
-/// By kind, and the worst of each kind first.
+/// Sorts by kind, with the worst of each kind first.
 pub fn sort_worst_first(changes: &mut [Change]) {
     let badness = |change: &Change| ChangeKind::badness(change.depth_before, change.depth_after);
     changes.sort_by(|a, b| a.kind.cmp(&b.kind).then(badness(b).total_cmp(&badness(a))));

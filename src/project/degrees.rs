@@ -7,10 +7,10 @@ use crate::model::{Bounds, ProductCrs, Ring, turn_toward};
 /// No degree of latitude is shorter, in metres.
 pub const DEGREE: f64 = 110_000.0;
 
-/// What may be added to a longitude to name the same place.
+/// The whole turns that can be added to a longitude without changing the place.
 pub const TURNS: [f64; 3] = [0.0, -360.0, 360.0];
 
-/// A box with so many metres more on every side.
+/// Widens a box by some metres on every side.
 pub fn widened(bounds: Bounds, metres: f64) -> Bounds {
     let up = metres / DEGREE;
     let latitude = bounds.south.abs().max(bounds.north.abs()).min(89.9);
@@ -23,7 +23,7 @@ pub fn widened(bounds: Bounds, metres: f64) -> Bounds {
     }
 }
 
-/// The same box, by the longitudes that are nearest to this one.
+/// Moves a box by whole turns, so that it is as near as possible to a longitude.
 pub fn about(bounds: Bounds, longitude: f64) -> Bounds {
     let (middle, _) = bounds.centre();
     bounds.moved_east(turn_toward(middle, longitude))
@@ -33,7 +33,7 @@ pub fn meet(one: Bounds, other: Bounds) -> bool {
     TURNS.iter().any(|turn| one.moved_east(*turn).meets(other))
 }
 
-/// A ring in a product's CRS. A point that it cannot show is NaN.
+/// Projects a ring into a product's CRS. A point that cannot be projected becomes NaN.
 pub fn project(ring: &[(f64, f64)], crs: ProductCrs, transformers: &mut Transformers) -> Result<Ring> {
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = ring.iter().copied().unzip();
     transformers.between(&ProductCrs::WGS84.into(), &crs.into())?.apply(&mut xs, &mut ys);

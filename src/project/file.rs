@@ -8,8 +8,8 @@ use super::inputs::OwnFiles;
 use super::series::{ProductKeys, Series};
 use super::survey::{Survey, SurveyKeys};
 use super::tables::{Keys, Source, Table, in_keys};
-use crate::supersession::Supersession;
 use crate::model::{Code, Notice, Producer};
+use crate::supersession::Supersession;
 use crate::{Error, Result};
 
 /// The version of the project file that this release reads.
@@ -20,16 +20,16 @@ const TOP_KEYS: [&str; 6] = ["format", "accept", "producer", "defaults", "produc
 pub struct Project {
     pub producer: Producer,
     pub series: Vec<Series>,
-    /// By name, so that their order in the file changes nothing.
+    /// Sorted by name, so that their order in the file changes nothing.
     pub surveys: Vec<Survey>,
-    /// The codes of the notices that are settled, whichever survey or dataset draws them.
+    /// The codes of the notices that are accepted for every survey and dataset.
     pub accept: Vec<Code>,
     pub notices: Vec<Notice>,
     keys: Vec<Keys>,
 }
 
 impl Project {
-    /// What the build writes, into `output` and as its `report`, is never an input.
+    /// Reads a project. The files that the build writes, in `output` and as its `report`, are never taken as inputs.
     pub fn read(path: &Path, output: &Path, report: Option<&Path>) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
         let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
@@ -46,7 +46,7 @@ impl Project {
         let top = DeTable::parse(&text).map_err(|error| not_toml(&error, source))?;
         let document = Document { source, top: top.get_ref(), folder: path.parent().unwrap_or(Path::new("")) };
 
-        let accept = document.outline()?;
+        let accept = document.top_level()?;
         let of_producer = document.tables("producer")?.pop().unwrap_or_default();
         let producer: Producer = of_producer.parse(source, "[producer]")?;
         let Some(code) = &producer.producer_code else {
@@ -72,7 +72,7 @@ impl Project {
         Ok(Self { producer, series, surveys, accept, notices, keys })
     }
 
-    /// A message that was written for the command line, in the words of a project file.
+    /// Rewrites a message that names flags of the command line, so that it names keys of the project file.
     pub fn in_keys(&self, message: &str) -> String {
         in_keys(message, &self.keys)
     }
@@ -88,13 +88,14 @@ fn not_toml(error: &toml::de::Error, source: Source) -> Error {
     source.error(offset, format!("{}{advice}", error.message()))
 }
 
-/// The files that a pattern nearly matches, and that neither a survey nor the build has.
+/// Notices for files that a pattern misses only by the case of their extensions, and that belong to no survey and not
+/// to the build.
 fn missed_files(surveys: &[Survey], output: &Path) -> Vec<Notice> {
     let is_taken = |path: &Path| {
         let is_output = path.parent().is_some_and(|folder| folder.canonicalize().ok() == output.canonicalize().ok());
         is_output || surveys.iter().flat_map(|survey| &survey.files).any(|file| file.listed.path == path)
     };
-    let tell = |survey: &Survey| {
+    let notice_for = |survey: &Survey| {
         let missed: Vec<_> = survey.missed.iter().filter(|path| !is_taken(path)).collect();
         let first = missed.first()?;
         let message = format!(
@@ -105,14 +106,14 @@ fn missed_files(surveys: &[Survey], output: &Path) -> Vec<Notice> {
         );
         Some(survey.own(Notice::new(Code::FILE_PASSED_OVER, message).with_file(first)))
     };
-    surveys.iter().filter_map(tell).collect()
+    surveys.iter().filter_map(notice_for).collect()
 }
 
 fn unused_priority(series: &[Series], surveys: &[Survey]) -> Option<Notice> {
     let is_ranked = |series: &Series| matches!(series.supersession, Supersession::Priority | Supersession::Shoalest);
-    let is_idle = !series.iter().any(is_ranked) && surveys.iter().any(|survey| survey.priority != 0);
+    let is_unused = !series.iter().any(is_ranked) && surveys.iter().any(|survey| survey.priority != 0);
     let message = "the surveys' priorities have no effect unless a product has supersession = \"priority\"";
-    is_idle.then(|| Notice::new(Code::PRIORITY_UNUSED, message))
+    is_unused.then(|| Notice::new(Code::PRIORITY_UNUSED, message))
 }
 
 /// A project file that is known to be TOML.
@@ -125,13 +126,13 @@ struct Document<'a> {
 
 impl Document<'_> {
     /// Checks the keys outside any table, and gives the codes that they accept.
-    fn outline(&self) -> Result<Vec<Code>> {
-        let outline = Table::new(0, self.top);
+    fn top_level(&self) -> Result<Vec<Code>> {
+        let top_level = Table::new(0, self.top);
         let keys = Keys { table: "a project", names: TOP_KEYS.map(String::from).into() };
-        if let Some((key, entry)) = outline.keys.iter().find(|(key, _)| !keys.has(key)) {
+        if let Some((key, entry)) = top_level.keys.iter().find(|(key, _)| !keys.has(key)) {
             return Err(self.source.unknown(entry.offset, key, &keys));
         }
-        match outline.keys.get("format") {
+        match top_level.keys.get("format") {
             Some(entry) if entry.values == [FORMAT] => {}
             Some(entry) => {
                 return Err(self.source.error(entry.offset, format!("this release reads format {FORMAT} only")));
@@ -139,7 +140,7 @@ impl Document<'_> {
             None => return Err(self.source.error(0, format!("begin the file with: format = {FORMAT}"))),
         }
 
-        let Some(accept) = outline.keys.get("accept") else { return Ok(Vec::new()) };
+        let Some(accept) = top_level.keys.get("accept") else { return Ok(Vec::new()) };
         let codes = accept.values.iter().flat_map(|value| value.split(','));
         codes.map(|code| code.parse().map_err(|error| self.source.error(accept.offset, error))).collect()
     }
@@ -188,8 +189,8 @@ impl Document<'_> {
             (survey.name.clone(), survey.reading.clone(), survey.files.first().map(|file| file.name.clone()))
         });
 
-        for namesakes in surveys.chunk_by_mut(|a, b| a.name == b.name) {
-            for (number, survey) in (2..).zip(&mut namesakes[1..]) {
+        for same_name in surveys.chunk_by_mut(|a, b| a.name == b.name) {
+            for (number, survey) in (2..).zip(&mut same_name[1..]) {
                 survey.key = format!("{} ({number})", survey.name);
             }
         }

@@ -9,18 +9,18 @@ use super::basis::Reason;
 use super::change::Change;
 use crate::Result;
 use crate::diff::{Difference, changes, depth_of};
-use crate::model::ChangeKind;
-use crate::surface::{Draft, Place};
 use crate::geodesy::Transformers;
 use crate::ingest;
+use crate::model::ChangeKind;
 use crate::model::{Cell, Lattice, Overlap, ProductCrs, Shape, Sources, Surface};
-use crate::options::RegridJob;
-use crate::survey::Workspace;
 use crate::mosaic::regrid_sources;
+use crate::options::RegridJob;
 use crate::plan::{Layout, MosaicLayout};
+use crate::surface::{Draft, Place};
+use crate::survey::Workspace;
 use crate::system::resources::Resources;
 
-/// A dataset's nodes, on this layout or else on its own lattice.
+/// Reads a dataset's nodes onto the given layout, or onto its own lattice if there is none.
 pub fn read_edition(path: &Path, onto: Option<Layout>, resources: &Resources) -> Result<Draft> {
     let layout = onto.map_or(MosaicLayout::OfSources { crs: None, bounds: None }, MosaicLayout::Given);
     let plan = RegridJob::default().mosaic_plan()?;
@@ -29,14 +29,14 @@ pub fn read_edition(path: &Path, onto: Option<Layout>, resources: &Resources) ->
 
 /// One edition of a dataset.
 #[derive(Clone, Copy)]
-pub struct Side<'a> {
+pub struct EditionSurfaces<'a> {
     pub surfaces: &'a [Surface],
     pub sources: &'a Sources,
     /// The key of the survey behind each record, by the record's ID.
     pub owners: &'a BTreeMap<u32, String>,
 }
 
-impl Side<'_> {
+impl EditionSurfaces<'_> {
     fn survey(&self, cell: &Cell) -> Option<String> {
         let (record, _) = self.sources.get(&cell.quality)?;
         self.owners.get(&record.id).or(record.survey_id.as_ref()).filter(|name| !name.is_empty()).cloned()
@@ -48,18 +48,18 @@ impl Side<'_> {
 }
 
 /// Two editions of a dataset on one lattice, and what is known of why they differ.
-pub struct Step<'a> {
+pub struct EditionPair<'a> {
     pub dataset: String,
     pub lattice: Lattice,
-    pub before: Side<'a>,
+    pub before: EditionSurfaces<'a>,
     /// `None` if the dataset is cancelled.
-    pub after: Option<Side<'a>>,
+    pub after: Option<EditionSurfaces<'a>>,
     pub reasons: &'a [Reason],
     /// The polygons that clear some of it, by the keys of their surveys.
     pub clears: &'a BTreeMap<&'a str, &'a [Shape]>,
 }
 
-impl Step<'_> {
+impl EditionPair<'_> {
     pub fn changes(&self) -> Result<Vec<Change>> {
         let places = changes(self.before.surfaces, self.after.map_or(&[], |after| after.surfaces))?;
         let mut transformers = Transformers::default();
@@ -99,16 +99,16 @@ impl Step<'_> {
         change
     }
 
-    /// What happened at a node, and then what changed in the surveys that had a part in it.
+    /// Says what happened at a node, and then what changed in the surveys that were involved.
     fn why(&self, change: &Change, node: Extent) -> String {
         let before = change.survey_before.as_deref();
         let after = change.survey_after.as_deref();
-        let clearer =
-            self.clearer(node, before).filter(|_| matches!(change.kind, ChangeKind::Deeper | ChangeKind::Withdrawn));
+        let cleared_by =
+            self.cleared_by(node, before).filter(|_| matches!(change.kind, ChangeKind::Deeper | ChangeKind::Withdrawn));
 
         let mut parts = Vec::new();
-        match (before, after, clearer) {
-            (Some(before), _, Some(clearer)) => parts.push(format!("{clearer} clears {before}")),
+        match (before, after, cleared_by) {
+            (Some(before), _, Some(cleared_by)) => parts.push(format!("{cleared_by} clears {before}")),
             (Some(before), Some(after), _) if before != after => {
                 parts.push(format!("{after} takes the place of {before}"))
             }
@@ -120,17 +120,18 @@ impl Step<'_> {
             parts.push(format!("the datum was {before} and is {after}"));
         }
 
-        let bears_on_it =
-            |reason: &&Reason| reason.survey.is_none() || [before, after, clearer].contains(&reason.survey.as_deref());
-        let mut reasons: Vec<&Reason> = self.reasons.iter().filter(bears_on_it).collect();
+        let is_relevant = |reason: &&Reason| {
+            reason.survey.is_none() || [before, after, cleared_by].contains(&reason.survey.as_deref())
+        };
+        let mut reasons: Vec<&Reason> = self.reasons.iter().filter(is_relevant).collect();
         if reasons.is_empty() {
             reasons.extend(self.reasons);
         }
-        parts.extend(reasons.into_iter().map(|reason| reason.words.clone()));
+        parts.extend(reasons.into_iter().map(|reason| reason.text.clone()));
         parts.join("; ")
     }
 
-    fn clearer(&self, node: Extent, cleared: Option<&str>) -> Option<&str> {
+    fn cleared_by(&self, node: Extent, cleared: Option<&str>) -> Option<&str> {
         let bounds = self.lattice.bounds(node);
         let mut others = self.clears.iter().filter(|(survey, _)| Some(**survey) != cleared);
         let (survey, _) =

@@ -2,20 +2,20 @@
 
 use serde_json::{Value, json};
 
-use super::cells::dataset_name;
 use super::change::Change;
 use super::degrees::cut_at_180;
-use super::state::{CHANGES, CellState, Cells, DEEPER, INDEX, State, write_if_changed};
+use super::sheet::dataset_name;
+use super::state::{CHANGES, DEEPER, INDEX, SheetState, SheetStates, State, write_if_changed};
 use crate::model::Ring;
 use crate::report::{rounded, write_features};
 use crate::{Error, Result};
 
-pub fn write_index(state: &State, cells: &Cells) -> Result<()> {
-    write(state, INDEX, cells.iter().filter_map(|(name, cell)| dataset_feature(name, cell)))
+pub fn write_index(state: &State, sheets: &SheetStates) -> Result<()> {
+    write(state, INDEX, sheets.iter().filter_map(|(name, sheet)| dataset_feature(name, sheet)))
 }
 
-pub fn write_places(state: &State, cells: &Cells, changes: &[Change]) -> Result<()> {
-    write(state, DEEPER, cells.values().flat_map(|cell| cell.deeper.clone()))?;
+pub fn write_places(state: &State, sheets: &SheetStates, changes: &[Change]) -> Result<()> {
+    write(state, DEEPER, sheets.values().flat_map(|sheet| sheet.deeper.clone()))?;
     write(state, CHANGES, changes.iter().map(change_feature))
 }
 
@@ -26,8 +26,8 @@ fn write(state: &State, name: &str, features: impl Iterator<Item = Value>) -> Re
     write_if_changed(&path, &bytes)
 }
 
-fn dataset_feature(name: &str, cell: &CellState) -> Option<Value> {
-    let edition = cell.current()?;
+fn dataset_feature(name: &str, sheet: &SheetState) -> Option<Value> {
+    let edition = sheet.current()?;
     let closed = |ring: &Ring| {
         let points: Vec<_> = ring.iter().chain(ring.first()).map(|(x, y)| [rounded(*x, 8), rounded(*y, 8)]).collect();
         json!([points])
@@ -46,7 +46,7 @@ fn dataset_feature(name: &str, cell: &CellState) -> Option<Value> {
             "issue_date": edition.issue_date,
             "crs": format!("EPSG:{}", edition.epsg),
             "nodes": edition.nodes,
-            "surveys": cell.surveys,
+            "surveys": sheet.surveys,
             "sha256": edition.sha256,
         },
     }))

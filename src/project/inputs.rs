@@ -1,4 +1,4 @@
-//! From a survey's `inputs` to its files, and whether those are soundings or grids.
+//! Finds the files of a survey's `inputs`, and whether they are soundings or grids.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use crate::ingest::{self, Listed, ReadOptions};
 use crate::system::paths;
 use crate::{Error, Result};
 
-/// The files of a project and of its build, which are no survey's.
+/// The files of a project and of its build, which belong to no survey.
 pub struct OwnFiles<'a> {
     /// The build's folder.
     pub output: &'a Path,
@@ -16,7 +16,7 @@ pub struct OwnFiles<'a> {
     pub others: Vec<&'a Path>,
 }
 
-/// The files that some names and patterns stand for, but for a survey's `other_files` and the build's own.
+/// Lists the files that some names and patterns match, except a survey's `other_files` and the build's own.
 pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFiles) -> Result<Vec<Listed>> {
     if inputs.is_empty() {
         return Err(Error::usage("a survey needs inputs: files, folders or patterns"));
@@ -40,14 +40,14 @@ pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFi
         }
         let mut matches = matching(input, folder)?;
         matches.retain(|path| !is_own(path) && real(path) != output);
-        // One that stands for no file is a slip, and would cancel datasets.
+        // An input that matches no file is a mistake, and ignoring it would cancel datasets.
         if matches.is_empty() {
             return Err(Error::usage(format!("no file is named or matches '{input}'")));
         }
         paths.extend(matches);
     }
 
-    // Nothing in a build's folder is an input, unless the survey was named there.
+    // Nothing in a build's folder is an input, unless the survey's inputs name a path in that folder.
     let is_in_output =
         |path: &Path| output.as_ref().zip(real(path)).is_some_and(|(output, path)| path.starts_with(output));
     let lives_in_output = paths.iter().any(|path| is_in_output(path));
@@ -59,7 +59,7 @@ pub fn list(inputs: &[String], folder: &Path, other_files: &[&Path], own: &OwnFi
     Ok(files)
 }
 
-/// The files that some patterns would match if their endings were in the other case, as Windows takes them to.
+/// The files that some patterns would match if their extensions were in the other case. Windows ignores the case.
 pub fn in_other_case(inputs: &[String], folder: &Path) -> Vec<PathBuf> {
     let mut found = Vec::new();
     for (stem, ending) in
@@ -82,7 +82,8 @@ fn matching(pattern: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Whether a survey is one of grids. One that has soundings too is refused, since either kind would be lost.
+/// Whether a survey consists of grids. A survey with both grids and soundings is refused, because one kind would be
+/// lost.
 pub fn are_grids(files: &[Listed], reading: &ReadOptions) -> Result<bool> {
     let (grids, others): (Vec<&Listed>, Vec<&Listed>) = files.iter().partition(|file| is_grid(&file.path));
     let Some(grid) = grids.first() else { return Ok(false) };
@@ -98,7 +99,7 @@ pub fn are_grids(files: &[Listed], reading: &ReadOptions) -> Result<bool> {
     }
 }
 
-/// By name too, so that a damaged grid is still taken for one.
+/// The extension counts as well as the content, so that a damaged grid is still recognised.
 fn is_grid(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     ["bag", "tif", "tiff", "h5"].iter().any(|known| extension == *known) || ingest::is_raster(path)

@@ -9,14 +9,14 @@ use super::stamps::digest;
 use super::state::{State, write_if_changed};
 use crate::{Error, Result};
 
-/// What a set says of a dataset.
+/// What an exchange set's catalogue says about one dataset.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Word {
     pub edition: u32,
     /// `YYYYMMDD`.
     pub issue_date: String,
     pub issue_time: Option<String>,
-    /// Of the plain file. Empty if the set does not tell.
+    /// The digest of the plain file. Empty if the set does not give it.
     pub sha256: String,
     pub cancelled: bool,
     /// Whether it is a cancellation that an ECDIS accepts. Those of release 0.1 were not.
@@ -29,8 +29,8 @@ impl Word {
     }
 }
 
-/// By the cells' names.
-pub type LastWords = BTreeMap<String, Word>;
+/// By the sheets' names.
+pub type IssuedEditions = BTreeMap<String, Word>;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct IssuedSet {
@@ -38,8 +38,8 @@ pub struct IssuedSet {
     pub set: String,
     /// The SHA-256 of its catalogue.
     pub catalogue: String,
-    /// What it said that no earlier set had.
-    pub news: LastWords,
+    /// The editions and cancellations that no earlier set had.
+    pub news: IssuedEditions,
 }
 
 impl IssuedSet {
@@ -54,13 +54,13 @@ impl IssuedSet {
     }
 }
 
-/// In the order of their making.
+/// The recorded sets, oldest first.
 pub fn sets(state: &State) -> Result<Vec<IssuedSet>> {
     let read = |name: String| state.read(&format!("issued/{name}.json")).transpose();
     state.names_in("issued").into_iter().filter_map(read).collect()
 }
 
-pub fn last_words(sets: &[IssuedSet]) -> LastWords {
+pub fn latest_editions(sets: &[IssuedSet]) -> IssuedEditions {
     sets.iter().flat_map(|set| set.news.clone()).collect()
 }
 
@@ -70,18 +70,18 @@ pub fn note(
     sets: &mut Vec<IssuedSet>,
     place: String,
     catalogue: &[u8],
-    mut words: LastWords,
+    mut editions: IssuedEditions,
 ) -> Result<()> {
     if sets.iter().any(|set| set.has_catalogue(catalogue)) {
         return Ok(());
     }
-    let last = last_words(sets);
-    words.retain(|name, word| last.get(name).is_none_or(|last| word.follows(last)));
+    let last = latest_editions(sets);
+    editions.retain(|name, issued_edition| last.get(name).is_none_or(|last| issued_edition.follows(last)));
 
-    let set = IssuedSet { set: place, catalogue: digest(catalogue), news: words };
+    let set = IssuedSet { set: place, catalogue: digest(catalogue), news: editions };
     write_if_changed(&state.path(&format!("issued/{}.xml", set.catalogue)), catalogue)?;
     let number = state.names_in("issued").last().and_then(|name| name.parse::<u64>().ok()).unwrap_or(0) + 1;
-    state.keep(&format!("issued/{number:06}.json"), &set)?;
+    state.write(&format!("issued/{number:06}.json"), &set)?;
     sets.push(set);
     Ok(())
 }

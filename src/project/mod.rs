@@ -1,8 +1,8 @@
 //! Many surveys to many datasets: the project file, the plan, shards, editions and the state on disk.
 
 mod basis;
+mod batch;
 mod build;
-mod cells;
 mod change;
 mod degrees;
 mod edition;
@@ -12,25 +12,24 @@ mod history;
 mod index;
 mod inputs;
 mod issued;
-mod known;
-mod make;
 mod notices;
 mod polygons;
 mod portfolio;
 mod recipe;
+mod report;
 mod restore;
-mod review;
 mod scan;
+mod scanned_survey;
 mod schedule;
 mod seams;
 mod series;
+mod sheet;
 mod slurm;
 mod stamps;
 mod state;
 mod summary;
 mod survey;
 mod tables;
-mod zones;
 
 pub use build::build;
 pub use change::Change;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::index::write_index;
-use super::issued::{self, IssuedSet, LastWords};
-use super::state::{Access, CellState, Cells, State};
+use super::issued::{self, IssuedEditions, IssuedSet};
+use super::state::{Access, SheetState, SheetStates, State};
 use crate::model::{Code, DisplayScales, Notice, NoticeSeverity, Producer};
 use crate::{Error, Result};
 
@@ -35,18 +35,18 @@ pub struct Built {
 
 pub struct Portfolio {
     state: State,
-    cells: Cells,
-    /// In the order of their making.
+    sheets: SheetStates,
+    /// The exchange sets that were made from it, oldest first.
     pub sets: Vec<IssuedSet>,
 }
 
 impl Portfolio {
-    /// A folder's, if it is a build's, to be looked at as it stands.
+    /// Opens a folder for reading only. `None` if it is not a build's folder.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
         State::is_build(folder).then(|| Self::of(State::open(folder, Access::ReadOnly)?)).transpose()
     }
 
-    /// The same to be signed: its build must have finished, and none can begin meanwhile.
+    /// Opens a folder for signing. Its build must have finished, and no build can begin while it is open.
     pub fn open(folder: &Path) -> Result<Option<Self>> {
         if !State::is_build(folder) {
             return Ok(None);
@@ -64,7 +64,7 @@ impl Portfolio {
     }
 
     fn of(state: State) -> Result<Self> {
-        Ok(Self { cells: state.cells()?, sets: issued::sets(&state)?, state })
+        Ok(Self { sheets: state.sheets()?, sets: issued::sets(&state)?, state })
     }
 
     pub fn folder(&self) -> &Path {
@@ -76,35 +76,35 @@ impl Portfolio {
     }
 
     fn is_finished(&self) -> bool {
-        // Format 1 had no mark for it.
-        let was_gathered = self.state.path(PRODUCER).exists() && !self.cells.values().any(CellState::is_half_made);
+        // A state of format 1 has no file that marks an unfinished build.
+        let was_gathered = self.state.path(PRODUCER).exists() && !self.sheets.values().any(SheetState::was_interrupted);
         self.state.is_finished() && was_gathered
     }
 
-    /// The cancelled ones too.
+    /// All its datasets, including the cancelled ones.
     pub fn datasets(&self) -> Result<Vec<Built>> {
         let producer: Producer = self.state.read(PRODUCER)?.unwrap_or_default();
         let scales: BTreeMap<String, DisplayScales> = self.state.read(SCALES)?.unwrap_or_default();
 
         let mut datasets = Vec::new();
-        for (name, cell) in &self.cells {
-            let Some(edition) = &cell.edition else { continue };
-            let of_product = Producer { navigation_purpose: cell.navigation_purpose.clone(), ..Producer::default() };
+        for (name, sheet) in &self.sheets {
+            let Some(edition) = &sheet.edition else { continue };
+            let of_product = Producer { navigation_purpose: sheet.navigation_purpose.clone(), ..Producer::default() };
             datasets.push(Built {
-                path: if cell.cancelled { self.state.withdrawn(name) } else { self.state.dataset(name) },
+                path: if sheet.cancelled { self.state.withdrawn(name) } else { self.state.dataset(name) },
                 edition: edition.number,
-                unrecorded: cell.unrecorded,
+                unrecorded: sheet.unrecorded,
                 sha256: edition.sha256.clone(),
-                cancelled: cell.cancelled,
+                cancelled: sheet.cancelled,
                 producer: of_product.or(&producer),
                 display_scales: scales.iter().find(|(prefix, _)| name.starts_with(*prefix)).map(|(_, scales)| *scales),
-                unconverted: cell.unconverted.clone(),
+                unconverted: sheet.unconverted.clone(),
             });
         }
         Ok(datasets)
     }
 
-    /// What its last build was in doubt of, or left undone.
+    /// The doubts of its last build, and a notice if that build was incomplete.
     pub fn doubts(&self) -> Result<Vec<Notice>> {
         let mut notices: Vec<Notice> = self.state.read(NOTICES)?.unwrap_or_default();
         notices.retain(|notice| notice.severity == NoticeSeverity::Doubt);
@@ -123,23 +123,27 @@ impl Portfolio {
         set.read_catalogue(&self.state)
     }
 
-    /// Enters a set in the record, unless its datasets are all others'. They take the numbers that it gave them.
-    pub fn note(&mut self, place: String, catalogue: &[u8], mut words: LastWords) -> Result<()> {
-        let has_datasets = !words.is_empty();
-        words.retain(|name, _| self.cells.contains_key(name));
-        if has_datasets && words.is_empty() {
+    /// Records a set, unless all its datasets belong to other builds. This build's datasets take the edition numbers
+    /// that the set gave them.
+    pub fn note(&mut self, place: String, catalogue: &[u8], mut editions: IssuedEditions) -> Result<()> {
+        let has_datasets = !editions.is_empty();
+        editions.retain(|name, _| self.sheets.contains_key(name));
+        if has_datasets && editions.is_empty() {
             return Ok(());
         }
-        issued::note(&self.state, &mut self.sets, place, catalogue, words)?;
+        issued::note(&self.state, &mut self.sets, place, catalogue, editions)?;
 
-        let last = issued::last_words(&self.sets);
-        for (name, cell) in &mut self.cells {
-            let Some((edition, word)) = cell.edition.as_mut().zip(last.get(name)) else { continue };
-            if edition.sha256 == word.sha256 && edition.number != word.edition && !word.cancelled {
-                edition.number = word.edition;
-                self.state.keep_cell(name, cell)?;
+        let last = issued::latest_editions(&self.sets);
+        for (name, sheet) in &mut self.sheets {
+            let Some((edition, issued_edition)) = sheet.edition.as_mut().zip(last.get(name)) else { continue };
+            if edition.sha256 == issued_edition.sha256
+                && edition.number != issued_edition.edition
+                && !issued_edition.cancelled
+            {
+                edition.number = issued_edition.edition;
+                self.state.write_sheet(name, sheet)?;
             }
         }
-        write_index(&self.state, &self.cells)
+        write_index(&self.state, &self.sheets)
     }
 }

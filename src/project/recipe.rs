@@ -5,9 +5,9 @@ use leadline_algorithms::Spacing;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::Survey;
-use crate::survey::{Gridded, Listener, Workspace, grid_survey, replay_soundings};
 use crate::mosaic::{regrid_sources, replay_grids};
 use crate::plan::{Intake, Layout, MosaicLayout, MosaicPlan, SurveyPlan};
+use crate::survey::{Gridded, Listener, Workspace, grid_survey, replay_soundings};
 
 #[derive(Clone)]
 pub enum Recipe {
@@ -51,7 +51,7 @@ impl Recipe {
         }
     }
 
-    /// Whether each cell needs all of the survey's files, and not only those that touch it.
+    /// Whether each sheet needs all of the survey's files, and not only those that touch it.
     pub fn is_gridded_whole(&self) -> bool {
         self.soundings().is_some_and(|plan| plan.finishing.needs_whole_survey())
     }
@@ -73,11 +73,11 @@ impl Recipe {
         }
     }
 
-    /// Tells a listener of the depths that [`grid`](Self::grid) would work from.
+    /// Passes to a listener the depths that [`grid`](Self::grid) would use.
     pub fn replay(&self, layout: Layout, files: &[Listed], workspace: Workspace, listener: Listener) -> Result<()> {
         match (self, layout.crs) {
             (Self::Soundings(plan), Some(crs)) => replay_soundings(plan, crs, files, workspace, listener),
-            (Self::Soundings(_), None) => unreachable!("a cell always has a CRS"),
+            (Self::Soundings(_), None) => unreachable!("a sheet always has a CRS"),
             (Self::Grids(plan), _) => replay_grids(plan, layout, files, workspace, listener),
         }
     }

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use super::file::Project;
-use super::issued::{self, IssuedSet, LastWords, Word};
+use super::issued::{self, IssuedEditions, IssuedSet, Word};
 use super::stamps::digest;
-use super::state::{Access, CellState, Edition, State};
+use super::state::{Access, Edition, SheetState, State};
 use crate::model::Bounds;
 use crate::options::BuildJob;
 use crate::s102::Facts;
@@ -33,41 +33,43 @@ impl Restoration {
         Ok(Self { sets: issued::sets(&state)?, state, prefixes })
     }
 
-    /// A set may also hold other builds' datasets, which this one must not come to cancel.
+    /// Whether a dataset belongs to this build. A set may also hold other builds' datasets, which this build must never
+    /// cancel.
     fn is_own(&self, name: &str) -> bool {
         let is_here = self.state.dataset(name).exists() || self.state.withdrawn(name).exists();
         is_here || self.prefixes.iter().any(|prefix| name.starts_with(prefix))
     }
 
-    /// Enters a set in the record. One with none of this build's datasets is a slip.
-    pub fn add(&mut self, set: &Path, place: String, catalogue: &[u8], mut words: LastWords) -> Result<()> {
-        let has_datasets = !words.is_empty();
-        words.retain(|name, _| self.is_own(name));
-        if has_datasets && words.is_empty() {
+    /// Records a set. A set that holds only other builds' datasets is a mistake, and is refused.
+    pub fn add(&mut self, set: &Path, place: String, catalogue: &[u8], mut editions: IssuedEditions) -> Result<()> {
+        let has_datasets = !editions.is_empty();
+        editions.retain(|name, _| self.is_own(name));
+        if has_datasets && editions.is_empty() {
             return Err(Error::file(set, "holds no dataset of this project"));
         }
-        issued::note(&self.state, &mut self.sets, place, catalogue, words)
+        issued::note(&self.state, &mut self.sets, place, catalogue, editions)
     }
 
-    /// Gives each cell its last edition. The next build finds whether that is still what the cell should hold.
+    /// Gives each sheet its last edition. The next build checks whether that edition is still up to date.
     pub fn finish(self) -> Result<()> {
-        let last = issued::last_words(&self.sets);
-        for (name, word) in &last {
-            let known = self.state.cell(name)?;
-            if known.edition.as_ref().is_none_or(|edition| edition.number <= word.edition) {
-                let edition = Some(edition(word, &self.state.dataset(name)));
-                let cancelled = word.cancelled && !self.state.dataset(name).exists();
-                self.state.keep_cell(name, &CellState { edition, cancelled, ..CellState::default() })?;
+        let last = issued::latest_editions(&self.sets);
+        for (name, issued_edition) in &last {
+            let stored = self.state.sheet(name)?;
+            if stored.edition.as_ref().is_none_or(|edition| edition.number <= issued_edition.edition) {
+                let edition = Some(edition(issued_edition, &self.state.dataset(name)));
+                let cancelled = issued_edition.cancelled && !self.state.dataset(name).exists();
+                self.state.write_sheet(name, &SheetState { edition, cancelled, ..SheetState::default() })?;
             }
         }
 
-        // Those that were made and never issued.
+        // Datasets that were made but never issued get a state too.
         for file in fs::read_dir(&self.state.output).map_err(Error::io(&self.state.output))?.flatten() {
             let file_name = file.file_name().to_string_lossy().into_owned();
             let Some(name) = file_name.strip_suffix(".H5") else { continue };
-            if self.prefixes.iter().any(|prefix| name.starts_with(prefix)) && self.state.cell(name)?.edition.is_none() {
+            if self.prefixes.iter().any(|prefix| name.starts_with(prefix)) && self.state.sheet(name)?.edition.is_none()
+            {
                 let edition = Some(edition(&unissued(&file.path())?, &file.path()));
-                self.state.keep_cell(name, &CellState { edition, ..CellState::default() })?;
+                self.state.write_sheet(name, &SheetState { edition, ..SheetState::default() })?;
             }
         }
         Ok(())
@@ -86,15 +88,15 @@ fn unissued(path: &Path) -> Result<Word> {
     })
 }
 
-/// What a set said of an edition, with the place of the dataset if that is still in the folder.
-fn edition(word: &Word, dataset: &Path) -> Edition {
+/// An edition as a set described it, with the dataset's CRS and bounds if its file is still in the folder.
+fn edition(issued_edition: &Word, dataset: &Path) -> Edition {
     let footprint = Facts::read(dataset).ok().map(|facts| facts.footprint);
     Edition {
-        number: word.edition,
-        issue_date: word.issue_date.clone(),
-        issue_time: word.issue_time.clone(),
+        number: issued_edition.edition,
+        issue_date: issued_edition.issue_date.clone(),
+        issue_time: issued_edition.issue_time.clone(),
         content: String::new(),
-        sha256: word.sha256.clone(),
+        sha256: issued_edition.sha256.clone(),
         epsg: footprint.as_ref().map_or(0, |footprint| footprint.crs.epsg()),
         bounds: footprint.map_or(Bounds::new(0.0, 0.0, 0.0, 0.0), |footprint| footprint.frame.bounds()),
         outline: Vec::new(),

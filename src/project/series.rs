@@ -1,28 +1,28 @@
-//! A series of datasets at one scale, and the cells into which it is split.
+//! A series of datasets at one scale, and the sheets into which it is split.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Extent;
 
-use super::cells::{Cell, Key, Limit, Neighbour, base36};
 use super::degrees::{self, DEGREE, TURNS, widened};
 use super::polygons::{self, Polygon};
-use super::{seams, zones};
-use crate::supersession::Supersession;
+use super::seams;
+use super::sheet::{Limit, Neighbour, Sheet, SheetKey, base36};
 use crate::geodesy::{Transformers, check_zone, geographic_bounds};
 use crate::model::{
-    Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, Ring, ScaleClaim, Shape, share_scales,
+    Bounds, DisplayScales, Lattice, NavigationPurpose, ProductCrs, Resolution, Ring, ScaleRequest, Shape, share_scales,
 };
 use crate::options::parse_scale;
+use crate::supersession::Supersession;
 use crate::system::paths;
 use crate::{Error, Result};
 
-/// About what fills the 10 MB of S-102 clause 11.2.2.
-const CELL_NODES: u16 = 600;
+/// The default number of nodes along a sheet's side. Such a dataset about fills the 10 MB of S-102 clause 11.2.2.
+const SHEET_NODES: u16 = 600;
 
-/// No real source touches more cells.
-const MOST_CELLS: usize = 1 << 20;
+/// No real source touches more sheets.
+const MAX_SHEETS: usize = 1 << 20;
 
 /// The sides of a box of more degrees than these bend noticeably when it is projected.
 const STRAIGHT: f64 = 0.05;
@@ -53,7 +53,7 @@ pub struct ProductKeys {
 }
 
 enum Scheme {
-    /// So many nodes a side, counted from the CRS's zero.
+    /// Squares with this many nodes along each side, counted from the CRS's origin.
     Squares(i32),
     Polygons(Vec<Polygon>),
 }
@@ -62,7 +62,7 @@ pub struct Series {
     /// The start of its datasets' names: 102, the producer's code and two characters of its own.
     pub prefix: String,
     pub resolution: Resolution,
-    /// `None` for each cell's own zone.
+    /// `None` if each sheet uses its own zone.
     pub crs: Option<ProductCrs>,
     /// The file of its polygons.
     pub file: Option<PathBuf>,
@@ -73,18 +73,19 @@ pub struct Series {
     pub display_scales: Option<DisplayScales>,
 }
 
-/// The display scales of each series by its prefix. Those not stated are kept apart from each other.
+/// The display scales of each series, by its prefix. Scales that are not stated are chosen so that they do not overlap.
 pub fn display_scales(all: &[Series]) -> BTreeMap<String, DisplayScales> {
     // By name, so that the order in the file changes nothing.
     let mut all: Vec<&Series> = all.iter().collect();
     all.sort_by_key(|series| &series.prefix);
-    let claim = |series: &&Series| ScaleClaim { metres: series.resolution.metres(), stated: series.display_scales };
-    let claims: Vec<ScaleClaim> = all.iter().map(claim).collect();
+    let request = |series: &&Series| ScaleRequest { metres: series.resolution.metres(), stated: series.display_scales };
+    let requests: Vec<ScaleRequest> = all.iter().map(request).collect();
 
-    // Products of one cell size, each with polygons of its own, are one chart series in several regions.
+    // Products of one resolution, each with polygons of its own, are one chart series in several regions.
     let has_polygons = |index: usize| matches!(all[index].scheme, Scheme::Polygons(_));
-    let are_rivals = |a: usize, b: usize| !(claims[a].has_cells_like(claims[b]) && has_polygons(a) && has_polygons(b));
-    all.iter().map(|series| series.prefix.clone()).zip(share_scales(&claims, are_rivals)).collect()
+    let must_differ =
+        |a: usize, b: usize| !(requests[a].has_cells_like(requests[b]) && has_polygons(a) && has_polygons(b));
+    all.iter().map(|series| series.prefix.clone()).zip(share_scales(&requests, must_differ)).collect()
 }
 
 impl Series {
@@ -102,8 +103,8 @@ impl Series {
 
         let file = keys.cells.map(|path| paths::from_folder(folder, path));
         let scheme = match &file {
-            Some(path) => Scheme::Polygons(read_cells(path, crs)?),
-            None => Scheme::Squares(keys.cell_size.unwrap_or(CELL_NODES).into()),
+            Some(path) => Scheme::Polygons(read_sheets(path, crs)?),
+            None => Scheme::Squares(keys.cell_size.unwrap_or(SHEET_NODES).into()),
         };
         Ok(Self {
             prefix: format!("102{code}{name}"),
@@ -117,12 +118,12 @@ impl Series {
         })
     }
 
-    /// The CRS of a cell at this place.
+    /// The CRS of a sheet at this position.
     pub fn crs_at(&self, (longitude, latitude): (f64, f64)) -> ProductCrs {
         self.crs.unwrap_or(ProductCrs::zone_at(longitude, latitude))
     }
 
-    /// Whether any cell has some of a box in degrees.
+    /// Whether any sheet overlaps a box in degrees.
     pub fn covers(&self, bounds: Bounds) -> bool {
         match &self.scheme {
             Scheme::Squares(_) => true,
@@ -130,19 +131,19 @@ impl Series {
         }
     }
 
-    /// The cells that anything within `reach` metres of a box in degrees can touch.
-    pub fn touched(&self, bounds: Bounds, reach: f64, transformers: &mut Transformers) -> Result<Vec<Key>> {
+    /// The sheets that anything within `reach` metres of a box in degrees can touch.
+    pub fn touched(&self, bounds: Bounds, reach: f64, transformers: &mut Transformers) -> Result<Vec<SheetKey>> {
         match &self.scheme {
             Scheme::Squares(side) => self.squares(widened(bounds, reach), *side, transformers),
             Scheme::Polygons(all) => {
                 // A polygon may own a node that it only reaches into by a corner.
                 let near = widened(bounds, reach + self.resolution.metres());
-                Ok((0..all.len()).filter(|&index| all[index].meets(near)).map(Key::Polygon).collect())
+                Ok((0..all.len()).filter(|&index| all[index].meets(near)).map(SheetKey::Polygon).collect())
             }
         }
     }
 
-    fn squares(&self, bounds: Bounds, side: i32, transformers: &mut Transformers) -> Result<Vec<Key>> {
+    fn squares(&self, bounds: Bounds, side: i32, transformers: &mut Transformers) -> Result<Vec<SheetKey>> {
         let mut keys = Vec::new();
         for crs in self.zones(bounds) {
             for nodes in self.nodes(bounds, crs, transformers)? {
@@ -153,11 +154,11 @@ impl Series {
                     east: square(nodes.east - 1) + 1,
                     north: square(nodes.north - 1) + 1,
                 };
-                if squares.len() > MOST_CELLS {
+                if squares.len() > MAX_SHEETS {
                     let cause = format!("a source would touch over a million cells of {}; check its CRS", self.prefix);
                     return Err(Error::Data(cause));
                 }
-                keys.extend(squares.cells().map(|(column, row)| Key::Square { crs, column, row }));
+                keys.extend(squares.cells().map(|(column, row)| SheetKey::Square { crs, column, row }));
             }
         }
         Ok(keys)
@@ -182,10 +183,10 @@ impl Series {
         Ok(Bounds::round(outline).map(|round| lattice.cover(round).grown(1, 1)).into_iter().collect())
     }
 
-    pub fn cell(&self, key: Key, transformers: &mut Transformers) -> Result<Cell> {
+    pub fn sheet(&self, key: SheetKey, transformers: &mut Transformers) -> Result<Sheet> {
         match (key, &self.scheme) {
-            (Key::Polygon(index), Scheme::Polygons(all)) => self.polygon(&all[index], all, transformers),
-            (Key::Square { crs, column, row }, &Scheme::Squares(side)) => {
+            (SheetKey::Polygon(index), Scheme::Polygons(all)) => self.polygon(&all[index], all, transformers),
+            (SheetKey::Square { crs, column, row }, &Scheme::Squares(side)) => {
                 let extent = Extent::new(column * side, row * side, (column + 1) * side, (row + 1) * side);
                 self.square(self.prefix.clone() + &square_name(crs, column, row), crs, extent, transformers)
             }
@@ -193,7 +194,7 @@ impl Series {
         }
     }
 
-    fn polygon(&self, polygon: &Polygon, all: &[Polygon], transformers: &mut Transformers) -> Result<Cell> {
+    fn polygon(&self, polygon: &Polygon, all: &[Polygon], transformers: &mut Transformers) -> Result<Sheet> {
         let crs = self.crs_at(polygon.bounds().centre());
         let lattice = Lattice::new(crs, self.resolution)?;
         let own = polygon.shape_in(crs, 0.0, transformers)?;
@@ -211,7 +212,7 @@ impl Series {
             }
         }
 
-        Ok(Cell {
+        Ok(Sheet {
             name: format!("{}{}", self.prefix, polygon.name),
             lattice,
             extent: lattice.cover(own.bounds),
@@ -220,25 +221,25 @@ impl Series {
         })
     }
 
-    fn square(&self, name: String, crs: ProductCrs, extent: Extent, transformers: &mut Transformers) -> Result<Cell> {
+    fn square(&self, name: String, crs: ProductCrs, extent: Extent, transformers: &mut Transformers) -> Result<Sheet> {
         let lattice = Lattice::new(crs, self.resolution)?;
         let extent = if crs.is_geographic() { extent.intersection(&lattice.cover(crs.area())) } else { extent };
         let stated = geographic_bounds(crs, lattice.bounds(extent))?;
         let degrees = if stated.east < stated.west { Bounds { east: stated.east + 360.0, ..stated } } else { stated };
-        let mut cell = Cell { name, lattice, extent, degrees, limit: Limit::None };
+        let mut sheet = Sheet { name, lattice, extent, degrees, limit: Limit::None };
 
         let area = own_area(crs);
         if self.crs.is_some() || area.union(degrees) == area {
-            return Ok(cell);
+            return Ok(sheet);
         }
 
         let outline = zone_outline(lattice, degrees, transformers)?;
-        let zone = Shape::new(&[outline]).ok_or_else(|| Error::Data(format!("{} is no place in {crs}", cell.name)))?;
+        let zone = Shape::new(&[outline]).ok_or_else(|| Error::Data(format!("{} is no place in {crs}", sheet.name)))?;
         if check_zone(crs, stated).is_err() {
-            cell.extent = extent.intersection(&lattice.cover(zone.bounds));
+            sheet.extent = extent.intersection(&lattice.cover(zone.bounds));
         }
-        cell.limit = Limit::Zone(zone);
-        Ok(cell)
+        sheet.limit = Limit::Zone(zone);
+        Ok(sheet)
     }
 }
 
@@ -253,20 +254,21 @@ fn usual_name(resolution: Resolution) -> Option<String> {
     }
 }
 
-fn read_cells(path: &Path, crs: Option<ProductCrs>) -> Result<Vec<Polygon>> {
-    let cells = polygons::read_cells(path)?;
-    let crosses = |cell: &&Polygon| cell.bounds().west < -180.0 || cell.bounds().east > 180.0;
-    match cells.iter().find(crosses).filter(|_| crs.is_some_and(ProductCrs::is_geographic)) {
-        Some(cell) => {
-            let cause = format!("{} crosses 180 degrees, which a dataset in degrees cannot; make two of it", cell.name);
+fn read_sheets(path: &Path, crs: Option<ProductCrs>) -> Result<Vec<Polygon>> {
+    let sheets = polygons::read_cells(path)?;
+    let crosses = |sheet: &&Polygon| sheet.bounds().west < -180.0 || sheet.bounds().east > 180.0;
+    match sheets.iter().find(crosses).filter(|_| crs.is_some_and(ProductCrs::is_geographic)) {
+        Some(sheet) => {
+            let cause =
+                format!("{} crosses 180 degrees, which a dataset in degrees cannot; make two of it", sheet.name);
             Err(Error::file(path, cause))
         }
-        None => Ok(cells),
+        None => Ok(sheets),
     }
 }
 
 fn square_name(crs: ProductCrs, column: i32, row: i32) -> String {
-    // Counted round, so that any column and row has a name. The schedule sees to it that no two share one.
+    // The numbers wrap round, so every column and row has a name. The schedule checks that no two sheets share one.
     let digits =
         |number: i32, digits: u32| base36(i64::from(number).rem_euclid(36i64.pow(digits)), digits).unwrap_or_default();
     if crs.is_geographic() {
@@ -280,7 +282,7 @@ fn square_name(crs: ProductCrs, column: i32, row: i32) -> String {
     zone + &digits(column, 3) + &digits(row, 4)
 }
 
-/// The part of the Earth whose nodes a zone has.
+/// The part of the Earth whose nodes belong to a zone.
 fn own_area(crs: ProductCrs) -> Bounds {
     match crs.epsg() {
         UPS_NORTH => Bounds { south: 84.0, ..crs.area() },
@@ -289,8 +291,8 @@ fn own_area(crs: ProductCrs) -> Bounds {
     }
 }
 
-/// A ring round the nodes that a zone keeps at the latitudes of a cell.
-fn zone_outline(lattice: Lattice, cell: Bounds, transformers: &mut Transformers) -> Result<Ring> {
+/// A ring round the nodes that a zone keeps at the latitudes of a sheet.
+fn zone_outline(lattice: Lattice, sheet: Bounds, transformers: &mut Transformers) -> Result<Ring> {
     let area = own_area(lattice.crs);
     let (node_size, _) = lattice.step;
     // A polar grid overlaps the zones by a node, so that no shoal falls between them.
@@ -298,8 +300,8 @@ fn zone_outline(lattice: Lattice, cell: Bounds, transformers: &mut Transformers)
         UPS_NORTH => area.south - node_size / DEGREE,
         UPS_SOUTH => area.north + node_size / DEGREE,
         _ => {
-            let band = Bounds { south: area.south.max(cell.south), north: area.north.min(cell.north), ..area };
-            return zones::own_nodes(lattice, widened(band, node_size), transformers);
+            let band = Bounds { south: area.south.max(sheet.south), north: area.north.min(sheet.north), ..area };
+            return seams::zone_nodes(lattice, widened(band, node_size), transformers);
         }
     };
     let parallel: Ring = (0..7200).map(|step| (f64::from(step) / 20.0 - 180.0, latitude)).collect();

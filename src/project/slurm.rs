@@ -4,7 +4,7 @@ use super::file::Project;
 use crate::options::BuildJob;
 use crate::{Error, Result};
 
-/// Text as one word of a POSIX shell.
+/// Quotes text as one word of a POSIX shell.
 fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use crate::ingest;
 use crate::system::os;
 
-/// Digits enough to notice a change, where nobody is trying to hide one.
+/// Enough digits to detect an accidental change.
 const SHORT: usize = 16;
 
 /// The SHA-256 of some bytes, in hexadecimal.
@@ -24,7 +24,7 @@ pub fn stamp(path: &Path) -> String {
     os::stamp(path).unwrap_or_default()
 }
 
-/// The same for all that is read for an input: a file or a folder's files, and those that describe them.
+/// A stamp of everything that is read for an input: a file or a folder's files, and their sidecar files.
 pub fn input_stamp(path: &Path) -> String {
     let mut text = String::new();
     for file in ingest::list(&[path.into()]).unwrap_or_default() {

@@ -9,35 +9,36 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::basis::Basis;
-use super::cells::dataset_name;
 use super::change::Change;
+use super::sheet::dataset_name;
 use crate::model::{Bounds, NavigationPurpose, Notice, Ring, Time};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
-/// The version of these files. Those of format 1 lack only what has a default here, and are read as they are.
+/// The version of these files. Files of format 1 lack only the fields that have a default here, and are read as they
+/// are.
 const FORMAT: u32 = 2;
 
 const FOLDER: &str = ".leadline";
 const CANCELLED: &str = "cancelled";
 
-/// Is there from the start of a build until it has gathered all its cells.
+/// This file exists from the start of a build until it has gathered all its sheets.
 const UNFINISHED: &str = "unfinished";
 
 pub const INDEX: &str = "index.geojson";
 pub const DEEPER: &str = "deeper.geojson";
 pub const CHANGES: &str = "changes.geojson";
 
-/// What is known of each cell, by name.
-pub type Cells = BTreeMap<String, CellState>;
+/// The stored state of each sheet, by name.
+pub type SheetStates = BTreeMap<String, SheetState>;
 
-/// What is known of a cell.
+/// The stored state of a sheet.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct CellState {
+pub struct SheetState {
     /// What it was last made from.
     #[serde(default)]
     pub basis: Basis,
-    /// The last one made, even if it is now cancelled.
+    /// The last edition that was made, even if it is now cancelled.
     pub edition: Option<Edition>,
     /// The last edition made before sets were recorded, which may or may not have been issued.
     #[serde(default)]
@@ -56,25 +57,25 @@ pub struct CellState {
     /// The surveys in it whose depths are on another datum than it says.
     pub unconverted: Vec<String>,
     #[serde(default)]
-    pub notices: Vec<Remark>,
+    pub notices: Vec<SurveyNotice>,
     /// The number of the build that last changed its dataset, and what that changed.
     #[serde(default)]
     pub round: u64,
     #[serde(default)]
     pub changes: Vec<Change>,
-    /// What format 1 had for a basis. It only tells that a cell is of that format.
+    /// Format 1 stored this in place of a basis. It is read only to recognise that format.
     #[serde(default, rename = "inputs", skip_serializing)]
     pub format_1_inputs: Option<String>,
 }
 
-impl CellState {
+impl SheetState {
     /// Its edition, unless that is cancelled.
     pub fn current(&self) -> Option<&Edition> {
         self.edition.as_ref().filter(|_| !self.cancelled)
     }
 
     /// Whether a run stopped while it was replacing the dataset.
-    pub fn is_half_made(&self) -> bool {
+    pub fn was_interrupted(&self) -> bool {
         self.current().is_some() && self.stamp.is_empty()
     }
 }
@@ -83,14 +84,14 @@ impl CellState {
 pub struct Edition {
     pub number: u32,
     pub issue_date: String,
-    /// Only where its date may not tell it from the last edition or cancellation.
+    /// Set only if the date may not distinguish this edition from the last edition or cancellation.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub issue_time: Option<String>,
-    /// A digest of its grid, values and records. Empty if it was restored from a set, which does not tell.
+    /// A digest of its grid, values and records. Empty if the edition was restored from a set, which does not hold it.
     pub content: String,
-    /// Of the file.
+    /// The digest of the file.
     pub sha256: String,
-    /// 0 if it is not known, nor then are the bounds.
+    /// 0 if the CRS is not known. The bounds are then unknown too.
     pub epsg: u32,
     pub bounds: Bounds,
     /// Round the grid, in longitude and latitude.
@@ -104,9 +105,9 @@ impl Edition {
     }
 }
 
-/// A notice as it was drawn: not yet accepted, nor under its survey's name.
+/// A notice as it was first made, before it is marked accepted or given its survey's name.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Remark {
+pub struct SurveyNotice {
     /// The key of the survey that it is about.
     pub survey: Option<String>,
     pub notice: Notice,
@@ -190,7 +191,7 @@ impl State {
         self.output.join(CANCELLED).join(dataset_name(name))
     }
 
-    /// From now until [`finish`](Self::finish), nothing here may be signed.
+    /// Marks the build unfinished. Nothing in the folder may be signed until [`finish`](Self::finish) is called.
     pub fn begin(&self) -> Result<()> {
         if self.is_read_only() {
             return Ok(());
@@ -206,15 +207,15 @@ impl State {
         !self.path(UNFINISHED).exists()
     }
 
-    /// Waits until no other shard is changing any of some cells. The locks last as long as the files.
-    pub fn lock_cells<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<Vec<File>> {
+    /// Waits until no other shard is changing any of these sheets, and locks them until the returned files are dropped.
+    pub fn lock_sheets<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<Vec<File>> {
         let lock = |name: &String| {
             let path = self.path(&format!("cells/{name}.lock"));
             let file = open_lock(&path)?;
             file.lock().map_err(Error::io(&path))?;
             Ok(file)
         };
-        // In one order, so that no two shards wait for each other.
+        // Every shard locks in the same order, so that no two wait for each other.
         names.collect::<BTreeSet<_>>().into_iter().map(lock).collect()
     }
 
@@ -222,12 +223,12 @@ impl State {
         open_lock(&self.path(&format!("sources/{key}.lock")))
     }
 
-    /// What is kept of sources is only a cache, so what cannot be read is found again.
-    pub fn source<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+    /// Reads a cache entry. One that cannot be read gives `None`, and the caller computes it again.
+    pub fn cached_source<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
         self.read(&format!("sources/{key}.json")).ok()?
     }
 
-    pub fn keep_source(&self, key: &str, source: &impl Serialize) -> Result<()> {
+    pub fn cache_source(&self, key: &str, source: &impl Serialize) -> Result<()> {
         if self.is_read_only() {
             return Ok(());
         }
@@ -247,7 +248,7 @@ impl State {
         }
     }
 
-    pub fn keep(&self, name: &str, value: &impl Serialize) -> Result<()> {
+    pub fn write(&self, name: &str, value: &impl Serialize) -> Result<()> {
         write_if_changed(&self.path(name), serde_json::json!(value).to_string().as_bytes())
     }
 
@@ -260,20 +261,20 @@ impl State {
         names
     }
 
-    pub fn cell(&self, name: &str) -> Result<CellState> {
-        let mut cell: CellState = self.read(&format!("cells/{name}.json"))?.unwrap_or_default();
-        if cell.format_1_inputs.take().is_some() {
-            cell.unrecorded = cell.edition.as_ref().map(|edition| edition.number);
+    pub fn sheet(&self, name: &str) -> Result<SheetState> {
+        let mut sheet: SheetState = self.read(&format!("cells/{name}.json"))?.unwrap_or_default();
+        if sheet.format_1_inputs.take().is_some() {
+            sheet.unrecorded = sheet.edition.as_ref().map(|edition| edition.number);
         }
-        Ok(cell)
+        Ok(sheet)
     }
 
-    pub fn cells(&self) -> Result<Cells> {
-        self.names_in("cells").into_iter().map(|name| self.cell(&name).map(|cell| (name, cell))).collect()
+    pub fn sheets(&self) -> Result<SheetStates> {
+        self.names_in("cells").into_iter().map(|name| self.sheet(&name).map(|sheet| (name, sheet))).collect()
     }
 
-    pub fn keep_cell(&self, name: &str, cell: &CellState) -> Result<()> {
-        self.keep(&format!("cells/{name}.json"), cell)
+    pub fn write_sheet(&self, name: &str, sheet: &SheetState) -> Result<()> {
+        self.write(&format!("cells/{name}.json"), sheet)
     }
 }
 

@@ -16,7 +16,7 @@ pub struct BuildSummary {
     pub worst_changes: Vec<Change>,
     /// How many places of each kind it changed.
     pub changes: BTreeMap<ChangeKind, usize>,
-    /// The cells whose sources or settings have changed. Some may prove empty or unchanged.
+    /// The datasets whose sources or settings have changed. Some may prove empty or unchanged.
     pub planned: Vec<String>,
     /// Why each of those is due, and why a dataset is newly cancelled. The words are for people, and may change.
     pub reasons: BTreeMap<String, Vec<String>>,
@@ -35,11 +35,11 @@ pub struct BuildSummary {
     pub report: Option<PathBuf>,
     /// What a user should look into: the messages of the notices that are not accepted.
     pub warnings: Vec<String>,
-    /// The same as values, with those that are accepted.
+    /// All the notices as values, including those that are accepted.
     pub notices: Vec<Notice>,
 }
 
-/// A fault, and the cells that it kept from being made. Their last editions stay in place.
+/// A fault, and the datasets that it kept from being made. Their last editions stay in place.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Failure {
@@ -50,7 +50,7 @@ pub struct Failure {
 }
 
 impl BuildSummary {
-    /// Enters a fault, and the dataset that it kept from being made if that is known.
+    /// Records a fault, and the dataset that it kept from being made if that is known.
     pub(super) fn fail(&mut self, error: String, dataset: Option<String>) {
         let place = self.failed.iter().position(|known| known.error == error).unwrap_or(self.failed.len());
         if place == self.failed.len() {
@@ -60,8 +60,8 @@ impl BuildSummary {
         datasets.extend(dataset.filter(|dataset| !datasets.contains(dataset)));
     }
 
-    /// Enters changes that are sorted with the worst of each kind first.
-    pub(super) fn enter_changes(&mut self, changes: &[Change]) {
+    /// Records changes, which must be sorted with the worst of each kind first.
+    pub(super) fn record_changes(&mut self, changes: &[Change]) {
         for &kind in ChangeKind::ALL {
             let mut alike = changes.iter().filter(|change| change.kind == kind);
             self.changes.insert(kind, alike.clone().count());

@@ -1,23 +1,23 @@
-//! Where surveys overlap, one wins each node. Nothing is blended.
+//! Combines gridded surveys into one surface, tile by tile.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 
-use super::choice::{Answers, Claim, Clearance, Judge, Verdict};
-use crate::surface::{Place, Places, Draft};
-use super::ranking::{Period, Standing, Supersession, UsualTvu, is_interpolated};
-use super::spots::{Node, Question};
+use super::choice::{CandidateDepth, Choice, Clearance, Rules, SpotsBySurvey};
+use super::ranking::{Period, Ranking, Supersession, UsualTvu, is_interpolated};
+use super::spots::{Node, SpotGrid};
 use crate::Result;
 use crate::model::{Cell, Lattice, Mask, QualityRecord, Shape, Sources, Surface, TileKey, Tiling, VerticalDatum};
+use crate::surface::{Draft, Place, Places};
 use crate::system::ordered;
 
 /// A survey that was gridded alone.
-pub struct Rival<'a> {
+pub struct GriddedSurvey<'a> {
     pub draft: &'a Draft,
     pub priority: i32,
     pub tvu: Option<UsualTvu>,
-    /// What is stated of it as a whole.
+    /// The quality record of the survey as a whole.
     pub record: &'a QualityRecord,
     /// Existing grids have no soundings, and rank by each cell's own record.
     pub is_grid: bool,
@@ -26,21 +26,21 @@ pub struct Rival<'a> {
     pub clears: &'a [Shape],
 }
 
-/// The nodes that are contested.
-pub trait Ground: Sync {
+/// The nodes at which the surveys are combined.
+pub trait OutputArea: Sync {
     fn lattice(&self) -> Lattice;
 
     fn extent(&self) -> Extent;
 
-    /// Whether a node of the extent is among them.
+    /// Whether a node of the extent belongs to the area.
     fn owns(&self, column: i32, row: i32) -> bool;
 }
 
 /// A survey's depth at a node.
 #[derive(Clone, Copy)]
-pub struct Found {
-    /// The survey's place among the rivals.
-    pub rival: usize,
+pub struct SurveyDepth {
+    /// The survey's index among the surveys that are combined.
+    pub survey: usize,
     /// NaN for land.
     pub depth: f32,
     pub datum: VerticalDatum,
@@ -49,279 +49,301 @@ pub struct Found {
 /// A node where the product is notably deeper than a survey found, or has nothing.
 #[derive(Clone, Copy)]
 pub struct Deepening {
-    pub replaced: Found,
-    pub winner: Option<Found>,
-    /// The rival whose polygon cleared it.
+    pub replaced: SurveyDepth,
+    pub winner: Option<SurveyDepth>,
+    /// The survey whose polygon cleared the node.
     pub cleared_by: Option<usize>,
 }
 
-/// Nodes that cannot be settled until some of the rivals' depths are read again.
-pub struct Dispute {
-    pub question: Question,
-    pub rivals: BTreeSet<usize>,
+/// Nodes where no depth can be chosen until these surveys are read again, to find which spots they sounded.
+pub struct UnresolvedNodes {
+    pub spot_grid: SpotGrid,
+    pub surveys: BTreeSet<usize>,
 }
 
-/// What a contest comes to, besides its surface.
-pub struct Settlement {
-    /// The records of the surface's cells, numbered in an order that depends only on what they say.
+/// The results of combining surveys, apart from the surface.
+pub struct Combined {
+    /// The records of the surface's cells, numbered in an order that depends only on their content.
     pub sources: Sources,
-    /// The rival that each of those belongs to.
+    /// The survey that each of those records belongs to.
     pub owners: BTreeMap<u32, usize>,
     pub deeper: Vec<Place<Deepening>>,
-    /// The rivals that meet another where they have no date.
+    /// The surveys that have no date at a node where they overlap another survey.
     pub undated: BTreeSet<usize>,
 }
 
-/// One tile's part in a dispute.
+/// One tile's part of [`UnresolvedNodes`].
 #[derive(Default)]
-struct Disputed {
+struct UnresolvedInTile {
     nodes: Vec<Node>,
-    rivals: BTreeSet<usize>,
+    surveys: BTreeSet<usize>,
 }
 
-/// One tile's part in a settlement.
+/// One tile's part of [`Combined`].
 #[derive(Default)]
-struct TileRemarks {
-    lost: Vec<Lost>,
+struct TileFindings {
+    superseded: Vec<SupersededShoal>,
     undated: BTreeSet<usize>,
 }
 
-struct Lost {
+struct SupersededShoal {
     node: Node,
-    /// By how many metres.
+    /// How many metres deeper the product is.
     badness: f64,
     deepening: Deepening,
 }
 
-/// One of a rival's records.
-struct Entrant<'a> {
-    rival: usize,
-    /// Its number in the rival's own surface.
+/// One quality record of one survey.
+struct SourceRecord<'a> {
+    survey: usize,
+    /// The record's number in the survey's own surface.
     quality: u32,
     record: &'a QualityRecord,
     datum: VerticalDatum,
-    standing: Standing<'a>,
+    ranking: Ranking<'a>,
 }
 
-pub struct Contest<'a> {
-    rivals: Vec<Rival<'a>>,
-    ground: &'a dyn Ground,
+pub struct Combiner<'a> {
+    surveys: Vec<GriddedSurvey<'a>>,
+    area: &'a dyn OutputArea,
     tiling: Tiling,
-    judge: Judge<'a>,
-    /// A record's number in the product is its place here, from 1.
-    entrants: Vec<Entrant<'a>>,
-    /// For each rival, those places by its own numbers.
-    places: Vec<BTreeMap<u32, usize>>,
+    rules: Rules<'a>,
+    /// A record's number in the product is its index here, plus 1.
+    records: Vec<SourceRecord<'a>>,
+    /// For each survey, the indices into `records`, by the survey's own record numbers.
+    record_indices: Vec<BTreeMap<u32, usize>>,
 }
 
-impl<'a> Contest<'a> {
+impl<'a> Combiner<'a> {
     /// `tiling` is that of the surface to be made.
-    pub fn new(rivals: Vec<Rival<'a>>, rule: Supersession, ground: &'a dyn Ground, tiling: Tiling) -> Self {
-        let mut entrants = Vec::new();
+    pub fn new(surveys: Vec<GriddedSurvey<'a>>, rule: Supersession, area: &'a dyn OutputArea, tiling: Tiling) -> Self {
+        let mut records = Vec::new();
         let mut clearances = Vec::new();
-        for (number, rival) in rivals.iter().enumerate() {
-            for (&quality, (record, datum)) in &rival.draft.sources {
-                // A survey ranks the same in the gaps that it fills, though their record claims less.
-                let facts = if rival.is_grid { record } else { rival.record };
-                let standing = Standing::new(facts, rival.priority, rival.tvu, is_interpolated(record));
-                entrants.push(Entrant { rival: number, quality, record, datum: *datum, standing });
+        for (number, survey) in surveys.iter().enumerate() {
+            for (&quality, (record, datum)) in &survey.draft.sources {
+                // A survey ranks the same in the gaps that it fills, although their record states a lower quality.
+                let facts = if survey.is_grid { record } else { survey.record };
+                let ranking = Ranking::new(facts, survey.priority, survey.tvu, is_interpolated(record));
+                records.push(SourceRecord { survey: number, quality, record, datum: *datum, ranking });
             }
-            if let Some(period) = Period::of(rival.record).filter(|_| !rival.clears.is_empty()) {
-                clearances.push(Clearance { rival: number, period, shapes: rival.clears });
+            if let Some(period) = Period::of(survey.record).filter(|_| !survey.clears.is_empty()) {
+                clearances.push(Clearance { survey: number, period, shapes: survey.clears });
             }
         }
-        entrants.sort_by_cached_key(|one| {
-            (one.rival, one.standing.is_interpolated, one.datum, format!("{:?}", one.record))
+        records.sort_by_cached_key(|one| {
+            (one.survey, one.ranking.is_interpolated, one.datum, format!("{:?}", one.record))
         });
 
-        let mut places = vec![BTreeMap::new(); rivals.len()];
-        for (place, entrant) in entrants.iter().enumerate() {
-            places[entrant.rival].insert(entrant.quality, place);
+        let mut record_indices = vec![BTreeMap::new(); surveys.len()];
+        for (index, source) in records.iter().enumerate() {
+            record_indices[source.survey].insert(source.quality, index);
         }
-        Self { rivals, ground, tiling, judge: Judge { rule, lattice: ground.lattice(), clearances }, entrants, places }
+        Self {
+            surveys,
+            area,
+            tiling,
+            rules: Rules { rule, lattice: area.lattice(), clearances },
+            records,
+            record_indices,
+        }
     }
 
-    /// What must be answered before it can be settled, if anything.
-    pub fn dispute(&self) -> Result<Option<Dispute>> {
-        if self.rivals.len() == 1 && !self.rivals[0].is_grid {
+    /// Finds the nodes that need the surveys' spots before a depth can be chosen, if there are any.
+    pub fn unresolved_nodes(&self) -> Result<Option<UnresolvedNodes>> {
+        if self.surveys.len() == 1 && !self.surveys[0].is_grid {
             return Ok(None);
         }
 
         let mut nodes = Vec::new();
-        let mut rivals = BTreeSet::new();
-        let disputed_in = |key| {
-            let mut disputed = Disputed::default();
-            self.each_node(key, |node, claims| {
-                if matches!(self.judge.verdict(node, claims, None), Verdict::Disputed) {
-                    disputed.nodes.push(node);
-                    disputed.rivals.extend(claims.iter().map(|claim| claim.rival));
+        let mut surveys = BTreeSet::new();
+        let unresolved_in = |key| {
+            let mut unresolved = UnresolvedInTile::default();
+            self.each_node(key, |node, candidates| {
+                if matches!(self.rules.choose(node, candidates, None), Choice::Unresolved) {
+                    unresolved.nodes.push(node);
+                    unresolved.surveys.extend(candidates.iter().map(|candidate| candidate.survey));
                 }
             })?;
-            Ok(disputed)
+            Ok(unresolved)
         };
-        ordered::map(self.tiling.keys(self.ground.extent()), disputed_in, |disputed| {
-            nodes.extend(&disputed.nodes);
-            rivals.extend(&disputed.rivals);
+        ordered::map(self.tiling.keys(self.area.extent()), unresolved_in, |unresolved| {
+            nodes.extend(&unresolved.nodes);
+            surveys.extend(&unresolved.surveys);
             Ok(())
         })?;
-        Ok((!nodes.is_empty()).then(|| Dispute { question: Question::new(self.ground.lattice(), &nodes), rivals }))
+        Ok((!nodes.is_empty())
+            .then(|| UnresolvedNodes { spot_grid: SpotGrid::new(self.area.lattice(), &nodes), surveys }))
     }
 
-    /// Puts each node's winner into `surface`. `answers` are those to its dispute.
-    pub fn settle(&self, answers: &Answers, surface: &Surface) -> Result<Settlement> {
+    /// Puts each node's winner into `surface`. `spots_by_survey` must cover the unresolved nodes.
+    pub fn combine(&self, spots_by_survey: &SpotsBySurvey, surface: &Surface) -> Result<Combined> {
         let mut deeper = Places::default();
         let mut undated = BTreeSet::new();
-        let settle = |key| self.settle_tile(key, answers, surface);
-        ordered::map(self.tiling.keys(self.ground.extent()), settle, |remarks| {
-            for &Lost { node: (column, row), badness, deepening } in &remarks.lost {
+        let combine = |key| self.combine_tile(key, spots_by_survey, surface);
+        ordered::map(self.tiling.keys(self.area.extent()), combine, |findings| {
+            for &SupersededShoal { node: (column, row), badness, deepening } in &findings.superseded {
                 deeper.add(column, row, deepening.replaced.depth, badness, deepening);
             }
-            undated.extend(&remarks.undated);
+            undated.extend(&findings.undated);
             Ok(())
         })?;
 
         let mut sources = Sources::new();
         let mut owners = BTreeMap::new();
         for number in surface.totals().qualities {
-            let entrant = &self.entrants[number as usize - 1];
-            sources.insert(number, (QualityRecord { id: 0, ..entrant.record.clone() }, entrant.datum));
-            owners.insert(number, entrant.rival);
+            let source = &self.records[number as usize - 1];
+            sources.insert(number, (QualityRecord { id: 0, ..source.record.clone() }, source.datum));
+            owners.insert(number, source.survey);
         }
-        Ok(Settlement { sources, owners, deeper: deeper.finish(), undated })
+        Ok(Combined { sources, owners, deeper: deeper.finish(), undated })
     }
 
-    fn settle_tile(&self, key: TileKey, answers: &Answers, surface: &Surface) -> Result<TileRemarks> {
-        let mut remarks = TileRemarks::default();
-        let cells = match self.unopposed(key)? {
+    fn combine_tile(&self, key: TileKey, spots_by_survey: &SpotsBySurvey, surface: &Surface) -> Result<TileFindings> {
+        let mut findings = TileFindings::default();
+        let cells = match self.single_survey_cells(key)? {
             Some(cells) => cells,
-            None => self.winners(key, answers, &mut remarks)?,
+            None => self.winners(key, spots_by_survey, &mut findings)?,
         };
         surface.insert(key, &cells)?;
-        Ok(remarks)
+        Ok(findings)
     }
 
     /// The cells of a tile, row by row; none if all are empty.
-    fn winners(&self, key: TileKey, answers: &Answers, remarks: &mut TileRemarks) -> Result<Vec<Cell>> {
+    fn winners(&self, key: TileKey, spots_by_survey: &SpotsBySurvey, findings: &mut TileFindings) -> Result<Vec<Cell>> {
         let tile = self.tiling.extent(key);
         let mut cells = Vec::new();
-        self.each_node(key, |node @ (column, row), claims| {
-            let winner = match self.judge.verdict(node, claims, Some(answers)) {
-                Verdict::Won(winner) => Some(winner),
-                Verdict::Empty | Verdict::Disputed => None,
+        self.each_node(key, |node @ (column, row), candidates| {
+            let winner = match self.rules.choose(node, candidates, Some(spots_by_survey)) {
+                Choice::Winner(winner) => Some(winner),
+                Choice::Empty | Choice::Unresolved => None,
             };
             if let (Some(winner), Some(index)) = (winner, tile.index(column, row)) {
                 cells.resize(tile.len(), Cell::EMPTY);
                 cells[index] = winner.in_product();
             }
 
-            if let Some(lost) = shoalest_lost(claims, winner.as_ref()) {
-                let badness = winner.map_or(0.0, |winner| winner.depth()) - lost.depth();
-                remarks.lost.push(Lost { node, badness, deepening: self.deepening(node, lost, winner.as_ref()) });
+            if let Some(superseded) = shoalest_superseded(candidates, winner.as_ref()) {
+                let badness = winner.map_or(0.0, |winner| winner.depth()) - superseded.depth();
+                findings.superseded.push(SupersededShoal {
+                    node,
+                    badness,
+                    deepening: self.deepening(node, superseded, winner.as_ref()),
+                });
             }
-            if self.is_shared(node, claims) {
-                remarks
-                    .undated
-                    .extend(claims.iter().filter(|claim| !claim.standing.is_dated()).map(|claim| claim.rival));
+            if self.has_several_surveys(node, candidates) {
+                findings.undated.extend(
+                    candidates
+                        .iter()
+                        .filter(|candidate| !candidate.ranking.is_dated())
+                        .map(|candidate| candidate.survey),
+                );
             }
         })?;
         Ok(cells)
     }
 
-    /// The same without a verdict on each node, if one survey alone has a say in the tile.
-    fn unopposed(&self, key: TileKey) -> Result<Option<Vec<Cell>>> {
+    /// A fast path for [`Self::winners`], for a tile that only one survey affects.
+    fn single_survey_cells(&self, key: TileKey) -> Result<Option<Vec<Cell>>> {
         let tile = self.tiling.extent(key);
-        let extent = tile.intersection(&self.ground.extent());
+        let extent = tile.intersection(&self.area.extent());
         let layers = self
-            .rivals
+            .surveys
             .iter()
             .enumerate()
-            .flat_map(|(number, rival)| rival.draft.surfaces.iter().map(move |layer| (number, layer)));
+            .flat_map(|(number, survey)| survey.draft.surfaces.iter().map(move |layer| (number, layer)));
         let present: Vec<_> = layers.filter(|(_, layer)| layer.has_tile(key)).collect();
         let [(number, layer)] = present[..] else { return Ok(None) };
-        if !self.judge.clearances.is_empty() || self.rivals[number].mask.area.is_some() {
+        if !self.rules.clearances.is_empty() || self.surveys[number].mask.area.is_some() {
             return Ok(None);
         }
 
         let mut cells = vec![Cell::EMPTY; tile.len()];
         layer.visit(extent, |column, row, cell| {
-            if let (Some(claim), Some(index)) = (self.claim(number, cell), tile.index(column, row))
-                && self.ground.owns(column, row)
+            if let (Some(candidate), Some(index)) = (self.candidate(number, cell), tile.index(column, row))
+                && self.area.owns(column, row)
             {
-                cells[index] = claim.in_product();
+                cells[index] = candidate.in_product();
             }
         })?;
         Ok(Some(cells))
     }
 
-    /// Whether more than one survey has a say at a node.
-    fn is_shared(&self, (column, row): Node, claims: &[Claim]) -> bool {
-        let first = claims[0].rival;
-        let position = self.judge.lattice.node(column, row);
-        let clears_it = |one: &Clearance| one.rival != first && one.shapes.iter().any(|shape| shape.holds(position));
-        claims.iter().any(|claim| claim.rival != first) || self.judge.clearances.iter().any(clears_it)
+    /// Whether more than one survey has a depth at a node, or clears it.
+    fn has_several_surveys(&self, (column, row): Node, candidates: &[CandidateDepth]) -> bool {
+        let first = candidates[0].survey;
+        let position = self.rules.lattice.node(column, row);
+        let clears_it = |one: &Clearance| one.survey != first && one.shapes.iter().any(|shape| shape.holds(position));
+        candidates.iter().any(|candidate| candidate.survey != first) || self.rules.clearances.iter().any(clears_it)
     }
 
-    fn deepening(&self, node: Node, lost: &Claim, winner: Option<&Claim>) -> Deepening {
-        let found = |claim: &Claim| Found {
-            rival: claim.rival,
-            depth: claim.cell.depth,
-            datum: self.entrants[claim.record as usize - 1].datum,
+    fn deepening(&self, node: Node, superseded: &CandidateDepth, winner: Option<&CandidateDepth>) -> Deepening {
+        let survey_depth = |candidate: &CandidateDepth| SurveyDepth {
+            survey: candidate.survey,
+            depth: candidate.cell.depth,
+            datum: self.records[candidate.record as usize - 1].datum,
         };
-        Deepening { replaced: found(lost), winner: winner.map(found), cleared_by: self.judge.cleared_by(node, lost) }
+        Deepening {
+            replaced: survey_depth(superseded),
+            winner: winner.map(survey_depth),
+            cleared_by: self.rules.cleared_by(node, superseded),
+        }
     }
 
-    /// Calls `visit` with the claims on each node of a tile that has any, from the south-west.
-    fn each_node<'s>(&'s self, key: TileKey, mut visit: impl FnMut(Node, &mut [Claim<'s>])) -> Result<()> {
-        let extent = self.tiling.extent(key).intersection(&self.ground.extent());
+    /// Calls `visit` with the candidates of each node of a tile that has any, starting in the south-west.
+    fn each_node<'s>(&'s self, key: TileKey, mut visit: impl FnMut(Node, &mut [CandidateDepth<'s>])) -> Result<()> {
+        let extent = self.tiling.extent(key).intersection(&self.area.extent());
         let mut all = Vec::new();
-        for (number, rival) in self.rivals.iter().enumerate() {
-            for layer in &rival.draft.surfaces {
+        for (number, survey) in self.surveys.iter().enumerate() {
+            for layer in &survey.draft.surfaces {
                 layer.visit(extent, |column, row, cell| {
                     // A method may reach or interpolate beyond the survey's area.
-                    if rival.mask.admits(self.judge.lattice.bounds(Extent::cell(column, row))) {
-                        all.extend(self.claim(number, cell).map(|claim| ((column, row), claim)));
+                    if survey.mask.admits(self.rules.lattice.bounds(Extent::cell(column, row))) {
+                        all.extend(self.candidate(number, cell).map(|candidate| ((column, row), candidate)));
                     }
                 })?;
             }
         }
         all.sort_by_key(|((column, row), _)| (*row, *column));
 
-        let mut claims = Vec::new();
+        let mut candidates = Vec::new();
         for on_node in all.chunk_by(|(one, _), (other, _)| one == other) {
             let (column, row) = on_node[0].0;
-            if self.ground.owns(column, row) {
-                claims.clear();
-                claims.extend(on_node.iter().map(|(_, claim)| *claim));
-                visit((column, row), &mut claims);
+            if self.area.owns(column, row) {
+                candidates.clear();
+                candidates.extend(on_node.iter().map(|(_, candidate)| *candidate));
+                visit((column, row), &mut candidates);
             }
         }
         Ok(())
     }
 
     /// `None` for a cell that holds soundings but got no depth.
-    fn claim(&self, rival: usize, cell: &Cell) -> Option<Claim<'_>> {
-        let places = &self.places[rival];
-        // Land has no record of its own, and competes as its survey does.
+    fn candidate(&self, survey: usize, cell: &Cell) -> Option<CandidateDepth<'_>> {
+        let record_indices = &self.record_indices[survey];
+        // Land has no record of its own, so it takes its survey's rank.
         let is_land = cell.flags & Cell::OUT_OF_RANGE != 0;
-        let place = *if is_land { places.values().next() } else { places.get(&cell.quality) }?;
+        let index = *if is_land { record_indices.values().next() } else { record_indices.get(&cell.quality) }?;
 
-        let standing = &self.entrants[place].standing;
-        let has_own_depth = self.rivals[rival].is_grid || cell.soundings > 0 || cell.flags & Cell::DESIGNATED != 0;
-        let is_sounded = has_own_depth && !standing.is_interpolated;
-        Some(Claim { rival, record: place as u32 + 1, standing, is_sounded, cell: *cell })
+        let ranking = &self.records[index].ranking;
+        let has_own_depth = self.surveys[survey].is_grid || cell.soundings > 0 || cell.flags & Cell::DESIGNATED != 0;
+        let is_sounded = has_own_depth && !ranking.is_interpolated;
+        Some(CandidateDepth { survey, record: index as u32 + 1, ranking, is_sounded, cell: *cell })
     }
 }
 
-/// The shoalest measured claim that the product is deeper than, beyond the uncertainty of measurement.
-fn shoalest_lost<'a, 'c>(claims: &'a [Claim<'c>], winner: Option<&Claim>) -> Option<&'a Claim<'c>> {
-    let is_lost = |claim: &&Claim| {
+/// The shoalest measured candidate that is shoaler than the product by more than the uncertainty of measurement.
+fn shoalest_superseded<'a, 'c>(
+    candidates: &'a [CandidateDepth<'c>],
+    winner: Option<&CandidateDepth>,
+) -> Option<&'a CandidateDepth<'c>> {
+    let is_superseded = |candidate: &&CandidateDepth| {
         winner.is_none_or(|winner| {
-            let deepening = winner.depth() - claim.depth();
-            deepening > 0.0 && deepening > winner.uncertainty().hypot(claim.uncertainty())
+            let deepening = winner.depth() - candidate.depth();
+            deepening > 0.0 && deepening > winner.uncertainty().hypot(candidate.uncertainty())
         })
     };
-    let measured = claims.iter().filter(|claim| !claim.standing.is_interpolated);
-    measured.filter(is_lost).min_by(|a, b| a.depth().total_cmp(&b.depth()))
+    let measured = candidates.iter().filter(|candidate| !candidate.ranking.is_interpolated);
+    measured.filter(is_superseded).min_by(|a, b| a.depth().total_cmp(&b.depth()))
 }
 
 #[cfg(test)]
@@ -333,7 +355,7 @@ mod tests {
 
     struct Chequered(Lattice);
 
-    impl Ground for Chequered {
+    impl OutputArea for Chequered {
         fn lattice(&self) -> Lattice {
             self.0
         }
@@ -348,7 +370,7 @@ mod tests {
     }
 
     #[test]
-    fn an_unopposed_tile_is_as_the_verdicts_leave_it() {
+    fn a_tile_with_one_survey_is_the_same_as_when_chosen_node_by_node() {
         let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(1.0)).unwrap();
         let tiling = Tiling { shift: 3 };
         let key = TileKey { row: 0, column: 0 };
@@ -366,14 +388,23 @@ mod tests {
         let sources = [7, 8].map(|quality| (quality, (record.clone(), "LAT".parse().unwrap()))).into();
         let draft = Draft { lattice, extent: None, surfaces: vec![surface], sources, audit: Audit::default() };
         let mask = Mask::default();
-        let rival =
-            Rival { draft: &draft, priority: 0, tvu: None, record: &record, is_grid: false, mask: &mask, clears: &[] };
-        let ground = Chequered(lattice);
-        let contest = Contest::new(vec![rival], Supersession::Shoalest, &ground, tiling);
+        let survey = GriddedSurvey {
+            draft: &draft,
+            priority: 0,
+            tvu: None,
+            record: &record,
+            is_grid: false,
+            mask: &mask,
+            clears: &[],
+        };
+        let area = Chequered(lattice);
+        let combiner = Combiner::new(vec![survey], Supersession::Shoalest, &area, tiling);
 
-        let mut remarks = TileRemarks::default();
-        let plainly = contest.winners(key, &Answers::new(), &mut remarks).unwrap();
-        assert_eq!(format!("{:?}", contest.unopposed(key).unwrap().unwrap()), format!("{plainly:?}"));
-        assert!(remarks.lost.is_empty() && remarks.undated.is_empty() && plainly.iter().any(Cell::is_filled));
+        let mut findings = TileFindings::default();
+        let node_by_node = combiner.winners(key, &SpotsBySurvey::new(), &mut findings).unwrap();
+        assert_eq!(format!("{:?}", combiner.single_survey_cells(key).unwrap().unwrap()), format!("{node_by_node:?}"));
+        assert!(
+            findings.superseded.is_empty() && findings.undated.is_empty() && node_by_node.iter().any(Cell::is_filled)
+        );
     }
 }

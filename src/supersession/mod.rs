@@ -5,7 +5,7 @@ mod combine;
 mod ranking;
 mod spots;
 
-pub use self::choice::{Answers};
-pub use self::combine::{Contest, Deepening, Dispute, Found, Ground, Rival};
+pub use self::choice::SpotsBySurvey;
+pub use self::combine::{Combiner, Deepening, GriddedSurvey, OutputArea, SurveyDepth, UnresolvedNodes};
 pub use self::ranking::{Period, Supersession, UsualTvu};
-pub use self::spots::{Spots};
+pub use self::spots::Spots;

@@ -1,23 +1,23 @@
-//! How surveys stand against each other: which measured better, and which may replace which.
+//! Ranks surveys: which one measured better, and which may replace which.
 
 use std::str::FromStr;
 
 use leadline_algorithms::Order;
 
-use crate::surface::INTERPOLATED_SUFFIX;
 use crate::model::{Cell, QualityRecord, as_decimal, choose};
+use crate::surface::INTERPOLATED_SUFFIX;
 use crate::{Error, Result};
 
 /// The share of its score that a survey loses each year.
-const DECAY: f64 = 0.022;
+const YEARLY_DECAY: f64 = 0.022;
 
 /// A survey with no date ranks as if it ended in this year.
-const UNDATED: f64 = 1800.0;
+const UNDATED_YEAR: f64 = 1800.0;
 
 /// The largest feature, in metres, that a survey of the best zone of confidence may miss.
 const FEATURE_SIZE: f32 = 2.0;
 
-/// What makes a survey win.
+/// The rule by which surveys are ranked.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Supersession {
     /// NOAA's score, decayed by age.
@@ -47,7 +47,7 @@ impl FromStr for Supersession {
 pub struct UsualTvu(pub f64);
 
 impl UsualTvu {
-    /// What one depth shows.
+    /// The ratio for one depth and its TVU.
     pub fn of(tvu: f64, depth: f64) -> Self {
         Self(tvu / Self(1.0).at(depth))
     }
@@ -65,7 +65,7 @@ pub struct Period {
 }
 
 impl Period {
-    /// `None` for an undated record. A month or a day that it leaves out may be any.
+    /// `None` for an undated record. If a date has no month or no day, the period includes every possible one.
     pub fn of(record: &QualityRecord) -> Option<Self> {
         let start = record.start_date.as_deref().and_then(Self::of_date);
         let end = record.end_date.as_deref().and_then(Self::of_date);
@@ -98,8 +98,8 @@ pub fn is_interpolated(record: &QualityRecord) -> bool {
         || record.survey_id.as_ref().is_some_and(|id| id.ends_with(INTERPOLATED_SUFFIX))
 }
 
-/// How well some cells of a survey were measured, and when. None of it depends on what they found.
-pub struct Standing<'a> {
+/// How well some cells of a survey were measured, and when. It does not depend on the depths that were found.
+pub struct Ranking<'a> {
     facts: &'a QualityRecord,
     priority: i32,
     tvu: Option<UsualTvu>,
@@ -107,10 +107,10 @@ pub struct Standing<'a> {
     pub is_interpolated: bool,
 }
 
-/// The greater wins, by its parts in turn.
+/// Ranks are compared element by element, and the greater one wins.
 pub type Rank = [f64; 4];
 
-impl<'a> Standing<'a> {
+impl<'a> Ranking<'a> {
     pub fn new(facts: &'a QualityRecord, priority: i32, tvu: Option<UsualTvu>, is_interpolated: bool) -> Self {
         Self { facts, priority, tvu, period: Period::of(facts), is_interpolated }
     }
@@ -135,18 +135,18 @@ impl<'a> Standing<'a> {
             + depth * f64::from(facts.position_uncertainty_factor.unwrap_or(0.0));
         let horizontal = grade(position, &[(5.0 + 0.05 * depth, 100.0), (20.0, 90.0), (50.0, 80.0), (500.0, 70.0)]);
 
-        // Processed soundings often come without a TVU, which says nothing against them.
+        // Processed soundings often come without a TVU, so a missing TVU does not lower the score.
         let limits = [(0.5 + 0.01 * depth, 100.0), (1.0 + 0.02 * depth, 90.0), (2.0 + 0.05 * depth, 70.0)];
         let vertical = self.tvu.map_or(100.0, |tvu| grade(tvu.at(depth), &limits));
 
         horizontal.min(vertical).min(search)
     }
 
-    /// The rank of its own depth at a node. `bed` is the depth at which all the node's surveys are scored.
-    pub fn rank(&self, rule: Supersession, own_depth: f64, bed: f64) -> Rank {
-        let year = self.period.map_or(UNDATED, Period::year);
+    /// The rank of this survey's depth at a node. All the node's surveys are scored at `seabed_depth`.
+    pub fn rank(&self, rule: Supersession, own_depth: f64, seabed_depth: f64) -> Rank {
+        let year = self.period.map_or(UNDATED_YEAR, Period::year);
         // All scores decay alike, so the day of the build never changes who wins.
-        let quality = self.score(bed.abs()).ln() + DECAY * year;
+        let quality = self.score(seabed_depth.abs()).ln() + YEARLY_DECAY * year;
         let priority = f64::from(self.priority);
         let measured = f64::from(!self.is_interpolated);
         match rule {
@@ -161,7 +161,7 @@ impl<'a> Standing<'a> {
         self.period.is_some_and(|own| period.is_after(own))
     }
 
-    /// Whether it may deepen what a survey that it outranks found.
+    /// Whether this survey may replace the depth of a lower-ranked survey with a deeper one.
     pub fn may_replace(&self, other: &Self, is_designated: bool, rule: Supersession) -> bool {
         if self.is_interpolated && !other.is_interpolated {
             return false;
@@ -173,7 +173,7 @@ impl<'a> Standing<'a> {
         is_newer && (!is_designated || self.facts.features_detected == Some(true))
     }
 
-    /// How far one of its cells may be out by measurement alone. A node's own uncertainty also holds the relief.
+    /// The uncertainty of a cell from measurement alone. A node's own uncertainty also includes the seabed's relief.
     pub fn uncertainty(&self, cell: &Cell) -> f64 {
         let depth = if cell.is_filled() { as_decimal(cell.depth) } else { 0.0 };
         match self.tvu {
@@ -184,7 +184,7 @@ impl<'a> Standing<'a> {
     }
 }
 
-/// The score of the first limit that a value keeps.
+/// The score of the first limit that a value does not exceed.
 fn grade(value: f64, limits: &[(f64, f64)]) -> f64 {
     limits.iter().find(|(limit, _)| value <= limit + 1e-6).map_or(60.0, |(_, score)| *score)
 }

@@ -1,35 +1,35 @@
-//! Where, within some nodes, a survey has sounded. A spot is a part of a node, about a metre across.
+//! Records where a survey has sounded within some nodes. A spot is a part of a node, about a metre across.
 
 use leadline_algorithms::Extent;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Bounds, Lattice, TileKey, Tiling};
 
-/// In metres: about as well as a sounding's place is known.
-const SPOT: f64 = 1.0;
+/// In metres. This is about the accuracy of a sounding's position.
+const SPOT_SIZE: f64 = 1.0;
 
 /// The most spots along a node.
-const MOST_ACROSS: i32 = 64;
+const MAX_SPOTS_ACROSS: i32 = 64;
 
-/// The most spots in the nodes of one question, which bounds the memory at about 64 MB a survey.
-const MOST_SPOTS: usize = 1 << 24;
+/// The most spots in the unresolved nodes of one [`SpotGrid`]. This limits memory to about 64 MB for each survey.
+const MAX_SPOTS: usize = 1 << 24;
 
 /// Spots are stored in blocks of 8 by 8, so that sparse soundings need little room.
 const BLOCKS: Tiling = Tiling { shift: 3 };
 
 /// The widest gap, in spots from its middle, that is bridged where nodes are too small to show the spacing.
-const LEAST_REACH: i32 = 3;
+const MIN_REACH: i32 = 3;
 
-/// A survey without full coverage vouches for this many metres round its soundings at most, or this share of the
-/// depth: the size of feature that Order 1a must find.
-const VOUCHED_METRES: f64 = 2.0;
-const VOUCHED_SHARE: f64 = 0.1;
+/// In a survey without full coverage, a sounding covers at most this many metres round it, or this share of the depth
+/// if that is more. That is the size of feature that Order 1a must find.
+const COVERED_METRES: f64 = 2.0;
+const COVERED_SHARE: f64 = 0.1;
 
-/// A sounding stands for the bed within this share of its depth: an outer beam of one degree is about twice as wide.
+/// A sounding covers the seabed within this share of its depth. An outer beam of one degree is about twice as wide.
 const FOOTPRINT: f64 = 0.025;
 
-/// A cell of a grid that comes no farther than this share of a spot into it only runs along its edge.
-const GRAZING: f64 = 1e-3;
+/// A grid cell that overlaps a spot by no more than this share of the spot only touches its edge, and does not count.
+const EDGE_TOLERANCE: f64 = 1e-3;
 
 /// A node by its column and row.
 pub type Node = (i32, i32);
@@ -40,11 +40,11 @@ pub fn is_one_spot(lattice: &Lattice) -> bool {
 }
 
 fn spots_across(lattice: &Lattice) -> i32 {
-    ((lattice.spacing(0).y / SPOT - 1e-9).ceil() as i32).clamp(1, MOST_ACROSS)
+    ((lattice.spacing(0).y / SPOT_SIZE - 1e-9).ceil() as i32).clamp(1, MAX_SPOTS_ACROSS)
 }
 
-/// Some nodes that only the soundings themselves can settle, cut into spots.
-pub struct Question {
+/// The unresolved nodes, divided into spots.
+pub struct SpotGrid {
     lattice: Lattice,
     across: i32,
     /// Those nodes and their neighbours.
@@ -52,24 +52,24 @@ pub struct Question {
     extent: Extent,
 }
 
-impl Question {
-    pub fn new(lattice: Lattice, disputed: &[Node]) -> Self {
-        let affordable = (MOST_SPOTS / disputed.len().max(1)).isqrt().max(1);
+impl SpotGrid {
+    pub fn new(lattice: Lattice, unresolved: &[Node]) -> Self {
+        let affordable = (MAX_SPOTS / unresolved.len().max(1)).isqrt().max(1);
         let across = spots_across(&lattice).min(affordable as i32);
-        let mut question = Self { lattice, across, nodes: FxHashSet::default(), extent: Extent::EMPTY };
+        let mut grid = Self { lattice, across, nodes: FxHashSet::default(), extent: Extent::EMPTY };
 
-        let margin = question.margin();
-        for &(column, row) in disputed {
+        let margin = grid.margin();
+        for &(column, row) in unresolved {
             let around = Extent::cell(column, row).grown(margin, margin);
-            question.nodes.extend(around.cells());
-            question.extent = question.extent.union(&around);
+            grid.nodes.extend(around.cells());
+            grid.extent = grid.extent.union(&around);
         }
-        question
+        grid
     }
 
-    /// How many nodes away a sounding can bear on a spot.
+    /// How many nodes away a sounding can affect a spot.
     fn margin(&self) -> i32 {
-        (LEAST_REACH + self.across - 1) / self.across
+        (MIN_REACH + self.across - 1) / self.across
     }
 
     /// The box round its nodes.
@@ -77,7 +77,7 @@ impl Question {
         self.lattice.bounds(self.extent)
     }
 
-    /// The most bytes that one survey's answer takes.
+    /// The most bytes that one survey's [`Spots`] can take.
     pub fn size(&self) -> usize {
         self.nodes.len() * (self.across * self.across) as usize * size_of::<f32>()
     }
@@ -88,9 +88,9 @@ impl Question {
     }
 }
 
-/// The least depth that a survey found in each spot of a question's nodes.
+/// The least depth that a survey found in each spot of a [`SpotGrid`].
 pub struct Spots<'a> {
-    question: &'a Question,
+    grid: &'a SpotGrid,
     blocks: FxHashMap<TileKey, [f32; 64]>,
 }
 
@@ -104,27 +104,27 @@ pub struct Spot {
 }
 
 impl<'a> Spots<'a> {
-    pub fn new(question: &'a Question) -> Self {
-        Self { question, blocks: FxHashMap::default() }
+    pub fn new(grid: &'a SpotGrid) -> Self {
+        Self { grid, blocks: FxHashMap::default() }
     }
 
-    /// Enters a depth that stands for a box: a point for a sounding, or a cell of a grid.
-    pub fn add(&mut self, place: Bounds, depth: f32) {
-        let question = self.question;
-        let across = f64::from(question.across);
-        let (west, south) = question.lattice.to_cells(place.west, place.south);
-        let (east, north) = question.lattice.to_cells(place.east, place.north);
+    /// Adds a depth that covers a box: a single position for a sounding, or one cell of a grid.
+    pub fn add(&mut self, bounds: Bounds, depth: f32) {
+        let grid = self.grid;
+        let across = f64::from(grid.across);
+        let (west, south) = grid.lattice.to_cells(bounds.west, bounds.south);
+        let (east, north) = grid.lattice.to_cells(bounds.east, bounds.north);
 
         let span = |low: f64, high: f64| {
-            let slack = GRAZING.min((high - low) * across / 4.0);
+            let slack = EDGE_TOLERANCE.min((high - low) * across / 4.0);
             (low * across + slack).floor() as i32..((high * across - slack).floor() as i32).saturating_add(1)
         };
         let columns = span(west, east);
         let rows = span(south, north);
         let spots = Extent::new(columns.start, rows.start, columns.end, rows.end);
 
-        for (column, row) in spots.intersection(&question.spots_of(question.extent)).cells() {
-            if question.nodes.contains(&(column.div_euclid(question.across), row.div_euclid(question.across))) {
+        for (column, row) in spots.intersection(&grid.spots_of(grid.extent)).cells() {
+            if grid.nodes.contains(&(column.div_euclid(grid.across), row.div_euclid(grid.across))) {
                 let block = self.blocks.entry(BLOCKS.key(column, row)).or_insert([f32::NAN; 64]);
                 let least = &mut block[((row & 7) * 8 + (column & 7)) as usize];
                 *least = least.min(depth);
@@ -145,51 +145,51 @@ impl<'a> Spots<'a> {
 
     /// The spots of a node that have a depth.
     pub fn within(&self, (column, row): Node) -> Vec<Spot> {
-        let Question { lattice, across, .. } = self.question;
+        let SpotGrid { lattice, across, .. } = self.grid;
         let middle = |spot: i32| (f64::from(spot) + 0.5) / f64::from(*across);
 
-        let mut found = Vec::new();
-        self.visit(self.question.spots_of(Extent::cell(column, row)), |column, row, depth| {
-            found.push(Spot { column, row, position: lattice.position(middle(column), middle(row)), depth });
+        let mut spots = Vec::new();
+        self.visit(self.grid.spots_of(Extent::cell(column, row)), |column, row, depth| {
+            spots.push(Spot { column, row, position: lattice.position(middle(column), middle(row)), depth });
         });
-        found
+        spots
     }
 
-    /// What the survey can be said to have sounded of a node, where the water is so deep.
-    pub fn swept(&self, (column, row): Node, depth: f64, has_full_coverage: bool) -> Swept {
-        let question = self.question;
-        let margin = question.margin();
+    /// Finds which parts of a node the survey covered, in water of the given depth.
+    pub fn coverage(&self, (column, row): Node, depth: f64, has_full_coverage: bool) -> Coverage {
+        let grid = self.grid;
+        let margin = grid.margin();
         let nodes = Extent::cell(column, row).grown(margin, margin);
-        let mut swept = Swept::new(question.spots_of(nodes));
-        self.visit(swept.window, |column, row, _| swept.mark(column, row));
-        swept.accumulate();
+        let mut coverage = Coverage::new(grid.spots_of(nodes));
+        self.visit(coverage.window, |column, row, _| coverage.mark(column, row));
+        coverage.accumulate();
 
-        // The fullest node shows the spacing, since those on the survey's edge are only partly sounded.
-        let counts = nodes.cells().map(|(column, row)| swept.count(question.spots_of(Extent::cell(column, row))));
-        let spacing = f64::from(question.across) / f64::from(counts.max().unwrap_or(0).max(1)).sqrt();
-        let spot_size = question.lattice.spacing(row).y / f64::from(question.across);
-        let vouched =
-            if has_full_coverage { f64::INFINITY } else { VOUCHED_METRES.max(VOUCHED_SHARE * depth) / spot_size };
+        // The node with the most spots gives the spacing, because nodes on the survey's edge are only partly sounded.
+        let counts = nodes.cells().map(|(column, row)| coverage.count(grid.spots_of(Extent::cell(column, row))));
+        let spacing = f64::from(grid.across) / f64::from(counts.max().unwrap_or(0).max(1)).sqrt();
+        let spot_size = grid.lattice.spacing(row).y / f64::from(grid.across);
+        let max_covered =
+            if has_full_coverage { f64::INFINITY } else { COVERED_METRES.max(COVERED_SHARE * depth) / spot_size };
 
-        swept.near = (spacing / 2.0).min(vouched).max(FOOTPRINT * depth / spot_size) as i32;
+        coverage.near = (spacing / 2.0).min(max_covered).max(FOOTPRINT * depth / spot_size) as i32;
         // Scattered soundings leave gaps by chance, but seldom any that reach twice their spacing from a spot.
-        swept.far = (2.0 * spacing).ceil().min(2.0 * vouched) as i32;
-        swept
+        coverage.far = (2.0 * spacing).ceil().min(2.0 * max_covered) as i32;
+        coverage
     }
 }
 
 /// Tells which spots a survey has sounded.
-pub struct Swept {
+pub struct Coverage {
     window: Extent,
-    /// For each corner of the window's spots, how many to its south-west are sounded.
+    /// A summed-area table: for each corner of the window's spots, how many spots to its south-west are sounded.
     sums: Vec<u32>,
-    /// A spot is sounded if a sounding lies within so many spots,
+    /// A spot is covered if a sounding lies within this many spots of it.
     near: i32,
-    /// or if there are some within so many on every side of it.
+    /// A spot is also covered if soundings lie within this many spots on every side of it.
     far: i32,
 }
 
-impl Swept {
+impl Coverage {
     fn new(window: Extent) -> Self {
         Self { window, sums: vec![0; (window.columns() + 1) * (window.rows() + 1)], near: 0, far: 0 }
     }
@@ -238,17 +238,17 @@ mod tests {
     /// The metre squares of the 16 m node at zero that a survey with soundings in these squares has not sounded.
     fn missed(has_sounding: impl Fn(i32, i32) -> bool, has_full_coverage: bool) -> Vec<(i32, i32)> {
         let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(16.0)).unwrap();
-        let question = Question::new(lattice, &[(0, 0)]);
-        let mut survey = Spots::new(&question);
+        let grid = SpotGrid::new(lattice, &[(0, 0)]);
+        let mut survey = Spots::new(&grid);
         for (x, y) in Extent::new(-16, -16, 32, 32).cells().filter(|&(x, y)| has_sounding(x, y)) {
             let (x, y) = (f64::from(x) + 0.5, f64::from(y) + 0.5);
             survey.add(Bounds::new(x, y, x, y), 12.0);
         }
-        let mut everywhere = Spots::new(&question);
+        let mut everywhere = Spots::new(&grid);
         everywhere.add(Bounds::new(0.0, 0.0, 16.0, 16.0), 7.0);
 
-        let swept = survey.swept((0, 0), 12.0, has_full_coverage);
-        let missed = everywhere.within((0, 0)).into_iter().filter(|spot| !swept.holds(spot));
+        let coverage = survey.coverage((0, 0), 12.0, has_full_coverage);
+        let missed = everywhere.within((0, 0)).into_iter().filter(|spot| !coverage.holds(spot));
         missed.map(|spot| (spot.column, spot.row)).collect()
     }
 
@@ -260,7 +260,7 @@ mod tests {
     }
 
     #[test]
-    fn thinned_soundings_cover_the_ground_between_them_only_with_full_coverage() {
+    fn thinned_soundings_cover_the_seabed_between_them_only_with_full_coverage() {
         let every = |step: i32| move |x: i32, y: i32| x % step == 0 && y % step == 0;
         assert_eq!(missed(every(4), false), []);
         assert_eq!(missed(every(16), true), []);
@@ -270,13 +270,13 @@ mod tests {
     #[test]
     fn a_deep_sounding_covers_its_footprint() {
         let lattice = Lattice::new(ProductCrs::from_epsg(32619).unwrap(), Resolution::Metres(50.0)).unwrap();
-        let question = Question::new(lattice, &[(0, 0)]);
-        let mut new = Spots::new(&question);
+        let grid = SpotGrid::new(lattice, &[(0, 0)]);
+        let mut new = Spots::new(&grid);
         new.add(Bounds::new(0.0, 0.0, 5.0, 50.0), 0.0);
-        let mut old = Spots::new(&question);
+        let mut old = Spots::new(&grid);
         old.add(Bounds::new(40.0, 9.0, 40.0, 9.0), 0.0);
 
-        let holds = |depth: f64| new.swept((0, 0), depth, true).holds(&old.within((0, 0))[0]);
+        let holds = |depth: f64| new.coverage((0, 0), depth, true).holds(&old.within((0, 0))[0]);
         assert_eq!([holds(1000.0), holds(2000.0)], [false, true]);
     }
 

@@ -1,24 +1,24 @@
-//! The cells into which a series is split. Each becomes one dataset.
+//! The sheets into which a series is split. Each becomes one dataset.
 
 use std::collections::BTreeSet;
 
 use leadline_algorithms::Extent;
 
-use crate::supersession::Ground;
 use crate::model::{Bounds, Lattice, Overlap, ProductCrs, Shape};
+use crate::supersession::OutputArea;
 
-/// A polygon that comes no farther than this share of a node into it only runs along its edge.
-const GRAZING: f64 = 1e-6;
+/// A polygon that overlaps a node by no more than this share of the node only touches its edge, and does not count.
+const EDGE_TOLERANCE: f64 = 1e-6;
 
-/// What tells a cell from the others of its series.
+/// Identifies a sheet within its series.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Key {
+pub enum SheetKey {
     Square { crs: ProductCrs, column: i32, row: i32 },
     Polygon(usize),
 }
 
-pub struct Cell {
-    /// The dataset's, without its extension.
+pub struct Sheet {
+    /// The dataset's name, without its extension.
     pub name: String,
     pub lattice: Lattice,
     pub extent: Extent,
@@ -27,13 +27,14 @@ pub struct Cell {
     pub limit: Limit,
 }
 
-/// Which nodes of its extent are a cell's own. Shapes are in its CRS.
+/// Which nodes of its extent belong to a sheet. Shapes are in the sheet's CRS. The `Debug` text of this type goes into
+/// a stored digest, so renaming a variant or a field makes every sheet out of date.
 #[derive(Debug)]
 pub enum Limit {
     None,
-    /// Those whose middles lie in its zone, or just beyond.
+    /// The nodes whose centres lie in the sheet's zone, or just beyond it.
     Zone(Shape),
-    /// Those whose middles lie in the polygon, and any other that reaches into it and is no neighbour's.
+    /// The nodes whose centres lie in the polygon, and any other node that reaches into it and belongs to no neighbour.
     Polygon {
         own: Shape,
         neighbours: Vec<Neighbour>,
@@ -46,11 +47,11 @@ pub enum Limit {
 #[derive(Debug)]
 pub struct Neighbour {
     pub shape: Shape,
-    /// Whether it takes a node that reaches into both, and has its middle in neither.
+    /// Whether the neighbour takes a node that reaches into both polygons, and has its centre in neither.
     pub comes_first: bool,
 }
 
-/// A number in so many digits and capitals, if they suffice.
+/// Writes a number in base 36, with capital letters. `None` if it does not fit in `digits` digits.
 pub fn base36(number: i64, digits: u32) -> Option<String> {
     if !(0..36i64.pow(digits)).contains(&number) {
         return None;
@@ -59,17 +60,17 @@ pub fn base36(number: i64, digits: u32) -> Option<String> {
     (0..digits).rev().map(digit).collect::<Option<String>>().map(|text| text.to_uppercase())
 }
 
-pub fn dataset_name(cell: &str) -> String {
-    format!("{cell}.H5")
+pub fn dataset_name(sheet: &str) -> String {
+    format!("{sheet}.H5")
 }
 
 pub fn reaches_into(lattice: &Lattice, column: i32, row: i32, shape: &Shape) -> bool {
-    let (west, south) = lattice.position(f64::from(column) + GRAZING, f64::from(row) + GRAZING);
-    let (east, north) = lattice.position(f64::from(column + 1) - GRAZING, f64::from(row + 1) - GRAZING);
+    let (west, south) = lattice.position(f64::from(column) + EDGE_TOLERANCE, f64::from(row) + EDGE_TOLERANCE);
+    let (east, north) = lattice.position(f64::from(column + 1) - EDGE_TOLERANCE, f64::from(row + 1) - EDGE_TOLERANCE);
     shape.overlap(Bounds::new(west, south, east, north)) != Overlap::None
 }
 
-impl Ground for Cell {
+impl OutputArea for Sheet {
     fn lattice(&self) -> Lattice {
         self.lattice
     }

@@ -1,4 +1,4 @@
-//! A survey with what its files say together: its dates, its usual TVU, its strays and its faults.
+//! A survey, with what is derived from all its files together: its dates, its usual TVU, its strays and its faults.
 
 use std::collections::BTreeSet;
 
@@ -6,63 +6,63 @@ use leadline_algorithms::Extent;
 
 use super::basis::SurveyBasis;
 use super::degrees::{self, widened};
-use super::footprint::{Group, Signs, Tvus};
-use super::notices::NAMING_A_FILE;
+use super::footprint::{DepthBox, SignCounts, TvuHistogram};
+use super::notices::FILE_WITHOUT_DEPTHS;
 use super::polygons::{Polygon, shapes_in};
 use super::recipe::Recipe;
-use super::scan::Scanned;
+use super::scan::ScannedFile;
 use super::series::Series;
 use super::stamps::short_digest;
-use super::state::Remark;
+use super::state::SurveyNotice;
 use super::survey::Survey;
 use crate::Result;
-use crate::surface::{MOSTLY_DRY, check_sign, find_strays};
-use crate::supersession::{Period, UsualTvu};
 use crate::geodesy::Transformers;
 use crate::ingest::Listed;
 use crate::model::{
     Bounds, Code, Date, Decision, Lattice, Mask, Notice, ProductCrs, QualityRecord, Range, Resolution, VerticalDatum,
 };
-use crate::survey::{Opening, VICINITY, dated, open_survey};
+use crate::supersession::{Period, UsualTvu};
+use crate::surface::{MOSTLY_DRY, check_sign, find_strays};
+use crate::survey::{SurveyBasics, VICINITY, dated, open_survey};
 
 /// Strays are sought on a lattice of about three metres, which is fine enough for boxes of a hundred.
 const STRAY_LATTICE: Resolution = Resolution::ArcSeconds(0.1);
 
-/// Metres round a box of strays, for what a transform there and back may move them.
+/// The margin round a box of strays, in metres. It allows for the error of transforming them there and back.
 const STRAY_MARGIN: f64 = 1.0;
 
-/// Some of a survey's depths, and the file that it takes to grid them.
+/// Some of a survey's depths, and the file that is needed to grid them.
 pub struct Part {
     pub file: usize,
-    pub group: Group,
+    pub group: DepthBox,
     /// Whether they lie too far from the rest to be believed.
     pub is_stray: bool,
 }
 
-pub struct KnownSurvey<'a> {
+pub struct ScannedSurvey<'a> {
     pub survey: &'a Survey,
-    pub files: &'a [Scanned],
+    pub files: &'a [ScannedFile],
     /// With the dates, the datum and the CRS that its files give together.
     pub recipe: Recipe,
     /// Its quality as a whole.
     pub record: QualityRecord,
     pub tvu: Option<UsualTvu>,
-    /// All that lies within its area, the designated soundings too.
+    /// All the depths within the survey's area, including the designated soundings.
     pub parts: Vec<Part>,
-    /// What keeps all its cells from being made.
+    /// A fault that prevents all its sheets from being made.
     pub fault: Option<String>,
-    /// What its files draw, one by one and together. They do not yet bear its name.
+    /// The notices about its files, singly and together. They do not yet include the survey's name.
     pub notices: Vec<Notice>,
 }
 
-impl<'a> KnownSurvey<'a> {
-    pub fn new(survey: &'a Survey, files: &'a [Scanned], series: &[Series], today: Date) -> Result<Self> {
+impl<'a> ScannedSurvey<'a> {
+    pub fn new(survey: &'a Survey, files: &'a [ScannedFile], series: &[Series], today: Date) -> Result<Self> {
         let recipe = completed(&survey.recipe, files);
-        let mut tvus = Tvus::default();
+        let mut tvus = TvuHistogram::default();
         for file in files {
             tvus.merge(&file.footprint.tvus);
         }
-        let mut known = Self {
+        let mut scanned = Self {
             survey,
             files,
             record: whole_record(&recipe, files),
@@ -73,14 +73,15 @@ impl<'a> KnownSurvey<'a> {
             notices: files.iter().flat_map(|file| file.footprint.notices.clone()).collect(),
         };
 
-        known.mark_strays()?;
-        known.fault = known.check().and_then(|()| known.open()).err().map(|cause| format!("{}: {cause}", survey.name));
-        known.tell_of_oddities(series, today);
-        Ok(known)
+        scanned.mark_strays()?;
+        scanned.fault =
+            scanned.check().and_then(|()| scanned.open()).err().map(|cause| format!("{}: {cause}", survey.name));
+        scanned.add_plausibility_notices(series, today);
+        Ok(scanned)
     }
 
-    fn signs(&self) -> Signs {
-        let mut signs = Signs::default();
+    fn signs(&self) -> SignCounts {
+        let mut signs = SignCounts::default();
         for file in self.files {
             signs.merge(file.footprint.signs);
         }
@@ -96,7 +97,7 @@ impl<'a> KnownSurvey<'a> {
         }
 
         if self.files.iter().all(|file| file.footprint.boxes.is_empty()) {
-            let why = self.notices.iter().find(|notice| NAMING_A_FILE.contains(&notice.code));
+            let why = self.notices.iter().find(|notice| FILE_WITHOUT_DEPTHS.contains(&notice.code));
             return Err(why.map_or("none of its files has a depth".into(), Notice::to_string));
         }
         if self.parts.is_empty() {
@@ -108,7 +109,7 @@ impl<'a> KnownSurvey<'a> {
         Ok(())
     }
 
-    /// Settles what hangs on its first file, since a cell may be made without that.
+    /// Resolves everything that depends on the survey's first file, because a sheet may be made without that file.
     fn open(&mut self) -> std::result::Result<(), String> {
         let Some(plan) = self.recipe.soundings().filter(|plan| plan.other_files().next().is_some()) else {
             return Ok(());
@@ -122,7 +123,7 @@ impl<'a> KnownSurvey<'a> {
             return Err(format!("its designated soundings and decisions cannot be placed until {name} can be read"));
         }
 
-        let Opening { crs, designated, decisions, notices } =
+        let SurveyBasics { crs, designated, decisions, notices } =
             open_survey(plan, &self.survey.files[first].listed).map_err(|error| error.to_string())?;
         self.recipe.intake_mut().first_crs = Some(crs);
         self.notices.extend(notices);
@@ -131,7 +132,7 @@ impl<'a> KnownSurvey<'a> {
         Ok(())
     }
 
-    /// A notice for the decisions that no cell will tell of.
+    /// A notice for the decisions that lie far from all soundings, which no sheet will report.
     fn far_from_soundings(&self, decisions: &[Decision]) -> Option<Notice> {
         let is_far = |decision: &&Decision| {
             let reach = widened(Bounds::new(decision.x, decision.y, decision.x, decision.y), decision.radius);
@@ -152,7 +153,7 @@ impl<'a> KnownSurvey<'a> {
             return;
         };
         let vicinity = widened(whole, VICINITY);
-        // Gridding needs some file of the survey, so the smallest goes with them.
+        // Gridding needs at least one file of the survey, so designated soundings are assigned to the smallest.
         let file = real.map(|part| part.file).min_by_key(|file| self.files[*file].footprint.signs.all).unwrap_or(0);
 
         for (x, y) in positions {
@@ -165,7 +166,7 @@ impl<'a> KnownSurvey<'a> {
                 self.notices.push(Notice::new(Code::DESIGNATED_OUTSIDE, message));
             }
             if is_in_area {
-                self.parts.push(Part { file, group: Group { bounds, count: 1 }, is_stray });
+                self.parts.push(Part { file, group: DepthBox { bounds, count: 1 }, is_stray });
             }
         }
     }
@@ -187,7 +188,7 @@ impl<'a> KnownSurvey<'a> {
             part.is_stray = is_stray;
         }
 
-        if let Some(Group { count, bounds: Bounds { west: x, south: y, .. } }) =
+        if let Some(DepthBox { count, bounds: Bounds { west: x, south: y, .. } }) =
             tally(self.parts.iter().filter(|part| part.is_stray))
         {
             let message = format!(
@@ -199,7 +200,7 @@ impl<'a> KnownSurvey<'a> {
         Ok(())
     }
 
-    fn tell_of_oddities(&mut self, series: &[Series], today: Date) {
+    fn add_plausibility_notices(&mut self, series: &[Series], today: Date) {
         let record = self.recipe.record();
         if let Some(last) = record.end_date.or(record.start_date).filter(|last| *last > today) {
             let message = format!("its date, {last}, is after the issue date, yet counts in supersession");
@@ -212,7 +213,7 @@ impl<'a> KnownSurvey<'a> {
         }
 
         let is_outside = |part: &&Part| !part.is_stray && !series.iter().any(|series| series.covers(part.group.bounds));
-        if let Some(Group { count, bounds: Bounds { west: x, south: y, .. } }) =
+        if let Some(DepthBox { count, bounds: Bounds { west: x, south: y, .. } }) =
             tally(self.parts.iter().filter(is_outside))
         {
             let message = format!(
@@ -223,9 +224,10 @@ impl<'a> KnownSurvey<'a> {
         }
     }
 
-    pub fn remarks(&self) -> Vec<Remark> {
-        let remark = |notice: &Notice| Remark { survey: Some(self.survey.key.clone()), notice: notice.clone() };
-        self.notices.iter().map(remark).collect()
+    pub fn survey_notices(&self) -> Vec<SurveyNotice> {
+        let survey_notice =
+            |notice: &Notice| SurveyNotice { survey: Some(self.survey.key.clone()), notice: notice.clone() };
+        self.notices.iter().map(survey_notice).collect()
     }
 
     /// The files that have depths.
@@ -237,7 +239,7 @@ impl<'a> KnownSurvey<'a> {
         files.iter().map(|&file| self.survey.files[file].listed.clone()).collect()
     }
 
-    /// Why a cell that needs these of its files cannot be made.
+    /// Why a sheet that needs these files cannot be made.
     pub fn fault_in(&self, files: &BTreeSet<usize>) -> Option<&String> {
         files.iter().find_map(|&file| self.files[file].fault.as_ref()).or(self.fault.as_ref())
     }
@@ -253,7 +255,7 @@ impl<'a> KnownSurvey<'a> {
         Ok(mask)
     }
 
-    /// All that its surface from these of its files, less these strays, depends on.
+    /// Everything that the survey's surface depends on, when it is made from these files without these strays.
     pub fn basis(&self, files: &BTreeSet<usize>, strays: &[Bounds]) -> SurveyBasis {
         let survey = self.survey;
         let rings = |polygons: &'a [Polygon]| polygons.iter().map(|polygon| &polygon.rings).collect::<Vec<_>>();
@@ -276,7 +278,7 @@ fn is_within(area: Option<&[Polygon]>, bounds: Bounds) -> bool {
     area.is_none_or(|area| area.iter().any(|polygon| polygon.meets(bounds)))
 }
 
-fn parts(survey: &Survey, files: &[Scanned]) -> Vec<Part> {
+fn parts(survey: &Survey, files: &[ScannedFile]) -> Vec<Part> {
     let mut parts = Vec::new();
     for (file, scanned) in files.iter().enumerate() {
         let within = scanned.footprint.boxes.iter().filter(|group| is_within(survey.area.as_deref(), group.bounds));
@@ -286,12 +288,12 @@ fn parts(survey: &Survey, files: &[Scanned]) -> Vec<Part> {
 }
 
 /// The box of the first of some parts, with the count of them all.
-fn tally<'a>(parts: impl Iterator<Item = &'a Part> + Clone) -> Option<Group> {
+fn tally<'a>(parts: impl Iterator<Item = &'a Part> + Clone) -> Option<DepthBox> {
     let bounds = parts.clone().next()?.group.bounds;
-    Some(Group { bounds, count: parts.map(|part| part.group.count).sum() })
+    Some(DepthBox { bounds, count: parts.map(|part| part.group.count).sum() })
 }
 
-fn completed(recipe: &Recipe, files: &[Scanned]) -> Recipe {
+fn completed(recipe: &Recipe, files: &[ScannedFile]) -> Recipe {
     let times: Vec<f64> = files.iter().filter_map(|file| file.footprint.times).flatten().collect();
     let found = dated(Range::of(&times));
 
@@ -305,7 +307,7 @@ fn completed(recipe: &Recipe, files: &[Scanned]) -> Recipe {
     recipe
 }
 
-fn whole_record(recipe: &Recipe, files: &[Scanned]) -> QualityRecord {
+fn whole_record(recipe: &Recipe, files: &[ScannedFile]) -> QualityRecord {
     let footprints = files.iter().map(|file| &file.footprint).filter(|footprint| !footprint.boxes.is_empty());
     let start_date = footprints.map(|footprint| footprint.first_day.clone()).min().flatten();
     recipe.record().stated_over(QualityRecord { start_date, ..QualityRecord::default() })
