@@ -27,8 +27,8 @@ WINDOWS_CARGO = $(CARGO)
 WINDOWS_CLIPPY = $(CARGO)
 endif
 
-# The release whose interfaces are promised, and the tool that checks them.
-RELEASE = 3335ac4
+# The releases whose interfaces are promised, and the tool that checks them.
+RELEASES = 3335ac4 dd10e75
 SEMVER_CHECKS = 0.51.0
 
 # GDAL's wheel needs Python 3.12 or later.
@@ -46,7 +46,7 @@ define install
 endef
 
 .PHONY: build packages install demo wheel dist dist-windows test test-python test-dist test-windows test-slurm fuzz lint
-.PHONY: install-wheel compat bench bench-peers bench-gridders bench-scale samples
+.PHONY: install-wheel keywords compat bench bench-peers bench-gridders bench-scale samples
 
 build: packages
 	$(CARGO) build --release --locked
@@ -111,6 +111,11 @@ test: packages .venv/judges
 install-wheel: wheel .venv/judges
 	.venv/bin/pip install -q --force-reinstall --no-deps $(DIST)/*.whl
 
+# Writes Python's typed keywords from the flags.
+keywords: install-wheel
+	.venv/bin/python .ci/keywords.py > target/keywords.py
+	mv target/keywords.py python/leadline/_keywords.py
+
 test-python: install-wheel
 	.venv/bin/pytest python
 
@@ -137,14 +142,15 @@ lint: packages .venv/judges .venv/eslint
 	.venv/node_modules/.bin/eslint src
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
-	.venv/bin/mypy .ci benches python/leadline tests/judges
+	.venv/bin/mypy .ci benches python/leadline tests/judges tests/release
 
 # Unoptimised, the tool compiles in a fraction of the time.
-compat: packages
+compat: install-wheel
 	@$(CARGO) semver-checks --version 2>/dev/null | grep -qwF $(SEMVER_CHECKS) || \
 		CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=false \
 		$(CARGO) install --locked cargo-semver-checks --version $(SEMVER_CHECKS)
-	CARGO=$(CARGO) bash tests/release/compat.sh $(RELEASE)
+	CARGO=$(CARGO) bash tests/release/compat.sh $(RELEASES)
+	.venv/bin/python tests/release/python_names.py $(RELEASES)
 
 bench: packages
 	$(CARGO) bench --locked --bench stages

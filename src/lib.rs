@@ -74,6 +74,8 @@ pub use options::{
     ReadJob, Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
 pub use jobs::{CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary, RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render};
+#[doc(hidden)]
+pub use options::{parser_message, rename_flags};
 pub use plan::Shard;
 pub use project::{BuildSummary, Change, Failure, build, slurm_script};
 pub use report::{Layer, Palette, Style};

@@ -7,7 +7,6 @@ import difflib
 import io
 import numbers
 import os
-import re
 import reprlib
 import textwrap
 import warnings
@@ -30,6 +29,7 @@ class Flag:
     is_switch: bool
     repeats: bool
     takes: str
+    kind: str
     default: str | None
     help: str
 
@@ -107,17 +107,9 @@ def _path(path: Any) -> str:
 
 def in_keywords(message: str, job: str) -> str:
     """A message that was written for the command line, with the keywords in place of their flags."""
-
-    def keyword(found: re.Match[str]) -> str:
-        name = (found["quoted"] or found["bare"]).replace("-", "_")
-        flag = flags_of(job).get(name)
-        if flag is None:
-            return found[0]
-        return f"{name}=True" if flag.is_switch else f"'{name}'"
-
-    # The parser quotes a flag with a stand-in for its value.
-    flag = r"'--(?P<quoted>[a-z0-9-]+)(?: \[?<[^>]*>\]?)?'|(?<![^\s('])--(?P<bare>[a-z][a-z0-9-]*)(?: <[^>]*>)?"
-    return re.sub(flag, keyword, message)
+    flags = flags_of(job).items()
+    names = {flag.name: f"{keyword}=True" if flag.is_switch else f"'{keyword}'" for keyword, flag in flags}
+    return _native.rename_flags(message, names)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from . import _keywords as kw
+    from . import _types
 
 
 class CleanedSoundings(dict[str, Any]):
@@ -22,7 +23,7 @@ class CleanedSoundings(dict[str, Any]):
 
 
 @with_keywords
-def clean(inputs: kw.Soundings, output: kw.Path | None = None, **keywords: Unpack[kw.CleanKeywords]) -> dict[str, Any]:
+def clean(inputs: _types.Soundings, output: _types.Path | None = None, **keywords: Unpack[kw.CleanKeywords]) -> dict[str, Any]:
     """Gives every sounding a verdict: seabed, feature, doubtful or noise.
 
     `inputs` is as for `grid`. With an `output`, it writes that file and returns the summary. With none, it returns

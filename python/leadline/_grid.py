@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from typing_extensions import Unpack
 
-    from ._keywords import Path, ReadKeywords
+    from ._keywords import ReadKeywords
+    from ._types import Path
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from . import _keywords as kw
+    from . import _types
     from ._columns import Table
 
 Summary = dict[str, Any]
@@ -43,7 +44,7 @@ def _refuse_settings(estimator: Adapter, keywords: Mapping[str, object]) -> None
 
 
 @with_keywords
-def grid(inputs: kw.Soundings, output: kw.Path, **keywords: Unpack[kw.GridKeywords]) -> Summary:
+def grid(inputs: _types.Soundings, output: _types.Path, **keywords: Unpack[kw.GridKeywords]) -> Summary:
     """Grids soundings into one S-102 dataset, or a BAG or GeoTIFF if `output` is named so.
 
     `inputs` is a file, a folder, a table in memory, or a list of those. A table is a mapping of columns, a pandas or
@@ -63,7 +64,7 @@ def grid(inputs: kw.Soundings, output: kw.Path, **keywords: Unpack[kw.GridKeywor
 
 
 @with_keywords
-def compare(inputs: kw.Soundings, **keywords: Unpack[kw.CompareKeywords]) -> Summary:
+def compare(inputs: _types.Soundings, **keywords: Unpack[kw.CompareKeywords]) -> Summary:
     """Grids one survey by several methods, and scores them. The summary's `scores` has a row for each.
 
     `inputs` is as for `grid`. Any of the `methods` may be an `Estimator` or a function of a `Tile`.
@@ -81,13 +82,13 @@ def compare(inputs: kw.Soundings, **keywords: Unpack[kw.CompareKeywords]) -> Sum
 
 
 @with_keywords
-def regrid(inputs: kw.Paths, output: kw.Path, **keywords: Unpack[kw.RegridKeywords]) -> Summary:
+def regrid(inputs: _types.Paths, output: _types.Path, **keywords: Unpack[kw.RegridKeywords]) -> Summary:
     """Regrids existing grids into one dataset."""
     return _run("regrid", several(inputs), {**keywords, "output": output})
 
 
 @with_keywords
-def build(project: kw.Path, output: kw.Path, **keywords: Unpack[kw.BuildKeywords]) -> Summary:
+def build(project: _types.Path, output: _types.Path, **keywords: Unpack[kw.BuildKeywords]) -> Summary:
     """Brings a folder of datasets up to date with a project file.
 
     If some cells cannot be made the others are, and the `DataError` has the summary.
@@ -105,13 +106,13 @@ def build(project: kw.Path, output: kw.Path, **keywords: Unpack[kw.BuildKeywords
 
 
 @with_keywords
-def package(inputs: kw.Paths, output: kw.Path, **keywords: Unpack[kw.PackageKeywords]) -> Summary:
+def package(inputs: _types.Paths, output: _types.Path, **keywords: Unpack[kw.PackageKeywords]) -> Summary:
     """Makes a signed exchange set of datasets, or of a build's folder."""
     return _run("package", several(inputs), {**keywords, "output": output})
 
 
 @with_keywords
-def validate(path: kw.Path, **keywords: Unpack[kw.ValidateKeywords]) -> Summary:
+def validate(path: _types.Path, **keywords: Unpack[kw.ValidateKeywords]) -> Summary:
     """Checks a dataset or an exchange set against the standard.
 
     The verdict is the summary's `valid`, with its `findings`. One that is not valid also draws a warning.
@@ -125,24 +126,24 @@ def validate(path: kw.Path, **keywords: Unpack[kw.ValidateKeywords]) -> Summary:
 
 
 @with_keywords
-def render(dataset: kw.Path, output: kw.Path, **keywords: Unpack[kw.RenderKeywords]) -> Summary:
+def render(dataset: _types.Path, output: _types.Path, **keywords: Unpack[kw.RenderKeywords]) -> Summary:
     """Draws a grid as a map, in a PNG file."""
     return _run("render", [dataset], {**keywords, "output": output})
 
 
 @with_keywords
-def diff(old: kw.Path, new: kw.Path, **keywords: Unpack[kw.DiffKeywords]) -> Summary:
+def diff(old: _types.Path, new: _types.Path, **keywords: Unpack[kw.DiffKeywords]) -> Summary:
     """Finds where and by how much two surfaces or portfolios differ."""
     return _run("diff", [old, new], keywords)
 
 
 @with_keywords
-def info(file: kw.Path, **keywords: Unpack[kw.InfoKeywords]) -> Summary:
+def info(file: _types.Path, **keywords: Unpack[kw.InfoKeywords]) -> Summary:
     """Tells how a file of soundings, a grid or a portfolio's folder is understood, and what it holds."""
     return _run("info", [file], keywords)
 
 
 @with_keywords
-def simulate(output: kw.Path, **keywords: Unpack[kw.SimulateKeywords]) -> Summary:
+def simulate(output: _types.Path, **keywords: Unpack[kw.SimulateKeywords]) -> Summary:
     """Writes a survey of a seabed whose truth is known."""
     return _run("simulate", [], {**keywords, "output": output})

@@ -59,10 +59,13 @@ impl Estimator for InPython {
         if near.is_empty() {
             return empty();
         }
-        Python::attach(|py| self.call(py, window, &near, is_supported)).unwrap_or_else(|exception| {
-            self.worker.fail(exception);
-            empty()
-        })
+        // A job that was left running may come here while the interpreter shuts down, when Python cannot be called.
+        match Python::try_attach(|py| self.call(py, window, &near, is_supported)) {
+            Some(Ok(nodes)) => return nodes,
+            Some(Err(exception)) => self.worker.fail(exception),
+            None => self.worker.stop(),
+        }
+        empty()
     }
 }
 

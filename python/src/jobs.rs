@@ -1,5 +1,7 @@
 //! The jobs by name. Each is read by the parser of its flags, so Python can say all that the command line can.
 
+use std::any::TypeId;
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -123,11 +125,8 @@ fn command(augment: fn(Command) -> Command) -> Command {
     augment(Command::new("leadline").no_binary_name(true).disable_help_flag(true))
 }
 
-/// The parser's message, without its advice on usage.
 fn complaint(error: clap::Error) -> Error {
-    let text = error.to_string();
-    let lines: Vec<&str> = text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
-    Error::Usage(lines.join(" ").trim_start_matches("error: ").into())
+    Error::Usage(leadline::parser_message(&error))
 }
 
 fn parsed<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
@@ -151,8 +150,25 @@ pub struct Flag {
     repeats: bool,
     /// What stands for its value in the help, such as FILE.
     takes: String,
+    /// What the value is parsed into: a path, a float, an integer or something else.
+    kind: &'static str,
     default: Option<String>,
     help: String,
+}
+
+fn kind_of(argument: &clap::Arg) -> &'static str {
+    let parsed = argument.get_value_parser().type_id();
+    let integers =
+        [TypeId::of::<u8>(), TypeId::of::<u16>(), TypeId::of::<u32>(), TypeId::of::<u64>(), TypeId::of::<usize>()];
+    if parsed == TypeId::of::<PathBuf>() {
+        "path"
+    } else if parsed == TypeId::of::<f64>() {
+        "float"
+    } else if integers.iter().any(|integer| parsed == *integer) {
+        "integer"
+    } else {
+        "other"
+    }
 }
 
 /// The flags of a job, or of `read`.
@@ -165,11 +181,18 @@ pub fn flags(name: &str) -> PyResult<Vec<Flag>> {
             is_switch: matches!(argument.get_action(), ArgAction::SetTrue),
             repeats: matches!(argument.get_action(), ArgAction::Append),
             takes: argument.get_value_names().unwrap_or_default().join(","),
+            kind: kind_of(argument),
             default: argument.get_default_values().first().map(|value| value.to_string_lossy().into()),
             help: argument.get_help().map(ToString::to_string).unwrap_or_default(),
         })
     };
     Ok(command(augment).get_arguments().filter_map(flag).collect())
+}
+
+/// A message that was written for the command line, with these names in place of the flags that they are keyed by.
+#[pyfunction]
+pub fn rename_flags(message: &str, names: HashMap<String, String>) -> String {
+    leadline::rename_flags(message, |flag| names.get(flag).cloned())
 }
 
 /// Runs a job, and gives its summary as JSON.

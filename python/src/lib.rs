@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::failure::Failure;
     #[pymodule_export]
-    use crate::jobs::{flags, run};
+    use crate::jobs::{flags, rename_flags, run};
     #[pymodule_export]
     use crate::read::read;
 

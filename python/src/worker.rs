@@ -25,6 +25,10 @@ impl Worker {
     /// Stops the job, which then raises the first exception that it was given.
     pub fn fail(&self, exception: PyErr) {
         self.exception.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(exception);
+        self.stop();
+    }
+
+    pub fn stop(&self) {
         self.stop.request();
     }
 

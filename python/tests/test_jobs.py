@@ -4,6 +4,8 @@ import datetime
 import json
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import leadline
@@ -64,6 +66,12 @@ def test_from_a_simulation_to_a_signed_set(command):
     leadline.package("out", "set", key="key.pem", cert="cert.pem", issue_date=20260701, accept="official_trial_data")
     verdict = leadline.validate("set", trust="cert.pem")
     assert verdict["valid"] and verdict["datasets"] == len(built["written"])
+
+
+def test_the_keywords_are_those_that_the_flags_give_today():
+    script = Path(__file__).parents[2] / ".ci" / "keywords.py"
+    expected = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout
+    assert Path(_keywords.__file__).read_text() == expected, "a flag has changed: run `make keywords`"
 
 
 @pytest.mark.parametrize("job", JOBS)

@@ -70,7 +70,7 @@ impl<'a> Gatherer<'a> {
 
     fn copy_out(&mut self, block: &StoredBlock) -> Result<()> {
         stop::check()?;
-        let batch = self.store.read(block)?;
+        let batch = block.read()?;
         let mut reader = Reader::new(block, &batch, self.swaths);
         let mut met = Vec::new();
         for (index, (&x, &y)) in batch.x.iter().zip(&batch.y).enumerate() {
@@ -93,7 +93,7 @@ impl<'a> Gatherer<'a> {
         let sources = &self.sources[number];
         soundings.clear();
         for block in sources.blocks.iter().map(|block| &self.store.blocks[*block]) {
-            let batch = self.store.read(block)?;
+            let batch = block.read()?;
             let mut reader = Reader::new(block, &batch, self.swaths);
             for index in 0..batch.len() {
                 if let Some(sounding) = reader.sounding(index, region) {

@@ -23,7 +23,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
 use crate::system::os;
-use crate::{Error, Result, Stop, abandon_outputs_and_exit, report_hdf5_crashes};
+use crate::system::output::abandon_outputs;
+use crate::{Error, Result, Stop, report_hdf5_crashes};
 
 /// Grids survey soundings into IHO S-102 bathymetric surfaces
 #[derive(Parser)]
@@ -99,10 +100,10 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path
     report_hdf5_crashes();
     let stop = Stop::default();
     let interrupted = stop.clone();
-    os::on_interrupt(move |status| {
+    os::on_interrupt(move || {
         // The job then closes its files, which Windows will not remove while they are open.
         interrupted.request();
-        abandon_outputs_and_exit(status)
+        abandon_outputs();
     });
 
     let console = Console::new(cli.json, cli.quiet);
@@ -112,7 +113,7 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path
         Ok(()) => 0,
         // Whoever was reading has all that they wanted.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => 0,
-        // The handler of the interrupt is about to end the process, with its own status.
+        // The handler of the interrupt is about to end the process.
         Err(Error::Stopped) => loop {
             std::thread::park();
         },

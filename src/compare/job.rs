@@ -54,6 +54,17 @@ impl Comparison {
 }
 
 /// Grids one survey by each method at each cell size, and scores the surfaces with any that other programs made.
+///
+/// ```
+/// let mut job = leadline::CompareJob::default();
+/// job.inputs = vec!["sample_surveys/rocks.xyz".into()];
+/// job.methods = vec!["mean".parse()?, "shoalest".parse()?];
+/// job.resolution = vec![leadline::Resolution::Metres(2.0)];
+///
+/// let comparison = leadline::compare(&job)?;
+/// assert_eq!(comparison.scores.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn compare(job: &CompareJob) -> Result<Comparison> {
     let mut trials = job.plan()?;
     let mut files = ingest::list_with_tables(&job.inputs, &job.tables)?;

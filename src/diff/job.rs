@@ -20,6 +20,15 @@ use crate::{Error, Result, formats, report};
 const NOTHING_IN_COMMON: &str = "the surfaces have no node in common";
 
 /// Finds where and by how much two surfaces differ. If it fails, nothing is written or replaced.
+///
+/// ```
+/// // These two files hold the same surface of 64 nodes.
+/// let job = leadline::DiffJob::new("tests/release/0.1.0/west.bag", "tests/release/0.1.0/west.tif");
+/// let summary = leadline::diff(&job)?;
+/// assert_eq!(summary.whole.nodes, 64);
+/// assert!(summary.shoaler.is_empty() && summary.deeper.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn diff(job: &DiffJob) -> Result<DiffSummary> {
     let mut plan = job.plan()?;
     let outputs: Vec<&Path> =

@@ -1,10 +1,11 @@
 //! Writes CATALOG.XML and the standalone signature files, in the schemas of S-100 5.2.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use geo::{LineString, Polygon};
 
 use super::certificates::{Certificate, Signer};
 use super::entry::{Agency, Entry, HASH_PREFIX, SCALES, SRS, Signature, Specification};
-use super::polygon::{Polygon, Ring};
+use super::polygon::{self, clockwise};
 use crate::model::{Bounds, Date};
 use crate::system::markup::Markup;
 
@@ -131,13 +132,12 @@ fn code(name: &str, value: &str) -> Markup {
 
 /// A polygon's rings in GML: closed, the outer one clockwise, and with the latitude first.
 pub fn rings(polygon: &Polygon) -> Markup {
-    let markup = |(index, ring): (usize, &Ring)| {
-        let closed = ring.iter().chain(ring.first());
-        let points: Vec<String> = closed.map(|[longitude, latitude]| format!("{latitude:.8} {longitude:.8}")).collect();
+    let markup = |(index, ring): (usize, &LineString)| {
+        let points: Vec<String> = ring.coords().map(|point| format!("{:.8} {:.8}", point.y, point.x)).collect();
         let list = Markup::element("gml:posList", &[("srsName", SRS)], [Markup::text(points.join(" "))]);
         Markup::nest(if index == 0 { "gml:exterior/gml:LinearRing" } else { "gml:interior/gml:LinearRing" }, [list])
     };
-    polygon.clockwise().rings.iter().enumerate().map(markup).collect()
+    polygon::rings(&clockwise(polygon)).enumerate().map(markup).collect()
 }
 
 fn agency(agency: &Agency) -> Markup {

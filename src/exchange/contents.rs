@@ -12,7 +12,7 @@ use super::entry::{BOX_ROUNDING, Entry, Purpose};
 use super::record::History;
 use super::selection::{self, CancellationAction, Candidate, InputDataset, Scope};
 use crate::geodesy::Transformers;
-use crate::model::{Bounds, Code, Date, Notice, ScaleClaim, share_scales};
+use crate::model::{Bounds, Code, Date, Notice, ScaleRequest, share_scales};
 use crate::s102::Footprint;
 use crate::{Error, Result};
 
@@ -156,7 +156,7 @@ impl Packager<'_> {
     /// scale ranges that do not overlap.
     fn assign_display_scales(&self, entries: &mut [Entry]) {
         let held = self.history.sent.held_after(entries);
-        let claims: Vec<ScaleClaim> = held.iter().map(|entry| scale_claim(entry)).collect();
+        let claims: Vec<ScaleRequest> = held.iter().map(|entry| scale_claim(entry)).collect();
         let boxes: Vec<Option<Bounds>> = held.iter().map(|entry| entry.coverage_bounds()).collect();
         let need_separate_scales = |a: usize, b: usize| {
             !claims[a].has_cells_like(claims[b]) && boxes[a].zip(boxes[b]).is_some_and(|(a, b)| a.meets(b))
@@ -174,9 +174,9 @@ impl Packager<'_> {
     }
 }
 
-fn scale_claim(entry: &Entry) -> ScaleClaim {
+fn scale_claim(entry: &Entry) -> ScaleRequest {
     // For a grid in degrees, the first resolution is along the meridian, so it hardly changes with latitude.
-    ScaleClaim { metres: entry.resolution.first().copied().unwrap_or(0.0), stated: entry.scales }
+    ScaleRequest { metres: entry.resolution.first().copied().unwrap_or(0.0), stated: entry.scales }
 }
 
 /// Checks that `entry` can follow `earlier`, and adjusts its display scales and issue time where needed.

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use geo::{Coord, Line, Polygon};
 use leadline_algorithms::Extent;
 
-use super::polygon::{Point, Polygon, Ring, edges, in_metres};
+use super::polygon::{convex_hull, fault, from_rings, in_metres, intersection, on_the_map, ring, rings};
 use crate::Result;
 use crate::geodesy::{Transformer, Transformers};
 use crate::model::ProductCrs;
@@ -45,10 +46,10 @@ impl Blocks {
         (first..=last).map(move |column| (column, row))
     }
 
-    fn in_cells(&self, (column, row): Corner) -> Point {
+    fn in_cells(&self, (column, row): Corner) -> Coord {
         let column = (self.cells.west + column * self.size).min(self.cells.east);
         let row = (self.cells.south + row * self.size).min(self.cells.north);
-        [column.into(), row.into()]
+        Coord { x: column.into(), y: row.into() }
     }
 }
 
@@ -62,15 +63,15 @@ pub fn polygons(footprint: &Footprint, metres: f64, transformers: &mut Transform
 
     let mut polygons = Vec::new();
     for rings in outlines(filled) {
-        let in_cells = |ring: Vec<Corner>| ring.into_iter().map(|corner| blocks.in_cells(corner)).collect();
-        let outline = Polygon { rings: rings.into_iter().map(in_cells).collect() };
+        let in_cells = |corners: Vec<Corner>| ring(corners.into_iter().map(|corner| blocks.in_cells(corner)));
+        let outline = from_rings(rings.into_iter().map(in_cells));
 
         // Clip to the convex hull. Otherwise blocks would cross a slanting edge, such as the border of a UTM zone, and
         // overlap the neighbouring dataset.
         let clipped: Vec<Polygon> =
-            outline.intersection(&hull).iter().flat_map(|part| to_degrees.convert(part)).collect();
+            intersection(&outline, &hull).iter().flat_map(|part| to_degrees.convert(part)).collect();
         // Rounding can make a thin clipped part cross itself. The outline is then used without clipping.
-        if clipped.iter().all(|polygon| polygon.fault().is_none()) {
+        if clipped.iter().all(|polygon| fault(polygon).is_none()) {
             polygons.extend(clipped);
         } else {
             polygons.extend(to_degrees.convert(&outline));
@@ -80,18 +81,18 @@ pub fn polygons(footprint: &Footprint, metres: f64, transformers: &mut Transform
 }
 
 /// One sample position, in degrees, for each block that has depths: the centre of one of its filled cells.
-pub fn samples(footprint: &Footprint, transformers: &mut Transformers) -> Result<Vec<Point>> {
+pub fn samples(footprint: &Footprint, transformers: &mut Transformers) -> Result<Vec<Coord>> {
     let blocks = Blocks::new(&footprint.runs);
     let mut centres = BTreeMap::new();
     for run in &footprint.runs {
         for block in blocks.of(run) {
-            let column = run.west.max(blocks.in_cells(block)[0] as u32);
+            let column = run.west.max(blocks.in_cells(block).x as u32);
             centres.entry(block).or_insert_with(|| footprint.centre(column, run.row));
         }
     }
 
     let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
-    Ok(centres.into_values().filter_map(|centre| transformer.point(centre)).map(Point::from).collect())
+    Ok(centres.into_values().filter_map(|centre| transformer.point(centre)).map(Coord::from).collect())
 }
 
 fn hull(runs: &[Run]) -> Polygon {
@@ -99,10 +100,10 @@ fn hull(runs: &[Run]) -> Polygon {
     for row in runs.chunk_by(|a, b| a.row == b.row) {
         let south = f64::from(row[0].row);
         for column in [row[0].west, row[row.len() - 1].east] {
-            corners.extend([[column.into(), south], [column.into(), south + 1.0]]);
+            corners.extend([south, south + 1.0].map(|y| Coord { x: column.into(), y }));
         }
     }
-    Polygon::hull(corners)
+    convex_hull(corners)
 }
 
 /// Converts polygons from a grid's columns and rows to longitude and latitude.
@@ -115,34 +116,34 @@ struct ToDegrees<'a> {
 
 impl ToDegrees<'_> {
     fn convert(&mut self, polygon: &Polygon) -> Vec<Polygon> {
-        let mut rings = Vec::new();
-        for ring in &polygon.rings {
+        let mut in_degrees = Vec::new();
+        for in_cells in rings(polygon) {
             let mut points = Vec::new();
-            for edge in edges(ring) {
+            for edge in in_cells.lines() {
                 self.densify(edge, MOST_HALVINGS, &mut points);
             }
-            rings.push(points);
+            in_degrees.push(ring(points));
         }
-        Polygon { rings }.on_the_map()
+        on_the_map(&from_rings(in_degrees))
     }
 
-    fn degrees(&mut self, [column, row]: Point) -> Option<Point> {
-        self.transformer.point(self.footprint.frame.position(column, row)).map(Point::from)
+    fn degrees(&mut self, Coord { x: column, y: row }: Coord) -> Option<Coord> {
+        self.transformer.point(self.footprint.frame.position(column, row)).map(Coord::from)
     }
 
     /// Adds an edge's start, and as many points along it as its curve in degrees needs.
-    fn densify(&mut self, [from, to]: [Point; 2], halvings: u32, ring: &mut Ring) {
-        let middle = [from[0].midpoint(to[0]), from[1].midpoint(to[1])];
+    fn densify(&mut self, Line { start: from, end: to }: Line, halvings: u32, ring: &mut Vec<Coord>) {
+        let middle = Coord { x: from.x.midpoint(to.x), y: from.y.midpoint(to.y) };
         let [Some(start), Some(halfway), Some(end)] = [from, middle, to].map(|point| self.degrees(point)) else {
             return;
         };
 
-        let east_of_halfway = |point: Point| (point[0] - halfway[0] + 180.0).rem_euclid(360.0) - 180.0;
-        let deviation = [east_of_halfway(start).midpoint(east_of_halfway(end)), start[1].midpoint(end[1]) - halfway[1]];
-        let [east, north] = in_metres(deviation, halfway[1]);
+        let east_of_halfway = |point: Coord| (point.x - halfway.x + 180.0).rem_euclid(360.0) - 180.0;
+        let deviation = [east_of_halfway(start).midpoint(east_of_halfway(end)), start.y.midpoint(end.y) - halfway.y];
+        let Coord { x: east, y: north } = in_metres(deviation.into(), halfway.y);
         if halvings > 0 && east.hypot(north) > self.greatest_deviation {
-            self.densify([from, middle], halvings - 1, ring);
-            self.densify([middle, to], halvings - 1, ring);
+            self.densify(Line::new(from, middle), halvings - 1, ring);
+            self.densify(Line::new(middle, to), halvings - 1, ring);
         } else {
             ring.push(start);
         }
@@ -208,6 +209,7 @@ fn take_ring(edges: &mut BTreeMap<Corner, Corner>) -> Option<Vec<Corner>> {
 
 #[cfg(test)]
 mod tests {
+    use geo::Contains;
     use proptest::prelude::*;
 
     use super::*;
@@ -247,12 +249,12 @@ mod tests {
 
             let polygons = polygons(&footprint, 4.0, &mut transformers).unwrap();
 
-            prop_assert!(polygons.iter().all(|polygon| polygon.fault().is_none()));
+            prop_assert!(polygons.iter().all(|polygon| fault(polygon).is_none()));
             let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into()).unwrap();
             for run in &footprint.runs {
                 for column in [run.west, run.east - 1] {
-                    let centre = transformer.point(footprint.centre(column, run.row)).unwrap();
-                    prop_assert_eq!(polygons.iter().filter(|polygon| polygon.contains(centre.into())).count(), 1);
+                    let centre = Coord::from(transformer.point(footprint.centre(column, run.row)).unwrap());
+                    prop_assert_eq!(polygons.iter().filter(|polygon| polygon.contains(&centre)).count(), 1);
                 }
             }
         }

@@ -1,9 +1,10 @@
 //! A dataset's discovery metadata (Table 12-1), and how it is read from a catalogue.
 
+use geo::{CoordsIter, LineString, Polygon};
 use roxmltree::Node;
 
 use super::certificates::{Certificate, LONGEST_CHAIN};
-use super::polygon::{Point, Polygon};
+use super::polygon::{self, from_rings, on_the_map};
 use super::xml::{base64, children, content, descendants, is_true, text};
 use crate::model::{Bounds, DisplayScales, Issue, NavigationPurpose, classification};
 use crate::s102::BOUNDS;
@@ -182,7 +183,7 @@ impl Entry {
                 email: detail("electronicMailAddress"),
                 phone: detail("number"),
             },
-            coverage: polygons.iter().flat_map(Polygon::on_the_map).collect(),
+            coverage: polygons.iter().flat_map(on_the_map).collect(),
             scales: scales(node),
             resolution: resolutions(node),
             navigation_purpose: children(node, "navigationPurpose")
@@ -202,7 +203,7 @@ impl Entry {
 
     /// The bounding box of the coverage polygons. It never wraps at 180 degrees, so west is never greater than east.
     pub fn coverage_bounds(&self) -> Option<Bounds> {
-        Bounds::round(self.coverage.iter().flat_map(Polygon::points).map(Into::into))
+        Bounds::round(self.coverage.iter().flat_map(Polygon::coords_iter).map(Into::into))
     }
 
     /// The longer side of a grid cell, in metres.
@@ -233,24 +234,23 @@ pub fn bounding_box(entry: Node) -> Option<Bounds> {
     Some(Bounds::new(west?, south?, east?, north?))
 }
 
-/// A linear ring's points, without the closing point. Returns `None` unless the ring is closed and has four or more
-/// points, all with valid coordinates.
-pub fn ring(node: Node) -> Option<Vec<Point>> {
+/// Reads a linear ring. Returns `None` unless it is closed and has four or more points, all with valid coordinates.
+pub fn ring(node: Node) -> Option<LineString> {
     let texts: Vec<String> = node.children().filter(Node::is_element).map(content).collect();
     let words = texts.iter().flat_map(|text| text.split_whitespace());
     let numbers: Vec<f64> = words.map(|number| number.parse().ok()).collect::<Option<_>>()?;
     let (pairs, []) = numbers.as_chunks() else { return None };
 
-    let mut points: Vec<Point> = pairs.iter().map(|&[latitude, longitude]| [longitude, latitude]).collect();
+    let mut points: Vec<[f64; 2]> = pairs.iter().map(|&[latitude, longitude]| [longitude, latitude]).collect();
     let last = points.pop()?;
     // Some producers use longitudes beyond 180 degrees, to keep a ring in one piece.
     let on_earth = points.iter().all(|[longitude, latitude]| longitude.abs() <= 360.0 && latitude.abs() <= 90.0);
-    (points.len() >= 3 && points[0] == last && on_earth).then_some(points)
+    (points.len() >= 3 && points[0] == last && on_earth).then(|| polygon::ring(points))
 }
 
 pub fn polygon(node: Node) -> Option<Polygon> {
     let rings: Vec<_> = descendants(node, "LinearRing").map(ring).collect::<Option<_>>()?;
-    (!rings.is_empty()).then_some(Polygon { rings })
+    (!rings.is_empty()).then(|| from_rings(rings))
 }
 
 /// The range of display scales that spans all of an entry's coverages. Returns `None` if any coverage has no range.

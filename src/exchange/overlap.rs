@@ -1,7 +1,9 @@
 //! Finds datasets that an ECDIS would display at the same place and the same scale (S-98 11.2.1).
 
+use geo::{Area, CoordsIter, Polygon};
+
 use super::entry::Entry;
-use super::polygon::{METRES_A_DEGREE, Polygon};
+use super::polygon::{METRES_A_DEGREE, bounds, intersection, thickness};
 use crate::Result;
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, DisplayScales, ProductCrs};
@@ -66,7 +68,7 @@ impl<'a> DisplayedDataset<'a> {
 
     /// A bounding box around both the polygons and the grid, since the two may disagree.
     fn bounding_box(&self, transformers: &mut Transformers) -> Result<Option<Bounds>> {
-        let mut points: Vec<(f64, f64)> = self.polygons.iter().flat_map(Polygon::points).map(Into::into).collect();
+        let mut points: Vec<(f64, f64)> = self.polygons.iter().flat_map(Polygon::coords_iter).map(Into::into).collect();
         if let Some(footprint) = self.footprint {
             let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
             points.extend(footprint.frame.bounds().outline(2).into_iter().filter_map(|point| transformer.point(point)));
@@ -116,22 +118,20 @@ fn of_polygons(
     b: &DisplayedDataset,
     cells_keep_apart: bool,
 ) -> Option<Overlap> {
-    let bounds = |polygon: &Polygon| Bounds::round(polygon.points().map(Into::into));
     let others: Vec<_> = b.polygons.iter().filter_map(|other| Some((other, bounds(other)?))).collect();
     let mut shared = Vec::new();
     for own in a.polygons {
         let extent = bounds(own)?;
         for (other, _) in others.iter().filter(|(_, other_extent)| extent.meets(*other_extent)) {
-            shared.extend(own.intersection(other));
+            shared.extend(intersection(own, other));
         }
     }
 
     let cell = a.metres.max(b.metres);
-    let thickness = |part: &Polygon| part.in_metres(part.rings[0][0][1]).thickness();
     shared.retain(|part| thickness(part) > cell);
     let thickest = shared.iter().max_by(|a, b| thickness(a).total_cmp(&thickness(b)))?;
 
-    let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::area).sum::<f64>();
+    let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
     let share = area(&shared) / area(a.polygons).min(area(b.polygons));
     if thickness(thickest) <= ALLOWED_OUTLINE_CELLS * cell && (cells_keep_apart || share < CONTAINED_SHARE) {
         return None;

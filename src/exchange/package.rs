@@ -147,6 +147,28 @@ pub struct Permits {
 }
 
 /// Makes a signed exchange set. If it fails, no set is written or replaced.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("set");
+/// # let key = folder.path().join("key.pem");
+/// # let cert = folder.path().join("cert.pem");
+/// # let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-384 -sha384 -nodes -subj /CN=root";
+/// # let mut openssl = std::process::Command::new("openssl");
+/// # openssl.args(request.split(' ')).arg("-keyout").arg(&key).arg("-out").arg(&cert).output()?;
+/// let mut job = leadline::PackageJob::default();
+/// job.inputs = vec!["tests/release/0.1.0/102XX00WEST.H5".into()];
+/// job.output = output;
+/// job.key = key;
+/// job.cert = cert;
+/// job.producer.agency = Some("Sample Hydrographic Office".into());
+/// job.producer.email = Some("charts@example.org".into());
+/// job.producer.navigation_purpose = vec![leadline::NavigationPurpose::Port];
+///
+/// let summary = leadline::package(&job)?;
+/// assert_eq!(summary.datasets[0].edition, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     let signer = Signer::read(&job.key, &job.cert)?;
     let users = job.permits.as_deref().map(User::read_all).transpose()?;

@@ -1,12 +1,13 @@
 //! An S-128 2.0.0 catalogue of products, from which an ECDIS learns whether it is up to date (S-98 Appendix C).
 
+use geo::Polygon;
 use sha2::{Digest, Sha256};
 
 use super::catalogue::rings;
 use super::describe::EntrySettings;
 use super::entry::{Agency, Entry, Purpose, SRS, Specification};
 use super::issued::Issued;
-use super::polygon::{Point, Polygon};
+use super::polygon::{bounds, rectangle};
 use crate::model::{Bounds, Date, DisplayScales, Issue, NavigationPurpose};
 use crate::system::markup::Markup;
 use crate::{Error, Result};
@@ -65,7 +66,7 @@ pub fn product_list(
         issue,
         degrees: area.degrees,
         agency: server.clone(),
-        coverage: area.boxes.into_iter().map(Polygon::rectangle).collect(),
+        coverage: area.boxes.into_iter().map(rectangle).collect(),
         scales: Some(DisplayScales::ALL),
         resolution: Vec::new(),
         navigation_purpose,
@@ -83,8 +84,7 @@ struct Area {
 impl Area {
     fn around(entries: &[&Entry]) -> Option<Self> {
         let polygons = entries.iter().flat_map(|entry| &entry.coverage);
-        let parts: Vec<Bounds> =
-            polygons.filter_map(|polygon| Bounds::round(polygon.points().map(Point::into))).collect();
+        let parts: Vec<Bounds> = polygons.filter_map(bounds).collect();
         let whole = parts.iter().copied().reduce(Bounds::union)?;
         let side =
             |is_east: bool| parts.iter().copied().filter(|part| (part.west >= 0.0) == is_east).reduce(Bounds::union);

@@ -7,54 +7,59 @@ use std::str::FromStr;
 use crate::formats::guide::{Columns, DateOrder, DecimalMark};
 use crate::formats::prj;
 use crate::geodesy::Crs;
-use crate::model::{Confidence, Unit, Vertical};
+use crate::model::{Confidence, Unit, Vertical, flag_group, shown_as_displayed, shown_by_variant};
 use crate::{Error, Result};
 
-/// What a user can say of input files that do not say it themselves.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
-    #[arg(long, value_name = "CRS")]
-    pub crs: Option<String>,
-    /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, class, active, rejected, or _ to skip one
-    #[arg(long, value_name = "LIST")]
-    pub columns: Option<Columns>,
-    /// Whether the vertical values are depth (positive down) or elevation (positive up)
-    #[arg(long, value_name = "SIGN")]
-    pub z: Option<Vertical>,
-    /// The vertical unit: m, dm, cm, ft, us-ft or fathom [default: the file's, else m]
-    #[arg(long, value_name = "UNIT")]
-    pub units: Option<Unit>,
-    /// The lidar classes that are seabed [default: 40,43,44, or all of an unclassified delivery]
-    #[arg(long, value_name = "LIST")]
-    pub classes: Option<Classes>,
-    /// The confidence level of the input's uncertainties: 95, or 68 for 1 sigma [default: 95]
-    #[arg(long, value_name = "PERCENT")]
-    pub input_confidence: Option<Confidence>,
-    /// The decimal mark in text, where the numbers leave it open: point or comma
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<DecimalMark>,
-    /// The order of dates in text, where they leave it open: dmy, mdy or ymd
-    #[arg(long, value_name = "ORDER")]
-    pub date_order: Option<DateOrder>,
-    /// A grid's band or variable that holds the depths, by name or number
-    #[arg(long, value_name = "NAME")]
-    pub band: Option<String>,
-    /// A folder of NTv2 datum-shift grids for PROJ, under their usual names
-    #[arg(long, value_name = "FOLDER")]
-    pub shift_grids: Option<PathBuf>,
-    /// A TOML file of the vessel's figures for the uncertainty model, which then serves GSF and .fbt too
-    #[arg(long, value_name = "FILE")]
-    pub vessel: Option<PathBuf>,
-    /// Also use a sonar's echoes in the water column: masts, but fish too
-    #[arg(long)]
-    pub extra_detections: bool,
-    /// Count damaged records and go on, instead of stopping
-    #[arg(long)]
-    pub skip_bad: bool,
+flag_group! {
+    /// What a user can say of input files that do not say it themselves.
+    #[derive(Clone, Debug, Default, clap::Args)]
+    #[command(next_help_heading = "Reading", about = None, long_about = None)]
+    #[non_exhaustive]
+    pub struct ReadOptions {
+        /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
+        #[arg(long, value_name = "CRS")]
+        pub crs: Option<String>,
+        /// Text columns in order: lon, lat, x, y, depth, elevation, tvu, thu, time, line, ping, beam, class, active, rejected, or _ to skip one
+        #[arg(long, value_name = "LIST")]
+        pub columns: Option<Columns>,
+        /// Whether the vertical values are depth (positive down) or elevation (positive up)
+        #[arg(long, value_name = "SIGN")]
+        pub z: Option<Vertical>,
+        /// The vertical unit: m, dm, cm, ft, us-ft or fathom [default: the file's, else m]
+        #[arg(long, value_name = "UNIT")]
+        pub units: Option<Unit>,
+        /// The lidar classes that are seabed [default: 40,43,44, or all of an unclassified delivery]
+        #[arg(long, value_name = "LIST")]
+        pub classes: Option<Classes>,
+        /// A grid's band or variable that holds the depths, by name or number
+        #[arg(long, value_name = "NAME")]
+        pub band: Option<String>,
+        /// A folder of NTv2 datum-shift grids for PROJ, under their usual names
+        #[arg(long, value_name = "FOLDER")]
+        pub shift_grids: Option<PathBuf>,
+        /// The confidence level of the input's uncertainties: 95, or 68 for 1 sigma [default: 95]
+        #[arg(long, value_name = "PERCENT")]
+        pub input_confidence: Option<Confidence>,
+        /// The decimal mark in text, where the numbers leave it open: point or comma
+        #[arg(long, value_name = "MARK")]
+        pub decimal: Option<DecimalMark>,
+        /// The order of dates in text, where they leave it open: dmy, mdy or ymd
+        #[arg(long, value_name = "ORDER")]
+        pub date_order: Option<DateOrder>,
+        /// A TOML file of the vessel's figures for the uncertainty model, which then serves GSF and .fbt too
+        #[arg(long, value_name = "FILE")]
+        pub vessel: Option<PathBuf>,
+        /// Also use a sonar's echoes in the water column: masts, but fish too
+        #[arg(long)]
+        pub extra_detections: bool,
+        /// Count damaged records and go on, instead of stopping
+        #[arg(long)]
+        pub skip_bad: bool,
+    }
 }
+
+shown_as_displayed!(Classes, Columns);
+shown_by_variant!(DateOrder, DecimalMark);
 
 impl ReadOptions {
     /// The folder of datum-shift grids by its full path, as PROJ needs it.

@@ -70,9 +70,10 @@ pub fn clean(job: &CleanJob) -> Result<CleanSummary> {
     let mut plan = job.plan()?;
     let format = job.format()?;
     let mut files = ingest::list_with_tables(&job.inputs, &job.tables)?;
-    ingest::leave_out(&mut files, plan.other_files());
+    let other_files = job.other_files();
+    ingest::leave_out(&mut files, other_files.iter().map(PathBuf::as_path));
     let outputs: Vec<_> = job.output.iter().map(PathBuf::as_path).collect();
-    check_distinct(&outputs, files.iter().map(|file| file.path.as_path()).chain(plan.other_files()))?;
+    check_distinct(&outputs, files.iter().map(|file| &file.path).chain(&other_files).map(PathBuf::as_path))?;
     let output = Pending::optional(&job.output, job.overwrite)?;
 
     let datum = job.datum.or_else(|| stated_datum(job, &files));

@@ -5,10 +5,23 @@ use super::sink::Sink;
 use super::summary::GridSummary;
 use crate::model::{Sources, Totals, warnings};
 use crate::options::GridJob;
-use crate::report::Account;
+use crate::report::SurveyReport;
 use crate::{Result, ingest};
 
 /// Grids soundings into one dataset. If it fails, nothing is written or replaced.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("102XX00ROCKS.H5");
+/// let mut job = leadline::GridJob::new(["sample_surveys/rocks.xyz"], output);
+/// job.target.resolution = Some(leadline::Resolution::Metres(2.0));
+/// job.target.datum = Some("MLLW".parse()?);
+/// job.safety.keep_shoals = true;
+///
+/// let summary = leadline::grid(&job)?;
+/// assert_eq!(summary.soundings_used, summary.soundings_read);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn grid(job: &GridJob) -> Result<GridSummary> {
     let plan = job.plan()?;
 
@@ -51,7 +64,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
             warnings: warnings(&written.notices),
             notices: written.notices,
         };
-        let account = Account {
+        let account = SurveyReport {
             settings: plan.delivery.settings.clone(),
             soundings: Some((summary.soundings_read, &summary.rejected)),
             control: summary.quality_control.as_ref(),

@@ -15,6 +15,7 @@ use crate::model::{
 use crate::mosaic::datasets_in;
 use crate::survey::Ledger;
 use crate::system::{lossy, ordered};
+use crate::system::resources::Resources;
 use crate::{Result, s102};
 
 /// What [`info`] found in a file of soundings, a grid or a folder of datasets.
@@ -163,9 +164,19 @@ impl Statistics {
 
 /// Reads a whole file, or `-` for standard input, and describes it with its first `head` soundings.
 /// A folder is described by its S-102 datasets.
+///
+/// ```
+/// let info = leadline::info("sample_surveys/rocks.xyz".as_ref(), &leadline::ReadOptions::default(), 0)?;
+/// assert_eq!(info.crs.as_deref(), Some("EPSG:32619"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn info(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
+    Resources::default().install(|| describe(path, options, head))
+}
+
+fn describe(path: &Path, options: &ReadOptions, head: usize) -> Result<Info> {
     if path.is_dir() {
-        let datasets = datasets_in(path)?.into_iter().map(|dataset| info(&dataset, options, head));
+        let datasets = datasets_in(path)?.into_iter().map(|dataset| describe(&dataset, options, head));
         return Ok(folder_info(path, datasets.collect::<Result<_>>()?));
     }
     let context = Context { look_ahead: true, ..Context::new(options)? };

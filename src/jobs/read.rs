@@ -6,6 +6,7 @@ use crate::ingest;
 use crate::model::{Bounds, Code, Frame, Notice, Patch, RasterDescription};
 use crate::options::ReadJob;
 use crate::system::ordered;
+use crate::system::resources::Resources;
 use crate::{Error, Result, s102};
 
 /// The limit on the number of nodes. This many take 13 GB.
@@ -45,6 +46,13 @@ pub struct GridValues {
 }
 
 /// Reads a grid of any format into arrays. Where several of its cells meet one node, the shoalest counts.
+///
+/// ```
+/// let surface = leadline::read(&leadline::ReadJob::new("tests/release/0.1.0/west.bag"))?;
+/// assert_eq!(surface.depth.len(), surface.x.len() * surface.y.len());
+/// assert_eq!(surface.depth[0], 12.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(job: &ReadJob) -> Result<GridValues> {
     let options = job.plan()?;
     let path = &job.path;
@@ -64,7 +72,7 @@ pub fn read(job: &ReadJob) -> Result<GridValues> {
         }
         Ok(())
     };
-    ordered::map(wanted, |piece| raster.read(piece), add_patch)?;
+    Resources::default().install(|| ordered::map(wanted, |piece| raster.read(piece), add_patch))?;
 
     values.notices = description.notices.iter().map(|notice| notice.clone().in_file(path)).collect();
     if values.datums.iter().any(|datum| *datum != values.datums[0]) {

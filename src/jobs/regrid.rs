@@ -8,6 +8,19 @@ use crate::survey::{ASSUMED_TVU, Workspace};
 use crate::{Result, ingest};
 
 /// Regrids existing grids into one dataset. If it fails, nothing is written or replaced.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("102XX00WEST.H5");
+/// // This BAG covers a square of 16 m.
+/// let mut job = leadline::RegridJob::new(["tests/release/0.1.0/west.bag"], &output);
+/// job.target.resolution = Some(leadline::Resolution::Metres(4.0));
+/// leadline::regrid(&job)?;
+///
+/// let surface = leadline::read(&leadline::ReadJob::new(&output))?;
+/// assert_eq!(surface.depth.len(), 4 * 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
     let plan = job.plan()?;
 

@@ -30,6 +30,18 @@ pub struct RenderSummary {
 
 /// Draws a grid or a folder of datasets as a map, with a legend and a scale bar. Where a pixel holds several cells it
 /// shows the shoalest, of the finest product there.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("west.png");
+/// let mut job = leadline::RenderJob::default();
+/// job.input = "tests/release/0.1.0/west.bag".into();
+/// job.output = output;
+///
+/// let summary = leadline::render(&job)?;
+/// assert!(std::fs::read(summary.output)?.starts_with(b"\x89PNG"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let plan = job.plan()?;
     let input = job.input.as_path();
@@ -41,7 +53,7 @@ pub fn render(job: &RenderJob) -> Result<RenderSummary> {
     let side = job.style.side();
     let progress = &job.resources.progress;
     let drawn = if input.is_dir() {
-        DatasetMap::new(&datasets_in(input)?)?.paint(plan.layer, side, progress)?
+        job.resources.install(|| DatasetMap::new(&datasets_in(input)?)?.paint(plan.layer, side, progress))?
     } else {
         let raster = ingest::open_raster(input, &plan.reading)?;
         let raster =

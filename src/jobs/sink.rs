@@ -11,7 +11,7 @@ use crate::surface::MOSTLY_DRY;
 use crate::quality::QualityControl;
 use crate::model::{Code, Notice, Product, Totals};
 use crate::plan::{Delivery, OutputFormat};
-use crate::report::{self, Account, Files};
+use crate::report::{self, SurveyReport, Fingerprints};
 use crate::system::fingerprint::Fingerprint;
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
@@ -99,21 +99,21 @@ impl<'a> Sink<'a> {
     }
 
     /// Writes the pages and the audit trail, and puts everything in place, the dataset last.
-    pub fn publish(self, product: &Product, account: &Account) -> Result<()> {
+    pub fn publish(self, product: &Product, account: &SurveyReport) -> Result<()> {
         if let Some(audit) = &self.audit {
             let features = report::audit_features(product)?;
             audit.write(|out| report::write_features(out, features))?;
         }
         let located = account.control.filter(|_| self.findings.is_some() || self.report.is_some());
-        let lapses =
-            located.map(|control| quality::lapses(&product.surfaces, control)).transpose()?.unwrap_or_default();
+        let shortfalls =
+            located.map(|control| quality::shortfalls(&product.surfaces, control)).transpose()?.unwrap_or_default();
         if let Some((findings, order)) = self.findings.as_ref().zip(self.delivery.order) {
-            let features = report::lapse_features(&lapses, &product.lattice, order)?;
+            let features = report::shortfall_features(&shortfalls, &product.lattice, order)?;
             findings.write(|out| report::write_features(out, features))?;
         }
         if let Some(page) = &self.report {
             let files = self.filed(product, account)?;
-            let html = report::survey_page(product, &lapses, &files, account)?;
+            let html = report::survey_page(product, &shortfalls, &files, account)?;
             page.write(|out| out.write_all(html.as_bytes()))?;
         }
         if let Some(page) = &self.review {
@@ -128,11 +128,11 @@ impl<'a> Sink<'a> {
     }
 
     /// The dataset and all that it was made from, with their checksums.
-    fn filed(&self, product: &Product, account: &Account) -> Result<Files> {
+    fn filed(&self, product: &Product, account: &SurveyReport) -> Result<Fingerprints> {
         let read = product.audit.files.iter().map(PathBuf::as_path);
-        let others = account.other_files.iter().copied().filter(|other| read.clone().all(|path| path != *other));
+        let others = account.other_files.iter().copied().filter(|other| !other.is_dir() && read.clone().all(|path| path != *other));
         let inputs: Vec<&Path> = read.clone().chain(others).collect();
-        Ok(Files {
+        Ok(Fingerprints {
             dataset: Fingerprint { path: self.dataset.destination().into(), ..Fingerprint::of(&self.dataset.path())? },
             inputs: inputs.into_par_iter().map(Fingerprint::of).collect::<Result<_>>()?,
         })

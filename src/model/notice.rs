@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::flags::{flag_group, shown_as_displayed};
 use super::code::{Code, NoticeSeverity};
 use crate::system::lossy_if_any;
 use crate::{Error, Result};
@@ -87,18 +88,22 @@ pub fn once_for_all_files<'a>(notices: impl IntoIterator<Item = (&'a Path, Notic
     distinct.into_iter().map(of_its_files).collect()
 }
 
-/// What a job does with its doubts.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Doubts", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct Strictness {
-    /// Refuse if a depth or position may be wrong or missing
-    #[arg(long)]
-    pub strict: bool,
-    /// Settle the notices with these codes, which then neither show nor count for --strict
-    #[arg(long, value_name = "CODE", value_delimiter = ',')]
-    pub accept: Vec<Code>,
+flag_group! {
+    /// What a job does with its doubts.
+    #[derive(Clone, Debug, Default, clap::Args)]
+    #[command(next_help_heading = "Doubts", about = None, long_about = None)]
+    #[non_exhaustive]
+    pub struct Strictness {
+        /// Refuse if a depth or position may be wrong or missing
+        #[arg(long)]
+        pub strict: bool,
+        /// Settle the notices with these codes, which then neither show nor count for --strict
+        #[arg(long, value_name = "CODE", value_delimiter = ',')]
+        pub accept: Vec<Code>,
+    }
 }
+
+shown_as_displayed!(Code);
 
 impl Strictness {
     /// Marks the accepted notices. If it is strict, any other doubt is an error.

@@ -6,7 +6,7 @@ use super::gridding::Gridding;
 use super::reduction::Reduction;
 use super::safety::least_support;
 use crate::ingest::{ReadOptions, SoundingTable};
-use crate::model::{ProductCrs, Strictness, VerticalDatum};
+use crate::model::{ProductCrs, Strictness, VerticalDatum, FlagGroup};
 use crate::plan::{CleanPlan, CleanedFormat, Intake};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -96,6 +96,11 @@ impl CleanJob {
             decisions: self.decisions.clone(),
             least_support: least_support(self.shoal_support),
         })
+    }
+
+    /// The files and folders that its flags name for reading, besides the survey's own.
+    pub(crate) fn other_files(&self) -> Vec<PathBuf> {
+        [self.reduction.files(), self.read.files(), Vec::from_iter(self.decisions.clone())].concat()
     }
 
     /// `None` if there is no output.

@@ -4,10 +4,9 @@ use super::gridding::Gridding;
 use super::output::{ClusterReview, Output, Review};
 use super::reduction::Reduction;
 use super::safety::Safety;
-use super::settings::Settings;
 use super::target::Target;
 use crate::ingest::{ReadOptions, SoundingTable};
-use crate::model::{Shown, Strictness, Survey};
+use crate::model::{Shown, Strictness, Survey, FlagGroup, Setting};
 use crate::plan::{Delivery, Intake, Layout, LineRules, SurveyPlan};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -85,7 +84,7 @@ impl GridJob {
             survey,
             delivery: Delivery {
                 review: self.clusters.page.clone(),
-                ..self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?
+                ..self.output.delivery(&self.review, &self.strictness, self.settings())?
             },
         })
     }
@@ -123,17 +122,27 @@ impl GridJob {
             finishing: self.safety.finishing()?,
             record: self.survey.clone(),
             lists_left_out,
+            other_files: self.clone().files_mut().into_iter().map(std::mem::take).collect(),
         })
     }
 
-    fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.add_gridding(&self.gridding);
-        settings.add_safety(&self.safety);
-        settings.add_reduction(&self.reduction);
-        settings.add_target(&self.target);
-        settings.add_reading(&self.read);
-        settings.add_strictness(&self.strictness);
-        settings
+    /// The files and folders that its flags name for reading, besides the survey's own.
+    pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
+        let groups = [self.reduction.files_mut(), self.read.files_mut(), self.safety.files_mut(), self.gridding.files_mut()];
+        groups.into_iter().flatten().collect()
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        let mut gridding = self.gridding.settings();
+        gridding[0].value = self.gridding.method_name().into();
+        let groups = [
+            gridding,
+            self.safety.settings(),
+            self.reduction.settings(),
+            self.target.settings(),
+            self.read.settings(),
+            self.strictness.settings(),
+        ];
+        groups.concat()
     }
 }

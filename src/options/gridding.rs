@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use leadline_algorithms::{Estimator, Method, Order, Settings, Uncertainty, Weighting};
 
-use crate::model::non_negative;
+use crate::model::{non_negative, FlagValue, flag_group};
 use crate::plan::{Assumed, Estimation, EstimatorKind};
 use crate::{Error, Result};
 
@@ -30,41 +30,50 @@ impl std::fmt::Debug for CustomMethod {
     }
 }
 
-/// How soundings become depths at nodes.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Method", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct Gridding {
-    /// shoalest, mean, tpu or cube; for sparse data nearest, natural, polynomial, spline or kriging
-    #[arg(long, value_name = "NAME", default_value_t, default_value_if("safe", "true", "cube"))]
-    pub method: Method,
-    /// An estimator of your own, which takes the place of `method` and its settings.
-    #[arg(skip)]
-    pub custom: Option<CustomMethod>,
-    /// Also use the soundings within this distance of a node [default: 0; for sparse data, about the line spacing]
-    #[arg(long, value_name = "METRES")]
-    pub radius: Option<f64>,
-    /// How mean and tpu weight soundings: distance or uniform [default: distance]
-    #[arg(long, value_name = "KIND")]
-    pub weighting: Option<Weighting>,
-    /// product (the greater of spread and TVU, allowing for slope) or stddev (spread alone) [default: product]
-    #[arg(long, value_name = "KIND")]
-    pub uncertainty: Option<Uncertainty>,
-    /// Set a parameter of the method, such as rule=locale for cube
-    #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
-    /// Soundings of an earlier survey, whose mean surface CUBE expects
-    #[arg(long, value_name = "FILE")]
-    pub predicted: Option<PathBuf>,
-    /// Give soundings with no uncertainty the limits of an S-44 order: exclusive, special, 1a, 1b or 2
-    #[arg(long, value_name = "ORDER")]
-    pub assume_order: Option<Order>,
-    /// The TVU at 95 % of soundings that have none
-    #[arg(long, value_name = "METRES")]
-    pub tvu: Option<f64>,
-    /// The THU at 95 % of soundings that have none
-    #[arg(long, value_name = "METRES")]
-    pub thu: Option<f64>,
+/// It has no flag. The report gives its name as the method.
+impl FlagValue for CustomMethod {
+    fn shown(&self) -> Option<String> {
+        None
+    }
+}
+
+flag_group! {
+    /// How soundings become depths at nodes.
+    #[derive(Clone, Debug, Default, clap::Args)]
+    #[command(next_help_heading = "Method", about = None, long_about = None)]
+    #[non_exhaustive]
+    pub struct Gridding {
+        /// shoalest, mean, tpu or cube; for sparse data nearest, natural, polynomial, spline or kriging
+        #[arg(long, value_name = "NAME", default_value_t, default_value_if("safe", "true", "cube"))]
+        pub method: Method,
+        /// An estimator of your own, which takes the place of `method` and its settings.
+        #[arg(skip)]
+        pub custom: Option<CustomMethod>,
+        /// Also use the soundings within this distance of a node [default: 0; for sparse data, about the line spacing]
+        #[arg(long, value_name = "METRES")]
+        pub radius: Option<f64>,
+        /// How mean and tpu weight soundings: distance or uniform [default: distance]
+        #[arg(long, value_name = "KIND")]
+        pub weighting: Option<Weighting>,
+        /// product (the greater of spread and TVU, allowing for slope) or stddev (spread alone) [default: product]
+        #[arg(long, value_name = "KIND")]
+        pub uncertainty: Option<Uncertainty>,
+        /// Set a parameter of the method, such as rule=locale for cube
+        #[arg(long, value_name = "KEY=VALUE")]
+        pub set: Vec<String>,
+        /// Soundings of an earlier survey, whose mean surface CUBE expects
+        #[arg(long, value_name = "FILE")]
+        pub predicted: Option<PathBuf>,
+        /// Give soundings with no uncertainty the limits of an S-44 order: exclusive, special, 1a, 1b or 2
+        #[arg(long, value_name = "ORDER")]
+        pub assume_order: Option<Order>,
+        /// The TVU at 95 % of soundings that have none
+        #[arg(long, value_name = "METRES")]
+        pub tvu: Option<f64>,
+        /// The THU at 95 % of soundings that have none
+        #[arg(long, value_name = "METRES")]
+        pub thu: Option<f64>,
+    }
 }
 
 impl Gridding {

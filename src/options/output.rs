@@ -2,8 +2,8 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Shown, Strictness, Time};
-use crate::plan::{Delivery, OutputFormat, Setting};
+use crate::model::{Date, Shown, Strictness, Time, Setting};
+use crate::plan::{Delivery, OutputFormat};
 use crate::{Error, Result};
 
 /// Where a dataset goes.

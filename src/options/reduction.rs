@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::ingest::Columns;
-use crate::model::{Unit, non_negative};
+use crate::model::{Unit, non_negative, FlagValue, flag_group};
 use crate::plan::{Corrections, Draft, LevelSource, WaterLevel};
 use crate::{Error, Result};
 
@@ -30,41 +30,59 @@ impl FromStr for Separation {
     }
 }
 
-/// How raw depths and heights come to chart datum.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Vertical reduction", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct Reduction {
-    /// Subtract the water level in a gauge's CSV or an S-104 dataset
-    #[arg(long, value_name = "FILE")]
-    pub water_level: Option<PathBuf>,
-    /// The height of chart datum above the ellipsoid: a GeoTIFF or GTX grid, or a constant
-    #[arg(long, value_name = "FILE|METRES", allow_negative_numbers = true)]
-    pub separation: Option<Separation>,
-    /// Add the depth of the transducer below the water line
-    #[arg(long, value_name = "METRES")]
-    pub draft: Option<f64>,
-    /// The water level's uncertainty at 95 %, where its file states none or less
-    #[arg(long, value_name = "METRES")]
-    pub water_level_uncertainty: Option<f64>,
-    /// The separation's uncertainty at 95 %, where its file states none or less
-    #[arg(long, value_name = "METRES")]
-    pub separation_uncertainty: Option<f64>,
-    /// The draft's uncertainty at 95 %
-    #[arg(long, value_name = "METRES")]
-    pub draft_uncertainty: Option<f64>,
-    /// The longest time between two water levels to interpolate across [default: 60]
-    #[arg(long, value_name = "MINUTES")]
-    pub max_gap: Option<f64>,
-    /// The gauge file's columns in order: time, level, tvu, or _ to skip one
-    #[arg(long, value_name = "LIST")]
-    pub gauge_columns: Option<Columns>,
-    /// The gauge file's unit [default: the file's, else m]
-    #[arg(long, value_name = "UNIT")]
-    pub gauge_units: Option<Unit>,
-    /// Take the input to be on chart datum although it says that it has no tide
-    #[arg(long)]
-    pub assume_reduced: bool,
+impl FlagValue for Separation {
+    fn shown(&self) -> Option<String> {
+        match self {
+            Self::Metres(metres) => metres.shown(),
+            Self::Grid(path) => path.shown(),
+        }
+    }
+
+    fn file_mut(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::Metres(_) => None,
+            Self::Grid(path) => Some(path),
+        }
+    }
+}
+
+flag_group! {
+    /// How raw depths and heights come to chart datum.
+    #[derive(Clone, Debug, Default, clap::Args)]
+    #[command(next_help_heading = "Vertical reduction", about = None, long_about = None)]
+    #[non_exhaustive]
+    pub struct Reduction {
+        /// Subtract the water level in a gauge's CSV or an S-104 dataset
+        #[arg(long, value_name = "FILE")]
+        pub water_level: Option<PathBuf>,
+        /// The water level's uncertainty at 95 %, where its file states none or less
+        #[arg(long, value_name = "METRES")]
+        pub water_level_uncertainty: Option<f64>,
+        /// The longest time between two water levels to interpolate across [default: 60]
+        #[arg(long, value_name = "MINUTES")]
+        pub max_gap: Option<f64>,
+        /// The gauge file's columns in order: time, level, tvu, or _ to skip one
+        #[arg(long, value_name = "LIST")]
+        pub gauge_columns: Option<Columns>,
+        /// The gauge file's unit [default: the file's, else m]
+        #[arg(long, value_name = "UNIT")]
+        pub gauge_units: Option<Unit>,
+        /// The height of chart datum above the ellipsoid: a GeoTIFF or GTX grid, or a constant
+        #[arg(long, value_name = "FILE|METRES", allow_negative_numbers = true)]
+        pub separation: Option<Separation>,
+        /// The separation's uncertainty at 95 %, where its file states none or less
+        #[arg(long, value_name = "METRES")]
+        pub separation_uncertainty: Option<f64>,
+        /// Add the depth of the transducer below the water line
+        #[arg(long, value_name = "METRES")]
+        pub draft: Option<f64>,
+        /// The draft's uncertainty at 95 %
+        #[arg(long, value_name = "METRES")]
+        pub draft_uncertainty: Option<f64>,
+        /// Take the input to be on chart datum although it says that it has no tide
+        #[arg(long)]
+        pub assume_reduced: bool,
+    }
 }
 
 impl Reduction {

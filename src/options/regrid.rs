@@ -2,13 +2,13 @@ use std::path::PathBuf;
 
 use leadline_algorithms::{Method, Order};
 
+use super::gridding::Gridding;
 use super::output::{Output, Review};
 use super::reduction::{Reduction, Separation};
-use super::settings::Settings;
 use super::target::Target;
 use crate::gridder::Blend;
 use crate::ingest::ReadOptions;
-use crate::model::{Confidence, Strictness, Survey, Unit, Vertical, choose, non_negative};
+use crate::model::{Confidence, Strictness, Survey, Unit, Vertical, choose, non_negative, FlagGroup, Setting};
 use crate::plan::{Assumed, Delivery, Intake, MosaicLayout, MosaicPlan};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -93,7 +93,7 @@ impl RegridJob {
         Ok(RegridPlan {
             layout: self.target.mosaic_layout()?,
             mosaic: self.mosaic_plan()?,
-            delivery: self.output.delivery(&self.review, &self.strictness, self.settings().into_list())?,
+            delivery: self.output.delivery(&self.review, &self.strictness, self.settings())?,
         })
     }
 
@@ -144,15 +144,15 @@ impl RegridJob {
             .map_err(|error| Error::usage(format!("the method for grids: {error}")))
     }
 
-    fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.add("--method", Some(self.method));
-        settings.add("--assume-order", self.assume_order);
-        settings.add("--tvu", self.tvu);
-        settings.add_reduction(&self.reduction());
-        settings.add_target(&self.target);
-        settings.add_reading(&self.reading());
-        settings.add_strictness(&self.strictness);
-        settings
+    fn settings(&self) -> Vec<Setting> {
+        let gridding = Gridding { method: self.method, assume_order: self.assume_order, tvu: self.tvu, ..Gridding::default() };
+        let groups = [
+            gridding.settings(),
+            self.reduction().settings(),
+            self.target.settings(),
+            self.reading().settings(),
+            self.strictness.settings(),
+        ];
+        groups.concat()
     }
 }

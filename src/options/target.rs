@@ -1,30 +1,32 @@
-use crate::model::{Bounds, Lattice, ProductCrs, Resolution, VerticalDatum};
+use crate::model::{Bounds, Lattice, ProductCrs, Resolution, VerticalDatum, flag_group};
 use crate::plan::{Layout, MosaicLayout};
 use crate::{Error, Result};
 
-/// The grid to make.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "The grid", about = None, long_about = None)]
-#[non_exhaustive]
-pub struct Target {
-    /// The cell size in metres, or with a suffix for EPSG:4326, as in 0.1arcsec; for soundings, auto takes the finest that they bear
-    #[arg(long, value_name = "M", value_parser = parse_resolution)]
-    pub resolution: Option<Resolution>,
-    /// The chart scale that sets the cell size by S-102 Table 11-1, such as 22000
-    #[arg(long, value_name = "N", conflicts_with = "resolution", value_parser = parse_scale)]
-    pub scale: Option<u32>,
-    /// The vertical datum that the depths are on, such as MLLW, LAT or 23; it converts nothing
-    #[arg(long, value_name = "DATUM")]
-    pub datum: Option<VerticalDatum>,
-    /// A UTM zone, UPS or EPSG:4326 [default: the input's if it is WGS 84 UTM or UPS, else the data's zone]
-    #[arg(long, value_name = "EPSG")]
-    pub output_crs: Option<ProductCrs>,
-    /// The area to grid, in the output CRS [default: all the data, without stray fixes]
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
-    pub bounds: Option<Bounds>,
-    /// Accept a transform that ignores a difference of horizontal datums
-    #[arg(long)]
-    pub allow_ballpark: bool,
+flag_group! {
+    /// The grid to make.
+    #[derive(Clone, Debug, Default, clap::Args)]
+    #[command(next_help_heading = "The grid", about = None, long_about = None)]
+    #[non_exhaustive]
+    pub struct Target {
+        /// The cell size in metres, or with a suffix for EPSG:4326, as in 0.1arcsec; for soundings, auto takes the finest that they bear
+        #[arg(long, value_name = "M", value_parser = parse_resolution)]
+        pub resolution: Option<Resolution>,
+        /// The chart scale that sets the cell size by S-102 Table 11-1, such as 22000
+        #[arg(long, value_name = "N", conflicts_with = "resolution", value_parser = parse_scale)]
+        pub scale: Option<u32>,
+        /// The vertical datum that the depths are on, such as MLLW, LAT or 23; it converts nothing
+        #[arg(long, value_name = "DATUM")]
+        pub datum: Option<VerticalDatum>,
+        /// A UTM zone, UPS or EPSG:4326 [default: the input's if it is WGS 84 UTM or UPS, else the data's zone]
+        #[arg(long, value_name = "EPSG")]
+        pub output_crs: Option<ProductCrs>,
+        /// The area to grid, in the output CRS [default: all the data, without stray fixes]
+        #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
+        pub bounds: Option<Bounds>,
+        /// Accept a transform that ignores a difference of horizontal datums
+        #[arg(long)]
+        pub allow_ballpark: bool,
+    }
 }
 
 fn parse_resolution(text: &str) -> Result<Resolution> {

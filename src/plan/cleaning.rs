@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::intake::Intake;
 use crate::model::{ProductCrs, Shown};
@@ -31,14 +31,6 @@ pub struct CleanPlan {
     /// A file of a person's decisions on the soundings.
     pub decisions: Option<PathBuf>,
     pub least_support: u32,
-}
-
-impl CleanPlan {
-    /// The files that it reads besides the survey's own.
-    pub fn other_files(&self) -> impl Iterator<Item = &Path> {
-        let files = [self.intake.corrections.file(), self.intake.reading.vessel.as_deref(), self.decisions.as_deref()];
-        files.into_iter().flatten()
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Strictness, Time};
+use crate::model::{Date, Strictness, Time, Setting};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputFormat {
@@ -10,9 +10,6 @@ pub enum OutputFormat {
     Bag,
     GeoTiff,
 }
-
-/// A flag and its value, as the report shows them.
-pub type Setting = (&'static str, String);
 
 /// How a product is checked, and the files that it becomes.
 #[derive(Clone, Debug)]
@@ -29,7 +26,7 @@ pub struct Delivery {
     pub audit: Option<PathBuf>,
     /// Where the product falls short of its order.
     pub findings: Option<PathBuf>,
-    /// The page of clusters.
+    /// The page of review items.
     pub review: Option<PathBuf>,
     pub settings: Vec<Setting>,
 }

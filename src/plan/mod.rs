@@ -14,7 +14,7 @@ mod survey;
 pub use build::BuildPlan;
 pub use cleaning::{CleanPlan, CleanedFormat, Cleaning};
 pub use corrections::{Corrections, Draft, LevelSource, WaterLevel};
-pub use delivery::{Delivery, OutputFormat, Setting};
+pub use delivery::{Delivery, OutputFormat};
 pub use estimation::{Estimation, EstimatorKind};
 pub use intake::{Assumed, Intake};
 pub use layout::{Layout, MosaicLayout};

@@ -22,9 +22,11 @@ pub struct SurveyPlan {
     pub record: Survey,
     /// Whether the audit trail lists the depths that were left out, or only counts them.
     pub lists_left_out: bool,
+    /// The files and folders that it reads besides the survey's own.
+    pub other_files: Vec<PathBuf>,
 }
 
-/// Asks that lines be held against lines.
+/// Asks for crossline checks.
 #[derive(Clone, Copy, Debug)]
 pub struct LineRules {
     /// The order whose TVU they should agree within.
@@ -43,23 +45,15 @@ pub struct Finishing {
 }
 
 impl Finishing {
-    /// Holes and islands can only be judged in the whole survey.
+    /// Holes and islands can only be found in the whole survey.
     pub fn needs_whole_survey(&self) -> bool {
         self.widest_gap.is_some() || self.largest_island.is_some()
     }
 }
 
 impl SurveyPlan {
-    /// The files that it reads besides the survey's own.
     pub fn other_files(&self) -> impl Iterator<Item = &Path> {
-        let files = [
-            self.intake.corrections.file(),
-            self.intake.reading.vessel.as_deref(),
-            self.decisions.as_deref(),
-            self.estimation.predicted.as_deref(),
-            self.finishing.designated.as_deref(),
-        ];
-        files.into_iter().flatten()
+        self.other_files.iter().map(PathBuf::as_path)
     }
 
     /// How many nodes away the method consults other nodes.

@@ -11,32 +11,12 @@ use super::stamps::input_stamp;
 use super::tables::{Keys, Source, Table};
 use crate::ingest::{Listed, ReadOptions};
 use crate::model::{Code, Notice, VerticalDatum};
-use crate::options::{GridJob, Gridding, Reduction, RegridJob, Safety, Separation, Target};
+use crate::options::{GridJob, Gridding, Reduction, RegridJob, Safety, Target};
 use crate::system::paths;
 use crate::{Error, Result};
 
-/// The keys that mean something for existing grids, besides those of the quality record.
-const FOR_GRIDS: &[&str] = &[
-    "inputs",
-    "accept",
-    "priority",
-    "area",
-    "clears",
-    "order",
-    "datum",
-    "allow-ballpark",
-    "method",
-    "assume-order",
-    "tvu",
-    "crs",
-    "z",
-    "units",
-    "band",
-    "shift-grids",
-    "input-confidence",
-    "separation",
-    "separation-uncertainty",
-];
+/// The keys of a survey that are no flags, and that mean something for grids too.
+const OWN_KEYS: &[&str] = &["inputs", "priority", "area", "clears"];
 
 /// The keys that change nothing in how a file is read.
 const NOT_FOR_READING: &[&str] = &["inputs", "accept", "order", "priority", "area", "clears"];
@@ -173,22 +153,8 @@ impl SurveyKeys {
 
 /// Takes the files that a job names to be in the project's folder, and gives them. One that is not there is refused.
 fn anchor_files(job: &mut GridJob, folder: &Path) -> Result<Vec<PathBuf>> {
-    let separation = match &mut job.reduction.separation {
-        Some(Separation::Grid(path)) => Some(path),
-        _ => None,
-    };
-    let named = [
-        separation,
-        job.reduction.water_level.as_mut(),
-        job.read.vessel.as_mut(),
-        job.gridding.predicted.as_mut(),
-        job.safety.decisions.as_mut(),
-        job.safety.designated.as_mut(),
-        job.read.shift_grids.as_mut(),
-    ];
-
     let mut anchored = Vec::new();
-    for path in named.into_iter().flatten() {
+    for path in job.files_mut() {
         *path = paths::from_folder(folder, &*path);
         path.metadata().map_err(Error::io(path))?;
         anchored.push(path.clone());
@@ -214,8 +180,8 @@ fn sounding_recipe(table: &Table, source: Source, job: &GridJob) -> Result<Recip
 
 /// Drops from the table the defaults that are only for soundings.
 fn grid_recipe(table: &mut Table, source: Source, job: &GridJob, name: &str) -> Result<Recipe> {
-    let record = Keys::of::<crate::model::Survey>("");
-    let applies = |key: &str| FOR_GRIDS.contains(&key) || record.has(key);
+    let of_regrid = Keys::of::<RegridJob>("");
+    let applies = |key: &str| OWN_KEYS.contains(&key) || of_regrid.has(key);
     table.keys.retain(|key, entry| applies(key) || !(entry.is_inherited || entry.values == ["false"]));
     if let Some((key, entry)) = table.keys.iter().find(|(key, _)| !applies(key)) {
         return Err(source.error(entry.offset, format!("{key} is for soundings, and {name} is a grid")));

@@ -6,10 +6,11 @@ use std::path::Path;
 use clap::{Arg, ArgAction, Args, Command};
 use toml::de::{DeTable, DeValue};
 
+use crate::options::{parser_message, rename_flags};
 use crate::{Error, Place, Result};
 
-/// A key that differs from a known one by more letters than these is no slip for it.
-const MOST_SLIPS: usize = 2;
+/// A key that differs from a known one by more letters than these is not a misspelling of it.
+const MOST_MISTAKES: usize = 2;
 
 /// The keys of one kind of table.
 pub struct Keys {
@@ -28,10 +29,10 @@ impl Keys {
         self.names.iter().any(|name| name == key)
     }
 
-    /// The key that another is most likely a slip for, or a part of.
+    /// The key that another is most likely a misspelling of, or a part of.
     fn nearest(&self, key: &str) -> Option<&String> {
-        let slips = |name: &&String| strsim::damerau_levenshtein(key, name);
-        let misspelt = self.names.iter().min_by_key(slips).filter(|name| slips(name) <= MOST_SLIPS.min(key.len() / 3));
+        let mistakes = |name: &&String| strsim::damerau_levenshtein(key, name);
+        let misspelt = self.names.iter().min_by_key(mistakes).filter(|name| mistakes(name) <= MOST_MISTAKES.min(key.len() / 3));
         let has_word = |name: &&String| name.split('-').any(|word| word == key);
         misspelt.or_else(|| self.names.iter().rev().find(has_word))
     }
@@ -39,27 +40,7 @@ impl Keys {
 
 /// A message that was written for the command line, with the keys in place of their flags.
 pub fn in_keys(message: &str, known: &[Keys]) -> String {
-    let mut text = String::new();
-    let mut rest = message;
-    while let Some((before, after)) = rest.split_once("--") {
-        text += before;
-        let length = after.find(|c: char| !(c.is_ascii_lowercase() || c == '-')).unwrap_or(after.len());
-        let (name, after) = after.split_at(length);
-        rest = after;
-
-        let begins_word = text.is_empty() || text.ends_with([' ', '\'', '(']);
-        if !(begins_word && known.iter().any(|keys| keys.has(name))) {
-            text += "--";
-            text += name;
-        } else if text.ends_with('\'') {
-            // The parser quotes a flag with a stand-in for its value.
-            text += name;
-            rest = &after[after.find('\'').unwrap_or(0)..];
-        } else {
-            text += &format!("'{name}'");
-        }
-    }
-    text + rest
+    rename_flags(message, |name| known.iter().any(|keys| keys.has(name)).then(|| format!("'{name}'")))
 }
 
 /// The text that tables come from, for messages.
@@ -194,9 +175,7 @@ fn words(key: &str, values: &[String], action: &ArgAction) -> Option<Vec<String>
     }
 }
 
-/// The parser's message, without its advice on usage.
+/// The parser's message, for someone who wrote a key.
 fn complaint(error: &clap::Error) -> String {
-    let text = error.to_string();
-    let lines: Vec<&str> = text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
-    lines.join(" ").trim_start_matches("error: ").replace("the argument '", "the key '")
+    parser_message(error).replace("the argument '", "the key '")
 }

@@ -10,6 +10,7 @@ use super::survey_maps::SurveyMaps;
 use super::survey_places::PlaceTables;
 use crate::Result;
 use crate::geodesy::TransformUsed;
+use crate::model::Setting;
 use crate::model::{Bounds, Notice, Product, QualityRecord, Range, Totals, UncertaintyModel, VerticalDatum};
 use crate::quality::{CellSizeChoice, LineCheck, QualityControl, Shortfall};
 use crate::system::fingerprint::Fingerprint;
@@ -23,7 +24,7 @@ const HOW_TO_ZOOM: &str =
 
 /// The contents of the report that do not come from the product itself.
 pub struct SurveyReport<'a> {
-    pub settings: Vec<(&'static str, String)>,
+    pub settings: Vec<Setting>,
     /// The number of soundings read, and the number rejected for each reason.
     pub soundings: Option<(u64, &'a BTreeMap<String, u64>)>,
     pub control: Option<&'a QualityControl>,
@@ -58,7 +59,7 @@ pub fn survey_page(
     let how = Markup::element("p", &[("class", "on-screen")], [Markup::text(HOW_TO_ZOOM)]);
     let checks =
         |control: &QualityControl| section("Quality control", [table(&["Check", "Result", "Verdict"], control.rows())]);
-    let settings = report.settings.iter().map(|(flag, value)| [flag.to_string(), value.clone()]);
+    let settings = report.settings.iter().map(|setting| [setting.flag.clone(), setting.value.clone()]);
     let sections = [
         verdict(report.control, report.notices),
         facts(product, &totals, report),

@@ -89,6 +89,19 @@ impl SimulateJob {
 }
 
 /// Writes a simulated survey.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("survey.xyz");
+/// let mut job = leadline::SimulateJob::default();
+/// job.output = output;
+/// job.simulation.soundings = Some(20_000);
+/// job.simulation.rocks = Some(2);
+///
+/// let summary = leadline::simulate(&job)?;
+/// assert_eq!(summary.features.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn simulate(job: &SimulateJob) -> Result<SimulateSummary> {
     let pings = job.simulation.pings || job.by_line || job.simulation.scene == Scene::Harbour;
     let options = Simulation { pings, ..job.simulation.clone() };

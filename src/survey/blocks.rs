@@ -5,11 +5,10 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use super::ledger::Ledger;
-use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Held, Listed, Stream};
+use crate::ingest::{self, Block, Context, Description, GivenUncertainty, Listed, Storage, StoredBatch, Stream};
 use crate::model::{Batch, Range};
 use crate::plan::Intake;
 use crate::system::resources::Progress;
-use crate::system::spill::Spill;
 use crate::system::{lock, unshare};
 use crate::{Error, Result};
 
@@ -50,20 +49,20 @@ pub enum Pending {
     Decoded(Origin, Box<Batch>),
     Read(Block),
     /// It is being read a second time.
-    Held(Origin, Box<Held>, Arc<Spill>),
+    Stored(Origin, StoredBatch),
 }
 
 /// Decoded blocks that are kept to be read again, by their numbers.
 #[derive(Default)]
 pub struct Replay {
-    spill: Arc<Spill>,
+    storage: Storage,
     blocks: Mutex<BTreeMap<u64, Pending>>,
 }
 
 impl Replay {
     pub fn keep(&self, number: u64, origin: &Origin, batch: &Batch) -> Result<()> {
-        let held = Box::new(Held::write(batch, &self.spill)?);
-        lock(&self.blocks).insert(number, Pending::Held(origin.clone(), held, Arc::clone(&self.spill)));
+        let stored = self.storage.put(&Arc::new(batch.clone()))?;
+        lock(&self.blocks).insert(number, Pending::Stored(origin.clone(), stored));
         Ok(())
     }
 }
@@ -76,8 +75,8 @@ impl Pending {
                 *batch = *decoded;
                 Ok(origin)
             }
-            Self::Held(origin, held, spill) => {
-                *batch = held.read(&spill)?;
+            Self::Stored(origin, stored) => {
+                *batch = Arc::unwrap_or_clone(stored.read()?);
                 Ok(origin)
             }
             Self::Read(block) => {

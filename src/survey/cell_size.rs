@@ -5,7 +5,7 @@ use super::blocks::Replay;
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use crate::Result;
-use crate::quality::{CellSizeChoice, Census, choose_cell_size};
+use crate::quality::{CellSizeChoice, DensitySample, choose_cell_size};
 use crate::model::{Batch, Lattice, Resolution};
 use crate::plan::{Layout, SurveyPlan};
 
@@ -20,19 +20,19 @@ pub fn choose(
         return Ok(None);
     }
     let crs = survey.product_crs(layout.crs)?;
-    let census = |resolution| Ok(Census::new(Lattice::new(crs, resolution)?, layout.bounds));
-    let mut censuses = Resolution::of_chart_scales().map(census).collect::<Result<Vec<_>>>()?;
+    let sample = |resolution| Ok(DensitySample::new(Lattice::new(crs, resolution)?, layout.bounds));
+    let mut samples = Resolution::of_chart_scales().map(sample).collect::<Result<Vec<_>>>()?;
 
     let replay = Replay::default();
     let mut stage = survey.preparer.stage(crs, plan.estimation.outline.needs_tvu(), workspace);
     stage.replay = Some(&replay);
-    let count = |census: &mut Census, batch: &Batch| {
-        census.add(batch);
+    let count = |sample: &mut DensitySample, batch: &Batch| {
+        sample.add(batch);
         Ok(())
     };
-    stage.run(&mut survey.blocks, |_, batch| Ok(batch.clone()), &mut censuses, count)?;
+    stage.run(&mut survey.blocks, |_, batch| Ok(batch.clone()), &mut samples, count)?;
     stage.into_ledger().check(&survey.blocks.name)?;
 
     survey.blocks.rewind(replay);
-    choose_cell_size(&censuses).map(Some).map_err(|error| error.about(&survey.blocks.name))
+    choose_cell_size(&samples).map(Some).map_err(|error| error.about(&survey.blocks.name))
 }

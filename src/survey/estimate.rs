@@ -9,11 +9,11 @@ use super::blocks::Blocks;
 use crate::surface;
 use crate::cleaning::{Decisions, self, Cleaned, Request, SurveyOutline};
 use super::designated;
-use super::lidar_ground::Ground;
+use super::lidar_ground::LidarGround;
 use super::hold;
 use super::hold::{Notes, RadiusSearch};
 use super::ledger::Ledger;
-use crate::quality::{Overlaps, LineCheck};
+use crate::quality::{CrosslineSample, LineCheck};
 use super::stage::{OpenSurvey, Stage};
 use super::verdicts::{Dropped, Verdicts};
 use super::workspace::Workspace;
@@ -77,13 +77,13 @@ pub fn estimate(
     predicted: Option<PredictedSurface>,
     workspace: Workspace,
 ) -> Result<Surveyed> {
-    let ground = Ground::new(site.lattice);
+    let ground = LidarGround::new(site.lattice);
     let decisions =
         plan.decisions.as_deref().map(|path| read_decisions(path, &survey, site.lattice.crs)).transpose()?;
     let mut stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
     stage.decisions = decisions.as_ref();
     stage.ground = Some(&ground);
-    let overlaps = |_| Overlaps::new(site.lattice, site.bounds(), survey.blocks.sample.depth, workspace.resources);
+    let overlaps = |_| CrosslineSample::new(site.lattice, site.bounds(), survey.blocks.sample.depth, workspace.resources);
     let overlaps = plan.line_check.map(overlaps);
     let reading = Reading { plan, site, stage, overlaps, marked: Mutex::default(), kept: Mutex::default() };
 
@@ -140,7 +140,7 @@ struct Reading<'a> {
     plan: &'a SurveyPlan,
     site: &'a Site,
     stage: Stage<'a>,
-    overlaps: Option<Overlaps>,
+    overlaps: Option<CrosslineSample>,
     marked: Mutex<Vec<(Sounding, u32)>>,
     kept: Mutex<Vec<(Sounding, u32)>>,
 }
@@ -259,7 +259,7 @@ impl Surveyed {
         let with_remarks = !self.audit.brief;
         let audit = Mutex::new(&mut self.audit);
         gridder.finish(lanes, |key, estimated| {
-            let tile = surface::compile_tile(&estimated, with_remarks);
+            let tile = surface::finish_tile(&estimated, with_remarks);
             self.surface.insert(key, &tile.cells)?;
             let mut audit = lock(&audit);
             tile.findings.into_iter().for_each(|finding| audit.add(finding));

@@ -60,7 +60,7 @@ pub fn hold(
     let storage = Storage::new(resources.budget(HOLDING_SHARE));
     let put = |file: u32, batch: &mut Batch| {
         look(file, batch)?;
-        storage.put(file, batch)
+        Arrival::new(file, batch, &storage)
     };
     let enter = |(list, notes): &mut (&mut BlockList, &mut Notes), arrival: &Arrival| {
         let batch = &arrival.batch;

@@ -29,5 +29,5 @@ pub use self::prepare::{check_consent, product_datum, zone_of};
 pub use self::reduction::{Reducer};
 pub use self::replay::{Listener, PlacedDepth, replay_soundings};
 pub use self::run::{grid_survey, write_soundings};
-pub use self::scan::{Opening, open_survey, scan_soundings};
+pub use self::scan::{SurveyBasics, open_survey, scan_soundings};
 pub use self::workspace::{Workspace, empty_surface};

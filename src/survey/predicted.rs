@@ -51,5 +51,6 @@ fn plain_mean(plan: &SurveyPlan, site: &Site) -> Result<SurveyPlan> {
         finishing: Finishing::default(),
         record: Survey::default(),
         lists_left_out: false,
+        other_files: Vec::new(),
     })
 }

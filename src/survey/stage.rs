@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::blocks::{Blocks, Pending, Replay};
 use crate::cleaning::Decisions;
-use super::lidar_ground::Ground;
+use super::lidar_ground::LidarGround;
 use super::ledger::Ledger;
 use super::prepare;
 use super::reduction::Reducer;
@@ -119,7 +119,7 @@ pub struct Stage<'a> {
     workspace: Workspace<'a>,
     ledger: Mutex<Ledger>,
     /// Where lidar's ground goes, if it is to be held against the surface.
-    pub ground: Option<&'a Ground>,
+    pub ground: Option<&'a LidarGround>,
     /// Where the blocks go as they are decoded, if they are to be read again.
     pub replay: Option<&'a Replay>,
 }

@@ -6,7 +6,7 @@ use leadline_algorithms::Extent;
 use leadline_algorithms::cleaning::{Rule, Side, Verdict};
 
 use crate::cleaning::{Label, Labels};
-use crate::gridder::{Mark, Marks, Sourced, place};
+use crate::gridder::{Mark, Marks, SourcedSounding, place};
 use crate::ingest::StoredBlock;
 use crate::model::{Batch, Lattice, Reason, Rejections};
 use crate::plan::Cleaning;
@@ -19,7 +19,7 @@ pub struct Dropped {
     /// How many of the noise lay above the seabed.
     pub shoal_fliers: u64,
     /// The same soundings, if the audit trail lists them.
-    pub listed: Vec<Sourced>,
+    pub listed: Vec<SourcedSounding>,
 }
 
 pub struct Verdicts<'a> {
@@ -79,7 +79,7 @@ impl Verdicts<'_> {
             dropped.counts.add(reason.unwrap_or(Reason::Flier), 1);
             if reason == Some(Reason::Flier) && label.side == Side::Shoal {
                 dropped.shoal_fliers += 1;
-                let sourced = Sourced { sounding, file, cluster: label.cluster() };
+                let sourced = SourcedSounding { sounding, file, cluster: label.cluster() };
                 dropped.listed.extend(self.lists_left_out.then_some(sourced));
             }
         }

@@ -28,13 +28,19 @@ static UNFINISHED: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
 
 /// Removes every unfinished output of this process and ends it. For a Ctrl-C handler.
 pub fn abandon_outputs_and_exit(status: i32) -> ! {
-    // The lock is never released, so nothing is published while its folder goes.
+    abandon_outputs();
+    // No exit handlers: HDF5's would close files that other threads are still writing.
+    os::exit_at_once(status)
+}
+
+/// Removes every unfinished output of a process that is about to end.
+pub fn abandon_outputs() {
     let mut unfinished = lock(&UNFINISHED);
     while let Some(folder) = unfinished.pop_first().map(|(folder, _)| folder) {
         let _ = patiently(|| remove(&folder));
     }
-    // No exit handlers: HDF5's would close files that other threads are still writing.
-    os::exit_at_once(status)
+    // The lock is never released, so nothing more can be published.
+    std::mem::forget(unfinished);
 }
 
 /// A file or folder on its way to its destination.
@@ -131,8 +137,10 @@ impl Pending {
     pub fn publish(self) -> Result<()> {
         let publish = || {
             sync(&self.path())?;
-            let _no_interrupt = lock(&UNFINISHED);
-            if self.path().is_dir() { self.place_folder() } else { patiently(|| self.place_file()) }
+            let no_interrupt = lock(&UNFINISHED);
+            if self.path().is_dir() { self.place_folder() } else { patiently(|| self.place_file()) }?;
+            drop(no_interrupt);
+            sync_name(&self.destination)
         };
         publish().map_err(|error: io::Error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&self.destination),
@@ -194,8 +202,25 @@ fn remove(folder: &Path) -> io::Result<()> {
     fs::remove_dir_all(folder)
 }
 
+/// Moves a file or a folder, and waits until the move is on the disk.
+pub fn rename_durably(from: &Path, to: &Path) -> io::Result<()> {
+    rename(from, to)?;
+    sync_name(to)?;
+    sync_name(from)
+}
+
+/// A name is kept in its folder, so a rename survives a power cut only once that folder is synced.
+fn sync_name(path: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match os::sync(parent(path)) {
+        // Some shares cannot sync a folder, and a folder that may only be written cannot be opened.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
+        outcome => outcome,
+    }
+}
+
 /// Moves a file or a folder, once no other program has it open.
-pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+fn rename(from: &Path, to: &Path) -> io::Result<()> {
     patiently(|| fs::rename(from, to))
 }
 

@@ -27,7 +27,8 @@ impl Stop {
 
     /// Runs a job that heeds this switch. Its threads end with it, so the process may fork afterwards.
     pub fn run<T: Send>(&self, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let outcome = self.threads(0)?.install(job);
+        // The job starts as many threads as it is allowed, through `Resources::install`.
+        let outcome = self.threads(1)?.install(job);
         // A job may have taken the stop for a fault of some file.
         self.check().and(outcome)
     }
@@ -37,7 +38,7 @@ impl Stop {
         HEEDED.with_borrow(Self::clone)
     }
 
-    /// So many threads that heed it; with 0, one a core.
+    /// So many threads that heed it.
     pub(super) fn threads(&self, count: usize) -> Result<rayon::ThreadPool> {
         let stop = self.clone();
         let builder =

@@ -1,4 +1,4 @@
-//! What Linux and its kin do in their own way. `windows.rs` has the same functions.
+//! What Linux and other Unix systems do in their own way. `windows.rs` has the same functions.
 #![allow(unsafe_code)]
 
 use std::fs::{File, OpenOptions};
@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 
 use rustix::fs::{CWD, RenameFlags};
 use rustix::io::Errno;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 /// The variable that names the folder for temporary files.
 pub const TEMPORARY_FOLDER: &str = "TMPDIR";
@@ -85,10 +85,25 @@ pub fn prepare_process() {
     }
 }
 
-/// Calls `handler` on a thread of its own when the process is told to stop, with the status to end with.
-pub fn on_interrupt(handler: impl Fn(i32) + Send + 'static) {
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
-        std::thread::spawn(move || signals.forever().next().map(|signal| handler(128 + signal)));
+/// When the process is told to stop, calls `clean_up` on a thread of its own and then ends the process.
+pub fn on_interrupt(clean_up: impl Fn() + Send + Sync + 'static) {
+    // A signal that the parent has set to be ignored stays so, or `nohup` would protect nothing.
+    let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
+    std::thread::spawn(move || {
+        let Some(signal) = signals.forever().next() else { return };
+        clean_up();
+        // A shell stops its loop only if the program dies of the signal. An exit status of 130 is not enough.
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+        exit_at_once(128 + signal)
+    });
+}
+
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: with no new action this only reads the present one, into a value for which all zeros is valid.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -15,10 +15,12 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_BASIC_INFO, FILE_READ_ATTRIBUTES, FILE_SHARE_DELETE, FILE_SHARE_READ, FILE_SHARE_WRITE, FileBasicInfo,
     GetFileInformationByHandleEx, ReOpenFile,
 };
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::Win32::System::Diagnostics::Debug::{
     EXCEPTION_CONTINUE_SEARCH, EXCEPTION_POINTERS, SetUnhandledExceptionFilter,
 };
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+use windows_sys::core::BOOL;
 
 pub const TEMPORARY_FOLDER: &str = "TMP";
 
@@ -128,9 +130,22 @@ pub fn standard_output() -> io::Result<File> {
 pub fn prepare_process() {}
 
 /// Ctrl-Break and closing the window count too.
-pub fn on_interrupt(handler: impl Fn(i32) + Send + 'static) {
-    // Without a handler Ctrl-C still ends the run, and the next one clears up.
-    let _ = ctrlc::set_handler(move || handler(INTERRUPTED));
+pub fn on_interrupt(clean_up: impl Fn() + Send + Sync + 'static) {
+    static CLEAN_UP: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+
+    /// When a console closes, Windows ends the process as soon as this returns. So the work is done here, on the
+    /// thread that Windows starts for it, and is not handed to another.
+    extern "system" fn handle(_: u32) -> BOOL {
+        if let Some(clean_up) = CLEAN_UP.get() {
+            clean_up();
+        }
+        exit_at_once(INTERRUPTED)
+    }
+
+    CLEAN_UP.get_or_init(|| Box::new(clean_up));
+    // SAFETY: the handler has the signature that is asked for, and lives as long as the process. If this fails, Ctrl-C
+    // still ends the run, and the next run removes its unfinished output.
+    unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
 }
 
 pub fn on_fault(handler: fn()) {

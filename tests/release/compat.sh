@@ -1,13 +1,11 @@
 #!/usr/bin/env bash
-# Checks the public interfaces of both crates against those of a commit: bash compat.sh COMMIT
+# Checks the public interfaces of both crates against those of some commits: bash compat.sh COMMIT...
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-commit=$1
 cargo=${CARGO:-cargo}
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 folder=$CARGO_TARGET_DIR/compat
-baseline=$folder/$commit-$(rustc --version | cut -d ' ' -f 2)
 crates="leadline_algorithms leadline"
 mkdir -p "$folder"
 
@@ -26,17 +24,26 @@ describe() {
     done
 }
 
-if [ ! -e "$baseline/leadline.json" ]; then
-    source=$(mktemp -d)
-    trap 'rm -r "$source"' EXIT
-    git archive "$commit" | tar -x -m -C "$source"
-    mkdir -p "$baseline"
+# Describes the crates of a commit into a folder, unless that has been done.
+describe_release() {
+    [ ! -e "$2/leadline.json" ] || return 0
+    source=$sources/$1
+    mkdir -p "$source" "$2"
+    git archive "$1" | tar -x -m -C "$source"
     # The release's PROJ would be another build of it, and describing needs none.
-    (cd "$source" && $cargo add --quiet --package leadline proj-sys@0.27 --features nobuild && describe "$baseline")
-fi
+    (cd "$source" && $cargo add --quiet --package leadline proj-sys@0.27 --features nobuild && describe "$2")
+}
+
+sources=$(mktemp -d)
+trap 'rm -r "$sources"' EXIT
 describe "$folder"
 
-# Below 1.0 a new minor version may break anything. Ours may not, so the kind of release is stated.
-for crate in $crates; do
-    $cargo semver-checks --release-type minor --baseline-rustdoc "$baseline/$crate.json" --current-rustdoc "$folder/$crate.json"
+for commit in "$@"; do
+    baseline=$folder/$commit-$(rustc --version | cut -d ' ' -f 2)
+    describe_release "$commit" "$baseline"
+    # Below 1.0 a new minor version may break anything. Ours may not, so the kind of release is stated.
+    for crate in $crates; do
+        $cargo semver-checks --release-type minor --baseline-rustdoc "$baseline/$crate.json" \
+            --current-rustdoc "$folder/$crate.json"
+    done
 done

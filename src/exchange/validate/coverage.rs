@@ -1,10 +1,11 @@
 //! An entry's polygons and display scales (S-100 17-4.5, S-98 Appendix F).
 
+use geo::{Coord, CoordsIter, Line, LinesIter, Polygon};
 use roxmltree::Node;
 
 use super::rules;
 use crate::exchange::entry::{self, Purpose, SCALES, SRS, bounding_box};
-use crate::exchange::polygon::{Polygon, edges};
+use crate::exchange::polygon::{clockwise, fault, on_the_map};
 use crate::exchange::xml::{children, descendants, path, text};
 use crate::model::{Bounds, Defects};
 
@@ -63,8 +64,8 @@ fn check_polygon(node: Node, bounds: Option<Bounds>, defects: &mut Defects) {
 
     check_shape(&polygon, node, defects);
     let is_outside =
-        |[x, y]: [f64; 2]| bounds.is_some_and(|bounds| !bounds.covers(Bounds::new(x, y, x, y), BOX_TOLERANCE));
-    if polygon.points().any(is_outside) {
+        |Coord { x, y }| bounds.is_some_and(|bounds| !bounds.covers(Bounds::new(x, y, x, y), BOX_TOLERANCE));
+    if polygon.coords_iter().any(is_outside) {
         defects.add(
             rules::OUTSIDE_BOX,
             path(node),
@@ -75,15 +76,15 @@ fn check_polygon(node: Node, bounds: Option<Bounds>, defects: &mut Defects) {
 }
 
 fn check_shape(polygon: &Polygon, node: Node, defects: &mut Defects) {
-    let jumps = |[from, to]: [[f64; 2]; 2]| (180.0..360.0).contains(&(to[0] - from[0]).abs());
-    let crosses_180 = polygon.rings.iter().any(|ring| edges(ring).any(jumps)) && polygon.on_the_map().len() > 1;
+    let jumps = |edge: Line| (180.0..360.0).contains(&edge.dx().abs());
+    let crosses_180 = polygon.lines_iter().any(jumps) && on_the_map(polygon).len() > 1;
 
     if crosses_180 {
         let expected = "a polygon on each side, since a reader in the plane takes it the long way round";
         defects.add(rules::POLYGON_SHAPE, path(node), "a ring that jumps across 180 degrees", expected);
-    } else if let Some(fault) = polygon.fault() {
+    } else if let Some(fault) = fault(polygon) {
         defects.add(rules::POLYGON_SHAPE, path(node), fault, "a simple polygon");
-    } else if polygon.clockwise() != *polygon {
+    } else if clockwise(polygon) != *polygon {
         let expected = "the outer ring clockwise, and holes anticlockwise";
         defects.add(rules::RING_DIRECTION, path(node), "a ring that runs the other way", expected);
     }
@@ -92,5 +93,5 @@ fn check_shape(polygon: &Polygon, node: Node, defects: &mut Defects) {
 /// An entry's valid polygons, split at 180 degrees.
 pub fn valid_polygons(entry: Node) -> Vec<Polygon> {
     let polygons = descendants(entry, "Polygon").filter_map(entry::polygon);
-    polygons.flat_map(|polygon| polygon.on_the_map()).filter(|polygon| polygon.fault().is_none()).collect()
+    polygons.flat_map(|polygon| on_the_map(&polygon)).filter(|polygon| fault(polygon).is_none()).collect()
 }

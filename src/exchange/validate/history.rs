@@ -2,6 +2,7 @@
 
 use super::rules;
 use crate::exchange::entry::{BOX_ROUNDING, Entry};
+use crate::exchange::polygon::clockwise;
 use crate::model::Defects;
 
 pub fn check(entry: &Entry, earlier: &Entry, at: &str, defects: &mut Defects) {
@@ -41,7 +42,7 @@ pub fn check(entry: &Entry, earlier: &Entry, at: &str, defects: &mut Defects) {
 fn differences(own: &Entry, original: &Entry) -> Vec<&'static str> {
     let same_box =
         own.degrees.covers(original.degrees, BOX_ROUNDING) && original.degrees.covers(own.degrees, BOX_ROUNDING);
-    let outline = |entry: &Entry| entry.coverage.iter().map(|polygon| polygon.clockwise()).collect::<Vec<_>>();
+    let outline = |entry: &Entry| entry.coverage.iter().map(clockwise).collect::<Vec<_>>();
     let agreements = [
         ("digitalSignatureValue", own.signature.der == original.signature.der),
         ("editionNumber", own.edition == original.edition),

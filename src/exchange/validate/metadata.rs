@@ -1,5 +1,6 @@
 //! Checks an S-102 entry against Table 12-1 and against its dataset.
 
+use geo::{Contains, Coord, Distance, Euclidean, MapCoords, Point, Polygon};
 use roxmltree::Node;
 
 use super::coverage::valid_polygons;
@@ -7,7 +8,7 @@ use super::rules;
 use crate::Result;
 use crate::exchange::coverage::{BLOCKS, samples};
 use crate::exchange::entry::{self, BOX_ROUNDING, Purpose, Specification, bounding_box};
-use crate::exchange::polygon::{Point, Polygon, in_metres};
+use crate::exchange::polygon::in_metres;
 use crate::exchange::xml::{children, content, descendants, is_true, path, text};
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, Defects, Range, Rule};
@@ -174,15 +175,17 @@ fn check_holds_depths(
     let frame = facts.footprint.frame;
     let cells = (frame.columns.max(frame.rows) as f64 / BLOCKS as f64).max(1.0);
     let tolerance = cells * Range::of(&facts.resolution).max;
-    let is_near = |polygon: &Polygon, point: Point| {
-        polygon.in_metres(point[1]).distance_to_outline(in_metres(point, point[1])) <= tolerance
+    let is_near = |polygon: &Polygon, point: Coord| {
+        let metric = polygon.map_coords(|corner| in_metres(corner, point.y));
+        Euclidean.distance(&Point(in_metres(point, point.y)), &metric) <= tolerance
     };
-    let is_missed = |&[longitude, latitude]: &Point| {
-        let point = [(longitude + 180.0).rem_euclid(360.0) - 180.0, latitude];
-        !polygons.iter().any(|own| own.contains(point)) && !polygons.iter().any(|own| is_near(own, point))
+    let is_missed = |sample: &Coord| {
+        let point = Coord { x: (sample.x + 180.0).rem_euclid(360.0) - 180.0, y: sample.y };
+        !polygons.iter().any(|own| own.contains(&point)) && !polygons.iter().any(|own| is_near(own, point))
     };
 
-    if let Some([longitude, latitude]) = samples(&facts.footprint, transformers)?.into_iter().find(is_missed) {
+    let missed = samples(&facts.footprint, transformers)?.into_iter().find(is_missed);
+    if let Some(Coord { x: longitude, y: latitude }) = missed {
         let shown = format!("depths outside every polygon, as at {longitude:.5}, {latitude:.5}");
         defects.add(rules::MISSES_DATA, format!("{}/dataCoverage", path(entry)), shown, "polygons round all of them");
     }

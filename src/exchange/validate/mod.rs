@@ -69,6 +69,13 @@ pub struct Validation {
 }
 
 /// Checks a dataset, a portfolio or an exchange set. Whatever is wrong with it is a finding, not an error.
+///
+/// ```
+/// let mut job = leadline::ValidateJob::default();
+/// job.path = "tests/release/0.1.0/102XX00WEST.H5".into();
+/// assert!(leadline::validate(&job)?.valid);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn validate(job: &ValidateJob) -> Result<Validation> {
     let mut defects = Defects::default();
     let mut validation = if let Some(portfolio) = Portfolio::read(&job.path)? {

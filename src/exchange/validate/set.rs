@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 
+use geo::Polygon;
 use roxmltree::{Document, Node};
 
 use super::licences::{self, Keyring};
@@ -14,7 +15,6 @@ use crate::exchange::certificates::Certificate;
 use crate::exchange::entry::{self, Entry, Specification};
 use crate::exchange::issued::Issued;
 use crate::exchange::overlap::{DisplayedDataset, OverlapKind, overlaps};
-use crate::exchange::polygon::Polygon;
 use crate::exchange::store::{CATALOGUE, PERMIT, ROOT, Store, name_within, signature_file};
 use crate::exchange::xml::{self, children, descendants, is_true, text};
 use crate::geodesy::Transformers;

@@ -1,13 +1,56 @@
-//! A batch whose columns wait on disk.
+//! Batches that are put away to be read again: in memory while there is room, and then on disk.
 
 use std::mem::take;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::Result;
 use crate::model::Batch;
 use crate::system::spill::{Slot, Spill};
 
+/// Where batches are put, from any thread.
+#[derive(Default)]
+pub struct Storage {
+    spill: Arc<Spill>,
+    /// The bytes of memory that are left.
+    room: AtomicUsize,
+}
+
+impl Storage {
+    pub fn new(room: usize) -> Self {
+        Self { spill: Arc::default(), room: room.into() }
+    }
+
+    pub fn spilled(&self) -> u64 {
+        self.spill.size()
+    }
+
+    pub fn put(&self, batch: &Arc<Batch>) -> Result<StoredBatch> {
+        let take_room = |room: usize| room.checked_sub(batch.bytes());
+        if self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_room).is_ok() {
+            return Ok(StoredBatch::Memory(Arc::clone(batch)));
+        }
+        Ok(StoredBatch::Disk(Arc::new(Columns::write(batch, &self.spill)?), Arc::clone(&self.spill)))
+    }
+}
+
 #[derive(Clone)]
-pub struct Held {
+pub enum StoredBatch {
+    Memory(Arc<Batch>),
+    Disk(Arc<Columns>, Arc<Spill>),
+}
+
+impl StoredBatch {
+    pub fn read(self) -> Result<Arc<Batch>> {
+        match self {
+            Self::Memory(batch) => Ok(batch),
+            Self::Disk(columns, spill) => Ok(Arc::new(columns.read(&spill)?)),
+        }
+    }
+}
+
+/// Where a batch's columns are on disk.
+pub struct Columns {
     x: Slot<f64>,
     y: Slot<f64>,
     depth: Slot<f64>,
@@ -18,13 +61,13 @@ pub struct Held {
     ping: Slot<u32>,
     beam: Slot<u32>,
     range: Slot<f32>,
-    ground: Option<Box<Held>>,
+    ground: Option<Box<Columns>>,
     /// All the rest, which is small.
     rest: Batch,
 }
 
-impl Held {
-    pub fn write(batch: &Batch, spill: &Spill) -> Result<Self> {
+impl Columns {
+    fn write(batch: &Batch, spill: &Spill) -> Result<Self> {
         let mut rest = batch.clone();
         // Nearly always none is marked.
         for marks in
@@ -48,7 +91,7 @@ impl Held {
         })
     }
 
-    pub fn read(&self, spill: &Spill) -> Result<Batch> {
+    fn read(&self, spill: &Spill) -> Result<Batch> {
         Ok(Batch {
             x: spill.read(self.x)?,
             y: spill.read(self.y)?,
