@@ -47,7 +47,7 @@ pub enum Place {
     Byte(u64),
     /// A point record, from 1.
     Point(u64),
-    /// A row of columns in memory, from 0.
+    /// A row of a table that was given in memory, from 0.
     Row(u64),
 }
 
@@ -85,7 +85,7 @@ impl Error {
         if let Self::Data(cause) = self { Self::Data(format!("{input}: {cause}")) } else { self }
     }
 
-    /// For `map_err`.
+    /// Returns a function for `map_err` that adds the path to an I/O error.
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
         move |source| Self::Io { path: path.into(), source }
     }

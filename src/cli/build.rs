@@ -5,8 +5,8 @@ use crate::{BuildJob, BuildSummary, Error, Result};
 use super::console::{Console, Lines};
 use super::words::count;
 
-/// Names shown in a list; `--json` has them all.
-const SHOWN: usize = 20;
+/// The most names that a list shows. `--json` has them all.
+const NAMES_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,10 +21,10 @@ pub struct Arguments {
     job: BuildJob,
 }
 
-/// The first few of some lines, and how many more there are.
+/// Returns the first few lines, and then a line that says how many were left out.
 fn listed(lines: impl ExactSizeIterator<Item = impl ToString>) -> Vec<String> {
-    let more = lines.len().saturating_sub(SHOWN);
-    let mut shown: Vec<String> = lines.take(SHOWN).map(|line| line.to_string()).collect();
+    let more = lines.len().saturating_sub(NAMES_SHOWN);
+    let mut shown: Vec<String> = lines.take(NAMES_SHOWN).map(|line| line.to_string()).collect();
     if more > 0 {
         shown.push(format!("and {more} more: see --json"));
     }
@@ -44,9 +44,9 @@ pub fn run(Arguments { slurm, restore, mut job }: Arguments, program: &Path, con
     console.summary(&summary, &summary.notices, lines(&summary, job.dry_run))?;
 
     for failure in &summary.failed {
-        let cells: String =
+        let datasets: String =
             listed(failure.datasets.iter()).iter().map(|name| format!("\n  not made: {name}")).collect();
-        console.note("error", &format!("{}{cells}", failure.error));
+        console.note("error", &format!("{}{datasets}", failure.error));
     }
     if !summary.failed.is_empty() {
         return Err(Error::Data("the build is incomplete; the last editions of those cells stay".into()));

@@ -1,4 +1,4 @@
-//! Where words go: summaries to standard output; progress, warnings and errors to standard error.
+//! Prints summaries to standard output, and progress, warnings and errors to standard error.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -35,7 +35,7 @@ impl Console {
         })
     }
 
-    /// Whether a summary goes unprinted.
+    /// Whether the options turn off the summary, both as text and as JSON.
     pub fn is_silent(&self) -> bool {
         self.quiet && !self.json
     }
@@ -47,7 +47,7 @@ impl Console {
     /// Prints a warning or an error.
     pub fn note(&self, kind: &str, message: &str) {
         self.clear();
-        // Nothing is left to tell if standard error is closed.
+        // If standard error is closed, there is nowhere to report that failure.
         let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
     }
 
@@ -69,7 +69,7 @@ impl Console {
         }
     }
 
-    /// Writes to standard output. A reader that has gone had all that it wanted.
+    /// Writes to standard output. It is not an error if the reading program, such as `head`, closes the pipe.
     pub fn print(&self, bytes: &[u8]) -> Result<()> {
         match io::stdout().write_all(bytes) {
             Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
@@ -102,7 +102,7 @@ impl Lines {
     }
 }
 
-/// Text from a file must not be able to send commands to the terminal.
+/// Replaces control characters, so that text from a file cannot send commands to the terminal.
 fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c }).collect()
 }

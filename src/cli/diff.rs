@@ -3,7 +3,7 @@ use crate::{ChangedPlace, DiffJob, DiffPart, Result};
 use super::console::{Console, Lines};
 use super::words::{coordinate, count, decimal};
 
-/// The worst places of each kind that are printed. `--json` and `--places` have the rest.
+/// How many of the worst places of each kind are printed. `--json` and `--places` have the rest.
 const PLACES_SHOWN: usize = 5;
 
 pub fn run(mut job: DiffJob, console: &Console) -> Result<()> {
@@ -12,7 +12,7 @@ pub fn run(mut job: DiffJob, console: &Console) -> Result<()> {
     let mut lines = Lines::default();
     lines.add_all("datum", &summary.datums);
     for part in if summary.parts.is_empty() { std::slice::from_ref(&summary.whole) } else { &summary.parts } {
-        figures(&mut lines, part);
+        add_statistics(&mut lines, part);
     }
     for (kind, places) in [("shoaler", &summary.shoaler), ("deeper", &summary.deeper)] {
         lines.add(kind, format!("{} places, beyond the uncertainties", count(summary.places[kind])));
@@ -24,7 +24,7 @@ pub fn run(mut job: DiffJob, console: &Console) -> Result<()> {
     console.summary(&summary, &summary.notices, lines)
 }
 
-fn figures(lines: &mut Lines, part: &DiffPart) {
+fn add_statistics(lines: &mut Lines, part: &DiffPart) {
     let [width, height] = part.cell_size.map(|side| decimal(side, 10));
     let resampled = if part.resampled { ", resampled" } else { "" };
     lines.add("cells", format!("{width} x {height} in {}{resampled}", part.crs));

@@ -24,7 +24,7 @@ pub fn run(mut job: GridJob, console: &Console) -> Result<()> {
         lines.add("shoals", format!("{cells} cells hold a sounding far shoaler than the surface; {advice}"));
     }
     lines.add_all("cell size", summary.cell_size_choice.iter().flat_map(cell_size));
-    lines.add_all("lines", agreement(&summary.lines));
+    lines.add_all("lines", crossline_summary(&summary.lines));
     words::quality_control(&mut lines, summary.quality_control.as_ref());
     words::readings(&mut lines, &summary.readings, summary.depth_correction);
     words::uncertainty_model(&mut lines, summary.uncertainty_model.as_ref());
@@ -46,14 +46,14 @@ fn cell_size(choice: &CellSizeChoice) -> Vec<String> {
     rows
 }
 
-/// Nothing for a single line.
-fn agreement(lines: &[LineCheck]) -> Option<String> {
+/// Summarises the crossline check. Returns `None` unless there are at least two survey lines.
+fn crossline_summary(lines: &[LineCheck]) -> Option<String> {
     let overlapping = lines.iter().filter(|line| line.bias.is_some()).count();
     let out = lines.iter().filter(|line| line.out).count();
-    let verdict = match lines.iter().filter_map(|line| Some(line.bias?.abs())).reduce(f64::max) {
+    let result = match lines.iter().filter_map(|line| Some(line.bias?.abs())).reduce(f64::max) {
         None => String::new(),
         Some(largest) if out == 0 => format!("; none is out, and the largest bias is {largest:.2} m"),
         Some(_) => format!("; {out} out, as the warnings say"),
     };
-    (lines.len() > 1).then(|| format!("{overlapping} of {} overlap others{verdict}", lines.len()))
+    (lines.len() > 1).then(|| format!("{overlapping} of {} overlap others{result}", lines.len()))
 }

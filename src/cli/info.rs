@@ -5,7 +5,7 @@ use crate::{InfoSounding, ReadOptions, Result, Strictness};
 use super::console::{Console, Lines};
 use super::words::{self, coordinate, count, decimal, metres};
 
-/// Quality records shown in full; `--json` has them all.
+/// The most quality records that are shown. `--json` has them all.
 const RECORDS_SHOWN: usize = 5;
 
 #[derive(clap::Args)]

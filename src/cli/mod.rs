@@ -85,9 +85,9 @@ enum Command {
     Man(manual::Pages),
 }
 
-/// Runs the `leadline` program in a process that is its own, and gives the exit status.
+/// Runs the `leadline` program and returns the exit status. The process must not be used for anything else.
 ///
-/// The first argument is the program's name. `program` is the path that starts it again, as a cluster's script must.
+/// The first argument is the program's name. `program` is the path by which a Slurm script can start it.
 pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path) -> u8 {
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
@@ -101,7 +101,7 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path
     let stop = Stop::default();
     let interrupted = stop.clone();
     os::on_interrupt(move || {
-        // The job then closes its files, which Windows will not remove while they are open.
+        // Stopping the job makes it close its files. Windows cannot remove a file that is open.
         interrupted.request();
         abandon_outputs();
     });
@@ -111,9 +111,9 @@ pub fn run_program(arguments: impl IntoIterator<Item = OsString>, program: &Path
     let _ = std::io::stdout().flush();
     match outcome {
         Ok(()) => 0,
-        // Whoever was reading has all that they wanted.
+        // The program that reads our output has closed the pipe, which is not an error.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => 0,
-        // The handler of the interrupt is about to end the process.
+        // The interrupt handler is about to end the process.
         Err(Error::Stopped) => loop {
             std::thread::park();
         },

@@ -26,31 +26,31 @@ pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
         let datasets = count(permits.datasets);
         lines.add("permits", format!("{users} users, {datasets} datasets, until {}", permits.expiry));
     }
-    add_terms(&summary, &mut lines);
+    add_ecdis_status(&summary, &mut lines);
     lines.add("signed by", &summary.signer);
 
     console.summary(&summary, &summary.notices, lines)
 }
 
-/// How an ECDIS will treat the datasets that are sent.
-fn add_terms(summary: &PackageSummary, lines: &mut Lines) {
+/// Adds lines that say how an ECDIS will treat the datasets that are sent.
+fn add_ecdis_status(summary: &PackageSummary, lines: &mut Lines) {
     let sent: Vec<&Packaged> = summary.datasets.iter().filter(|entry| entry.purpose != "cancellation").collect();
     if sent.is_empty() {
         return;
     }
 
     let mut scales: Vec<_> = sent.iter().filter_map(|entry| entry.display_scales).collect();
-    scales.sort_by_key(|own| [own.maximum, own.minimum]);
-    scales.dedup_by_key(|own| [own.maximum, own.minimum]);
+    scales.sort_by_key(|range| [range.maximum, range.minimum]);
+    scales.dedup_by_key(|range| [range.maximum, range.minimum]);
     lines.add_all("shown at", scales);
 
     let is_marked = sent.iter().any(|entry| entry.for_navigation);
     lines
         .add("marked", if is_marked { "for navigation" } else { "not for navigation (--for-navigation changes that)" });
-    let standing = match sent.iter().filter(|entry| entry.official).count() {
+    let status = match sent.iter().filter(|entry| entry.official).count() {
         0 => "unofficial",
         official if official == sent.len() => "official",
         _ => "partly official",
     };
-    lines.add("on an ECDIS", format!("{standing}, by the certificate's role and producer code and not by that mark"));
+    lines.add("on an ECDIS", format!("{status}, by the certificate's role and producer code and not by that mark"));
 }

@@ -6,7 +6,7 @@ use super::console::{Console, Lines};
 use super::words;
 
 pub fn run(mut job: SimulateJob, console: &Console) -> Result<()> {
-    // In a pipe, standard output carries the soundings and the reader draws the progress.
+    // In a pipe, standard output carries the soundings and the program that reads them shows the progress.
     if job.output == Path::new("-") {
         return crate::simulate(&job).map(drop);
     }

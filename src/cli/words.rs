@@ -13,7 +13,7 @@ pub fn count(number: impl ToString) -> String {
     groups.join(",")
 }
 
-/// A number with at most so many decimals.
+/// A number rounded to `decimals` places, without zeros at the end.
 pub fn decimal(value: f64, decimals: usize) -> String {
     format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').into()
 }
@@ -23,7 +23,7 @@ pub fn coordinate(value: f64) -> String {
     decimal(value, if value.abs() <= 360.0 { 8 } else { 3 })
 }
 
-/// Rounded down, so that a failure never reads as 95 %.
+/// A percentage. It is rounded down, so that a share which fails a limit of 95 % is never shown as 95 %.
 pub fn percent(share: f64) -> String {
     format!("{:.1} %", (share * 1000.0).floor() / 10.0)
 }
@@ -32,7 +32,7 @@ pub fn metres(range: Range) -> String {
     format!("{} to {} m", decimal(range.min, 3), decimal(range.max, 3))
 }
 
-/// As `--bounds` takes them.
+/// Bounds in the form that `--bounds` accepts.
 pub fn bounds(Bounds { west, south, east, north }: Bounds) -> String {
     [west, south, east, north].map(coordinate).join(",")
 }
@@ -59,7 +59,7 @@ pub fn verdicts(counts: &VerdictCounts) -> String {
     format!("{seabed} seabed, {feature} feature, {doubtful} doubtful, {noise} noise")
 }
 
-/// Nothing, unless there are any.
+/// Adds a line with the number of review items, if there are any.
 pub fn review_items(lines: &mut Lines, items: u64, clusters: u64) {
     if items > 0 {
         lines.add("to review", format!("{} items, of {} doubtful clusters", count(items), count(clusters)));
@@ -81,11 +81,11 @@ pub fn readings(lines: &mut Lines, readings: &[Reading], correction: Option<Rang
 }
 
 pub fn uncertainty_model(lines: &mut Lines, model: Option<&UncertaintyModel>) {
-    const FIGURES_A_LINE: usize = 4;
+    const FIGURES_PER_LINE: usize = 4;
 
     let Some(model) = model else { return };
     let figures: Vec<String> = model.figures.iter().map(ToString::to_string).collect();
-    let rows = figures.chunks(FIGURES_A_LINE).map(|row| row.join(", "));
+    let rows = figures.chunks(FIGURES_PER_LINE).map(|row| row.join(", "));
     lines.add_all("model", [format!("{model}:")].into_iter().chain(rows));
 }
 

@@ -1,4 +1,4 @@
-//! Polygons that a user draws, in GeoJSON: cells, and a survey's `area` and `clears`.
+//! Polygons that a user draws, in GeoJSON: sheets, and a survey's `area` and `clears`.
 
 use std::path::Path;
 
@@ -12,13 +12,14 @@ use crate::geodesy::Transformers;
 use crate::model::{Bounds, Overlap, ProductCrs, Ring, Shape, turn_toward};
 use crate::{Error, Result};
 
-/// A dataset's name leaves this many characters for a cell's.
+/// A dataset's name has room for a sheet name of this many characters.
 const LONGEST_NAME: usize = 10;
 
-/// Edges are straight in longitude and latitude, so they get a point every so many degrees.
-const STEP: f64 = 0.005;
+/// Edges are straight in longitude and latitude, so points are added at most this many degrees apart.
+const MAX_STEP_DEGREES: f64 = 0.005;
 
-/// A dataset lies within a degree of its CRS's area, so polygons more than these metres from that cannot matter.
+/// A dataset lies within a degree of its CRS's area, so a polygon further than this from the area, in metres,
+/// cannot affect it.
 const BEYOND_ZONE: f64 = 250_000.0;
 
 /// One feature of a GeoJSON file.
@@ -31,17 +32,17 @@ pub struct Polygon {
 }
 
 impl Polygon {
-    /// In degrees, with its middle within 180 of zero.
+    /// The bounds in degrees. Their middle longitude is between -180 and 180.
     pub fn bounds(&self) -> Bounds {
         self.shape.bounds
     }
 
-    /// Whether any of a box in degrees lies in it.
+    /// Whether the polygon overlaps a box that is given in degrees.
     pub fn meets(&self, bounds: Bounds) -> bool {
         TURNS.iter().any(|turn| self.shape.overlap(bounds.moved_east(*turn)) != Overlap::None)
     }
 
-    /// Its shape in a product's CRS, after so many degrees are added to its longitudes.
+    /// The polygon's shape in a product's CRS, after `turn` degrees are added to its longitudes.
     pub fn shape_in(&self, crs: ProductCrs, turn: f64, transformers: &mut Transformers) -> Result<Shape> {
         let mut rings = Vec::new();
         for ring in &self.rings {
@@ -173,7 +174,7 @@ fn densified(ring: &[(f64, f64)]) -> Ring {
     let mut points = Ring::new();
     for (&(x, y), &(next_x, next_y)) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         points.push((x, y));
-        let steps = ((next_x - x).hypot(next_y - y) / STEP).ceil();
+        let steps = ((next_x - x).hypot(next_y - y) / MAX_STEP_DEGREES).ceil();
         for step in (1..steps as u32).map(f64::from) {
             // Both ends are weighted alike, so two neighbours get the same points on the edge that they share.
             let between = |from: f64, to: f64| (from * (steps - step) + to * step) / steps;

@@ -1,4 +1,4 @@
-//! The build script: which HDF5 this is, and what a program that stands alone must have linked in.
+//! The build script. It detects the HDF5 version, and links the runtime libraries into a static program.
 
 use std::path::PathBuf;
 use std::{env, fs};
@@ -15,8 +15,8 @@ fn main() -> std::io::Result<()> {
         return Ok(());
     }
 
-    // Other crates ask for the runtimes of C++ and of unwinding by name. The linker first meets scripts of those
-    // names, which hand it the archives.
+    // Other crates ask for the shared C++ and unwinding libraries by name. We write linker scripts with those names.
+    // The linker finds the scripts first, and they tell it to use the static libraries.
     let folder = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
     if target("OS") == "windows" {
         fs::write(folder.join("libstdc++.dll.a"), "INPUT(-l:libstdc++.a -l:libpthread.a -lshell32 -lshlwapi)")?;

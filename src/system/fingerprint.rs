@@ -1,4 +1,4 @@
-//! What tells a file from every other, for the record.
+//! The size and SHA-256 checksum of a file, which record exactly which file was used.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};

@@ -8,17 +8,17 @@ thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });
 
 /// Runs a decoder that may panic on bad input. Gives `None`, and prints nothing, if it does.
 pub fn guarded<T>(decode: impl FnOnce() -> T) -> Option<T> {
-    static QUIET: Once = Once::new();
-    QUIET.call_once(|| {
-        let usual = panic::take_hook();
+    static INSTALL_HOOK: Once = Once::new();
+    INSTALL_HOOK.call_once(|| {
+        let previous_hook = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
             if !GUARDED.get() {
-                usual(info);
+                previous_hook(info);
             }
         }));
     });
-    let before = GUARDED.replace(true);
+    let was_guarded = GUARDED.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(decode)).ok();
-    GUARDED.set(before);
+    GUARDED.set(was_guarded);
     result
 }

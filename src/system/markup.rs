@@ -1,4 +1,4 @@
-//! XML and HTML built so that text always stays text.
+//! Builds XML and HTML. All text is escaped, so that it cannot be read as markup.
 
 use std::fmt::{self, Display};
 
@@ -6,7 +6,7 @@ use std::fmt::{self, Display};
 #[derive(Clone, Default)]
 pub struct Markup(String);
 
-/// Text with every character that markup gives a meaning to, or XML forbids, made harmless.
+/// Escapes the characters that have a meaning in markup, and replaces those that XML forbids.
 fn escaped(text: impl Display) -> String {
     let allowed = |c: char| matches!(c, '\t' | '\n' | '\u{20}'..='\u{fffd}' | '\u{10000}'..);
     let text: String = text.to_string().chars().map(|c| if allowed(c) { c } else { '\u{fffd}' }).collect();
@@ -18,12 +18,12 @@ impl Markup {
         Self(escaped(text))
     }
 
-    /// Markup of our own, as it stands.
+    /// Markup that is written in our source code. It is not escaped.
     pub fn fixed(markup: &'static str) -> Self {
         Self(markup.into())
     }
 
-    /// JSON for a page's script to read. No text in it can end its element.
+    /// JSON for a page's script to read. Each `<` is escaped, so that no text can close the script element.
     pub fn data(id: &str, value: &serde_json::Value) -> Self {
         let json = value.to_string().replace('<', "\\u003c");
         Self::element("script", &[("type", "application/json"), ("id", id)], [Self(json)])
@@ -36,14 +36,14 @@ impl Markup {
         Self(format!("<{name}{attributes}>"))
     }
 
-    /// An element round other markup, each part on a line of its own if there are several.
+    /// An element that contains other markup. If there are several parts, each has its own line.
     pub fn element(name: &str, attributes: &[(&str, &str)], parts: impl IntoIterator<Item = Self>) -> Self {
         let parts: Vec<String> = parts.into_iter().map(|part| part.0).filter(|part| !part.is_empty()).collect();
         let gap = if parts.len() > 1 { "\n" } else { "" };
         Self(format!("{}{gap}{}{gap}</{name}>", Self::void(name, attributes), parts.join(gap)))
     }
 
-    /// Elements within each other, named by a path such as `a/b/c`, round other markup.
+    /// Nested elements, named by a path such as `a/b/c`. The innermost contains the parts.
     pub fn nest(path: &str, parts: impl IntoIterator<Item = Self>) -> Self {
         match path.split_once('/') {
             Some((outer, inner)) => Self::element(outer, &[], [Self::nest(inner, parts)]),
@@ -51,12 +51,12 @@ impl Markup {
         }
     }
 
-    /// Elements within each other round a text.
+    /// Nested elements, of which the innermost contains a text.
     pub fn leaf(path: &str, text: impl Display) -> Self {
         Self::nest(path, [Self::text(text)])
     }
 
-    /// The same, or nothing without a text.
+    /// The same as [`Self::leaf`], but empty if there is no text.
     pub fn optional(path: &str, text: Option<impl Display>) -> Self {
         text.map(|text| Self::leaf(path, text)).unwrap_or_default()
     }

@@ -1,4 +1,4 @@
-//! What every stage needs of the machine: threads, memory, temporary files and safe output.
+//! System services that every stage uses: threads, memory, temporary files and safe output.
 //!
 //! Whatever differs between systems is in [`os`].
 
@@ -35,7 +35,7 @@ pub fn lossy_if_any<S: serde::Serializer>(path: &Option<std::path::PathBuf>, ser
     serde::Serialize::serialize(&path.as_deref().map(std::path::Path::to_string_lossy), serializer)
 }
 
-/// The fixed-size field at an offset that the caller has checked.
+/// Copies `N` bytes from an offset. The caller must have checked that they lie within `bytes`.
 #[inline(always)]
 pub fn field<const N: usize>(bytes: &[u8], offset: usize) -> [u8; N] {
     let mut field = [0; N];

@@ -1,7 +1,7 @@
 //! Parallel work whose results are consumed in the order that the jobs were taken.
 //!
-//! Every thread does whatever is ready: it feeds a finished result to a lane, or takes the next
-//! job. Each lane sees every result, in order; different lanes run at the same time.
+//! A lane is one consumer of the results. Each lane receives every result in order, and different lanes run at the
+//! same time. Each thread either delivers finished results to a lane or takes the next job.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
@@ -10,50 +10,50 @@ use super::mutex::{lock, unshare};
 use super::stop;
 use crate::{Error, Result};
 
-/// The results that may wait for each thread: enough that a slow job stalls no other, and little memory.
-const RESULTS_A_THREAD: usize = 4;
+/// How many results may wait, per thread. This is enough that a slow job delays no other, and needs little memory.
+const RESULTS_PER_THREAD: usize = 4;
 
-struct Seat<'a, L> {
+struct LaneSlot<'a, L> {
     /// The number of the job whose result it needs next.
     next: usize,
-    /// `None` while a thread has it.
+    /// `None` while a thread is delivering results to the lane.
     lane: Option<&'a mut L>,
 }
 
-/// A lane that has been taken from its seat, and the results that it needs next.
+/// A lane that a thread has taken from its slot, and the results that it needs next.
 struct Delivery<'a, T, L> {
-    seat: usize,
+    slot: usize,
     lane: Option<&'a mut L>,
     first: usize,
     results: Vec<Arc<T>>,
 }
 
-/// The earliest job that failed, so that the error does not depend on timing.
+/// A job that failed. Only the earliest is kept, so that the error does not depend on timing.
 struct Failure {
     job: usize,
     error: Error,
 }
 
-struct Board<'a, T, L> {
-    /// The results from job number `first` on; `None` while a job is still being worked on.
+struct Schedule<'a, T, L> {
+    /// The results from job number `first` on; `None` while a job is still being finished on.
     results: VecDeque<Option<Arc<T>>>,
     first: usize,
     /// The first job that is not finished.
     unfinished: usize,
-    seats: Vec<Seat<'a, L>>,
+    slots: Vec<LaneSlot<'a, L>>,
     taking: bool,
     exhausted: bool,
     failure: Option<Failure>,
     panicked: bool,
 }
 
-impl<'a, T, L> Board<'a, T, L> {
+impl<'a, T, L> Schedule<'a, T, L> {
     fn new(lanes: &'a mut [L]) -> Self {
         Self {
             results: VecDeque::new(),
             first: 0,
             unfinished: 0,
-            seats: lanes.iter_mut().map(|lane| Seat { next: 0, lane: Some(lane) }).collect(),
+            slots: lanes.iter_mut().map(|lane| LaneSlot { next: 0, lane: Some(lane) }).collect(),
             taking: false,
             exhausted: false,
             failure: None,
@@ -67,23 +67,23 @@ impl<'a, T, L> Board<'a, T, L> {
         }
     }
 
-    /// That for the lane which is furthest behind, if it has at least so many results waiting.
+    /// Starts a delivery to the free lane that is furthest behind, if at least `least` results are waiting for it.
     fn next_delivery(&mut self, least: usize) -> Option<Delivery<'a, T, L>> {
-        let free = self.seats.iter_mut().enumerate().filter(|(_, seat)| seat.lane.is_some());
-        let (index, seat) =
-            free.min_by_key(|(_, seat)| seat.next).filter(|(_, seat)| seat.next + least <= self.unfinished)?;
+        let free = self.slots.iter_mut().enumerate().filter(|(_, slot)| slot.lane.is_some());
+        let (index, slot) =
+            free.min_by_key(|(_, slot)| slot.next).filter(|(_, slot)| slot.next + least <= self.unfinished)?;
         let results =
-            self.results.range(seat.next - self.first..self.unfinished - self.first).flatten().cloned().collect();
-        Some(Delivery { seat: index, lane: seat.lane.take(), first: seat.next, results })
+            self.results.range(slot.next - self.first..self.unfinished - self.first).flatten().cloned().collect();
+        Some(Delivery { slot: index, lane: slot.lane.take(), first: slot.next, results })
     }
 
-    /// Gives a lane back its seat, and lets go of the results that every lane has now had.
+    /// Puts a lane back in its slot, and drops the results that every lane has now received.
     fn delivered(&mut self, delivery: &mut Delivery<'a, T, L>, outcome: std::result::Result<(), Failure>) {
-        let seat = &mut self.seats[delivery.seat];
-        seat.next += delivery.results.len();
-        seat.lane = delivery.lane.take();
+        let slot = &mut self.slots[delivery.slot];
+        slot.next += delivery.results.len();
+        slot.lane = delivery.lane.take();
 
-        let first = self.seats.iter().map(|seat| seat.next).min().unwrap_or(self.first);
+        let first = self.slots.iter().map(|slot| slot.next).min().unwrap_or(self.first);
         self.results.drain(..first - self.first);
         self.first = first;
         if let Err(Failure { job, error }) = outcome {
@@ -91,7 +91,7 @@ impl<'a, T, L> Board<'a, T, L> {
         }
     }
 
-    /// Notes what came of taking a job, and gives the job if there was one.
+    /// Records the outcome of taking a job, and returns the job if there was one.
     fn taken<J>(&mut self, number: usize, job: Result<Option<J>>) -> Option<J> {
         self.taking = false;
         match job {
@@ -105,7 +105,7 @@ impl<'a, T, L> Board<'a, T, L> {
         None
     }
 
-    fn worked(&mut self, job: usize, result: Result<T>) {
+    fn finished(&mut self, job: usize, result: Result<T>) {
         match result {
             Ok(result) => self.results[job - self.first] = Some(Arc::new(result)),
             Err(error) => self.fail(job, error),
@@ -117,7 +117,7 @@ impl<'a, T, L> Board<'a, T, L> {
 }
 
 impl<T, L> Delivery<'_, T, L> {
-    fn make(&mut self, consume: impl Fn(&mut L, &T) -> Result<()>) -> std::result::Result<(), Failure> {
+    fn deliver(&mut self, consume: impl Fn(&mut L, &T) -> Result<()>) -> std::result::Result<(), Failure> {
         let Some(lane) = &mut self.lane else { return Ok(()) };
         (self.first..)
             .zip(&self.results)
@@ -125,16 +125,16 @@ impl<T, L> Delivery<'_, T, L> {
     }
 }
 
-/// Wakes the other threads if this one unwinds, so that none waits for it for ever.
-struct Alarm<'a, 'b, T, L> {
-    board: &'a Mutex<Board<'b, T, L>>,
+/// Wakes the other threads if this one panics, so that none waits for it for ever.
+struct WakeOnPanic<'a, 'b, T, L> {
+    schedule: &'a Mutex<Schedule<'b, T, L>>,
     changed: &'a Condvar,
 }
 
-impl<T, L> Drop for Alarm<'_, '_, T, L> {
+impl<T, L> Drop for WakeOnPanic<'_, '_, T, L> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(self.board).panicked = true;
+            lock(self.schedule).panicked = true;
             self.changed.notify_all();
         }
     }
@@ -143,7 +143,8 @@ impl<T, L> Drop for Alarm<'_, '_, T, L> {
 /// Takes jobs from `take` one at a time, does `work` on them in parallel and gives each result to
 /// each lane. `scratch` makes what a thread keeps from job to job.
 ///
-/// None of these may wait for rayon: its thread could then take up a worker that waits for the very job it has left.
+/// None of these functions may wait for rayon. While it waits, rayon could start another of our workers on the same
+/// thread. That worker would wait for the interrupted job, and neither would ever finish.
 pub fn run<S, J, T: Send + Sync, L: Send>(
     scratch: impl Fn() -> S + Sync,
     take: impl FnMut(&mut S) -> Result<Option<J>> + Send,
@@ -152,39 +153,39 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
     consume: impl Fn(&mut L, &T) -> Result<()> + Sync,
 ) -> Result<()> {
     let threads = rayon::current_num_threads();
-    let bundle = lanes.len().div_ceil(2).max(1);
-    let board = Mutex::new(Board::new(lanes));
+    let batch_size = lanes.len().div_ceil(2).max(1);
+    let schedule = Mutex::new(Schedule::new(lanes));
     let take = Mutex::new(take);
     let changed = Condvar::new();
 
     let worker = || {
-        let _alarm = Alarm { board: &board, changed: &changed };
+        let _wake_on_panic = WakeOnPanic { schedule: &schedule, changed: &changed };
         let mut scratch = scratch();
-        let mut state = lock(&board);
+        let mut state = lock(&schedule);
         while state.failure.is_none() && !state.panicked {
-            let may_take = !state.exhausted && !state.taking && state.results.len() < RESULTS_A_THREAD * threads;
-            // With many lanes, results go in bundles, or the threads would mostly queue for the board.
-            if let Some(mut delivery) = state.next_delivery(if may_take { bundle } else { 1 }) {
+            let may_take = !state.exhausted && !state.taking && state.results.len() < RESULTS_PER_THREAD * threads;
+            // With many lanes, results are delivered in batches. Otherwise the threads would mostly wait for the lock.
+            if let Some(mut delivery) = state.next_delivery(if may_take { batch_size } else { 1 }) {
                 drop(state);
-                let outcome = delivery.make(&consume);
-                lock(&board).delivered(&mut delivery, outcome);
+                let outcome = delivery.deliver(&consume);
+                lock(&schedule).delivered(&mut delivery, outcome);
                 changed.notify_all();
-                // The last lane to have a result frees it, and nobody need wait for that.
+                // The last lane to receive a result frees it. The lock is not held, so no other thread waits for that.
                 drop(delivery);
-                state = lock(&board);
+                state = lock(&schedule);
                 continue;
             } else if may_take {
                 let number = state.first + state.results.len();
                 state.taking = true;
                 drop(state);
                 let job = stop::check().and_then(|()| lock(&take)(&mut scratch));
-                state = lock(&board);
+                state = lock(&schedule);
                 if let Some(job) = state.taken(number, job) {
                     drop(state);
                     changed.notify_all();
                     let result = work(&mut scratch, job);
-                    state = lock(&board);
-                    state.worked(number, result);
+                    state = lock(&schedule);
+                    state.finished(number, result);
                 }
             } else if state.exhausted && state.results.is_empty() {
                 break;
@@ -201,7 +202,7 @@ pub fn run<S, J, T: Send + Sync, L: Send>(
         }
         worker();
     });
-    unshare(board).failure.map_or(Ok(()), |failure| Err(failure.error))
+    unshare(schedule).failure.map_or(Ok(()), |failure| Err(failure.error))
 }
 
 /// Does `work` on the items in parallel and gives the results to `consume` in order.

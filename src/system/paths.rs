@@ -1,8 +1,9 @@
-//! Paths in files that move between systems.
+//! Paths that are written in files, which may be moved between operating systems.
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-/// A path that a project gives from its folder. Backslashes part folders everywhere, unless a file has one in its name.
+/// Resolves a path that is relative to a project's folder. A backslash separates folders on every system, unless the
+/// path exists exactly as it is written.
 pub fn from_folder(folder: &Path, written: impl AsRef<Path>) -> PathBuf {
     let written = written.as_ref();
     match written.to_str() {

@@ -1,4 +1,4 @@
-//! A file of which many threads read different parts at once.
+//! A file that many threads can read at the same time, each at its own offset.
 
 use std::fs::File;
 use std::io;
@@ -15,29 +15,29 @@ pub const SHRANK: &str = "the file shrank while it was being read; run again whe
 pub struct SharedFile {
     /// The name to use in messages.
     pub path: PathBuf,
-    /// When it was opened.
+    /// The size in bytes when the file was opened.
     pub size: u64,
     file: File,
     /// Handles that no thread is using.
-    spares: Mutex<Vec<File>>,
+    spare_handles: Mutex<Vec<File>>,
 }
 
 impl SharedFile {
     pub fn new(path: &Path, file: &File) -> Result<Self> {
         let size = file.metadata().map_err(Error::io(path))?.len();
         let file = file.try_clone().map_err(Error::io(path))?;
-        Ok(Self { path: path.into(), size, file, spares: Mutex::default() })
+        Ok(Self { path: path.into(), size, file, spare_handles: Mutex::default() })
     }
 
-    /// Leaves in `buffer` as much of a range as lies within the file.
+    /// Reads into `buffer` the part of a range that lies within the file.
     pub fn read(&self, range: Range<u64>, buffer: &mut Vec<u8>) -> Result<()> {
-        // Only growth is zeroed, so a reused buffer costs nothing.
+        // Only the added bytes are set to zero, so reusing a buffer costs nothing.
         buffer.resize(range.end.min(self.size).saturating_sub(range.start) as usize, 0);
 
-        let spare = lock(&self.spares).pop();
+        let spare = lock(&self.spare_handles).pop();
         let handle = spare.map_or_else(|| os::another_handle(&self.file), Ok).map_err(Error::io(&self.path))?;
         let outcome = handle.read_exact_at(buffer, range.start);
-        lock(&self.spares).push(handle);
+        lock(&self.spare_handles).push(handle);
 
         let explained = |error: io::Error| match error.kind() {
             io::ErrorKind::UnexpectedEof => io::Error::other(SHRANK),

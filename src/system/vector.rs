@@ -1,16 +1,17 @@
-//! Wider vector instructions, chosen at run time. No operation is fused or reordered, so the bits never differ.
+//! Wider vector instructions, chosen at run time. No operation is fused or reordered, so results are identical.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, PartialEq)]
 enum Width {
     Portable,
-    /// With the bit instructions that come with it.
+    /// AVX2, together with the BMI1 and BMI2 bit instructions.
     Avx2,
     Avx512,
 }
 
-/// The widest instructions that may be used. `LEADLINE_PORTABLE` turns off all, or as `avx2` only AVX-512.
+/// The widest instructions that may be used. Setting `LEADLINE_PORTABLE` to `avx2` turns off AVX-512, and any other
+/// value turns off AVX2 as well.
 #[cfg(target_arch = "x86_64")]
 static WIDTH: std::sync::LazyLock<Width> = std::sync::LazyLock::new(|| {
     let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
@@ -30,7 +31,8 @@ pub fn has_avx2() -> bool {
     *WIDTH != Width::Portable
 }
 
-/// Runs a closure as compiled for the widest instructions here. It must be `#[inline(always)]`, as must what it calls.
+/// Runs a closure with the widest instructions that may be used. The closure and the functions that it calls must be
+/// `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
@@ -39,14 +41,14 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
         fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the processor has just been asked.
+        // SAFETY: `WIDTH` shows that the processor has these instructions.
         return unsafe { with_avx512(work) };
     } else if has_avx2() {
         #[target_feature(enable = "avx2,bmi1,bmi2")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the processor has just been asked.
+        // SAFETY: `WIDTH` shows that the processor has these instructions.
         return unsafe { with_avx2(work) };
     }
     work()
