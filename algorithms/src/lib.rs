@@ -80,6 +80,7 @@ pub use regions::{Region, Run, holes, islands};
 pub use regions::{joined_by_edges, spans};
 pub use setting_error::SettingError;
 pub use settings::{Settings, Uncertainty, Weighting};
+#[allow(deprecated)]
 pub use shoals::{Corroboration, Flier, Shoal, Verdict};
 pub use slope::{OnSlope, Relief, Situation};
 pub use sounding::Sounding;

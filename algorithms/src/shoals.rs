@@ -1,4 +1,7 @@
 //! [Cleaning](crate::cleaning) for soundings that are already on a lattice, and whose lines and pings are unknown.
+//!
+//! Leadline itself does not use this. It is kept for programs that were written against earlier releases.
+#![allow(deprecated)]
 
 use crate::cleaning::{self, Cleaner, Cluster, RawSounding, Rule, Side};
 use crate::least_depth::{Basis, Cells, is_far_shoaler};
@@ -6,6 +9,7 @@ use crate::{Extent, Node, Sounding, Spacing, Window};
 
 /// What became of a sounding that is shoaler than its node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated(since = "0.3.0", note = "use `leadline::clean`, which also knows lines and pings")]
 pub enum Verdict {
     /// Its neighbours bear it out, and the node takes it.
     Corroborated,
@@ -17,6 +21,7 @@ pub enum Verdict {
 
 /// A sounding that bears on its node.
 #[derive(Clone, Copy, Debug)]
+#[deprecated(since = "0.3.0", note = "use `leadline::clean`, which also knows lines and pings")]
 pub struct Shoal {
     /// Its place in the soundings given.
     pub sounding: usize,
@@ -30,6 +35,7 @@ pub struct Shoal {
 
 /// A sounding that its neighbours contradict.
 #[derive(Clone, Copy, Debug)]
+#[deprecated(since = "0.3.0", note = "use `leadline::clean`, which also knows lines and pings")]
 pub struct Flier {
     /// Its place in the soundings given.
     pub sounding: usize,
@@ -39,6 +45,7 @@ pub struct Flier {
 
 /// The tests for shoals and fliers.
 #[derive(Clone, Copy, Debug)]
+#[deprecated(since = "0.3.0", note = "use `leadline::clean`, which also knows lines and pings")]
 pub struct Corroboration {
     /// The fewest other soundings that must agree with one.
     pub least_support: usize,

@@ -1,5 +1,10 @@
 //! Whatever befalls a run, the old output stays and no false new one appears.
 
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+use std::process::Child;
+
 use crate::support::*;
 
 const FLAGS: &str = "--resolution 0.2 --datum MLLW --overwrite";
@@ -66,6 +71,48 @@ fn interrupted(signal: &str) -> String {
 #[test]
 fn ctrl_c() {
     assert_fails_cleanly(&furnished("a.h5"), &interrupted("INT"), "a.h5", 130, "");
+}
+
+/// A shell ends its loop only if the program has died of the signal.
+#[test]
+fn the_program_dies_of_the_signal_that_stops_it() {
+    for (name, number) in [("HUP", 1), ("INT", 2), ("TERM", 15)] {
+        let desk = furnished("a.h5");
+        let (mut child, _pipe) = waiting(&desk, "env --default-signal", "");
+        desk.succeed(&format!("kill -{name} {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert_eq!((desk.names("out"), desk.text("out/a.h5")), (vec!["a.h5".into()], "old".into()));
+    }
+}
+
+#[test]
+fn nohup_protects_a_run() {
+    let desk = furnished("a.h5");
+    let (mut child, pipe) = waiting(&desk, "nohup", "");
+    desk.succeed(&format!("kill -HUP {}", child.id()));
+    drop(pipe);
+    assert!(child.wait().unwrap().success());
+    assert!(desk.read("out/a.h5").len() > 10_000);
+}
+
+#[test]
+fn one_thread_starts_no_thread_for_each_core() {
+    let desk = furnished("a.h5");
+    let (mut child, pipe) = waiting(&desk, "env RAYON_NUM_THREADS=32", "--threads 1");
+    let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
+    drop(pipe);
+    assert!(child.wait().unwrap().success());
+    assert!(threads < 8, "{threads} threads");
+}
+
+/// Starts a run that has read the survey from a pipe, and waits for that pipe to close.
+fn waiting(desk: &Desk, launcher: &str, flags: &str) -> (Child, File) {
+    desk.succeed("mkfifo pipe");
+    let line = format!("exec {launcher} leadline grid pipe -o out/a.h5 -q {FLAGS} {flags} > log 2>&1");
+    let child = desk.command(&line).spawn().unwrap();
+    let mut pipe = File::options().write(true).open(desk.path("pipe")).unwrap();
+    pipe.write_all(&desk.read("a.xyz")).unwrap();
+    (child, pipe)
 }
 
 #[test]

@@ -125,12 +125,21 @@ impl Survey {
         let mut soundings = Vec::new();
         for point in squares(self.block.columns.clone(), self.block.rows.clone()) {
             let rock = self.rocks.iter().find(|(place, _)| *place == point);
-            let is_pinhole = self.has_pinholes && point.0.rem_euclid(5.0) == 0.5 && point.1.rem_euclid(5.0) == 0.5;
-            if rock.is_some() || !is_pinhole {
+            if rock.is_some() || !self.is_pinhole(point) {
                 soundings.push((point, rock.map_or(self.flat, |(_, depth)| *depth)));
             }
         }
         soundings
+    }
+
+    /// Whether a sounding lies so near a point that it is in a node of a metre there, however the node is turned.
+    fn has_sounding_at(&self, point: Point) -> bool {
+        let nearest = (point.0.floor() + 0.5, point.1.floor() + 0.5);
+        !self.is_pinhole(nearest) && (nearest.0 - point.0).hypot(nearest.1 - point.1) < 0.45
+    }
+
+    fn is_pinhole(&self, point: Point) -> bool {
+        self.has_pinholes && point.0.rem_euclid(5.0) == 0.5 && point.1.rem_euclid(5.0) == 0.5
     }
 
     /// Whether its soundings and its area hold a point once they are grown by so many metres.
@@ -332,9 +341,10 @@ impl World {
                 let is_above = |other: &&Survey| survey.is_newer_than(other) && survey.priority >= other.priority;
                 survey.is_good && near.iter().filter(|other| other.name != survey.name).all(is_above)
             };
-            // A node of a metre may fall between its soundings, and then keeps the older depth.
+            // A node of a metre that has no sounding of its own keeps the older depth.
             let covers = |survey: &Survey| {
-                self.node > 1.0 && survey.holds(point, -reach) && !self.is_cleared(survey, point, reach)
+                let is_sounded = self.node > 1.0 || survey.has_sounding_at(point);
+                is_sounded && survey.holds(point, -reach) && !self.is_cleared(survey, point, reach)
             };
             if let Some(master) =
                 near.iter().find(|survey| is_master(survey) && covers(survey) && self.rule != "shoalest")

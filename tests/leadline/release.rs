@@ -1,6 +1,6 @@
-//! What release 0.1.0 wrote still opens, and what it took and printed is still taken and printed.
+//! What each release wrote still opens, and what it took and printed is still taken and printed.
 //!
-//! The files are in `tests/release/0.1.0`, where that release put them through `tests/release/make.sh`.
+//! The files are in `tests/release`, where each release put them through `make.sh`.
 
 // cargo-semver-checks does not follow what one crate re-exports from another.
 #[expect(unused_imports)]
@@ -16,13 +16,15 @@ use crate::support::*;
 const WEST: &str = "102XX000219N9N836J9.H5";
 const EAST: &str = "102XX000219N9OY36J9.H5";
 
+const RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
+
 const BUILD: &str = "build project.toml -o portfolio";
 const SIGNED: &str = "--key key.pem --cert signer.pem";
 
 /// A copy of the release's files, and a new key to sign with.
-fn released() -> Desk {
+fn released(version: &str) -> Desk {
     let desk = Desk::new();
-    desk.succeed(&format!("cp -r '{}/tests/release/0.1.0/.' .", env!("CARGO_MANIFEST_DIR")));
+    desk.succeed(&format!("cp -r '{}/tests/release/{version}/.' .", env!("CARGO_MANIFEST_DIR")));
     desk.succeed(
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-384 -sha384 -nodes -subj /CN=root \
          -keyout key.pem -out signer.pem",
@@ -32,7 +34,7 @@ fn released() -> Desk {
 
 #[test]
 fn its_grids_open_whole() {
-    let desk = released();
+    for desk in RELEASES.map(released) {
     assert_eq!(desk.validate("102XX00WEST.H5")["valid"], true);
 
     for file in ["102XX00WEST.H5", "west.bag", "west.tif"] {
@@ -46,11 +48,12 @@ fn its_grids_open_whole() {
         assert!(dataset.nodes.iter().all(|node| node.depth == 12.5 && node.uncertainty == 0.25), "{file}");
     }
     assert_eq!(desk.run("info 102XX00WEST.H5")["quality_table"][0]["sourceSurveyID"], "WEST");
+    }
 }
 
 #[test]
 fn its_project_builds_on_with_a_new_edition_only_after_a_change() {
-    let desk = released();
+    for desk in RELEASES.map(released) {
     let datasets = || [WEST, EAST].map(|name| desk.read(&format!("portfolio/{name}")));
     let as_released = datasets();
 
@@ -68,21 +71,60 @@ fn its_project_builds_on_with_a_new_edition_only_after_a_change() {
     assert_eq!(update["datasets"][0]["dataset"], WEST);
     assert_eq!(update["datasets"][0]["edition"], 2);
     assert_eq!(update["datasets"][0]["purpose"], "newEdition");
+    }
 }
 
 #[test]
 fn its_exchange_set_opens_and_is_signed() {
-    let verdict = released().validate("set --trust cert.pem");
-    // Every catalogue of that release breaks these two rules for polygons.
-    assert_eq!(Vec::from_iter(checks(&verdict, "error")), ["coverage-srs", "ring-direction"], "{verdict}");
-    assert_eq!(verdict["datasets"], 2);
-    assert_eq!(verdict["signatures_verified"], 3);
-    assert_eq!(verdict["signers_verified"], true);
+    // Every catalogue of the first release breaks these two rules for polygons.
+    for (version, errors) in [("0.1.0", vec!["coverage-srs", "ring-direction"]), ("0.2.0", vec![])] {
+        let verdict = released(version).validate("set --trust cert.pem");
+        assert_eq!(Vec::from_iter(checks(&verdict, "error")), errors, "{verdict}");
+        assert_eq!(verdict["datasets"], 2);
+        assert_eq!(verdict["signatures_verified"], 3);
+        assert_eq!(verdict["signers_verified"], true);
+    }
+}
+
+#[test]
+fn its_state_knows_which_sets_were_issued() {
+    let desk = released("0.2.0");
+    desk.succeed("rm -r set");
+    desk.write("west.csv", desk.text("west.csv").replace("12.5", "11.75"));
+    desk.run(BUILD);
+
+    let update = desk.run(&format!("package portfolio -o update --changes {SIGNED}"));
+    assert_eq!(update["unchanged"], 1);
+    assert_eq!(json!([update["datasets"][0]["dataset"], update["datasets"][0]["edition"]]), json!([WEST, 2]));
+}
+
+#[test]
+fn its_decisions_keep_and_reject_the_same_soundings() {
+    let desk = released("0.2.0");
+    let flags = format!("{UTM} --resolution 2 --method mean --keep-shoals --decisions decisions.csv");
+    let (summary, dataset) = desk.grid(&format!("shoals.csv {flags}"));
+    assert_eq!(summary["rejected"], json!({"decision": 1}));
+    assert_eq!([dataset.depth(5.0, 5.0), dataset.depth(11.0, 11.0)], [Some(9.0), Some(12.5)]);
+    assert_eq!(number(&desk.run("info decided.tif")["depth"]["min"]), 9.0);
+}
+
+#[test]
+fn its_vessel_file_gives_every_figure() {
+    let desk = released("0.2.0");
+    desk.write("a.all", all::with_fixes(&[all::xyz(10.5, &[[20.0, 34.6]])]));
+    let (summary, _) = desk.grid("a.all --resolution 2 --datum LAT --assume-reduced --vessel vessel.toml");
+    let figures = summary["uncertainty_model"]["figures"].as_array().unwrap();
+    let written = desk.text("vessel.toml");
+    assert!(figures.len() > 12);
+    for figure in figures {
+        let line = format!("{} = {}\n", figure["key"].as_str().unwrap(), number(&figure["value"]));
+        assert!(written.contains(&line), "{line}");
+    }
 }
 
 #[test]
 fn its_truth_file_means_the_same_seabed() {
-    let desk = released();
+    for desk in RELEASES.map(released) {
     let score = &desk.run("compare simulated.xyz --truth truth.json --methods mean --resolution 4")["scores"][0];
     // The soundings' own standard deviation is a decimetre, and the bed's relief ten times that.
     assert!(number(&score["rmse"]) < 0.1 && number(&score["coverage"]) > 0.9, "{score}");
@@ -94,13 +136,14 @@ fn its_truth_file_means_the_same_seabed() {
     near(features[0].x, number(&truth["features"][0]["x"]), 1e-6);
     near(features[0].y, number(&truth["features"][0]["y"]), 1e-6);
     near(features[0].least_depth, number(&truth["features"][0]["least_depth"]), 1e-6);
+    }
 }
 
 #[test]
 fn every_command_still_has_its_flags() {
-    let desk = released();
+    for desk in RELEASES.map(released) {
     let listing = desk.text("flags.txt");
-    assert_eq!(listing.lines().count(), 11);
+    assert!(listing.lines().count() >= 11);
 
     for line in listing.lines() {
         let (command, flags) = line.split_once(' ').unwrap();
@@ -112,6 +155,7 @@ fn every_command_still_has_its_flags() {
         for flag in flags.split(' ') {
             assert!(offered.iter().any(|word| word.trim_end_matches(',') == flag), "{command} has lost {flag}");
         }
+    }
     }
 }
 
@@ -138,7 +182,7 @@ fn assert_same_shape(released: &Value, now: &Value, place: &str) {
 
 #[test]
 fn every_summary_still_has_its_keys() {
-    let desk = released();
+    for desk in RELEASES.map(released) {
     let commands = include_str!("../release/commands.txt");
     let summaries = desk.text("summaries.jsonl");
     assert_eq!(commands.lines().count(), summaries.lines().count());
@@ -148,5 +192,6 @@ fn every_summary_still_has_its_keys() {
             desk.shell(&format!("leadline {} --json", command.replace("--cert cert.pem", "--cert signer.pem")));
         let now = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{command}: {output:?}"));
         assert_same_shape(&serde_json::from_str(released).unwrap(), &now, command);
+    }
     }
 }

@@ -86,6 +86,19 @@ fn every_method_covers_a_simulated_slope_to_its_rim() {
     }
 }
 
+/// Known to fail. No method can tell an error that a whole line shares from the shape of the seabed.
+#[test]
+#[should_panic(expected = "lines with unstated offsets")]
+fn the_uncertainty_covers_offsets_between_lines() {
+    let desk = Desk::new();
+    // The seabed is level at 10 m. Each group of four lines was sounded with the tide 0.15 m out, high and low in turn.
+    let sounding = |(x, line): (f64, f64)| (x, 10.0 * line, if line % 8.0 < 4.0 { 10.15 } else { 9.85 });
+    desk.write("a.csv", xyz(squares(0..100, 0..16).map(sounding)));
+    let (_, dataset) = desk.grid(&format!("a.csv --resolution 5 --method natural --tvu 0.1 {UTM}"));
+    let errors = errors_at_nodes(&dataset, |_, _| 10.0);
+    assert!(errors.coverage() >= 0.95, "lines with unstated offsets: {}", errors.describe(0.95));
+}
+
 #[test]
 fn cube_covers_a_steep_slope_in_coarse_cells() {
     let Some(desk) = Desk::with_data() else { return };

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Has a release write the files that later versions must still open: sh make.sh LEADLINE FOLDER
+# A build's state records where a set was written, so give a FOLDER whose path can be published.
 # The surveys are flat, so that no correction of a method changes what is made of them.
 set -e
 program=$(realpath "$1")
@@ -62,8 +63,38 @@ openssl ca -batch -notext -selfsign -config "$scratch/ca.cnf" -md sha384 -keyfil
     -startdate 20200101000000Z -enddate 21200101000000Z -out cert.pem
 leadline package -q portfolio -o set --key key.pem --cert cert.pem --issue-date 20250801
 
+# Later releases also read a person's decisions and a vessel's figures.
+if leadline grid -h | grep -q -e --decisions; then
+    { cat west.csv; echo 400005.2,4750005.2,9,0.25; echo 400011.2,4750011.2,8,0.25; } > shoals.csv
+    printf '%s\n' '# CRS: EPSG:32619' x,y,radius,depth,decision 400005.2,4750005.2,0.1,10,keep \
+        400011.2,4750011.2,0.1,10,reject > decisions.csv
+    leadline grid -q shoals.csv -o decided.tif --crs 32619 --datum MLLW --resolution 2 --method mean --keep-shoals \
+        --decisions decisions.csv
+    cat > vessel.toml <<END
+roll-sigma = 0.03
+pitch-sigma = 0.03
+alignment-sigma = 0.075
+heading-sigma = 0.075
+heading-alignment-sigma = 0.15
+sound-speed-sigma = 3
+surface-sound-speed-sigma = 0.75
+position-sigma = 1.5
+latency-sigma = 0.015
+speed = 6
+heave-sigma = 0.075
+draft-sigma = 0.075
+water-level-sigma = 0.075
+gnss-height-sigma = 0.15
+separation-sigma = 0.075
+transmit-beam-width = 3
+receive-beam-width = 3
+range-sigma = 0.045
+range-sigma-percent = 0.45
+END
+fi
+
 # Each command's flags, and a summary from each line of commands.txt.
-for command in grid regrid build package validate render compare info simulate completions man; do
+for command in $(leadline -h | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p' | grep -vx help); do
     echo $command $(leadline $command -h | grep -E '^ {2,6}-' | grep -oE '^ +(-[a-z], )?--[a-z0-9-]+' | tr -d ,)
 done > flags.txt
 
