@@ -61,8 +61,8 @@ install: packages
 demo: build
 	mkdir -p target/demo
 	$(LEADLINE) simulate -o target/demo/lines --by-line --soundings 1.5M --passes 2 --line-offset 0.04 --quiet --overwrite
-	$(LEADLINE) grid target/demo/lines -o target/demo/102XX00ROCKS.H5 --resolution auto --datum MLLW --method cube \
-		--keep-shoals --reject-fliers --order special --survey-id DEMO-1 --overwrite \
+	$(LEADLINE) grid target/demo/lines -o target/demo/102XX00ROCKS.H5 --resolution auto --datum MLLW --safe \
+		--order special --survey-id DEMO-1 --overwrite \
 		--report target/demo/report.html --review target/demo/review.html
 	@echo "The report is target/demo/report.html, and review.html shows any doubtful cluster"
 

@@ -64,7 +64,7 @@ impl Corroboration {
         let mut is_sparse = vec![false; soundings.len()];
         for cluster in self.clusters(window, cells.grown(halo.0, halo.1), soundings) {
             for member in cluster.members {
-                verdicts[member as usize] = cluster.rule.verdict();
+                verdicts[member as usize] = cluster.rule.verdict_for_nodes();
                 is_sparse[member as usize] = cluster.rule == Rule::TooSparse;
             }
         }

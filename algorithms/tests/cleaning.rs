@@ -246,7 +246,7 @@ fn the_edge_of_a_ledge_is_level_with_the_seabed() {
     line.soundings.iter_mut().filter(|one| one.y > 13.3).for_each(|one| one.depth -= 3.0);
     let rules = line.rules();
     assert!(
-        rules.contains(&Rule::LevelWithSeabed) && rules.iter().all(|rule| rule.verdict() == Verdict::Feature),
+        rules.contains(&Rule::LevelWithSeabed) && rules.iter().all(|rule| rule.verdict_for_nodes() == Verdict::Feature),
         "{rules:?}"
     );
 }

@@ -14,7 +14,13 @@ const NARROWEST_PLACE: f32 = 3.0;
 const WIDEST_PLACE: f64 = 12.0;
 
 /// What is left of a fault that lasts, such as side lobes, is grouped over this many times those distances.
-const FAULT_PLACES: f64 = 4.0;
+const FAULT_PLACES: f64 = 6.0;
+
+/// Noise of this many soundings is not a fragment of an object beside it. It is kept apart, so that it can be rejected alone.
+const LARGE_NOISE: u64 = 30;
+
+/// Fewer soundings than this show no shape, and may be a fragment of the noise beside them.
+const SMALLEST_OBJECT: u64 = 6;
 
 /// Bad pings are of one event if they lie within this many records, which is about 16 pings.
 const EVENT_RECORDS: u64 = 8192;
@@ -84,12 +90,19 @@ fn join_places(clusters: &[Cluster], crs: ProductCrs, groups: &mut Groups) {
                 distance * if are_of_one_fault(&clusters[one], &clusters[other]) { FAULT_PLACES } else { 1.0 };
             let both = bounds[groups.first(one)].union(bounds[groups.first(other)]);
             let is_near = scale.grow(clusters[one].bounds, distance).meets(clusters[other].bounds);
-            if is_near && scale.diagonal(both) <= WIDEST_PLACE * distance {
+            if is_near && !are_object_and_noise(&clusters[one], &clusters[other]) && scale.diagonal(both) <= WIDEST_PLACE * distance {
                 groups.join(one, other);
                 bounds[groups.first(one)] = both;
             }
         }
     }
+}
+
+fn are_object_and_noise(one: &Cluster, other: &Cluster) -> bool {
+    let is_object = |cluster: &Cluster| cluster.cause == LikelyCause::Object;
+    let is_large_noise = |cluster: &Cluster| !is_object(cluster) && cluster.soundings >= LARGE_NOISE;
+    let is_pair = |one: &Cluster, other: &Cluster| is_object(one) && one.soundings >= SMALLEST_OBJECT && is_large_noise(other);
+    is_pair(one, other) || is_pair(other, one)
 }
 
 fn are_of_one_fault(one: &Cluster, other: &Cluster) -> bool {

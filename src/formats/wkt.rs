@@ -1,6 +1,6 @@
 //! A product's CRS as well-known text.
 
-use crate::model::ProductCrs;
+use crate::model::{ProductCrs, VerticalDatum};
 
 pub fn wkt(crs: ProductCrs) -> String {
     const WGS84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]"#;
@@ -26,4 +26,11 @@ pub fn wkt(crs: ProductCrs) -> String {
         r#"PROJCS["{}",{WGS84},PROJECTION["{projection}"],{parameters}UNIT["metre",1],AUTHORITY["EPSG","{code}"]]"#,
         crs.name()
     )
+}
+
+/// The same, with heights in metres above a datum.
+pub fn wkt_with_heights(crs: ProductCrs, datum: VerticalDatum) -> String {
+    let name = datum.name();
+    let vertical = format!(r#"VERT_CS["{name} height",VERT_DATUM["{name}",2005],UNIT["metre",1],AXIS["Up",UP]]"#);
+    format!(r#"COMPD_CS["{} + {name} height",{},{vertical}]"#, crs.name(), wkt(crs))
 }

@@ -28,7 +28,9 @@ impl Shown {
         match self {
             Self::None => false,
             Self::Doubtful => cluster.verdict() == Verdict::Doubtful,
-            Self::All => cluster.side == Side::Shoal && cluster.rule != Rule::TooFew,
+            Self::All => {
+                cluster.side == Side::Shoal && cluster.rule != Rule::TooFew && cluster.verdict() != Verdict::Seabed
+            }
         }
     }
 }

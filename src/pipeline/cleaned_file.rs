@@ -6,7 +6,7 @@ use leadline_algorithms::cleaning::{Side, Verdict};
 use serde::Serialize;
 
 use super::cleaned_survey::{CleanedBatch, CleanedSurvey};
-use crate::formats::{las, text, wkt::wkt};
+use crate::formats::{las, text, wkt::{wkt, wkt_with_heights}};
 use crate::model::{Batch, UNNUMBERED, VerticalDatum};
 use crate::plan::CleanedFormat;
 use crate::system::output::Pending;
@@ -128,7 +128,7 @@ pub fn write(
         let rows = |batch: &mut CleanedBatch| writer.rows(batch.soundings, |index| batch.verdict(index).name());
         encode_all(survey, rows, |rows, _| file.write_all(rows).map_err(&failed))?
     } else {
-        let writer = las_writer(&survey);
+        let writer = las_writer(&survey, datum);
         let count = survey.ledger.used();
         let limits = survey.contents.limits;
         let points = |batch: &mut CleanedBatch| las_points(&writer, batch);
@@ -159,7 +159,7 @@ fn text_writer(survey: &CleanedSurvey, datum: Option<VerticalDatum>) -> text::Wr
     }
 }
 
-fn las_writer(survey: &CleanedSurvey) -> las::Writer {
+fn las_writer(survey: &CleanedSurvey, datum: Option<VerticalDatum>) -> las::Writer {
     let las::Limits { x, y, .. } = survey.contents.limits;
     // A millimetre in either unit, unless 32 bits of such steps would not span the survey.
     let finest = if survey.crs.is_geographic() { 1e-8 } else { 1e-3 };
@@ -168,7 +168,7 @@ fn las_writer(survey: &CleanedSurvey) -> las::Writer {
     let position_step = steps.take(8).find(|step| (widest + 2.0) / step < f64::from(i32::MAX)).unwrap_or(1.0);
     las::Writer {
         system: "cleaning",
-        wkt: wkt(survey.crs),
+        wkt: datum.map_or_else(|| wkt(survey.crs), |datum| wkt_with_heights(survey.crs, datum)),
         position_step,
         x_offset: x.min.floor(),
         y_offset: y.min.floor(),

@@ -89,7 +89,7 @@ impl Verdicts<'_> {
 #[inline]
 fn mark(file: u32, label: Option<&Label>) -> Mark {
     match label {
-        Some(label) => Mark::new(file, label.verdict(), label.cluster(), label.rule == Rule::TooSparse),
+        Some(label) => Mark::new(file, label.rule.verdict_for_nodes(), label.cluster(), label.rule == Rule::TooSparse),
         None => Mark::new(file, Verdict::Seabed, None, false),
     }
 }

@@ -223,7 +223,7 @@ fn grid_recipe(table: &mut Table, source: Source, job: &GridJob, name: &str) -> 
 
     let mut job = regrid_job(job);
     let is_for_grids = RegridJob { method: job.method, ..RegridJob::default() }.mosaic_plan().is_ok();
-    if !is_for_grids && table.keys.get("method").is_some_and(|entry| entry.is_inherited) {
+    if !is_for_grids && table.keys.get("method").is_none_or(|entry| entry.is_inherited) {
         job.method = Method::default();
     }
     let offset = if is_for_grids { table.offset } else { table.offset_of("method") };

@@ -179,6 +179,17 @@ fn a_bad_file_fails_only_its_cells_and_leaves_their_last_edition() {
 }
 
 #[test]
+fn a_safe_default_leaves_a_grid_its_own_method() {
+    let desk = Desk::new();
+    desk.run("simulate -o A.xyz --soundings 20000");
+    desk.run("grid A.xyz -o B.tif --resolution 1 --datum MLLW");
+    let surveys = survey("A", "") + &survey("B", "");
+    desk.write("p.toml", project("resolution = 2\n[defaults]\nsafe = true", &surveys));
+    assert_eq!(desk.run("build p.toml -o built")["failed"], json!([]));
+    assert!(!datasets(&desk, "built").is_empty());
+}
+
+#[test]
 fn shards_and_killed_runs_give_the_same_bytes() {
     let desk = Desk::new();
     desk.run("simulate -o DENSE.xyz --soundings 200000");

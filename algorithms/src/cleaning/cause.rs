@@ -15,6 +15,9 @@ pub fn by_shape(draft: &Draft) -> LikelyCause {
         Rule::OneRange | Rule::TooSmall | Rule::Bubbles => LikelyCause::BadPings,
         Rule::TooFew | Rule::BelowSeabed => LikelyCause::Scatter,
         Rule::TooSparse => LikelyCause::SparseData,
+        Rule::Unconfirmed if evidence.runs == 1 && evidence.is_at_one_range && evidence.length > evidence.thickness => {
+            LikelyCause::BadPings
+        }
         Rule::Floats if evidence.is_upright() && !is_loose => LikelyCause::Object,
         Rule::Floats if evidence.runs == 1 || evidence.is_ribbon() => LikelyCause::BadPings,
         Rule::Floats if is_loose => LikelyCause::Scatter,

@@ -44,8 +44,8 @@ fn is_open(draft: &Draft) -> bool {
 
 /// Whether it may be an object that other clusters are parts of.
 fn may_be_object(draft: &Draft) -> bool {
-    let is_low = matches!(draft.rule, Rule::TooLowToMatter | Rule::LevelWithSeabed);
-    !is_low && cause::by_shape(draft) == LikelyCause::Object && draft.evidence.soundings >= SOLID_SOUNDINGS
+    let is_seabed = draft.rule.verdict() == Verdict::Seabed;
+    !is_seabed && cause::by_shape(draft) == LikelyCause::Object && draft.evidence.soundings >= SOLID_SOUNDINGS
 }
 
 fn reconsider_group(numbers: &[usize], drafts: &mut [Draft], surroundings: &Surroundings) {

@@ -9,7 +9,7 @@ pub enum Verdict {
     Feature,
     /// It is false.
     Noise,
-    /// It is on the seabed.
+    /// It is on the seabed, or too near it to be told apart.
     #[default]
     Seabed,
 }
@@ -56,12 +56,18 @@ impl Rule {
     pub fn verdict(self) -> Verdict {
         use Rule::*;
         match self {
-            KeptByPerson | LevelWithSeabed | SeenByTwoLines | Solid | Unbroken | TooLowToMatter => Verdict::Feature,
+            KeptByPerson | SeenByTwoLines | Solid | Unbroken => Verdict::Feature,
+            LevelWithSeabed | TooLowToMatter => Verdict::Seabed,
             TooSparse | BesideAnObject | InARow | Unconfirmed | Floats => Verdict::Doubtful,
             TooFew | TooSmall | OneRange | NadirRange | SideLobe | Bubbles | BelowSeabed | RejectedByPerson => {
                 Verdict::Noise
             }
         }
+    }
+
+    /// The verdict that a node acts on. A node takes the top of any cluster that is kept, even one of the seabed itself.
+    pub fn verdict_for_nodes(self) -> Verdict {
+        if self.verdict() == Verdict::Seabed { Verdict::Feature } else { self.verdict() }
     }
 
     /// Its name in the audit trail, which never changes.

@@ -39,8 +39,12 @@ impl Compression {
         let length = u64::from(header.raw.point_data_record_length);
         let vlr = guarded(|| LazVlr::from_buffer(record).ok().filter(|vlr| vlr.items_size() == length))??;
 
-        let mut selection =
-            DecompressionSelection::base().decompress_z().decompress_classification().decompress_flags();
+        // A layer that is left out repeats the first point's value, and gives no error.
+        let mut selection = DecompressionSelection::base()
+            .decompress_z()
+            .decompress_classification()
+            .decompress_flags()
+            .decompress_point_source_id();
         if with_time {
             selection = selection.decompress_gps_time();
         }
