@@ -143,6 +143,14 @@ fn one_ping_at_one_range_is_interference_and_a_level_cable_is_not() {
     assert_eq!(line.rules(), [Rule::Floats]);
 }
 
+#[test]
+fn a_straight_cable_is_kept_though_it_lies_at_nearly_one_range() {
+    // Its ranges run from 14.81 to 15.10 m, which is within the tolerance of their mean.
+    let mut line = Line::dense();
+    (0..15).for_each(|step| line.put(60, 115 + step, 2.0 + 0.15 * f64::from(step), 14.68 - 0.01 * f64::from(step)));
+    assert_eq!(line.rules(), [Rule::Floats]);
+}
+
 /// Every second beam from 14 to 28 degrees takes the nadir's range.
 fn side_lobes(pings: std::ops::Range<u32>) -> Line {
     let mut line = Line::dense();
@@ -264,6 +272,16 @@ fn a_lone_hit_above_a_mast_is_kept_with_it() {
     (0..40).for_each(|step| line.raise(40 + step, 150, 0.15 * f64::from(step)));
     line.raise(84, 150, 6.6);
     assert_eq!(line.rules(), [Rule::BesideAnObject, Rule::Unbroken]);
+}
+
+#[test]
+fn two_hits_on_the_line_of_a_chain_are_its_top_and_two_beside_it_are_noise() {
+    for (beam, expected) in [(150, Rule::InARow), (180, Rule::TooFew)] {
+        let mut line = Line::dense();
+        (0..40).for_each(|step| line.raise(40 + step, 150, 0.15 * f64::from(step)));
+        line.raise_block(100..102, beam..beam + 1, 9.0);
+        assert_eq!(line.rules(), [expected, Rule::Unbroken]);
+    }
 }
 
 #[test]

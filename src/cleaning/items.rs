@@ -90,7 +90,10 @@ fn join_places(clusters: &[Cluster], crs: ProductCrs, groups: &mut Groups) {
                 distance * if are_of_one_fault(&clusters[one], &clusters[other]) { FAULT_PLACES } else { 1.0 };
             let both = bounds[groups.first(one)].union(bounds[groups.first(other)]);
             let is_near = scale.grow(clusters[one].bounds, distance).meets(clusters[other].bounds);
-            if is_near && !are_object_and_noise(&clusters[one], &clusters[other]) && scale.diagonal(both) <= WIDEST_PLACE * distance {
+            if is_near
+                && !are_object_and_noise(&clusters[one], &clusters[other])
+                && scale.diagonal(both) <= WIDEST_PLACE * distance
+            {
                 groups.join(one, other);
                 bounds[groups.first(one)] = both;
             }
@@ -101,7 +104,8 @@ fn join_places(clusters: &[Cluster], crs: ProductCrs, groups: &mut Groups) {
 fn are_object_and_noise(one: &Cluster, other: &Cluster) -> bool {
     let is_object = |cluster: &Cluster| cluster.cause == LikelyCause::Object;
     let is_large_noise = |cluster: &Cluster| !is_object(cluster) && cluster.soundings >= LARGE_NOISE;
-    let is_pair = |one: &Cluster, other: &Cluster| is_object(one) && one.soundings >= SMALLEST_OBJECT && is_large_noise(other);
+    let is_pair =
+        |one: &Cluster, other: &Cluster| is_object(one) && one.soundings >= SMALLEST_OBJECT && is_large_noise(other);
     is_pair(one, other) || is_pair(other, one)
 }
 

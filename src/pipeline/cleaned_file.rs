@@ -6,7 +6,10 @@ use leadline_algorithms::cleaning::{Side, Verdict};
 use serde::Serialize;
 
 use super::cleaned_survey::{CleanedBatch, CleanedSurvey};
-use crate::formats::{las, text, wkt::{wkt, wkt_with_heights}};
+use crate::formats::{
+    las, text,
+    wkt::{wkt, wkt_with_heights},
+};
 use crate::model::{Batch, UNNUMBERED, VerticalDatum};
 use crate::plan::CleanedFormat;
 use crate::system::output::Pending;

@@ -40,6 +40,8 @@ pub struct Evidence {
     pub beams: Option<u32>,
     /// Whether all its soundings are known to be at one range from the sonar.
     pub is_at_one_range: bool,
+    /// The standard deviation of their ranges; NaN if those are unknown.
+    pub range_scatter: f32,
     /// Whether a person has designated or kept one of them.
     pub is_kept: bool,
     /// Whether its soundings come down to the seabed.
@@ -140,6 +142,8 @@ impl<'a> Surroundings<'a> {
 
         let mean = raws.iter().map(|raw| raw.range).sum::<f32>() / raws.len() as f32;
         evidence.is_at_one_range = raws.iter().all(|raw| (raw.range - mean).abs() <= range_tolerance(mean));
+        let squares: f32 = raws.iter().map(|raw| (raw.range - mean).powi(2)).sum();
+        evidence.range_scatter = (squares / raws.len() as f32).sqrt();
     }
 
     fn look_round_peak(&self, peak: &Outlier, shape: &Shape, evidence: &mut Evidence) {

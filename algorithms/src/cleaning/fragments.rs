@@ -3,13 +3,17 @@
 //! A rope, a chain or the top of a mast is hit only here and there, and each fragment may be too small to be kept
 //! alone. Bubbles come in fragments too, and only together do they show their signature.
 
+use nalgebra::Vector3;
+
 use super::draft::Draft;
 use super::evidence::Surroundings;
 use super::seabed::{Outlier, Side};
 use super::shape::Shape;
-use super::thresholds::{ELONGATION, FAR_LINKS, ROW_CLUSTERS, ROW_SOUNDINGS, SOLID_SOUNDINGS};
+use super::thresholds::{CURVING, ELONGATION, FAR_LINKS, ROW_CLUSTERS, ROW_SOUNDINGS, SOLID_SOUNDINGS};
 use super::verdict::{LikelyCause, Rule, Verdict};
 use super::{bubbles, cause, link, rules};
+
+type Vec3 = Vector3<f32>;
 
 /// Changes the verdicts of the clusters that are parts of something larger.
 pub fn reconsider(drafts: &mut [Draft], surroundings: &Surroundings) {
@@ -28,6 +32,53 @@ pub fn reconsider(drafts: &mut [Draft], surroundings: &Surroundings) {
         numbers.dedup();
         if group.len() >= ROW_SOUNDINGS && numbers.iter().any(|number| is_open(&drafts[*number])) {
             reconsider_group(&numbers, drafts, surroundings);
+        }
+    }
+    keep_tops_of_rods(drafts);
+}
+
+/// The upper end of a long, thin cluster that is kept.
+struct RodEnd {
+    top: Outlier,
+    /// The way that it points, as a unit vector.
+    direction: Vec3,
+    length: f32,
+}
+
+impl RodEnd {
+    fn of(draft: &Draft) -> Option<Self> {
+        let [long, wide, _] = draft.evidence.sizes;
+        let is_kept = matches!(draft.rule.verdict(), Verdict::Doubtful | Verdict::Feature) && !draft.has_arcs;
+        if !is_kept || draft.evidence.soundings < SOLID_SOUNDINGS || long < ELONGATION * wide {
+            return None;
+        }
+        let top = draft.members[0];
+        let direction = -draft.members.iter().map(|member| offset(&top, member)).sum::<Vec3>();
+        Some(Self { top, direction: direction.try_normalize(0.0)?, length: long })
+    }
+
+    /// Whether a sounding lies above it on its line, and no farther than it is long.
+    fn points_at(&self, other: &Outlier) -> bool {
+        let offset = offset(&self.top, other);
+        let along = offset.dot(&self.direction);
+        let off_line = (offset - along * self.direction).norm();
+        offset.z < 0.0 && (0.0..=self.length).contains(&along) && off_line <= self.top.link() + CURVING * along
+    }
+}
+
+/// East, north and down.
+fn offset(from: &Outlier, to: &Outlier) -> Vec3 {
+    let [from, to] = [from.point, to.point];
+    Vec3::new((to.x - from.x) as f32, (to.y - from.y) as f32, to.depth - from.depth)
+}
+
+/// Beams that run along a chain hit it far apart, so its shoalest part can lie well beyond the rest.
+fn keep_tops_of_rods(drafts: &mut [Draft]) {
+    let ends: Vec<RodEnd> = drafts.iter().filter_map(RodEnd::of).collect();
+    for draft in drafts.iter_mut().filter(|draft| draft.side() == Side::Shoal && draft.members.len() > 1) {
+        let is_small = matches!(draft.rule, Rule::TooFew | Rule::TooSmall | Rule::OneRange);
+        if is_small && ends.iter().any(|end| end.points_at(&draft.members[0])) {
+            draft.rule = rules::unless_too_low(Rule::InARow, &draft.evidence);
         }
     }
 }

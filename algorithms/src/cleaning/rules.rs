@@ -1,9 +1,11 @@
 //! From a cluster's evidence to its verdict.
 
 use super::evidence::Evidence;
+use super::shape::EVEN_SPREAD;
 use super::thresholds::{
     CONFIRMED_SHARE, DENSE_LINK, EDGE_SOUNDINGS, ELONGATION, FLOATING_ROOM, LEVEL_SOUNDINGS, NEIGHBOURS_A_SOUNDING,
-    SMALL_LENGTH, SOLID_PINGS, SOLID_SHARE, SOLID_SOUNDINGS, UNBROKEN_PINGS, UNBROKEN_SHARE, WORTH_REVIEW, significant,
+    RANGE_NOISE, SMALL_LENGTH, SOLID_PINGS, SOLID_SHARE, SOLID_SOUNDINGS, STRAIGHTER, UNBROKEN_PINGS, UNBROKEN_SHARE,
+    WORTH_REVIEW, significant,
 };
 use super::verdict::{Rule, Verdict};
 
@@ -25,7 +27,7 @@ pub fn above_seabed(evidence: &Evidence, least_support: u32) -> Option<Rule> {
         Rule::Unbroken
     } else if evidence.floats_in_one_ping() && evidence.length <= SMALL_LENGTH.max(evidence.link) {
         Rule::TooSmall
-    } else if evidence.floats_in_one_ping() && evidence.is_at_one_range {
+    } else if evidence.floats_in_one_ping() && evidence.is_at_one_range && !evidence.is_straight() {
         Rule::OneRange
     } else if evidence.joins_seabed {
         Rule::Unconfirmed
@@ -96,6 +98,11 @@ impl Evidence {
     /// Taller than it is long, as a pile is.
     pub(super) fn is_upright(&self) -> bool {
         self.thickness > self.length && !self.is_at_one_range
+    }
+
+    /// Whether a straight line fits it clearly better than an arc round the sonar does, as it fits a cable.
+    fn is_straight(&self) -> bool {
+        self.range_scatter > STRAIGHTER * (EVEN_SPREAD * self.sizes[1]).max(RANGE_NOISE)
     }
 
     fn floats_in_one_ping(&self) -> bool {

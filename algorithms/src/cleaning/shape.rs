@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::quadtree::Point;
 
 /// An even spread over some length has a standard deviation of this share of it.
-const EVEN_SPREAD: f32 = 0.2887;
+pub const EVEN_SPREAD: f32 = 0.2887;
 
 pub struct Shape {
     pub centre: Point,

@@ -100,6 +100,9 @@ pub const FAR_LINKS: f32 = 2.0;
 pub const ROW_CLUSTERS: usize = 3;
 pub const ROW_SOUNDINGS: usize = 6;
 
+/// A chain or a rope curves. So what continues it may lie off its line by a link, and by this share of the distance.
+pub const CURVING: f32 = 0.3;
+
 /// A row, a rod or a ribbon is at least this many times as long as it is wide.
 pub const ELONGATION: f32 = 4.0;
 
@@ -109,6 +112,11 @@ pub const ELONGATION: f32 = 4.0;
 pub fn range_tolerance(range: f32) -> f32 {
     (0.012 * range).max(0.18)
 }
+
+/// A cable can lie at nearly one range by chance. It is kept if its ranges scatter this many times as much as its soundings
+/// do about a straight line, and as much as a sonar's ranges do at best.
+pub const STRAIGHTER: f32 = 1.5;
+pub const RANGE_NOISE: f32 = 0.02;
 
 /// The fewest soundings of one ping that show an arc.
 pub const ARC_SOUNDINGS: usize = 4;
