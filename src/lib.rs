@@ -24,9 +24,6 @@
 mod cleaning;
 mod cli;
 mod compare;
-mod jobs;
-mod mosaic;
-mod quality;
 mod diff;
 mod error;
 mod exchange;
@@ -35,28 +32,29 @@ mod geodesy;
 mod gridder;
 mod h5;
 mod ingest;
+mod jobs;
 mod model;
+mod mosaic;
 mod options;
-mod supersession;
-mod surface;
-mod survey;
 mod plan;
 mod project;
+mod quality;
 mod report;
 mod s102;
 #[cfg(test)]
 #[path = "../tests/common/shared.rs"]
 mod shared;
 mod simulate;
+mod supersession;
+mod surface;
+mod survey;
 mod system;
 
 #[doc(hidden)]
 pub use cli::run_program;
 pub use compare::{CleaningScore, Comparison, Score, compare};
-pub use quality::{AngleCheck, CellSizeChoice, CellSizeShare, Check, DepthBand, LineCheck, QualityControl};
-pub use diff::{DifferenceStatistics, Volumes};
-pub use model::ChangeKind;
 pub use diff::{ChangedPlace, DiffPart, DiffSummary, diff};
+pub use diff::{DifferenceStatistics, Volumes};
 pub use error::{Error, Place, Result};
 pub use exchange::{
     PackageJob, PackageSummary, Packaged, Permits, ValidateJob, Validation, package, restore_state, validate,
@@ -64,6 +62,11 @@ pub use exchange::{
 pub use geodesy::TransformUsed;
 pub use h5::report_hdf5_crashes;
 pub use ingest::{Classes, Columns, DateOrder, DecimalMark, Numbers, ReadOptions, SoundingTable};
+pub use jobs::{
+    CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary,
+    RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render,
+};
+pub use model::ChangeKind;
 pub use model::{
     Assessment, Bounds, Code, Confidence, Date, Defect, DisplayScales, ListSeverity, NavigationPurpose, Notice,
     NoticeSeverity, Producer, ProductCrs, Range, Reading, Resolution, Severity, Strictness, Survey, Time,
@@ -73,11 +76,11 @@ pub use options::{
     BuildJob, Candidate, CleanJob, ClusterReview, CompareJob, CustomMethod, DiffJob, GridJob, Gridding, Output,
     ReadJob, Reduction, RegridJob, RenderJob, Review, Safety, Separation, Target,
 };
-pub use jobs::{CleanSummary, CleanedSoundings, DatasetSummary, GridSummary, GridValues, Info, InfoSounding, RegridSummary, RenderSummary, VerdictCounts, clean, grid, info, read, regrid, render};
 #[doc(hidden)]
 pub use options::{parser_message, rename_flags};
 pub use plan::Shard;
 pub use project::{BuildSummary, Change, Failure, build, slurm_script};
+pub use quality::{AngleCheck, CellSizeChoice, CellSizeShare, Check, DepthBand, LineCheck, QualityControl};
 pub use report::{Layer, Palette, Style};
 pub use simulate::{
     Feature, Scene, SimulateJob, SimulateSummary, SimulatedSurvey, Simulation, SoundingFormat, simulate,

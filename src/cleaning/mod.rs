@@ -14,7 +14,7 @@ mod run;
 mod scale;
 mod views;
 
+pub use self::decisions::Decisions;
 pub use self::labels::{Label, Labels};
 pub use self::pings::ping_of;
 pub use self::run::{Cleaned, Request, SurveyOutline, clean};
-pub use self::decisions::{Decisions};

@@ -7,12 +7,12 @@ use serde::Serialize;
 
 use super::cleaned_file;
 use super::cleaned_file::{CleanedSoundings, VerdictCounts};
-use crate::survey::{CleanedSurvey, clean_survey};
 use crate::Result;
 use crate::geodesy::TransformUsed;
 use crate::ingest::{self, Listed};
 use crate::model::{Notice, ProductCrs, Range, Reading, VerticalDatum, doubtful_notice, warnings};
 use crate::options::CleanJob;
+use crate::survey::{CleanedSurvey, clean_survey};
 use crate::system::output::{Pending, check_distinct};
 use crate::system::stop;
 

@@ -1,11 +1,11 @@
 use leadline_algorithms::UncertaintyType;
 
-use crate::survey::{ASSUMED_TVU, Ledger, grid_survey, Workspace};
 use super::sink::Sink;
 use super::summary::GridSummary;
 use crate::model::{Sources, Totals, warnings};
 use crate::options::GridJob;
 use crate::report::SurveyReport;
+use crate::survey::{ASSUMED_TVU, Ledger, Workspace, grid_survey};
 use crate::{Result, ingest};
 
 /// Grids soundings into one dataset. If it fails, nothing is written or replaced.

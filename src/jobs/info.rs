@@ -14,8 +14,8 @@ use crate::model::{
 };
 use crate::mosaic::datasets_in;
 use crate::survey::Ledger;
-use crate::system::{lossy, ordered};
 use crate::system::resources::Resources;
+use crate::system::{lossy, ordered};
 use crate::{Result, s102};
 
 /// What [`info`] found in a file of soundings, a grid or a folder of datasets.

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::summary::DatasetSummary;
-use crate::quality;
-use crate::surface::MOSTLY_DRY;
-use crate::quality::QualityControl;
 use crate::model::{Code, Notice, Product, Totals};
 use crate::plan::{Delivery, OutputFormat};
-use crate::report::{self, SurveyReport, Fingerprints};
+use crate::quality;
+use crate::quality::QualityControl;
+use crate::report::{self, Fingerprints, SurveyReport};
+use crate::surface::MOSTLY_DRY;
 use crate::system::fingerprint::Fingerprint;
 use crate::system::output::{Pending, check_distinct};
 use crate::system::resources::Progress;
@@ -130,7 +130,11 @@ impl<'a> Sink<'a> {
     /// The dataset and all that it was made from, with their checksums.
     fn filed(&self, product: &Product, account: &SurveyReport) -> Result<Fingerprints> {
         let read = product.audit.files.iter().map(PathBuf::as_path);
-        let others = account.other_files.iter().copied().filter(|other| !other.is_dir() && read.clone().all(|path| path != *other));
+        let others = account
+            .other_files
+            .iter()
+            .copied()
+            .filter(|other| !other.is_dir() && read.clone().all(|path| path != *other));
         let inputs: Vec<&Path> = read.clone().chain(others).collect();
         Ok(Fingerprints {
             dataset: Fingerprint { path: self.dataset.destination().into(), ..Fingerprint::of(&self.dataset.path())? },

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::quality::{CellSizeChoice, LineCheck, QualityControl};
 use crate::geodesy::TransformUsed;
 use crate::model::{Bounds, Notice, Product, ProductCrs, Range, Reading, Totals, UncertaintyModel, VerticalDatum};
+use crate::quality::{CellSizeChoice, LineCheck, QualityControl};
 use crate::system::lossy;
 
 /// A dataset that was written.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::flags::{flag_group, shown_as_displayed};
 use super::code::{Code, NoticeSeverity};
+use super::flags::{flag_group, shown_as_displayed};
 use crate::system::lossy_if_any;
 use crate::{Error, Result};
 

@@ -6,7 +6,7 @@ use super::gridding::Gridding;
 use super::reduction::Reduction;
 use super::safety::least_support;
 use crate::ingest::{ReadOptions, SoundingTable};
-use crate::model::{ProductCrs, Strictness, VerticalDatum, FlagGroup};
+use crate::model::{FlagGroup, ProductCrs, Strictness, VerticalDatum};
 use crate::plan::{CleanPlan, CleanedFormat, Intake};
 use crate::system::resources::Resources;
 use crate::{Error, Result};

@@ -6,7 +6,7 @@ use super::reduction::Reduction;
 use super::safety::Safety;
 use super::target::Target;
 use crate::ingest::{ReadOptions, SoundingTable};
-use crate::model::{Shown, Strictness, Survey, FlagGroup, Setting};
+use crate::model::{FlagGroup, Setting, Shown, Strictness, Survey};
 use crate::plan::{Delivery, Intake, Layout, LineRules, SurveyPlan};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -128,7 +128,8 @@ impl GridJob {
 
     /// The files and folders that its flags name for reading, besides the survey's own.
     pub(crate) fn files_mut(&mut self) -> Vec<&mut PathBuf> {
-        let groups = [self.reduction.files_mut(), self.read.files_mut(), self.safety.files_mut(), self.gridding.files_mut()];
+        let groups =
+            [self.reduction.files_mut(), self.read.files_mut(), self.safety.files_mut(), self.gridding.files_mut()];
         groups.into_iter().flatten().collect()
     }
 

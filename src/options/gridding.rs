@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use leadline_algorithms::{Estimator, Method, Order, Settings, Uncertainty, Weighting};
 
-use crate::model::{non_negative, FlagValue, flag_group};
+use crate::model::{FlagValue, flag_group, non_negative};
 use crate::plan::{Assumed, Estimation, EstimatorKind};
 use crate::{Error, Result};
 

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Shown, Strictness, Time, Setting};
+use crate::model::{Date, Setting, Shown, Strictness, Time};
 use crate::plan::{Delivery, OutputFormat};
 use crate::{Error, Result};
 

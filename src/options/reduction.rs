@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::ingest::Columns;
-use crate::model::{Unit, non_negative, FlagValue, flag_group};
+use crate::model::{FlagValue, Unit, flag_group, non_negative};
 use crate::plan::{Corrections, Draft, LevelSource, WaterLevel};
 use crate::{Error, Result};
 

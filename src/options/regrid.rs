@@ -8,7 +8,7 @@ use super::reduction::{Reduction, Separation};
 use super::target::Target;
 use crate::gridder::Blend;
 use crate::ingest::ReadOptions;
-use crate::model::{Confidence, Strictness, Survey, Unit, Vertical, choose, non_negative, FlagGroup, Setting};
+use crate::model::{Confidence, FlagGroup, Setting, Strictness, Survey, Unit, Vertical, choose, non_negative};
 use crate::plan::{Assumed, Delivery, Intake, MosaicLayout, MosaicPlan};
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -145,7 +145,8 @@ impl RegridJob {
     }
 
     fn settings(&self) -> Vec<Setting> {
-        let gridding = Gridding { method: self.method, assume_order: self.assume_order, tvu: self.tvu, ..Gridding::default() };
+        let gridding =
+            Gridding { method: self.method, assume_order: self.assume_order, tvu: self.tvu, ..Gridding::default() };
         let groups = [
             gridding.settings(),
             self.reduction().settings(),

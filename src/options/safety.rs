@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::model::{Shown, non_negative, flag_group};
+use crate::model::{Shown, flag_group, non_negative};
 use crate::plan::{Cleaning, Finishing};
 
 flag_group! {

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use leadline_algorithms::Order;
 
-use crate::model::{Date, Strictness, Time, Setting};
+use crate::model::{Date, Setting, Strictness, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputFormat {

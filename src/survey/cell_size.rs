@@ -5,9 +5,9 @@ use super::blocks::Replay;
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use crate::Result;
-use crate::quality::{CellSizeChoice, DensitySample, choose_cell_size};
 use crate::model::{Batch, Lattice, Resolution};
 use crate::plan::{Layout, SurveyPlan};
+use crate::quality::{CellSizeChoice, DensitySample, choose_cell_size};
 
 /// Leaves the survey ready to be read again. `None` if the layout has a cell size.
 pub fn choose(

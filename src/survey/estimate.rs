@@ -6,21 +6,21 @@ use std::sync::Mutex;
 use leadline_algorithms::{Extent, PredictedSurface, Sounding};
 
 use super::blocks::Blocks;
-use crate::surface;
-use crate::cleaning::{Decisions, self, Cleaned, Request, SurveyOutline};
 use super::designated;
-use super::lidar_ground::LidarGround;
 use super::hold;
 use super::hold::{Notes, RadiusSearch};
 use super::ledger::Ledger;
-use crate::quality::{CrosslineSample, LineCheck};
+use super::lidar_ground::LidarGround;
 use super::stage::{OpenSurvey, Stage};
 use super::verdicts::{Dropped, Verdicts};
 use super::workspace::Workspace;
+use crate::cleaning::{self, Cleaned, Decisions, Request, SurveyOutline};
 use crate::gridder::{Gridder, Lane, Marks};
 use crate::ingest::{Store, StoredBlock};
 use crate::model::{Audit, Batch, Bounds, Lattice, Notice, ProductCrs, Range, Reason, Surface, VerticalDatum};
 use crate::plan::{Layout, SurveyPlan};
+use crate::quality::{CrosslineSample, LineCheck};
+use crate::surface;
 use crate::system::resources::Resources;
 use crate::system::{lock, unshare};
 use crate::{Result, ingest};
@@ -83,7 +83,8 @@ pub fn estimate(
     let mut stage = survey.preparer.stage(site.lattice.crs, plan.estimation.outline.needs_tvu(), workspace);
     stage.decisions = decisions.as_ref();
     stage.ground = Some(&ground);
-    let overlaps = |_| CrosslineSample::new(site.lattice, site.bounds(), survey.blocks.sample.depth, workspace.resources);
+    let overlaps =
+        |_| CrosslineSample::new(site.lattice, site.bounds(), survey.blocks.sample.depth, workspace.resources);
     let overlaps = plan.line_check.map(overlaps);
     let reading = Reading { plan, site, stage, overlaps, marked: Mutex::default(), kept: Mutex::default() };
 

@@ -5,16 +5,16 @@ use super::designated::Listing;
 use super::estimate::{Site, Surveyed};
 use super::ledger::Ledger;
 use super::workspace::Workspace;
-use crate::surface;
 use crate::Result;
-use crate::quality::{CellSizeChoice, LineCheck};
-use crate::surface::Draft;
 use crate::gridder::place;
 use crate::model::{
     Assessment, Audit, Cause, Cluster, Code, Date, Lattice, Notice, QualityRecord, Range, Reason, Survey, Totals,
     doubtful_notice,
 };
 use crate::plan::Finishing;
+use crate::quality::{CellSizeChoice, LineCheck};
+use crate::surface;
+use crate::surface::Draft;
 
 /// The groups of stray soundings whose places a notice gives.
 const STRAYS_NAMED: usize = 5;

@@ -3,13 +3,13 @@
 use std::sync::Mutex;
 
 use super::blocks::{Blocks, Pending, Replay};
-use crate::cleaning::Decisions;
-use super::lidar_ground::LidarGround;
 use super::ledger::Ledger;
+use super::lidar_ground::LidarGround;
 use super::prepare;
 use super::reduction::Reducer;
 use super::workspace::Workspace;
 use crate::Result;
+use crate::cleaning::Decisions;
 use crate::geodesy::{Crs, Transformers};
 use crate::ingest::{self, Context, Listed};
 use crate::model::{Batch, Notice, ProductCrs, Range, Reading, Reason, VerticalDatum, once_for_all_files};

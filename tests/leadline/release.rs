@@ -35,42 +35,42 @@ fn released(version: &str) -> Desk {
 #[test]
 fn its_grids_open_whole() {
     for desk in RELEASES.map(released) {
-    assert_eq!(desk.validate("102XX00WEST.H5")["valid"], true);
+        assert_eq!(desk.validate("102XX00WEST.H5")["valid"], true);
 
-    for file in ["102XX00WEST.H5", "west.bag", "west.tif"] {
-        let summary = desk.run(&format!("regrid {file} -o 102XX00A.H5 --resolution 2 --overwrite"));
-        assert_eq!(summary["crs"], "EPSG:32619", "{file}");
-        assert_eq!(summary["datums"], json!(["meanLowerLowWater"]), "{file}");
+        for file in ["102XX00WEST.H5", "west.bag", "west.tif"] {
+            let summary = desk.run(&format!("regrid {file} -o 102XX00A.H5 --resolution 2 --overwrite"));
+            assert_eq!(summary["crs"], "EPSG:32619", "{file}");
+            assert_eq!(summary["datums"], json!(["meanLowerLowWater"]), "{file}");
 
-        // As west.csv has them.
-        let dataset = Dataset::read(&desk.path("102XX00A.H5"));
-        assert_eq!(dataset.bounds, [400_000.0, 4_750_000.0, 400_016.0, 4_750_016.0], "{file}");
-        assert!(dataset.nodes.iter().all(|node| node.depth == 12.5 && node.uncertainty == 0.25), "{file}");
-    }
-    assert_eq!(desk.run("info 102XX00WEST.H5")["quality_table"][0]["sourceSurveyID"], "WEST");
+            // As west.csv has them.
+            let dataset = Dataset::read(&desk.path("102XX00A.H5"));
+            assert_eq!(dataset.bounds, [400_000.0, 4_750_000.0, 400_016.0, 4_750_016.0], "{file}");
+            assert!(dataset.nodes.iter().all(|node| node.depth == 12.5 && node.uncertainty == 0.25), "{file}");
+        }
+        assert_eq!(desk.run("info 102XX00WEST.H5")["quality_table"][0]["sourceSurveyID"], "WEST");
     }
 }
 
 #[test]
 fn its_project_builds_on_with_a_new_edition_only_after_a_change() {
     for desk in RELEASES.map(released) {
-    let datasets = || [WEST, EAST].map(|name| desk.read(&format!("portfolio/{name}")));
-    let as_released = datasets();
+        let datasets = || [WEST, EAST].map(|name| desk.read(&format!("portfolio/{name}")));
+        let as_released = datasets();
 
-    assert_eq!(desk.run(BUILD)["written"], json!([]));
-    assert!(datasets() == as_released);
-    let first = desk.run(&format!("package portfolio -o first {SIGNED}"));
-    assert_eq!([&first["datasets"][0]["edition"], &first["datasets"][1]["edition"]], [1, 1]);
+        assert_eq!(desk.run(BUILD)["written"], json!([]));
+        assert!(datasets() == as_released);
+        let first = desk.run(&format!("package portfolio -o first {SIGNED}"));
+        assert_eq!([&first["datasets"][0]["edition"], &first["datasets"][1]["edition"]], [1, 1]);
 
-    desk.write("west.csv", desk.text("west.csv").replace("12.5", "11.75"));
-    assert_eq!(desk.run(BUILD)["written"], json!([WEST]));
-    assert_eq!(Dataset::read(&desk.path(&format!("portfolio/{WEST}"))).depth(1.0, 1.0), Some(11.75));
+        desk.write("west.csv", desk.text("west.csv").replace("12.5", "11.75"));
+        assert_eq!(desk.run(BUILD)["written"], json!([WEST]));
+        assert_eq!(Dataset::read(&desk.path(&format!("portfolio/{WEST}"))).depth(1.0, 1.0), Some(11.75));
 
-    let update = desk.run(&format!("package portfolio -o update --since set {SIGNED}"));
-    assert_eq!(update["unchanged"], 1);
-    assert_eq!(update["datasets"][0]["dataset"], WEST);
-    assert_eq!(update["datasets"][0]["edition"], 2);
-    assert_eq!(update["datasets"][0]["purpose"], "newEdition");
+        let update = desk.run(&format!("package portfolio -o update --since set {SIGNED}"));
+        assert_eq!(update["unchanged"], 1);
+        assert_eq!(update["datasets"][0]["dataset"], WEST);
+        assert_eq!(update["datasets"][0]["edition"], 2);
+        assert_eq!(update["datasets"][0]["purpose"], "newEdition");
     }
 }
 
@@ -125,37 +125,37 @@ fn its_vessel_file_gives_every_figure() {
 #[test]
 fn its_truth_file_means_the_same_seabed() {
     for desk in RELEASES.map(released) {
-    let score = &desk.run("compare simulated.xyz --truth truth.json --methods mean --resolution 4")["scores"][0];
-    // The soundings' own standard deviation is a decimetre, and the bed's relief ten times that.
-    assert!(number(&score["rmse"]) < 0.1 && number(&score["coverage"]) > 0.9, "{score}");
-    assert_eq!(score["least_depths"], 1);
+        let score = &desk.run("compare simulated.xyz --truth truth.json --methods mean --resolution 4")["scores"][0];
+        // The soundings' own standard deviation is a decimetre, and the bed's relief ten times that.
+        assert!(number(&score["rmse"]) < 0.1 && number(&score["coverage"]) > 0.9, "{score}");
+        assert_eq!(score["least_depths"], 1);
 
-    let truth: Value = serde_json::from_str(&desk.text("truth.json")).unwrap();
-    let simulation = serde_json::from_value(truth["simulation"].clone()).unwrap();
-    let features = leadline::SimulatedSurvey::new(&simulation).unwrap().features();
-    near(features[0].x, number(&truth["features"][0]["x"]), 1e-6);
-    near(features[0].y, number(&truth["features"][0]["y"]), 1e-6);
-    near(features[0].least_depth, number(&truth["features"][0]["least_depth"]), 1e-6);
+        let truth: Value = serde_json::from_str(&desk.text("truth.json")).unwrap();
+        let simulation = serde_json::from_value(truth["simulation"].clone()).unwrap();
+        let features = leadline::SimulatedSurvey::new(&simulation).unwrap().features();
+        near(features[0].x, number(&truth["features"][0]["x"]), 1e-6);
+        near(features[0].y, number(&truth["features"][0]["y"]), 1e-6);
+        near(features[0].least_depth, number(&truth["features"][0]["least_depth"]), 1e-6);
     }
 }
 
 #[test]
 fn every_command_still_has_its_flags() {
     for desk in RELEASES.map(released) {
-    let listing = desk.text("flags.txt");
-    assert!(listing.lines().count() >= 11);
+        let listing = desk.text("flags.txt");
+        assert!(listing.lines().count() >= 11);
 
-    for line in listing.lines() {
-        let (command, flags) = line.split_once(' ').unwrap();
-        let help = desk.succeed(&format!("leadline {command} -h"));
-        // A flag that is only mentioned in another's text is indented further, or follows other words.
-        let entries = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
-        let offered: Vec<&str> =
-            entries.flat_map(|entry| entry.split_whitespace().take_while(|word| word.starts_with('-'))).collect();
-        for flag in flags.split(' ') {
-            assert!(offered.iter().any(|word| word.trim_end_matches(',') == flag), "{command} has lost {flag}");
+        for line in listing.lines() {
+            let (command, flags) = line.split_once(' ').unwrap();
+            let help = desk.succeed(&format!("leadline {command} -h"));
+            // A flag that is only mentioned in another's text is indented further, or follows other words.
+            let entries = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+            let offered: Vec<&str> =
+                entries.flat_map(|entry| entry.split_whitespace().take_while(|word| word.starts_with('-'))).collect();
+            for flag in flags.split(' ') {
+                assert!(offered.iter().any(|word| word.trim_end_matches(',') == flag), "{command} has lost {flag}");
+            }
         }
-    }
     }
 }
 
@@ -183,15 +183,15 @@ fn assert_same_shape(released: &Value, now: &Value, place: &str) {
 #[test]
 fn every_summary_still_has_its_keys() {
     for desk in RELEASES.map(released) {
-    let commands = include_str!("../release/commands.txt");
-    let summaries = desk.text("summaries.jsonl");
-    assert_eq!(commands.lines().count(), summaries.lines().count());
+        let commands = include_str!("../release/commands.txt");
+        let summaries = desk.text("summaries.jsonl");
+        assert_eq!(commands.lines().count(), summaries.lines().count());
 
-    for (command, released) in commands.lines().zip(summaries.lines()) {
-        let output =
-            desk.shell(&format!("leadline {} --json", command.replace("--cert cert.pem", "--cert signer.pem")));
-        let now = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{command}: {output:?}"));
-        assert_same_shape(&serde_json::from_str(released).unwrap(), &now, command);
-    }
+        for (command, released) in commands.lines().zip(summaries.lines()) {
+            let output =
+                desk.shell(&format!("leadline {} --json", command.replace("--cert cert.pem", "--cert signer.pem")));
+            let now = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{command}: {output:?}"));
+            assert_same_shape(&serde_json::from_str(released).unwrap(), &now, command);
+        }
     }
 }
