@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::confidence::MAD;
+use crate::confidence::SIGMAS_PER_MAD;
 
 /// A spot holds about this many soundings of each line: enough for a median, and too small to hold much relief.
 const SOUNDINGS_PER_LINE: usize = 12;
@@ -73,7 +73,7 @@ pub fn median(values: &mut [f32]) -> f32 {
 /// Estimates the standard deviation from the median absolute deviation, so that a few outliers do not affect it.
 pub fn robust_deviation(values: &[f32], median_value: f32) -> f32 {
     let mut distances: Vec<f32> = values.iter().map(|value| (value - median_value).abs()).collect();
-    MAD * median(&mut distances)
+    SIGMAS_PER_MAD * median(&mut distances)
 }
 
 /// Divides a square of `side` metres into spots, and compares the lines in each. The soundings may be in any order.

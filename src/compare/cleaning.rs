@@ -79,7 +79,7 @@ impl CleaningScore {
             ));
         }
 
-        for is_lost in hits.into_values().filter_map(Hits::is_lost) {
+        for is_lost in hits.into_values().filter_map(Hits::lost) {
             score.hazards += 1;
             score.hazards_lost += u64::from(is_lost);
         }
@@ -107,8 +107,8 @@ struct Hits {
 }
 
 impl Hits {
-    /// `None` if there are too few hits to score.
-    fn is_lost(mut self) -> Option<bool> {
+    /// Whether the hazard is lost; `None` if there are too few hits to score.
+    fn lost(mut self) -> Option<bool> {
         self.all.sort_by(f64::total_cmp);
         let scored = self.all.get(SCORED_HIT - 1)?;
         Some(self.kept.iter().all(|depth| *depth > scored + ALLOWED_LOSS))

@@ -7,7 +7,7 @@ use crate::model::{Product, Raster, Totals, Vertical};
 use crate::mosaic::regrid_sources;
 use crate::options::{RegridJob, Target, Trial};
 use crate::plan::{Layout, MosaicLayout};
-use crate::surface::Draft;
+use crate::surface::UnfinishedProduct;
 use crate::survey::Workspace;
 use crate::system::resources::Resources;
 use crate::{Error, Result};
@@ -41,7 +41,7 @@ impl<'a> ExternalGrid<'a> {
         method: &str,
         trial: &Trial,
         resources: &Resources,
-    ) -> Result<Draft> {
+    ) -> Result<UnfinishedProduct> {
         let files = ingest::list(&[self.path.into()])?;
         let layout = MosaicLayout::Given(Layout {
             resolution: trial.layout.resolution,
@@ -54,11 +54,11 @@ impl<'a> ExternalGrid<'a> {
             RegridJob { target, method: method.parse()?, z: self.z, crs: self.crs.clone(), ..RegridJob::default() };
 
         let gridded = regrid_sources(&job.mosaic_plan()?, layout, &files, Workspace::new(&resources.quiet()));
-        let draft = gridded.map_err(|error| self.with_own_flag(error))?.draft;
-        if Totals::of(&draft.surfaces).filled == 0 {
+        let unfinished = gridded.map_err(|error| self.with_own_flag(error))?.unfinished;
+        if Totals::of(&unfinished.surfaces).filled == 0 {
             return Err(Error::file(self.path, "has no depth where the survey is"));
         }
-        Ok(draft)
+        Ok(unfinished)
     }
 
     /// Whether the grid's cells coincide with the product's.

@@ -27,15 +27,15 @@ impl TrialSurface {
         let gridded = resources.install(|| grid_survey(&trial.survey, trial.layout, files, workspace))?;
         let seconds = started.elapsed().as_secs_f64();
         let megabytes = os::peak_memory();
-        Ok(Self { product: gridded.draft.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
+        Ok(Self { product: gridded.unfinished.finish(Date::today()?)?, seconds, megabytes, notices: gridded.notices })
     }
 
     /// Regrids another program's surface to our lattice, and rounds it as ours is rounded. Most gridders write no CRS,
     /// so a file without one is taken to be in ours.
     pub fn of_another_program(path: &Path, job: &CompareJob, trial: &Trial, ours: &Product) -> Result<Self> {
         let grid = ExternalGrid::surface(path, job.surface_z, Some(ours.lattice.crs.to_string()));
-        let draft = job.resources.install(|| grid.on_lattice_of(ours, "mean", trial, &job.resources))?;
-        let product = draft.finish(Date::today()?).map_err(|error| error.about(&path.display().to_string()))?;
+        let unfinished = job.resources.install(|| grid.on_lattice_of(ours, "mean", trial, &job.resources))?;
+        let product = unfinished.finish(Date::today()?).map_err(|error| error.about(&path.display().to_string()))?;
 
         let mut notices = Vec::new();
         if !grid.is_on_lattice_of(ours)? {

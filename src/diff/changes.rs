@@ -115,9 +115,9 @@ pub fn each_change(
             for (column, row) in tile.cells() {
                 let Some(difference) = tolerance.difference(&old, &new, column, row) else { continue };
                 let Difference { kind, before, after } = difference;
-                let badness = ChangeKind::badness(depth_of(&before), depth_of(&after));
+                let severity = ChangeKind::severity(depth_of(&before), depth_of(&after));
                 let depth = if after.is_filled() { after.depth } else { before.depth };
-                kinds.entry(kind).or_default().add(column, row, depth, badness, difference);
+                kinds.entry(kind).or_default().add(column, row, depth, severity, difference);
             }
         }
         let north = tiling.extent(band[0]).north;

@@ -108,10 +108,10 @@ fn read(
         let gridded = regrid_sources(plan, layout, &files, workspace)?;
         notices.extend(gridded.notices);
         let with_datum = |surface: Surface| {
-            let (_, datum) = gridded.draft.sources.get(surface.totals().qualities.first()?)?;
+            let (_, datum) = gridded.unfinished.sources.get(surface.totals().qualities.first()?)?;
             Some((*datum, surface))
         };
-        Ok(gridded.draft.surfaces.into_iter().filter_map(with_datum).collect())
+        Ok(gridded.unfinished.surfaces.into_iter().filter_map(with_datum).collect())
     };
     let mut old = by_datum(&pairing.old)?;
     let mut new = by_datum(&pairing.new)?;

@@ -64,9 +64,9 @@ impl Results {
         }
 
         let mut list = |kind: ChangeKind| {
-            let badness = |place: &ChangedPlace| ChangeKind::badness(place.before, place.after);
+            let severity = |place: &ChangedPlace| ChangeKind::severity(place.before, place.after);
             let mut places = self.places.remove(&kind).unwrap_or_default();
-            places.sort_by(|one, other| badness(other).total_cmp(&badness(one)));
+            places.sort_by(|one, other| severity(other).total_cmp(&severity(one)));
             places
         };
         let counted = |kind: &ChangeKind| (kind.name().into(), self.counts.get(kind).copied().unwrap_or(0));

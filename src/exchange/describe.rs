@@ -8,7 +8,7 @@ use super::entry::{Agency, Entry, Purpose, Signature, Specification};
 use super::selection::{InputDataset, UsageMetadata};
 use crate::geodesy::Transformers;
 use crate::model::{Defects, DisplayScales, Producer, Severity};
-use crate::s102::{self, Facts, Footprint};
+use crate::s102::{self, DatasetMetadata, Footprint};
 use crate::{Error, Result};
 
 /// The settings that apply to every entry of a set.
@@ -51,7 +51,7 @@ impl EntrySettings<'_> {
             check_fit_to_issue(dataset, &producer)?;
         }
 
-        let facts = Facts::read(path)?;
+        let facts = DatasetMetadata::read(path)?;
         if !facts.edition.starts_with("3.0") {
             let cause =
                 format!("is S-102 {}, and sets are made for 3.0.0; `leadline regrid` rewrites it", facts.edition);

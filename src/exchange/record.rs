@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::issued::{Issued, read_catalogue};
 use crate::model::{Code, Notice};
 use crate::options::BuildJob;
-use crate::project::{IssuedSet, Portfolio, Restoration, Word};
+use crate::project::{IssuedEdition, IssuedSet, Portfolio, Restoration};
 use crate::{Error, Result};
 
 /// A set's catalogue, and where the set is.
@@ -21,7 +21,7 @@ impl Catalogue {
         sets.iter().map(|set| Ok(Self { set: set.clone(), bytes: read_catalogue(set)? })).collect()
     }
 
-    fn records(&self) -> Result<BTreeMap<String, Word>> {
+    fn records(&self) -> Result<BTreeMap<String, IssuedEdition>> {
         let mut issued = Issued::default();
         issued.add_catalogue(&self.bytes, &self.set)?;
         Ok(issued.datasets().map(|entry| (sheet_name(&entry.name).into(), record(entry))).collect())
@@ -32,8 +32,8 @@ fn sheet_name(dataset: &str) -> &str {
     dataset.strip_suffix(".H5").unwrap_or(dataset)
 }
 
-fn record(entry: &Entry) -> Word {
-    Word {
+fn record(entry: &Entry) -> IssuedEdition {
+    IssuedEdition {
         edition: entry.edition,
         issue_date: entry.issue.date.to_string(),
         issue_time: entry.issue.time.map(|time| time.to_string()),
@@ -98,7 +98,7 @@ impl History {
 
 /// A notice if any recorded set has an entry that is newer than those in `sent`.
 fn left_out<'a>(sets: impl Iterator<Item = &'a IssuedSet>, sent: &Issued) -> Option<Notice> {
-    let is_known = |(name, record): (&String, &Word)| {
+    let is_known = |(name, record): (&String, &IssuedEdition)| {
         let entry = sent.get(&format!("{name}.H5"));
         entry.is_some_and(|entry| (entry.edition, entry.is_cancellation()) >= (record.edition, record.cancelled))
     };

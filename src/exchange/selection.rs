@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::entry::{Entry, Purpose};
 use super::record::History;
 use crate::model::{DisplayScales, Producer};
-use crate::project::{Built, Portfolio};
+use crate::project::{BuiltDataset, Portfolio};
 use crate::{Error, Result};
 
 /// A dataset that the user named, or that was found in an input folder.
@@ -15,7 +15,7 @@ pub struct InputDataset {
     pub path: PathBuf,
     pub cancelled: bool,
     /// The build's record of the dataset, if it comes from a build.
-    pub built: Option<Built>,
+    pub built: Option<BuiltDataset>,
 }
 
 impl InputDataset {
@@ -24,7 +24,7 @@ impl InputDataset {
         Self { name, path: path.into(), cancelled: false, built: None }
     }
 
-    fn of_build(built: Built) -> Self {
+    fn of_build(built: BuiltDataset) -> Self {
         let from_path = Self::from_path(&built.path);
         Self { cancelled: built.cancelled, built: Some(built), ..from_path }
     }
@@ -51,7 +51,7 @@ impl Inputs {
                 (None, true) => selected.datasets.extend(in_folder(input)?),
                 // A dataset that is named on its own still takes its edition from its build.
                 (build, false) => {
-                    let is_input = |own: &&Built| !own.cancelled && own.path.file_name() == input.file_name();
+                    let is_input = |own: &&BuiltDataset| !own.cancelled && own.path.file_name() == input.file_name();
                     let own = build.and_then(|build| built[build].iter().find(is_input));
                     selected.datasets.push(InputDataset { built: own.cloned(), ..InputDataset::from_path(input) });
                 }
@@ -70,7 +70,7 @@ impl Inputs {
 
     /// Opens `folder` if it is a build's folder, and returns its index in `portfolios`. `built` holds the datasets of
     /// each portfolio at the same index.
-    fn open(&mut self, folder: &Path, built: &mut Vec<Vec<Built>>) -> Result<Option<usize>> {
+    fn open(&mut self, folder: &Path, built: &mut Vec<Vec<BuiltDataset>>) -> Result<Option<usize>> {
         let real = |folder: &Path| Path::new(".").join(folder).canonicalize().ok();
         if let Some(index) = self.portfolios.iter().position(|known| real(known.folder()) == real(folder)) {
             return Ok(Some(index));
@@ -205,7 +205,7 @@ impl Candidate<'_> {
 
     /// The edition number of a dataset from a build. An edition that was built but never issued does not use up a
     /// number, as far as the record shows.
-    fn number_in_build(&self, built: &Built, history: &History, scope: Scope) -> u32 {
+    fn number_in_build(&self, built: &BuiltDataset, history: &History, scope: Scope) -> u32 {
         let name = &self.input.name;
         match history.recorded.get(name) {
             Some(last) if self.is_file_of(last) && (scope == Scope::Everything || self.usage.agrees_with(last)) => {

@@ -51,5 +51,5 @@ impl UncertaintyMeaning {
 pub struct SeabedClasses {
     pub classes: Vec<u8>,
     /// Present if the file was assumed to be unclassified. The reader sets it on finding a classified point.
-    pub guessed_wrong: Option<Arc<AtomicBool>>,
+    pub found_classified: Option<Arc<AtomicBool>>,
 }

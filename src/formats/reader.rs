@@ -15,7 +15,7 @@ pub struct SoundingFormat {
     /// Whether a file's first bytes are of this format.
     pub recognise: fn(&[u8]) -> bool,
     /// Gives `None` for a file that turns out to hold no survey.
-    pub open: fn(Input, &Guide) -> Result<Option<OpenedSoundings>>,
+    pub open: fn(Input, &ReadHints) -> Result<Option<OpenedSoundings>>,
 }
 
 /// A format of grids.
@@ -23,13 +23,13 @@ pub struct GridFormat {
     /// Whether a file's first bytes may be of this format.
     pub recognise: fn(&[u8]) -> bool,
     /// Gives `None` for a file that turns out to be of another format.
-    pub open: fn(&Path, &Guide) -> Result<Option<OpenedGrid>>,
+    pub open: fn(&Path, &ReadHints) -> Result<Option<OpenedGrid>>,
 }
 
 /// Tells a reader where to find the values in an ambiguous file, and which of them the job needs. What the values mean
 /// is in [`Meaning`].
 #[derive(Clone, Debug, Default)]
-pub struct Guide {
+pub struct ReadHints {
     pub columns: Option<Columns>,
     /// Whether `columns` is only for a table that has no header.
     pub prefer_header: bool,

@@ -112,7 +112,7 @@ impl Signs {
 
 /// A correction that may not have been applied to the depths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lack {
+pub enum MissingCorrection {
     Tide,
     Draft,
     /// One that no flag supplies, such as for heave or the speed of sound.
@@ -122,7 +122,7 @@ pub enum Lack {
 /// A file's statement that a correction has not been applied to its depths.
 #[derive(Clone, Debug)]
 pub struct Missing {
-    pub lack: Lack,
+    pub lack: MissingCorrection,
     pub basis: Basis,
     /// A clause about the file, such as "is measured from the transducer".
     pub words: String,
@@ -181,7 +181,7 @@ pub struct Stated {
     pub missing: Vec<Missing>,
     pub beams: Beams,
     /// The names that other versions of the same soundings would have.
-    pub twins: Vec<PathBuf>,
+    pub other_versions: Vec<PathBuf>,
     /// For points with classes: whether any of those looked at has a real one.
     pub is_classified: Option<bool>,
     /// Whether it is a table of text, whose columns the user can name.
@@ -215,7 +215,7 @@ impl Stated {
     }
 
     /// States that the depths are without a correction.
-    pub fn lacks(&mut self, lack: Lack, basis: Basis, words: impl Into<String>) {
+    pub fn lacks(&mut self, lack: MissingCorrection, basis: Basis, words: impl Into<String>) {
         self.missing.push(Missing { lack, basis, words: words.into() });
     }
 

@@ -19,7 +19,7 @@ pub struct TransformUsed {
     pub ballpark: bool,
     /// Whether the user gave a folder of datum-shift grids, and it uses none of them.
     #[serde(skip)]
-    pub(crate) passes_over_grids: bool,
+    pub(crate) ignores_shift_grids: bool,
 }
 
 impl std::fmt::Display for TransformUsed {
@@ -74,8 +74,14 @@ impl Operation {
         let number = known.unwrap_or_else(|| {
             let ballpark = operation.to_lowercase().contains("ballpark");
             let accuracy = Some(info.accuracy).filter(|accuracy| *accuracy >= 0.0);
-            let passes_over_grids = self.has_shift_grids && !info.uses_grid;
-            self.seen.push(TransformUsed { from: self.from.clone(), operation, accuracy, ballpark, passes_over_grids });
+            let ignores_shift_grids = self.has_shift_grids && !info.uses_grid;
+            self.seen.push(TransformUsed {
+                from: self.from.clone(),
+                operation,
+                accuracy,
+                ballpark,
+                ignores_shift_grids,
+            });
             self.seen.len() - 1
         });
         Some(Transformed { point, operation: number })

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::options::ReadOptions;
 use crate::Result;
-use crate::formats::reader::{ClassSearch, Guide};
+use crate::formats::reader::{ClassSearch, ReadHints};
 use crate::formats::vessel::VesselFile;
 use crate::geodesy::Crs;
 
@@ -41,7 +41,7 @@ pub struct Context {
     /// Whether a reader must scan the whole file first, instead of guessing from its start.
     pub look_ahead: bool,
     /// Set by a reader whose guess proved wrong: reading again with `look_ahead` will succeed.
-    pub guessed_wrong: Arc<AtomicBool>,
+    pub found_classified: Arc<AtomicBool>,
 }
 
 impl Context {
@@ -56,11 +56,11 @@ impl Context {
     }
 
     /// The instructions for a file's reader. `beside` is the CRS in the file's `.prj`, if it has one.
-    pub(super) fn guide(&self, beside: Option<&Crs>) -> Guide {
+    pub(super) fn guide(&self, beside: Option<&Crs>) -> ReadHints {
         let needs_classes = self.options.classes.is_some();
         let class_search =
             if self.look_ahead && !needs_classes { ClassSearch::WholeFile } else { ClassSearch::FirstPoints };
-        Guide {
+        ReadHints {
             columns: self.options.columns.clone(),
             prefer_header: self.prefer_header,
             decimal: self.options.decimal,

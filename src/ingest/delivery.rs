@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::formats::input::Input;
 use crate::formats::las;
-use crate::formats::reader::{ClassSearch, Guide};
+use crate::formats::reader::{ClassSearch, ReadHints};
 
 #[derive(Debug, Default)]
 pub struct LidarDelivery {
@@ -32,7 +32,7 @@ impl LidarDelivery {
     /// Whether any of its LAS files has a point with a real class. Errors are ignored here, because they are reported
     /// when the file's soundings are read.
     pub fn is_classified(&self, class_search: ClassSearch) -> bool {
-        let guide = Guide { class_search, ..Guide::default() };
+        let guide = ReadHints { class_search, ..ReadHints::default() };
         let is_classified = |path: &PathBuf| {
             let input = Input::open(path, &Arc::default()).ok().filter(|input| (las::FORMAT.recognise)(&input.head))?;
             (las::FORMAT.open)(input, &guide).ok()??.stated.is_classified

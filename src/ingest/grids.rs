@@ -7,7 +7,7 @@ use std::path::Path;
 use super::context::Context;
 use super::options::ReadOptions;
 use super::settle::{Purpose, Settled, add_prj, settle};
-use crate::formats::reader::{Guide, OpenedGrid};
+use crate::formats::reader::{OpenedGrid, ReadHints};
 use crate::formats::stated::Basis;
 use crate::formats::{self, foreign, gtx, prj};
 use crate::geodesy::{Crs, SeparationGrid};
@@ -51,7 +51,7 @@ pub fn why_no_grid(path: &Path) -> Option<String> {
     Some(format!("looks like a picture, since {why}; if it does hold depths, name the file, and its band with --band"))
 }
 
-fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, guide: &ReadHints) -> Result<Option<OpenedGrid>> {
     let head = head(path)?;
     for format in formats::GRIDS.iter().filter(|format| (format.recognise)(&head)) {
         if let Some(opened) = (format.open)(path, guide)? {
@@ -100,7 +100,7 @@ pub fn raster_crs(path: &Path, raster: &dyn Raster, options: &ReadOptions) -> Re
 
 pub fn open_separation(path: &Path) -> Result<Settled<SeparationGrid>> {
     std::fs::metadata(path).map_err(Error::io(path))?;
-    let mut opened = open(path, &Guide::default())?.map_or_else(|| gtx::open(path), Ok)?;
+    let mut opened = open(path, &ReadHints::default())?.map_or_else(|| gtx::open(path), Ok)?;
     if opened.stated.direction.on(Basis::Definition).or(opened.stated.direction.on(Basis::Custom)).is_some() {
         return Err(Error::file(path, format!("is {}, which holds a seabed and no separation", opened.stated.format)));
     }

@@ -56,7 +56,7 @@ impl Description {
     }
 
     /// The notice for a file that has been read to its end and gave nothing.
-    pub fn barren_notice(&self) -> Option<Notice> {
+    pub fn no_soundings_notice(&self) -> Option<Notice> {
         let why = if self.is_lidar {
             "no point of it is in a seabed class; --classes names others"
         } else {
@@ -176,7 +176,7 @@ impl<'a> Stream<'a> {
         if opened.stated.is_classified == Some(false) && !guide.needs_classes && file.delivery.has_several_files() {
             opened.stated.is_classified = Some(file.delivery.is_classified(guide.class_search));
         }
-        if opened.stated.twins.iter().any(|twin| file.delivery.holds(twin)) {
+        if opened.stated.other_versions.iter().any(|twin| file.delivery.holds(twin)) {
             let message = "is given together with another version of its line, so the soundings count twice and \
                            those that one rejects come back; name one version with a pattern";
             opened.stated.remarks.notices.push(Notice::new(Code::LINE_REPEATED, message));
@@ -193,7 +193,7 @@ pub fn first_datum(files: &[Listed], options: &ReadOptions) -> Option<VerticalDa
 }
 
 /// Whether a file found in a folder would be skipped, or is one of several lidar tiles and has no seabed points.
-pub fn is_no_survey(file: &Listed, options: &ReadOptions) -> bool {
+pub fn has_no_soundings(file: &Listed, options: &ReadOptions) -> bool {
     let Ok(context) = Context::new(options) else { return false };
     let mut stream = Stream::new(std::slice::from_ref(file), &context);
     let mut bytes = Vec::new();

@@ -35,7 +35,7 @@ pub fn grid(job: &GridJob) -> Result<GridSummary> {
         let gridded = grid_survey(&plan.survey, plan.layout, &files, Workspace::new(&job.resources))?;
         let ledger = gridded.ledger;
         let mut product =
-            gridded.draft.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
+            gridded.unfinished.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         product.issue_time = plan.delivery.issue_time;
         let quality_control = sink.control(&product, why_tvu_is_unknown(&ledger, &product.sources), None)?;
         let written = sink.write(&product, gridded.notices, &job.resources.progress)?;

@@ -33,7 +33,7 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
     job.resources.install(|| {
         let gridded = regrid_sources(&plan.mosaic, plan.layout, &files, Workspace::new(&job.resources))?;
         let mut product =
-            gridded.draft.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
+            gridded.unfinished.finish(plan.delivery.issue_date).map_err(|error| error.about(&ingest::name(&files)))?;
         product.issue_time = plan.delivery.issue_time;
         let why_tvu_is_unknown = (gridded.ledger.assumed > 0).then_some(ASSUMED_TVU);
         let quality_control = sink.control(&product, why_tvu_is_unknown, Some("grids hold no soundings"))?;

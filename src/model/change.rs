@@ -33,7 +33,7 @@ impl ChangeKind {
 
     /// Ranks changes of one kind; a greater value is worse. It is the metres by which the depth moved or, if there is
     /// only one depth, that depth negated.
-    pub(crate) fn badness(before: Option<f64>, after: Option<f64>) -> f64 {
+    pub(crate) fn severity(before: Option<f64>, after: Option<f64>) -> f64 {
         match (before, after) {
             (Some(before), Some(after)) => (after - before).abs(),
             _ => -before.or(after).unwrap_or(0.0),

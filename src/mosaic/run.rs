@@ -14,7 +14,7 @@ use crate::model::{
 };
 use crate::plan::{Layout, MosaicLayout, MosaicPlan};
 use crate::surface;
-use crate::surface::Draft;
+use crate::surface::UnfinishedProduct;
 use crate::survey::{Gridded, Ledger, Listener, PlacedDepth, Reducer, Workspace};
 use crate::survey::{check_consent, zone_of};
 use crate::system::{lock, ordered, unshare};
@@ -106,9 +106,9 @@ fn run(
     let files = sources.grids.len();
     let mut audit = Audit::default();
     audit.files = sources.grids.into_iter().map(|grid| grid.path).collect();
-    let draft = Draft { lattice, extent, surfaces, sources: sources.records, audit };
+    let unfinished = UnfinishedProduct { lattice, extent, surfaces, sources: sources.records, audit };
     Ok(Gridded {
-        draft,
+        unfinished,
         ledger,
         files,
         spilled: spilled + empty_surface.spilled(),

@@ -23,7 +23,7 @@ use crate::report::rounded;
 use crate::supersession::{
     Combiner, Deepening, GriddedSurvey, OutputArea, Spots, SpotsBySurvey, SurveyDepth, UnresolvedNodes,
 };
-use crate::surface::{Draft, Place};
+use crate::surface::{Place, UnfinishedProduct};
 use crate::survey::{PlacedDepth, Workspace, empty_surface};
 use crate::system::resources::Resources;
 use crate::system::{lock, unshare};
@@ -54,7 +54,7 @@ pub struct Batch<'a> {
 
 /// One survey on the batch's lattice.
 struct Layer {
-    draft: Draft,
+    unfinished: UnfinishedProduct,
     mask: Mask,
     clears: Vec<Shape>,
     /// The notices from gridding that the scan did not already give.
@@ -69,8 +69,8 @@ pub struct PendingSheet<'a> {
 
 /// A sheet's combined surface, before it becomes an edition.
 pub struct CombinedSheet<'a> {
-    pub draft: Draft,
-    /// The key of the survey behind each of the draft's records.
+    pub unfinished: UnfinishedProduct,
+    /// The key of the survey behind each of the product's records.
     pub owners: BTreeMap<u32, String>,
     /// The polygons that clear some of it, by the keys of their surveys.
     pub clears: BTreeMap<&'a str, &'a [Shape]>,
@@ -123,7 +123,7 @@ impl<'a> Batch<'a> {
     fn layer(&self, scanned: &ScannedSurvey, needs: &SurveyNeeds, transformers: &mut Transformers) -> Result<Layer> {
         let lattice = self.lattice;
         let mut layer = Layer {
-            draft: Draft {
+            unfinished: UnfinishedProduct {
                 lattice,
                 extent: None,
                 surfaces: Vec::new(),
@@ -152,7 +152,7 @@ impl<'a> Batch<'a> {
             scanned.notices.iter().any(|reported| reported.code == code) || REPORTED_BY_SHEET.contains(&code)
         };
         layer.notices = gridded.notices.into_iter().filter(|notice| !is_reported(notice.code)).collect();
-        layer.draft = gridded.draft;
+        layer.unfinished = gridded.unfinished;
         Ok(layer)
     }
 
@@ -166,7 +166,7 @@ impl<'a> Batch<'a> {
             let scanned = &self.surveys[*number];
             let layer = &self.layers[number];
             GriddedSurvey {
-                draft: &layer.draft,
+                unfinished: &layer.unfinished,
                 priority: scanned.survey.priority,
                 tvu: scanned.tvu,
                 record: &scanned.record,
@@ -252,7 +252,7 @@ impl<'a> Batch<'a> {
             clears: BTreeMap::new(),
             unconverted: Vec::new(),
             notices: Vec::new(),
-            draft: Draft {
+            unfinished: UnfinishedProduct {
                 lattice: self.lattice,
                 extent: Some(planned.sheet.extent),
                 surfaces: vec![surface],
@@ -271,7 +271,7 @@ impl<'a> Batch<'a> {
                 combined.unconverted.push(scanned.survey.name.clone());
             }
 
-            let mut notices = [layer.notices.clone(), audit_notices(&layer.draft.audit, &planned.sheet)].concat();
+            let mut notices = [layer.notices.clone(), audit_notices(&layer.unfinished.audit, &planned.sheet)].concat();
             if result.undated.contains(&survey_index) {
                 let message = "has no date, so it deepens no survey that it overlaps, nor does one deepen it; give it \
                                an end-date";
@@ -282,7 +282,7 @@ impl<'a> Batch<'a> {
             );
         }
 
-        let emptied = out_of_range_notice(&Totals::of(&combined.draft.surfaces));
+        let emptied = out_of_range_notice(&Totals::of(&combined.unfinished.surfaces));
         let dataset = dataset_name(&planned.sheet.name);
         combined.notices.extend(emptied.map(|notice| SurveyNotice { survey: None, notice: notice.about(dataset) }));
         Ok(combined)

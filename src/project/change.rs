@@ -54,6 +54,6 @@ impl Change {
 
 /// Sorts by kind, with the worst of each kind first.
 pub fn sort_worst_first(changes: &mut [Change]) {
-    let badness = |change: &Change| ChangeKind::badness(change.depth_before, change.depth_after);
-    changes.sort_by(|a, b| a.kind.cmp(&b.kind).then(badness(b).total_cmp(&badness(a))));
+    let severity = |change: &Change| ChangeKind::severity(change.depth_before, change.depth_after);
+    changes.sort_by(|a, b| a.kind.cmp(&b.kind).then(severity(b).total_cmp(&severity(a))));
 }

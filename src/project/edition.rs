@@ -148,13 +148,13 @@ impl Publisher<'_> {
             notices: combined.notices,
             ..stored.clone()
         };
-        if Totals::of(&combined.draft.surfaces).filled == 0 {
+        if Totals::of(&combined.unfinished.surfaces).filled == 0 {
             self.cancel(name, &stored, sheet, &reasons, &combined.clears)?;
             return Ok(Outcome::Empty);
         }
 
-        combined.draft.extent = Some(extent_of_edition(planned, &stored, &path)?);
-        let mut product = combined.draft.finish_part(self.today)?;
+        combined.unfinished.extent = Some(extent_of_edition(planned, &stored, &path)?);
+        let mut product = combined.unfinished.finish_part(self.today)?;
         sheet.cancelled = false;
         sheet.surveys = survey_ids(&product);
         sheet.owners =

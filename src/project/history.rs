@@ -16,15 +16,15 @@ use crate::model::{Cell, Lattice, Overlap, ProductCrs, Shape, Sources, Surface};
 use crate::mosaic::regrid_sources;
 use crate::options::RegridJob;
 use crate::plan::{Layout, MosaicLayout};
-use crate::surface::{Draft, Place};
+use crate::surface::{Place, UnfinishedProduct};
 use crate::survey::Workspace;
 use crate::system::resources::Resources;
 
 /// Reads a dataset's nodes onto the given layout, or onto its own lattice if there is none.
-pub fn read_edition(path: &Path, onto: Option<Layout>, resources: &Resources) -> Result<Draft> {
+pub fn read_edition(path: &Path, onto: Option<Layout>, resources: &Resources) -> Result<UnfinishedProduct> {
     let layout = onto.map_or(MosaicLayout::OfSources { crs: None, bounds: None }, MosaicLayout::Given);
     let plan = RegridJob::default().mosaic_plan()?;
-    Ok(regrid_sources(&plan, layout, &ingest::list(&[path.into()])?, Workspace::new(&resources.quiet()))?.draft)
+    Ok(regrid_sources(&plan, layout, &ingest::list(&[path.into()])?, Workspace::new(&resources.quiet()))?.unfinished)
 }
 
 /// One edition of a dataset.

@@ -88,7 +88,7 @@ pub fn are_grids(files: &[Listed], reading: &ReadOptions) -> Result<bool> {
     let (grids, others): (Vec<&Listed>, Vec<&Listed>) = files.iter().partition(|file| is_grid(&file.path));
     let Some(grid) = grids.first() else { return Ok(false) };
 
-    match others.into_iter().find(|file| !file.found || !ingest::is_no_survey(file, reading)) {
+    match others.into_iter().find(|file| !file.found || !ingest::has_no_soundings(file, reading)) {
         Some(other) => Err(Error::usage(format!(
             "a survey is either soundings or grids, but {} is a grid and {} is not; name one kind with a pattern, or \
              make two surveys of it",

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// What an exchange set's catalogue says about one dataset.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Word {
+pub struct IssuedEdition {
     pub edition: u32,
     /// `YYYYMMDD`.
     pub issue_date: String,
@@ -23,14 +23,14 @@ pub struct Word {
     pub countersigned: bool,
 }
 
-impl Word {
+impl IssuedEdition {
     fn follows(&self, other: &Self) -> bool {
         (self.edition, self.cancelled, self.countersigned) > (other.edition, other.cancelled, other.countersigned)
     }
 }
 
 /// By the sheets' names.
-pub type IssuedEditions = BTreeMap<String, Word>;
+pub type IssuedEditions = BTreeMap<String, IssuedEdition>;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct IssuedSet {

@@ -33,8 +33,8 @@ mod tables;
 
 pub use build::build;
 pub use change::Change;
-pub use issued::{IssuedSet, Word};
-pub use portfolio::{Built, Portfolio};
+pub use issued::{IssuedEdition, IssuedSet};
+pub use portfolio::{BuiltDataset, Portfolio};
 pub use restore::Restoration;
 pub use slurm::slurm_script;
 pub use summary::{BuildSummary, Failure};

@@ -70,7 +70,7 @@ pub fn is_name(name: &str) -> bool {
 }
 
 /// The same as [`read`], for polygons that give their names to datasets.
-pub fn read_cells(path: &Path) -> Result<Vec<Polygon>> {
+pub fn read_sheets(path: &Path) -> Result<Vec<Polygon>> {
     let polygons = read(path)?;
     for (index, Polygon { name, .. }) in polygons.iter().enumerate() {
         let is_taken = polygons[..index].iter().any(|earlier| earlier.name == *name);

@@ -20,7 +20,7 @@ const UNFINISHED: &str = "its last build has not finished: it was interrupted, r
 
 /// A dataset of a build.
 #[derive(Clone)]
-pub struct Built {
+pub struct BuiltDataset {
     pub path: PathBuf,
     pub edition: u32,
     /// The last edition made before sets were recorded, which may or may not have been issued.
@@ -82,7 +82,7 @@ impl Portfolio {
     }
 
     /// All its datasets, including the cancelled ones.
-    pub fn datasets(&self) -> Result<Vec<Built>> {
+    pub fn datasets(&self) -> Result<Vec<BuiltDataset>> {
         let producer: Producer = self.state.read(PRODUCER)?.unwrap_or_default();
         let scales: BTreeMap<String, DisplayScales> = self.state.read(SCALES)?.unwrap_or_default();
 
@@ -90,7 +90,7 @@ impl Portfolio {
         for (name, sheet) in &self.sheets {
             let Some(edition) = &sheet.edition else { continue };
             let of_product = Producer { navigation_purpose: sheet.navigation_purpose.clone(), ..Producer::default() };
-            datasets.push(Built {
+            datasets.push(BuiltDataset {
                 path: if sheet.cancelled { self.state.withdrawn(name) } else { self.state.dataset(name) },
                 edition: edition.number,
                 unrecorded: sheet.unrecorded,

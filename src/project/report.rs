@@ -26,7 +26,7 @@ use crate::report::{
     CLUSTERS_SHOWN, ChangeRow, ClusterRow, DatasetRow, DatasetStatus, Layer, PortfolioReport, ProductSection,
     SurveyFigures, SurveySection, portfolio_page, shown_changes,
 };
-use crate::surface::Draft;
+use crate::surface::UnfinishedProduct;
 use crate::survey::{ASSUMED_TVU, Gridded, Workspace, empty_surface};
 
 /// Pixels along the longer side of a product's map.
@@ -214,36 +214,36 @@ impl BuildReport<'_> {
 }
 
 fn figures_of(scanned: &ScannedSurvey, gridded: Gridded) -> Result<SurveyFigures> {
-    let Gridded { mut draft, ledger, .. } = gridded;
-    let totals = Totals::of(&draft.surfaces);
-    draft.sources.retain(|number, _| totals.qualities.contains(number));
+    let Gridded { mut unfinished, ledger, .. } = gridded;
+    let totals = Totals::of(&unfinished.surfaces);
+    unfinished.sources.retain(|number, _| totals.qualities.contains(number));
 
     let has_soundings = scanned.recipe.soundings().is_some();
     let not_assessable = if has_soundings {
-        [why_tvu_is_unknown(&ledger, &draft.sources), None]
+        [why_tvu_is_unknown(&ledger, &unfinished.sources), None]
     } else {
         [(ledger.assumed > 0).then_some(ASSUMED_TVU), Some("grids hold no soundings")]
     };
-    let checked = scanned.survey.order.map(|order| control(&draft.surfaces, order, not_assessable)).transpose()?;
+    let checked = scanned.survey.order.map(|order| control(&unfinished.surfaces, order, not_assessable)).transpose()?;
     Ok(SurveyFigures {
         soundings_read: has_soundings.then_some(ledger.read),
         rejected: ledger.rejected.by_name(),
         nodes: totals.filled,
         control: checked.map(|checked| checked.rows()).unwrap_or_default(),
-        doubtful: draft.audit.doubtful().count(),
-        clusters: cluster_rows(&draft)?,
+        doubtful: unfinished.audit.doubtful().count(),
+        clusters: cluster_rows(&unfinished)?,
     })
 }
 
-fn cluster_rows(draft: &Draft) -> Result<Vec<ClusterRow>> {
+fn cluster_rows(unfinished: &UnfinishedProduct) -> Result<Vec<ClusterRow>> {
     let mut transformers = Transformers::default();
-    let to_degrees = transformers.between(&draft.lattice.crs.into(), &ProductCrs::WGS84.into())?;
+    let to_degrees = transformers.between(&unfinished.lattice.crs.into(), &ProductCrs::WGS84.into())?;
 
     let mut rows = Vec::new();
-    for cluster in draft.audit.doubtful().take(CLUSTERS_SHOWN) {
+    for cluster in unfinished.audit.doubtful().take(CLUSTERS_SHOWN) {
         let top = cluster.top;
         let (longitude, latitude) = to_degrees.point((top.x, top.y)).unwrap_or_default();
-        let file = draft.audit.files.get(top.file as usize).and_then(|path| path.file_name());
+        let file = unfinished.audit.files.get(top.file as usize).and_then(|path| path.file_name());
         rows.push(ClusterRow {
             longitude,
             latitude,

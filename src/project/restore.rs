@@ -4,12 +4,12 @@ use std::fs;
 use std::path::Path;
 
 use super::file::Project;
-use super::issued::{self, IssuedEditions, IssuedSet, Word};
+use super::issued::{self, IssuedEdition, IssuedEditions, IssuedSet};
 use super::stamps::digest;
 use super::state::{Access, Edition, SheetState, State};
 use crate::model::Bounds;
 use crate::options::BuildJob;
-use crate::s102::Facts;
+use crate::s102::DatasetMetadata;
 use crate::{Error, Result};
 
 pub struct Restoration {
@@ -76,9 +76,9 @@ impl Restoration {
     }
 }
 
-fn unissued(path: &Path) -> Result<Word> {
-    let issue = Facts::read(path)?.issue;
-    Ok(Word {
+fn unissued(path: &Path) -> Result<IssuedEdition> {
+    let issue = DatasetMetadata::read(path)?.issue;
+    Ok(IssuedEdition {
         edition: 1,
         issue_date: issue.date.to_string(),
         issue_time: issue.time.map(|time| time.to_string()),
@@ -89,8 +89,8 @@ fn unissued(path: &Path) -> Result<Word> {
 }
 
 /// An edition as a set described it, with the dataset's CRS and bounds if its file is still in the folder.
-fn edition(issued_edition: &Word, dataset: &Path) -> Edition {
-    let footprint = Facts::read(dataset).ok().map(|facts| facts.footprint);
+fn edition(issued_edition: &IssuedEdition, dataset: &Path) -> Edition {
+    let footprint = DatasetMetadata::read(dataset).ok().map(|facts| facts.footprint);
     Edition {
         number: issued_edition.edition,
         issue_date: issued_edition.issue_date.clone(),

@@ -255,7 +255,7 @@ fn usual_name(resolution: Resolution) -> Option<String> {
 }
 
 fn read_sheets(path: &Path, crs: Option<ProductCrs>) -> Result<Vec<Polygon>> {
-    let sheets = polygons::read_cells(path)?;
+    let sheets = polygons::read_sheets(path)?;
     let crosses = |sheet: &&Polygon| sheet.bounds().west < -180.0 || sheet.bounds().east > 180.0;
     match sheets.iter().find(crosses).filter(|_| crs.is_some_and(ProductCrs::is_geographic)) {
         Some(sheet) => {

@@ -9,7 +9,7 @@ use crate::model::{Bounds, Frame, Issue, Lattice, ProductCrs};
 use crate::{Error, Result, h5};
 
 /// The metadata of a dataset that an exchange catalogue repeats.
-pub struct Facts {
+pub struct DatasetMetadata {
     /// The edition of S-102, such as `3.0.0`.
     pub edition: String,
     pub issue: Issue,
@@ -19,7 +19,7 @@ pub struct Facts {
     pub footprint: Footprint,
 }
 
-impl Facts {
+impl DatasetMetadata {
     pub fn read(path: &Path) -> Result<Self> {
         let file = h5::open(path)?;
         let raster = read::open(&file, path)?;

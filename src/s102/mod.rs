@@ -8,7 +8,7 @@ mod table;
 mod validate;
 mod write;
 
-pub use facts::Facts;
+pub use facts::DatasetMetadata;
 pub use footprint::{Footprint, Run};
 pub use read::open;
 pub use schema::{BOUNDS, name_fault};

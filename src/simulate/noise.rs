@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::random::Dice;
+use super::random::Random;
 
 /// The chance that a burst goes on to the next beam, and comes again in the next ping. On real lines these
 /// are 0.67 to 0.94, and 0.05 to 0.21.
@@ -63,7 +63,7 @@ impl FalseEchoes {
     }
 
     pub fn add_to(&self, swath: &mut Swath) {
-        let line = Dice(self.seed).child(swath.line);
+        let line = Random(self.seed).child(swath.line);
         for first in swath.ping.saturating_sub(MOST_PINGS_OF_A_BURST - 1)..=swath.ping {
             for burst in line.child(0).child(first).things(self.bursts * self.beams as f64 / BURST_SOUNDINGS) {
                 self.burst(burst, swath.ping - first, swath);
@@ -83,16 +83,16 @@ impl FalseEchoes {
     }
 
     /// Adjacent beams of one ping, 3 to 35 % of the depth off the seabed, level or in an arch.
-    fn burst(&self, dice: Dice, pings_since_start: u64, swath: &mut Swath) {
-        if pings_since_start >= dice.run(0, NEXT_PING) {
+    fn burst(&self, random: Random, pings_since_start: u64, swath: &mut Swath) {
+        if pings_since_start >= random.run(0, NEXT_PING) {
             return;
         }
-        let first = dice.between(1, 0.0, self.beams as f64) as u64;
-        let length = dice.run(2, NEXT_BEAM) * if dice.chance(3, BAD_PINGS) { 10 } else { 1 };
-        let side = if dice.chance(4, DEEP_BURSTS) { -1.0 } else { 1.0 };
+        let first = random.between(1, 0.0, self.beams as f64) as u64;
+        let length = random.run(2, NEXT_BEAM) * if random.chance(3, BAD_PINGS) { 10 } else { 1 };
+        let side = if random.chance(4, DEEP_BURSTS) { -1.0 } else { 1.0 };
         // Low ones are the more common.
-        let height = side * (0.03 + 0.32 * dice.between(5, 0.0, 1.0).powi(2));
-        let arch = if dice.chance(6, 0.5) { 0.6 } else { 0.0 };
+        let height = side * (0.03 + 0.32 * random.between(5, 0.0, 1.0).powi(2));
+        let arch = if random.chance(6, 0.5) { 0.6 } else { 0.0 };
         for step in 0..length {
             let from_middle = (2 * step + 1) as f64 / length as f64 - 1.0;
             swath.raise(first + step, height * (1.0 - arch * from_middle * from_middle));
@@ -100,15 +100,15 @@ impl FalseEchoes {
     }
 
     /// A side lobe's echo: one to three beams, in most of 10 to 60 pings.
-    fn streak(&self, dice: Dice, pings_since_start: f64, swath: &mut Swath) {
-        let start = dice.between(0, 0.0, BLOCK as f64);
-        if !(start..start + dice.between(1, 10.0, 60.0)).contains(&pings_since_start) {
+    fn streak(&self, random: Random, pings_since_start: f64, swath: &mut Swath) {
+        let start = random.between(0, 0.0, BLOCK as f64);
+        if !(start..start + random.between(1, 10.0, 60.0)).contains(&pings_since_start) {
             return;
         }
-        let first = dice.between(2, 0.0, self.beams as f64) as u64;
-        let height = dice.between(3, 0.05, 0.25);
-        let of_ping = dice.child(swath.ping);
-        for beam in first..first + dice.between(4, 1.0, 4.0) as u64 {
+        let first = random.between(2, 0.0, self.beams as f64) as u64;
+        let height = random.between(3, 0.05, 0.25);
+        let of_ping = random.child(swath.ping);
+        for beam in first..first + random.between(4, 1.0, 4.0) as u64 {
             if of_ping.chance(beam, 0.85) {
                 swath.raise(beam, height * of_ping.child(beam).between(0, 0.95, 1.05));
             }
@@ -116,17 +116,17 @@ impl FalseEchoes {
     }
 
     /// Fish, 3 to 11 beams and pings across, that stop from 40 to 90 % of the beams. They are gone by the next line.
-    fn school(&self, dice: Dice, pings_since_start: f64, swath: &mut Swath) {
-        let radius = dice.between(0, 1.5, 5.5);
-        let along = pings_since_start - radius - dice.between(1, 0.0, BLOCK as f64);
+    fn school(&self, random: Random, pings_since_start: f64, swath: &mut Swath) {
+        let radius = random.between(0, 1.5, 5.5);
+        let along = pings_since_start - radius - random.between(1, 0.0, BLOCK as f64);
         if along.abs() >= radius {
             return;
         }
-        let middle = dice.between(2, 0.0, self.beams as f64);
+        let middle = random.between(2, 0.0, self.beams as f64);
         let half_width = (radius * radius - along * along).sqrt();
-        let height = dice.between(3, 0.1, 0.6);
-        let density = dice.between(4, 0.4, 0.9);
-        let of_ping = dice.child(swath.ping);
+        let height = random.between(3, 0.1, 0.6);
+        let density = random.between(4, 0.4, 0.9);
+        let of_ping = random.child(swath.ping);
         for beam in (middle - half_width).ceil() as u64..=(middle + half_width) as u64 {
             if of_ping.chance(beam, density) {
                 swath.raise(beam, height + of_ping.child(beam).between(0, -0.02, 0.02));

@@ -43,9 +43,9 @@ pub fn shuffled(seed: u64, index: u64, count: u64) -> u64 {
 
 /// The random numbers of one simulated object. Each `draw` is the index of one of them.
 #[derive(Clone, Copy)]
-pub struct Dice(pub u64);
+pub struct Random(pub u64);
 
-impl Dice {
+impl Random {
     pub fn child(self, number: u64) -> Self {
         Self(bits(self.0, number))
     }

@@ -9,12 +9,12 @@ use super::ranking::{Period, Ranking, Supersession, UsualTvu, is_interpolated};
 use super::spots::{Node, SpotGrid};
 use crate::Result;
 use crate::model::{Cell, Lattice, Mask, QualityRecord, Shape, Sources, Surface, TileKey, Tiling, VerticalDatum};
-use crate::surface::{Draft, Place, Places};
+use crate::surface::{Place, Places, UnfinishedProduct};
 use crate::system::ordered;
 
 /// A survey that was gridded alone.
 pub struct GriddedSurvey<'a> {
-    pub draft: &'a Draft,
+    pub unfinished: &'a UnfinishedProduct,
     pub priority: i32,
     pub tvu: Option<UsualTvu>,
     /// The quality record of the survey as a whole.
@@ -89,7 +89,7 @@ struct TileFindings {
 struct SupersededShoal {
     node: Node,
     /// How many metres deeper the product is.
-    badness: f64,
+    severity: f64,
     deepening: Deepening,
 }
 
@@ -120,7 +120,7 @@ impl<'a> Combiner<'a> {
         let mut records = Vec::new();
         let mut clearances = Vec::new();
         for (number, survey) in surveys.iter().enumerate() {
-            for (&quality, (record, datum)) in &survey.draft.sources {
+            for (&quality, (record, datum)) in &survey.unfinished.sources {
                 // A survey ranks the same in the gaps that it fills, although their record states a lower quality.
                 let facts = if survey.is_grid { record } else { survey.record };
                 let ranking = Ranking::new(facts, survey.priority, survey.tvu, is_interpolated(record));
@@ -181,8 +181,8 @@ impl<'a> Combiner<'a> {
         let mut undated = BTreeSet::new();
         let combine = |key| self.combine_tile(key, spots_by_survey, surface);
         ordered::map(self.tiling.keys(self.area.extent()), combine, |findings| {
-            for &SupersededShoal { node: (column, row), badness, deepening } in &findings.superseded {
-                deeper.add(column, row, deepening.replaced.depth, badness, deepening);
+            for &SupersededShoal { node: (column, row), severity, deepening } in &findings.superseded {
+                deeper.add(column, row, deepening.replaced.depth, severity, deepening);
             }
             undated.extend(&findings.undated);
             Ok(())
@@ -223,10 +223,10 @@ impl<'a> Combiner<'a> {
             }
 
             if let Some(superseded) = shoalest_superseded(candidates, winner.as_ref()) {
-                let badness = winner.map_or(0.0, |winner| winner.depth()) - superseded.depth();
+                let severity = winner.map_or(0.0, |winner| winner.depth()) - superseded.depth();
                 findings.superseded.push(SupersededShoal {
                     node,
-                    badness,
+                    severity,
                     deepening: self.deepening(node, superseded, winner.as_ref()),
                 });
             }
@@ -250,7 +250,7 @@ impl<'a> Combiner<'a> {
             .surveys
             .iter()
             .enumerate()
-            .flat_map(|(number, survey)| survey.draft.surfaces.iter().map(move |layer| (number, layer)));
+            .flat_map(|(number, survey)| survey.unfinished.surfaces.iter().map(move |layer| (number, layer)));
         let present: Vec<_> = layers.filter(|(_, layer)| layer.has_tile(key)).collect();
         let [(number, layer)] = present[..] else { return Ok(None) };
         if !self.rules.clearances.is_empty() || self.surveys[number].mask.area.is_some() {
@@ -294,7 +294,7 @@ impl<'a> Combiner<'a> {
         let extent = self.tiling.extent(key).intersection(&self.area.extent());
         let mut all = Vec::new();
         for (number, survey) in self.surveys.iter().enumerate() {
-            for layer in &survey.draft.surfaces {
+            for layer in &survey.unfinished.surfaces {
                 layer.visit(extent, |column, row, cell| {
                     // A method may reach or interpolate beyond the survey's area.
                     if survey.mask.admits(self.rules.lattice.bounds(Extent::cell(column, row))) {
@@ -386,10 +386,11 @@ mod tests {
 
         let record = QualityRecord::default();
         let sources = [7, 8].map(|quality| (quality, (record.clone(), "LAT".parse().unwrap()))).into();
-        let draft = Draft { lattice, extent: None, surfaces: vec![surface], sources, audit: Audit::default() };
+        let unfinished =
+            UnfinishedProduct { lattice, extent: None, surfaces: vec![surface], sources, audit: Audit::default() };
         let mask = Mask::default();
         let survey = GriddedSurvey {
-            draft: &draft,
+            unfinished: &unfinished,
             priority: 0,
             tvu: None,
             record: &record,

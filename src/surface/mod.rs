@@ -16,7 +16,7 @@ pub use self::clusters::account_for_cleaning;
 pub use self::designated::{designate, keep};
 pub use self::gaps::{fill_gaps, runs_in_band, runs_within, trim_islands};
 pub use self::places::{Place, Places, Worst};
-pub use self::product::{Draft, MOSTLY_DRY, check_sign};
+pub use self::product::{MOSTLY_DRY, UnfinishedProduct, check_sign};
 pub use self::shoals::finish_tile;
 pub use self::slopes::{SLOPE_MARGIN, allow_for_slopes};
 pub use self::strays::{find_strays, most_strays, remove_strays};

@@ -18,23 +18,23 @@ pub struct Place<T> {
     pub least_depth: f32,
     /// What was found at the worst node.
     pub worst: T,
-    badness: f64,
+    severity: f64,
 }
 
 impl<T: Copy> Place<T> {
-    /// One node. The greater its badness, the worse it is.
-    pub fn node(column: i32, row: i32, depth: f32, badness: f64, found: T) -> Self {
-        Self { column, row, nodes: 1, extent: Extent::cell(column, row), least_depth: depth, worst: found, badness }
+    /// One node. The greater its severity, the worse it is.
+    pub fn node(column: i32, row: i32, depth: f32, severity: f64, found: T) -> Self {
+        Self { column, row, nodes: 1, extent: Extent::cell(column, row), least_depth: depth, worst: found, severity }
     }
 
-    /// The same, with another badness.
-    pub fn ranked(self, badness: f64) -> Self {
-        Self { badness, ..self }
+    /// The same, with another severity.
+    pub fn ranked(self, severity: f64) -> Self {
+        Self { severity, ..self }
     }
 
     /// The worse place comes first. Ties go to the more southern, and then the more western.
-    fn by_badness(&self, other: &Self) -> Ordering {
-        other.badness.total_cmp(&self.badness).then((self.row, self.column).cmp(&(other.row, other.column)))
+    fn by_severity(&self, other: &Self) -> Ordering {
+        other.severity.total_cmp(&self.severity).then((self.row, self.column).cmp(&(other.row, other.column)))
     }
 
     fn merged(self, other: Self) -> Self {
@@ -42,7 +42,7 @@ impl<T: Copy> Place<T> {
             nodes: self.nodes + other.nodes,
             extent: self.extent.union(&other.extent),
             least_depth: self.least_depth.min(other.least_depth),
-            ..std::cmp::min_by(self, other, Self::by_badness)
+            ..std::cmp::min_by(self, other, Self::by_severity)
         }
     }
 }
@@ -74,19 +74,19 @@ impl<T: Copy> Places<T> {
     }
 
     /// Adds a run of cells without depths. `column` is that of its worst cell.
-    pub fn add_run(&mut self, run: Run, column: i32, badness: f64, found: T) {
+    pub fn add_run(&mut self, run: Run, column: i32, severity: f64, found: T) {
         let extent = Extent::new(run.west, run.row, run.east, run.row + 1);
         self.runs.push(PlaceRun { run, place: self.places.len() });
         self.places.push(Place {
             nodes: extent.len() as u64,
             extent,
-            ..Place::node(column, run.row, f32::NAN, badness, found)
+            ..Place::node(column, run.row, f32::NAN, severity, found)
         });
     }
 
-    /// Enters a node, once. The greater its badness, the worse it is.
-    pub fn add(&mut self, column: i32, row: i32, depth: f32, badness: f64, found: T) {
-        let node = Place::node(column, row, depth, badness, found);
+    /// Enters a node, once. The greater its severity, the worse it is.
+    pub fn add(&mut self, column: i32, row: i32, depth: f32, severity: f64, found: T) {
+        let node = Place::node(column, row, depth, severity, found);
         match self.runs.last_mut() {
             Some(last) if last.run.row == row && last.run.east == column => {
                 last.run.east += 1;
@@ -177,7 +177,7 @@ impl<T: Copy> Worst<T> {
     }
 
     fn trim(&mut self) {
-        self.places.sort_by(Place::by_badness);
+        self.places.sort_by(Place::by_severity);
         self.places.truncate(self.most);
     }
 
@@ -194,15 +194,15 @@ mod tests {
 
     #[test]
     fn places_are_the_same_when_they_are_finished_row_by_row() {
-        // An arch, a cup with a tail at its corner, and a lone node. Each digit is a node's badness.
+        // An arch, a cup with a tail at its corner, and a lone node. Each digit is a node's severity.
         let picture = ["1.1..1.1..3", "1.1..1.1...", "121..111...", "........5.."];
         for rows_at_once in [1, 2, 4] {
             let mut places = Places::default();
             let mut found = Vec::new();
             for (row, line) in (0..).zip(picture) {
                 for (column, mark) in (0..).zip(line.chars()) {
-                    if let Some(badness) = mark.to_digit(10) {
-                        places.add(column, row, 1.0, badness.into(), badness);
+                    if let Some(severity) = mark.to_digit(10) {
+                        places.add(column, row, 1.0, severity.into(), severity);
                     }
                 }
                 if (row + 1) % rows_at_once == 0 {

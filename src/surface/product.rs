@@ -9,7 +9,7 @@ use crate::{Error, Result};
 const LONGEST_SIDE: usize = 1 << 22;
 
 /// Gridded surfaces that are not yet checked and finished as a product.
-pub struct Draft {
+pub struct UnfinishedProduct {
     pub lattice: Lattice,
     /// The cells asked for. Without them, the grid is the smallest that holds every depth.
     pub extent: Option<Extent>,
@@ -36,7 +36,7 @@ pub fn check_sign(outside: u64, all: u64, noun: &str) -> std::result::Result<(),
     ))
 }
 
-impl Draft {
+impl UnfinishedProduct {
     /// Makes the product, or refuses one that cannot be right.
     pub fn finish(self, issue_date: Date) -> Result<Product> {
         let totals = Totals::of(&self.surfaces);

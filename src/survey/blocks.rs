@@ -29,7 +29,7 @@ pub fn with_context<T>(intake: &Intake, files: &[Listed], mut read: impl FnMut(&
     };
 
     let first = read(&context);
-    if first.is_err() && context.guessed_wrong.load(Ordering::Relaxed) && !context.look_ahead {
+    if first.is_err() && context.found_classified.load(Ordering::Relaxed) && !context.look_ahead {
         context.look_ahead = true;
         return read(&context);
     }

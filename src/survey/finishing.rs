@@ -14,14 +14,14 @@ use crate::model::{
 use crate::plan::Finishing;
 use crate::quality::{CellSizeChoice, LineCheck};
 use crate::surface;
-use crate::surface::Draft;
+use crate::surface::UnfinishedProduct;
 
 /// The groups of stray soundings whose places a notice gives.
 const STRAYS_NAMED: usize = 5;
 
 /// Some input on a lattice.
 pub struct Gridded {
-    pub draft: Draft,
+    pub unfinished: UnfinishedProduct,
     pub ledger: Ledger,
     /// How many files gave the depths.
     pub files: usize,
@@ -68,8 +68,9 @@ pub fn finish(
 
     let spilled = spilled + surface.spilled();
     let sources = surface::survey_records(&record.stated_over(shown_by(&ledger)), site.datum);
-    let draft = Draft { lattice: site.lattice, extent: site.extent, surfaces: vec![surface], sources, audit };
-    Ok(Gridded { draft, ledger, files, spilled, radius, lines, cell_size: None, notices })
+    let unfinished =
+        UnfinishedProduct { lattice: site.lattice, extent: site.extent, surfaces: vec![surface], sources, audit };
+    Ok(Gridded { unfinished, ledger, files, spilled, radius, lines, cell_size: None, notices })
 }
 
 /// What the soundings themselves show of a survey's quality.

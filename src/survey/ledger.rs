@@ -161,7 +161,7 @@ impl Ledger {
             notices.push(Notice::new(Code::NO_TIDE_IN_DEEP_WATER, message));
         }
 
-        if !self.transforms.is_empty() && self.transforms.iter().all(|transform| transform.passes_over_grids) {
+        if !self.transforms.is_empty() && self.transforms.iter().all(|transform| transform.ignores_shift_grids) {
             let message =
                 "--shift-grids is not used: PROJ found no NTv2 grid there that serves these CRSs and this place";
             notices.push(Notice::new(Code::FLAG_UNUSED, message));

@@ -26,7 +26,7 @@ pub fn surface(plan: &SurveyPlan, site: &Site, resources: &Resources) -> Result<
     })?;
 
     let mut predicted = PredictedSurface::default();
-    for surface in gridded.draft.surfaces {
+    for surface in gridded.unfinished.surfaces {
         surface.visit(surface.totals().extent, |column, row, cell| {
             if cell.is_filled() {
                 let depth = f64::from(cell.depth);

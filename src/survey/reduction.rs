@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::geodesy::{Correction, Crs, Level, Transformers};
-use crate::ingest::{self, Description, GaugeOptions, Lack, Missing, ReadOptions, Settled};
+use crate::ingest::{self, Description, GaugeOptions, Missing, MissingCorrection, ReadOptions, Settled};
 use crate::model::{Batch, Code, Notice, Range, Reading, Reason, VerticalDatum, VerticalReference};
 use crate::plan::{Corrections, Intake, LevelSource};
 use crate::{Error, Result, h5};
@@ -66,7 +66,8 @@ impl<'a> Reducer<'a> {
     pub fn check_reference(&self, path: &Path, reference: &VerticalReference, missing: &[Missing]) -> Result<()> {
         let datum = self.datum;
         let is_on_datum = reference.datum() == Some(datum);
-        let needs_draft = missing.iter().any(|missing| missing.lack == Lack::Draft) && self.corrections.level.is_none();
+        let needs_draft =
+            missing.iter().any(|missing| missing.lack == MissingCorrection::Draft) && self.corrections.level.is_none();
         if is_on_datum && self.corrections.changes_depths() && !needs_draft {
             let cause = format!(
                 "is on {datum} already, and would be corrected twice; leave out --water-level, --separation and --draft"
@@ -102,11 +103,12 @@ impl<'a> Reducer<'a> {
 
         let stated =
             description.missing.iter().filter(|missing| missing.is_stated() && !self.corrections.assume_reduced);
-        if let Some(missing) =
-            stated.filter(|missing| missing.lack != Lack::Other).find(|missing| self.stays_missing(missing))
+        if let Some(missing) = stated
+            .filter(|missing| missing.lack != MissingCorrection::Other)
+            .find(|missing| self.stays_missing(missing))
             && Range::of(&batch.depth).min < DEEP_WATER
         {
-            let flag = if missing.lack == Lack::Draft { "--draft" } else { "--water-level" };
+            let flag = if missing.lack == MissingCorrection::Draft { "--draft" } else { "--water-level" };
             return refuse(&format!(
                 "{}; give {flag}, or --assume-reduced if its depths are on chart datum",
                 missing.words
@@ -127,10 +129,10 @@ impl<'a> Reducer<'a> {
     fn stays_missing(&self, missing: &Missing) -> bool {
         let corrections = self.corrections;
         match missing.lack {
-            Lack::Tide => corrections.level.is_none() && !corrections.assume_reduced,
-            Lack::Draft if corrections.draft.is_some() || corrections.has_separation() => false,
-            Lack::Draft => missing.is_stated() || !corrections.assume_reduced,
-            Lack::Other => true,
+            MissingCorrection::Tide => corrections.level.is_none() && !corrections.assume_reduced,
+            MissingCorrection::Draft if corrections.draft.is_some() || corrections.has_separation() => false,
+            MissingCorrection::Draft => missing.is_stated() || !corrections.assume_reduced,
+            MissingCorrection::Other => true,
         }
     }
 
@@ -139,7 +141,7 @@ impl<'a> Reducer<'a> {
         let left: Vec<&Missing> = description.missing.iter().filter(|missing| self.stays_missing(missing)).collect();
         let mut reasons: Vec<&str> = left.iter().map(|missing| missing.words.as_str()).collect();
         reasons.dedup();
-        let has_flag = left.iter().any(|missing| missing.lack != Lack::Other);
+        let has_flag = left.iter().any(|missing| missing.lack != MissingCorrection::Other);
         let advice = if has_flag { "; --water-level and --draft apply a tide and a draft" } else { "" };
         let message = format!("its depths may lack a correction: {}{advice}", reasons.join(", and "));
         (!left.is_empty()).then(|| Notice::new(Code::CORRECTIONS_MISSING, message))

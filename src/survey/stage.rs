@@ -59,7 +59,7 @@ impl<'a> OpenSurvey<'a> {
         let reducer = &self.preparer.reducer;
         let mut drawn = Vec::new();
         for file in &self.blocks.stream.opened {
-            let of_job = [reducer.lidar_notice(file), reducer.missing_notice(file), file.barren_notice()];
+            let of_job = [reducer.lidar_notice(file), reducer.missing_notice(file), file.no_soundings_notice()];
             let notices = file.notices.iter().cloned().chain(of_job.into_iter().flatten());
             drawn.extend(notices.map(|notice| (file.path.as_path(), notice)));
         }

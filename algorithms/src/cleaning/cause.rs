@@ -1,16 +1,16 @@
 //! Says what a cluster most looks like. This only sorts the review: it never drops a sounding.
 
-use super::draft::Draft;
+use super::candidate::Candidate;
 use super::evidence::{Evidence, Surroundings};
 use super::thresholds::{ELONGATION, FAULT_LINKS, FAULT_SOUNDINGS, LOOSE_SHARE, SOLID_SOUNDINGS};
 use super::verdict::{LikelyCause, Rule, Verdict};
 
 /// By its own shape. Anything that could be a built object is said to be one, since a person looks hardest at those.
-pub fn by_shape(draft: &Draft) -> LikelyCause {
-    let evidence = &draft.evidence;
+pub fn by_shape(candidate: &Candidate) -> LikelyCause {
+    let evidence = &candidate.evidence;
     let is_loose = evidence.unbroken_share.is_some_and(|share| share < LOOSE_SHARE) && !looks_built(evidence);
-    match draft.rule {
-        _ if draft.has_arcs => LikelyCause::SideLobes,
+    match candidate.rule {
+        _ if candidate.has_arcs => LikelyCause::SideLobes,
         Rule::NadirRange => LikelyCause::SideLobes,
         Rule::OneRange | Rule::TooSmall | Rule::Bubbles => LikelyCause::BadPings,
         Rule::TooFew | Rule::BelowSeabed => LikelyCause::Scatter,
@@ -37,22 +37,22 @@ fn looks_built(evidence: &Evidence) -> bool {
 pub struct DroppedNoise(Vec<Option<LikelyCause>>);
 
 impl DroppedNoise {
-    pub fn new(drafts: &[Draft], soundings: usize) -> Self {
+    pub fn new(candidates: &[Candidate], soundings: usize) -> Self {
         let mut causes = vec![None; soundings];
-        for draft in drafts.iter().filter(|draft| draft.rule.verdict() == Verdict::Noise) {
-            let cause = by_shape(draft);
-            draft.members.iter().for_each(|member| causes[member.point.index as usize] = Some(cause));
+        for candidate in candidates.iter().filter(|candidate| candidate.rule.verdict() == Verdict::Noise) {
+            let cause = by_shape(candidate);
+            candidate.members.iter().for_each(|member| causes[member.point.index as usize] = Some(cause));
         }
         Self(causes)
     }
 
     /// The fault that a doubtful cluster is most likely the remains of, if it lies among more noise than it has soundings.
-    pub fn fault_round(&self, draft: &Draft, surroundings: &Surroundings) -> Option<LikelyCause> {
-        let evidence = &draft.evidence;
-        if draft.rule.verdict() != Verdict::Doubtful || evidence.is_solid() || evidence.is_unbroken() {
+    pub fn fault_round(&self, candidate: &Candidate, surroundings: &Surroundings) -> Option<LikelyCause> {
+        let evidence = &candidate.evidence;
+        if candidate.rule.verdict() != Verdict::Doubtful || evidence.is_solid() || evidence.is_unbroken() {
             return None;
         }
-        let peak = &draft.members[0];
+        let peak = &candidate.members[0];
         let reach = FAULT_LINKS * peak.link();
         let mut all = 0;
         let mut of_side_lobes = 0;

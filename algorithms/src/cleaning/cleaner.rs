@@ -1,7 +1,7 @@
 //! The steps of cleaning, in their order.
 
+use super::candidate::Candidate;
 use super::cause::{self, DroppedNoise};
-use super::draft::Draft;
 use super::evidence::{Evidence, Surroundings};
 use super::quadtree::Quadtree;
 use super::raw::RawSounding;
@@ -46,28 +46,28 @@ impl Cleaner {
         let outliers = seabed::outliers(&tree);
         let surroundings = Surroundings::new(soundings, &tree, &outliers);
 
-        let mut drafts = Vec::new();
+        let mut candidates = Vec::new();
         for members in link::clusters(&tree, &outliers) {
-            self.apply_rules(members, &surroundings, &mut drafts);
+            self.apply_rules(members, &surroundings, &mut candidates);
         }
-        fragments::reconsider(&mut drafts, &surroundings);
+        fragments::reconsider(&mut candidates, &surroundings);
 
-        let dropped = DroppedNoise::new(&drafts, soundings.len());
-        let cluster = |draft: Draft| {
-            let fault = dropped.fault_round(&draft, &surroundings);
+        let dropped = DroppedNoise::new(&candidates, soundings.len());
+        let cluster = |candidate: Candidate| {
+            let fault = dropped.fault_round(&candidate, &surroundings);
             Cluster {
-                members: draft.members.iter().map(|member| member.point.index).collect(),
-                side: draft.side(),
-                rule: draft.rule,
-                cause: fault.unwrap_or_else(|| cause::by_shape(&draft)),
+                members: candidate.members.iter().map(|member| member.point.index).collect(),
+                side: candidate.side(),
+                rule: candidate.rule,
+                cause: fault.unwrap_or_else(|| cause::by_shape(&candidate)),
                 is_among_noise: fault.is_some(),
-                evidence: draft.evidence,
+                evidence: candidate.evidence,
             }
         };
-        drafts.into_iter().map(cluster).collect()
+        candidates.into_iter().map(cluster).collect()
     }
 
-    fn apply_rules(&self, members: Vec<Outlier>, surroundings: &Surroundings, drafts: &mut Vec<Draft>) {
+    fn apply_rules(&self, members: Vec<Outlier>, surroundings: &Surroundings, candidates: &mut Vec<Candidate>) {
         let evidence = surroundings.evidence(&members);
         let rule = match members[0].side {
             Side::Shoal => rules::above_seabed(&evidence, self.least_support),
@@ -75,25 +75,31 @@ impl Cleaner {
         };
         let Some(rule) = rule else { return };
 
-        let mut draft = Draft { members, rule, evidence, has_arcs: false };
+        let mut candidate = Candidate { members, rule, evidence, has_arcs: false };
         match rule {
             Rule::Floats | Rule::TooSmall | Rule::OneRange
-                if side_lobes::floats_on_arc(&draft.members, &evidence, surroundings.soundings) =>
+                if side_lobes::floats_on_arc(&candidate.members, &evidence, surroundings.soundings) =>
             {
-                draft.rule = Rule::NadirRange;
+                candidate.rule = Rule::NadirRange;
             }
             Rule::Solid | Rule::Unbroken | Rule::TooLowToMatter | Rule::Unconfirmed | Rule::Floats => {
-                if let Some(is_on_arc) = side_lobes::on_rising_arcs(&draft.members, surroundings.soundings) {
-                    return self.take_out_arcs(draft, &is_on_arc, surroundings, drafts);
+                if let Some(is_on_arc) = side_lobes::on_rising_arcs(&candidate.members, surroundings.soundings) {
+                    return self.take_out_arcs(candidate, &is_on_arc, surroundings, candidates);
                 }
             }
             _ => {}
         }
-        drafts.push(draft);
+        candidates.push(candidate);
     }
 
     /// An object may stand among a side lobe's arcs, so what is not on them is linked and looked at again.
-    fn take_out_arcs(&self, whole: Draft, is_on_arc: &[bool], surroundings: &Surroundings, drafts: &mut Vec<Draft>) {
+    fn take_out_arcs(
+        &self,
+        whole: Candidate,
+        is_on_arc: &[bool],
+        surroundings: &Surroundings,
+        candidates: &mut Vec<Candidate>,
+    ) {
         let part = |wanted: bool| -> Vec<Outlier> {
             let marked = whole.members.iter().zip(is_on_arc);
             marked.filter(|(_, is_on_arc)| **is_on_arc == wanted).map(|(member, _)| *member).collect()
@@ -102,12 +108,12 @@ impl Cleaner {
         let evidence = surroundings.evidence(&members);
         if evidence.solid_share >= OPAQUE_SHARE {
             let rule = rules::unless_too_low(Rule::Unconfirmed, &whole.evidence);
-            return drafts.push(Draft { rule, has_arcs: true, ..whole });
+            return candidates.push(Candidate { rule, has_arcs: true, ..whole });
         }
 
-        drafts.push(Draft { members, rule: Rule::SideLobe, evidence, has_arcs: true });
+        candidates.push(Candidate { members, rule: Rule::SideLobe, evidence, has_arcs: true });
         for rest in link::clusters(surroundings.tree, &part(false)) {
-            self.apply_rules(rest, surroundings, drafts);
+            self.apply_rules(rest, surroundings, candidates);
         }
     }
 }

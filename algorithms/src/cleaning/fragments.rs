@@ -5,7 +5,7 @@
 
 use nalgebra::Vector3;
 
-use super::draft::Draft;
+use super::candidate::Candidate;
 use super::evidence::Surroundings;
 use super::seabed::{Outlier, Side};
 use super::shape::Shape;
@@ -16,12 +16,12 @@ use super::{bubbles, cause, link, rules};
 type Vec3 = Vector3<f32>;
 
 /// Changes the verdicts of the clusters that are parts of something larger.
-pub fn reconsider(drafts: &mut [Draft], surroundings: &Surroundings) {
+pub fn reconsider(candidates: &mut [Candidate], surroundings: &Surroundings) {
     let mut outliers = Vec::new();
     let mut owners = Vec::new();
-    for (number, draft) in drafts.iter().enumerate() {
-        if draft.side() == Side::Shoal && draft.rule != Rule::SideLobe {
-            outliers.extend(&draft.members);
+    for (number, candidate) in candidates.iter().enumerate() {
+        if candidate.side() == Side::Shoal && candidate.rule != Rule::SideLobe {
+            outliers.extend(&candidate.members);
             owners.resize(outliers.len(), number);
         }
     }
@@ -30,11 +30,11 @@ pub fn reconsider(drafts: &mut [Draft], surroundings: &Surroundings) {
         let mut numbers: Vec<usize> = group.iter().map(|place| owners[*place]).collect();
         numbers.sort_unstable();
         numbers.dedup();
-        if group.len() >= ROW_SOUNDINGS && numbers.iter().any(|number| is_open(&drafts[*number])) {
-            reconsider_group(&numbers, drafts, surroundings);
+        if group.len() >= ROW_SOUNDINGS && numbers.iter().any(|number| is_open(&candidates[*number])) {
+            reconsider_group(&numbers, candidates, surroundings);
         }
     }
-    keep_tops_of_rods(drafts);
+    keep_tops_of_rods(candidates);
 }
 
 /// The upper end of a long, thin cluster that is kept.
@@ -46,14 +46,14 @@ struct RodEnd {
 }
 
 impl RodEnd {
-    fn of(draft: &Draft) -> Option<Self> {
-        let [long, wide, _] = draft.evidence.sizes;
-        let is_kept = matches!(draft.rule.verdict(), Verdict::Doubtful | Verdict::Feature) && !draft.has_arcs;
-        if !is_kept || draft.evidence.soundings < SOLID_SOUNDINGS || long < ELONGATION * wide {
+    fn of(candidate: &Candidate) -> Option<Self> {
+        let [long, wide, _] = candidate.evidence.sizes;
+        let is_kept = matches!(candidate.rule.verdict(), Verdict::Doubtful | Verdict::Feature) && !candidate.has_arcs;
+        if !is_kept || candidate.evidence.soundings < SOLID_SOUNDINGS || long < ELONGATION * wide {
             return None;
         }
-        let top = draft.members[0];
-        let direction = -draft.members.iter().map(|member| offset(&top, member)).sum::<Vec3>();
+        let top = candidate.members[0];
+        let direction = -candidate.members.iter().map(|member| offset(&top, member)).sum::<Vec3>();
         Some(Self { top, direction: direction.try_normalize(0.0)?, length: long })
     }
 
@@ -73,12 +73,14 @@ fn offset(from: &Outlier, to: &Outlier) -> Vec3 {
 }
 
 /// Beams that run along a chain hit it far apart, so its shoalest part can lie well beyond the rest.
-fn keep_tops_of_rods(drafts: &mut [Draft]) {
-    let ends: Vec<RodEnd> = drafts.iter().filter_map(RodEnd::of).collect();
-    for draft in drafts.iter_mut().filter(|draft| draft.side() == Side::Shoal && draft.members.len() > 1) {
-        let is_small = matches!(draft.rule, Rule::TooFew | Rule::TooSmall | Rule::OneRange);
-        if is_small && ends.iter().any(|end| end.points_at(&draft.members[0])) {
-            draft.rule = rules::unless_too_low(Rule::InARow, &draft.evidence);
+fn keep_tops_of_rods(candidates: &mut [Candidate]) {
+    let ends: Vec<RodEnd> = candidates.iter().filter_map(RodEnd::of).collect();
+    for candidate in
+        candidates.iter_mut().filter(|candidate| candidate.side() == Side::Shoal && candidate.members.len() > 1)
+    {
+        let is_small = matches!(candidate.rule, Rule::TooFew | Rule::TooSmall | Rule::OneRange);
+        if is_small && ends.iter().any(|end| end.points_at(&candidate.members[0])) {
+            candidate.rule = rules::unless_too_low(Rule::InARow, &candidate.evidence);
         }
     }
 }
@@ -89,44 +91,44 @@ fn is_near(one: &Outlier, other: &Outlier) -> bool {
 }
 
 /// Whether what lies near it can change its verdict.
-fn is_open(draft: &Draft) -> bool {
-    draft.rule == Rule::Floats || draft.rule.verdict() == Verdict::Noise
+fn is_open(candidate: &Candidate) -> bool {
+    candidate.rule == Rule::Floats || candidate.rule.verdict() == Verdict::Noise
 }
 
 /// Whether it may be an object that other clusters are parts of.
-fn may_be_object(draft: &Draft) -> bool {
-    let is_seabed = draft.rule.verdict() == Verdict::Seabed;
-    !is_seabed && cause::by_shape(draft) == LikelyCause::Object && draft.evidence.soundings >= SOLID_SOUNDINGS
+fn may_be_object(candidate: &Candidate) -> bool {
+    let is_seabed = candidate.rule.verdict() == Verdict::Seabed;
+    !is_seabed && cause::by_shape(candidate) == LikelyCause::Object && candidate.evidence.soundings >= SOLID_SOUNDINGS
 }
 
-fn reconsider_group(numbers: &[usize], drafts: &mut [Draft], surroundings: &Surroundings) {
-    let group = || numbers.iter().map(|number| &drafts[*number]);
-    let mut points: Vec<_> = group().flat_map(|draft| &draft.members).map(|member| member.point).collect();
+fn reconsider_group(numbers: &[usize], candidates: &mut [Candidate], surroundings: &Surroundings) {
+    let group = || numbers.iter().map(|number| &candidates[*number]);
+    let mut points: Vec<_> = group().flat_map(|candidate| &candidate.members).map(|member| member.point).collect();
     points.sort_unstable_by_key(|point| point.index);
     let [long, wide, _] = Shape::of(&points).sizes;
 
     let soundings: Vec<_> = points.iter().map(|point| &surroundings.soundings[point.index as usize]).collect();
     if group().all(is_open) && bubbles::are_bubbles(&soundings, long, wide) {
-        return numbers.iter().for_each(|number| drafts[*number].rule = Rule::Bubbles);
+        return numbers.iter().for_each(|number| candidates[*number].rule = Rule::Bubbles);
     }
 
-    let in_row = group().filter(|draft| draft.rule != Rule::NadirRange).count();
+    let in_row = group().filter(|candidate| candidate.rule != Rule::NadirRange).count();
     let is_row = in_row >= ROW_CLUSTERS && long >= ELONGATION * wide;
-    let objects: Vec<&Draft> = group().filter(|draft| may_be_object(draft)).collect();
-    let new_rule = |draft: &Draft| match draft.rule {
-        _ if !is_open(draft) || may_be_object(draft) => None,
-        _ if objects.iter().any(|object| may_be_part_of(draft, object)) => Some(Rule::BesideAnObject),
+    let objects: Vec<&Candidate> = group().filter(|candidate| may_be_object(candidate)).collect();
+    let new_rule = |candidate: &Candidate| match candidate.rule {
+        _ if !is_open(candidate) || may_be_object(candidate) => None,
+        _ if objects.iter().any(|object| may_be_part_of(candidate, object)) => Some(Rule::BesideAnObject),
         Rule::TooFew | Rule::TooSmall | Rule::OneRange if is_row => Some(Rule::InARow),
         _ => None,
     };
     let new_rules: Vec<Option<Rule>> = group().map(new_rule).collect();
     for (number, rule) in numbers.iter().zip(new_rules) {
-        let draft = &mut drafts[*number];
-        draft.rule = rule.map_or(draft.rule, |rule| rules::unless_too_low(rule, &draft.evidence));
+        let candidate = &mut candidates[*number];
+        candidate.rule = rule.map_or(candidate.rule, |rule| rules::unless_too_low(rule, &candidate.evidence));
     }
 }
 
-fn may_be_part_of(fragment: &Draft, object: &Draft) -> bool {
+fn may_be_part_of(fragment: &Candidate, object: &Candidate) -> bool {
     let is_beside = |other: &Outlier| fragment.members.iter().any(|member| is_near(member, other));
     if fragment.rule != Rule::TooFew {
         return object.members.iter().any(is_beside);

@@ -7,9 +7,9 @@
 //! All lengths are in metres and follow from the soundings' spacing and depth. No grid has a part in it.
 
 mod bubbles;
+mod candidate;
 mod cause;
 mod cleaner;
-mod draft;
 mod evidence;
 mod fragments;
 mod link;

@@ -9,7 +9,7 @@ use super::thresholds::{
     FEWEST_PATCHES, LINK_SPACINGS, LOWER_LAYER, OFF_SIGMAS, PATCH_SIGMAS, SEABED_SHARE, SECOND_ECHO, SHORTEST_LINK,
     least_offset, reach,
 };
-use crate::confidence::MAD;
+use crate::confidence::SIGMAS_PER_MAD;
 
 /// How often the wide plane is fitted again to the patches that lie nearest to it.
 const REFITS: usize = 3;
@@ -177,7 +177,7 @@ impl Seabed<'_> {
             plane = Plane::fit(nearest.map(|patch| &patch.median)).unwrap_or(plane);
         }
 
-        let sigma = MAD * self.quantile_of(0.5, misfit(plane));
+        let sigma = SIGMAS_PER_MAD * self.quantile_of(0.5, misfit(plane));
         let limit = (PATCH_SIGMAS * sigma).max(2.0 * least_offset(plane.depth));
         self.around.retain(|patch| misfit(plane)(patch) <= limit);
         plane
@@ -216,7 +216,7 @@ impl Seabed<'_> {
                 return sigma;
             }
             within = count;
-            sigma = MAD * self.values[count / 2];
+            sigma = SIGMAS_PER_MAD * self.values[count / 2];
         }
     }
 

@@ -12,7 +12,7 @@ use crate::exchange::polygon::in_metres;
 use crate::exchange::xml::{children, content, descendants, is_true, path, text};
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, Defects, Range, Rule};
-use crate::s102::{Facts, name_fault};
+use crate::s102::{DatasetMetadata, name_fault};
 
 const REQUIRED: [&str; 16] = [
     "compressionFlag",
@@ -122,7 +122,12 @@ fn major_and_minor(edition: &str) -> String {
 }
 
 /// Checks that an entry agrees with its dataset's file.
-pub fn check_against(entry: Node, facts: &Facts, transformers: &mut Transformers, defects: &mut Defects) -> Result<()> {
+pub fn check_against(
+    entry: Node,
+    facts: &DatasetMetadata,
+    transformers: &mut Transformers,
+    defects: &mut Defects,
+) -> Result<()> {
     let mut differs = |rule: Rule, name: &str, found: String, own: String| {
         defects.add(rule, format!("{}/{name}", path(entry)), found, format!("the dataset's, {own}"));
     };
@@ -162,7 +167,7 @@ pub fn check_against(entry: Node, facts: &Facts, transformers: &mut Transformers
 
 fn check_holds_depths(
     entry: Node,
-    facts: &Facts,
+    facts: &DatasetMetadata,
     transformers: &mut Transformers,
     defects: &mut Defects,
 ) -> Result<()> {

@@ -8,14 +8,14 @@ use super::rules;
 use crate::Result;
 use crate::exchange::overlap::{DisplayedDataset, overlaps};
 use crate::model::Defects;
-use crate::project::{Built, Portfolio};
-use crate::s102::{self, Facts};
+use crate::project::{BuiltDataset, Portfolio};
+use crate::s102::{self, DatasetMetadata};
 
 /// Returns the number of datasets that were checked.
 pub fn check(portfolio: &Portfolio, defects: &mut Defects) -> Result<usize> {
     let mut datasets = portfolio.datasets()?;
     datasets.retain(|dataset| !dataset.cancelled);
-    let name = |dataset: &Built| dataset.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let name = |dataset: &BuiltDataset| dataset.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let names: Vec<String> = datasets.iter().map(name).collect();
 
     let mut checked = 0;
@@ -32,7 +32,7 @@ pub fn check(portfolio: &Portfolio, defects: &mut Defects) -> Result<usize> {
         }
         s102::validate(&dataset.path, name, defects);
         checked += 1;
-        readable.extend(Facts::read(&dataset.path).ok().map(|facts| (dataset, name, facts)));
+        readable.extend(DatasetMetadata::read(&dataset.path).ok().map(|facts| (dataset, name, facts)));
     }
 
     let mut displayed = Vec::new();

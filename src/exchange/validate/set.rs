@@ -19,7 +19,7 @@ use crate::exchange::store::{CATALOGUE, PERMIT, ROOT, Store, name_within, signat
 use crate::exchange::xml::{self, children, descendants, is_true, text};
 use crate::geodesy::Transformers;
 use crate::model::{Defects, DisplayScales, Range, Rule};
-use crate::s102::{self, Facts, Footprint};
+use crate::s102::{self, DatasetMetadata, Footprint};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
@@ -247,7 +247,7 @@ impl Set<'_> {
     }
 
     /// Checks a listed file. Returns its metadata if it is an S-102 dataset that could be read.
-    fn check_file(&mut self, resource: &Resource) -> Result<Option<Facts>> {
+    fn check_file(&mut self, resource: &Resource) -> Result<Option<DatasetMetadata>> {
         let is_present = self.store.has(&resource.file);
         let mut forms = FileForms::default();
         if resource.is_cancelled() && resource.is_s102_dataset() && is_present {
@@ -279,7 +279,7 @@ impl Set<'_> {
         Ok(None)
     }
 
-    fn check_dataset(&mut self, resource: &Resource, bytes: &[u8]) -> Result<Option<Facts>> {
+    fn check_dataset(&mut self, resource: &Resource, bytes: &[u8]) -> Result<Option<DatasetMetadata>> {
         // HDF5 needs a named file. This temporary file is private, and is removed in the same way as unfinished output.
         let temporary = std::env::temp_dir();
         let folder = Pending::new(&temporary.join("dataset"), true)?;
@@ -287,7 +287,7 @@ impl Set<'_> {
             tempfile::NamedTempFile::new_in(folder.path().with_file_name("")).map_err(Error::io(&temporary))?;
         file.write_all(bytes).map_err(Error::io(&temporary))?;
 
-        let facts = Facts::read(file.path()).ok();
+        let facts = DatasetMetadata::read(file.path()).ok();
         if let Some(facts) = &facts {
             metadata::check_against(resource.entry, facts, &mut self.transformers, self.defects)?;
         }
@@ -321,7 +321,7 @@ impl Set<'_> {
 }
 
 impl Surface {
-    fn new(resource: &Resource, facts: Option<Facts>) -> Self {
+    fn new(resource: &Resource, facts: Option<DatasetMetadata>) -> Self {
         let stated = entry::resolutions(resource.entry);
         Self {
             name: resource.name().into(),

@@ -6,7 +6,7 @@ use super::datagram::{Datagram, byte_order};
 use super::depths::stated_soundings;
 use super::queue::{Entry, PingQueue};
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source};
 use crate::formats::sonar::{self, ByteOrder, Damage, PingOptions};
 use crate::formats::stated::{Beams, Stated};
 use crate::formats::window::BLOCK_BYTES;
@@ -20,7 +20,7 @@ struct All {
     options: Arc<PingOptions>,
 }
 
-fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let Some(order) = byte_order(&input.head) else { return Ok(None) };
     let path = input.path.clone();
     let mut queue = PingQueue::new(input, order, guide.needs_heights);
@@ -44,7 +44,7 @@ fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
     })))
 }
 
-fn stated(queue: &PingQueue, guide: &Guide) -> Stated {
+fn stated(queue: &PingQueue, guide: &ReadHints) -> Stated {
     let mut stated = sonar::stated("Kongsberg .all", &queue.state.datum, guide.needs_heights);
     stated.beams = Beams::Described;
     stated.remarks.detail("tide", "not applied");

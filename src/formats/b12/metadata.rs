@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::formats::stated::{Basis, Lack, Stated};
+use crate::formats::stated::{Basis, MissingCorrection, Stated};
 use crate::geodesy::Crs;
 use crate::model::{ProductCrs, Unit, Vertical, VerticalDatum, VerticalReference, simplified};
 
@@ -183,7 +183,7 @@ impl Metadata {
             stated.draft_applied = true;
             stated.remarks.detail("draft", "in the depths");
         } else if measured_from != "transducer" && is_applied.is_none() {
-            stated.lacks(Lack::Draft, Basis::Hint, "does not say whether the draft is in its depths");
+            stated.lacks(MissingCorrection::Draft, Basis::Hint, "does not say whether the draft is in its depths");
             stated.remarks.detail("draft", "not stated");
         } else if let Some(draft) = draft {
             stated.draft_applied = true;
@@ -191,7 +191,7 @@ impl Metadata {
             stated.remarks.detail("draft", format!("{draft} m, added to the depths"));
             return draft;
         } else {
-            stated.lacks(Lack::Draft, Basis::Field, "is measured from the transducer, and gives no draft");
+            stated.lacks(MissingCorrection::Draft, Basis::Field, "is measured from the transducer, and gives no draft");
             stated.remarks.detail("draft", "missing");
         }
         0.0

@@ -8,7 +8,7 @@ use super::document::{Content, Document, Piece};
 use super::feature::Decoder;
 use super::metadata::{MEMBERS, Metadata};
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source, damaged};
 use crate::{Error, Place, Result};
 
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise, open };
@@ -28,7 +28,7 @@ struct B12 {
     features_read: u32,
 }
 
-fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(mut input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     let mut file = input.file(&[])?;
     input.continue_from(file.try_clone().map_err(Error::io(&path))?);

@@ -8,8 +8,8 @@ use leadline_algorithms::UncertaintyType;
 
 use super::read_metadata::{self, AT_95, Metadata};
 use super::refinements::Refinements;
-use crate::formats::reader::{GridFormat, Guide, Opened, OpenedGrid, scaled};
-use crate::formats::stated::{Basis, Lack, Signs, Stated};
+use crate::formats::reader::{GridFormat, Opened, OpenedGrid, ReadHints, scaled};
+use crate::formats::stated::{Basis, MissingCorrection, Signs, Stated};
 use crate::formats::xml::xml_text;
 use crate::geodesy::Crs;
 use crate::h5::{self, Block, Grid};
@@ -41,7 +41,7 @@ struct Bag {
     to_95: f64,
 }
 
-fn open(path: &Path, _: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, _: &ReadHints) -> Result<Option<OpenedGrid>> {
     let file = h5::open(path)?;
     if !file.link_exists("BAG_root") {
         return Ok(None);
@@ -77,7 +77,11 @@ fn state_vertical(stated: &mut Stated, metadata: &Metadata) {
         _ => stated.unit.add(Basis::Definition, "BAG", Unit::METRE),
     }
     if metadata.is_nominal {
-        stated.lacks(Lack::Other, Basis::Field, "its depthCorrectionType says that the speed of sound is nominal");
+        stated.lacks(
+            MissingCorrection::Other,
+            Basis::Field,
+            "its depthCorrectionType says that the speed of sound is nominal",
+        );
     }
 }
 

@@ -8,7 +8,7 @@ use super::metadata::Metadata;
 use super::raster::{BandedRaster, Layer};
 use super::roles::Roles;
 use crate::formats::heading::Heading;
-use crate::formats::reader::{Guide, Opened, OpenedGrid};
+use crate::formats::reader::{Opened, OpenedGrid, ReadHints};
 use crate::formats::stated::{Basis, Remarks, Signs, Stated, Statements};
 use crate::geodesy::{Crs, VerticalCrs};
 use crate::model::{Code, Notice, Raster, RasterDescription, Unit, simplified, words};
@@ -31,7 +31,7 @@ pub struct Banded {
 }
 
 impl Banded {
-    pub fn open(mut self, path: &Path, guide: &Guide) -> Result<OpenedGrid> {
+    pub fn open(mut self, path: &Path, guide: &ReadHints) -> Result<OpenedGrid> {
         self.metadata.update_from_sidecar(path)?;
         let refusal = |cause: &str| Error::file(path, cause);
         let transform = self.metadata.transform.or_else(|| world_file(path));

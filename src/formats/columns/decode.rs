@@ -236,7 +236,7 @@ mod tests {
             decoder.decode(rows.clone(), &mut batch).unwrap();
             batch
         });
-        assert_eq!(format!("{in_runs:?}"), format!("{plainly:?}"));
+        assert_eq!(format!("{in_runs:?}"), format!("{row_by_row:?}"));
         assert_eq!((in_runs.rejected.get(Reason::Flagged), in_runs.time[0]), (45, 1_780_315_200.0 + 5.0 * 3600.0));
     }
 }

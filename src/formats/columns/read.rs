@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::decode::Decoder;
 use super::table::{Column, Kind, SoundingTable};
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, Source};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, Source};
 use crate::formats::text::detect::DetectedTable;
 use crate::formats::text::layout::Layout;
 use crate::formats::text::table::Table;
@@ -26,7 +26,7 @@ struct Rows {
 }
 
 /// `meter` counts the rows read.
-pub fn open(table: &SoundingTable, guide: &Guide, meter: &Arc<AtomicU64>) -> Result<OpenedSoundings> {
+pub fn open(table: &SoundingTable, guide: &ReadHints, meter: &Arc<AtomicU64>) -> Result<OpenedSoundings> {
     let path = PathBuf::from(&table.name);
     let (detected, mut stated) =
         DetectedTable::of(as_text(table, &path)?, guide).map_err(|refusal| Error::file(&path, refusal))?;

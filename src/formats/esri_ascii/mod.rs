@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::banded::{Band, Banded, Metadata, Samples, Transform, Visit};
-use super::reader::{GridFormat, Guide, OpenedGrid};
+use super::reader::{GridFormat, OpenedGrid, ReadHints};
 use super::stated::Stated;
 use super::text::split::shown;
 use crate::h5::Block;
@@ -94,7 +94,7 @@ impl Header {
     }
 }
 
-fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, guide: &ReadHints) -> Result<Option<OpenedGrid>> {
     let file = File::open(path).map_err(Error::io(path))?;
     let length = file.metadata().map_err(Error::io(path))?.len();
     let mut head = Vec::new();

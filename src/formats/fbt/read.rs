@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::record::{Header, RecordFraming};
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source};
 use crate::formats::sonar::{self, Damage, Frames, Framing, Numbering, PingOptions};
 use crate::formats::stated::{Beams, Stated};
 use crate::model::{Code, Notice};
@@ -41,7 +41,7 @@ struct Fbt {
     options: Arc<PingOptions>,
 }
 
-fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     if guide.needs_heights {
         let cause = "has no ellipsoid heights, which --separation needs; give --water-level, or --assume-reduced if \
@@ -70,8 +70,8 @@ fn stated(input: &Input) -> Stated {
                        the processed line";
         stated.remarks.notices.push(Notice::new(Code::EDITS_UNAPPLIED, message));
     }
-    stated.twins.extend(processed(&line).map(|processed| processed.with_added_extension("fbt")));
-    stated.twins.extend(is_summary.then_some(line));
+    stated.other_versions.extend(processed(&line).map(|processed| processed.with_added_extension("fbt")));
+    stated.other_versions.extend(is_summary.then_some(line));
     stated
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::heading::{FlagColumn, Heading, Role};
 use super::input::Input;
 use super::meaning::{Meaning, UncertaintyMeaning};
-use super::reader::{Guide, Opened};
+use super::reader::{Opened, ReadHints};
 use super::stated::{Basis, Remarks, Stated};
 use super::text::columns::{Refusal, best};
 use super::text::lines::{Lines, each_line, is_text};
@@ -39,7 +39,7 @@ pub struct Reading {
 }
 
 /// Opens a gauge's file. Its readings come in the order of its rows.
-pub fn open(path: &Path, guide: &Guide) -> Result<Opened<Vec<Reading>>> {
+pub fn open(path: &Path, guide: &ReadHints) -> Result<Opened<Vec<Reading>>> {
     let not_a_gauge = || Error::file(path, "is neither S-104 nor text with rows of time and water level");
     let input = Input::open(path, &Arc::default())?;
     if !is_text(&input.head) {
@@ -81,7 +81,7 @@ struct GaugeTable {
 }
 
 impl GaugeTable {
-    fn new(table: Table, guide: &Guide) -> std::result::Result<Self, Refusal> {
+    fn new(table: Table, guide: &ReadHints) -> std::result::Result<Self, Refusal> {
         let rows = table.first_rows();
         let first = rows.first().cloned().unwrap_or_default();
         let has_date_and_time = table.width == 3 && first.len() > 2 && is_date(&first[0]) && is_time_of_day(&first[1]);
@@ -150,7 +150,7 @@ struct Layout {
 impl Layout {
     fn new(
         gauge: GaugeTable,
-        guide: &Guide,
+        guide: &ReadHints,
         meaning: &Meaning,
         remarks: &mut Remarks,
     ) -> std::result::Result<Self, Refusal> {

@@ -10,7 +10,7 @@ use super::tags::Tags;
 use crate::formats::banded::{Band, Banded, Metadata, Transform};
 use crate::formats::geokeys::GeoKeys;
 use crate::formats::numeric::Numeric;
-use crate::formats::reader::{GridFormat, Guide, OpenedGrid};
+use crate::formats::reader::{GridFormat, OpenedGrid, ReadHints};
 use crate::formats::stated::Stated;
 use crate::formats::xml::xml_text;
 use crate::model::{Code, Notice};
@@ -24,7 +24,7 @@ fn recognise(head: &[u8]) -> bool {
     matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
 }
 
-fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, guide: &ReadHints) -> Result<Option<OpenedGrid>> {
     let mut tags = Tags::open(path)?;
     let keys = GeoKeys {
         directory: tags.integers(Tag::GeoKeyDirectoryTag)?.into_iter().map(|number| number as u16).collect(),
@@ -109,7 +109,7 @@ pub fn why_a_picture(path: &Path) -> Option<&'static str> {
         return matches!(tags.integer(Tag::Compression), Ok(Some(6 | 7 | 50001))).then_some("it is compressed as one");
     };
     let why = why_samples_look_like_a_picture(&mut tags, &image).ok()??;
-    open(path, &Guide::default()).map_or(Some(why), |opened| opened?.stated.picture)
+    open(path, &ReadHints::default()).map_or(Some(why), |opened| opened?.stated.picture)
 }
 
 /// Why the samples look like the colours or grey levels of a picture, if they do.

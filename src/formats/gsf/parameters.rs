@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::formats::sonar::geographic_crs;
-use crate::formats::stated::{Basis, Lack, Missing};
+use crate::formats::stated::{Basis, Missing, MissingCorrection};
 use crate::geodesy::Crs;
 use crate::model::{VerticalDatum, VerticalReference};
 
@@ -75,13 +75,15 @@ fn yes_or_no(value: &str) -> Option<bool> {
 }
 
 /// The correction that has not been applied to the depths, if this entry names one.
-fn missing_correction(key: &str, value: &str) -> Option<Lack> {
+fn missing_correction(key: &str, value: &str) -> Option<MissingCorrection> {
     let is_nonzero = value.split(',').any(|part| part.trim().parse::<f64>().is_ok_and(|number| number != 0.0));
     match key {
-        "DRAFT_TO_APPLY" => is_nonzero.then_some(Lack::Draft),
-        "DEPTH_CALCULATION" => value.starts_with("RELATIVE_TO").then_some(Lack::Other),
-        "HEAVE_COMPENSATED" | "ROLL_COMPENSATED" | "PITCH_COMPENSATED" => (value == "NO").then_some(Lack::Other),
+        "DRAFT_TO_APPLY" => is_nonzero.then_some(MissingCorrection::Draft),
+        "DEPTH_CALCULATION" => value.starts_with("RELATIVE_TO").then_some(MissingCorrection::Other),
+        "HEAVE_COMPENSATED" | "ROLL_COMPENSATED" | "PITCH_COMPENSATED" => {
+            (value == "NO").then_some(MissingCorrection::Other)
+        }
         // Biases, offsets and latencies that are known, and not applied yet.
-        _ => (key.ends_with("_TO_APPLY") && is_nonzero).then_some(Lack::Other),
+        _ => (key.ends_with("_TO_APPLY") && is_nonzero).then_some(MissingCorrection::Other),
     }
 }

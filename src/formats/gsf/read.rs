@@ -4,8 +4,8 @@ use super::ping::{self, PingOptions};
 use super::records::{Content, Pings, Record, Records};
 use super::uncertainty::TpuModeller;
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
-use crate::formats::stated::{Basis, Beams, Lack, Stated};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source, damaged};
+use crate::formats::stated::{Basis, Beams, MissingCorrection, Stated};
 use crate::model::{Batch, Code, Notice, UNNUMBERED, Unit, Vertical};
 use crate::system::field;
 use crate::{Error, Place, Result};
@@ -32,7 +32,7 @@ struct Gsf {
     skip_bad: bool,
 }
 
-fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let mut records = Records::new(input)?;
     let mut bytes = Vec::new();
     let pings = records.next_pings(&mut bytes)?;
@@ -61,7 +61,7 @@ fn stated(records: &Records) -> Stated {
     stated.in_degrees = true;
     stated.beams = Beams::Bare;
     stated.missing = parameters.missing.values().cloned().collect();
-    stated.draft_applied = stated.missing.iter().all(|missing| missing.lack != Lack::Draft);
+    stated.draft_applied = stated.missing.iter().all(|missing| missing.lack != MissingCorrection::Draft);
     stated.crs.add(Basis::Field, "its GEOID", parameters.crs());
     stated.define("GSF", Vertical::Depth, Unit::METRE);
     stated.add_reference(Basis::Field, "its TIDAL_DATUM", parameters.reference());

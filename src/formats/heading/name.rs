@@ -3,7 +3,7 @@
 use super::qualifiers::{LOCAL_ZONES, Qualifiers};
 use super::role::{Match, Role, role};
 use super::words::{Word, among, has_any, words};
-use crate::formats::stated::{Basis, Lack, Stated, StatedUncertainty};
+use crate::formats::stated::{Basis, MissingCorrection, Stated, StatedUncertainty};
 use crate::geodesy::VerticalCrs;
 use crate::model::{Code, Confidence, Notice, Unit, Vertical, VerticalReference};
 
@@ -22,7 +22,7 @@ pub struct Heading {
     /// An unknown word before the noun. There it more likely says how the values were measured.
     pub unknown_prefix: Option<String>,
     /// The corrections that the name says have not been applied to the values.
-    pub lacks: Vec<Lack>,
+    pub lacks: Vec<MissingCorrection>,
     /// Whether the name says that the values are corrected.
     pub is_reduced: bool,
     pub one_sigma: bool,
@@ -110,10 +110,10 @@ impl Heading {
         let from_sensor = has("transducer xducer keel hull sensor schwinger dbt dbk");
         let from_surface = has("waterline dbs") || (has("surface") && has(PREPOSITIONS));
         if from_sensor {
-            self.lacks.push(Lack::Draft);
+            self.lacks.push(MissingCorrection::Draft);
         }
         if is_denied || is_raw || from_sensor || from_surface {
-            self.lacks.push(Lack::Tide);
+            self.lacks.push(MissingCorrection::Tide);
         }
         self.is_reduced =
             self.lacks.is_empty() && (is_corrected || has("cd chart") || self.reference.datum().is_some());

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source, damaged};
+use super::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source, damaged};
 use super::stated::Stated;
 use super::text::lines::{Lines, each_line};
 use super::text::split::{is_blank, shown};
@@ -78,7 +78,7 @@ struct Hyd93 {
     skip_bad: bool,
 }
 
-fn open(input: Input, _: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, _: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.as_path().into();
     let lines = Lines::open(input)?;
 

@@ -8,7 +8,7 @@ use super::fan::Fan;
 use super::parts::{Parts, is_part};
 use crate::Result;
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source};
 use crate::formats::sonar::{self, Damage, Frame, Frames, Framing, Numbering, PingOptions, doubt_of_heights};
 use crate::formats::stated::Beams;
 use crate::formats::window::LONGEST_RECORD;
@@ -52,7 +52,7 @@ struct Kmall {
     options: Arc<PingOptions>,
 }
 
-fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     let mut scanner = Scanner::new(input, guide.needs_heights);
     scanner.fill_block()?;

@@ -9,7 +9,7 @@ use super::header::Header;
 use super::points::{Decoder, Layout};
 use super::source::{Points, Shared};
 use crate::formats::input::Input;
-use crate::formats::reader::{ClassSearch, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::formats::reader::{ClassSearch, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source};
 use crate::formats::stated::{Basis, Signs, Stated, StatedUncertainty, Statements};
 use crate::model::{Code, Confidence, Notice, Unit, Vertical, simplified};
 use crate::{Error, Result};
@@ -19,7 +19,7 @@ pub const FORMAT: SoundingFormat = SoundingFormat { recognise: |head| head.start
 /// Some writers pad the end of a file to a whole block of this many bytes.
 const PADDING: u64 = 4096;
 
-fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(mut input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     let header = Header::read(&mut input)?;
     let uncertainties = Uncertainties::find(&header);
@@ -60,7 +60,7 @@ fn open(mut input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
             decoder: Decoder::new(layout, meaning),
             compression,
             skip_bad: meaning.skip_bad,
-            guessed_wrong: meaning.seabed.guessed_wrong.clone(),
+            found_classified: meaning.seabed.found_classified.clone(),
         };
         Ok(Box::new(Points::new(input, &header, read_ahead, shared)?) as Box<dyn Source>)
     });

@@ -24,7 +24,7 @@ pub struct Shared {
     pub compression: Option<Compression>,
     pub skip_bad: bool,
     /// If the file was assumed to be unclassified, this flag is set when a classified point is found.
-    pub guessed_wrong: Option<Arc<AtomicBool>>,
+    pub found_classified: Option<Arc<AtomicBool>>,
 }
 
 /// The points that a block should hold.
@@ -136,10 +136,10 @@ impl Shared {
         let records = unpacked.as_deref().unwrap_or(bytes);
         self.decoder.decode(records, batch);
 
-        if let Some(guessed_wrong) = &self.guessed_wrong
+        if let Some(found_classified) = &self.found_classified
             && let Some(class) = batch.classes.keys().find(|class| is_assigned_class(**class))
         {
-            guessed_wrong.store(true, Ordering::Relaxed);
+            found_classified.store(true, Ordering::Relaxed);
             let cause = format!("begins unclassified but has points of class {class}; name the seabed with --classes");
             return Err(Error::file(&self.path, cause));
         }

@@ -9,7 +9,7 @@ use super::dataset::{Dataset, Fault, Variable};
 use super::samples::{Order, Variables, blocks};
 use super::{attributes, classic, hdf};
 use crate::formats::banded::{Band, Banded, Metadata, Transform};
-use crate::formats::reader::{GridFormat, Guide, OpenedGrid};
+use crate::formats::reader::{GridFormat, OpenedGrid, ReadHints};
 use crate::formats::stated::Stated;
 use crate::model::Unit;
 use crate::system::os::FileAt;
@@ -34,7 +34,7 @@ struct Grid {
     unit: Option<Unit>,
 }
 
-fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, guide: &ReadHints) -> Result<Option<OpenedGrid>> {
     let file = File::open(path).map_err(Error::io(path))?;
     let mut head = [0; 4];
     file.read_exact_at(&mut head, 0).map_err(Error::io(path))?;
@@ -48,7 +48,7 @@ fn open(path: &Path, guide: &Guide) -> Result<Option<OpenedGrid>> {
     banded(dataset, path, guide).map_err(|fault| Error::file(path, fault))?.open(path, guide).map(Some)
 }
 
-fn banded(mut dataset: Dataset, path: &Path, guide: &Guide) -> std::result::Result<Banded, Fault> {
+fn banded(mut dataset: Dataset, path: &Path, guide: &ReadHints) -> std::result::Result<Banded, Fault> {
     let Grid { names, order, columns, rows, mut transform, in_degrees, unit } = match old_gmt_grid(&dataset)? {
         Some(found) => found,
         None => cf_grid(&dataset, guide.band.as_deref())?,

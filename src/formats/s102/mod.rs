@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::reader::{GridFormat, Guide, Opened, OpenedGrid};
+use super::reader::{GridFormat, Opened, OpenedGrid, ReadHints};
 use super::stated::{Basis, Stated};
 use crate::geodesy::Crs;
 use crate::model::{Confidence, Unit, Vertical};
@@ -10,7 +10,7 @@ use crate::{Error, Result, h5};
 
 pub const FORMAT: GridFormat = GridFormat { recognise: |head| head.starts_with(h5::SIGNATURE), open };
 
-fn open(path: &Path, _: &Guide) -> Result<Option<OpenedGrid>> {
+fn open(path: &Path, _: &ReadHints) -> Result<Option<OpenedGrid>> {
     let file = h5::open(path)?;
     let raster = crate::s102::open(&file, path)?;
     let units = file.dataset("Group_F/BathymetryCoverage").and_then(|table| h5::texts(&table, Some("uom.name")));

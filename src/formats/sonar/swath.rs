@@ -6,7 +6,7 @@ use std::sync::Arc;
 use leadline_algorithms::propagation::{Beam, Sonar, SwathModel};
 
 use crate::formats::meaning::Meaning;
-use crate::formats::reader::{Guide, damaged};
+use crate::formats::reader::{ReadHints, damaged};
 use crate::model::{Batch, Modelling};
 use crate::{Error, Place, Result};
 
@@ -48,7 +48,7 @@ pub struct BeamWidths {
 }
 
 impl PingOptions {
-    pub fn new(path: &Path, guide: &Guide, meaning: &Meaning) -> Result<Arc<Self>> {
+    pub fn new(path: &Path, guide: &ReadHints, meaning: &Meaning) -> Result<Arc<Self>> {
         if let Some(crs) = meaning.crs.as_ref().filter(|crs| !crs.is_geographic()) {
             let cause =
                 format!("is read as longitudes and latitudes, which {crs} does not hold; check --crs and any .prj");

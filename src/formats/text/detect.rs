@@ -5,8 +5,8 @@ use super::number::{Axis, angle, hemisphere, is_angle, is_missing, is_negative, 
 use super::table::Table;
 use super::titles::{Kind, Titles};
 use crate::formats::heading::{Heading, Role};
-use crate::formats::reader::Guide;
-use crate::formats::stated::{Basis, Lack, Signs, Stated, StatedUncertainty};
+use crate::formats::reader::ReadHints;
+use crate::formats::stated::{Basis, MissingCorrection, Signs, Stated, StatedUncertainty};
 use crate::geodesy::Crs;
 use crate::model::{Code, Notice, Unit, simplified, words};
 
@@ -42,7 +42,7 @@ pub struct DetectedTable {
 
 impl DetectedTable {
     /// Finds the columns, and what the table states.
-    pub fn of(table: Table, guide: &Guide) -> Result<(Self, Stated), Refusal> {
+    pub fn of(table: Table, guide: &ReadHints) -> Result<(Self, Stated), Refusal> {
         let titles = Titles::of(&table, Kind::Soundings);
         let own_crs = titles.crs();
         let crs = own_crs.as_ref().or(guide.fallback_crs.as_ref());
@@ -174,7 +174,7 @@ impl DetectedTable {
     }
 
     /// The column of lidar classes, if the user names classes or it holds those of LAS for water.
-    fn find_class(&self, guide: &Guide, notices: &mut Vec<Notice>) -> Option<usize> {
+    fn find_class(&self, guide: &ReadHints, notices: &mut Vec<Notice>) -> Option<usize> {
         let is_class =
             |column: &usize| self.headings[*column].role == Some(Role::Class) && self.mostly(*column, is_number);
         let column = (0..self.headings.len()).find(is_class)?;
@@ -258,8 +258,9 @@ impl DetectedTable {
             self.headings.iter().enumerate().filter(|_| !heading.is_reduced && heading.lacks.is_empty())
         {
             let has = |names: &[&str]| words(&other.name).iter().any(|word| names.contains(&word.as_str()));
-            let lack = if has(&["tide", "marée", "marea"]) { Lack::Tide } else { Lack::Draft };
-            let is_corrector = column != self.z && (lack == Lack::Tide || has(&["draft", "draught"]));
+            let lack =
+                if has(&["tide", "marée", "marea"]) { MissingCorrection::Tide } else { MissingCorrection::Draft };
+            let is_corrector = column != self.z && (lack == MissingCorrection::Tide || has(&["draft", "draught"]));
             if is_corrector && self.cells(column).any(|cell| cell.parse::<f64>().is_ok_and(|value| value != 0.0)) {
                 let words = format!("its column '{}' is not used, and may not be in '{}'", other.name, heading.name);
                 stated.lacks(lack, Basis::Hint, words);
@@ -285,7 +286,7 @@ impl DetectedTable {
 fn headings(
     table: &Table,
     rows: &[Vec<String>],
-    guide: &Guide,
+    guide: &ReadHints,
     crs: Option<&Crs>,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Heading>, Refusal> {

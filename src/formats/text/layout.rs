@@ -11,7 +11,7 @@ use super::titles::Label;
 use crate::formats::guide::role_name;
 use crate::formats::heading::{FlagColumn, Heading, Role};
 use crate::formats::meaning::{Meaning, UncertaintyMeaning};
-use crate::formats::reader::Guide;
+use crate::formats::reader::ReadHints;
 use crate::formats::stated::Remarks;
 use crate::model::{Code, Notice, Unit, Vertical, words};
 
@@ -89,7 +89,7 @@ impl Layout {
     /// Works out the layout, and adds what it shows to the remarks.
     pub fn new(
         detected: DetectedTable,
-        guide: &Guide,
+        guide: &ReadHints,
         meaning: &Meaning,
         remarks: &mut Remarks,
     ) -> Result<Self, Refusal> {
@@ -173,7 +173,11 @@ fn measures(detected: &DetectedTable, meaning: &Meaning) -> [Option<Measure>; 5]
 }
 
 /// Finds the time columns. A problem with them is an error only if the job needs the times.
-fn time_format(detected: &DetectedTable, guide: &Guide, remarks: &mut Remarks) -> Result<Option<TimeFormat>, Refusal> {
+fn time_format(
+    detected: &DetectedTable,
+    guide: &ReadHints,
+    remarks: &mut Remarks,
+) -> Result<Option<TimeFormat>, Refusal> {
     let DetectedTable { table, headings, rows, titles, .. } = detected;
     match TimeFormat::find(table, headings, rows, guide.date_order, titles.time_zone()) {
         Ok(time_format)
@@ -269,12 +273,12 @@ pub mod tests {
             unit: Unit::METRE,
             tvu: in_metres,
             thu: in_metres,
-            seabed: SeabedClasses { classes: vec![40, 43], guessed_wrong: None },
+            seabed: SeabedClasses { classes: vec![40, 43], found_classified: None },
             modelling: None,
             extra_detections: false,
             skip_bad: false,
         };
-        let guide = Guide { needs_pings: true, ..Guide::default() };
+        let guide = ReadHints { needs_pings: true, ..ReadHints::default() };
         let (detected, _) = DetectedTable::of(Table::find(sample.as_bytes(), 3).unwrap(), &guide).unwrap();
         Layout::new(detected, &guide, &meaning, &mut Remarks::default()).unwrap()
     }

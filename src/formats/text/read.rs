@@ -10,7 +10,7 @@ use super::lines::{Lines, each_line, is_text};
 use super::split::shown;
 use super::table::Table;
 use crate::formats::input::Input;
-use crate::formats::reader::{Decode, Guide, Opened, OpenedSoundings, SoundingFormat, Source};
+use crate::formats::reader::{Decode, Opened, OpenedSoundings, ReadHints, SoundingFormat, Source};
 use crate::{Error, Result};
 
 pub const FORMAT: SoundingFormat = SoundingFormat { recognise: is_text, open };
@@ -25,7 +25,7 @@ struct Text {
     decoder: Arc<Decoder>,
 }
 
-fn open(input: Input, guide: &Guide) -> Result<Option<OpenedSoundings>> {
+fn open(input: Input, guide: &ReadHints) -> Result<Option<OpenedSoundings>> {
     let path = input.path.clone();
     let mut lines = Lines::open(input)?;
     let Some(table) = Table::find(lines.sample(), LEAST_VALUES) else { return Ok(None) };

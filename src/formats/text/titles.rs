@@ -4,7 +4,7 @@ use super::columns::Refusal;
 use super::number::is_missing;
 use super::table::Table;
 use crate::formats::heading::{Heading, zone_in};
-use crate::formats::stated::{Basis, Lack, Stated};
+use crate::formats::stated::{Basis, MissingCorrection, Stated};
 use crate::geodesy::Crs;
 use crate::model::{Unit, Vertical, VerticalReference, simplified};
 
@@ -128,7 +128,7 @@ impl Titles {
             stated.direction.add(Basis::Field, &quoted, direction_in(line));
             if says_tide_not_applied(line) {
                 stated.lacks(
-                    Lack::Tide,
+                    MissingCorrection::Tide,
                     Basis::Hint,
                     format!("{quoted} suggests that it is not reduced to chart datum"),
                 );

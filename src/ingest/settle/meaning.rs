@@ -8,7 +8,7 @@ use super::{crs, flags, modelling, reference, sign, unit};
 use crate::formats::las::{SEABED_CLASSES, UNASSIGNED_CLASSES};
 use crate::formats::meaning::{Meaning, SeabedClasses};
 use crate::formats::reader::Opened;
-use crate::formats::stated::{Basis, Lack, Remarks, Stated};
+use crate::formats::stated::{Basis, MissingCorrection, Remarks, Stated};
 use crate::ingest::context::Context;
 use crate::model::{Code, Reading, Unit, VerticalReference};
 use crate::{Error, Result};
@@ -40,7 +40,7 @@ pub fn settle<T>(path: &Path, opened: Opened<T>, purpose: Purpose, context: &Con
     // Soundings from the water surface are on no datum yet, and a water level brings them to one.
     if purpose == Purpose::Soundings && meaning.reference == VerticalReference::WaterSurface {
         meaning.reference = VerticalReference::Unstated;
-        stated.lacks(Lack::Tide, Basis::Field, "is measured from the water surface");
+        stated.lacks(MissingCorrection::Tide, Basis::Field, "is measured from the water surface");
     }
 
     let values = match purpose {
@@ -108,11 +108,11 @@ fn check_holds_depths(file: &mut InputFile) -> std::result::Result<(), Refusal> 
 
 fn seabed(file: &InputFile) -> SeabedClasses {
     match (&file.context.options.classes, file.stated.is_classified) {
-        (Some(given), _) => SeabedClasses { classes: given.0.clone(), guessed_wrong: None },
+        (Some(given), _) => SeabedClasses { classes: given.0.clone(), found_classified: None },
         (None, Some(false)) => SeabedClasses {
             classes: UNASSIGNED_CLASSES.into(),
-            guessed_wrong: Some(Arc::clone(&file.context.guessed_wrong)),
+            found_classified: Some(Arc::clone(&file.context.found_classified)),
         },
-        (None, _) => SeabedClasses { classes: SEABED_CLASSES.into(), guessed_wrong: None },
+        (None, _) => SeabedClasses { classes: SEABED_CLASSES.into(), found_classified: None },
     }
 }

@@ -8,7 +8,7 @@ use super::label::{Label, Noise};
 use super::scene::Hit;
 use super::solid::{Frame, Ray, Solid};
 use super::sonar::{BEAMS, Lines, angle};
-use crate::simulate::random::Dice;
+use crate::simulate::random::Random;
 
 /// How many events of each kind there are in a thousand pings on a poor day.
 const RATES: [(Noise, f64); 6] = [
@@ -39,7 +39,7 @@ pub struct Event {
     share: f64,
     /// For fish, the school.
     school: Option<Frame>,
-    dice: Dice,
+    random: Random,
 }
 
 /// A beam as it would be without faults.
@@ -53,13 +53,13 @@ pub struct Beam {
 }
 
 /// The events of one line. `factor` multiplies their usual rates.
-pub fn events(lines: &Lines, line: u32, depth: f64, factor: f64, dice: Dice) -> Vec<Event> {
+pub fn events(lines: &Lines, line: u32, depth: f64, factor: f64, random: Random) -> Vec<Event> {
     let mut events = Vec::new();
     for (kind, rate) in RATES {
         let expected = factor * rate * f64::from(lines.pings_a_line) / 1000.0;
-        for dice in dice.child(kind as u64).things(expected) {
-            let first = dice.between(0, 0.0, lines.pings_a_line.into()) as u32;
-            let mut event = Event::new(kind, first, dice);
+        for random in random.child(kind as u64).things(expected) {
+            let first = random.between(0, 0.0, lines.pings_a_line.into()) as u32;
+            let mut event = Event::new(kind, first, random);
             if kind == Noise::Fish {
                 event.place_school(lines, line, depth);
             }
@@ -70,19 +70,19 @@ pub fn events(lines: &Lines, line: u32, depth: f64, factor: f64, dice: Dice) -> 
 }
 
 impl Event {
-    fn new(kind: Noise, first: u32, dice: Dice) -> Self {
-        let pings = |fewest: f64, most: f64| first..first + dice.between(1, fewest, most + 1.0) as u32;
-        let share = |least: f64, most: f64| dice.between(2, least, most);
-        let whole = Self { kind, pings: first..first, beams: 0..BEAMS, share: 1.0, school: None, dice };
+    fn new(kind: Noise, first: u32, random: Random) -> Self {
+        let pings = |fewest: f64, most: f64| first..first + random.between(1, fewest, most + 1.0) as u32;
+        let share = |least: f64, most: f64| random.between(2, least, most);
+        let whole = Self { kind, pings: first..first, beams: 0..BEAMS, share: 1.0, school: None, random };
         match kind {
             Noise::Bubbles => {
-                let beams = dice.between(3, 60.0, 250.0) as u32;
-                let start = dice.between(4, 0.0, (BEAMS - beams).into()) as u32;
+                let beams = random.between(3, 60.0, 250.0) as u32;
+                let start = random.between(4, 0.0, (BEAMS - beams).into()) as u32;
                 Self { pings: pings(3.0, 12.0), beams: start..start + beams, share: share(0.2, 0.66), ..whole }
             }
             Noise::SideLobe => {
                 let sides = [0..BEAMS / 2, BEAMS / 2..BEAMS, 0..BEAMS];
-                let beams = sides[dice.between(3, 0.0, 3.0) as usize].clone();
+                let beams = sides[random.between(3, 0.0, 3.0) as usize].clone();
                 Self { pings: pings(15.0, 90.0), beams, share: share(0.3, 0.8), ..whole }
             }
             Noise::Interference => Self { pings: pings(60.0, 200.0), ..whole },
@@ -94,69 +94,71 @@ impl Event {
 
     /// A school is 1.5 to 6 m wide, and has gone when the next line passes.
     fn place_school(&mut self, lines: &Lines, line: u32, depth: f64) {
-        let dice = self.dice;
+        let random = self.random;
         let middle = self.pings.start;
-        let radius = dice.between(3, 0.75, 3.0);
-        let half = DVec3::new(radius, radius, radius * dice.between(4, 0.3, 0.7));
-        let ray = lines.pose(line, middle).ray(dice.between(5, -55.0, 55.0));
-        let centre = ray.at(depth * dice.between(6, 0.45, 0.93) / ray.direction.z);
+        let radius = random.between(3, 0.75, 3.0);
+        let half = DVec3::new(radius, radius, radius * random.between(4, 0.3, 0.7));
+        let ray = lines.pose(line, middle).ray(random.between(5, -55.0, 55.0));
+        let centre = ray.at(depth * random.between(6, 0.45, 0.93) / ray.direction.z);
         self.school = Some(Frame { centre, half, rotation: DMat3::IDENTITY });
 
         let pings = ((radius + lines.fan_reach()) / lines.ping_gap) as u32;
         self.pings = middle.saturating_sub(pings)..middle + pings;
     }
 
-    fn dice_of(&self, ping: u32, beam: u32) -> Dice {
-        self.dice.child(ping.into()).child(beam.into())
+    fn random_of(&self, ping: u32, beam: u32) -> Random {
+        self.random.child(ping.into()).child(beam.into())
     }
 
     /// Whether a beam gives no echo.
     pub fn loses(&self, ping: u32, beam: u32) -> bool {
-        self.kind == Noise::Bubbles && self.beams.contains(&beam) && self.dice_of(ping, beam).chance(9, LOST_IN_BUBBLES)
+        self.kind == Noise::Bubbles
+            && self.beams.contains(&beam)
+            && self.random_of(ping, beam).chance(9, LOST_IN_BUBBLES)
     }
 
     /// The false echo that takes the place of a beam's true one, if it has one.
     pub fn echo(&self, beam: &Beam) -> Option<Hit> {
-        let dice = self.dice_of(beam.ping, beam.number);
-        if !self.beams.contains(&beam.number) || !dice.chance(0, self.share) {
+        let random = self.random_of(beam.ping, beam.number);
+        if !self.beams.contains(&beam.number) || !random.chance(0, self.share) {
             return None;
         }
         let degrees = angle(beam.number).abs();
         let range = match self.kind {
-            Noise::Bubbles => Some(beam.hit.range * (self.dice.between(5, 0.35, 0.9) + 0.015 * dice.normal(1))),
-            Noise::SideLobe => (6.0..self.dice.between(5, 18.0, 28.0)).contains(&degrees).then_some(beam.nadir_range),
+            Noise::Bubbles => Some(beam.hit.range * (self.random.between(5, 0.35, 0.9) + 0.015 * random.normal(1))),
+            Noise::SideLobe => (6.0..self.random.between(5, 18.0, 28.0)).contains(&degrees).then_some(beam.nadir_range),
             Noise::Interference => self.interference(beam),
             Noise::SecondEcho => (degrees < 6.0).then_some(2.0 * beam.hit.range),
             // The cube of a normal value has long tails.
-            Noise::OuterBeam => (degrees > 57.0).then(|| beam.hit.range * (0.012 * dice.normal(1).powi(3)).exp()),
-            _ => self.fish(beam, dice),
+            Noise::OuterBeam => (degrees > 57.0).then(|| beam.hit.range * (0.012 * random.normal(1).powi(3)).exp()),
+            _ => self.fish(beam, random),
         };
         range.map(|range| Hit { range, label: Label::Noise(self.kind) })
     }
 
     /// Another sonar's pulse arrives in every 5th to 14th ping, in a few adjacent beams at one moment.
     fn interference(&self, beam: &Beam) -> Option<f64> {
-        let period = self.dice.between(5, 5.0, 15.0) as u32;
-        let of_ping = self.dice.child(beam.ping.into());
+        let period = self.random.between(5, 5.0, 15.0) as u32;
+        let of_ping = self.random.child(beam.ping.into());
         let first = of_ping.between(1000, 0.0, BEAMS.into()) as u32;
         let beams = first..first + of_ping.between(1001, 2.0, 13.0) as u32;
         let is_hit = (beam.ping - self.pings.start).is_multiple_of(period) && beams.contains(&beam.number);
         is_hit.then(|| beam.nadir_range * of_ping.between(1002, 0.3, 0.95) / angle(first).to_radians().cos())
     }
 
-    fn fish(&self, beam: &Beam, dice: Dice) -> Option<f64> {
+    fn fish(&self, beam: &Beam, random: Random) -> Option<f64> {
         let school = self.school?;
         let entry = Solid::Ellipsoid(school).range(&beam.ray)?;
-        let range = entry + dice.between(1, 0.0, 1.5 * school.half.z);
+        let range = entry + random.between(1, 0.0, 1.5 * school.half.z);
         (range < beam.hit.range).then_some(range)
     }
 }
 
 /// A false echo that belongs to no event. `factor` is as for [`events`].
-pub fn lone_echo(hit: Hit, fliers: f64, factor: f64, dice: Dice) -> Option<Hit> {
-    if dice.chance(0, fliers) {
-        return Some(Hit { range: hit.range * dice.between(1, 0.2, 1.6), label: Label::Noise(Noise::Flier) });
+pub fn lone_echo(hit: Hit, fliers: f64, factor: f64, random: Random) -> Option<Hit> {
+    if random.chance(0, fliers) {
+        return Some(Hit { range: hit.range * random.between(1, 0.2, 1.6), label: Label::Noise(Noise::Flier) });
     }
-    let is_late = matches!(hit.label, Label::Hazard(_)) && dice.chance(2, factor * MULTIPATH);
-    is_late.then(|| Hit { range: hit.range * dice.between(3, 1.3, 1.7), label: Label::Noise(Noise::Multipath) })
+    let is_late = matches!(hit.label, Label::Hazard(_)) && random.chance(2, factor * MULTIPATH);
+    is_late.then(|| Hit { range: hit.range * random.between(3, 1.3, 1.7), label: Label::Noise(Noise::Multipath) })
 }

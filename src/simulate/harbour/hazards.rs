@@ -5,10 +5,12 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use glam::{DMat3, DVec3};
 
 use super::solid::{Frame, Solid};
-use crate::simulate::random::Dice;
+use crate::simulate::random::Random;
+
+type Build = fn(&mut Builder);
 
 /// A kind of hazard by its name, and how one is built.
-const KINDS: [(&str, fn(&mut Builder)); 14] = [
+const KINDS: [(&str, Build); 14] = [
     ("cube_1m", |builder| builder.block(0.0, DVec3::splat(1.0))),
     ("pile", pile),
     ("pipe", pipe_span),
@@ -39,16 +41,16 @@ pub struct Hazard {
 
 impl Hazard {
     /// The kinds follow each other by number. A third lie along the track, a third across it and a third askew.
-    pub fn new(number: usize, foot: DVec3, dice: Dice) -> Self {
+    pub fn new(number: usize, foot: DVec3, random: Random) -> Self {
         let (kind, build) = KINDS[number % KINDS.len()];
         let heading = match number % 3 {
-            0 => dice.between(0, -0.03, 0.03),
-            1 => dice.between(0, -0.03, 0.03) + FRAC_PI_2,
-            _ => dice.between(0, 0.0, PI),
+            0 => random.between(0, -0.03, 0.03),
+            1 => random.between(0, -0.03, 0.03) + FRAC_PI_2,
+            _ => random.between(0, 0.0, PI),
         };
-        let half_turn = if dice.chance(1, 0.5) { PI } else { 0.0 };
+        let half_turn = if random.chance(1, 0.5) { PI } else { 0.0 };
         let rotation = DMat3::from_rotation_z(heading + half_turn);
-        let mut builder = Builder { foot, rotation, dice, draws: 2, solids: Vec::new() };
+        let mut builder = Builder { foot, rotation, random, draws: 2, solids: Vec::new() };
         build(&mut builder);
 
         let solids = builder.solids;
@@ -65,7 +67,7 @@ impl Hazard {
 struct Builder {
     foot: DVec3,
     rotation: DMat3,
-    dice: Dice,
+    random: Random,
     draws: u64,
     solids: Vec<Solid>,
 }
@@ -73,7 +75,7 @@ struct Builder {
 impl Builder {
     fn between(&mut self, low: f64, high: f64) -> f64 {
         self.draws += 1;
-        self.dice.between(self.draws, low, high)
+        self.random.between(self.draws, low, high)
     }
 
     /// A height between two limits that leaves a third of the water above it.

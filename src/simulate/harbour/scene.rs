@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::hazards::Hazard;
 use super::label::Label;
 use super::solid::Ray;
-use crate::simulate::random::Dice;
+use crate::simulate::random::Random;
 
 /// Each hazard has a square of this side in metres, or of one and a half depths if that is more.
 const LEAST_SQUARE: f64 = 27.0;
@@ -33,18 +33,18 @@ pub struct HarbourScene {
 }
 
 impl HarbourScene {
-    pub fn new(depth: f64, size: DVec2, dice: Dice) -> Self {
+    pub fn new(depth: f64, size: DVec2, random: Random) -> Self {
         let squares = (size / LEAST_SQUARE.max(1.5 * depth)).floor().max(DVec2::ONE);
         let mut scene = Self { depth, square: size / squares, columns: squares.x as usize, hazards: Vec::new() };
-        let first_kind = dice.between(0, 0.0, 1000.0) as usize;
+        let first_kind = random.between(0, 0.0, 1000.0) as usize;
         let room = (scene.square / 2.0 - LONGEST_REACH).max(DVec2::ZERO);
 
         for number in 0..scene.columns * squares.y as usize {
-            let dice = dice.child(number as u64 + 1);
+            let random = random.child(number as u64 + 1);
             let square = DVec2::new((number % scene.columns) as f64, (number / scene.columns) as f64);
-            let offset = DVec2::new(dice.between(0, -1.0, 1.0), dice.between(1, -1.0, 1.0)) * room;
+            let offset = DVec2::new(random.between(0, -1.0, 1.0), random.between(1, -1.0, 1.0)) * room;
             let place = (square + 0.5) * scene.square + offset;
-            scene.hazards.push(Hazard::new(first_kind + number, place.extend(scene.seabed(place)), dice.child(2)));
+            scene.hazards.push(Hazard::new(first_kind + number, place.extend(scene.seabed(place)), random.child(2)));
         }
         scene
     }
@@ -76,7 +76,7 @@ impl HarbourScene {
     }
 
     /// What a beam returns from, among the seabed and some hazards.
-    pub fn cast(&self, ray: &Ray, hazards: &[u32], dice: Dice) -> Hit {
+    pub fn cast(&self, ray: &Ray, hazards: &[u32], random: Random) -> Hit {
         let mut hit = Hit { range: self.range_to_seabed(ray), label: Label::Seabed };
         for &number in hazards {
             let hazard = &self.hazards[number as usize];
@@ -85,7 +85,7 @@ impl HarbourScene {
                 continue;
             }
             let range = hazard.solids.iter().filter_map(|solid| solid.range(ray)).reduce(f64::min);
-            if let Some(range) = range.filter(|range| *range < hit.range && dice.chance(number.into(), RETURNS)) {
+            if let Some(range) = range.filter(|range| *range < hit.range && random.chance(number.into(), RETURNS)) {
                 hit = Hit { range, label: Label::Hazard(number) };
             }
         }

@@ -9,7 +9,7 @@ use super::label::Label;
 use super::scene::HarbourScene;
 use super::sonar::{BEAMS, Lines, angle};
 use crate::model::Batch;
-use crate::simulate::random::{Dice, shuffled};
+use crate::simulate::random::{Random, shuffled};
 use crate::simulate::seabed::Feature;
 use crate::simulate::simulation::{CORNER, PINGS_A_SECOND, START, Simulation};
 use crate::{Error, Result};
@@ -32,7 +32,7 @@ pub struct Harbour {
     fliers: f64,
     line_offset: f64,
     shuffle: bool,
-    dice: Dice,
+    random: Random,
 }
 
 /// One ping, with the faults that touch it.
@@ -63,11 +63,12 @@ impl Harbour {
             ));
         }
 
-        let dice = Dice(options.seed);
+        let random = Random(options.seed);
         let lines = Lines::new(options, soundings);
-        let of_line = |line: u32| faults::events(&lines, line, options.depth, noise, dice.child(1).child(line.into()));
+        let of_line =
+            |line: u32| faults::events(&lines, line, options.depth, noise, random.child(1).child(line.into()));
         let mut harbour = Self {
-            scene: HarbourScene::new(options.depth, lines.size(), dice.child(0)),
+            scene: HarbourScene::new(options.depth, lines.size(), random.child(0)),
             events: (0..lines.count()).map(of_line).collect(),
             starts: vec![0],
             lines,
@@ -75,7 +76,7 @@ impl Harbour {
             fliers,
             line_offset: options.line_offset,
             shuffle: options.shuffle,
-            dice,
+            random,
         };
         for number in 0..(harbour.lines.count() * harbour.lines.pings_a_line) as usize {
             let end = harbour.starts[number] + harbour.ping(number).beams().count() as u64;
@@ -125,7 +126,7 @@ impl Harbour {
     pub fn sound(&self, numbers: Range<u64>, batch: &mut Batch, labels: &mut Vec<Label>) {
         let mut next = numbers.start;
         while next < numbers.end {
-            let first = if self.shuffle { shuffled(self.dice.0, next, self.soundings()) } else { next };
+            let first = if self.shuffle { shuffled(self.random.0, next, self.soundings()) } else { next };
             let ping = self.ping(self.starts.partition_point(|start| *start <= first) - 1);
             let wanted = if self.shuffle { 1 } else { (numbers.end - next) as usize };
             let beams: Vec<u32> = ping.beams().skip((first - self.starts[ping.number]) as usize).take(wanted).collect();
@@ -145,23 +146,23 @@ impl Harbour {
         let pose = self.lines.pose(ping.line, ping.in_line);
         let hazards = self.scene.hazards_near(pose.position.y, self.lines.fan_reach());
         let nadir_range = self.scene.range_to_seabed(&pose.ray(0.0));
-        let of_line = self.dice.child(2).child(ping.line.into());
+        let of_line = self.random.child(2).child(ping.line.into());
         let offset = DVec3::from_array([0, 1, 2].map(|axis| of_line.between(axis, -1.0, 1.0))) * self.line_offset;
 
         for &number in beams {
-            let dice = self.dice.child(3).child(ping.number as u64).child(number.into());
+            let random = self.random.child(3).child(ping.number as u64).child(number.into());
             let ray = pose.ray(angle(number));
-            let true_hit = self.scene.cast(&ray, &hazards, dice.child(0));
+            let true_hit = self.scene.cast(&ray, &hazards, random.child(0));
             let beam = Beam { ping: ping.in_line, number, ray, hit: true_hit, nadir_range };
             let of_event = ping.events.iter().find_map(|event| event.echo(&beam));
-            let false_hit = of_event.or_else(|| faults::lone_echo(true_hit, self.fliers, self.noise, dice.child(1)));
+            let false_hit = of_event.or_else(|| faults::lone_echo(true_hit, self.fliers, self.noise, random.child(1)));
             let hit = false_hit.unwrap_or(true_hit);
 
             // The standard deviations of the range and of the angle, both in metres.
             let along = 0.03 + 0.001 * hit.range;
             let across = 0.001 * hit.range;
             let sideways = pose.ray(angle(number) + 90.0).direction;
-            let place = ray.at(hit.range + along * dice.normal(2)) + sideways * across * dice.normal(4) + offset;
+            let place = ray.at(hit.range + along * random.normal(2)) + sideways * across * random.normal(4) + offset;
             let vertical = (along * ray.direction.z).hypot(across * sideways.z);
 
             batch.x.push(CORNER.0 + place.x);

@@ -4,7 +4,7 @@ use super::evidence::Evidence;
 use super::seabed::{Outlier, Side};
 use super::verdict::Rule;
 
-pub struct Draft {
+pub struct Candidate {
     /// The one farthest from the seabed comes first.
     pub members: Vec<Outlier>,
     pub rule: Rule,
@@ -13,7 +13,7 @@ pub struct Draft {
     pub has_arcs: bool,
 }
 
-impl Draft {
+impl Candidate {
     pub fn side(&self) -> Side {
         self.members[0].side
     }
