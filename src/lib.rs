@@ -39,6 +39,7 @@ mod options;
 mod plan;
 mod project;
 mod quality;
+mod removal;
 mod report;
 mod s102;
 #[cfg(test)]
@@ -79,7 +80,7 @@ pub use options::{
 #[doc(hidden)]
 pub use options::{parser_message, rename_flags};
 pub use plan::Shard;
-pub use project::{BuildSummary, Change, Failure, build, slurm_script};
+pub use project::{BuildSummary, Change, Failure, RemovedShoal, RemovedShoals, build, slurm_script};
 pub use quality::{AngleCheck, CellSizeChoice, CellSizeShare, Check, DepthBand, LineCheck, QualityControl};
 pub use report::{Layer, Palette, Style};
 pub use simulate::{

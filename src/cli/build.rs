@@ -81,6 +81,9 @@ fn lines(summary: &BuildSummary, is_dry_run: bool) -> Lines {
     lines.add("unchanged", count(summary.unchanged));
     lines.add_all("cancelled", listed(summary.cancelled.iter().map(with_reasons)));
 
+    if summary.removed.worst.is_some() {
+        lines.add("removed", format!("{}: see removed.geojson", summary.removed.describe()));
+    }
     if summary.deeper_places > 0 {
         let places = if summary.deeper_places == 1 { "place is" } else { "places are" };
         let how_many = count(summary.deeper_places);

@@ -26,6 +26,8 @@ pub fn run(job: &PackageJob, console: &Console) -> Result<()> {
         let datasets = count(permits.datasets);
         lines.add("permits", format!("{users} users, {datasets} datasets, until {}", permits.expiry));
     }
+    let deepened = summary.deepened.as_ref().map(|deepened| format!("since the last issue, {}", deepened.describe()));
+    lines.add("deepens", deepened.unwrap_or("not known: only a folder that this release has built is checked".into()));
     add_ecdis_status(&summary, &mut lines);
     lines.add("signed by", &summary.signer);
 

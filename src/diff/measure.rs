@@ -99,7 +99,8 @@ fn read(
     workspace: Workspace,
     notices: &mut Vec<Notice>,
 ) -> Result<BTreeMap<VerticalDatum, Pair>> {
-    let layout = MosaicLayout::On { lattice: pairing.lattice, keeps_positions: pairing.keeps_positions() };
+    let layout =
+        MosaicLayout::On { lattice: pairing.lattice, bounds: None, keeps_positions: pairing.keeps_positions() };
     let mut by_datum = |grids: &[InputGrid]| -> Result<BTreeMap<VerticalDatum, Surface>> {
         let files: Vec<Listed> = grids.iter().map(|grid| grid.file.clone()).collect();
         if files.is_empty() {

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use geo::{Coord, Line, Polygon};
 use leadline_algorithms::Extent;
 
+use super::border::Border;
 use super::polygon::{convex_hull, fault, from_rings, in_metres, intersection, on_the_map, ring, rings};
 use crate::Result;
 use crate::geodesy::{Transformer, Transformers};
-use crate::model::ProductCrs;
+use crate::model::{ProductCrs, Ring};
 use crate::s102::{Footprint, Run};
 
 /// The outline follows blocks of cells, at most this many along the data's longer side.
@@ -53,13 +54,25 @@ impl Blocks {
     }
 }
 
-/// Polygons, in degrees, that enclose all the depths. `metres` is the resolution.
-pub fn polygons(footprint: &Footprint, metres: f64, transformers: &mut Transformers) -> Result<Vec<Polygon>> {
+/// Polygons, in degrees, round the depths. `metres` is the resolution, and `sheet` has the rings of the polygon that the
+/// dataset was made for, if there is one.
+///
+/// They end at that polygon or at the border of the zone, so that they do not overlap a neighbour's. Cells can reach up
+/// to their own width beyond either.
+pub fn polygons(
+    footprint: &Footprint,
+    metres: f64,
+    sheet: &[Ring],
+    transformers: &mut Transformers,
+) -> Result<Vec<Polygon>> {
     let blocks = Blocks::new(&footprint.runs);
     let filled = footprint.runs.iter().flat_map(|run| blocks.of(run)).collect();
     let hull = hull(&footprint.runs);
     let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into())?;
-    let mut to_degrees = ToDegrees { footprint, transformer, greatest_deviation: GREATEST_DEVIATION * metres };
+    let mut to_degrees =
+        ToDegrees { footprint, transformer, greatest_deviation: GREATEST_DEVIATION * metres, border: None };
+    let whole: Vec<Coord> = to_degrees.in_degrees(&hull).exterior().0.clone();
+    to_degrees.border = Border::of_sheet(sheet).or_else(|| Border::of_zone(footprint.crs, &whole, metres));
 
     let mut polygons = Vec::new();
     for rings in outlines(filled) {
@@ -112,10 +125,16 @@ struct ToDegrees<'a> {
     transformer: &'a mut Transformer,
     /// Metres.
     greatest_deviation: f64,
+    border: Option<Border>,
 }
 
 impl ToDegrees<'_> {
     fn convert(&mut self, polygon: &Polygon) -> Vec<Polygon> {
+        let whole = self.in_degrees(polygon);
+        self.border.as_ref().and_then(|border| border.clip(&whole)).unwrap_or_else(|| on_the_map(&whole))
+    }
+
+    fn in_degrees(&mut self, polygon: &Polygon) -> Polygon {
         let mut in_degrees = Vec::new();
         for in_cells in rings(polygon) {
             let mut points = Vec::new();
@@ -124,7 +143,7 @@ impl ToDegrees<'_> {
             }
             in_degrees.push(ring(points));
         }
-        on_the_map(&from_rings(in_degrees))
+        from_rings(in_degrees)
     }
 
     fn degrees(&mut self, Coord { x: column, y: row }: Coord) -> Option<Coord> {
@@ -247,7 +266,7 @@ mod tests {
             let footprint = Footprint::new(ProductCrs::from_epsg(epsg).unwrap(), frame, runs.collect());
             let mut transformers = Transformers::default();
 
-            let polygons = polygons(&footprint, 4.0, &mut transformers).unwrap();
+            let polygons = polygons(&footprint, 4.0, &[], &mut transformers).unwrap();
 
             prop_assert!(polygons.iter().all(|polygon| fault(polygon).is_none()));
             let transformer = transformers.between(&footprint.crs.into(), &ProductCrs::WGS84.into()).unwrap();

@@ -71,6 +71,7 @@ impl EntrySettings<'_> {
             ));
         }
 
+        let sheet = dataset.built.as_ref().map_or(&[][..], |built| &built.polygon);
         let entry = Entry {
             specification: Specification::S102,
             name: dataset.name.clone(),
@@ -87,7 +88,7 @@ impl EntrySettings<'_> {
             issue: facts.issue,
             degrees: facts.degrees,
             agency,
-            coverage: coverage::polygons(&facts.footprint, facts.resolution[0], transformers)?,
+            coverage: coverage::polygons(&facts.footprint, facts.resolution[0], sheet, transformers)?,
             scales,
             resolution: facts.resolution,
             navigation_purpose,

@@ -1,5 +1,6 @@
 //! Makes and validates exchange sets (S-102 clauses 11 and 12, S-100 Parts 15 and 17).
 
+mod border;
 mod catalogue;
 mod certificates;
 mod cipher;

@@ -4,7 +4,7 @@ use super::contents::Contents;
 use super::entry::Entry;
 use super::issued::Issued;
 use super::official::{UnofficialReason, unofficial_reasons};
-use super::overlap::{DisplayedDataset, OverlapKind, overlaps};
+use super::overlap::{DisplayedDataset, overlaps};
 use crate::Result;
 use crate::model::{Code, Date, Notice};
 
@@ -63,7 +63,6 @@ fn of_overlaps(contents: &Contents, issued: &Issued) -> Result<Option<Notice>> {
         held.iter().map(|entry| DisplayedDataset::of(entry, contents.footprints.get(&entry.name))).collect();
 
     let mut found = overlaps(&displayed)?;
-    found.retain(|overlap| overlap.kind != OverlapKind::PolygonEdges);
     found.retain(|overlap| overlap.pair.iter().any(|index| displayed[*index].footprint.is_some()));
     found.dedup_by_key(|overlap| overlap.pair);
 

@@ -1,27 +1,13 @@
 //! Finds datasets that an ECDIS would display at the same place and the same scale (S-98 11.2.1).
 
-use geo::{Area, CoordsIter, Polygon};
+use geo::{CoordsIter, Polygon};
 
 use super::entry::Entry;
-use super::polygon::{METRES_A_DEGREE, bounds, intersection, thickness};
+use super::polygon::{bounds, intersection, thickness};
 use crate::Result;
 use crate::geodesy::Transformers;
 use crate::model::{Bounds, DisplayScales, ProductCrs};
 use crate::s102::Footprint;
-
-/// The allowed overlap of two outlines, in cells of the coarser grid. The grids may overlap by one cell, and each
-/// straight outline along a stepped grid edge adds up to one more.
-const ALLOWED_OUTLINE_CELLS: f64 = 3.0;
-
-/// That allowance does not apply to a narrow dataset that has this share of its area inside the other's outline.
-const CONTAINED_SHARE: f64 = 0.9;
-
-/// S-158:98 lets bounding boxes overlap by 0.01 degree because they are approximate. Outlines are approximate too, so
-/// an overlap up to this width counts as slight.
-const SLIGHT_METRES: f64 = 0.01 * METRES_A_DEGREE;
-
-/// An overlap is not slight if it covers more than this share of the smaller outline.
-const SLIGHT_SHARE: f64 = 0.1;
 
 /// Where, and at which scales, an ECDIS displays a dataset.
 pub struct DisplayedDataset<'a> {
@@ -39,10 +25,8 @@ pub struct DisplayedDataset<'a> {
 pub enum OverlapKind {
     /// Grid cells that have depths overlap by more than one cell of the coarser grid.
     Cells,
-    /// The coverage polygons in the catalogue overlap.
+    /// The coverage polygons in the catalogue overlap by as much.
     Polygons,
-    /// The coverage polygons overlap, but only along an edge.
-    PolygonEdges,
 }
 
 pub struct Overlap {
@@ -96,9 +80,8 @@ pub fn overlaps(all: &[DisplayedDataset]) -> Result<Vec<Overlap>> {
             }
 
             let of_cells = of_cells(a, b, &mut transformers)?;
-            let cells_keep_apart = of_cells.is_none() && a.footprint.is_some() && b.footprint.is_some();
             found.extend(of_cells.map(|near| Overlap { pair, kind: OverlapKind::Cells, near }));
-            found.extend(of_polygons(pair, a, b, cells_keep_apart));
+            found.extend(of_polygons(pair, a, b));
         }
     }
     found.sort_by_key(|overlap| overlap.pair);
@@ -112,12 +95,7 @@ fn of_cells(a: &DisplayedDataset, b: &DisplayedDataset, transformers: &mut Trans
     Ok(transformers.between(&coarser.crs.into(), &ProductCrs::WGS84.into())?.point(position))
 }
 
-fn of_polygons(
-    pair: [usize; 2],
-    a: &DisplayedDataset,
-    b: &DisplayedDataset,
-    cells_keep_apart: bool,
-) -> Option<Overlap> {
+fn of_polygons(pair: [usize; 2], a: &DisplayedDataset, b: &DisplayedDataset) -> Option<Overlap> {
     let others: Vec<_> = b.polygons.iter().filter_map(|other| Some((other, bounds(other)?))).collect();
     let mut shared = Vec::new();
     for own in a.polygons {
@@ -130,14 +108,5 @@ fn of_polygons(
     let cell = a.metres.max(b.metres);
     shared.retain(|part| thickness(part) > cell);
     let thickest = shared.iter().max_by(|a, b| thickness(a).total_cmp(&thickness(b)))?;
-
-    let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
-    let share = area(&shared) / area(a.polygons).min(area(b.polygons));
-    if thickness(thickest) <= ALLOWED_OUTLINE_CELLS * cell && (cells_keep_apart || share < CONTAINED_SHARE) {
-        return None;
-    }
-
-    let is_slight = thickness(thickest) <= SLIGHT_METRES && share <= SLIGHT_SHARE;
-    let kind = if is_slight { OverlapKind::PolygonEdges } else { OverlapKind::Polygons };
-    Some(Overlap { pair, kind, near: bounds(thickest)?.centre() })
+    Some(Overlap { pair, kind: OverlapKind::Polygons, near: bounds(thickest)?.centre() })
 }

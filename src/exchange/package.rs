@@ -16,6 +16,7 @@ use super::record::{self, Catalogue, History};
 use super::selection::{InputDataset, Inputs, Scope};
 use super::{notices, s128};
 use crate::model::{Code, Date, DisplayScales, Notice, Producer, Strictness, warnings};
+use crate::project::RemovedShoals;
 use crate::{Error, Result};
 
 /// Everything that [`package`] needs.
@@ -104,6 +105,8 @@ pub struct PackageSummary {
     pub datasets: Vec<Packaged>,
     /// The datasets left out because an earlier set has them.
     pub unchanged: usize,
+    /// The shoals that the last issued editions have and these lack. `None` unless all come from builds that checked it.
+    pub deepened: Option<RemovedShoals>,
     /// The file name of its S-128 catalogue, if it has one.
     pub s128: Option<String>,
     /// Its permits, if it has any.
@@ -191,6 +194,9 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     notices.extend(notices::of_set(&contents, issued, packager.date)?);
 
     let mut summary = PackageSummary::empty(job, &signer, contents.unchanged);
+    if input_datasets.iter().all(|dataset| dataset.built.is_some()) {
+        summary.deepened = record::deepened(&portfolios)?;
+    }
     if is_empty && job.allow_empty {
         job.strictness.settle(&mut notices)?;
         record::add_sets(&mut portfolios, given.iter())?;
@@ -221,11 +227,14 @@ pub fn package(job: &PackageJob) -> Result<PackageSummary> {
     }
 
     job.strictness.settle(&mut notices)?;
+    record::add_sets(&mut portfolios, given.iter())?;
+    // The set's record is written first, so that a full disk leaves no set. It counts only once the set is in place, or
+    // the next set could leave out changes that were never sent.
+    let records = made.map(|set| record::prepare(&portfolios, &set)).transpose()?.unwrap_or_default();
     // Save the keys first. An unused key does no harm, but permits cannot be renewed if the keys are lost.
     keys.save()?;
     folder.publish()?;
-    // Record the set last. If a set were recorded but never written, the next set would leave out its changes.
-    record::add_sets(&mut portfolios, given.iter().chain(&made))?;
+    record::commit(&mut portfolios, records)?;
 
     let (datasets, lists): (Vec<Entry>, Vec<Entry>) =
         entries.into_iter().partition(|entry| entry.specification == Specification::S102);
@@ -246,6 +255,7 @@ impl PackageSummary {
             written: false,
             datasets: Vec::new(),
             unchanged,
+            deepened: None,
             s128: None,
             permits: None,
             signer: signer.certificates[0].subject(),

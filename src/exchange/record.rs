@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::issued::{Issued, read_catalogue};
 use crate::model::{Code, Notice};
 use crate::options::BuildJob;
-use crate::project::{IssuedEdition, IssuedSet, Portfolio, Restoration};
+use crate::project::{IssuedEdition, IssuedSet, PendingRecord, Portfolio, RemovedShoals, Restoration};
 use crate::{Error, Result};
 
 /// A set's catalogue, and where the set is.
@@ -45,7 +45,9 @@ fn record(entry: &Entry) -> IssuedEdition {
 
 /// A set's absolute path, so that a later run in another folder can find it.
 fn absolute_path(set: &Path) -> String {
-    dunce::canonicalize(set).unwrap_or_else(|_| set.into()).to_string_lossy().into_owned()
+    // A set that is being made is not in place yet, but its folder is.
+    let in_folder = || Some(dunce::canonicalize(Path::new(".").join(set.parent()?)).ok()?.join(set.file_name()?));
+    dunce::canonicalize(set).ok().or_else(in_folder).unwrap_or_else(|| set.into()).to_string_lossy().into_owned()
 }
 
 /// What is known of the earlier sets.
@@ -135,15 +137,31 @@ pub fn notices(portfolios: &[Portfolio], output: &Path, only_changes: bool) -> R
     Ok(notices)
 }
 
+/// What the builds' current editions deepen since their last issued ones. `None` if that is not known of them all.
+pub fn deepened(portfolios: &[Portfolio]) -> Result<Option<RemovedShoals>> {
+    let all: Option<Vec<_>> = portfolios.iter().map(Portfolio::removed_since_issue).collect::<Result<_>>()?;
+    Ok(all.filter(|all| !all.is_empty()).map(|all| RemovedShoals::of(&all.concat())))
+}
+
 /// Adds sets to the records of the builds whose datasets they hold.
 pub fn add_sets<'a>(portfolios: &mut [Portfolio], sets: impl Iterator<Item = &'a Catalogue>) -> Result<()> {
     for set in sets {
-        let records = set.records()?;
-        for portfolio in portfolios.iter_mut().filter(|portfolio| !portfolio.is_read_only()) {
-            portfolio.note(absolute_path(&set.set), &set.bytes, records.clone())?;
-        }
+        let records = prepare(portfolios, set)?;
+        commit(portfolios, records)?;
     }
     Ok(())
+}
+
+/// Writes a set's record for each build that can be written to. None of them counts until [`commit`].
+pub fn prepare(portfolios: &[Portfolio], set: &Catalogue) -> Result<Vec<Option<PendingRecord>>> {
+    let editions = set.records()?;
+    let writable = portfolios.iter().filter(|portfolio| !portfolio.is_read_only());
+    writable.map(|portfolio| portfolio.prepare_record(absolute_path(&set.set), &set.bytes, editions.clone())).collect()
+}
+
+pub fn commit(portfolios: &mut [Portfolio], records: Vec<Option<PendingRecord>>) -> Result<()> {
+    let writable = portfolios.iter_mut().filter(|portfolio| !portfolio.is_read_only());
+    writable.zip(records).try_for_each(|(portfolio, record)| portfolio.record(record))
 }
 
 /// Makes the state of a build's folder again from the sets that were issued from it, in any order.

@@ -24,11 +24,13 @@ use crate::{Result, ingest};
 pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
     let plan = job.plan()?;
 
-    let separation = plan.mosaic.intake.corrections.file();
+    let other_files =
+        Vec::from_iter(plan.mosaic.intake.corrections.file().into_iter().chain(job.designated.as_deref()));
     let mut files = ingest::list(&job.inputs)?;
     // An earlier output in an input folder would otherwise be a source of its own replacement.
-    ingest::leave_out(&mut files, separation.into_iter().chain([plan.delivery.dataset.as_path()]));
-    let sink = Sink::new(&plan.delivery, files.iter().map(|file| file.path.as_path()).chain(separation))?;
+    ingest::leave_out(&mut files, other_files.iter().copied().chain([plan.delivery.dataset.as_path()]));
+    let sink =
+        Sink::new(&plan.delivery, files.iter().map(|file| file.path.as_path()).chain(other_files.iter().copied()))?;
 
     job.resources.install(|| {
         let gridded = regrid_sources(&plan.mosaic, plan.layout, &files, Workspace::new(&job.resources))?;
@@ -58,7 +60,7 @@ pub fn regrid(job: &RegridJob) -> Result<RegridSummary> {
             model: None,
             lines: &[],
             cell_size: None,
-            other_files: Vec::from_iter(separation),
+            other_files,
             transforms: &summary.transforms,
             notices: &summary.notices,
         };

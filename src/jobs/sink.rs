@@ -77,6 +77,9 @@ impl<'a> Sink<'a> {
 
         let totals = Totals::of(&product.surfaces);
         notices.extend(self.name_notice());
+        if self.delivery.format == OutputFormat::S102 {
+            notices.extend(s102::size_notice(product.extent).map(|notice| notice.in_file(path)));
+        }
         notices.extend(out_of_range_notice(&totals));
         if totals.drying * 2 > totals.filled {
             notices.push(Notice::new(Code::MOSTLY_DRY, MOSTLY_DRY));

@@ -52,6 +52,7 @@ codes! {
     BANDS_UNREAD = "bands_unread", Doubt;
     MASK_UNREAD = "mask_unread", Doubt;
     NO_ATTRIBUTE_TABLE = "no_attribute_table", Warning;
+    MEMBERS_UNKNOWN = "members_unknown", Doubt;
     FILE_WITHOUT_SOUNDINGS = "file_without_soundings", Doubt;
     STATEMENTS_CONFLICT = "statements_conflict", Doubt;
     STATEMENT_UNCLEAR = "statement_unclear", Doubt;
@@ -98,6 +99,7 @@ codes! {
     DESIGNATED_UNREDUCED = "designated_unreduced", Doubt;
     DEPTHS_OUT_OF_RANGE = "depths_out_of_range", Doubt;
     MOSTLY_DRY = "mostly_dry", Doubt;
+    DATASET_TOO_LARGE = "dataset_too_large", Warning;
     DATASET_NAME = "dataset_name", Warning;
 
     // Checks and comparisons.
@@ -113,6 +115,10 @@ codes! {
     PRIORITY_UNUSED = "priority_unused", Warning;
     SURVEY_AFTER_ISSUE = "survey_after_issue", Doubt;
     SURVEY_UNDATED = "survey_undated", Warning;
+    SURVEY_UNUSED = "survey_unused", Warning;
+    SURVEY_OVERRULED = "survey_overruled", Warning;
+    SHOAL_REMOVED = "shoal_removed", Doubt;
+    REMOVALS_UNCHECKED = "removals_unchecked", Doubt;
     OUTSIDE_CELLS = "outside_cells", Doubt;
     CHANGES_UNKNOWN = "changes_unknown", Warning;
     EDITION_BACKDATED = "edition_backdated", Warning;

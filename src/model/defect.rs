@@ -31,6 +31,15 @@ pub enum ListSeverity {
     Warning,
 }
 
+impl ListSeverity {
+    const fn severity(self) -> Severity {
+        match self {
+            Self::Critical | Self::Error => Severity::Error,
+            Self::Warning => Severity::Warning,
+        }
+    }
+}
+
 impl Display for ListSeverity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -115,11 +124,7 @@ pub struct Rule {
 impl Rule {
     /// A rule that is in the S-158 lists. The first row gives it its severity.
     pub const fn listed(name: &'static str, clause: &'static str, rows: &'static [Row]) -> Self {
-        let severity = match rows[0].severity {
-            ListSeverity::Critical | ListSeverity::Error => Severity::Error,
-            ListSeverity::Warning => Severity::Warning,
-        };
-        Self { severity, name, clause, rows }
+        Self { severity: rows[0].severity.severity(), name, clause, rows }
     }
 
     pub const fn error(name: &'static str, clause: &'static str) -> Self {
@@ -169,6 +174,13 @@ impl Defects {
             expected: shortened(expected),
             clause: rule.clause,
         });
+    }
+
+    /// Undoes every allowance. A finding that no list has keeps its severity.
+    pub fn take_listed_severities(&mut self) {
+        for defect in &mut self.all {
+            defect.severity = defect.list_severity.map_or(defect.severity, ListSeverity::severity);
+        }
     }
 
     /// Runs some checks, whose findings are only warnings if they are `excused`.

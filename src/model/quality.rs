@@ -135,3 +135,28 @@ pub struct QualityRecord {
     pub authority: Option<String>,
     pub uncertainty_type: Option<UncertaintyType>,
 }
+
+/// Ends the `sourceSurveyID` of interpolated cells.
+pub const INTERPOLATED_SUFFIX: &str = ".interpolated";
+
+impl QualityRecord {
+    /// Whether it is the record of interpolated cells.
+    pub fn is_interpolated(&self) -> bool {
+        // Without full coverage the flag is false for measured cells too.
+        (self.bathy_coverage == Some(false) && self.full_coverage != Some(false))
+            || self.survey_id.as_ref().is_some_and(|id| id.ends_with(INTERPOLATED_SUFFIX))
+    }
+
+    /// The record for cells that are interpolated from this one's.
+    pub fn interpolated(self) -> Self {
+        Self {
+            survey_id: Some(self.survey_id.clone().unwrap_or_default() + INTERPOLATED_SUFFIX),
+            bathy_coverage: Some(false),
+            // Nothing was looked for where nothing was sounded.
+            features_detected: self.features_detected.and(Some(false)),
+            least_depths_measured: self.least_depths_measured.and(Some(false)),
+            full_coverage: self.full_coverage.and(Some(false)),
+            ..self
+        }
+    }
+}

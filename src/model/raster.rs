@@ -92,6 +92,8 @@ pub struct RasterDescription {
     pub records: Vec<QualityRecord>,
     /// The quality record for cells that have none of their own.
     pub general: QualityRecord,
+    /// The cells whose depths a person has set, in its CRS.
+    pub designated: Vec<Bounds>,
     pub details: Vec<(&'static str, String)>,
     pub notices: Vec<Notice>,
     pub reading: Reading,
@@ -109,6 +111,7 @@ impl RasterDescription {
             references: vec![VerticalReference::Unstated],
             records: Vec::new(),
             general: QualityRecord::default(),
+            designated: Vec::new(),
             details: Vec::new(),
             notices: Vec::new(),
             reading: Reading::default(),

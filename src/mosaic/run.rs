@@ -4,19 +4,24 @@ use std::sync::Mutex;
 
 use leadline_algorithms::Extent;
 
+use super::designated::{self, Designation, tracked_in};
 use super::pieces::{Pieces, Task};
 use super::sources::{Coverage, SourceGrid, SourceGrids};
 use crate::geodesy::{Crs, Transformer, Transformers};
 use crate::gridder::{Blend, Corners, Gridder, Lane, Routed, contributions};
 use crate::ingest::Listed;
 use crate::model::{
-    Audit, Batch, Frame, Lattice, Mask, Notice, Patch, ProductCrs, Reason, VerticalDatum, as_decimal, turn_toward,
+    Audit, Batch, Code, Frame, Lattice, Mask, Notice, Patch, ProductCrs, Reason, Sources, VerticalDatum, as_decimal,
+    turn_toward,
 };
 use crate::plan::{Layout, MosaicLayout, MosaicPlan};
 use crate::surface;
 use crate::surface::UnfinishedProduct;
-use crate::survey::{Gridded, Ledger, Listener, PlacedDepth, Reducer, Workspace};
+use crate::survey::{
+    Gridded, Ledger, Listener, Listing, PlacedDepth, Reducer, SurveyBasics, Workspace, placed, vicinity,
+};
 use crate::survey::{check_consent, zone_of};
+use crate::system::resources::Resources;
 use crate::system::{lock, ordered, unshare};
 use crate::{Error, Result};
 
@@ -47,6 +52,16 @@ pub fn grid_notices(plan: &MosaicPlan, file: &Listed) -> Result<Vec<Notice>> {
     Ok(SourceGrids::describe(plan, std::slice::from_ref(file), reducer.as_ref())?.notices)
 }
 
+/// What the first of some grids settles for them all. The designated soundings are in degrees.
+pub fn open_grids(plan: &MosaicPlan, first: &Listed) -> Result<SurveyBasics> {
+    let sources = SourceGrids::describe(plan, std::slice::from_ref(first), None)?;
+    let resources = Resources::default();
+    let read = |path| designated::read(path, plan, &sources, ProductCrs::WGS84, Workspace::new(&resources));
+    let listing = plan.designated.as_deref().map(read).transpose()?.unwrap_or_default();
+    let crs = sources.grids[0].crs.clone();
+    Ok(SurveyBasics { crs, decisions: Vec::new(), designated: listing.soundings, notices: listing.notices })
+}
+
 fn run(
     plan: &MosaicPlan,
     layout: MosaicLayout,
@@ -64,6 +79,12 @@ fn run(
         }
     }
     let extent = layout.bounds().map(|bounds| lattice.cover(bounds)).or(own_extent);
+    let read = |path| designated::read(path, plan, &sources, lattice.crs, workspace);
+    let listing: Listing = plan.designated.as_deref().map(read).transpose()?.unwrap_or_default();
+    // The list is on the first datum.
+    let mut listed = placed(&listing.soundings);
+    listener.inspect(|listener| listener(&listed));
+    let mut outside = 0;
 
     let ledger = Mutex::new(Ledger::with_correction_span(reducer.as_ref().map(Reducer::span).unwrap_or_default()));
     let reducer = reducer.as_ref().filter(|_| plan.intake.corrections.has_separation());
@@ -82,6 +103,8 @@ fn run(
             listener,
             gridder: &gridder,
             ledger: &ledger,
+            records: &sources.records,
+            tracked: Mutex::default(),
         };
         let on_datum = sources.grids.iter().filter(|grid| grid.coverages.iter().any(|own| own.datum == datum));
         let mut pieces = Pieces::new(on_datum.collect(), &plan.intake.reading, lattice, extent);
@@ -96,13 +119,25 @@ fn run(
             true => surface.insert(key, &estimated.nodes.iter().map(surface::verbatim).collect::<Vec<_>>()),
             false => surface.insert(key, &surface::finish_tile(&estimated, false).cells),
         })?;
+        if !plan.is_verbatim && listener.is_none() {
+            let area = extent.unwrap_or_else(|| vicinity(&surface, &lattice));
+            let designation = Designation { surface: &surface, lattice, area, records: &sources.records, datum };
+            designation.apply(&lock(&mosaic.tracked))?;
+            outside += designation.apply(&std::mem::take(&mut listed))?;
+        }
         surfaces.push(surface);
         spilled += gridder.spilled();
     }
 
     let mut ledger = unshare(ledger);
     ledger.readings = sources.readings;
-    let notices = [sources.notices, ledger.notices("source cells")].concat();
+    ledger.readings.extend(listing.readings);
+    let mut notices = [sources.notices, ledger.notices("source cells"), listing.notices].concat();
+    // Those outside one part of a larger job may well lie in another.
+    if outside > 0 && !workspace.is_part() {
+        let message = format!("{outside} designated soundings lie outside the grid, and were left out");
+        notices.push(Notice::new(Code::DESIGNATED_OUTSIDE, message));
+    }
     let files = sources.grids.len();
     let mut audit = Audit::default();
     audit.files = sources.grids.into_iter().map(|grid| grid.path).collect();
@@ -168,6 +203,9 @@ struct Mosaic<'a> {
     listener: Option<Listener<'a>>,
     gridder: &'a Gridder<'a>,
     ledger: &'a Mutex<Ledger>,
+    records: &'a Sources,
+    /// The cells of the tracking lists that have been read.
+    tracked: Mutex<Vec<PlacedDepth>>,
 }
 
 impl Mosaic<'_> {
@@ -199,6 +237,8 @@ impl Mosaic<'_> {
                 Some(listener) => listener(&self.depths(&patch, &corners)),
                 None => all.extend(contributions(&patch, &corners, task.window, self.plan.blend)),
             }
+            let tracked = tracked_in(&patch, &task.raster.description().designated).into_iter();
+            lock(&self.tracked).extend(tracked.filter_map(|index| self.placed(&patch, &corners, index)));
         }
         check_consent(&ledger.transforms, self.plan.intake.allow_ballpark)?;
 
@@ -239,12 +279,21 @@ impl Mosaic<'_> {
         }
     }
 
+    /// The measured cells of a patch. An interpolated one shows nothing of what lies at its place.
     fn depths(&self, patch: &Patch, corners: &Corners) -> Vec<PlacedDepth> {
-        let filled = patch.depth.iter().enumerate().filter(|(_, depth)| !depth.is_nan());
-        let placed = |(index, &depth)| {
-            Some(PlacedDepth { place: corners.cell_bounds(&patch.frame, index, &self.lattice)?, depth })
-        };
-        filled.filter_map(placed).collect()
+        let interpolated: Vec<u32> = self
+            .records
+            .iter()
+            .filter(|(_, (record, _))| record.is_interpolated())
+            .map(|(number, _)| *number)
+            .collect();
+        let is_measured =
+            |index: &usize| !patch.depth[*index].is_nan() && !interpolated.contains(&patch.quality[*index]);
+        (0..patch.depth.len()).filter(is_measured).filter_map(|index| self.placed(patch, corners, index)).collect()
+    }
+
+    fn placed(&self, patch: &Patch, corners: &Corners, index: usize) -> Option<PlacedDepth> {
+        Some(PlacedDepth { place: corners.cell_bounds(&patch.frame, index, &self.lattice)?, depth: patch.depth[index] })
     }
 
     /// Gives every cell an uncertainty, infinite if it stays unknown, and counts those that are assumed.

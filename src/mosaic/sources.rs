@@ -118,7 +118,12 @@ impl SourceGrids {
     }
 
     fn number(&mut self, plan: &MosaicPlan, record: &QualityRecord, datum: VerticalDatum) -> u32 {
+        let was_interpolated = record.is_interpolated();
         let mut record = plan.record.stated_over(record.clone());
+        // The facts of a survey's measured cells must not make its interpolated ones look measured.
+        if was_interpolated && !record.is_interpolated() && plan.record.bathy_coverage.is_none() {
+            record = record.interpolated();
+        }
         if plan.blend != Blend::Shoalest {
             let stated = record.uncertainty_type.filter(|kind| *kind != UncertaintyType::Unknown);
             record.uncertainty_type = stated.map(|_| UncertaintyType::Product).or(record.uncertainty_type);

@@ -36,6 +36,9 @@ pub struct RegridJob {
     /// The uncertainty at 95 % of cells that have none
     #[arg(long, value_name = "METRES", help_heading = "Method")]
     pub tvu: Option<f64>,
+    /// Soundings, on the product's datum, that set their nodes wherever they are shoaler
+    #[arg(long, value_name = "FILE", help_heading = "Method")]
+    pub designated: Option<PathBuf>,
     /// The CRS of input that names none: an EPSG code, WKT, a PROJ string or a .prj file
     #[arg(long, value_name = "CRS", help_heading = "Reading")]
     pub crs: Option<String>,
@@ -116,7 +119,13 @@ impl RegridJob {
             needs_pings: false,
             first_crs: None,
         };
-        Ok(MosaicPlan { intake, blend, record: self.survey.clone(), is_verbatim: false })
+        Ok(MosaicPlan {
+            intake,
+            blend,
+            record: self.survey.clone(),
+            designated: self.designated.clone(),
+            is_verbatim: false,
+        })
     }
 
     fn reading(&self) -> ReadOptions {
@@ -149,6 +158,7 @@ impl RegridJob {
             Gridding { method: self.method, assume_order: self.assume_order, tvu: self.tvu, ..Gridding::default() };
         let groups = [
             gridding.settings(),
+            Vec::from_iter(Setting::of("designated", &self.designated)),
             self.reduction().settings(),
             self.target.settings(),
             self.reading().settings(),

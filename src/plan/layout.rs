@@ -18,6 +18,7 @@ pub enum MosaicLayout {
     /// need be no CRS that S-102 allows.
     On {
         lattice: Lattice,
+        bounds: Option<Bounds>,
         keeps_positions: bool,
     },
     /// That of the sources, which must be S-102 datasets on one lattice, in this CRS if there is one.
@@ -31,8 +32,7 @@ impl MosaicLayout {
     pub fn bounds(self) -> Option<Bounds> {
         match self {
             Self::Given(layout) => layout.bounds,
-            Self::On { .. } => None,
-            Self::OfSources { bounds, .. } => bounds,
+            Self::On { bounds, .. } | Self::OfSources { bounds, .. } => bounds,
         }
     }
 }

@@ -10,15 +10,15 @@ use super::polygons::shapes_in;
 use super::scanned_survey::ScannedSurvey;
 use super::schedule::PlannedSheet;
 use super::sheet::{Sheet, dataset_name};
-use super::state::SurveyNotice;
-use crate::Result;
+use super::state::{Overruled, SurveyNotice};
 use crate::geodesy::Transformers;
 use crate::jobs::out_of_range_notice;
 use crate::model::{
-    Audit, Bounds, Cause, Cluster, Code, Lattice, Mask, Notice, ProductCrs, Shape, Sources, Surface, Totals,
+    Audit, Bounds, Cause, Cell, Cluster, Code, Lattice, Mask, Notice, ProductCrs, Shape, Sources, Surface, Totals,
     doubtful_notice,
 };
 use crate::plan::Layout;
+use crate::removal::{Comparison, Nodes, Reference, Removal, windows};
 use crate::report::rounded;
 use crate::supersession::{
     Combiner, Deepening, GriddedSurvey, OutputArea, Spots, SpotsBySurvey, SurveyDepth, UnresolvedNodes,
@@ -27,6 +27,7 @@ use crate::surface::{Place, UnfinishedProduct};
 use crate::survey::{PlacedDepth, Workspace, empty_surface};
 use crate::system::resources::Resources;
 use crate::system::{lock, unshare};
+use crate::{Result, s102};
 
 /// The share of the memory budget for the spots of unresolved nodes. The gridder no longer needs it by then.
 const SPOTS_SHARE: f64 = 0.4;
@@ -75,6 +76,8 @@ pub struct CombinedSheet<'a> {
     /// The polygons that clear some of it, by the keys of their surveys.
     pub clears: BTreeMap<&'a str, &'a [Shape]>,
     pub deeper: Vec<Value>,
+    pub removed: Vec<Removal>,
+    pub overruled: Vec<Overruled>,
     pub unconverted: Vec<String>,
     pub notices: Vec<SurveyNotice>,
 }
@@ -242,13 +245,18 @@ impl<'a> Batch<'a> {
 
         let mut transformers = Transformers::default();
         let deeper = result.deeper.iter().map(|place| deeper_feature(place, planned, &surveys, &mut transformers));
+        let key = |survey_index: usize| surveys[survey_index].survey.key.clone();
+        let overruled = result.losses.0.iter().map(|(of, &lost)| Overruled {
+            survey: key(of.loser),
+            by: key(of.winner),
+            loss: of.loss,
+            lost,
+        });
         let mut combined = CombinedSheet {
+            removed: Vec::new(),
+            overruled: overruled.collect(),
             deeper: deeper.collect::<Result<_>>()?,
-            owners: result
-                .owners
-                .iter()
-                .map(|(record, survey_index)| (*record, surveys[*survey_index].survey.key.clone()))
-                .collect(),
+            owners: result.owners.iter().map(|(record, survey_index)| (*record, key(*survey_index))).collect(),
             clears: BTreeMap::new(),
             unconverted: Vec::new(),
             notices: Vec::new(),
@@ -284,8 +292,64 @@ impl<'a> Batch<'a> {
 
         let emptied = out_of_range_notice(&Totals::of(&combined.unfinished.surfaces));
         let dataset = dataset_name(&planned.sheet.name);
-        combined.notices.extend(emptied.map(|notice| SurveyNotice { survey: None, notice: notice.about(dataset) }));
+        let of_dataset = emptied.into_iter().chain(s102::size_notice(planned.sheet.extent));
+        combined.notices.extend(of_dataset.map(|notice| SurveyNotice { survey: None, notice: notice.about(&dataset) }));
+        combined.removed = self.removals(planned, &combined)?;
         Ok(combined)
+    }
+
+    /// Compares a sheet with each of its surveys as that was gridded alone.
+    fn removals(&self, planned: &PlannedSheet, combined: &CombinedSheet) -> Result<Vec<Removal>> {
+        let mut transformers = Transformers::default();
+        let mut removals = Vec::new();
+        for window in windows(planned.sheet.extent) {
+            let shown =
+                Nodes::of_surface(&combined.unfinished, window, |record| &combined.owners[&record], |_, _, _| true)?;
+            let nodes_of = |number: &usize| self.nodes_of(*number, &planned.sheet, window, |_| true);
+            // A method may carry a depth into the next node. Only the node that holds the soundings has found it.
+            let found_by = |number: &usize| {
+                let is_grid = self.surveys[*number].recipe.soundings().is_none();
+                self.nodes_of(*number, &planned.sheet, window, |cell| is_grid || cell.soundings > 0 || cell.flags != 0)
+            };
+
+            let mut surveys = Vec::new();
+            for number in planned.contributions.keys() {
+                let found = found_by(number)?;
+                let mut comparison = Comparison {
+                    reference: Reference::Source,
+                    product: &planned.series.prefix,
+                    found: &found,
+                    shown: &shown,
+                    surveys: &[],
+                };
+                if !comparison.has_losses() {
+                    continue;
+                }
+                if surveys.is_empty() {
+                    surveys = planned.contributions.keys().map(nodes_of).collect::<Result<_>>()?;
+                }
+                comparison.surveys = &surveys;
+                removals.extend(comparison.removals(&mut transformers)?);
+            }
+        }
+        Ok(removals)
+    }
+
+    /// A survey's wanted cells in a window of a sheet, within the survey's area.
+    fn nodes_of(
+        &self,
+        number: usize,
+        sheet: &Sheet,
+        window: Extent,
+        is_wanted: impl Fn(&Cell) -> bool,
+    ) -> Result<Nodes> {
+        let layer = &self.layers[&number];
+        let counts = |column, row, cell: &Cell| {
+            is_wanted(cell)
+                && sheet.owns(column, row)
+                && layer.mask.admits(self.lattice.bounds(Extent::cell(column, row)))
+        };
+        Nodes::of_surface(&layer.unfinished, window, |_| &self.surveys[number].survey.key, counts)
     }
 }
 

@@ -1,5 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -8,7 +9,9 @@ use super::batch::{Batch, PendingSheet};
 use super::change::{Change, sort_worst_first};
 use super::edition::{Outcome, Publisher};
 use super::file::Project;
-use super::portfolio::{FAULTS, NOTICES, PRODUCER, SCALES};
+use super::portfolio::{FAULTS, NOTICES, PRODUCER, REMOVALS, SCALES};
+use super::removals::{RemovalCheck, degrees_of};
+use super::removed::{RemovedShoal, RemovedShoals};
 use super::report::BuildReport;
 use super::scan::scan;
 use super::scanned_survey::ScannedSurvey;
@@ -17,10 +20,11 @@ use super::series::display_scales;
 use super::sheet::dataset_name;
 use super::state::{Access, SheetState, SheetStates, State, SurveyNotice};
 use super::summary::BuildSummary;
-use super::{index, issued, notices};
+use super::{degrees, index, issued, notices, overruled};
 use crate::model::{Code, Notice, Strictness, warnings};
 use crate::options::BuildJob;
 use crate::plan::BuildPlan;
+use crate::removal::Removal;
 use crate::supersession::SpotsBySurvey;
 use crate::system::output::Pending;
 use crate::system::{lock, stop};
@@ -77,6 +81,7 @@ pub fn build(job: &BuildJob) -> Result<BuildSummary> {
             plan: &plan,
             strictness: plan.strictness.accepting(&project.accept),
             summary: BuildSummary::default(),
+            removals: Vec::new(),
         };
 
         let due = run.due(stored)?;
@@ -137,6 +142,8 @@ struct Run<'a> {
     plan: &'a BuildPlan,
     strictness: Strictness,
     summary: BuildSummary,
+    /// The shoals that are gone, once the sheets have been gathered.
+    removals: Vec<Removal>,
 }
 
 impl<'a> Run<'a> {
@@ -337,6 +344,8 @@ impl<'a> Run<'a> {
         index::write_places(state, &sheets, &changes)?;
 
         self.summary.notices = self.notices(&sheets);
+        self.summary.notices.extend(notices::shown(self.project, &overruled::notices(self.project, &sheets)));
+        self.check_removals(&sheets)?;
         self.strictness.settle(&mut self.summary.notices)?;
         let faults: Vec<&str> = self.summary.failed.iter().map(|failure| failure.error.as_str()).collect();
         state.write(FAULTS, &faults)?;
@@ -354,12 +363,47 @@ impl<'a> Run<'a> {
         Ok(sheets)
     }
 
+    /// Lists the shoals that the products lack, and draws a doubt for those that need an approval and have none.
+    fn check_removals(&mut self, sheets: &SheetStates) -> Result<()> {
+        let Publisher { state, resources, .. } = *self.publisher;
+        let checked =
+            RemovalCheck { series: &self.project.series, surveys: &self.schedule.surveys, state, sheets, resources }
+                .run()?;
+        let shoals: Vec<RemovedShoal> =
+            checked.removals.iter().map(|one| RemovedShoal::new(one, &self.project.approvals)).collect();
+        index::write_removed(state, &shoals)?;
+        state.write(REMOVALS, &shoals)?;
+
+        self.summary.removed = RemovedShoals::of(&shoals);
+        let found = self.summary.removed.notice().into_iter().chain(checked.notices);
+        let found: Vec<SurveyNotice> = found.map(|notice| SurveyNotice { survey: None, notice }).collect();
+        self.summary.notices.extend(notices::shown(self.project, &found));
+        self.removals = checked.removals;
+        Ok(())
+    }
+
+    /// The current datasets of a sheet's product that lie at its place, and are to stay.
+    fn in_place_of(&self, name: &str, sheets: &SheetStates, retained: &BTreeSet<String>) -> Vec<PathBuf> {
+        let Some(series) = self.project.series.iter().find(|series| name.starts_with(&series.prefix)) else {
+            return Vec::new();
+        };
+        let place = degrees_of(&sheets[name]);
+        let lies_there = |(other, sheet): &(&String, &SheetState)| {
+            let stays = sheet.current().is_some() && retained.contains(&dataset_name(other));
+            stays && other.starts_with(&series.prefix) && degrees::meet(degrees_of(sheet), place)
+        };
+        sheets.iter().filter(lies_there).map(|(other, _)| self.publisher.state.dataset(other)).collect()
+    }
+
     fn withdraw_untouched(&mut self, sheets: &mut SheetStates) -> Result<()> {
         let planned = self.schedule.sheets.iter().map(|planned| dataset_name(&planned.sheet.name));
         let failed = self.summary.failed.iter().flat_map(|failure| failure.datasets.clone());
         let retained: BTreeSet<String> = planned.chain(failed).collect();
 
-        for (name, sheet) in sheets.iter_mut().filter(|(name, _)| !retained.contains(&dataset_name(name))) {
+        let untouched: Vec<String> =
+            sheets.keys().filter(|name| !retained.contains(&dataset_name(name))).cloned().collect();
+        for name in &untouched {
+            let mut sheet = sheets[name].clone();
             if sheet.current().is_some() {
                 self.summary.reasons.insert(dataset_name(name), vec!["no survey touches it any more".into()]);
             }
@@ -367,8 +411,9 @@ impl<'a> Run<'a> {
                 sheet.cancelled = sheet.edition.is_some();
                 sheet.deeper.clear();
             } else if sheet.current().is_some() || sheet.basis.is_known() {
-                *sheet = self.publisher.withdraw(name, sheet.clone())?;
+                sheet = self.publisher.withdraw(name, sheet, &self.in_place_of(name, sheets, &retained))?;
             }
+            sheets.insert(name.clone(), sheet);
         }
         Ok(())
     }
@@ -381,6 +426,7 @@ impl<'a> Run<'a> {
             publisher,
             sheets,
             changes: &latest_changes(sheets),
+            removals: &self.removals,
             summary: &self.summary,
         };
         let page = build_report.page()?;

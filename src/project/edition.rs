@@ -5,15 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Extent;
 use sha2::{Digest, Sha256};
 
 use super::basis::{Basis, Reason};
 use super::batch::CombinedSheet;
-use super::history::{EditionPair, EditionSurfaces, read_edition};
-use super::issued::IssuedEditions;
+use super::history::{EditionPair, EditionSurfaces, read_edition, read_in_place_of};
+use super::issued::{IssuedEditions, keep_copy};
 use super::schedule::PlannedSheet;
 use super::sheet::dataset_name;
 use super::stamps::{digest, stamp};
@@ -60,6 +60,8 @@ struct Successor<'a> {
     /// `None` if the dataset is cancelled. The layout is then `None` too.
     product: Option<&'a Product>,
     layout: Option<Layout>,
+    /// The datasets that take the place of a cancelled one.
+    in_its_place: &'a [PathBuf],
     reasons: &'a [Reason],
     clears: &'a BTreeMap<&'a str, &'a [Shape]>,
 }
@@ -93,15 +95,25 @@ impl Publisher<'_> {
         (self.redate && is_misdated) || (self.reissue && may_be_issued)
     }
 
-    /// Cancels the dataset of a sheet that no survey touches any more.
-    pub fn withdraw(&self, name: &str, stored: SheetState) -> Result<SheetState> {
+    /// Cancels the dataset of a sheet that no survey touches any more. `in_its_place` has the product's other datasets
+    /// that lie there, as they do when the sheets are cut in another way.
+    pub fn withdraw(&self, name: &str, stored: SheetState, in_its_place: &[PathBuf]) -> Result<SheetState> {
         let nothing = Basis { surveys: BTreeMap::new(), ..stored.basis.clone() };
         let mut reasons = nothing.since(&stored.basis);
         if reasons.is_empty() {
             reasons.push(Reason::general("no survey touches it any more"));
         }
-        let sheet = SheetState { basis: Basis::default(), notices: Vec::new(), deeper: Vec::new(), ..stored.clone() };
-        self.cancel(name, &stored, sheet, &reasons, &BTreeMap::new())
+        let sheet = SheetState {
+            basis: Basis::default(),
+            notices: Vec::new(),
+            deeper: Vec::new(),
+            removed: Vec::new(),
+            overruled: Vec::new(),
+            ..stored.clone()
+        };
+        let successor =
+            Successor { product: None, layout: None, in_its_place, reasons: &reasons, clears: &BTreeMap::new() };
+        self.cancel(name, &stored, sheet, successor)
     }
 
     /// Moves a sheet's dataset, if it has one, to the folder of cancelled datasets, and stores the sheet's new state.
@@ -110,19 +122,18 @@ impl Publisher<'_> {
         name: &str,
         stored: &SheetState,
         mut sheet: SheetState,
-        reasons: &[Reason],
-        clears: &BTreeMap<&str, &[Shape]>,
+        successor: Successor,
     ) -> Result<SheetState> {
         let dataset = self.state.dataset(name);
         let withdrawn = self.state.withdrawn(name);
         if stored.current().is_some() {
             if dataset.exists() {
+                keep_copy(self.state, name, stored, self.issued)?;
                 let folder = withdrawn.parent().unwrap_or(&withdrawn);
                 fs::create_dir_all(folder)
                     .and_then(|()| rename_durably(&dataset, &withdrawn))
                     .map_err(Error::io(&dataset))?;
             }
-            let successor = Successor { product: None, layout: None, reasons, clears };
             self.record_changes(name, &withdrawn, stored, &mut sheet, successor);
             stop::check()?;
         }
@@ -144,12 +155,22 @@ impl Publisher<'_> {
             basis: planned.basis.clone(),
             navigation_purpose: planned.series.navigation_purpose.clone(),
             deeper: combined.deeper,
+            removed: combined.removed,
+            overruled: combined.overruled,
+            polygon: planned.sheet.polygon.clone(),
             unconverted: combined.unconverted,
             notices: combined.notices,
             ..stored.clone()
         };
         if Totals::of(&combined.unfinished.surfaces).filled == 0 {
-            self.cancel(name, &stored, sheet, &reasons, &combined.clears)?;
+            let successor = Successor {
+                product: None,
+                layout: None,
+                in_its_place: &[],
+                reasons: &reasons,
+                clears: &combined.clears,
+            };
+            self.cancel(name, &stored, sheet, successor)?;
             return Ok(Outcome::Empty);
         }
 
@@ -170,6 +191,7 @@ impl Publisher<'_> {
                     let successor = Successor {
                         product: Some(&product),
                         layout: Some(planned.layout()),
+                        in_its_place: &[],
                         reasons: &reasons,
                         clears: &combined.clears,
                     };
@@ -178,6 +200,7 @@ impl Publisher<'_> {
                     write_edition(&mut product, &path, &content, self.next_number(name, &stored), issue)?
                 }
             };
+            keep_copy(self.state, name, &stored, self.issued)?;
             sheet.edition = Some(pending.edition);
             sheet.stamp.clear();
             self.state.write_sheet(name, &sheet)?;
@@ -232,16 +255,29 @@ impl Publisher<'_> {
         }
 
         let found = read_edition(path, successor.layout, self.resources).and_then(|last| {
+            let others = read_in_place_of(&last, successor.in_its_place, self.resources)?;
+            let no_owners = BTreeMap::new();
+            let of_others = others.as_ref().map(|others| EditionSurfaces {
+                surfaces: &others.surfaces,
+                sources: &others.sources,
+                owners: &no_owners,
+            });
+            // Neighbours that only touch a cancelled dataset do not replace it.
+            let is_replaced = others.as_ref().is_some_and(|others| Totals::of(&others.surfaces).filled > 0);
+            let replaced = [Reason::general("other cells of the product take its place")];
             let editions = EditionPair {
                 dataset: dataset_name(name),
                 lattice: last.lattice,
                 before: EditionSurfaces { surfaces: &last.surfaces, sources: &last.sources, owners: &stored.owners },
-                after: successor.product.map(|product| EditionSurfaces {
-                    surfaces: &product.surfaces,
-                    sources: &product.sources,
-                    owners: &sheet.owners,
-                }),
-                reasons: successor.reasons,
+                after: successor
+                    .product
+                    .map(|product| EditionSurfaces {
+                        surfaces: &product.surfaces,
+                        sources: &product.sources,
+                        owners: &sheet.owners,
+                    })
+                    .or(of_others),
+                reasons: if is_replaced { &replaced } else { successor.reasons },
                 clears: successor.clears,
             };
             editions.changes()

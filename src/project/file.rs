@@ -1,6 +1,6 @@
 //! The project file. All of it is checked before any work starts.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
@@ -9,13 +9,15 @@ use super::series::{ProductKeys, Series};
 use super::survey::{Survey, SurveyKeys};
 use super::tables::{Keys, Source, Table, in_keys};
 use crate::model::{Code, Notice, Producer};
+use crate::removal::Approvals;
 use crate::supersession::Supersession;
+use crate::system::paths;
 use crate::{Error, Result};
 
 /// The version of the project file that this release reads.
 const FORMAT: &str = "1";
 
-const TOP_KEYS: [&str; 6] = ["format", "accept", "producer", "defaults", "product", "survey"];
+const TOP_KEYS: [&str; 7] = ["format", "accept", "approvals", "producer", "defaults", "product", "survey"];
 
 pub struct Project {
     pub producer: Producer,
@@ -24,6 +26,7 @@ pub struct Project {
     pub surveys: Vec<Survey>,
     /// The codes of the notices that are accepted for every survey and dataset.
     pub accept: Vec<Code>,
+    pub approvals: Approvals,
     pub notices: Vec<Notice>,
     keys: Vec<Keys>,
 }
@@ -53,12 +56,15 @@ impl Project {
             return Err(source.error(of_producer.offset, "[producer] needs a producer-code, such as \"US00\""));
         };
         let series = document.series(code)?;
+        let approvals_file = document.approvals_file()?;
+        let approvals = approvals_file.as_deref().map(Approvals::read).transpose()?.unwrap_or_default();
         let own_files = OwnFiles {
             output,
             prefixes: series.iter().map(|series| series.prefix.clone()).collect(),
             others: [path]
                 .into_iter()
                 .chain(report)
+                .chain(approvals_file.as_deref())
                 .chain(series.iter().filter_map(|series| series.file.as_deref()))
                 .collect(),
         };
@@ -69,7 +75,7 @@ impl Project {
 
         let mut notices = missed_files(&surveys, output);
         notices.extend(unused_priority(&series, &surveys).map(|notice| notice.with_file(path)));
-        Ok(Self { producer, series, surveys, accept, notices, keys })
+        Ok(Self { producer, series, surveys, accept, approvals, notices, keys })
     }
 
     /// Rewrites a message that names flags of the command line, so that it names keys of the project file.
@@ -143,6 +149,15 @@ impl Document<'_> {
         let Some(accept) = top_level.keys.get("accept") else { return Ok(Vec::new()) };
         let codes = accept.values.iter().flat_map(|value| value.split(','));
         codes.map(|code| code.parse().map_err(|error| self.source.error(accept.offset, error))).collect()
+    }
+
+    fn approvals_file(&self) -> Result<Option<PathBuf>> {
+        let top_level = Table::new(0, self.top);
+        let Some(entry) = top_level.keys.get("approvals") else { return Ok(None) };
+        match &entry.values[..] {
+            [name] => Ok(Some(paths::from_folder(self.folder, Path::new(name)))),
+            _ => Err(self.source.error(entry.offset, "approvals must name one file")),
+        }
     }
 
     /// The tables of one name. Only products and surveys come in lists.

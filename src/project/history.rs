@@ -1,7 +1,7 @@
 //! What a new edition changes, and why.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use leadline_algorithms::Extent;
 
@@ -25,6 +25,25 @@ pub fn read_edition(path: &Path, onto: Option<Layout>, resources: &Resources) ->
     let layout = onto.map_or(MosaicLayout::OfSources { crs: None, bounds: None }, MosaicLayout::Given);
     let plan = RegridJob::default().mosaic_plan()?;
     Ok(regrid_sources(&plan, layout, &ingest::list(&[path.into()])?, Workspace::new(&resources.quiet()))?.unfinished)
+}
+
+/// Reads some datasets onto the nodes of an edition that they replace. `None` if there are no datasets.
+pub fn read_in_place_of(
+    edition: &UnfinishedProduct,
+    paths: &[PathBuf],
+    resources: &Resources,
+) -> Result<Option<UnfinishedProduct>> {
+    if paths.is_empty() {
+        return Ok(None);
+    }
+    let lattice = edition.lattice;
+    let layout = MosaicLayout::On {
+        lattice,
+        bounds: edition.extent.map(|extent| lattice.bounds(extent)),
+        keeps_positions: false,
+    };
+    let plan = RegridJob::default().mosaic_plan()?;
+    Ok(Some(regrid_sources(&plan, layout, &ingest::list(paths)?, Workspace::new(&resources.quiet()))?.unfinished))
 }
 
 /// One edition of a dataset.

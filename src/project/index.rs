@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::change::Change;
 use super::degrees::cut_at_180;
+use super::removed::RemovedShoal;
 use super::sheet::dataset_name;
-use super::state::{CHANGES, DEEPER, INDEX, SheetState, SheetStates, State, write_if_changed};
+use super::state::{CHANGES, DEEPER, INDEX, REMOVED, SheetState, SheetStates, State, write_if_changed};
 use crate::model::Ring;
 use crate::report::{rounded, write_features};
 use crate::{Error, Result};
@@ -17,6 +18,10 @@ pub fn write_index(state: &State, sheets: &SheetStates) -> Result<()> {
 pub fn write_places(state: &State, sheets: &SheetStates, changes: &[Change]) -> Result<()> {
     write(state, DEEPER, sheets.values().flat_map(|sheet| sheet.deeper.clone()))?;
     write(state, CHANGES, changes.iter().map(change_feature))
+}
+
+pub fn write_removed(state: &State, shoals: &[RemovedShoal]) -> Result<()> {
+    write(state, REMOVED, shoals.iter().map(RemovedShoal::feature))
 }
 
 fn write(state: &State, name: &str, features: impl Iterator<Item = Value>) -> Result<()> {

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::stamps::digest;
-use super::state::{State, write_if_changed};
+use super::state::{SheetState, State};
+use crate::system::output::Pending;
 use crate::{Error, Result};
 
 /// What an exchange set's catalogue says about one dataset.
@@ -64,24 +67,78 @@ pub fn latest_editions(sets: &[IssuedSet]) -> IssuedEditions {
     sets.iter().flat_map(|set| set.news.clone()).collect()
 }
 
-/// Adds a set to the record, unless it is there.
-pub fn note(
-    state: &State,
-    sets: &mut Vec<IssuedSet>,
-    place: String,
-    catalogue: &[u8],
-    mut editions: IssuedEditions,
-) -> Result<()> {
-    if sets.iter().any(|set| set.has_catalogue(catalogue)) {
-        return Ok(());
-    }
-    let last = latest_editions(sets);
-    editions.retain(|name, issued_edition| last.get(name).is_none_or(|last| issued_edition.follows(last)));
+/// A set's record that is written, but does not count yet.
+pub struct PendingRecord {
+    set: IssuedSet,
+    files: [Pending; 2],
+}
 
-    let set = IssuedSet { set: place, catalogue: digest(catalogue), news: editions };
-    write_if_changed(&state.path(&format!("issued/{}.xml", set.catalogue)), catalogue)?;
-    let number = state.names_in("issued").last().and_then(|name| name.parse::<u64>().ok()).unwrap_or(0) + 1;
-    state.write(&format!("issued/{number:06}.json"), &set)?;
-    sets.push(set);
-    Ok(())
+impl PendingRecord {
+    /// `None` if the set is in the record already.
+    pub(super) fn new(
+        state: &State,
+        sets: &[IssuedSet],
+        place: String,
+        catalogue: &[u8],
+        mut editions: IssuedEditions,
+    ) -> Result<Option<Self>> {
+        if sets.iter().any(|set| set.has_catalogue(catalogue)) {
+            return Ok(None);
+        }
+        let last = latest_editions(sets);
+        editions.retain(|name, issued_edition| last.get(name).is_none_or(|last| issued_edition.follows(last)));
+
+        let set = IssuedSet { set: place, catalogue: digest(catalogue), news: editions };
+        let number = state.names_in("issued").last().and_then(|name| name.parse::<u64>().ok()).unwrap_or(0) + 1;
+        let files = [
+            written(state.path(&format!("issued/{}.xml", set.catalogue)), catalogue)?,
+            written(state.path(&format!("issued/{number:06}.json")), serde_json::json!(set).to_string().as_bytes())?,
+        ];
+        Ok(Some(Self { set, files }))
+    }
+
+    pub(super) fn add_to(self, sets: &mut Vec<IssuedSet>) -> Result<()> {
+        self.files.into_iter().try_for_each(Pending::publish)?;
+        sets.push(self.set);
+        Ok(())
+    }
+}
+
+fn written(path: PathBuf, bytes: &[u8]) -> Result<Pending> {
+    let file = Pending::new(&path, true)?;
+    file.write(|out| out.write_all(bytes))?;
+    Ok(file)
+}
+
+/// Where the state keeps a sheet's last issued edition, from when it is replaced until the next one is issued.
+pub fn copy_of(state: &State, name: &str) -> PathBuf {
+    state.path(&format!("issued/{name}.H5"))
+}
+
+/// Copies a sheet's dataset into the state if ships may have it. This is done before it is replaced or cancelled.
+pub fn keep_copy(state: &State, name: &str, sheet: &SheetState, last: &IssuedEditions) -> Result<()> {
+    let Some(edition) = sheet.current() else { return Ok(()) };
+    let issued_sha256 = match last.get(name) {
+        Some(issued) => Some(&issued.sha256).filter(|_| !issued.cancelled),
+        None => Some(&edition.sha256).filter(|_| sheet.unrecorded == Some(edition.number)),
+    };
+    let Some(issued_sha256) = issued_sha256 else { return Ok(()) };
+    match fs::read(state.dataset(name)) {
+        Ok(bytes) if digest(&bytes) == *issued_sha256 => written(copy_of(state, name), &bytes)?.publish(),
+        _ => Ok(()),
+    }
+}
+
+/// The SHA-256 of the edition that ships have, if the sheet no longer has it. It is empty if no set has recorded it.
+pub fn replaced_issue(state: &State, name: &str, sheet: &SheetState, last: &IssuedEditions) -> Option<String> {
+    let Some(issued) = last.get(name) else {
+        return (sheet.unrecorded.is_some() && copy_of(state, name).exists()).then(String::new);
+    };
+    let is_current = sheet.current().is_some_and(|edition| edition.sha256 == issued.sha256);
+    (!issued.cancelled && !is_current).then(|| issued.sha256.clone())
+}
+
+pub fn forget_copy(state: &State, name: &str) {
+    // Most sheets have no copy.
+    let _ = fs::remove_file(copy_of(state, name));
 }

@@ -2,6 +2,8 @@
 
 mod basis;
 mod batch;
+#[cfg(test)]
+mod broken_supersession;
 mod build;
 mod change;
 mod degrees;
@@ -13,10 +15,14 @@ mod index;
 mod inputs;
 mod issued;
 mod notices;
+mod overruled;
 mod polygons;
 mod portfolio;
 mod recipe;
+mod removals;
+mod removed;
 mod report;
+mod resounding;
 mod restore;
 mod scan;
 mod scanned_survey;
@@ -33,8 +39,9 @@ mod tables;
 
 pub use build::build;
 pub use change::Change;
-pub use issued::{IssuedEdition, IssuedSet};
+pub use issued::{IssuedEdition, IssuedSet, PendingRecord};
 pub use portfolio::{BuiltDataset, Portfolio};
+pub use removed::{RemovedShoal, RemovedShoals};
 pub use restore::Restoration;
 pub use slurm::slurm_script;
 pub use summary::{BuildSummary, Failure};

@@ -4,15 +4,17 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::index::write_index;
-use super::issued::{self, IssuedEditions, IssuedSet};
+use super::issued::{self, IssuedEditions, IssuedSet, PendingRecord};
+use super::removed::RemovedShoal;
 use super::state::{Access, SheetState, SheetStates, State};
-use crate::model::{Code, DisplayScales, Notice, NoticeSeverity, Producer};
+use crate::model::{Code, DisplayScales, Notice, NoticeSeverity, Producer, Ring};
 use crate::{Error, Result};
 
 /// The files in which a build leaves what packaging must know.
 pub const FAULTS: &str = "faults.json";
 pub const NOTICES: &str = "notices.json";
 pub const PRODUCER: &str = "producer.json";
+pub const REMOVALS: &str = "removed.json";
 pub const SCALES: &str = "scales.json";
 
 const UNFINISHED: &str = "its last build has not finished: it was interrupted, refused, or only a shard. Run \
@@ -31,6 +33,8 @@ pub struct BuiltDataset {
     pub display_scales: Option<DisplayScales>,
     /// Its surveys whose depths are on another datum than it says.
     pub unconverted: Vec<String>,
+    /// The rings of its sheet's polygon in degrees, if the sheet is one.
+    pub polygon: Vec<Ring>,
 }
 
 pub struct Portfolio {
@@ -99,6 +103,7 @@ impl Portfolio {
                 producer: of_product.or(&producer),
                 display_scales: scales.iter().find(|(prefix, _)| name.starts_with(*prefix)).map(|(_, scales)| *scales),
                 unconverted: sheet.unconverted.clone(),
+                polygon: sheet.polygon.clone(),
             });
         }
         Ok(datasets)
@@ -118,20 +123,37 @@ impl Portfolio {
         Ok(notices)
     }
 
+    /// The shoals that the last issued editions have and the current ones lack. `None` if the last build was made by a
+    /// release that did not check this.
+    pub fn removed_since_issue(&self) -> Result<Option<Vec<RemovedShoal>>> {
+        let last = issued::latest_editions(&self.sets);
+        let all: Option<Vec<RemovedShoal>> = self.state.read(REMOVALS)?;
+        Ok(all.map(|all| all.into_iter().filter(|shoal| shoal.is_in(&last)).collect()))
+    }
+
     /// The catalogue of one of its sets.
     pub fn catalogue(&self, set: &IssuedSet) -> Result<Vec<u8>> {
         set.read_catalogue(&self.state)
     }
 
-    /// Records a set, unless all its datasets belong to other builds. This build's datasets take the edition numbers
-    /// that the set gave them.
-    pub fn note(&mut self, place: String, catalogue: &[u8], mut editions: IssuedEditions) -> Result<()> {
+    /// Writes a set's record, unless it is there already or all its datasets belong to other builds.
+    pub fn prepare_record(
+        &self,
+        place: String,
+        catalogue: &[u8],
+        mut editions: IssuedEditions,
+    ) -> Result<Option<PendingRecord>> {
         let has_datasets = !editions.is_empty();
         editions.retain(|name, _| self.sheets.contains_key(name));
         if has_datasets && editions.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
-        issued::note(&self.state, &mut self.sets, place, catalogue, editions)?;
+        PendingRecord::new(&self.state, &self.sets, place, catalogue, editions)
+    }
+
+    /// Makes a record count. This build's datasets take the edition numbers that the sets gave them.
+    pub fn record(&mut self, record: Option<PendingRecord>) -> Result<()> {
+        record.map_or(Ok(()), |record| record.add_to(&mut self.sets))?;
 
         let last = issued::latest_editions(&self.sets);
         for (name, sheet) in &mut self.sheets {

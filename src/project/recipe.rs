@@ -5,9 +5,9 @@ use leadline_algorithms::Spacing;
 use crate::Result;
 use crate::ingest::Listed;
 use crate::model::Survey;
-use crate::mosaic::{regrid_sources, replay_grids};
+use crate::mosaic::{open_grids, regrid_sources, replay_grids};
 use crate::plan::{Intake, Layout, MosaicLayout, MosaicPlan, SurveyPlan};
-use crate::survey::{Gridded, Listener, Workspace, grid_survey, replay_soundings};
+use crate::survey::{Gridded, Listener, SurveyBasics, Workspace, grid_survey, open_survey, replay_soundings};
 
 #[derive(Clone)]
 pub enum Recipe {
@@ -64,6 +64,14 @@ impl Recipe {
     /// How many nodes away its method consults other nodes.
     pub fn margin(&self, spacing: Spacing) -> i32 {
         self.soundings().map_or(0, |plan| plan.margin(spacing))
+    }
+
+    /// What the survey's first file settles for them all.
+    pub fn open(&self, first: &Listed) -> Result<SurveyBasics> {
+        match self {
+            Self::Soundings(plan) => open_survey(plan, first),
+            Self::Grids(plan) => open_grids(plan, first),
+        }
     }
 
     pub fn grid(&self, layout: Layout, files: &[Listed], workspace: Workspace) -> Result<Gridded> {

@@ -8,6 +8,7 @@ use super::change::Change;
 use super::edition::Publisher;
 use super::file::Project;
 use super::notices;
+use super::removed::RemovedShoal;
 use super::scanned_survey::ScannedSurvey;
 use super::schedule::Schedule;
 use super::series::Series;
@@ -22,9 +23,10 @@ use crate::model::{Bounds, Date, Notice, ProductCrs, Totals};
 use crate::mosaic::DatasetMap;
 use crate::plan::Layout;
 use crate::quality::control;
+use crate::removal::Removal;
 use crate::report::{
     CLUSTERS_SHOWN, ChangeRow, ClusterRow, DatasetRow, DatasetStatus, Layer, PortfolioReport, ProductSection,
-    SurveyFigures, SurveySection, portfolio_page, shown_changes,
+    RemovalRow, SurveyFigures, SurveySection, portfolio_page, shown_changes,
 };
 use crate::surface::UnfinishedProduct;
 use crate::survey::{ASSUMED_TVU, Gridded, Workspace, empty_surface};
@@ -40,6 +42,7 @@ pub struct BuildReport<'a> {
     pub sheets: &'a SheetStates,
     /// The changes of the last build that changed any dataset.
     pub changes: &'a [Change],
+    pub removals: &'a [Removal],
     pub summary: &'a BuildSummary,
 }
 
@@ -65,8 +68,26 @@ impl BuildReport<'_> {
             products: self.project.series.iter().map(|series| self.product(series, &changes)).collect::<Result<_>>()?,
             surveys: self.schedule.surveys.iter().map(|survey| self.survey(survey)).collect(),
             changes,
+            removals: self.removals.iter().map(|removal| self.removal_row(removal)).collect(),
+            approvals: serde_json::json!(self.project.approvals),
         };
         Ok(portfolio_page(&report))
+    }
+
+    fn removal_row(&self, removal: &Removal) -> RemovalRow {
+        let shoal = RemovedShoal::new(removal, &self.project.approvals);
+        RemovalRow {
+            is_doubt: shoal.is_doubt(),
+            longitude: shoal.longitude,
+            latitude: shoal.latitude,
+            depth: shoal.depth,
+            depth_now: shoal.depth_now,
+            found_by: shoal.found_by,
+            replaced_by: shoal.replaced_by.unwrap_or_default(),
+            why: shoal.why,
+            approval: shoal.approval,
+            section: removal.section.clone(),
+        }
     }
 
     fn product(&self, series: &Series, changes: &[ChangeRow]) -> Result<ProductSection> {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::file::Project;
-use super::issued::{self, IssuedEdition, IssuedEditions, IssuedSet};
+use super::issued::{self, IssuedEdition, IssuedEditions, IssuedSet, PendingRecord};
 use super::stamps::digest;
 use super::state::{Access, Edition, SheetState, State};
 use crate::model::Bounds;
@@ -47,7 +47,8 @@ impl Restoration {
         if has_datasets && editions.is_empty() {
             return Err(Error::file(set, "holds no dataset of this project"));
         }
-        issued::note(&self.state, &mut self.sets, place, catalogue, editions)
+        let record = PendingRecord::new(&self.state, &self.sets, place, catalogue, editions)?;
+        record.map_or(Ok(()), |record| record.add_to(&mut self.sets))
     }
 
     /// Gives each sheet its last edition. The next build checks whether that edition is still up to date.

@@ -23,7 +23,7 @@ use crate::model::{
 };
 use crate::supersession::{Period, UsualTvu};
 use crate::surface::{MOSTLY_DRY, check_sign, find_strays};
-use crate::survey::{SurveyBasics, VICINITY, dated, open_survey};
+use crate::survey::{SurveyBasics, VICINITY, dated};
 
 /// Strays are sought on a lattice of about three metres, which is fine enough for boxes of a hundred.
 const STRAY_LATTICE: Resolution = Resolution::ArcSeconds(0.1);
@@ -111,20 +111,23 @@ impl<'a> ScannedSurvey<'a> {
 
     /// Resolves everything that depends on the survey's first file, because a sheet may be made without that file.
     fn open(&mut self) -> std::result::Result<(), String> {
-        let Some(plan) = self.recipe.soundings().filter(|plan| plan.other_files().next().is_some()) else {
-            return Ok(());
+        let has_list = match &self.recipe {
+            Recipe::Soundings(plan) if plan.other_files().next().is_none() => return Ok(()),
+            Recipe::Grids(plan) if plan.designated.is_none() => return Ok(()),
+            Recipe::Soundings(plan) => plan.finishing.designated.is_some() || plan.decisions.is_some(),
+            Recipe::Grids(_) => true,
         };
         let Some(first) = self.files.iter().position(|file| !file.footprint.boxes.is_empty()) else { return Ok(()) };
         if self.files[first].fault.is_some() {
             let name = &self.survey.files[first].name;
-            if plan.finishing.designated.is_none() && plan.decisions.is_none() {
+            if !has_list {
                 return Ok(());
             }
             return Err(format!("its designated soundings and decisions cannot be placed until {name} can be read"));
         }
 
         let SurveyBasics { crs, designated, decisions, notices } =
-            open_survey(plan, &self.survey.files[first].listed).map_err(|error| error.to_string())?;
+            self.recipe.open(&self.survey.files[first].listed).map_err(|error| error.to_string())?;
         self.recipe.intake_mut().first_crs = Some(crs);
         self.notices.extend(notices);
         self.notices.extend(self.far_from_soundings(&decisions));

@@ -218,6 +218,7 @@ impl Series {
             extent: lattice.cover(own.bounds),
             degrees: near,
             limit: Limit::Polygon { own, neighbours, ceded },
+            polygon: polygon.rings.clone(),
         })
     }
 
@@ -226,7 +227,7 @@ impl Series {
         let extent = if crs.is_geographic() { extent.intersection(&lattice.cover(crs.area())) } else { extent };
         let stated = geographic_bounds(crs, lattice.bounds(extent))?;
         let degrees = if stated.east < stated.west { Bounds { east: stated.east + 360.0, ..stated } } else { stated };
-        let mut sheet = Sheet { name, lattice, extent, degrees, limit: Limit::None };
+        let mut sheet = Sheet { name, lattice, extent, degrees, limit: Limit::None, polygon: Vec::new() };
 
         let area = own_area(crs);
         if self.crs.is_some() || area.union(degrees) == area {

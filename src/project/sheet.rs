@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use leadline_algorithms::Extent;
 
-use crate::model::{Bounds, Lattice, Overlap, ProductCrs, Shape};
+use crate::model::{Bounds, Lattice, Overlap, ProductCrs, Ring, Shape};
 use crate::supersession::OutputArea;
 
 /// A polygon that overlaps a node by no more than this share of the node only touches its edge, and does not count.
@@ -25,6 +25,8 @@ pub struct Sheet {
     /// A box in degrees round it.
     pub degrees: Bounds,
     pub limit: Limit,
+    /// The rings of its polygon in degrees. A square has none.
+    pub polygon: Vec<Ring>,
 }
 
 /// Which nodes of its extent belong to a sheet. Shapes are in the sheet's CRS. The `Debug` text of this type goes into

@@ -12,12 +12,14 @@ use super::basis::Basis;
 use super::change::Change;
 use super::sheet::dataset_name;
 use crate::model::{Bounds, NavigationPurpose, Notice, Ring, Time};
+use crate::removal::Removal;
+use crate::supersession::{Loss, LostNodes};
 use crate::system::output::Pending;
 use crate::{Error, Result};
 
-/// The version of these files. Files of format 1 lack only the fields that have a default here, and are read as they
+/// The version of these files. Files of formats 1 and 2 lack only the fields that have a default here, and are read as they
 /// are.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 const FOLDER: &str = ".leadline";
 const CANCELLED: &str = "cancelled";
@@ -27,6 +29,7 @@ const UNFINISHED: &str = "unfinished";
 
 pub const INDEX: &str = "index.geojson";
 pub const DEEPER: &str = "deeper.geojson";
+pub const REMOVED: &str = "removed.geojson";
 pub const CHANGES: &str = "changes.geojson";
 
 /// The stored state of each sheet, by name.
@@ -54,6 +57,14 @@ pub struct SheetState {
     pub navigation_purpose: Vec<NavigationPurpose>,
     /// GeoJSON features for the places where the winner is notably deeper.
     pub deeper: Vec<serde_json::Value>,
+    /// The shoals of its sources that it lacks, before their soundings have been asked about them.
+    #[serde(default)]
+    pub removed: Vec<Removal>,
+    #[serde(default)]
+    pub overruled: Vec<Overruled>,
+    /// The rings of its polygon in degrees, if the product's cells are polygons.
+    #[serde(default)]
+    pub polygon: Vec<Ring>,
     /// The surveys in it whose depths are on another datum than it says.
     pub unconverted: Vec<String>,
     #[serde(default)]
@@ -105,6 +116,15 @@ impl Edition {
     }
 }
 
+/// The nodes of a sheet that one survey lost to another for one reason. The surveys are given by their keys.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Overruled {
+    pub survey: String,
+    pub by: String,
+    pub loss: Loss,
+    pub lost: LostNodes,
+}
+
 /// A notice as it was first made, before it is marked accepted or given its survey's name.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct SurveyNotice {
@@ -132,7 +152,7 @@ pub enum Access {
 pub fn is_written_by_build(name: &Path, prefixes: &[String]) -> bool {
     let text = name.to_string_lossy();
     let is_dataset = text.ends_with(".H5") && prefixes.iter().any(|prefix| text.starts_with(prefix));
-    is_dataset || name.starts_with(CANCELLED) || [INDEX, DEEPER, CHANGES, "report.html"].contains(&&*text)
+    is_dataset || name.starts_with(CANCELLED) || [INDEX, DEEPER, CHANGES, REMOVED, "report.html"].contains(&&*text)
 }
 
 fn open_lock(path: &Path) -> Result<File> {

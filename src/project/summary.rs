@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::change::Change;
+use super::removed::RemovedShoals;
 use crate::model::ChangeKind;
 use crate::model::Notice;
 use crate::system::lossy_if_any;
@@ -30,6 +31,8 @@ pub struct BuildSummary {
     pub failed: Vec<Failure>,
     /// The places where a survey replaced a notably shoaler one; `deeper.geojson` lists them.
     pub deeper_places: usize,
+    /// The shoals that the products lack; `removed.geojson` lists them. A shard and a dry run do not check this.
+    pub removed: RemovedShoals,
     /// The page that was written.
     #[serde(serialize_with = "lossy_if_any")]
     pub report: Option<PathBuf>,

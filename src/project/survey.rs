@@ -182,12 +182,15 @@ fn sounding_recipe(table: &Table, source: Source, job: &GridJob) -> Result<Recip
 fn grid_recipe(table: &mut Table, source: Source, job: &GridJob, name: &str) -> Result<Recipe> {
     let of_regrid = Keys::of::<RegridJob>("");
     let applies = |key: &str| OWN_KEYS.contains(&key) || of_regrid.has(key);
+    // A default list of designated soundings is that of the surveys of soundings.
+    table.keys.retain(|key, entry| key != "designated" || !entry.is_inherited);
     table.keys.retain(|key, entry| applies(key) || !(entry.is_inherited || entry.values == ["false"]));
     if let Some((key, entry)) = table.keys.iter().find(|(key, _)| !applies(key)) {
         return Err(source.error(entry.offset, format!("{key} is for soundings, and {name} is a grid")));
     }
 
     let mut job = regrid_job(job);
+    job.designated = job.designated.filter(|_| table.keys.contains_key("designated"));
     let is_for_grids = RegridJob { method: job.method, ..RegridJob::default() }.mosaic_plan().is_ok();
     if !is_for_grids && table.keys.get("method").is_none_or(|entry| entry.is_inherited) {
         job.method = Method::default();
@@ -212,6 +215,7 @@ fn regrid_job(job: &GridJob) -> RegridJob {
         input_confidence: read.input_confidence,
         separation: reduction.separation.clone(),
         separation_uncertainty: reduction.separation_uncertainty,
+        designated: job.safety.designated.clone(),
         survey: job.survey.clone(),
         ..RegridJob::default()
     }

@@ -12,6 +12,7 @@ mod map;
 mod picture;
 mod plot;
 mod portfolio_page;
+mod removals;
 mod review_page;
 mod sheet_map;
 mod style;
@@ -32,6 +33,7 @@ pub use portfolio_page::{
     CLUSTERS_SHOWN, ClusterRow, PortfolioReport, ProductSection, SurveyFigures, SurveySection, portfolio_page,
     shown_changes,
 };
+pub use removals::RemovalRow;
 pub use review_page::review_page;
 pub use sheet_map::{ChangeRow, DatasetRow, DatasetStatus};
 pub use style::{Layer, Style};

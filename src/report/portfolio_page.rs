@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::canvas::Canvas;
 use super::html::{figure, group, list, page, section, table};
 use super::map::Map;
+use super::removals::{RemovalRow, removal_section};
 use super::sheet_map::{ChangeRow, DatasetRow, DatasetStatus, sheet_map};
 use super::style::depth_map;
 use crate::model::ChangeKind;
@@ -27,6 +28,9 @@ pub struct PortfolioReport {
     /// By kind, with the worst of each first.
     pub changes: Vec<ChangeRow>,
     pub deeper_places: usize,
+    pub removals: Vec<RemovalRow>,
+    /// The rows of the project's approvals file.
+    pub approvals: serde_json::Value,
     pub failures: Vec<String>,
     pub notices: Vec<Notice>,
     pub products: Vec<ProductSection>,
@@ -100,6 +104,7 @@ pub fn portfolio_page(report: &PortfolioReport) -> String {
     if !report.notices.is_empty() {
         sections.push(section("Doubts and warnings", [notices(&report.notices)]));
     }
+    sections.push(removal_section(&report.removals, &report.approvals));
     sections.push(changes(report));
     sections.extend(report.products.iter().map(|one| product(one, &report.changes)));
     sections.push(surveys(&report.surveys));

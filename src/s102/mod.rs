@@ -11,7 +11,7 @@ mod write;
 pub use facts::DatasetMetadata;
 pub use footprint::{Footprint, Run};
 pub use read::open;
-pub use schema::{BOUNDS, name_fault};
+pub use schema::{BOUNDS, name_fault, size_notice};
 pub use table::to_json as record_to_json;
 pub use validate::validate;
 pub use write::write;

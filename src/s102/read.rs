@@ -11,7 +11,7 @@ use super::schema::{
 };
 use super::table;
 use crate::h5::{self, Block, Grid};
-use crate::model::{FILL, Frame, Patch, Raster, RasterDescription, VerticalReference};
+use crate::model::{Code, FILL, Frame, Notice, Patch, Raster, RasterDescription, VerticalReference};
 use crate::{Error, Result};
 
 struct Instance {
@@ -73,6 +73,14 @@ pub fn open(file: &File, path: &Path) -> Result<Box<dyn Raster>> {
     Ok(Box::new(Dataset::new(file, path, edition).map_err(h5::damaged(path))?))
 }
 
+fn members_notice(unknown: &[String]) -> Option<Notice> {
+    let message = format!(
+        "its featureAttributeTable has members that are not known, and what they say is not used: {}",
+        unknown.join(", ")
+    );
+    (!unknown.is_empty()).then(|| Notice::new(Code::MEMBERS_UNKNOWN, message))
+}
+
 impl Dataset {
     fn new(file: &File, path: &Path, edition: &str) -> hdf5::Result<Self> {
         let mut groups = file.group(BATHYMETRY)?.groups()?;
@@ -82,6 +90,7 @@ impl Dataset {
 
         let mut quality = None;
         let mut records = Vec::new();
+        let mut notices = Vec::new();
         // The second name is Edition 2.2's.
         if let Some(container) = [QUALITY, "QualityOfSurvey"].iter().find_map(|name| file.group(name).ok())
             && let Some(instance) = container.groups()?.first()
@@ -94,7 +103,9 @@ impl Dataset {
                 return Err("its quality grid is not the size of its depths".into());
             }
             quality = Some(grid);
-            records = table::read(&container.dataset(TABLE)?)?;
+            let stored = container.dataset(TABLE)?;
+            records = table::read(&stored, edition.starts_with("3.1"))?;
+            notices.extend(members_notice(&table::unknown_members(&stored)?));
         }
         let stated =
             file.dataset(&format!("Group_F/{BATHYMETRY}")).and_then(|table| h5::texts(&table, Some("fillValue")));
@@ -110,6 +121,7 @@ impl Dataset {
             is_s102: true,
             references: groups.iter().map(|group| reference(file, group)).collect(),
             records,
+            notices,
             details: h5::text(file, "issueDate").map(|date| ("issue date", date)).into_iter().collect(),
             ..RasterDescription::new(format!("S-102 {edition}"), frame)
         };

@@ -1,5 +1,9 @@
 //! The names and fixed values of S-102 3.0.0 (clause 10.2), and the enumerations of S-100 Part 10c.
 
+use leadline_algorithms::Extent;
+
+use crate::model::{Code, Notice};
+
 pub const SPECIFICATION: &str = "INT.IHO.S-102.3.0.0";
 pub const BATHYMETRY: &str = "BathymetryCoverage";
 pub const QUALITY: &str = "QualityOfBathymetryCoverage";
@@ -130,4 +134,16 @@ pub fn name_fault(name: &str) -> Option<String> {
              A-Z, 0-9 and _, then .H5: for example 102US00HARBOUR.H5"
         )
     })
+}
+
+/// The most cells on one datum, the empty ones included, that the draft of Edition 3.1 allows for an ECDIS.
+pub const MOST_CELLS: usize = 15_000_000;
+
+/// A notice if a dataset has more.
+pub fn size_notice(cells: Extent) -> Option<Notice> {
+    let message = format!(
+        "has {} cells, and the draft of S-102 3.1.0 allows {MOST_CELLS} for an ECDIS; use larger cells, or split it",
+        cells.len()
+    );
+    (cells.len() > MOST_CELLS).then(|| Notice::new(Code::DATASET_TOO_LARGE, message))
 }

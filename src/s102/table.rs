@@ -1,11 +1,12 @@
 //! The featureAttributeTable (Table 10-8).
 
+use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, Group};
 use leadline_algorithms::UncertaintyType;
 
 use super::schema::{RECORD_IDS, TABLE, UNCERTAINTY_TYPE, UNCERTAINTY_TYPES};
 use crate::h5::{self, Column};
-use crate::model::{FILL, QualityRecord, tidy_date};
+use crate::model::{Assessment, FILL, QualityRecord, tidy_date};
 
 /// The type of a table member, with a function that finds its field in a record.
 pub enum RecordField {
@@ -41,6 +42,36 @@ pub const MEMBERS: [(&str, RecordField); 14] = [
     (UNCERTAINTY_TYPE, RecordField::UncertaintyType),
 ];
 
+/// Edition 3.1's name for `bathyCoverage`.
+pub const BATHY_COVERAGE_3_1: &str = "bathyCoverageAchieved";
+
+/// A member's name in another edition: in 3.1, and in 2.2.
+fn other_name(name: &str) -> Option<&'static str> {
+    match name {
+        "bathyCoverage" => Some(BATHY_COVERAGE_3_1),
+        UNCERTAINTY_TYPE => Some("bathymetricUncertaintyType"),
+        _ => None,
+    }
+}
+
+/// The members of a table that no edition which is read has.
+pub fn unknown_members(table: &Dataset) -> hdf5::Result<Vec<String>> {
+    let TypeDescriptor::Compound(compound) = h5::stored_type(table)? else { return Ok(Vec::new()) };
+    let is_known = |found: &str| {
+        RECORD_IDS.contains(&found) || MEMBERS.iter().any(|(name, _)| *name == found || other_name(name) == Some(found))
+    };
+    Ok(compound.fields.into_iter().map(|field| field.name).filter(|name| !is_known(name)).collect())
+}
+
+/// The draft of Edition 3.1 corrects the codes to the registry's, where 2 is oceanic and 3 is unassessed.
+fn assessment_from_3_1(code: u8) -> u8 {
+    match code {
+        2 => Assessment::Oceanic as u8,
+        3 => Assessment::Unassessed as u8,
+        _ => code,
+    }
+}
+
 /// Writes the members that every record has a value for.
 pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result<()> {
     records.sort_by_key(|record| record.id);
@@ -70,7 +101,7 @@ pub fn write(container: &Group, mut records: Vec<QualityRecord>) -> hdf5::Result
 }
 
 /// Reads any producer's table. A blank or invalid value is treated as not stated.
-pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
+pub fn read(table: &Dataset, is_edition_3_1: bool) -> hdf5::Result<Vec<QualityRecord>> {
     let [id, renamed_id] = RECORD_IDS.map(|name| h5::numbers(table, Some(name)));
     let ids = id?.or(renamed_id?).ok_or("the featureAttributeTable has no id")?;
     let mut records: Vec<_> =
@@ -78,16 +109,16 @@ pub fn read(table: &Dataset) -> hdf5::Result<Vec<QualityRecord>> {
     for (name, record_field) in MEMBERS {
         let texts = h5::texts(table, Some(name))?.unwrap_or_default();
         let mut numbers = h5::numbers(table, Some(name))?;
-        if name == UNCERTAINTY_TYPE && numbers.is_none() {
-            // Edition 2.2's name.
-            numbers = h5::numbers(table, Some("bathymetricUncertaintyType"))?;
+        if numbers.is_none() && other_name(name).is_some() {
+            numbers = h5::numbers(table, other_name(name))?;
         }
         for (index, record) in records.iter_mut().enumerate() {
             let number = numbers.as_ref().and_then(|numbers| numbers.get(index).copied());
             let text = texts.get(index).filter(|text| !text.trim().is_empty());
             match record_field {
                 RecordField::Code(set) => {
-                    *set(record) = number.filter(|code| (1.0..=3.0).contains(code)).map(|code| code as u8)
+                    let code = number.filter(|code| (1.0..=3.0).contains(code)).map(|code| code as u8);
+                    *set(record) = if is_edition_3_1 { code.map(assessment_from_3_1) } else { code };
                 }
                 RecordField::Flag(set) => *set(record) = number.map(|flag| flag == 1.0),
                 RecordField::Size(set) => {

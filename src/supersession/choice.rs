@@ -35,7 +35,7 @@ impl CandidateDepth<'_> {
         Cell { quality: if self.cell.is_filled() { self.record } else { 0 }, ..self.cell }
     }
 
-    fn is_designated(&self) -> bool {
+    pub fn is_designated(&self) -> bool {
         self.cell.flags & Cell::DESIGNATED != 0
     }
 
@@ -103,6 +103,13 @@ impl Rules<'_> {
             let seabed_depth = candidates.iter().map(CandidateDepth::depth).fold(0.0, f64::max);
             let rank = |candidate: &CandidateDepth| candidate.ranking.rank(self.rule, candidate.depth(), seabed_depth);
             candidates.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
+        }
+
+        #[cfg(test)]
+        if let Supersession::Broken(fault) = self.rule {
+            let depths: Vec<f64> = candidates.iter().map(CandidateDepth::depth).collect();
+            return super::broken::winner(fault, &depths)
+                .map_or(Choice::Empty, |index| Choice::Winner(candidates[index]));
         }
 
         let mut winner: Option<CandidateDepth> = None;

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use leadline_algorithms::Extent;
 
 use super::choice::{CandidateDepth, Choice, Clearance, Rules, SpotsBySurvey};
-use super::ranking::{Period, Ranking, Supersession, UsualTvu, is_interpolated};
+use super::losses::Losses;
+use super::ranking::{Period, Ranking, Supersession, UsualTvu};
 use super::spots::{Node, SpotGrid};
 use crate::Result;
 use crate::model::{Cell, Lattice, Mask, QualityRecord, Shape, Sources, Surface, TileKey, Tiling, VerticalDatum};
@@ -70,6 +71,7 @@ pub struct Combined {
     pub deeper: Vec<Place<Deepening>>,
     /// The surveys that have no date at a node where they overlap another survey.
     pub undated: BTreeSet<usize>,
+    pub losses: Losses,
 }
 
 /// One tile's part of [`UnresolvedNodes`].
@@ -84,6 +86,7 @@ struct UnresolvedInTile {
 struct TileFindings {
     superseded: Vec<SupersededShoal>,
     undated: BTreeSet<usize>,
+    losses: Losses,
 }
 
 struct SupersededShoal {
@@ -123,7 +126,7 @@ impl<'a> Combiner<'a> {
             for (&quality, (record, datum)) in &survey.unfinished.sources {
                 // A survey ranks the same in the gaps that it fills, although their record states a lower quality.
                 let facts = if survey.is_grid { record } else { survey.record };
-                let ranking = Ranking::new(facts, survey.priority, survey.tvu, is_interpolated(record));
+                let ranking = Ranking::new(facts, survey.priority, survey.tvu, record.is_interpolated());
                 records.push(SourceRecord { survey: number, quality, record, datum: *datum, ranking });
             }
             if let Some(period) = Period::of(survey.record).filter(|_| !survey.clears.is_empty()) {
@@ -179,12 +182,14 @@ impl<'a> Combiner<'a> {
     pub fn combine(&self, spots_by_survey: &SpotsBySurvey, surface: &Surface) -> Result<Combined> {
         let mut deeper = Places::default();
         let mut undated = BTreeSet::new();
+        let mut losses = Losses::default();
         let combine = |key| self.combine_tile(key, spots_by_survey, surface);
         ordered::map(self.tiling.keys(self.area.extent()), combine, |findings| {
             for &SupersededShoal { node: (column, row), severity, deepening } in &findings.superseded {
                 deeper.add(column, row, deepening.replaced.depth, severity, deepening);
             }
             undated.extend(&findings.undated);
+            losses.merge(&findings.losses);
             Ok(())
         })?;
 
@@ -195,7 +200,7 @@ impl<'a> Combiner<'a> {
             sources.insert(number, (QualityRecord { id: 0, ..source.record.clone() }, source.datum));
             owners.insert(number, source.survey);
         }
-        Ok(Combined { sources, owners, deeper: deeper.finish(), undated })
+        Ok(Combined { sources, owners, deeper: deeper.finish(), undated, losses })
     }
 
     fn combine_tile(&self, key: TileKey, spots_by_survey: &SpotsBySurvey, surface: &Surface) -> Result<TileFindings> {
@@ -220,6 +225,7 @@ impl<'a> Combiner<'a> {
             if let (Some(winner), Some(index)) = (winner, tile.index(column, row)) {
                 cells.resize(tile.len(), Cell::EMPTY);
                 cells[index] = winner.in_product();
+                findings.losses.add(candidates, &winner, self.rules.rule);
             }
 
             if let Some(superseded) = shoalest_superseded(candidates, winner.as_ref()) {

@@ -5,7 +5,6 @@ use std::str::FromStr;
 use leadline_algorithms::Order;
 
 use crate::model::{Cell, QualityRecord, as_decimal, choose};
-use crate::surface::INTERPOLATED_SUFFIX;
 use crate::{Error, Result};
 
 /// The share of its score that a survey loses each year.
@@ -26,12 +25,18 @@ pub enum Supersession {
     Newest,
     Shoalest,
     Priority,
+    #[cfg(test)]
+    Broken(super::broken::Fault),
 }
 
 impl FromStr for Supersession {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        #[cfg(test)]
+        if let Ok(fault) = choose(text, &super::broken::FAULTS) {
+            return Ok(Self::Broken(fault));
+        }
         let rules = [
             ("quality", Self::Quality),
             ("newest", Self::Newest),
@@ -91,13 +96,6 @@ impl Period {
     }
 }
 
-/// Whether a record is that of interpolated cells.
-pub fn is_interpolated(record: &QualityRecord) -> bool {
-    // Without full coverage the flag is false for measured cells too.
-    (record.bathy_coverage == Some(false) && record.full_coverage != Some(false))
-        || record.survey_id.as_ref().is_some_and(|id| id.ends_with(INTERPOLATED_SUFFIX))
-}
-
 /// How well some cells of a survey were measured, and when. It does not depend on the depths that were found.
 pub struct Ranking<'a> {
     facts: &'a QualityRecord,
@@ -154,6 +152,8 @@ impl<'a> Ranking<'a> {
             Supersession::Newest => [year, quality, -own_depth, measured],
             Supersession::Shoalest => [-own_depth, measured, priority, quality],
             Supersession::Priority => [priority, quality, -own_depth, measured],
+            #[cfg(test)]
+            Supersession::Broken(_) => [quality, -own_depth, measured, 0.0],
         }
     }
 

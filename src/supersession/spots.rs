@@ -1,5 +1,7 @@
 //! Records where a survey has sounded within some nodes. A spot is a part of a node, about a metre across.
 
+use std::ops::RangeInclusive;
+
 use leadline_algorithms::Extent;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,11 +13,14 @@ const SPOT_SIZE: f64 = 1.0;
 /// The most spots along a node.
 const MAX_SPOTS_ACROSS: i32 = 64;
 
-/// The most spots in the unresolved nodes of one [`SpotGrid`]. This limits memory to about 64 MB for each survey.
+/// The most spots in the unresolved nodes of one [`SpotGrid`]. This limits memory to about 100 MB for each survey.
 const MAX_SPOTS: usize = 1 << 24;
 
 /// Spots are stored in blocks of 8 by 8, so that sparse soundings need little room.
 const BLOCKS: Tiling = Tiling { shift: 3 };
+
+/// A spot is cut into so many parts along its side, to tell how far apart soundings lie when they are closer than spots.
+const PARTS: i32 = 4;
 
 /// The widest gap, in spots from its middle, that is bridged where nodes are too small to show the spacing.
 const MIN_REACH: i32 = 3;
@@ -27,6 +32,9 @@ const COVERED_SHARE: f64 = 0.1;
 
 /// A sounding covers the seabed within this share of its depth. An outer beam of one degree is about twice as wide.
 const FOOTPRINT: f64 = 0.025;
+
+/// In spots.
+const SPACING_SLACK: f64 = 0.2;
 
 /// A grid cell that overlaps a spot by no more than this share of the spot only touches its edge, and does not count.
 const EDGE_TOLERANCE: f64 = 1e-3;
@@ -79,7 +87,7 @@ impl SpotGrid {
 
     /// The most bytes that one survey's [`Spots`] can take.
     pub fn size(&self) -> usize {
-        self.nodes.len() * (self.across * self.across) as usize * size_of::<f32>()
+        self.nodes.len() * (self.across * self.across) as usize * (size_of::<f32>() + size_of::<u16>())
     }
 
     fn spots_of(&self, nodes: Extent) -> Extent {
@@ -91,7 +99,13 @@ impl SpotGrid {
 /// The least depth that a survey found in each spot of a [`SpotGrid`].
 pub struct Spots<'a> {
     grid: &'a SpotGrid,
-    blocks: FxHashMap<TileKey, [f32; 64]>,
+    blocks: FxHashMap<TileKey, Block>,
+}
+
+struct Block {
+    least_depths: [f32; 64],
+    /// A bit for each part of a spot that has a depth.
+    parts: [u16; 64],
 }
 
 /// A spot that has a depth.
@@ -115,29 +129,35 @@ impl<'a> Spots<'a> {
         let (west, south) = grid.lattice.to_cells(bounds.west, bounds.south);
         let (east, north) = grid.lattice.to_cells(bounds.east, bounds.north);
 
-        let span = |low: f64, high: f64| {
+        let in_spots = |low: f64, high: f64| {
             let slack = EDGE_TOLERANCE.min((high - low) * across / 4.0);
-            (low * across + slack).floor() as i32..((high * across - slack).floor() as i32).saturating_add(1)
+            [low * across + slack, high * across - slack]
         };
-        let columns = span(west, east);
-        let rows = span(south, north);
+        let [eastward, northward] = [in_spots(west, east), in_spots(south, north)];
+        let [columns, rows] =
+            [eastward, northward].map(|[low, high]| low.floor() as i32..(high.floor() as i32).saturating_add(1));
         let spots = Extent::new(columns.start, rows.start, columns.end, rows.end);
 
         for (column, row) in spots.intersection(&grid.spots_of(grid.extent)).cells() {
             if grid.nodes.contains(&(column.div_euclid(grid.across), row.div_euclid(grid.across))) {
-                let block = self.blocks.entry(BLOCKS.key(column, row)).or_insert([f32::NAN; 64]);
-                let least = &mut block[((row & 7) * 8 + (column & 7)) as usize];
-                *least = least.min(depth);
+                let empty = || Block { least_depths: [f32::NAN; 64], parts: [0; 64] };
+                let block = self.blocks.entry(BLOCKS.key(column, row)).or_insert_with(empty);
+                let index = ((row & 7) * 8 + (column & 7)) as usize;
+                block.least_depths[index] = block.least_depths[index].min(depth);
+
+                let along_row: u16 = parts_within(eastward, column).map(|part| 1 << part).sum();
+                parts_within(northward, row).for_each(|part| block.parts[index] |= along_row << (PARTS * part));
             }
         }
     }
 
-    fn visit(&self, spots: Extent, mut visit: impl FnMut(i32, i32, f32)) {
+    /// Gives `visit` the column, the row, the least depth and the number of sounded parts of each spot that has a depth.
+    fn visit(&self, spots: Extent, mut visit: impl FnMut(i32, i32, f32, u32)) {
         for key in BLOCKS.keys(spots) {
             let Some(block) = self.blocks.get(&key) else { continue };
-            for ((column, row), &depth) in BLOCKS.extent(key).cells().zip(block) {
-                if !depth.is_nan() && spots.contains(column, row) {
-                    visit(column, row, depth);
+            for (index, (column, row)) in BLOCKS.extent(key).cells().enumerate() {
+                if !block.least_depths[index].is_nan() && spots.contains(column, row) {
+                    visit(column, row, block.least_depths[index], block.parts[index].count_ones());
                 }
             }
         }
@@ -149,7 +169,7 @@ impl<'a> Spots<'a> {
         let middle = |spot: i32| (f64::from(spot) + 0.5) / f64::from(*across);
 
         let mut spots = Vec::new();
-        self.visit(self.grid.spots_of(Extent::cell(column, row)), |column, row, depth| {
+        self.visit(self.grid.spots_of(Extent::cell(column, row)), |column, row, depth, _| {
             spots.push(Spot { column, row, position: lattice.position(middle(column), middle(row)), depth });
         });
         spots
@@ -161,10 +181,10 @@ impl<'a> Spots<'a> {
         let margin = grid.margin();
         let nodes = Extent::cell(column, row).grown(margin, margin);
         let mut coverage = Coverage::new(grid.spots_of(nodes));
-        self.visit(coverage.window, |column, row, _| coverage.mark(column, row));
+        self.visit(coverage.window, |column, row, _, parts| coverage.mark(column, row, parts));
         coverage.accumulate();
 
-        // The node with the most spots gives the spacing, because nodes on the survey's edge are only partly sounded.
+        // The node with the most parts gives the spacing, because nodes on the survey's edge are only partly sounded.
         let counts = nodes.cells().map(|(column, row)| coverage.count(grid.spots_of(Extent::cell(column, row))));
         let spacing = f64::from(grid.across) / f64::from(counts.max().unwrap_or(0).max(1)).sqrt();
         let spot_size = grid.lattice.spacing(row).y / f64::from(grid.across);
@@ -173,15 +193,22 @@ impl<'a> Spots<'a> {
 
         coverage.near = (spacing / 2.0).min(max_covered).max(FOOTPRINT * depth / spot_size) as i32;
         // Scattered soundings leave gaps by chance, but seldom any that reach twice their spacing from a spot.
-        coverage.far = (2.0 * spacing).ceil().min(2.0 * max_covered) as i32;
+        // A holiday or an edge makes the spacing look a little wider than it is.
+        coverage.far = (2.0 * spacing - SPACING_SLACK).ceil().min(2.0 * max_covered) as i32;
         coverage
     }
+}
+
+/// The parts of a spot, along one axis, that a span of spots reaches.
+fn parts_within([low, high]: [f64; 2], spot: i32) -> RangeInclusive<i32> {
+    let part = |along: f64| (((along - f64::from(spot)) * f64::from(PARTS)).floor() as i32).clamp(0, PARTS - 1);
+    part(low)..=part(high)
 }
 
 /// Tells which spots a survey has sounded.
 pub struct Coverage {
     window: Extent,
-    /// A summed-area table: for each corner of the window's spots, how many spots to its south-west are sounded.
+    /// A summed-area table: for each corner of the window's spots, how many parts to its south-west are sounded.
     sums: Vec<u32>,
     /// A spot is covered if a sounding lies within this many spots of it.
     near: i32,
@@ -198,9 +225,9 @@ impl Coverage {
         (row - self.window.south) as usize * (self.window.columns() + 1) + (column - self.window.west) as usize
     }
 
-    fn mark(&mut self, column: i32, row: i32) {
+    fn mark(&mut self, column: i32, row: i32, parts: u32) {
         let corner = self.corner(column + 1, row + 1);
-        self.sums[corner] = 1;
+        self.sums[corner] = parts;
     }
 
     fn accumulate(&mut self) {

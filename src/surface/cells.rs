@@ -5,9 +5,6 @@ use leadline_algorithms::{Node, Sounding, UncertaintyType};
 use crate::gridder::SourcedSounding;
 use crate::model::{Cause, Cell, DEPTH_RANGE, Finding, QualityRecord, Sources, VerticalDatum, as_decimal};
 
-/// Ends the `sourceSurveyID` of interpolated cells.
-pub const INTERPOLATED_SUFFIX: &str = ".interpolated";
-
 /// In centimetres: far above floating-point noise and far below any measurement.
 const ROUNDING_TOLERANCE: f64 = 1e-6;
 
@@ -60,15 +57,7 @@ pub fn interpolated(quality: u32) -> u32 {
 pub fn survey_records(survey: &QualityRecord, datum: VerticalDatum) -> Sources {
     let measured =
         TYPES.map(|kind| QualityRecord { uncertainty_type: survey.uncertainty_type.or(Some(kind)), ..survey.clone() });
-    let filled = measured.clone().map(|record| QualityRecord {
-        survey_id: Some(record.survey_id.clone().unwrap_or_default() + INTERPOLATED_SUFFIX),
-        bathy_coverage: Some(false),
-        // Nothing was looked for where nothing was sounded.
-        features_detected: record.features_detected.and(Some(false)),
-        least_depths_measured: record.least_depths_measured.and(Some(false)),
-        full_coverage: record.full_coverage.and(Some(false)),
-        ..record
-    });
+    let filled = measured.clone().map(QualityRecord::interpolated);
     (1..).zip(measured.into_iter().chain(filled).map(|record| (record, datum))).collect()
 }
 

@@ -11,7 +11,7 @@ mod shoals;
 mod slopes;
 mod strays;
 
-pub use self::cells::{INTERPOLATED_SUFFIX, survey_records, verbatim};
+pub use self::cells::{survey_records, verbatim};
 pub use self::clusters::account_for_cleaning;
 pub use self::designated::{designate, keep};
 pub use self::gaps::{fill_gaps, runs_in_band, runs_within, trim_islands};

@@ -7,9 +7,11 @@ use leadline_algorithms::{Extent, Sounding};
 use super::stage::OpenSurvey;
 use super::workspace::Workspace;
 use crate::Result;
+use crate::geodesy::Crs;
 use crate::gridder::place;
 use crate::ingest::{self, Context};
-use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Reading, Reason, Surface};
+use crate::model::{Batch, Code, Lattice, Notice, ProductCrs, Reading, Reason, Surface, VerticalDatum};
+use crate::plan::Intake;
 
 /// A designated sounding farther than this many metres from the survey is a slip of the pen.
 pub const VICINITY: f64 = 1000.0;
@@ -24,9 +26,20 @@ pub struct Listing {
 
 /// Reads a survey's file of designated soundings. Without a CRS of its own or the user's, it is in the survey's.
 pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, workspace: Workspace) -> Result<Listing> {
+    read_designated(path, survey.preparer.intake, survey.datum, survey.crs()?, crs, workspace)
+}
+
+/// The same for any source, given how that is read, its datum and its CRS.
+pub fn read_designated(
+    path: &Path,
+    of_survey: &Intake,
+    datum: VerticalDatum,
+    survey_crs: &Crs,
+    crs: ProductCrs,
+    workspace: Workspace,
+) -> Result<Listing> {
     let files = ingest::list(&[path.into()])?;
-    let survey_crs = survey.crs()?;
-    let intake = survey.preparer.intake.on_datum(survey.datum);
+    let intake = of_survey.on_datum(datum);
     let mut context = Context::new(&intake.reading)?;
     context.prefer_header = true;
     context.look_ahead = true;
@@ -56,8 +69,8 @@ pub fn read(path: &Path, survey: &OpenSurvey, crs: ProductCrs, workspace: Worksp
     for (reason, count) in rejected.into_iter().filter(|(reason, _)| !masked.contains(&reason.as_str())) {
         notices.push(Notice::new(Code::DESIGNATED_REJECTED, format!("{count} rows were left out as {reason}")));
     }
-    if survey.preparer.intake.corrections.changes_depths() {
-        let message = format!("is not reduced as the survey is: its depths are taken to be on {}", survey.datum);
+    if of_survey.corrections.changes_depths() {
+        let message = format!("is not reduced as the survey is: its depths are taken to be on {datum}");
         notices.push(Notice::new(Code::DESIGNATED_UNREDUCED, message));
     }
     Ok(Listing {

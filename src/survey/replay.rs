@@ -11,6 +11,7 @@ use crate::model::{Batch, Bounds, ProductCrs};
 use crate::plan::SurveyPlan;
 
 /// A depth and what it stands for in the product's CRS: a point for a sounding, or a cell of a grid.
+#[derive(Clone, Copy)]
 pub struct PlacedDepth {
     pub place: Bounds,
     pub depth: f32,
@@ -44,7 +45,7 @@ pub fn replay_soundings(
     })
 }
 
-fn placed(batch: &Batch) -> Vec<PlacedDepth> {
+pub fn placed(batch: &Batch) -> Vec<PlacedDepth> {
     let soundings = batch.x.iter().zip(&batch.y).zip(&batch.depth);
     let placed = soundings.filter(|((x, y), _)| (*x + *y).is_finite());
     placed.map(|((&x, &y), &depth)| PlacedDepth { place: Bounds::new(x, y, x, y), depth: depth as f32 }).collect()

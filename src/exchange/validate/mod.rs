@@ -46,6 +46,9 @@ pub struct ValidateJob {
     /// An earlier set, which editions and cancellations must follow on from. Repeat it for each
     #[arg(long, value_name = "SET")]
     pub since: Vec<PathBuf>,
+    /// Give every finding the severity of its row in the IHO's lists, with none of Leadline's allowances
+    #[arg(long)]
+    pub as_listed: bool,
 }
 
 /// What [`validate`] found.
@@ -88,6 +91,9 @@ pub fn validate(job: &ValidateJob) -> Result<Validation> {
         of_dataset(job, &mut defects)?
     };
 
+    if job.as_listed {
+        defects.take_listed_severities();
+    }
     defects.all.sort_by_key(|defect| defect.severity);
     validation.valid = defects.all.iter().all(|defect| defect.severity != Severity::Error);
     validation.findings = defects.all;

@@ -84,8 +84,6 @@ pub const NO_SCALES: Rule = Rule::warning("no-display-scales", "S-98 Annex A 12"
 pub const SCALE_ORDER: Rule = Rule::error("display-scales", "S-100 17-4.5");
 pub const CELLS_OVERLAP: Rule = Rule::listed("datasets-overlap", "S-98 11.2.1", &[Row::critical("98_3001")]);
 pub const POLYGONS_OVERLAP: Rule = Rule::listed("coverages-overlap", "S-98 11.2.1", &[Row::error("98_3002")]);
-/// This is only a warning: S-158 allows for approximate bounding boxes, and outlines are approximate too.
-pub const POLYGON_EDGES_OVERLAP: Rule = POLYGONS_OVERLAP.lenient();
 
 // The catalogue against the datasets.
 pub const BOX_DIFFERS: Rule =

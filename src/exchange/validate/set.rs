@@ -311,7 +311,6 @@ impl Set<'_> {
             let (rule, what) = match overlap.kind {
                 OverlapKind::Cells => (rules::CELLS_OVERLAP, "depths"),
                 OverlapKind::Polygons => (rules::POLYGONS_OVERLAP, "polygons"),
-                OverlapKind::PolygonEdges => (rules::POLYGON_EDGES_OVERLAP, "polygons' edges"),
             };
             let expected = "an overlap of one cell of the coarser grid at most, or display scales apart";
             self.defects.add(rule, &own.path, format!("that the {what} of {}", overlap.describe(&displayed)), expected);

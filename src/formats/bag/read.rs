@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hdf5::Group;
 use leadline_algorithms::UncertaintyType;
 
+use super::marks;
 use super::read_metadata::{self, AT_95, Metadata};
 use super::refinements::Refinements;
 use crate::formats::reader::{GridFormat, Opened, OpenedGrid, ReadHints, scaled};
@@ -13,7 +14,7 @@ use crate::formats::stated::{Basis, MissingCorrection, Signs, Stated};
 use crate::formats::xml::xml_text;
 use crate::geodesy::Crs;
 use crate::h5::{self, Block, Grid};
-use crate::model::{Confidence, Frame, Patch, Raster, RasterDescription, Unit, Vertical};
+use crate::model::{Confidence, Frame, Patch, QualityRecord, Raster, RasterDescription, Unit, Vertical};
 use crate::{Error, Result};
 
 pub const FORMAT: GridFormat = GridFormat { recognise: |head| head.starts_with(h5::SIGNATURE), open };
@@ -21,10 +22,14 @@ pub const FORMAT: GridFormat = GridFormat { recognise: |head| head.starts_with(h
 /// A grid in degrees may reach half a coarse cell beyond the pole, but no farther than this latitude.
 const FARTHEST_NORTH: f64 = 91.0;
 
+/// The ID of the record for interpolated nodes, which is also their value in the layer that marks them.
+const INTERPOLATED_RECORD: u32 = 1;
+
 enum Layers {
     Single {
         elevation: Box<Grid>,
         uncertainty: Option<Box<Grid>>,
+        interpolated: Option<Box<Grid>>,
         blocks: Vec<Block>,
     },
     /// The coarse layer of such a file is only an overview, and misses shoals.
@@ -116,6 +121,11 @@ impl Bag {
 
         let mut description = RasterDescription::new("BAG", metadata.frame);
         description.general = metadata.record;
+        description.designated = marks::tracked_cells(root, metadata.frame)?;
+        if let Layers::Single { interpolated: Some(_), .. } = &layers {
+            description.records =
+                vec![QualityRecord { id: INTERPOLATED_RECORD, ..description.general.clone().interpolated() }];
+        }
         if let Layers::Variable(refinements) = &layers {
             let (width, height) = refinements.finest;
             description.finest = refinements.finest;
@@ -144,6 +154,7 @@ impl Layers {
             blocks: elevation.blocks()?,
             elevation: Box::new(elevation),
             uncertainty: uncertainty.map(Box::new),
+            interpolated: marks::interpolated_layer(&root.file()?, frame)?.map(Box::new),
         })
     }
 }
@@ -170,14 +181,17 @@ impl Raster for Bag {
     fn read(&self, piece: usize) -> Result<Vec<Patch>> {
         let read = || match &*self.layers {
             Layers::Variable(refinements) => refinements.read(piece, self.to_depth, self.to_95),
-            Layers::Single { elevation, uncertainty, blocks } => {
+            Layers::Single { elevation, uncertainty, interpolated, blocks } => {
                 let layer = |grid: &Grid, factor: f64| {
                     grid.read(blocks[piece], |value| scaled(value, factor)).map(|mut members| members.swap_remove(0))
                 };
                 let uncertainty =
                     uncertainty.as_ref().map(|grid| layer(grid, self.to_95)).transpose()?.unwrap_or_default();
                 let depth = layer(elevation, self.to_depth)?;
-                Ok(vec![Patch { frame: self.frame(piece), depth, uncertainty, quality: Vec::new(), reference: 0 }])
+                let marks =
+                    interpolated.as_ref().map(|grid| grid.read(blocks[piece], |mark| mark as u32)).transpose()?;
+                let quality = marks.and_then(|mut members| members.pop()).unwrap_or_default();
+                Ok(vec![Patch { frame: self.frame(piece), depth, uncertainty, quality, reference: 0 }])
             }
         };
         read().map_err(h5::damaged(&self.path))

@@ -22,7 +22,7 @@ pub(super) mod row;
 mod shape;
 #[cfg(target_arch = "x86_64")]
 mod simd;
-pub(super) mod split;
+pub mod split;
 pub(super) mod table;
 pub mod time;
 pub(super) mod time_format;

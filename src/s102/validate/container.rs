@@ -87,11 +87,12 @@ fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option
         return None;
     };
 
-    let is_geographic = root.crs.map_or(names[0].starts_with('L'), |crs| crs.is_geographic());
-    let expected = axes(is_geographic).names;
+    let is_geographic = root.crs.map_or(names[0].starts_with(['L', 'l']), |crs| crs.is_geographic());
+    let spelled = |name: &str| if root.is_edition_3_1 { name.to_lowercase() } else { name.into() };
+    let expected = axes(is_geographic).names.map(spelled);
     if names != expected {
         // S-100 Table 10c-9 advises longitude first, although the CRS has latitude first.
-        let is_arguable = is_geographic && names == ["Longitude", "Latitude"];
+        let is_arguable = is_geographic && names == ["Longitude", "Latitude"].map(spelled);
         let rule = if is_arguable { rules::AXIS_ORDER } else { rules::AXIS_NAMES };
         defects.add(rule, list.name(), format!("{names:?}"), format!("{expected:?}, as the CRS has them"));
     }

@@ -20,7 +20,7 @@ use self::quality::Bathymetry;
 use self::root::Root;
 use self::values::Expected;
 use super::footprint::Footprint;
-use super::schema::{BATHYMETRY, QUALITY, name_fault};
+use super::schema::{BATHYMETRY, MOST_CELLS, QUALITY, name_fault};
 use crate::geodesy::Transformers;
 use crate::h5;
 use crate::model::Defects;
@@ -78,6 +78,10 @@ fn check_values(instances: &[Instance], root: &Root, has_uncertainty: Option<boo
     for instance in instances {
         let Some(group) = &instance.values_group else { continue };
         let place = instance.attributes.place.as_str();
+        if let Some(frame) = instance.frame.filter(|frame| frame.columns.saturating_mul(frame.rows) > MOST_CELLS) {
+            let shown = format!("{} by {} cells", frame.columns, frame.rows);
+            defects.add(rules::TOO_MANY_CELLS, place, shown, format!("{MOST_CELLS} at most, for an ECDIS"));
+        }
         let expected = Expected { root, frame: instance.frame, has_uncertainty, needs_runs: instances.len() > 1 };
         let runs = values::check(group, &expected, defects).unwrap_or_else(|error| {
             defects.add(rules::UNREADABLE, place, error, "values that can be read");

@@ -12,7 +12,7 @@ use super::rules;
 use crate::h5;
 use crate::model::{Defects, tidy_date};
 use crate::s102::schema::{RECORD_IDS, UNCERTAINTY_TYPES};
-use crate::s102::table::{MEMBERS, RecordField};
+use crate::s102::table::{BATHY_COVERAGE_3_1, MEMBERS, RecordField};
 
 /// Returns the records' IDs.
 pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Result<BTreeSet<u32>> {
@@ -27,9 +27,9 @@ pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Resul
     }
 
     for field in fields.iter().filter(|field| Some(*field) != id) {
-        check_member(table, field, defects)?;
+        check_member(table, field, root, defects)?;
     }
-    check_coverage_flags(table, defects)?;
+    check_coverage_flags(table, name_in(root, "bathyCoverage"), defects)?;
 
     let id_name = id.map_or(RECORD_IDS[0], |id| &id.name);
     let listed = column(table, id_name)?;
@@ -43,13 +43,18 @@ pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Resul
     Ok(ids)
 }
 
+/// The name that a member of Edition 3.0.0 has in the file's edition.
+fn name_in<'a>(root: &Root, name: &'a str) -> &'a str {
+    if root.is_edition_3_1 && name == "bathyCoverage" { BATHY_COVERAGE_3_1 } else { name }
+}
+
 fn column(table: &Dataset, name: &str) -> hdf5::Result<Vec<f64>> {
     h5::numbers(table, Some(name)).map(Option::unwrap_or_default)
 }
 
-fn check_member(table: &Dataset, field: &CompoundField, defects: &mut Defects) -> hdf5::Result<()> {
+fn check_member(table: &Dataset, field: &CompoundField, root: &Root, defects: &mut Defects) -> hdf5::Result<()> {
     let path = format!("{}.{}", table.name(), field.name);
-    let Some((_, record_field)) = MEMBERS.iter().find(|(name, _)| *name == field.name) else {
+    let Some((_, record_field)) = MEMBERS.iter().find(|(name, _)| name_in(root, name) == field.name) else {
         let is_nested = matches!(field.ty, TypeDescriptor::Compound(_));
         let rule = if is_nested { rules::NESTED_MEMBER } else { rules::FOREIGN_MEMBER };
         defects.add(rule, path, "a member that S-102 does not define", "those of Table 10-8");
@@ -68,7 +73,11 @@ fn check_member(table: &Dataset, field: &CompoundField, defects: &mut Defects) -
     }
     check_enumeration(&field.ty, UNCERTAINTY_TYPES, &path, defects);
 
-    let is_invalid = |value: &f64| *value < 0.0 || highest_code.is_some_and(|highest| *value > highest);
+    // Edition 3.1 removes rawStandardDeviation and historicalStandardDeviation.
+    let has_fewer_types = root.is_edition_3_1 && matches!(record_field, RecordField::UncertaintyType);
+    let is_removed = |value: &f64| has_fewer_types && [1.0, 4.0].contains(value);
+    let is_invalid =
+        |value: &f64| *value < 0.0 || is_removed(value) || highest_code.is_some_and(|highest| *value > highest);
     if let Some(invalid) = column(table, &field.name)?.into_iter().find(is_invalid) {
         let rule = if highest_code.is_some() { rules::RECORD_CODE } else { rules::RECORD_SIZE };
         defects.add(rule, &path, invalid, "a value that Table 10-8 allows");
@@ -83,8 +92,8 @@ fn check_member(table: &Dataset, field: &CompoundField, defects: &mut Defects) -
     Ok(())
 }
 
-fn check_coverage_flags(table: &Dataset, defects: &mut Defects) -> hdf5::Result<()> {
-    let flags = column(table, "fullSeafloorCoverageAchieved")?.into_iter().zip(column(table, "bathyCoverage")?);
+fn check_coverage_flags(table: &Dataset, bathy_coverage: &str, defects: &mut Defects) -> hdf5::Result<()> {
+    let flags = column(table, "fullSeafloorCoverageAchieved")?.into_iter().zip(column(table, bathy_coverage)?);
     let overclaimed = flags.filter(|(full, bathy)| *full == 0.0 && *bathy == 1.0).count();
     if overclaimed > 0 {
         let shown = format!("{overclaimed} records with bathyCoverage but no full coverage");

@@ -39,7 +39,7 @@ pub struct Root {
     pub crs: Option<ProductCrs>,
     pub degrees: Option<Bounds>,
     pub datum: Option<f64>,
-    /// Edition 3.1 renames the quality records' ID and makes `timePoint` optional.
+    /// Edition 3.1 differs in its names and codes, as docs/exchange.md lists.
     pub is_edition_3_1: bool,
 }
 
@@ -78,7 +78,11 @@ pub fn check(file: &File, name: &str, defects: &mut Defects) -> Root {
 
     let is_edition_3_1 = check_edition(&found, defects);
     check_dates(file, &found, defects);
-    check_metadata(&found, name, defects);
+    if is_edition_3_1 && found.text("metadata").is_some() {
+        defects.add(ROOT.foreign, found.path("metadata"), "an attribute that Edition 3.1 removes", "none");
+    } else {
+        check_metadata(&found, name, defects);
+    }
 
     let crs = |code: f64| ProductCrs::from_epsg(code as u32);
     let is_crs = |code: f64| crs(code).is_some();

@@ -20,6 +20,7 @@ pub const UNREADABLE: Rule = Rule::listed("unreadable", "10.1", &[Row::critical(
 pub const HDF5_VERSION: Rule = Rule::listed("hdf5-version", "10.1", &[Row::error("100_5087")]);
 pub const FILE_SIZE: Rule =
     Rule::listed("file-size", "11.2.2", &[Row::warning("100_0255"), Row::warning("102_Dev9005")]);
+pub const TOO_MANY_CELLS: Rule = Rule::warning("cell-count", "11.2.2 of the draft of S-102 3.1.0");
 /// This is only a warning, because a file on its own can still be renamed. In a set, a wrong name is an error.
 pub const FILE_NAME: Rule = Rule::listed("file-name", "11.2.3", &[Row::critical("100_0303")]).lenient();
 
