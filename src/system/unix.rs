@@ -87,8 +87,9 @@ pub fn prepare_process() {
 
 /// When the process is told to stop, calls `clean_up` on a thread of its own and then ends the process.
 pub fn on_interrupt(clean_up: impl Fn() + Send + Sync + 'static) {
-    // A signal that the parent has set to be ignored stays so, or `nohup` would protect nothing.
-    let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
+    // `nohup` sets SIGHUP to be ignored, and it must stay so. A shell does the same to SIGINT for a job in the
+    // background, but scripts send that signal on purpose.
+    let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| *signal != SIGHUP || !is_ignored(*signal));
     let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
     std::thread::spawn(move || {
         let Some(signal) = signals.forever().next() else { return };

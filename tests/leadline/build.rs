@@ -227,8 +227,8 @@ fn a_second_build_in_one_folder_is_refused() {
     lock.lock().unwrap();
     desk.refuse("build p.toml -o out", 1, &["another build"]);
     desk.refuse("build p.toml -o out --shard 1/2", 1, &["another build"]);
-    desk.write("out/.leadline/format", "3");
-    desk.refuse("build p.toml -o out", 1, &["format 2"]);
+    desk.write("out/.leadline/format", "4");
+    desk.refuse("build p.toml -o out", 1, &["format 3"]);
 }
 
 #[test]

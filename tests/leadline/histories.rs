@@ -388,7 +388,17 @@ impl World {
     fn assert_same_as_fresh(&self, summary: &Value, chart: &Chart, date: &str) {
         self.desk.succeed("rm -rf fresh");
         let fresh = self.desk.run(&format!("build p.toml -o fresh --issue-date {date}"));
-        assert_eq!(summary["notices"], fresh["notices"]);
+        // A fresh build has issued nothing, so it knows of fewer removed shoals.
+        let of_surveys = |summary: &Value| -> Vec<Value> {
+            summary["notices"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|one| one["code"] != "shoal_removed")
+                .cloned()
+                .collect()
+        };
+        assert_eq!(of_surveys(summary), of_surveys(&fresh));
         assert_eq!(self.desk.text("out/deeper.geojson"), self.desk.text("fresh/deeper.geojson"));
 
         let contents = |folder: &str| -> Vec<Value> {

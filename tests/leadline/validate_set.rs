@@ -164,7 +164,7 @@ fn plant_slight_overlap(desk: &Desk, fired: &mut Fired) {
 
     let verdict = desk.validate("tiles");
     fired.expect("error datasets-overlap 98_3001", &verdict, "a strip");
-    fired.expect("warning coverages-overlap 98_3002", &verdict, "a strip");
+    fired.expect("error coverages-overlap 98_3002", &verdict, "a strip");
 }
 
 fn plant_in_certificates(desk: &Desk, fired: &mut Fired) {
