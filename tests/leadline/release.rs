@@ -163,6 +163,10 @@ fn every_command_still_has_its_flags() {
 fn assert_same_shape(released: &Value, now: &Value, place: &str) {
     match released {
         Value::Null => {}
+        // These count soundings by their reasons, and which reasons occur depends on the results.
+        Value::Object(_) if place.ends_with(": overrides") || place.ends_with(": left_out") => {
+            assert!(now.as_object().is_some_and(|counts| counts.values().all(Value::is_u64)), "{place} is now {now}");
+        }
         Value::Object(fields) => {
             assert!(now.is_object(), "{place} is now {now}");
             for (key, value) in fields {

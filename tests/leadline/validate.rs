@@ -70,6 +70,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("error attribute-value 100_0244", "put(G, 'timePoint', '10101T000000Z')"),
     ("warning edition-form", "put(f, 'productSpecification', 'INT.IHO.S-102.3.0')"),
     ("warning coming-edition", "put(f, 'productSpecification', 'INT.IHO.S-102.3.1.0')"),
+    ("warning cell-count", "put(I, 'numPointsLongitudinal', 9000000)"),
     ("warning enumeration-base", "register({'s100VerticalDatum': 1, 'EPSG': 2}, 'i4')"),
     ("warning enumeration-size", "register({'s100VerticalDatum': 1}, 'u1')"),
     ("error enumeration-name 100_0188", "register({'S-100': 1, 'EPSG': 2}, 'u1')"),

@@ -88,7 +88,9 @@ fn check_axis_names(group: &Group, root: &Root, defects: &mut Defects) -> Option
     };
 
     let is_geographic = root.crs.map_or(names[0].starts_with(['L', 'l']), |crs| crs.is_geographic());
-    let spelled = |name: &str| if root.is_edition_3_1 { name.to_lowercase() } else { name.into() };
+    // The draft of Edition 3.1 has them in lower case. Its text is not final, so either spelling passes there.
+    let is_lower_case = root.is_edition_3_1 && names[0].starts_with(char::is_lowercase);
+    let spelled = |name: &str| if is_lower_case { name.to_lowercase() } else { name.into() };
     let expected = axes(is_geographic).names.map(spelled);
     if names != expected {
         // S-100 Table 10c-9 advises longitude first, although the CRS has latitude first.

@@ -29,7 +29,9 @@ pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Resul
     for field in fields.iter().filter(|field| Some(*field) != id) {
         check_member(table, field, root, defects)?;
     }
-    check_coverage_flags(table, name_in(root, "bathyCoverage"), defects)?;
+    for name in ["bathyCoverage", BATHY_COVERAGE_3_1] {
+        check_coverage_flags(table, name, defects)?;
+    }
 
     let id_name = id.map_or(RECORD_IDS[0], |id| &id.name);
     let listed = column(table, id_name)?;
@@ -43,18 +45,14 @@ pub fn check(table: &Dataset, root: &Root, defects: &mut Defects) -> hdf5::Resul
     Ok(ids)
 }
 
-/// The name that a member of Edition 3.0.0 has in the file's edition.
-fn name_in<'a>(root: &Root, name: &'a str) -> &'a str {
-    if root.is_edition_3_1 && name == "bathyCoverage" { BATHY_COVERAGE_3_1 } else { name }
-}
-
 fn column(table: &Dataset, name: &str) -> hdf5::Result<Vec<f64>> {
     h5::numbers(table, Some(name)).map(Option::unwrap_or_default)
 }
 
 fn check_member(table: &Dataset, field: &CompoundField, root: &Root, defects: &mut Defects) -> hdf5::Result<()> {
     let path = format!("{}.{}", table.name(), field.name);
-    let Some((_, record_field)) = MEMBERS.iter().find(|(name, _)| name_in(root, name) == field.name) else {
+    let own_name = if root.is_edition_3_1 && field.name == BATHY_COVERAGE_3_1 { "bathyCoverage" } else { &field.name };
+    let Some((_, record_field)) = MEMBERS.iter().find(|(name, _)| *name == own_name) else {
         let is_nested = matches!(field.ty, TypeDescriptor::Compound(_));
         let rule = if is_nested { rules::NESTED_MEMBER } else { rules::FOREIGN_MEMBER };
         defects.add(rule, path, "a member that S-102 does not define", "those of Table 10-8");
