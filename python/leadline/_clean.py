@@ -23,7 +23,9 @@ class CleanedSoundings(dict[str, Any]):
 
 
 @with_keywords
-def clean(inputs: _types.Soundings, output: _types.Path | None = None, **keywords: Unpack[kw.CleanKeywords]) -> dict[str, Any]:
+def clean(
+    inputs: _types.Soundings, output: _types.Path | None = None, **keywords: Unpack[kw.CleanKeywords]
+) -> dict[str, Any]:
     """Gives every sounding a verdict: seabed, feature, doubtful or noise.
 
     `inputs` is as for `grid`. With an `output`, it writes that file and returns the summary. With none, it returns

@@ -1,136 +1,154 @@
-"""Each job's keywords with their types, for editors and type checkers. A test holds them to the program's flags."""
+"""Each job's keywords with their types, for editors and type checkers. `make keywords` writes this file."""
 
 import datetime
-import os
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from collections.abc import Iterable, Mapping
+from typing import TypedDict
 
-from numpy.typing import ArrayLike, NDArray
-
-from ._estimator import Estimator, Tile
+from ._types import Bounds, Crs, Date, Method, Names, Path, Paths, Sign
 
 
-class Frame(Protocol):
-    """A table of pandas, Polars or Arrow."""
-
-    @property
-    def columns(self) -> Any: ...
-
-
-class ProjCrs(Protocol):
-    """A CRS of pyproj or rasterio."""
-
-    def to_wkt(self) -> str: ...
-
-
-Path: TypeAlias = str | os.PathLike[str]
-Paths: TypeAlias = Path | Iterable[Path]
-Columns: TypeAlias = Mapping[str, Any] | Frame | NDArray[Any]
-Soundings: TypeAlias = Path | Columns | Iterable[Path | Columns]
-Method: TypeAlias = str | Estimator | type[Estimator] | Callable[[Tile], tuple[ArrayLike, ArrayLike]]
-Names: TypeAlias = str | Iterable[str]
-Bounds: TypeAlias = str | Iterable[float]
-Crs: TypeAlias = Path | int | ProjCrs
-Date: TypeAlias = datetime.date | str | int
-Order: TypeAlias = str | int
-Resolution: TypeAlias = float | str
-Sign: TypeAlias = Literal["depth", "elevation"]
-
-
-class _Doubts(TypedDict, total=False):
+class BuildKeywords(TypedDict, total=False):
+    restore: Paths | None
+    dry_run: bool
+    shard: str | float | None
+    issue_date: Date | None
+    redate: bool
+    reissue: bool
+    report: Path | bool | None
     strict: bool
-    accept: Names | None
-
-
-class _Resources(TypedDict, total=False):
+    accept: str | float | Iterable[str | float] | None
     threads: int | None
-    memory: str | None
+    memory: str | float | None
     tile_size: int | None
 
 
-class _Values(TypedDict, total=False):
-    z: Sign | None
-    units: str | None
-    band: str | int | None
-
-
-class _Placed(_Values, total=False):
+class CleanKeywords(TypedDict, total=False):
+    overwrite: bool
+    datum: str | float | None
+    output_crs: Crs | None
+    allow_ballpark: bool
+    shoal_support: int | None
+    decisions: Path | None
+    assume_order: str | float | None
+    tvu: float | None
+    thu: float | None
     crs: Crs | None
-
-
-class _Reading(_Placed, total=False):
-    columns: Names | None
-    classes: str | int | Iterable[int] | None
-    input_confidence: int | None
-    decimal: Literal["point", "comma"] | None
-    date_order: Literal["dmy", "mdy", "ymd"] | None
+    columns: str | float | Iterable[str | float] | None
+    z: Sign | None
+    units: str | float | None
+    classes: str | float | Iterable[str | float] | None
+    band: str | float | None
     shift_grids: Path | None
+    input_confidence: str | float | None
+    decimal: str | float | None
+    date_order: str | float | None
     vessel: Path | None
     extra_detections: bool
     skip_bad: bool
-
-
-class _Separation(TypedDict, total=False):
-    separation: Path | float | None
-    separation_uncertainty: float | None
-
-
-class _Reduction(_Separation, total=False):
     water_level: Path | None
     water_level_uncertainty: float | None
+    max_gap: float | None
+    gauge_columns: str | float | Iterable[str | float] | None
+    gauge_units: str | float | None
+    separation: Path | float | None
+    separation_uncertainty: float | None
     draft: float | None
     draft_uncertainty: float | None
-    max_gap: float | None
-    gauge_columns: Names | None
-    gauge_units: str | None
     assume_reduced: bool
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
 
 
-class _Lattice(TypedDict, total=False):
-    datum: str | None
+class CompareKeywords(TypedDict, total=False):
+    methods: Method | Iterable[Method] | None
+    surface: Paths | None
+    surface_z: Sign | None
+    resolution: str | float | Iterable[str | float] | None
+    truth: Path | None
+    truth_z: Sign | None
+    holdout_block: float | None
+    write_kept: Path | None
+    csv: Path | None
+    report: Path | None
+    overwrite: bool
+    datum: str | float | None
     output_crs: Crs | None
     allow_ballpark: bool
-    overwrite: bool
+    assume_order: str | float | None
     tvu: float | None
+    thu: float | None
+    crs: Crs | None
+    columns: str | float | Iterable[str | float] | None
+    z: Sign | None
+    units: str | float | None
+    classes: str | float | Iterable[str | float] | None
+    band: str | float | None
+    shift_grids: Path | None
+    input_confidence: str | float | None
+    decimal: str | float | None
+    date_order: str | float | None
+    vessel: Path | None
+    extra_detections: bool
+    skip_bad: bool
+    water_level: Path | None
+    water_level_uncertainty: float | None
+    max_gap: float | None
+    gauge_columns: str | float | Iterable[str | float] | None
+    gauge_units: str | float | None
+    separation: Path | float | None
+    separation_uncertainty: float | None
+    draft: float | None
+    draft_uncertainty: float | None
+    assume_reduced: bool
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
 
 
-class _Record(TypedDict, total=False):
-    survey_id: str | None
-    authority: str | None
-    start_date: Date | None
-    end_date: Date | None
-    assessment: str | int | None
-    full_coverage: bool
-    bathy_coverage: bool
-    uncertainty_type: str | int | None
-    features_detected: bool
-    least_depths_measured: bool
-    feature_size: float | str | None
-    feature_size_var: float | None
-    position_uncertainty: float | None
-    position_uncertainty_factor: float | None
+class DiffKeywords(TypedDict, total=False):
+    output: Path | None
+    map: Path | None
+    places: Path | None
+    overwrite: bool
+    resolution: str | float | None
+    output_crs: Crs | None
+    datum: str | float | None
+    crs: Crs | None
+    z: Sign | None
+    units: str | float | None
+    band: str | float | None
+    tvu: float | None
+    allow_ballpark: bool
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
 
 
-class _Dataset(_Lattice, _Record, _Doubts, _Resources, total=False):
-    resolution: Resolution | None
-    scale: int | str | None
-    bounds: Bounds | None
+class GridKeywords(TypedDict, total=False):
+    overwrite: bool
     issue_date: Date | None
     issue_time: datetime.time | str | None
-    assume_order: Order | None
-    order: Order | None
-    report: Path | None
-    audit: Path | None
-    findings: Path | None
-
-
-class GridKeywords(_Dataset, _Reading, _Reduction, total=False):
+    resolution: str | float | None
+    scale: int | None
+    datum: str | float | None
+    output_crs: Crs | None
+    bounds: Bounds | None
+    allow_ballpark: bool
     method: Method | None
     radius: float | None
-    weighting: Literal["distance", "uniform"] | None
-    uncertainty: Literal["product", "stddev"] | None
+    weighting: str | float | None
+    uncertainty: str | float | None
     set: Mapping[str, object] | Names | None
     predicted: Path | None
+    assume_order: str | float | None
+    tvu: float | None
     thu: float | None
     safe: bool
     keep_shoals: bool
@@ -142,53 +160,80 @@ class GridKeywords(_Dataset, _Reading, _Reduction, total=False):
     fill_gaps: float | None
     trim_islands: int | None
     keep_strays: bool
+    order: str | float | None
+    report: Path | None
+    audit: Path | None
+    findings: Path | None
     review: Path | None
     review_all: bool
-
-
-class CleanKeywords(_Lattice, _Reading, _Reduction, _Doubts, _Resources, total=False):
-    shoal_support: int | None
-    decisions: Path | None
-    assume_order: Order | None
-    thu: float | None
-
-
-class RegridKeywords(_Dataset, _Placed, _Separation, total=False):
-    method: Literal["shoalest", "mean", "tpu"] | None
+    crs: Crs | None
+    columns: str | float | Iterable[str | float] | None
+    z: Sign | None
+    units: str | float | None
+    classes: str | float | Iterable[str | float] | None
+    band: str | float | None
     shift_grids: Path | None
-    input_confidence: int | None
+    input_confidence: str | float | None
+    decimal: str | float | None
+    date_order: str | float | None
+    vessel: Path | None
+    extra_detections: bool
+    skip_bad: bool
+    water_level: Path | None
+    water_level_uncertainty: float | None
+    max_gap: float | None
+    gauge_columns: str | float | Iterable[str | float] | None
+    gauge_units: str | float | None
+    separation: Path | float | None
+    separation_uncertainty: float | None
+    draft: float | None
+    draft_uncertainty: float | None
+    assume_reduced: bool
+    survey_id: str | float | None
+    authority: str | float | None
+    start_date: Date | None
+    end_date: Date | None
+    assessment: str | float | None
+    full_coverage: bool | None
+    bathy_coverage: bool | None
+    uncertainty_type: str | float | None
+    features_detected: bool | None
+    least_depths_measured: bool | None
+    feature_size: str | float | None
+    feature_size_var: str | float | None
+    position_uncertainty: str | float | None
+    position_uncertainty_factor: str | float | None
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
 
 
-class CompareKeywords(_Lattice, _Reading, _Reduction, _Doubts, _Resources, total=False):
-    methods: Method | Iterable[Method] | None
-    resolution: Resolution | Iterable[Resolution] | None
-    surface: Paths | None
-    surface_z: Sign | None
-    truth: Path | None
-    truth_z: Sign | None
-    holdout_block: float | None
-    write_kept: Path | None
-    csv: Path | None
-    report: Path | None
-    assume_order: Order | None
-    thu: float | None
+class InfoKeywords(TypedDict, total=False):
+    head: int | None
+    crs: Crs | None
+    columns: str | float | Iterable[str | float] | None
+    z: Sign | None
+    units: str | float | None
+    classes: str | float | Iterable[str | float] | None
+    band: str | float | None
+    shift_grids: Path | None
+    input_confidence: str | float | None
+    decimal: str | float | None
+    date_order: str | float | None
+    vessel: Path | None
+    extra_detections: bool
+    skip_bad: bool
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
 
 
-class BuildKeywords(_Doubts, _Resources, total=False):
-    restore: Paths | None
-    dry_run: bool
-    shard: str | None
-    issue_date: Date | None
-    redate: bool
-    reissue: bool
-    report: Path | bool | None
-
-
-class PackageKeywords(_Doubts, total=False):
+class PackageKeywords(TypedDict, total=False):
     overwrite: bool
     key: Path | None
     cert: Path | None
-    scheme_administrator: str | None
+    scheme_administrator: str | float | None
     since: Paths | None
     changes: bool
     allow_empty: bool
@@ -203,57 +248,102 @@ class PackageKeywords(_Doubts, total=False):
     dataset_keys: Path | None
     permits_only: bool
     s128: bool
-    producer_code: str | None
-    agency: str | None
-    email: str | None
-    phone: str | None
-    navigation_purpose: Names | None
+    producer_code: str | float | None
+    agency: str | float | None
+    email: str | float | None
+    phone: str | float | None
+    navigation_purpose: str | float | Iterable[str | float] | None
     for_navigation: bool
     copyright: bool
-    classification: str | None
+    classification: str | float | None
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
 
 
-class ValidateKeywords(TypedDict, total=False):
-    trust: Paths | None
-    keys: Path | None
-    permit: Path | None
-    since: Paths | None
+class ReadKeywords(TypedDict, total=False):
+    bounds: Bounds | None
+    cell_size: float | None
+    crs: Crs | None
+    z: Sign | None
+    units: str | float | None
+    band: str | float | None
+    input_confidence: str | float | None
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
 
 
-class RenderKeywords(_Values, _Doubts, _Resources, total=False):
+class RegridKeywords(TypedDict, total=False):
     overwrite: bool
-    layer: str | None
+    issue_date: Date | None
+    issue_time: datetime.time | str | None
+    resolution: str | float | None
+    scale: int | None
+    datum: str | float | None
+    output_crs: Crs | None
+    bounds: Bounds | None
+    allow_ballpark: bool
+    method: str | float | None
+    assume_order: str | float | None
+    tvu: float | None
+    designated: Path | None
+    crs: Crs | None
+    z: Sign | None
+    units: str | float | None
+    band: str | float | None
+    shift_grids: Path | None
+    input_confidence: str | float | None
+    separation: Path | float | None
+    separation_uncertainty: float | None
+    order: str | float | None
+    report: Path | None
+    audit: Path | None
+    findings: Path | None
+    survey_id: str | float | None
+    authority: str | float | None
+    start_date: Date | None
+    end_date: Date | None
+    assessment: str | float | None
+    full_coverage: bool | None
+    bathy_coverage: bool | None
+    uncertainty_type: str | float | None
+    features_detected: bool | None
+    least_depths_measured: bool | None
+    feature_size: str | float | None
+    feature_size_var: str | float | None
+    position_uncertainty: str | float | None
+    position_uncertainty_factor: str | float | None
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
+
+
+class RenderKeywords(TypedDict, total=False):
+    overwrite: bool
+    z: Sign | None
+    units: str | float | None
+    band: str | float | None
+    layer: str | float | None
     flat: bool
     safety_contour: float | None
     shallow_contour: float | None
     deep_contour: float | None
-    palette: str | None
+    palette: str | float | None
     size: int | None
+    strict: bool
+    accept: str | float | Iterable[str | float] | None
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
 
 
-class DiffKeywords(_Lattice, _Placed, _Doubts, _Resources, total=False):
-    output: Path | None
-    map: Path | None
-    places: Path | None
-    resolution: Resolution | None
-
-
-class InfoKeywords(_Reading, _Doubts, total=False):
-    head: int | None
-
-
-class ReadKeywords(_Placed, _Doubts, total=False):
-    bounds: Bounds | None
-    cell_size: float | None
-    input_confidence: int | None
-
-
-class SimulateKeywords(_Resources, total=False):
-    format: Literal["xyz", "csv", "las"] | None
+class SimulateKeywords(TypedDict, total=False):
+    format: str | float | None
     by_line: bool
     truth: Path | None
     overwrite: bool
-    scene: str | None
+    scene: str | float | None
     soundings: float | str | None
     density: float | None
     depth: float | None
@@ -274,3 +364,14 @@ class SimulateKeywords(_Resources, total=False):
     times: bool
     pings: bool
     geographic: bool
+    threads: int | None
+    memory: str | float | None
+    tile_size: int | None
+
+
+class ValidateKeywords(TypedDict, total=False):
+    trust: Paths | None
+    keys: Path | None
+    permit: Path | None
+    since: Paths | None
+    as_listed: bool

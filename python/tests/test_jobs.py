@@ -13,7 +13,20 @@ import pytest
 from leadline import _arguments, _keywords
 
 ROCKS = "sample_surveys/rocks.xyz"
-JOBS = "grid clean compare regrid build package validate render diff info simulate read".split()
+JOBS = [
+    "grid",
+    "clean",
+    "compare",
+    "regrid",
+    "build",
+    "package",
+    "validate",
+    "render",
+    "diff",
+    "info",
+    "simulate",
+    "read",
+]
 
 
 def rocks(output="102XX00A.H5", **keywords):

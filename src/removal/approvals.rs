@@ -32,16 +32,23 @@ pub struct Approvals(Vec<Approval>);
 impl Approvals {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(Error::io(path))?;
-        let (text, _, _) = encoding_rs::UTF_8.decode(&bytes);
+        let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
+        if is_malformed {
+            return Err(Error::file(path, "is not UTF-8 text; save it as CSV UTF-8"));
+        }
+        let text = text.replace("\r\n", "\n");
         let is_content =
-            |(_, line): &(u64, &str)| !line.trim_matches([' ', '\t', ',', ';']).is_empty() && !line.starts_with('#');
-        let mut lines = (1..).zip(text.lines()).filter(is_content);
+            |(_, line): &(u64, &str)| !line.trim_matches([' ', '\t', ',', ';']).is_empty() && !line.starts_with("# ");
+        let lines: Vec<_> = (1..).zip(text.split(['\n', '\r'])).filter(is_content).collect();
+        // Titles may stand above the header.
+        let titles = lines.iter().position(|(_, line)| line.to_lowercase().contains(COLUMNS[0])).unwrap_or(0);
+        let mut lines = lines.into_iter().skip(titles);
         let Some((first, header)) = lines.next() else { return Ok(Self::default()) };
 
         let delimiter = [b';', b'\t'].into_iter().find(|mark| header.contains(char::from(*mark))).unwrap_or(b',');
         let headings: Vec<String> = split(header, delimiter).into_iter().map(simplified).collect();
         let column = |name: &str| {
-            let missing = format!("has no column '{name}'; its first line must name {}", COLUMNS.join(", "));
+            let missing = format!("has no column '{name}'; its header must name {}", COLUMNS.join(", "));
             headings
                 .iter()
                 .position(|heading| heading == name)

@@ -135,7 +135,8 @@ pub struct Dataset {
 impl Dataset {
     /// `owners` has the keys of the surveys by the IDs of their records, where a build has stored them.
     pub fn open(path: &Path, owners: &BTreeMap<u32, String>) -> Result<Self> {
-        let raster = s102::open(&h5::open(path)?, path)?;
+        // HDF5 can crash if two threads read the strings of one file through two handles, so they take turns.
+        let raster = hdf5::sync::sync(|| s102::open(&h5::open(path)?, path))?;
         let description = raster.description();
         let crs = description.crs.as_deref().and_then(|crs| crs.parse::<ProductCrs>().ok());
         let crs = crs.ok_or_else(|| Error::file(path, "has no usable horizontalCRS"))?;

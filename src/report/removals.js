@@ -11,8 +11,9 @@
     const added = doubts.map((shoal, index) => ({ ...shoal, reason: reasons[index] })).filter((row) => row.reason);
     const lines = ["longitude,latitude,depth,survey,reason", ...[...approved, ...added].map(line)];
 
+    // The byte-order mark makes a spreadsheet read the file as UTF-8.
     const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "text/csv" }));
+    link.href = URL.createObjectURL(new Blob([`\ufeff${lines.join("\n")}\n`], { type: "text/csv" }));
     link.download = "approvals.csv";
     link.click();
   });

@@ -463,12 +463,16 @@ fn play(seed: u64, tally: &mut Tally) {
     }
 }
 
-#[test]
-fn no_history_loses_a_hazard_invents_a_depth_or_leaves_a_ship_behind() {
+pub fn seeds() -> Range<u64> {
     let number = |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok());
     let first = number("LEADLINE_FIRST_HISTORY").unwrap_or(0);
+    first..first + number("LEADLINE_HISTORIES").unwrap_or(HISTORIES)
+}
+
+#[test]
+fn no_history_loses_a_hazard_invents_a_depth_or_leaves_a_ship_behind() {
     let mut tally = Tally::default();
-    for seed in first..first + number("LEADLINE_HISTORIES").unwrap_or(HISTORIES) {
+    for seed in seeds() {
         play(seed, &mut tally);
     }
     println!("{tally:?}");

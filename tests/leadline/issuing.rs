@@ -213,7 +213,7 @@ fn released() -> Desk {
 fn the_state_of_release_0_1_keeps_its_editions_and_takes_up_its_sets() {
     let desk = released();
     assert_eq!(desk.run(BUILD)["written"], json!([]));
-    assert_eq!(desk.text("out/.leadline/format"), "2\n");
+    assert_eq!(desk.text("out/.leadline/format"), "3\n");
 
     // Two editions are made, and the ships hear of one.
     for (from, to) in [("12.5", "11.75"), ("11.75", "11")] {

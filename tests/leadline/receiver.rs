@@ -37,8 +37,9 @@ impl Office {
 
     fn deliver(&mut self, date: &str, arguments: &str) -> String {
         let folder = format!("delivery{}", self.deliveries.len());
+        // This office withdraws surveys, to make cancellations.
         self.desk.run(&format!(
-            "package {arguments} -o {folder} --issue-date {date} --strict {} {}",
+            "package {arguments} -o {folder} --issue-date {date} --strict --accept shoal_removed {} {}",
             self.signed, self.since
         ));
         self.deliveries.push(format!("{date}={folder}"));

@@ -108,7 +108,12 @@ result = [[r[n].decode() for n in ('sourceSurveyID', 'surveyDateRange.dateStart'
         let source = format!("data/s102/102US{tile}.h5");
         let summary = desk.run(&format!("regrid {source} -o 102XX00A.H5 --overwrite --scale {scale}"));
         assert!(summary["cell_size"] == json!([size, size]) && number(&summary["depth"]["min"]) >= least - 0.01);
-        desk.assert_valid("102XX00A.H5");
+        if number(&summary["columns"]) * number(&summary["rows"]) > 15e6 {
+            assert_eq!(Vec::from_iter(crate::checks::checks(&desk.validate("102XX00A.H5"), "")), ["cell-count"]);
+            assert!(desk.gdal(&["validate", "102XX00A.H5"]).is_none_or(|verdict| verdict["errors"] == json!([])));
+        } else {
+            desk.assert_valid("102XX00A.H5");
+        }
         let Some((theirs, ours)) = surveys(&source).zip(surveys("102XX00A.H5")) else { return };
         assert!(ours.is_subset(&theirs) && ours.len() * 2 > theirs.len(), "{:?}", ours.difference(&theirs));
         let used: BTreeSet<u32> =

@@ -271,6 +271,7 @@ fn an_approval_covers_one_shoal() {
     write_project(&old());
     desk.refuse(BUILD, 1, &["approvals.csv"]);
     desk.write("approvals.csv", "longitude,latitude,depth,survey,reason\n");
+    desk.run(BUILD);
     desk.refuse(&format!("{BUILD} --strict"), 1, &["shoal_removed", "OLD", "features-detected"]);
 
     let (longitude, latitude) = degrees(ROCK.0, ROCK.1);
@@ -295,6 +296,22 @@ fn an_approval_covers_one_shoal() {
     write_project(&old());
     desk.write("OLD.csv", desk.text("OLD.csv").replace(",7.0000\n", ",6.5\n"));
     desk.refuse(&format!("{BUILD} --strict"), 1, &["shoal_removed", "6.50 m"]);
+}
+
+#[test]
+fn the_report_saves_approvals_that_the_build_takes() {
+    let desk = with_rock();
+    survey_file(&desk, "NEW.csv", 0.5, |_, _| Some(12.0));
+    desk.write("p.toml", project("resolution = 2\nsupersession = 'newest'", &(old() + &new_without_features())));
+    desk.run(&format!("{BUILD} --report"));
+
+    let reason = r#"=Lifted, "2023"; Tromsø"#;
+    let Some(faults) = desk.judge("approvals_judge.py", &["out/report.html", reason, "approvals.csv"]) else { return };
+    assert_eq!(faults, json!([]));
+    assert!(desk.text("approvals.csv").contains("'=Lifted"));
+    desk.write("p.toml", desk.text("p.toml").replace("format = 1", "format = 1\napprovals = 'approvals.csv'"));
+    desk.run(&format!("{BUILD} --strict"));
+    assert_eq!(removed(&desk)[0]["approval"], reason);
 }
 
 #[test]

@@ -9,7 +9,6 @@ use crate::exchange::furnish;
 use crate::support::office::*;
 use crate::support::*;
 
-const HISTORIES: u64 = 6;
 const WEEKS: u32 = 6;
 
 /// The products by their names, with their resolutions in metres.
@@ -219,10 +218,8 @@ fn play(seed: u64, tally: &mut Tally) {
 
 #[test]
 fn every_rock_is_in_every_product_or_is_listed() {
-    let number = |name: &str| std::env::var(name).ok().and_then(|text| text.parse().ok());
-    let first = number("LEADLINE_FIRST_HISTORY").unwrap_or(0);
     let mut tally = Tally::default();
-    for seed in first..first + number("LEADLINE_HISTORIES").unwrap_or(HISTORIES) {
+    for seed in crate::histories::seeds() {
         play(seed, &mut tally);
     }
     println!("{tally:?}");

@@ -186,7 +186,10 @@ fn check_holds_depths(
     };
     let is_missed = |sample: &Coord| {
         let point = Coord { x: (sample.x + 180.0).rem_euclid(360.0) - 180.0, y: sample.y };
-        !polygons.iter().any(|own| own.contains(&point)) && !polygons.iter().any(|own| is_near(own, point))
+        // The nearest polygon may end on the other side of 180 degrees.
+        let is_close =
+            |own| [0.0, -360.0, 360.0].into_iter().any(|turn| is_near(own, Coord { x: point.x + turn, ..point }));
+        !polygons.iter().any(|own| own.contains(&point)) && !polygons.iter().any(is_close)
     };
 
     let missed = samples(&facts.footprint, transformers)?.into_iter().find(is_missed);
