@@ -99,7 +99,8 @@ def test_ctrl_c_stops_a_job_and_leaves_nothing(start, desk):
             while not list(desk.glob(".leadline-tmp-*/part")) and process.poll() is None:
                 time.sleep(0.01)
             process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 130
+            # The command dies of the signal, so that a shell's loop stops too.
+            assert process.wait(30) == (130 if start == "python" else -signal.SIGINT)
         finally:
             process.kill()
     assert [path.name for path in desk.iterdir()] == ["sample_surveys"]

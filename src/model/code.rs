@@ -52,6 +52,7 @@ codes! {
     BANDS_UNREAD = "bands_unread", Doubt;
     MASK_UNREAD = "mask_unread", Doubt;
     NO_ATTRIBUTE_TABLE = "no_attribute_table", Warning;
+    INTERPOLATION_UNMARKED = "interpolation_unmarked", Doubt;
     MEMBERS_UNKNOWN = "members_unknown", Doubt;
     FILE_WITHOUT_SOUNDINGS = "file_without_soundings", Doubt;
     STATEMENTS_CONFLICT = "statements_conflict", Doubt;

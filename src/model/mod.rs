@@ -51,7 +51,7 @@ pub use notice::{Notice, Strictness, once_for_all_files, warnings};
 pub(crate) use producer::classification;
 pub use producer::{NavigationPurpose, Producer};
 pub use product::{Product, Sources, blocks_of};
-pub use quality::{Assessment, QualityRecord, Survey};
+pub use quality::{Assessment, INTERPOLATED_SUFFIX, QualityRecord, Survey};
 pub use range::Range;
 pub use raster::{Frame, Patch, Raster, RasterDescription};
 pub use reading::Reading;

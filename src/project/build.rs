@@ -18,7 +18,8 @@ use super::scanned_survey::ScannedSurvey;
 use super::schedule::{PlannedSheet, Schedule};
 use super::series::display_scales;
 use super::sheet::dataset_name;
-use super::state::{Access, SheetState, SheetStates, State, SurveyNotice};
+use super::stamps::{digest, stamp};
+use super::state::{Access, REMOVED, SheetState, SheetStates, State, SurveyNotice};
 use super::summary::BuildSummary;
 use super::{degrees, index, issued, notices, overruled};
 use crate::model::{Code, Notice, Strictness, warnings};
@@ -39,6 +40,19 @@ const SHEETS_AT_ONCE: usize = 8;
 
 /// The file with the number of the last build that changed a dataset and had no fault.
 const BUILD_NUMBER: &str = "round.json";
+
+/// The file with the [`LastCheck`]. It is a cache.
+const LAST_CHECK: &str = "checked.json";
+
+/// The result of the last check for removed shoals, which a build that changes nothing repeats.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct LastCheck {
+    /// A digest of the comparisons and the approvals. It is empty if the check was incomplete.
+    inputs: String,
+    /// Those of the two lists that it wrote.
+    stamps: [String; 2],
+    removed: RemovedShoals,
+}
 
 /// Brings a folder of datasets up to date with a project.
 ///
@@ -366,19 +380,36 @@ impl<'a> Run<'a> {
     /// Lists the shoals that the products lack, and draws a doubt for those that need an approval and have none.
     fn check_removals(&mut self, sheets: &SheetStates) -> Result<()> {
         let Publisher { state, resources, .. } = *self.publisher;
-        let checked =
-            RemovalCheck { series: &self.project.series, surveys: &self.schedule.surveys, state, sheets, resources }
-                .run()?;
-        let shoals: Vec<RemovedShoal> =
-            checked.removals.iter().map(|one| RemovedShoal::new(one, &self.project.approvals)).collect();
-        index::write_removed(state, &shoals)?;
-        state.write(REMOVALS, &shoals)?;
+        let check =
+            RemovalCheck { series: &self.project.series, surveys: &self.schedule.surveys, state, sheets, resources };
+        let inputs = digest(serde_json::json!([check.digest()?, self.project.approvals]).to_string());
+        let stamps = || [state.output.join(REMOVED), state.path(REMOVALS)].map(|path| stamp(&path));
+        let last = state.read::<LastCheck>(LAST_CHECK).ok().flatten();
 
-        self.summary.removed = RemovedShoals::of(&shoals);
-        let found = self.summary.removed.notice().into_iter().chain(checked.notices);
+        let mut unchecked = Vec::new();
+        match last.filter(|last| last.inputs == inputs && last.stamps == stamps() && self.plan.report.is_none()) {
+            Some(last) => self.summary.removed = last.removed,
+            None => {
+                let checked = check.run()?;
+                let shoals: Vec<RemovedShoal> =
+                    checked.removals.iter().map(|one| RemovedShoal::new(one, &self.project.approvals)).collect();
+                index::write_removed(state, &shoals)?;
+                state.write(REMOVALS, &shoals)?;
+                self.summary.removed = RemovedShoals::of(&shoals);
+
+                let inputs = if checked.is_complete { inputs } else { String::new() };
+                state.write(
+                    LAST_CHECK,
+                    &LastCheck { inputs, stamps: stamps(), removed: self.summary.removed.clone() },
+                )?;
+                self.removals = checked.removals;
+                unchecked = checked.notices;
+            }
+        }
+
+        let found = self.summary.removed.notice().into_iter().chain(unchecked);
         let found: Vec<SurveyNotice> = found.map(|notice| SurveyNotice { survey: None, notice }).collect();
         self.summary.notices.extend(notices::shown(self.project, &found));
-        self.removals = checked.removals;
         Ok(())
     }
 

@@ -107,7 +107,7 @@ impl Publisher<'_> {
             basis: Basis::default(),
             notices: Vec::new(),
             deeper: Vec::new(),
-            removed: Vec::new(),
+            removed: None,
             overruled: Vec::new(),
             ..stored.clone()
         };
@@ -155,7 +155,7 @@ impl Publisher<'_> {
             basis: planned.basis.clone(),
             navigation_purpose: planned.series.navigation_purpose.clone(),
             deeper: combined.deeper,
-            removed: combined.removed,
+            removed: self.state.write_removals(&combined.removed)?,
             overruled: combined.overruled,
             polygon: planned.sheet.polygon.clone(),
             unconverted: combined.unconverted,

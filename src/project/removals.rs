@@ -36,6 +36,8 @@ pub struct Checked {
     pub removals: Vec<Removal>,
     /// About the comparisons that could not be made.
     pub notices: Vec<Notice>,
+    /// Whether every dataset and survey could be read.
+    pub is_complete: bool,
 }
 
 /// One sheet, and what it is compared with.
@@ -73,6 +75,11 @@ pub fn degrees_of(sheet: &SheetState) -> Bounds {
 }
 
 impl<'a> RemovalCheck<'a> {
+    /// A digest of all that the result depends on.
+    pub fn digest(&self) -> Result<String> {
+        Ok(digest(self.tasks(&issued::sets(self.state)?).iter().map(Task::digest).collect::<String>()))
+    }
+
     pub fn run(&self) -> Result<Checked> {
         let sets = issued::sets(self.state)?;
         let mut stored: BTreeMap<String, Vec<Removal>> =
@@ -104,7 +111,9 @@ impl<'a> RemovalCheck<'a> {
         results.extend(fresh);
         self.state.write(COMPARISONS, &results)?;
         results.extend(incomplete);
-        Ok(Checked { removals: merged(results.into_values().flatten().collect()), notices })
+        self.state.forget_other_removals(self.sheets);
+        let is_complete = is_complete && notices.is_empty();
+        Ok(Checked { removals: merged(results.into_values().flatten().collect()), notices, is_complete })
     }
 
     fn series_of(&self, name: &str) -> Option<&'a Series> {
@@ -129,7 +138,7 @@ impl<'a> RemovalCheck<'a> {
                 current.iter().filter(is_under).copied().collect()
             };
 
-            if !sheet.removed.is_empty() {
+            if sheet.removed.is_some() {
                 tasks.push(task(Reference::Source, Vec::new()));
             }
             if let Some(own) = own.filter(|_| sheet.current().is_some()) {
@@ -152,8 +161,8 @@ impl<'a> RemovalCheck<'a> {
     fn compare(&self, task: &Task, sets: &[IssuedSet]) -> Result<Vec<Removal>> {
         stop::check()?;
         let Some(sha256) = &task.issued else {
-            if task.reference == Reference::Source {
-                return Ok(task.sheet.removed.clone());
+            if let Some(name) = task.sheet.removed.as_ref().filter(|_| task.reference == Reference::Source) {
+                return self.state.removals(name);
             }
             let finer = Dataset::open(&self.state.dataset(task.name), &task.sheet.owners)?;
             let mut removals = Vec::new();

@@ -99,7 +99,7 @@ impl RemovedShoal {
 }
 
 /// How many shoals are gone, and the one that matters most.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RemovedShoals {
     /// Those that a newer survey which detects features has sounded.

@@ -100,15 +100,19 @@ impl Reader<'_> {
             }
         }
 
-        let mut answers = Vec::new();
-        for (&(survey, crs), numbers) in &questions {
-            let probes = Probes::new(numbers.iter().map(|number| probe_for(removals[*number])).collect());
+        let probes_for =
+            |numbers: &Vec<usize>| Probes::new(numbers.iter().map(|number| probe_for(removals[*number])).collect());
+        let asked: Vec<_> = questions.iter().map(|(of, numbers)| (*of, numbers, probes_for(numbers))).collect();
+        let read = |((survey, crs), numbers, probes): &((usize, ProductCrs), &Vec<usize>, Probes<P>)| {
             let places: Vec<Bounds> = numbers.iter().map(|number| near[*number]).collect();
-            if self.read(&self.surveys[survey], crs, &places, &probes).is_err() {
-                stop::check()?;
-                self.is_complete = false;
-                continue;
-            }
+            self.read(&self.surveys[*survey], *crs, &places, probes).is_ok()
+        };
+        let were_read: Vec<bool> = asked.par_iter().map(read).collect();
+        stop::check()?;
+        self.is_complete &= !were_read.contains(&false);
+
+        let mut answers = Vec::new();
+        for (((survey, _), numbers, probes), _) in asked.into_iter().zip(were_read).filter(|(_, was_read)| *was_read) {
             let answered = numbers.iter().zip(probes.into_answers());
             answers.extend(answered.map(|(&removal, probe)| Answer { removal, survey, probe }));
         }
@@ -124,7 +128,7 @@ impl Reader<'_> {
     ) -> Result<()> {
         let is_near = |bounds: Bounds| near.iter().any(|place| degrees::meet(bounds, *place));
         let files: BTreeSet<usize> =
-            scanned.parts.par_iter().filter(|part| is_near(part.group.bounds)).map(|part| part.file).collect();
+            scanned.parts.iter().filter(|part| is_near(part.group.bounds)).map(|part| part.file).collect();
         if files.is_empty() {
             return Ok(());
         }

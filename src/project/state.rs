@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::basis::Basis;
 use super::change::Change;
 use super::sheet::dataset_name;
+use super::stamps::digest;
 use crate::model::{Bounds, NavigationPurpose, Notice, Ring, Time};
 use crate::removal::Removal;
 use crate::supersession::{Loss, LostNodes};
@@ -57,9 +58,9 @@ pub struct SheetState {
     pub navigation_purpose: Vec<NavigationPurpose>,
     /// GeoJSON features for the places where the winner is notably deeper.
     pub deeper: Vec<serde_json::Value>,
-    /// The shoals of its sources that it lacks, before their soundings have been asked about them.
+    /// The name of the file in `removed/` with the shoals of its sources that it lacks, if there are any.
     #[serde(default)]
-    pub removed: Vec<Removal>,
+    pub removed: Option<String>,
     #[serde(default)]
     pub overruled: Vec<Overruled>,
     /// The rings of its polygon in degrees, if the product's cells are polygons.
@@ -174,7 +175,7 @@ impl State {
             return Ok(state);
         }
 
-        for part in ["cells", "sources", "issued"] {
+        for part in ["cells", "sources", "issued", "removed"] {
             fs::create_dir_all(state.path(part)).map_err(Error::io(output))?;
         }
         let lock = open_lock(&state.path("lock"))?;
@@ -291,6 +292,31 @@ impl State {
 
     pub fn sheets(&self) -> Result<SheetStates> {
         self.names_in("cells").into_iter().map(|name| self.sheet(&name).map(|sheet| (name, sheet))).collect()
+    }
+
+    /// Stores a sheet's removed shoals under their digest, and returns that. They are apart from the sheet's state so
+    /// that a build which changes nothing need not read them.
+    pub fn write_removals(&self, removals: &[Removal]) -> Result<Option<String>> {
+        if removals.is_empty() {
+            return Ok(None);
+        }
+        let text = serde_json::json!(removals).to_string();
+        let name = digest(&text);
+        write_if_changed(&self.path(&format!("removed/{name}.json")), text.as_bytes()).map(|()| Some(name))
+    }
+
+    pub fn removals(&self, name: &str) -> Result<Vec<Removal>> {
+        let file = format!("removed/{name}.json");
+        self.read(&file)?
+            .ok_or_else(|| Error::file(&self.path(&file), "is missing; remove the dataset and build again"))
+    }
+
+    /// Removes the files of removed shoals that no sheet names any more.
+    pub fn forget_other_removals(&self, sheets: &SheetStates) {
+        let used: BTreeSet<&String> = sheets.values().filter_map(|sheet| sheet.removed.as_ref()).collect();
+        for name in self.names_in("removed").iter().filter(|name| !used.contains(name)) {
+            let _ = fs::remove_file(self.path(&format!("removed/{name}.json")));
+        }
     }
 
     pub fn write_sheet(&self, name: &str, sheet: &SheetState) -> Result<()> {

@@ -1,7 +1,5 @@
 //! Records where a survey has sounded within some nodes. A spot is a part of a node, about a metre across.
 
-use std::ops::RangeInclusive;
-
 use leadline_algorithms::Extent;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,7 +18,10 @@ const MAX_SPOTS: usize = 1 << 24;
 const BLOCKS: Tiling = Tiling { shift: 3 };
 
 /// A spot is cut into so many parts along its side, to tell how far apart soundings lie when they are closer than spots.
-const PARTS: i32 = 4;
+const PARTS: i64 = 4;
+
+/// The bit of the first part in each row of a spot's parts.
+const FIRST_OF_EACH_ROW: u16 = 0x1111;
 
 /// The widest gap, in spots from its middle, that is bridged where nodes are too small to show the spacing.
 const MIN_REACH: i32 = 3;
@@ -129,24 +130,22 @@ impl<'a> Spots<'a> {
         let (west, south) = grid.lattice.to_cells(bounds.west, bounds.south);
         let (east, north) = grid.lattice.to_cells(bounds.east, bounds.north);
 
-        let in_spots = |low: f64, high: f64| {
+        let in_parts = |low: f64, high: f64| {
             let slack = EDGE_TOLERANCE.min((high - low) * across / 4.0);
-            [low * across + slack, high * across - slack]
+            [low * across + slack, high * across - slack].map(|spots| (spots * PARTS as f64).floor() as i64)
         };
-        let [eastward, northward] = [in_spots(west, east), in_spots(south, north)];
-        let [columns, rows] =
-            [eastward, northward].map(|[low, high]| low.floor() as i32..(high.floor() as i32).saturating_add(1));
-        let spots = Extent::new(columns.start, rows.start, columns.end, rows.end);
+        let [eastward, northward] = [in_parts(west, east), in_parts(south, north)];
+        let spot = |part: i64| part.div_euclid(PARTS).clamp(i32::MIN.into(), i64::from(i32::MAX) - 1) as i32;
+        let spots = Extent::new(spot(eastward[0]), spot(northward[0]), spot(eastward[1]) + 1, spot(northward[1]) + 1);
 
         for (column, row) in spots.intersection(&grid.spots_of(grid.extent)).cells() {
             if grid.nodes.contains(&(column.div_euclid(grid.across), row.div_euclid(grid.across))) {
                 let empty = || Block { least_depths: [f32::NAN; 64], parts: [0; 64] };
                 let block = self.blocks.entry(BLOCKS.key(column, row)).or_insert_with(empty);
-                let index = ((row & 7) * 8 + (column & 7)) as usize;
+                let index = index_in_block(column, row);
                 block.least_depths[index] = block.least_depths[index].min(depth);
-
-                let along_row: u16 = parts_within(eastward, column).map(|part| 1 << part).sum();
-                parts_within(northward, row).for_each(|part| block.parts[index] |= along_row << (PARTS * part));
+                block.parts[index] |=
+                    (parts_within(eastward, column, 1) * FIRST_OF_EACH_ROW) & parts_within(northward, row, PARTS);
             }
         }
     }
@@ -155,8 +154,9 @@ impl<'a> Spots<'a> {
     fn visit(&self, spots: Extent, mut visit: impl FnMut(i32, i32, f32, u32)) {
         for key in BLOCKS.keys(spots) {
             let Some(block) = self.blocks.get(&key) else { continue };
-            for (index, (column, row)) in BLOCKS.extent(key).cells().enumerate() {
-                if !block.least_depths[index].is_nan() && spots.contains(column, row) {
+            for (column, row) in BLOCKS.extent(key).intersection(&spots).cells() {
+                let index = index_in_block(column, row);
+                if !block.least_depths[index].is_nan() {
                     visit(column, row, block.least_depths[index], block.parts[index].count_ones());
                 }
             }
@@ -199,10 +199,14 @@ impl<'a> Spots<'a> {
     }
 }
 
-/// The parts of a spot, along one axis, that a span of spots reaches.
-fn parts_within([low, high]: [f64; 2], spot: i32) -> RangeInclusive<i32> {
-    let part = |along: f64| (((along - f64::from(spot)) * f64::from(PARTS)).floor() as i32).clamp(0, PARTS - 1);
-    part(low)..=part(high)
+fn index_in_block(column: i32, row: i32) -> usize {
+    ((row & 7) * 8 + (column & 7)) as usize
+}
+
+/// A run of so many set bits for each of a spot's parts, along one axis, that lies from a first part to a last.
+fn parts_within(span: [i64; 2], spot: i32, bits: i64) -> u16 {
+    let [first, last] = span.map(|part| (part - i64::from(spot) * PARTS).clamp(0, PARTS - 1));
+    ((1u32 << (bits * (last + 1))) - (1 << (bits * first))) as u16
 }
 
 /// Tells which spots a survey has sounded.

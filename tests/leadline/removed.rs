@@ -151,15 +151,24 @@ fn a_hazard_stays_protected_in_a_grid() {
 #[test]
 fn a_filled_gap_removes_no_rock_in_any_format() {
     let desk = with_rock();
-    survey_file(&desk, "holed.csv", 0.25, |x, y| (from_rock(x, y) > 2.5).then_some(12.0));
+    survey_file(&desk, "holed.csv", 0.25, |x, y| (from_rock(x, y) > 2.5).then_some(13.0));
     for file in ["filled.bag", "filled.tif", "102XX00FILLED.H5"] {
         desk.run(&format!("grid holed.csv -o {file} --resolution 1 {UTM} --fill-gaps 10"));
         for resolution in [1, 8] {
             let surveys = [old(), good_survey("NEW", 2024, "").replace("NEW*", file)];
             let (_, chart) = build_afresh(&desk, &format!("resolution = {resolution}"), &surveys);
             assert_eq!(depth_at_rock(&chart), [7.0], "{file} at {resolution} m");
+            assert_eq!(chart.depth(3, 3), Some(13.0), "{file} at {resolution} m");
         }
     }
+
+    // Release 0.2 marked nothing, and only its title told of the filling.
+    desk.run(&format!("grid holed.csv -o old.bag --resolution 1 {UTM} --survey-id 'H1, H1_interpolated'"));
+    let bytes = desk.read("old.bag");
+    let at = bytes.windows(13).position(|text| text == b"_interpolated").unwrap();
+    desk.write("old.bag", [&bytes[..at], b".", &bytes[at + 1..]].concat());
+    assert!(codes(&desk.run("regrid old.bag -o 102XX00A.H5 --resolution 2")).contains(&"interpolation_unmarked"));
+    assert_eq!(desk.run("info 102XX00A.H5")["quality_table"][0]["sourceSurveyID"], "H1");
 }
 
 #[test]
@@ -325,7 +334,7 @@ fn an_issued_edition_that_cannot_be_found_is_a_doubt() {
     // The set still has it.
     desk.succeed("rm out/*.H5");
     assert!(codes(&desk.run(BUILD)).contains(&"shoal_removed"));
-    desk.succeed("rm -r first out/.leadline/comparisons.json");
+    desk.succeed("rm -r first out/.leadline/{comparisons,checked}.json");
     assert!(codes(&desk.run(BUILD)).contains(&"removals_unchecked"));
 }
 

@@ -3,7 +3,7 @@
 use hdf5::{File, Group};
 
 use crate::h5::{self, Grid};
-use crate::model::{Bounds, Frame};
+use crate::model::{Bounds, Code, Frame, INTERPOLATED_SUFFIX, Notice, QualityRecord};
 
 /// BAG has no mark for an interpolated node. Leadline keeps one in a layer beside `BAG_root`, which other programs
 /// pass over. The layer is 1 for such nodes, and is written only if there are some.
@@ -22,6 +22,17 @@ pub fn tracked_cells(root: &Group, frame: Frame) -> hdf5::Result<Vec<Bounds>> {
         cells.extend(inside.map(|(column, row)| frame.part(column, row, 1, 1).bounds()));
     }
     Ok(cells)
+}
+
+/// Earlier releases had no such layer, and listed the records of interpolated nodes in the title. This takes them out, or
+/// the whole file would count as interpolated.
+pub fn take_interpolated_from_title(record: &mut QualityRecord) -> Option<Notice> {
+    let title = record.survey_id.take_if(|title| title.contains(INTERPOLATED_SUFFIX))?;
+    let measured: Vec<&str> = title.split(", ").filter(|id| !id.ends_with(INTERPOLATED_SUFFIX)).collect();
+    record.survey_id = Some(measured.join(", ")).filter(|title| !title.is_empty());
+    let message =
+        "has interpolated nodes but does not mark them, so they count as measured; write it again from its soundings";
+    Some(Notice::new(Code::INTERPOLATION_UNMARKED, message))
 }
 
 pub fn interpolated_layer(file: &File, frame: Frame) -> hdf5::Result<Option<Grid>> {

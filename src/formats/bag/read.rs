@@ -121,6 +121,7 @@ impl Bag {
 
         let mut description = RasterDescription::new("BAG", metadata.frame);
         description.general = metadata.record;
+        description.notices.extend(marks::take_interpolated_from_title(&mut description.general));
         description.designated = marks::tracked_cells(root, metadata.frame)?;
         if let Layers::Single { interpolated: Some(_), .. } = &layers {
             description.records =

@@ -6,7 +6,7 @@ use leadline_algorithms::UncertaintyType;
 
 use super::read_metadata::AT_95;
 use crate::formats::wkt::wkt;
-use crate::model::{Product, QualityRecord};
+use crate::model::{INTERPOLATED_SUFFIX, Product, QualityRecord};
 use crate::system::markup::Markup;
 
 const NAMESPACES: [(&str, &str); 5] = [
@@ -123,7 +123,12 @@ fn extent_element(product: &Product) -> Markup {
 
 fn identification(product: &Product, issued: &str) -> Markup {
     let date = [Markup::leaf("gmd:date/gco:Date", issued), code("gmd:dateType", "gmd:CI_DateTypeCode", "creation")];
-    let title = string("title", listed(distinct_values(product, |record| record.survey_id.as_ref())));
+    let title = string(
+        "title",
+        listed(distinct_values(product, |record| {
+            record.survey_id.as_ref().filter(|id| !id.ends_with(INTERPOLATED_SUFFIX))
+        })),
+    );
     let parts = [
         Markup::nest("gmd:citation/gmd:CI_Citation", [title, Markup::nest("gmd:date/gmd:CI_Date", date)]),
         string("abstract", format!("{AT_95}.")),
