@@ -48,7 +48,11 @@ impl Survey {
             f64::from(start) + spacing * (f64::from(random.random_range(0..(36.0 / spacing) as i32)) + 0.5)
         };
         let places = [0; 3].map(|_| corner.map(&mut along));
-        let rocks = places.map(|[x, y]| Rock { x, y, depth: f64::from(random.random_range(200..700)) / 100.0 }).into();
+        let mut rocks: Vec<Rock> =
+            places.map(|[x, y]| Rock { x, y, depth: f64::from(random.random_range(200..700)) / 100.0 }).into();
+        // A place has only one sounding.
+        rocks.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+        rocks.dedup_by_key(|rock| [rock.x, rock.y]);
         let holidays =
             earlier.iter().flat_map(|survey| &survey.rocks).filter(|_| random.random_bool(0.4)).copied().collect();
         Self {
