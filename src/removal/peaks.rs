@@ -1,6 +1,6 @@
 //! Splits the nodes that were lost into shoals, so that a rock within a dredged area is listed at its own place.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use leadline_algorithms::Extent;
 use rustc_hash::FxHashMap;
@@ -79,7 +79,7 @@ fn join(shoals: &mut [Shoal], higher: usize, lower: usize, depth: f32, seabed: &
     shoals[higher].deepest = depth;
 
     let is_high = depth - shoals[lower].depth >= notable(depth);
-    let peak = is_high.then(|| shoals[lower].peak(seabed)).filter(|peak| peak.stands_out);
+    let peak = is_high.then(|| shoals[lower].peak(seabed));
     if peak.is_none() {
         shoals[higher].nodes += shoals[lower].nodes;
         let mut tops = std::mem::take(&mut shoals[lower].tops);
@@ -92,9 +92,11 @@ fn join(shoals: &mut [Shoal], higher: usize, lower: usize, depth: f32, seabed: &
 
 impl Shoal {
     fn peak(&self, seabed: &Nodes) -> Peak {
-        let round = self.tops.iter().flat_map(|top| neighbours(*top)).filter_map(|(x, y)| seabed.depth(x, y));
-        let [least, most] =
-            round.fold([self.depth, self.deepest], |[least, most], one| [least.min(one), most.max(one)]);
+        let round = || self.tops.iter().flat_map(|top| neighbours(*top));
+        let most = round().filter_map(|(x, y)| seabed.depth(x, y)).fold(self.deepest, f32::max);
+        // On a slope several neighbours are shoaler. One alone may hold another rock.
+        let shoaler: BTreeSet<Position> =
+            round().filter(|&(x, y)| seabed.depth(x, y).is_some_and(|depth| depth < self.depth)).collect();
 
         // A level top is given by its middle.
         let count = self.tops.len() as i64;
@@ -105,7 +107,7 @@ impl Shoal {
         Peak {
             position: self.tops.iter().copied().min_by_key(off_middle).unwrap_or_default(),
             nodes: self.nodes,
-            stands_out: least >= self.depth && most - self.depth >= notable(self.depth),
+            stands_out: shoaler.len() <= 1 && most - self.depth >= notable(self.depth),
         }
     }
 }
